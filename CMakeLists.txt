@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.25)
+project(sheer VERSION 1.0.0 LANGUAGES C CXX DESCRIPTION "A transparency renderer that needs no GPU")
+
+option(SHEER_BUILD_TESTS "Build the tests, benchmarks and examples" ${PROJECT_IS_TOP_LEVEL})
+option(SHEER_WARNINGS_AS_ERRORS "Stop at the first compiler warning" OFF)
+option(SHEER_AVX512 "Also compile the vector kernels for AVX-512" ON)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+find_package(fmt REQUIRED)
+find_package(glm REQUIRED)
+find_package(hwy REQUIRED)
+find_package(TBB REQUIRED)
+find_package(PkgConfig REQUIRED)
+
+include(cmake/Rooms.cmake)
+foreach(room IN LISTS SHEER_ROOMS)
+  add_subdirectory(src/${room})
+endforeach()
+add_subdirectory(src/cli)
+
+if(SHEER_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()

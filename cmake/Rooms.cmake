@@ -1,0 +1,37 @@
+# A room may use only those before it.
+set(SHEER_ROOMS core scene texture io raster shade exact ordered gl layers api)
+
+add_library(sheer_warnings INTERFACE)
+target_compile_options(sheer_warnings INTERFACE -Wall -Wextra -Wshadow $<$<BOOL:${SHEER_WARNINGS_AS_ERRORS}>:-Werror>)
+
+# What every room, and every test of one, compiles with.
+add_library(sheer_internal INTERFACE)
+target_include_directories(sheer_internal INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(sheer_internal INTERFACE sheer_warnings fmt::fmt glm::glm hwy::hwy TBB::tbb)
+# No contraction: a sum must round the same way wherever it is inlined, or shared edges would not fit.
+target_compile_options(sheer_internal INTERFACE -ffp-contract=off -fno-math-errno -fno-semantic-interposition)
+
+# The kernels want at least 128-bit vectors, so the least x86 target is SSSE3, not Highway's one-lane fallback.
+set(unused_targets "HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
+if(NOT SHEER_AVX512)
+  string(APPEND unused_targets "|HWY_AVX3")
+endif()
+target_compile_definitions(sheer_internal INTERFACE "HWY_DISABLED_TARGETS=(${unused_targets})")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(sheer_internal INTERFACE -mssse3)
+endif()
+
+# sheer_room(NAME [USES room...] [NEEDS library...]): the library sheer_NAME, from the sources under this folder.
+function(sheer_room name)
+  cmake_parse_arguments(PARSE_ARGV 1 room "" "" "USES;NEEDS")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  if(sources)
+    add_library(sheer_${name} STATIC ${sources})
+    set(scope PUBLIC)
+  else()
+    add_library(sheer_${name} INTERFACE)
+    set(scope INTERFACE)
+  endif()
+  list(TRANSFORM room_USES PREPEND sheer_)
+  target_link_libraries(sheer_${name} ${scope} sheer_internal ${room_USES} ${room_NEEDS})
+endfunction()

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sheer/color.h"
+#include "sheer/image.h"
+#include "sheer/limits.h"
+#include "sheer/scene.h"
+
+namespace sheer {
+
+enum class Technique { exact, sorted, alpha_test, prepass, two_pass, zwrite, alpha_to_coverage, weighted, ssam };
+enum class AntiAliasing { none, edge, msaa4, ssaa16, ssaa256 };
+enum class Backend { cpu, gl };
+enum class ToneMap { neutral, aces, none };
+enum class UpAxis { y, z, x };
+
+struct Size {
+  int width = 0, height = 0;
+  bool operator==(const Size&) const = default;
+};
+
+/// Where to look from. With nothing set: a scene file's own cameras, or else a three-quarter view that fits the model.
+struct CameraOptions {
+  std::optional<int> index;  ///< The file's camera, with the image's aspect ratio.
+  std::optional<float> azimuth_degrees, elevation_degrees;
+  std::optional<float> fov_degrees;  ///< Vertical.
+  std::optional<Vec3> position, target;
+  float zoom = 1;
+  bool orthographic = false;
+  UpAxis up = UpAxis::y;
+};
+
+/// What is not set comes from the scene file, or else is the default given here.
+struct RenderOptions {
+  std::optional<Size> size;                ///< 1024x1024.
+  std::optional<StraightRgba> background;  ///< Clear.
+  CameraOptions camera;
+
+  std::optional<Technique> technique;  ///< `exact`; `sorted` for a scene file that has passes.
+  std::optional<AntiAliasing> aa;      ///< For the techniques other than `exact`; `none`.
+  Backend backend = Backend::cpu;
+
+  std::optional<double> time_seconds;  ///< The rest pose.
+  std::string animation;               ///< A name or a number; the first one.
+  std::string variant;
+
+  std::filesystem::path environment;  ///< An equirectangular `.hdr` or `.exr`; the built-in studio.
+  float exposure_stops = 0;
+  ToneMap tone_map = ToneMap::neutral;
+
+  int threads = 0;  ///< 0 takes every core. The picture does not depend on it.
+  Limits limits;
+};
+
+struct StageTime {
+  std::string name;
+  double milliseconds = 0;
+};
+
+/// Renders frame after frame, and keeps its working memory between them. One thread at a time may use it.
+class Renderer {
+ public:
+  Renderer();
+  Renderer(Renderer&&) noexcept;
+  Renderer& operator=(Renderer&&) noexcept;
+  ~Renderer();
+
+  /// Draws into `out`, whose memory is reused if it has the right size. Throws `Error`.
+  void render(const Scene& scene, const RenderOptions& options, Image& out);
+
+  /// How long each stage of the last frame took.
+  const std::vector<StageTime>& stage_times() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// One picture. Throws `Error`.
+Image render(const Scene& scene, const RenderOptions& options = {});
+
+}  // namespace sheer

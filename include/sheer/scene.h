@@ -1,0 +1,96 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sheer/color.h"
+#include "sheer/image.h"
+#include "sheer/limits.h"
+
+namespace sheer {
+
+using Vec2 = std::array<float, 2>;
+using Vec3 = std::array<float, 3>;
+
+enum class AlphaMode { opaque, mask, blend };
+
+/// How a mesh from memory looks. The words are glTF's.
+struct Material {
+  StraightRgba color{1, 1, 1, 1};
+  std::optional<Image> texture;  ///< Multiplies `color`.
+  /// By default the mesh blends if its colour, a vertex colour or a texel has alpha below 1.
+  std::optional<AlphaMode> alpha_mode;
+  float alpha_cutoff = 0.5F;
+  float metallic = 0;
+  float roughness = 0.5F;
+  bool unlit = false;
+  bool double_sided = true;
+};
+
+/// Triangles from memory, on glTF's axes. Every array but `positions` may be empty.
+struct Mesh {
+  std::string name;
+  std::vector<Vec3> positions;
+  std::vector<std::uint32_t> indices;  ///< Three a triangle, counter-clockwise. If empty, the positions in order.
+  std::vector<Vec3> normals;
+  std::vector<Vec2> uvs;
+  std::vector<StraightRgba> colors;
+  Material material;
+};
+
+struct LoadOptions {
+  /// The only folder under which files may be read. By default: the file's own, and the working directory.
+  std::optional<std::filesystem::path> root;
+  bool strict = false;     ///< A warning is an `Error`.
+  bool skip_ktx2 = false;  ///< Leave out KTX2 textures that have no fallback, where the file would be refused.
+  Limits limits;
+};
+
+struct SceneInfo {
+  struct Animation {
+    std::string name;
+    double seconds = 0;
+  };
+  std::uint64_t triangles = 0;  ///< After instancing, as are `vertices` and `draws`.
+  std::uint64_t vertices = 0;
+  std::uint64_t draws = 0;
+  std::uint64_t opaque_materials = 0, mask_materials = 0, blend_materials = 0;
+  std::uint64_t textures = 0;
+  std::uint64_t lights = 0;
+  Vec3 lower{}, upper{};  ///< The corners of the box around the vertices.
+  std::vector<std::string> cameras;
+  std::vector<Animation> animations;
+  std::vector<std::string> variants;
+  std::vector<std::string> extensions;
+  std::vector<std::filesystem::path> files;  ///< Every file that was read, the scene's own first.
+};
+
+/// A model or a scene file, loaded once and rendered any number of times. A const `Scene` may be rendered from
+/// several threads at once. Copies are cheap, and independent.
+class Scene {
+ public:
+  Scene();
+
+  /// Reads a model or a scene file. Never fetches a URL. Throws `Error`.
+  static Scene load(const std::filesystem::path& path, const LoadOptions& options = {});
+
+  /// Adds a copy of `mesh`. Throws `Error` if its arrays do not fit together, and then the scene is as it was.
+  void add(const Mesh& mesh);
+
+  SceneInfo info() const;
+
+  /// What was wrong with the file and could be worked around, one line each.
+  const std::vector<std::string>& warnings() const;
+
+ private:
+  friend struct SceneAccess;
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace sheer

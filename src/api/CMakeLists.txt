@@ -1,0 +1,1 @@
+sheer_room(api USES io exact ordered gl layers)

@@ -1,0 +1,1 @@
+# The command is a client of include/sheer/ alone.

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string>
+#include <utility>
+
+#include "sheer/error.h"
+
+namespace sheer {
+
+/// Throws `Error`. Control characters in `message` become spaces, so that it stays one line whatever a file held.
+[[noreturn]] void throw_error(std::string message);
+
+/// For bad input. Our own bugs assert.
+template <class... Args>
+[[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) {
+  throw_error(fmt::format(format, std::forward<Args>(args)...));
+}
+
+/// Runs `work`, and puts "`place`: " before the message of any `Error` from it.
+template <class Work>
+decltype(auto) in_context(const std::string& place, Work&& work) {
+  try {
+    return std::forward<Work>(work)();
+  } catch (const Error& error) {
+    fail("{}: {}", place, error.what());
+  }
+}
+
+}  // namespace sheer

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "core/stopwatch.h"
+#include "scene/view.h"
+#include "shade/shader.h"
+#include "sheer/image.h"
+
+namespace sheer::exact {
+
+/// One triangle's part in one pixel.
+struct PixelFragment {
+  std::uint32_t draw = 0, triangle = 0;
+  double distance = 0;  // from the camera's plane
+  float coverage = 0;   // the share of the pixel that it covers, hidden or not
+  PremulRgba color;     // its own, where it covers
+  float weight = 0;     // how much of `color` reaches the pixel
+  bool back_facing = false;
+};
+
+/// The right picture of one view. Keeps its working memory, and what follows from geometry and textures alone.
+class Renderer {
+ public:
+  Renderer();
+  ~Renderer();
+
+  /// Draws `view` over `background`, which is in the view's space, into every pixel of `out`, which has its size.
+  void render(const scene::View& view, const shade::Lighting& lighting, texture::Cache& textures, PremulRgba background,
+              Image& out, Stopwatch& stopwatch);
+
+  /// Draws `view` over what `out` holds.
+  void render_over(const scene::View& view, const shade::Lighting& lighting, texture::Cache& textures, Image& out,
+                   Stopwatch& stopwatch);
+
+  /// Every fragment of one pixel, hidden ones too, from front to back. Glass is thin here.
+  std::vector<PixelFragment> explain(const scene::View& view, const shade::Lighting& lighting, texture::Cache& textures,
+                                     int x, int y);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace sheer::exact

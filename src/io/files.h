@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <vector>
+
+namespace sheer::io {
+
+/// All of a regular file. Throws `Error` with the path and the cause.
+std::vector<std::uint8_t> read_file(const std::filesystem::path& path);
+
+/// Writes under a temporary name and renames, so that a failure or a kill never leaves part of a file at `path`.
+/// Throws `Error` with the path and the cause.
+void write_file(const std::filesystem::path& path, std::span<const std::uint8_t> bytes);
+
+}  // namespace sheer::io

@@ -1,0 +1,1 @@
+sheer_room(layers USES texture ordered)

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace sheer::raster {
+
+inline constexpr int kTileSide = 16;
+inline constexpr int kTilePixels = kTileSide * kTileSide;
+
+/// 16 rows of 16 bits; bit x of row y is point (x, y). The points are a tile's pixels, or one pixel's samples.
+struct alignas(32) Mask {
+  std::array<std::uint16_t, 16> rows;
+};
+
+/// A value that is linear on the screen. x and y are in pixels from the tile's top left corner.
+struct Plane {
+  float dx, dy, origin;
+  float at(float x, float y) const { return origin + dx * x + dy * y; }
+};
+
+/// What shading needs of a triangle within one tile.
+struct Interpolants {
+  // The weights of vertices 1 and 2 at a point are `weight1 / denominator` and `weight2 / denominator`.
+  Plane denominator, weight1, weight2;
+  std::array<std::uint32_t, 3> vertices;  // indices into the draw's geometry
+};
+
+/// One side of a triangle within one tile, in pixels from the tile's top left corner. It runs downwards whichever
+/// triangle has it, so that two neighbours compute the very same crossings.
+struct Edge {
+  float x, y;  // a point on it
+  float dx_dy;
+  float top, bottom;  // it crosses the rows in [top, bottom)
+};
+
+/// A triangle, or a piece of a clipped one, set up for one tile.
+struct TileTriangle {
+  Interpolants interpolants;
+  Plane nearness;  // positive, and larger in front: 1/distance, or a distance from behind if orthographic
+  std::array<Edge, 3> edges;
+  float nearest, farthest;         // the nearness of its vertices
+  float left, top, right, bottom;  // its bounds, not cut to the tile
+  std::uint32_t draw;              // index into the view's draws
+  std::uint32_t index;             // among the geometry's triangles
+  bool back_facing;                // with a mirroring transform allowed for
+};
+
+}  // namespace sheer::raster

@@ -1,0 +1,1 @@
+sheer_room(scene USES core)

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <glm/vec2.hpp>
+#include <glm/vec3.hpp>
+#include <glm/vec4.hpp>
+#include <vector>
+
+namespace sheer::scene {
+
+/// Strips, fans and loops are unrolled on loading.
+enum class Topology { triangles, lines, points };
+
+/// Vertices in object space. An attribute is empty, or as long as `positions`; every index is in range.
+/// Shared as const, so that what is derived from it can be cached by its address.
+struct Geometry {
+  Topology topology = Topology::triangles;
+  std::vector<std::uint32_t> indices;  // never implied: three, two or one for each primitive
+  std::vector<glm::vec3> positions;
+  std::vector<glm::vec3> normals;   // if empty, each triangle is flat
+  std::vector<glm::vec4> tangents;  // if empty, they follow from each triangle's texture coordinates
+  std::array<std::vector<glm::vec2>, 2> uvs;
+  std::vector<glm::vec4> colors;  // linear, straight
+};
+
+}  // namespace sheer::scene

@@ -1,0 +1,1 @@
+sheer_test(core sheer_core)

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "sheer/color.h"
@@ -19,6 +20,21 @@ enum class Backend { cpu, gl };
 enum class ToneMap { neutral, aces, none };
 enum class UpAxis { y, z, x };
 
+/// What an ordered technique draws into. `unorm8` clamps and rounds at each draw, as most engines' targets do.
+enum class TargetFormat { float32, unorm8 };
+/// Which target to read out. All but `picture` need `Technique::ssam`.
+enum class Target { picture, ssam_opaque, ssam_mask, ssam_foliage };
+/// `rgb` and `alpha` read a target raw, as an opaque image: its colour not divided by its alpha, or its alpha as a
+/// grey that a PNG holds as it is (0.25 as 64).
+enum class Channels { rgba, rgb, alpha };
+
+/// The names that the command line and scene files use: `alpha-test`, `msaa4`.
+std::string_view to_string(Technique technique);
+std::string_view to_string(AntiAliasing aa);
+/// These take any letter case, and `_` for `-`. They throw `Error`, with the nearest valid name.
+Technique parse_technique(std::string_view name);
+AntiAliasing parse_anti_aliasing(std::string_view name);
+
 struct Size {
   int width = 0, height = 0;
   bool operator==(const Size&) const = default;
@@ -33,6 +49,17 @@ struct CameraOptions {
   float zoom = 1;
   bool orthographic = false;
   UpAxis up = UpAxis::y;
+
+  // To hold a fitted view steady over the frames of a film, give every frame the same values of these two.
+  std::vector<double> fit_times_seconds;  ///< Fit the poses at all these times, in place of the frame's own.
+  bool fit_all_azimuths = false;          ///< Leave room for a full turn about the up axis.
+};
+
+/// The constants of the screen-space alpha mask.
+struct SsamOptions {
+  std::optional<float> alpha_reference;       ///< Foliage with less alpha draws no colour; 96/255.
+  std::optional<float> sum_weight;            ///< The mask is `lerp(greatest alpha, sum of alphas, this)`; 0.85.
+  std::optional<StraightRgba> foliage_color;  ///< Where no foliage colour was drawn; the foliage's mean.
 };
 
 /// What is not set comes from the scene file, or else is the default given here.
@@ -44,6 +71,11 @@ struct RenderOptions {
   std::optional<Technique> technique;  ///< `exact`; `sorted` for a scene file that has passes.
   std::optional<AntiAliasing> aa;      ///< For the techniques other than `exact`; `none`.
   Backend backend = Backend::cpu;
+  std::optional<ColorSpace> color_space;      ///< In which to blend; `linear`.
+  std::optional<TargetFormat> target_format;  ///< For the techniques other than `exact`; `float32`.
+  SsamOptions ssam;
+  Target target = Target::picture;
+  Channels channels = Channels::rgba;
 
   std::optional<double> time_seconds;  ///< The rest pose.
   std::string animation;               ///< A name or a number; the first one.

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sheer/color.h"
+#include "sheer/image.h"
+#include "sheer/render.h"
+#include "sheer/scene.h"
+
+namespace sheer {
+
+/// How far one picture is from another, over the four channels of linear premultiplied colour, in 255ths.
+struct Difference {
+  double rms = 0;
+  double max = 0;
+  double wrong_pixels = 0;  ///< The share of the pixels, from 0 to 1, in which a channel is off by more than 2.
+};
+
+/// Throws `Error` if the sizes differ.
+Difference difference(const Image& a, const Image& b);
+
+struct TechniqueResult {
+  Technique technique = Technique::exact;
+  std::optional<AntiAliasing> aa;  ///< Not set for `exact`.
+  Image image;
+  Difference error;         ///< From `exact`.
+  double milliseconds = 0;  ///< Of one frame, once the textures are prepared.
+};
+
+/// Renders `exact` and then every other technique, or only `options.technique` if that is set. The other options
+/// hold wherever they apply: `exact` runs on the CPU, and `alpha-to-coverage` takes `msaa4`. Throws `Error`.
+std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& options = {});
+
+/// Writes the results of `compare` as one HTML page that needs no other file. `title` is plain text.
+/// Throws `Error`, and then a file that was there is as it was.
+void save_report(const std::vector<TechniqueResult>& results, std::string_view title,
+                 const std::filesystem::path& path);
+
+/// One triangle's part in one pixel.
+struct ExplainedFragment {
+  enum class Fate {
+    shown,
+    hidden,      ///< Behind others or, under an ordered technique, drawn and then covered.
+    alpha_test,  ///< Dropped by it.
+    depth_test,  ///< Dropped by it.
+    no_color,    ///< Of a pass that writes only depth.
+  };
+  std::string object, material;
+  int camera = 0;  ///< An index into `SceneInfo::cameras`, or -1 for an overlay canvas.
+  std::uint32_t triangle = 0;
+  bool back_facing = false;
+  double depth = 0;    ///< From the camera's plane, in the scene's units.
+  float coverage = 0;  ///< The part of the pixel that it covers, hidden or not.
+  StraightRgba color;  ///< Its own, in the blending space.
+  float share = 0;     ///< The part of the pixel's colour that is its own colour.
+  Fate fate = Fate::shown;
+
+  // Under an ordered technique only.
+  int pass = 0;       ///< Which of its object's passes drew it.
+  std::string order;  ///< The key that put its object after the one before it here, with both values.
+  PremulRgba after;   ///< The pixel once it was drawn.
+};
+
+struct Explanation {
+  int x = 0, y = 0;
+  Technique technique = Technique::exact;
+  ColorSpace space = ColorSpace::linear;  ///< Of every colour here.
+
+  /// The right pixel, and its fragments from front to back. No colour if `exact` cannot draw the scene's blends.
+  std::optional<PremulRgba> exact_color;
+  std::vector<ExplainedFragment> exact_fragments;
+
+  /// The technique's pixel, and its fragments in the order drawn. Empty under `exact`.
+  std::optional<PremulRgba> color;
+  std::vector<ExplainedFragment> fragments;
+
+  /// Where and why the two differ, and any other trap that the pixel fell into. One sentence each.
+  std::vector<std::string> findings;
+};
+
+/// Why the pixel `x` from the left and `y` from the top came out as it did. Always on the CPU. Throws `Error`.
+Explanation explain(const Scene& scene, const RenderOptions& options, int x, int y);
+
+/// As `sheer explain` prints it.
+std::string to_string(const Explanation& explanation);
+
+}  // namespace sheer

@@ -11,7 +11,7 @@ namespace sheer::io {
 std::vector<std::uint8_t> read_file(const std::filesystem::path& path);
 
 /// Writes under a temporary name and renames, so that a failure or a kill never leaves part of a file at `path`.
-/// Throws `Error` with the path and the cause.
+/// A link is written through, and a device or a pipe is written to. Throws `Error` with the path and the cause.
 void write_file(const std::filesystem::path& path, std::span<const std::uint8_t> bytes);
 
 }  // namespace sheer::io

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "scene/view.h"
+
+namespace sheer::ordered {
+
+enum class Phase { opaque, skybox, transparent };
+
+/// The keys of the draw order, from the strongest.
+enum class OrderKey {
+  first,  // nothing is drawn before it
+  camera_depth,
+  phase,
+  sorting_layer,
+  order,
+  queue,
+  distance,
+  hierarchy,
+  listing,  // every key ties, so the scene's own order stands
+};
+
+/// For people: "sorting layer".
+std::string_view key_name(OrderKey key);
+
+/// A draw's place in the order, with its keys as they counted: defaults filled in, and a canvas's for its elements.
+struct Placement {
+  std::uint32_t view = 0, draw = 0;
+  Phase phase = Phase::opaque;
+  int sorting_layer = 0, order = 0, queue = 0;
+  double distance = 0;                    // of its centre, as the sort mode measures it
+  OrderKey decided_by = OrderKey::first;  // the key that put it after the draw before it
+};
+
+/// Whether a material lets anything through where it is drawn, its own passes aside.
+bool is_translucent(const scene::Material& material);
+
+/// Unity's order of one camera's draws. Those of an off-screen group are together. `view` is 0 in each.
+std::vector<Placement> draw_order(const scene::View& view, const scene::CameraKeys& camera);
+
+/// The same without the distances, so that only queue, layer, order and hierarchy move a draw from its place in the
+/// scene: the order in which `exact` should lay coplanar surfaces.
+std::vector<Placement> coplanar_order(const scene::View& view);
+
+}  // namespace sheer::ordered

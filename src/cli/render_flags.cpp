@@ -5,6 +5,13 @@
 namespace sheer::cli {
 namespace {
 
+template <class Enum>
+Choices<Enum> named_values_up_to(Enum last) {
+  Choices<Enum> choices;
+  for (int i = 0; i <= static_cast<int>(last); ++i) choices.emplace_back(to_string(Enum{i}), Enum{i});
+  return choices;
+}
+
 void add_camera_flags(Command& command, CameraOptions& camera) {
   command.heading = "Camera";
   command.option("--camera", "N", camera.index, "Look through the file's camera N, counted from 0").range(0, 1e9);
@@ -40,7 +47,35 @@ void add_technique_flags(Command& command, RenderOptions& render) {
   command.choice("--aa", "NAME", render.aa, anti_aliasing_choices(),
                  "Anti-aliasing for the techniques other than exact (default: none)");
   command.choice("--backend", "NAME", render.backend, backend_choices(), "What draws (default: cpu)");
+  command.choice("--color-space", "NAME", render.color_space, color_space_choices(),
+                 "The numbers in which colours blend (default: linear)");
   add_threads_flag(command, render.threads);
+}
+
+void add_target_flags(Command& command, RenderOptions& render) {
+  command.heading = "Render targets, for the techniques other than exact";
+  command.choice<TargetFormat>("--target-format", "NAME", render.target_format,
+                               {{"float32", TargetFormat::float32}, {"unorm8", TargetFormat::unorm8}},
+                               "unorm8 rounds at each draw, as most engines do (default: float32)");
+  command.choice<Target>("--read-target", "NAME", render.target,
+                         {{"picture", Target::picture},
+                          {"ssam-opaque", Target::ssam_opaque},
+                          {"ssam-mask", Target::ssam_mask},
+                          {"ssam-foliage", Target::ssam_foliage}},
+                         "Which target to write (default: picture)");
+  command.choice<Channels>("--channels", "NAME", render.channels,
+                           {{"rgba", Channels::rgba}, {"rgb", Channels::rgb}, {"alpha", Channels::alpha}},
+                           "rgb and alpha write the target raw, as an opaque image (default: rgba)");
+  command
+      .option("--ssam-reference", "ALPHA", render.ssam.alpha_reference,
+              "Foliage with less alpha draws no colour (default: 0.376)")
+      .range(0, 1);
+  command
+      .option("--ssam-weight", "SHARE", render.ssam.sum_weight,
+              "The mask, from the greatest alpha at 0 to the sum at 1 (default: 0.85)")
+      .range(0, 1);
+  command.option("--ssam-color", "COLOR", render.ssam.foliage_color,
+                 "Where no foliage colour was drawn (default: the foliage's mean)");
 }
 
 /// One flag sets the limit for reading and for drawing.
@@ -64,6 +99,7 @@ void add_render_flags(Command& command, RenderFlags& flags) {
   add_camera_flags(command, flags.render.camera);
   add_look_flags(command, flags.render);
   add_technique_flags(command, flags.render);
+  add_target_flags(command, flags.render);
   add_load_flags(command, flags.load);
   share_limits(command, flags);
   command.heading = heading;
@@ -98,24 +134,12 @@ void add_save_flags(Command& command, SaveOptions& save) {
 }
 
 const Choices<Technique>& technique_choices() {
-  static const Choices<Technique> choices{{"exact", Technique::exact},
-                                          {"sorted", Technique::sorted},
-                                          {"alpha-test", Technique::alpha_test},
-                                          {"prepass", Technique::prepass},
-                                          {"two-pass", Technique::two_pass},
-                                          {"zwrite", Technique::zwrite},
-                                          {"alpha-to-coverage", Technique::alpha_to_coverage},
-                                          {"weighted", Technique::weighted},
-                                          {"ssam", Technique::ssam}};
+  static const auto choices = named_values_up_to(Technique::ssam);
   return choices;
 }
 
 const Choices<AntiAliasing>& anti_aliasing_choices() {
-  static const Choices<AntiAliasing> choices{{"none", AntiAliasing::none},
-                                             {"edge", AntiAliasing::edge},
-                                             {"msaa4", AntiAliasing::msaa4},
-                                             {"ssaa16", AntiAliasing::ssaa16},
-                                             {"ssaa256", AntiAliasing::ssaa256}};
+  static const auto choices = named_values_up_to(AntiAliasing::ssaa256);
   return choices;
 }
 

@@ -14,6 +14,17 @@
 
 namespace sheer {
 
+/// Where a render looks from.
+struct CameraPose {
+  Vec3 position{};
+  Vec3 target{};  ///< On the line of sight, as deep as the middle of the scene.
+  bool orthographic = false;
+  float fov_degrees = 0;  ///< Vertical. If orthographic, the angle that is as high as the view at `target`.
+};
+
+/// The camera that `render` would use; of several, the one drawn first. Throws `Error`.
+CameraPose camera_pose(const Scene& scene, const RenderOptions& options = {});
+
 /// How far one picture is from another, over the four channels of linear premultiplied colour, in 255ths.
 struct Difference {
   double rms = 0;

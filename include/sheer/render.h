@@ -21,7 +21,8 @@ enum class ToneMap { neutral, aces, none };
 enum class UpAxis { y, z, x };
 
 /// What an ordered technique draws into. `unorm8` clamps and rounds at each draw, as most engines' targets do.
-enum class TargetFormat { float32, unorm8 };
+/// `srgb8` rounds colour on the sRGB curve, as their targets for linear light do.
+enum class TargetFormat { float32, unorm8, srgb8 };
 /// Which target to read out. All but `picture` need `Technique::ssam`.
 enum class Target { picture, ssam_opaque, ssam_mask, ssam_foliage };
 /// `rgb` and `alpha` read a target raw, as an opaque image: its colour not divided by its alpha, or its alpha as a
@@ -41,6 +42,7 @@ struct Size {
 };
 
 /// Where to look from. With nothing set: a scene file's own cameras, or else a three-quarter view that fits the model.
+/// With both `position` and `target`, nothing is fitted.
 struct CameraOptions {
   std::optional<int> index;  ///< The file's camera, with the image's aspect ratio.
   std::optional<float> azimuth_degrees, elevation_degrees;

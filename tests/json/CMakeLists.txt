@@ -1,0 +1,1 @@
+sheer_test(json sheer_io)

@@ -1,9 +1,13 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <span>
+#include <variant>
+#include <vector>
 
 #include "sheer/color.h"
 #include "sheer/limits.h"
@@ -44,15 +48,42 @@ class Image {
   std::unique_ptr<PremulRgba[], Release> pixels_;
 };
 
-struct SaveOptions {
-  int bit_depth = 8;  ///< 8 or 16, for PNG.
+/// Four samples a pixel as a file holds them, top row first, with no padding. Integers are sRGB with straight alpha,
+/// and keep their colour where alpha is 0; floats are linear and premultiplied.
+struct Pixels {
+  int width = 0, height = 0;
+  std::variant<std::vector<std::uint8_t>, std::vector<std::uint16_t>, std::vector<float>> samples;
 };
 
-/// Reads PNG, JPEG, WebP, TGA, EXR or Radiance HDR, and premultiplies in `space`. Throws `Error`.
+/// PNG and WebP hold sRGB with straight alpha, which is raised where added light is above it. JPEG has no alpha, so
+/// the picture is put on white. EXR is linear and premultiplied, in 32-bit floats.
+enum class ImageFormat { png, jpeg, webp, exr };
+
+struct SaveOptions {
+  int bit_depth = 8;             ///< 8, or 16 for PNG. EXR ignores it.
+  std::optional<int> quality{};  ///< 1 to 100. For JPEG, 92 by default; for WebP 100, which is lossless.
+};
+
+/// The format that the extension names, in any letter case. Throws `Error` if it names none.
+ImageFormat image_format(const std::filesystem::path& path);
+
+/// Reads PNG, JPEG, WebP, TGA, EXR or Radiance HDR, whatever the file's name. Throws `Error`.
+Pixels load_pixels(const std::filesystem::path& path, const Limits& limits = {});
+
+/// The same, premultiplied in `space`.
 Image load_image(const std::filesystem::path& path, ColorSpace space = ColorSpace::linear, const Limits& limits = {});
 
-/// Writes the format that the extension names: PNG, WebP and JPEG as sRGB with straight alpha, EXR linear and
-/// premultiplied. Throws `Error`, and then a file that was there is as it was.
+/// Writes the format that the extension names. Throws `Error`, and then a file that was there is as it was.
 void save_image(const Image& image, const std::filesystem::path& path, const SaveOptions& options = {});
+void save_pixels(const Pixels& pixels, const std::filesystem::path& path, const SaveOptions& options = {});
+
+/// The bytes of the file that `save_image` would write. Throws `Error`.
+std::vector<std::uint8_t> encode_image(const Image& image, ImageFormat format, const SaveOptions& options = {});
+
+/// Premultiplies in `space`. Throws `Error` if the samples do not fit the size.
+Image to_image(const Pixels& pixels, ColorSpace space = ColorSpace::linear);
+
+/// The samples that a PNG of 8 or 16 bits would hold or, for 32, an EXR. Throws `Error`.
+Pixels to_pixels(const Image& image, int bit_depth = 8);
 
 }  // namespace sheer

@@ -1,1 +1,2 @@
-sheer_room(io USES texture)
+include(image/codecs.cmake)
+sheer_room(io USES texture NEEDS ${SHEER_CODEC_LIBRARIES})

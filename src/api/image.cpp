@@ -1,0 +1,63 @@
+#include "sheer/image.h"
+
+#include <algorithm>
+#include <cctype>
+#include <string>
+
+#include "api/pixels.h"
+#include "core/fail.h"
+#include "io/files.h"
+#include "io/image/convert.h"
+#include "io/image/decode.h"
+#include "io/image/encode.h"
+
+namespace sheer {
+namespace {
+
+Bitmap load_bitmap(const std::filesystem::path& path, const Limits& limits) {
+  const std::vector<std::uint8_t> bytes = io::read_file(path);
+  return in_context(path.string(), [&] { return io::decode_image(bytes, limits); });
+}
+
+}  // namespace
+
+ImageFormat image_format(const std::filesystem::path& path) {
+  std::string extension = path.extension().string();
+  std::ranges::transform(extension, extension.begin(), [](unsigned char c) { return std::tolower(c); });
+  if (extension == ".png") return ImageFormat::png;
+  if (extension == ".jpg" || extension == ".jpeg") return ImageFormat::jpeg;
+  if (extension == ".webp") return ImageFormat::webp;
+  if (extension == ".exr") return ImageFormat::exr;
+  fail("{}: the name must end in .png, .jpg, .webp or .exr, which chooses the format", path.string());
+}
+
+Pixels load_pixels(const std::filesystem::path& path, const Limits& limits) {
+  return pixels_of(load_bitmap(path, limits));
+}
+
+Image load_image(const std::filesystem::path& path, ColorSpace space, const Limits& limits) {
+  return io::image_from_bitmap(load_bitmap(path, limits), space);
+}
+
+void save_image(const Image& image, const std::filesystem::path& path, const SaveOptions& options) {
+  const ImageFormat format = image_format(path);
+  io::write_file(path, in_context(path.string(), [&] { return io::encode(image, format, options); }));
+}
+
+void save_pixels(const Pixels& pixels, const std::filesystem::path& path, const SaveOptions& options) {
+  const ImageFormat format = image_format(path);
+  io::write_file(path, in_context(path.string(), [&] { return io::encode(checked(pixels), format, options); }));
+}
+
+std::vector<std::uint8_t> encode_image(const Image& image, ImageFormat format, const SaveOptions& options) {
+  return io::encode(image, format, options);
+}
+
+Image to_image(const Pixels& pixels, ColorSpace space) { return io::image_from_bitmap(checked(pixels), space); }
+
+Pixels to_pixels(const Image& image, int bit_depth) {
+  if (bit_depth != 8 && bit_depth != 16 && bit_depth != 32) fail("the bit depth is 8, 16 or 32, not {}", bit_depth);
+  return pixels_of(io::bitmap_from_image(image, bit_depth));
+}
+
+}  // namespace sheer

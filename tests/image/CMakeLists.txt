@@ -1,0 +1,1 @@
+sheer_test(image sheer_api)

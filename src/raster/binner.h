@@ -1,10 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
-#include <memory>
+#include <mutex>
 #include <span>
 #include <vector>
 
+#include "raster/clip.h"
+#include "raster/projection.h"
 #include "raster/tile.h"
 #include "scene/view.h"
 
@@ -16,26 +19,121 @@ struct BinEntry {
   std::uint32_t triangle;  // for the binner alone: a clipped triangle has several entries
 };
 
+/// How a triangle came out on the screen.
+enum class Shape : std::uint8_t {
+  unseen,
+  irregular,  // clipped, or too thin for a pixel's centre to speak for it
+  front,
+  back,
+};
+
+struct NearnessRange {
+  float nearest, farthest;
+};
+
 /// The front end: transforms, culls and clips a view's triangles, and lists them for each tile.
 /// It keeps its memory between frames, and nothing else.
 class Binner {
  public:
-  Binner();
-  ~Binner();
-
   /// `culls` has one entry for each draw. `view` must outlive the calls below, which any thread may make.
   void bin(const scene::View& view, std::span<const scene::Cull> culls);
 
-  int tiles_across() const;
-  int tiles_down() const;
+  int tiles_across() const { return tiles_across_; }
+  int tiles_down() const { return static_cast<int>(rows_.size()); }
 
   /// The triangles that may touch a tile, in the order of the draws and of their indices.
-  std::span<const BinEntry> entries(int tile_x, int tile_y) const;
+  std::span<const BinEntry> entries(int tile_x, int tile_y) const {
+    const Row& row = rows_[tile_y];
+    return {row.entries.data() + row.starts[tile_x], row.entries.data() + row.starts[tile_x + 1]};
+  }
 
   TileTriangle set_up(BinEntry entry, int tile_x, int tile_y) const;
 
+  /// Among the geometry's triangles.
+  std::uint32_t index(BinEntry entry) const { return is_piece(entry) ? piece(entry).index : entry.triangle; }
+
+  NearnessRange nearness_range(BinEntry entry) const {
+    const Corners c = corners(entry);
+    return {std::max(c[0]->nearness, std::max(c[1]->nearness, c[2]->nearness)),
+            std::min(c[0]->nearness, std::min(c[1]->nearness, c[2]->nearness))};
+  }
+
+  /// One for each of the draw's triangles.
+  const Shape* shapes(std::uint32_t draw) const { return shapes_.data() + first_triangles_[draw]; }
+
+  const Projection& projection() const { return projection_; }
+
   /// The distance from the camera's plane that a nearness stands for.
-  double distance(float nearness) const;
+  double distance(float nearness) const { return projection_.distance(nearness); }
+
+ private:
+  using Corners = std::array<const ScreenVertex*, 3>;
+  static constexpr std::uint32_t kPieceBit = 1U << 31;
+
+  struct PlacedDraw {
+    const std::uint32_t* indices;
+    const ScreenVertex* vertices;
+    Transform transform;
+    scene::Cull cull;
+    bool mirrored;
+    // The image's y runs down, which makes the area of a counter-clockwise triangle negative.
+    bool is_back(std::int64_t doubled_area) const { return (doubled_area > 0) != mirrored; }
+  };
+  // A triangle of a clipped polygon's fan.
+  struct Piece {
+    std::array<ClippedCorner, 3> corners;
+    std::uint32_t index;
+  };
+  // The tiles of one row that a triangle may touch.
+  struct Span {
+    BinEntry entry;
+    std::uint16_t row, first, last;
+  };
+  // The spans of a run of triangles, by row.
+  struct Chunk {
+    std::vector<Span> spans;
+    std::vector<std::uint32_t> row_starts;
+  };
+  struct Row {
+    std::vector<BinEntry> entries;
+    std::vector<std::size_t> starts;
+  };
+
+  static bool is_piece(BinEntry entry) { return (entry.triangle & kPieceBit) != 0; }
+  static std::int64_t doubled_area(const Corners& c) {
+    return std::int64_t{c[1]->x - c[0]->x} * (c[2]->y - c[0]->y) -
+           std::int64_t{c[2]->x - c[0]->x} * (c[1]->y - c[0]->y);
+  }
+  const Piece& piece(BinEntry entry) const { return pieces_[entry.triangle & ~kPieceBit]; }
+  Corners corners(BinEntry entry) const {
+    if (is_piece(entry)) {
+      const auto& c = piece(entry).corners;
+      return {&c[0].screen, &c[1].screen, &c[2].screen};
+    }
+    const PlacedDraw& draw = draws_[entry.draw];
+    const std::uint32_t* index = draw.indices + std::size_t{3} * entry.triangle;
+    return {draw.vertices + index[0], draw.vertices + index[1], draw.vertices + index[2]};
+  }
+
+  void place_draws(std::span<const scene::Cull> culls);
+  void project_vertices();
+  void fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& scratch, Chunk& chunk);
+  Shape add_triangle(BinEntry entry, const Corners& c, std::vector<Span>& spans) const;
+  void add_clipped(BinEntry entry, std::vector<Span>& spans);
+  void fill_row(std::size_t row);
+
+  const scene::View* view_ = nullptr;
+  Projection projection_;
+  int tiles_across_ = 0;
+  std::vector<PlacedDraw> draws_;
+  std::vector<std::size_t> first_vertices_, first_triangles_;  // of each draw, and then the total
+  std::vector<ScreenVertex> vertices_;
+  std::vector<Shape> shapes_;
+  std::vector<Piece> pieces_;
+  std::mutex pieces_mutex_;
+  std::vector<std::vector<Span>> unsorted_spans_;  // of each worker
+  std::vector<Chunk> chunks_;
+  std::vector<Row> rows_;
 };
 
 }  // namespace sheer::raster

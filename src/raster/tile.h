@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <cstring>
 
 namespace sheer::raster {
 
@@ -12,6 +14,16 @@ inline constexpr int kTilePixels = kTileSide * kTileSide;
 struct alignas(32) Mask {
   std::array<std::uint16_t, 16> rows;
 };
+
+/// Rows 4i to 4i + 3, the first in the lowest bits.
+inline std::uint64_t word(const Mask& mask, int i) {
+  static_assert(std::endian::native == std::endian::little);
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &mask.rows[4 * i], sizeof bits);
+  return bits;
+}
+
+inline bool has(const Mask& mask, int x, int y) { return (mask.rows[y] >> x & 1) != 0; }
 
 /// A value that is linear on the screen. x and y are in pixels from the tile's top left corner.
 struct Plane {
@@ -32,14 +44,15 @@ struct Edge {
   float x, y;  // a point on it
   float dx_dy;
   float top, bottom;  // it crosses the rows in [top, bottom)
+  bool inside_after;  // the triangle lies to its right or, if it is level, below it
 };
 
 /// A triangle, or a piece of a clipped one, set up for one tile.
 struct TileTriangle {
   Interpolants interpolants;
-  Plane nearness;  // positive, and larger in front: 1/distance, or a distance from behind if orthographic
-  std::array<Edge, 3> edges;
-  float nearest, farthest;         // the nearness of its vertices
+  Plane nearness;             // positive, and larger in front: 1/distance, or a distance from behind if orthographic
+  std::array<Edge, 3> edges;  // edge i joins vertices i and i + 1
+  float nearest, farthest;    // the nearness of its vertices
   float left, top, right, bottom;  // its bounds, not cut to the tile
   std::uint32_t draw;              // index into the view's draws
   std::uint32_t index;             // among the geometry's triangles

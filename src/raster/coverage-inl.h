@@ -1,0 +1,91 @@
+// The kernels behind coverage.h, for callers that inline them. Included once for each Highway target.
+#if defined(SHEER_RASTER_COVERAGE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_RASTER_COVERAGE_INL_H
+#undef SHEER_RASTER_COVERAGE_INL_H
+#else
+#define SHEER_RASTER_COVERAGE_INL_H
+#endif
+
+#include <array>
+#include <cmath>
+
+#include "raster/mask-inl.h"
+#include "raster/samples.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::raster::HWY_NAMESPACE {
+
+/// A point is inside if an odd number of edges cross its row to its right. A shared edge is the same term for both of
+/// its triangles, which is what makes a mesh watertight.
+HWY_INLINE Bits points_inside(const TileTriangle& triangle, float offset_x, float offset_y) {
+  const PerRow rows = row_numbers();
+  Bits inside = no_bits();
+  for (const Edge& edge : triangle.edges) {
+    PerRow counts;
+    for (int i = 0; i < 2 * kParts; ++i) {
+      const Floats y = rows.halves[i] + splat(offset_y);
+      const Floats x = hn::MulAdd(y - splat(edge.y), splat(edge.dx_dy), splat(edge.x - offset_x));
+      const auto crosses = hn::And(hn::Ge(y, splat(edge.top)), hn::Lt(y, splat(edge.bottom)));
+      counts.halves[i] = hn::IfThenElseZero(crosses, hn::Ceil(x));
+    }
+    inside = inside ^ first_columns(counts);
+  }
+  return inside;
+}
+
+/// The pixels that overlap a box, and those on whose top or left border it ends.
+HWY_INLINE Bits pixels_of_box(float left, float top, float right, float bottom) {
+  const auto whole = [](float value) { return static_cast<int>(std::min(std::max(value, 0.0F), 16.0F)); };
+  return rectangle(whole(left), whole(top), whole(right + 1), whole(bottom + 1));
+}
+
+HWY_INLINE Bits pixels_of_bounds(const TileTriangle& t) { return pixels_of_box(t.left, t.top, t.right, t.bottom); }
+
+/// In each row, the pixels wholly to the left of the edge's line if `side` is -1, and those not wholly to its right if
+/// it is 1. The margin covers rounding.
+HWY_INLINE Bits pixels_before(const Edge& edge, float side) {
+  constexpr float kMargin = 0.5F + 1.0F / 1024;
+  const float reach = kMargin * (1 + std::abs(edge.dx_dy));
+  return first_columns(splat(edge.x + (0.5F - edge.y) * edge.dx_dy + side * reach), splat(edge.dx_dy));
+}
+
+/// The pixels that one of the triangle's edges may pass through.
+HWY_INLINE Bits pixels_on_edge(const TileTriangle& triangle, const Edge& edge) {
+  const Bits box = pixels_of_box(triangle.left, edge.top, triangle.right, edge.bottom);
+  return edge.top == edge.bottom ? box : box & without(pixels_before(edge, 1), pixels_before(edge, -1));
+}
+
+HWY_INLINE Bits pixels_touched(const TileTriangle& triangle) {
+  Bits touched = pixels_of_bounds(triangle);
+  for (const Edge& edge : triangle.edges) {
+    if (edge.top == edge.bottom) continue;  // the bounds have done its work
+    const int after = edge.inside_after ? 1 : 0;
+    touched = touched & (pixels_before(edge, static_cast<float>(1 - 2 * after)) ^ in_every_row(-after));
+  }
+  return touched;
+}
+
+/// x and y are the pixel's top left corner, in every lane.
+HWY_INLINE Bits samples_inside(const HalfPlane& half, Floats x, Floats y) {
+  const Floats start =
+      hn::MulAdd(x, splat(half.count.dx), hn::MulAdd(y, splat(half.count.dy), splat(half.count.origin)));
+  return first_columns(start, splat(half.count_per_row)) ^ in_every_row(half.flip);
+}
+
+/// A triangle, ready to give the samples of any of its tile's pixels.
+struct SampledTriangle {
+  std::array<HalfPlane, 3> sides;
+
+  HWY_INLINE explicit SampledTriangle(const TileTriangle& t)
+      : sides{HalfPlane(t.edges[0]), HalfPlane(t.edges[1]), HalfPlane(t.edges[2])} {}
+
+  HWY_INLINE Bits samples(int pixel_x, int pixel_y) const {
+    const Floats x = splat(static_cast<float>(pixel_x)), y = splat(static_cast<float>(pixel_y));
+    return samples_inside(sides[0], x, y) & samples_inside(sides[1], x, y) & samples_inside(sides[2], x, y);
+  }
+};
+
+}  // namespace sheer::raster::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

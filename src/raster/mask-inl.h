@@ -1,0 +1,156 @@
+// Masks in vector registers. Included once for each Highway target.
+#if defined(SHEER_RASTER_MASK_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_RASTER_MASK_INL_H
+#undef SHEER_RASTER_MASK_INL_H
+#else
+#define SHEER_RASTER_MASK_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <cstdint>
+
+#include "raster/tile.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::raster::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, 8>;
+using IntTag = hn::Repartition<std::int32_t, FloatTag>;
+using RowTag = hn::Repartition<std::uint16_t, FloatTag>;
+using ByteTag = hn::Repartition<std::uint8_t, FloatTag>;
+using Floats = hn::Vec<FloatTag>;
+using Ints = hn::Vec<IntTag>;
+using Rows = hn::Vec<RowTag>;
+using Bytes = hn::Vec<ByteTag>;
+
+inline constexpr int kLanes = hn::MaxLanes(FloatTag());
+inline constexpr int kRowsPerPart = 2 * kLanes;
+inline constexpr int kParts = 16 / kRowsPerPart;
+
+HWY_INLINE Floats splat(float value) { return hn::Set(FloatTag(), value); }
+
+/// A `Mask` in one vector, or in two.
+struct Bits {
+  Rows parts[kParts];
+};
+
+HWY_INLINE Bits load(const Mask& mask) {
+  Bits bits;
+  for (int p = 0; p < kParts; ++p) bits.parts[p] = hn::Load(RowTag(), &mask.rows[p * kRowsPerPart]);
+  return bits;
+}
+
+HWY_INLINE void store(const Bits& bits, Mask& mask) {
+  for (int p = 0; p < kParts; ++p) hn::Store(bits.parts[p], RowTag(), &mask.rows[p * kRowsPerPart]);
+}
+
+HWY_INLINE Mask to_mask(const Bits& bits) {
+  Mask mask;
+  store(bits, mask);
+  return mask;
+}
+
+HWY_INLINE Bits in_every_row(std::uint16_t row) {
+  Bits bits;
+  for (Rows& part : bits.parts) part = hn::Set(RowTag(), row);
+  return bits;
+}
+HWY_INLINE Bits no_bits() { return in_every_row(0); }
+HWY_INLINE Bits all_bits() { return in_every_row(0xffff); }
+
+HWY_INLINE Bits operator&(Bits a, const Bits& b) {
+  for (int p = 0; p < kParts; ++p) a.parts[p] = hn::And(a.parts[p], b.parts[p]);
+  return a;
+}
+HWY_INLINE Bits operator|(Bits a, const Bits& b) {
+  for (int p = 0; p < kParts; ++p) a.parts[p] = hn::Or(a.parts[p], b.parts[p]);
+  return a;
+}
+HWY_INLINE Bits operator^(Bits a, const Bits& b) {
+  for (int p = 0; p < kParts; ++p) a.parts[p] = hn::Xor(a.parts[p], b.parts[p]);
+  return a;
+}
+HWY_INLINE Bits without(Bits a, const Bits& b) {
+  for (int p = 0; p < kParts; ++p) a.parts[p] = hn::AndNot(b.parts[p], a.parts[p]);
+  return a;
+}
+
+HWY_INLINE bool is_empty(const Bits& bits) {
+  const Bytes any = hn::BitCast(ByteTag(), hn::Or(bits.parts[0], bits.parts[kParts - 1]));
+  return hn::AllTrue(ByteTag(), hn::Eq(any, hn::Zero(ByteTag())));
+}
+HWY_INLINE bool is_full(const Bits& bits) { return is_empty(bits ^ all_bits()); }
+
+HWY_INLINE int count(const Bits& bits) {
+  const Mask mask = to_mask(bits);
+  std::size_t total = 0;
+  for (int i = 0; i < 4; ++i) total += hwy::PopCount(word(mask, i));
+  return static_cast<int>(total);
+}
+
+/// The points in columns [left, right) of rows [top, bottom). The bounds are in [0, 16].
+HWY_INLINE Bits rectangle(int left, int top, int right, int bottom) {
+  alignas(64) static constexpr std::uint16_t kStep[32] = {
+      0,      0,      0,      0,      0,      0,      0,      0,      0,      0,      0,
+      0,      0,      0,      0,      0,      0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff,
+      0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff};
+  Bits bits = in_every_row(static_cast<std::uint16_t>(((1U << right) - 1) & (0xffffU << left)));
+  for (int p = 0; p < kParts; ++p) {
+    const std::uint16_t* step = kStep + 16 + p * kRowsPerPart;
+    const Rows rows = hn::AndNot(hn::LoadU(RowTag(), step - bottom), hn::LoadU(RowTag(), step - top));
+    bits.parts[p] = hn::And(bits.parts[p], rows);
+  }
+  return bits;
+}
+
+/// One number for each of a mask's rows: the even rows of a part, then its odd ones.
+struct PerRow {
+  Floats halves[2 * kParts];
+};
+
+HWY_INLINE PerRow row_numbers() {
+  alignas(32) static constexpr float kEven[8] = {0, 2, 4, 6, 8, 10, 12, 14};
+  PerRow numbers;
+  for (int p = 0; p < kParts; ++p) {
+    numbers.halves[2 * p] = hn::Load(FloatTag(), kEven + p * kLanes);
+    numbers.halves[2 * p + 1] = numbers.halves[2 * p] + splat(1);
+  }
+  return numbers;
+}
+
+/// In each row, the first so many points, rounded to the nearest count.
+HWY_INLINE Bits first_columns(const PerRow& counts) {
+  // Bytes 0 and 2 of every four hold a count. Each is looked up for both bytes of its row; a negative index gives 0.
+  alignas(16) static constexpr std::uint8_t kSpread[16] = {0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14};
+  alignas(16) static constexpr std::uint8_t kLowBits[16] = {1,   3,   7,   15,  31,  63,  127, 255,
+                                                            255, 255, 255, 255, 255, 255, 255, 255};
+  const ByteTag bytes;
+  Bits bits;
+  for (int p = 0; p < kParts; ++p) {
+    Ints whole[2];
+    for (int half = 0; half < 2; ++half) {
+      const Floats clamped = hn::Min(hn::Max(counts.halves[2 * p + half], splat(0)), splat(16));
+      whole[half] = hn::BitCast(IntTag(), clamped + splat(0x1p23F));  // leaves the integer in the low bits
+    }
+    const Bytes paired = hn::BitCast(bytes, hn::Or(whole[0], hn::ShiftLeft<16>(whole[1])));
+    const Bytes index =
+        hn::TableLookupBytes(paired, hn::LoadDup128(bytes, kSpread)) - hn::BitCast(bytes, hn::Set(RowTag(), 0x0901));
+    bits.parts[p] = hn::BitCast(RowTag(), hn::TableLookupBytesOr0(hn::LoadDup128(bytes, kLowBits), index));
+  }
+  return bits;
+}
+
+/// In row r, the first `start + r * step` points.
+HWY_INLINE Bits first_columns(Floats start, Floats step) {
+  PerRow counts = row_numbers();
+  for (Floats& half : counts.halves) half = hn::MulAdd(half, step, start);
+  return first_columns(counts);
+}
+
+}  // namespace sheer::raster::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

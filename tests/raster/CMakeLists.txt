@@ -1,0 +1,1 @@
+sheer_test(raster sheer_raster)

@@ -1,0 +1,154 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <random>
+
+#include "raster/binner.h"
+#include "raster/coverage.h"
+#include "raster/samples.h"
+#include "support/pixel_view.h"
+#include "support/targets.h"
+
+namespace sheer::raster {
+namespace {
+
+// Calls `visit(triangle, tile_x, tile_y)` for every entry of every tile.
+template <class Visit>
+void for_each_entry(const scene::View& view, const Visit& visit, scene::Cull cull = scene::Cull::off) {
+  Binner binner;
+  binner.bin(view, std::vector(view.draws.size(), cull));
+  for (int y = 0; y < binner.tiles_down(); ++y) {
+    for (int x = 0; x < binner.tiles_across(); ++x) {
+      for (const BinEntry entry : binner.entries(x, y)) visit(binner.set_up(entry, x, y), x, y);
+    }
+  }
+}
+
+// How far inside the triangle a point is, in pixels; negative outside.
+double depth_inside(const std::vector<glm::vec3>& p, double x, double y) {
+  const auto side = [](glm::dvec3 a, glm::dvec3 b, double px, double py) {
+    return ((b.x - a.x) * (py - a.y) - (b.y - a.y) * (px - a.x)) / std::hypot(b.x - a.x, b.y - a.y);
+  };
+  const double sign = side(p[0], p[1], p[2].x, p[2].y) > 0 ? 1 : -1;
+  return std::min({sign * side(p[0], p[1], x, y), sign * side(p[1], p[2], x, y), sign * side(p[2], p[0], x, y)});
+}
+
+TEST(Coverage, AgreesWithEdgeFunctionsInDouble) {
+  test::on_each_target([] {
+    std::mt19937 random(1);
+    for (int round = 0; round < 40; ++round) {
+      const float reach = round % 4 == 0 ? 3000 : round % 4 == 1 ? 2 : 14;
+      std::uniform_real_distribution<float> place(8 - reach, 8 + reach);
+      std::vector<glm::vec3> p(3);
+      for (glm::vec3& corner : p) corner = glm::round(glm::vec3(place(random), place(random), 1) * 64.0F) / 64.0F;
+      if (round % 5 == 0) p[1].y = p[0].y;
+      if (round % 7 == 0) p[2].x = p[0].x;
+      scene::View view = test::pixel_view(16, 16);
+      test::add(view, test::triangles(p));
+      int wrong = 0;
+      const auto check = [&](bool covered, double x, double y) {
+        const double depth = depth_inside(p, x, y);
+        wrong += std::abs(depth) > 1e-4 && covered != (depth > 0);
+      };
+      for_each_entry(view, [&](const TileTriangle& t, int, int) {
+        const Mask points = cover_points(t, 0.375F, 0.125F), touched = touch_pixels(t);
+        for (int pixel = 0; pixel < kTilePixels; ++pixel) {
+          const int x = pixel % 16, y = pixel / 16;
+          check(has(points, x, y), x + 0.375, y + 0.125);
+          const Mask samples = cover_samples(t, x, y);
+          for (int s = pixel % 7; s < kSamples; s += 7) {
+            const int column = s % 16, row = s / 16;
+            check(has(samples, column, row) && has(touched, x, y), x + sample_x(column, row),
+                  y + sample_y(column, row));
+          }
+        }
+      });
+      EXPECT_EQ(wrong, 0) << "round " << round;
+    }
+  });
+}
+
+// Every pixel's centre and every sample must be covered once.
+void expect_watertight(const scene::View& view) {
+  test::on_each_target([&] {
+    std::vector<int> centres(view.width * view.height), samples(centres.size());
+    for_each_entry(view, [&](const TileTriangle& t, int tile_x, int tile_y) {
+      const Mask points = cover_points(t, 0.5F, 0.5F), touched = touch_pixels(t);
+      for (int pixel = 0; pixel < kTilePixels; ++pixel) {
+        const int x = pixel % 16, y = pixel / 16, at = (tile_y * 16 + y) * view.width + tile_x * 16 + x;
+        centres[at] += has(points, x, y);
+        if (!has(touched, x, y)) continue;
+        for (const std::uint16_t row : cover_samples(t, x, y).rows) samples[at] += std::popcount(row);
+      }
+    });
+    EXPECT_EQ(centres, std::vector(centres.size(), 1));
+    EXPECT_EQ(samples, std::vector(samples.size(), kSamples));
+  });
+}
+
+TEST(Coverage, AMeshWithVerticesOnPixelCentresIsWatertight) {
+  std::mt19937 random(2);
+  scene::View view = test::pixel_view(32, 32);
+  test::add(view, test::sheet(8, [&](float u, float v) {
+              return glm::vec3(u * 48 - 7.5F + random() % 3, v * 48 - 7.5F + random() % 3, 1);
+            }));
+  expect_watertight(view);
+}
+
+TEST(Clip, ASheetThroughTheNearPlaneAndTheGuardBandIsWatertight) {
+  scene::View view;
+  view.width = view.height = 32;
+  view.camera.near = 1e-3;
+  test::add(view, test::sheet(3, [](float u, float v) {
+              const float x = (u - 0.5F) * 9000, y = (v - 0.5F) * 7000;
+              return glm::vec3(x, y, -2 - 0.3F * x - 0.2F * y);
+            }));
+  expect_watertight(view);
+}
+
+TEST(SetUp, WeightsAndNearnessOfAClippedTriangleAreThoseOfTheRay) {
+  scene::View view;
+  view.width = view.height = 16;
+  view.camera.half_height = 1;
+  // The floor y = -1, from behind the camera to 9 in front. The ray through (8, 12) meets it at (0, -1, -2).
+  test::add(view, test::triangles({{0, -1, 1}, {-10, -1, -9}, {10, -1, -9}}));
+  int met = 0;
+  for_each_entry(view, [&](const TileTriangle& t, int, int) {
+    if (!has(cover_points(t, 0, 0), 8, 12)) return;
+    ++met;
+    const Interpolants& i = t.interpolants;
+    EXPECT_NEAR(t.nearness.at(8, 12), 0.5, 1e-4);
+    EXPECT_NEAR(i.weight1.at(8, 12) / i.denominator.at(8, 12), 0.15, 1e-4);
+    EXPECT_NEAR(i.weight2.at(8, 12) / i.denominator.at(8, 12), 0.15, 1e-4);
+  });
+  EXPECT_EQ(met, 1);
+}
+
+TEST(Binner, CullsByWindingAndAllowsForAMirror) {
+  scene::View view;
+  view.width = view.height = 16;
+  test::add(view, test::triangles({{-1, -1, -5}, {1, -1, -5}, {0, 1, -5}}));
+  const auto count = [&](scene::Cull cull) {
+    int entries = 0;
+    for_each_entry(
+        view, [&](const TileTriangle& t, int, int) { entries += t.back_facing ? 100 : 1; }, cull);
+    return entries;
+  };
+  for (const double mirror : {1.0, -1.0}) {
+    view.draws[0].world_from_object[0][0] = mirror;
+    EXPECT_EQ(count(scene::Cull::back), 1);
+    EXPECT_EQ(count(scene::Cull::front), 0);
+  }
+}
+
+TEST(Binner, DropsTrianglesThatAreNotFiniteOrHaveNoArea) {
+  scene::View view = test::pixel_view(16, 16);
+  test::add(view, test::triangles({{1, 1, 1}, {NAN, 9, 1}, {9, 1, 1}, {1, 1, 1}, {5, 5, 1}, {9, 9, 1}}));
+  test::add(view, test::triangles({{1, 1, 1}, {INFINITY, 9, 1}, {9, 1, 1}, {1, 1, 1}, {1, 9, 1}, {9, 1, 1}}));
+  std::vector<std::pair<int, int>> seen;
+  for_each_entry(view, [&](const TileTriangle& t, int, int) { seen.emplace_back(t.draw, t.index); });
+  EXPECT_EQ(seen, (std::vector<std::pair<int, int>>{{1, 1}}));
+}
+
+}  // namespace
+}  // namespace sheer::raster

@@ -13,6 +13,8 @@
 namespace sheer::shade {
 
 class Environment;
+struct Frame;
+struct Program;
 
 struct Lighting {
   std::shared_ptr<const Environment> environment;  // null: the built-in studio
@@ -25,6 +27,7 @@ struct Traits {
   bool opaque = false;                 // nothing shows through the part of a pixel that it covers; true of cut-outs too
   bool tinted = false;                 // transmittance is per channel, or not 1 - a
   bool refracts = false;               // rough or thick glass, which wants a backdrop
+  bool flat = false;                   // all the fragments of one triangle are alike
   std::optional<PremulRgba> constant;  // the `Output::layer` of every fragment, if they are all alike and not tinted
 };
 
@@ -43,6 +46,14 @@ class Shader {
   /// blurred and bent, into its own (r, g, b, a), and transmits nothing more there.
   /// `behind` holds what lies behind the nearest refracting surface, or the whole picture where there is none.
   void set_backdrop(const Image& behind);
+
+  /// What the kernels work from, for another back end to read. Both types are in shade/program.h and shade/frame.h.
+  const Program& program(std::uint32_t draw) const;
+  const Frame& frame() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace sheer::shade

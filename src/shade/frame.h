@@ -1,0 +1,61 @@
+#pragma once
+
+#include <glm/mat3x3.hpp>
+#include <glm/mat4x3.hpp>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "scene/view.h"
+#include "shade/environment.h"
+#include "shade/shader.h"
+#include "texture/mipmap.h"
+
+namespace sheer::shade {
+
+/// A punctual light in view space.
+struct ViewLight {
+  bool directional = true;
+  glm::vec3 color{1};         // for physical shading
+  glm::vec3 simple_color{1};  // for `Shading::simple`, in the blending space
+  glm::vec3 position{0};
+  glm::vec3 towards_light{0, 0, 1};  // against the direction in which it shines
+  float inverse_range = 0;
+  float cone_scale = 0, cone_offset = 1;  // the cone lets through saturate(cosine * scale + offset) squared
+};
+
+/// What all of a view's draws share. Shading works in view space.
+struct Frame {
+  /// Makes the built-in studio only if `physical`.
+  Frame(const scene::View& view, const Lighting& lighting, bool physical);
+
+  int width, height;
+  bool orthographic;
+  float pixel_size;  // at distance 1, or anywhere if orthographic
+  ColorSpace space;
+
+  std::vector<ViewLight> lights;
+  glm::vec3 simple_ambient;  // in the blending space
+  float simple_alpha = 1;    // the lights' alphas together
+
+  std::shared_ptr<const Environment> environment;
+  glm::mat3 environment_from_view{1};
+  float environment_gain = 1;
+  float exposure;  // a factor
+  ToneMap tone_map;
+
+  std::optional<texture::Mipmap> backdrop;
+};
+
+/// Where one draw stands.
+struct Placement {
+  Placement() = default;
+  Placement(const scene::Camera& camera, const glm::dmat4& world_from_object);
+
+  glm::mat4x3 view_from_object{1};
+  glm::mat3 turn_tangent{1}, turn_normal{1};  // into view space, scaled to keep lengths near 1
+  float handedness = 1;                       // -1 if it mirrors
+  float scale = 1;                            // the mean length of its axes
+};
+
+}  // namespace sheer::shade

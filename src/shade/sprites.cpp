@@ -1,0 +1,140 @@
+#include <cmath>
+#include <glm/geometric.hpp>
+
+#include "shade/kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shade/sprites.cpp"
+#include <hwy/foreach_target.h>
+
+#include "shade/base_color-inl.h"
+#include "texture/taps-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::shade::HWY_NAMESPACE {
+namespace {
+
+namespace taps = texture::HWY_NAMESPACE;
+
+/// Texture coordinates that are linear on the screen.
+struct Mapping {
+  raster::Plane u, v;
+};
+
+/// Nothing, unless the triangle is so square to the camera that perspective moves no point of the tile by a thousandth
+/// of a pixel, so large that no weight needs clamping, and so near that one tap will do.
+HWY_INLINE std::optional<Mapping> map_sprite(const raster::Interpolants& t, const std::vector<glm::vec2>& uvs,
+                                             const glm::mat3x2& transform, glm::vec2 size, float single_tap_squared) {
+  const float inverse = 1 / t.denominator.origin;
+  const glm::vec2 tilt = glm::vec2(t.denominator.dx, t.denominator.dy) * inverse;
+  const float w1 = t.weight1.origin * inverse, w2 = t.weight2.origin * inverse;
+  const glm::vec2 dw1 = glm::vec2(t.weight1.dx, t.weight1.dy) * inverse - w1 * tilt;
+  const glm::vec2 dw2 = glm::vec2(t.weight2.dx, t.weight2.dy) * inverse - w2 * tilt;
+  const auto reach = [](glm::vec2 v) { return std::abs(v.x) + std::abs(v.y); };
+  const bool linear = reach(tilt) * raster::kTilePixels < 1e-3F;
+  if (!(linear && std::max({reach(dw1), reach(dw2), reach(dw1 + dw2)}) <= 2 * kWeightSlack)) return {};
+
+  const glm::vec2 first = uvs[t.vertices[0]];
+  const glm::vec2 to1 = transform * glm::vec3(uvs[t.vertices[1]] - first, 0);
+  const glm::vec2 to2 = transform * glm::vec3(uvs[t.vertices[2]] - first, 0);
+  const glm::vec2 origin = transform * glm::vec3(first, 1) + w1 * to1 + w2 * to2;
+  const glm::vec2 du = dw1 * to1.x + dw2 * to2.x, dv = dw1 * to1.y + dw2 * to2.y;
+  const glm::vec2 dx = du * size.x, dy = dv * size.y;
+  if (!(std::max(glm::dot(dx, dx), glm::dot(dy, dy)) + std::abs(glm::dot(dx, dy)) <= single_tap_squared)) return {};
+  return Mapping{{du.x, du.y, origin.x}, {dv.x, dv.y, origin.y}};
+}
+
+/// Where the run of one triangle that starts at `begin` ends.
+HWY_INLINE int end_of_run(const Fragments& fragments, int begin) {
+  const I triangle = all_int(static_cast<std::int32_t>(fragments.triangle[begin]));
+  int i = begin / kLanes * kLanes;
+  auto other = hn::AndNot(hn::FirstN(kI, begin - i), load_indices(&fragments.triangle[i]) != triangle);
+  while (hn::AllFalse(kI, other)) {
+    if ((i += kLanes) >= fragments.count) return fragments.count;
+    other = load_indices(&fragments.triangle[i]) != triangle;
+  }
+  return i + static_cast<int>(hn::FindKnownFirstTrue(kI, other));
+}
+
+/// Works in whole vectors: it keeps the lanes before `begin`, and leaves those from `end` for the next run to mend.
+template <bool OneColor>
+HWY_INLINE void shade_run(const Program& program, const Mapping& mapping, const F4& vertex, const Fragments& fragments,
+                          int begin, int end, Colors& colors) {
+  const texture::Mipmap& mipmap = *program.input(Slot::base_color).mipmap;
+  const taps::Levels level = taps::same_level(mipmap.levels()[0]);
+  const scene::Wrap wrap_u = mipmap.recipe().wrap_u, wrap_v = mipmap.recipe().wrap_v;
+  const std::uint16_t* stored = mipmap.stored();
+  const Planes u = broadcast(mapping.u), v = broadcast(mapping.v);
+  const F4 at_full_alpha =
+      finished(program.finish, base_color(program, vertex, join(all(glm::vec3(mipmap.mean())), all(1))));
+  const bool premultiplies = program.finish.premultiplies;
+
+  int i = begin / kLanes * kLanes;
+  const int first = i;
+  const F4 earlier =
+      first == begin ? zero4() : F4{load(&colors.r[i]), load(&colors.g[i]), load(&colors.b[i]), load(&colors.a[i])};
+  for (; i < end; i += kLanes) {
+    const F x = load(&fragments.x[i]), y = load(&fragments.y[i]);
+    const taps::Between column = taps::place(u.at(x, y), level.width, wrap_u);
+    const taps::Between row = taps::place(v.at(x, y), level.height, wrap_v);
+    F4 color;
+    if constexpr (OneColor) {
+      const F alpha = taps::tap_fourth(stored, level, column, row) * all(1 / taps::kFull16);
+      color = premultiplies ? at_full_alpha * alpha : join(xyz(at_full_alpha), at_full_alpha.w * alpha);
+    } else {
+      const F4 texel = taps::add_stored_tap(stored, level, column, row, all(1 / taps::kFull16), zero4());
+      color = finished(program.finish, base_color(program, vertex, straighten(program, texel)));
+    }
+    if (i < begin) {
+      const M keep = hn::FirstN(kF, begin - i);
+      color = join(select(keep, xyz(earlier), xyz(color)), hn::IfThenElse(keep, earlier.w, color.w));
+    }
+    store_color(color, colors, i);
+  }
+}
+
+}  // namespace
+
+bool sprite_vectors(const Job& job, const Fragments& fragments, Colors& colors) {
+  const Program& program = *job.program;
+  const Input& input = program.input(Slot::base_color);
+  const texture::Mipmap& mipmap = *input.mipmap;
+  const glm::vec2 size(mipmap.levels()[0].width, mipmap.levels()[0].height);
+  const float single_tap_squared = taps::widest_single_tap_squared(mipmap);
+  for (int begin = 0, end = 0; begin < fragments.count; begin = end) {
+    const raster::Interpolants& triangle = fragments.triangles[fragments.triangle[begin]].interpolants;
+    const auto mapping = map_sprite(triangle, job.geometry->uvs[input.use->uv_set & 1], input.use->uv_transform, size,
+                                    single_tap_squared);
+    F4 vertex = all4(job.geometry->colors.empty() ? glm::vec4(1) : job.geometry->colors[triangle.vertices[0]]);
+    // Alpha that the texture scales must not have been clamped already.
+    if (!mapping || hn::GetLane(vertex.w) * program.base_color.a * program.material.alpha_scale > 1) return false;
+    if (program.encoded) vertex = join(srgb_from_linear(xyz(vertex)), vertex.w);
+    end = end_of_run(fragments, begin);
+    if (mipmap.one_color()) {
+      shade_run<true>(program, *mapping, vertex, fragments, begin, end, colors);
+    } else {
+      shade_run<false>(program, *mapping, vertex, fragments, begin, end, colors);
+    }
+  }
+  return true;
+}
+
+}  // namespace sheer::shade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sheer::shade {
+
+HWY_EXPORT(sprite_vectors);
+
+bool shade_sprites(const Job& job, const Fragments& fragments, Colors& colors) {
+  const Input& input = job.program->input(Slot::base_color);
+  const bool may_fit = job.flat_colors && input.mipmap && input.mipmap->borrowed_level() == nullptr &&
+                       input.mipmap->color_range() == 1 && !input.filter.nearest &&
+                       job.program->material.alpha_source == scene::AlphaSource::modulate &&
+                       !job.geometry->uvs[input.use->uv_set & 1].empty();
+  return may_fit && HWY_DYNAMIC_DISPATCH(sprite_vectors)(job, fragments, colors);
+}
+
+}  // namespace sheer::shade
+#endif

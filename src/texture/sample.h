@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+
+#include "texture/mipmap.h"
+
+namespace sheer::texture {
+
+inline constexpr int kMostSamples = 256;
+using Samples = std::array<float, kMostSamples>;
+
+/// Parallelograms in texture coordinates: each one's centre, and its two sides.
+struct alignas(64) Footprints {
+  Samples u, v;
+  Samples du_dx, dv_dx, du_dy, dv_dy;
+};
+
+struct alignas(64) Texels {
+  Samples r, g, b, a;
+};
+
+struct Filter {
+  bool nearest = false;  // magnified texels are squares, with anti-aliased edges
+  bool quick = false;    // fewer taps, for inputs that show less than colour does
+};
+
+/// Approximates the mean, over each footprint, of the bilinearly filtered full-size texture. Works on `count` rounded
+/// up to whole vectors. A result depends on its own footprint alone. Any numbers are safe, even NaN.
+void sample(const Mipmap& mipmap, Filter filter, const Footprints& footprints, int count, Texels& out);
+
+}  // namespace sheer::texture

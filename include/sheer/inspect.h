@@ -14,6 +14,9 @@
 
 namespace sheer {
 
+/// The technique that `render` would use.
+Technique technique_of(const Scene& scene, const RenderOptions& options = {});
+
 /// Where a render looks from.
 struct CameraPose {
   Vec3 position{};
@@ -56,26 +59,30 @@ void save_report(const std::vector<TechniqueResult>& results, std::string_view t
 struct ExplainedFragment {
   enum class Fate {
     shown,
-    hidden,      ///< Behind others or, under an ordered technique, drawn and then covered.
-    alpha_test,  ///< Dropped by it.
-    depth_test,  ///< Dropped by it.
-    no_color,    ///< Of a pass that writes only depth.
+    hidden,             ///< Behind others or, under an ordered technique, drawn and then covered.
+    failed_alpha_test,  ///< Or given no samples by `alpha-to-coverage`.
+    failed_depth_test,
+    no_color,  ///< Its pass writes only depth, or a mask.
   };
-  std::string object, material;
-  int camera = 0;  ///< An index into `SceneInfo::cameras`, or -1 for an overlay canvas.
+  std::string object, material, camera;
   std::uint32_t triangle = 0;
   bool back_facing = false;
   double depth = 0;    ///< From the camera's plane, in the scene's units.
   float coverage = 0;  ///< The part of the pixel that it covers, hidden or not.
-  StraightRgba color;  ///< Its own, in the blending space.
-  float share = 0;     ///< The part of the pixel's colour that is its own colour.
+  StraightRgba color;  ///< Its own. Additive light has a colour, and alpha 0.
+  float share = 0;     ///< How much of that colour is in the pixel.
   Fate fate = Fate::shown;
 
   // Under an ordered technique only.
-  int pass = 0;       ///< Which of its object's passes drew it.
-  std::string order;  ///< The key that put its object after the one before it here, with both values.
-  PremulRgba after;   ///< The pixel once it was drawn.
+  int pass = 0;           ///< Which of its object's passes drew it, from 0.
+  std::string target;     ///< What it was drawn into: `picture`, or a target that is combined later.
+  PremulRgba after;       ///< That target's pixel once it was drawn.
+  std::string order_key;  ///< The key that put its object where it is, such as `queue`; on its first fragment only.
+  std::string order;      ///< The same as a sentence, with the object before it and the values of both.
 };
+
+/// `shown`, `failed depth test`, and so on.
+std::string_view to_string(ExplainedFragment::Fate fate);
 
 struct Explanation {
   int x = 0, y = 0;

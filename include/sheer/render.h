@@ -55,6 +55,8 @@ struct CameraOptions {
   // To hold a fitted view steady over the frames of a film, give every frame the same values of these two.
   std::vector<double> fit_times_seconds;  ///< Fit the poses at all these times, in place of the frame's own.
   bool fit_all_azimuths = false;          ///< Leave room for a full turn about the up axis.
+
+  bool operator==(const CameraOptions&) const = default;
 };
 
 /// The constants of the screen-space alpha mask.
@@ -70,7 +72,7 @@ struct RenderOptions {
   std::optional<StraightRgba> background;  ///< Clear.
   CameraOptions camera;
 
-  std::optional<Technique> technique;  ///< `exact`; `sorted` for a scene file that has passes.
+  std::optional<Technique> technique;  ///< `exact`; `sorted` with passes, an `aa` or a `target_format`.
   std::optional<AntiAliasing> aa;      ///< For the techniques other than `exact`; `none`.
   Backend backend = Backend::cpu;
   std::optional<ColorSpace> color_space;      ///< In which to blend; `linear`.

@@ -67,7 +67,8 @@ struct SceneInfo {
   std::vector<Animation> animations;
   std::vector<std::string> variants;
   std::vector<std::string> extensions;
-  std::vector<std::filesystem::path> files;  ///< Every file that was read, the scene's own first.
+  std::vector<std::filesystem::path> files;          ///< Every file that was read, the scene's own first.
+  std::vector<std::filesystem::path> missing_files;  ///< Those that were looked for, and were not there.
 };
 
 /// A model or a scene file, loaded once and rendered any number of times. A const `Scene` may be rendered from

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+
+#include "io/json/document.h"
+#include "scene/pass.h"
+
+/// Engines' state words, in any dialect and letter case.
+namespace sheer::io::json {
+
+/// From the keys `blend` ("SrcAlpha OneMinusSrcAlpha, One OneMinusSrcAlpha"), `blend_op` ("Add, Max") and
+/// `blend_color` of `object`, all optional. Its other keys are the caller's business.
+scene::BlendState read_blend_state(const Value& object, ColorSpace space);
+
+/// A pass, with what `value` does not say taken from `defaults`.
+scene::Pass read_pass(const Value& value, ColorSpace space, const scene::Pass& defaults);
+
+/// A number, a name, or both: `Transparent+1`.
+int read_queue(const Value& value);
+
+}  // namespace sheer::io::json

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <set>
+#include <span>
+
+#include "core/bitmap.h"
+#include "scene/view.h"
+#include "sheer/scene.h"
+
+namespace sheer::scene {
+
+/// The mesh's arrays; its material is the caller's business. Throws `Error` if they do not fit together.
+Geometry geometry_of(const Mesh& mesh);
+
+/// Whether a vertex, or a texel, has alpha below 1.
+bool has_alpha(const Geometry& geometry);
+bool has_alpha(const Bitmap& bitmap);
+
+/// The images that the draws' materials read.
+std::set<const Bitmap*> bitmaps_of(std::span<const Draw> draws);
+
+}  // namespace sheer::scene

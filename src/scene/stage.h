@@ -1,0 +1,113 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "scene/model.h"
+#include "scene/pose.h"
+#include "scene/view.h"
+#include "sheer/render.h"
+
+namespace sheer::scene {
+
+/// A bit for each of a stage's cameras.
+using CameraMask = std::uint64_t;
+inline constexpr std::size_t kMostCameras = 64;
+inline constexpr CameraMask kAllCameras = ~CameraMask{0};
+
+/// A material, with what it says of the draw order.
+struct Look {
+  std::shared_ptr<const Material> material;
+  std::optional<int> queue;
+  std::optional<bool> foliage;
+};
+
+/// Gives `draw` the material, and the material's queue if it has none of its own.
+void dress(Draw& draw, const Look& look);
+
+/// A model, or else one draw.
+struct StageObject {
+  Draw draw;  // of a model, only the name, place and keys, which hold for all its draws
+  std::shared_ptr<const Model> model;
+  std::map<const Material*, Look> overrides;  // of the model's materials
+  PoseOptions pose;                           // where a frame's options are silent
+  CameraMask cameras = kAllCameras;
+};
+
+struct StageCamera {
+  std::string name;
+  Camera camera;
+  CameraKeys keys;
+  std::optional<bool> draws_skybox;  // by default, if it is the first to draw
+};
+
+/// In a canvas's pixels, from its top left.
+struct Rect {
+  double x = 0, y = 0, width = 0, height = 0;
+};
+
+struct CanvasElement {
+  Draw draw;                 // of a unit quad, not yet placed
+  std::optional<Rect> rect;  // if unset, it fills the plane
+};
+
+struct StageCanvas {
+  Canvas keys;
+  std::optional<glm::dvec2> size;       // in its own pixels; if unset, they are the picture's
+  std::size_t camera = 0;               // for `Mode::camera`, as is the next
+  double distance = 1;                  // from that camera
+  std::vector<CanvasElement> elements;  // in pre-order
+};
+
+/// What a scene file says of the options of a render. Colours are linear.
+struct StageSettings {
+  std::optional<Size> size;
+  std::optional<StraightRgba> background;
+  std::optional<ColorSpace> color_space;
+  std::optional<Technique> technique;
+  std::optional<AntiAliasing> aa;
+  std::optional<TargetFormat> target_format;
+  SsamOptions ssam;
+};
+
+/// All that a `Scene` holds. A lone model is a stage with one object.
+struct Stage {
+  StageSettings settings;
+  std::vector<StageObject> objects;  // the elements of world canvases among them
+  std::vector<StageCamera> cameras;
+  std::vector<Light> lights;
+  glm::vec3 ambient{0.2F};
+  std::optional<Draw> skybox;                                 // the inside of a sphere of radius 1
+  std::vector<StageCanvas> canvases;                          // those that follow a camera or the screen
+  std::map<int, std::string> sorting_layers{{0, "default"}};  // their names, by `SortKeys::sorting_layer`
+};
+
+/// A stage's objects at one moment. Nothing here depends on a camera.
+struct PosedStage {
+  std::vector<Draw> draws;
+  std::vector<CameraMask> camera_masks;  // one for each draw
+  std::vector<Light> lights;
+  std::vector<StageCamera> cameras;  // the stage's own, then its models'
+  std::uint64_t triangles = 0;
+  bool has_points_or_lines = false;
+};
+
+/// An animation or a variant holds for the models that have it. Throws `Error` if none does.
+PosedStage pose(const Stage& stage, const PoseOptions& options);
+
+/// The skybox, placed so that it fills what `view` sees.
+Draw place_skybox(Draw skybox, const View& view);
+
+/// Adds a canvas's elements to `draws`. The plane is centred on its origin, one unit high, and of `plane_size` pixels.
+/// A canvas with a size of its own is scaled to that height, and centred.
+void place_canvas(const StageCanvas& canvas, const glm::dmat4& world_from_plane, glm::dvec2 plane_size,
+                  std::vector<Draw>& draws);
+
+/// The plane that fills what `camera` sees at `distance`, for `place_canvas`.
+glm::dmat4 plane_before(const Camera& camera, double distance);
+
+}  // namespace sheer::scene

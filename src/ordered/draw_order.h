@@ -38,8 +38,14 @@ struct Placement {
 /// Whether a material lets anything through where it is drawn, its own passes aside.
 bool is_translucent(const scene::Material& material);
 
+Phase phase_of(int queue);
+
+/// Of the groups that a draw is in, the one directly inside `parent`, which is null for the top. Null if there is none.
+const scene::Group* group_inside(const scene::Group* parent, const scene::Draw& draw);
+
 /// Unity's order of one camera's draws. Those of an off-screen group are together. `view` is 0 in each.
-std::vector<Placement> draw_order(const scene::View& view, const scene::CameraKeys& camera);
+/// With `soft_edges` even opaque draws blend at their rims, so the skybox comes first and they go from far to near.
+std::vector<Placement> draw_order(const scene::View& view, const scene::CameraKeys& camera, bool soft_edges = false);
 
 /// The same without the distances, so that only queue, layer, order and hierarchy move a draw from its place in the
 /// scene: the order in which `exact` should lay coplanar surfaces.

@@ -90,7 +90,7 @@ std::optional<fs::path> locate(std::string_view reference, const fs::path& folde
 }  // namespace
 
 Sandbox::Sandbox(const std::optional<fs::path>& root)
-    : has_root_(root.has_value()), files_(std::make_shared<std::vector<fs::path>>()) {
+    : has_root_(root.has_value()), record_(std::make_shared<Record>()) {
   if (!root) return;
   std::error_code error;
   bounds_.push_back(fs::canonical(*root, error));
@@ -121,8 +121,16 @@ void Sandbox::check_bounds(const fs::path& path, std::string_view reference) con
 
 std::optional<fs::path> Sandbox::find(std::string_view reference, const fs::path& folder) const {
   std::optional<fs::path> path = locate(reference, folder);
-  if (path) check_bounds(*path, reference);
-  return path;
+  if (path) {
+    check_bounds(*path, reference);
+    return path;
+  }
+  for (const fs::path& spelling : spellings(reference.substr(0, kLongestPath))) {
+    for (const fs::path& tried : {folder / spelling, folder / spelling.filename()}) {
+      if (tried.has_filename() && record_->missed.insert(tried).second) record_->missing.push_back(tried);
+    }
+  }
+  return {};
 }
 
 fs::path Sandbox::require(std::string_view reference, const fs::path& folder) const {
@@ -133,7 +141,7 @@ fs::path Sandbox::require(std::string_view reference, const fs::path& folder) co
 
 std::vector<std::uint8_t> Sandbox::read(const fs::path& path) const {
   std::vector<std::uint8_t> bytes = read_file(path);
-  if (std::ranges::find(*files_, path) == files_->end()) files_->push_back(path);
+  if (record_->read.insert(path).second) record_->files.push_back(path);
   return bytes;
 }
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,14 +33,20 @@ class Sandbox {
   std::vector<std::uint8_t> read(const std::filesystem::path& path) const;
 
   /// Every file that was read, once each, in order.
-  const std::vector<std::filesystem::path>& files() const { return *files_; }
+  const std::vector<std::filesystem::path>& files() const { return record_->files; }
+  /// Where `find` looked in vain: a file that turns up there may change the picture.
+  const std::vector<std::filesystem::path>& missing() const { return record_->missing; }
 
  private:
+  struct Record {
+    std::vector<std::filesystem::path> files, missing;
+    std::set<std::filesystem::path> read, missed;
+  };
   void check_bounds(const std::filesystem::path& path, std::string_view reference) const;
 
   std::vector<std::filesystem::path> bounds_;  // canonical; if empty, there are none
   bool has_root_ = false;
-  std::shared_ptr<std::vector<std::filesystem::path>> files_;
+  std::shared_ptr<Record> record_;
 };
 
 /// Why `Sandbox::find` found nothing, for a message.

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "core/bitmap.h"
+#include "io/model_loading.h"
+
+namespace sheer::io {
+
+/// A model's images. Each is checked against the limits from its header when it is added, and its bitmap stays empty
+/// until `jobs` have run. `place` starts the messages. A null bitmap means that the image was left out, with a warning.
+class ModelImages {
+ public:
+  /// What to do with an image that cannot be recognised.
+  enum class Unreadable { refuse, warn };
+
+  ModelImages(Loading& loading, Unreadable unreadable) : loading_(loading), unreadable_(unreadable) {}
+
+  /// `bytes` must outlive the jobs.
+  std::shared_ptr<const Bitmap> add(const std::string& place, Bytes bytes);
+  std::shared_ptr<const Bitmap> add(const std::string& place, std::vector<std::uint8_t>&& bytes);
+  /// The file that the model means by `reference`. It is decoded once, however often it is named.
+  std::shared_ptr<const Bitmap> add_file(const std::string& place, std::string_view reference);
+
+  /// Refuses a KTX2 texture, unless the options say to leave those out.
+  void skip_ktx2(const std::string& place) const;
+
+  /// Counts memory that is about to be taken against the limit on textures.
+  void reserve(std::uint64_t bytes);
+
+  const std::vector<Job>& jobs() const { return jobs_; }
+
+ private:
+  Loading& loading_;
+  Unreadable unreadable_;
+  std::uint64_t reserved_bytes_ = 0;
+  std::deque<std::vector<std::uint8_t>> encoded_;
+  std::map<std::filesystem::path, std::shared_ptr<const Bitmap>> files_;
+  std::vector<Job> jobs_;
+};
+
+}  // namespace sheer::io

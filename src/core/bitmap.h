@@ -1,16 +1,10 @@
 #pragma once
 
-#include <cstdint>
-#include <variant>
-#include <vector>
+#include "sheer/image.h"
 
 namespace sheer {
 
-/// An image as a file holds it: four channels a pixel, top row first, with no conversion of colour or alpha.
-/// Integers are in the file's own encoding (sRGB, for colour) and straight; floats are linear and premultiplied.
-struct Bitmap {
-  int width = 0, height = 0;
-  std::variant<std::vector<std::uint8_t>, std::vector<std::uint16_t>, std::vector<float>> samples;
-};
+/// An image as a file holds it, with no conversion of colour or alpha.
+using Bitmap = Pixels;
 
 }  // namespace sheer

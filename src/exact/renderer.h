@@ -21,10 +21,14 @@ struct PixelFragment {
   bool back_facing = false;
 };
 
-/// The right picture of one view. Keeps its working memory, and what follows from geometry and textures alone.
+/// The right picture of one view. Keeps its working memory; what follows from geometry and textures alone goes in
+/// `textures`.
 class Renderer {
  public:
-  Renderer();
+  /// `plain` takes none of the shortcuts, and is what they are tested against.
+  enum class Method { fast, plain };
+
+  explicit Renderer(Method method = Method::fast);
   ~Renderer();
 
   /// Draws `view` over `background`, which is in the view's space, into every pixel of `out`, which has its size.

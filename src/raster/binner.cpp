@@ -15,7 +15,7 @@ constexpr std::size_t kChunkSize = 8192;  // vertices or triangles
 constexpr int kTileShift = kSubpixelBits + 4;
 static_assert(kTileSide == 1 << 4);
 
-// A triangle whose area is under half of this times its extent is `Shape::irregular`.
+// A triangle whose area is under half of this times its extent is `Shape::thin`.
 constexpr auto kLeastRegularWidth = static_cast<std::int64_t>(0.75 * kSubpixels);
 
 // Calls `visit(draw, first, last)` for each draw's part of the items [begin, end) of all draws.
@@ -118,7 +118,7 @@ inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, std::vector<
     spans.push_back(
         {entry, static_cast<std::uint16_t>(row), static_cast<std::uint16_t>(first), static_cast<std::uint16_t>(last)});
   }
-  if (std::abs(area) < kLeastRegularWidth * std::max(right - left, bottom - top)) return Shape::irregular;
+  if (std::abs(area) < kLeastRegularWidth * std::max(right - left, bottom - top)) return Shape::thin;
   return back ? Shape::back : Shape::front;
 }
 
@@ -151,7 +151,7 @@ void Binner::fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& s
       if ((c[0]->beyond & c[1]->beyond & c[2]->beyond & kOutOfView) != 0 || (any & kNotFinite) != 0) {
         shapes[triangle] = Shape::unseen;
       } else if ((any & kNeedsClipping) != 0) {
-        shapes[triangle] = Shape::irregular;
+        shapes[triangle] = Shape::clipped;
         add_clipped(entry, scratch);
       } else {
         shapes[triangle] = add_triangle(entry, c, scratch);

@@ -22,7 +22,8 @@ struct BinEntry {
 /// How a triangle came out on the screen.
 enum class Shape : std::uint8_t {
   unseen,
-  irregular,  // clipped, or too thin for a pixel's centre to speak for it
+  clipped,
+  thin,  // too narrow for a pixel's centre to speak for it
   front,
   back,
 };

@@ -93,15 +93,12 @@ HWY_INLINE int count(const Bits& bits) {
 
 /// The points in columns [left, right) of rows [top, bottom). The bounds are in [0, 16].
 HWY_INLINE Bits rectangle(int left, int top, int right, int bottom) {
-  alignas(64) static constexpr std::uint16_t kStep[32] = {
-      0,      0,      0,      0,      0,      0,      0,      0,      0,      0,      0,
-      0,      0,      0,      0,      0,      0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff,
-      0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff, 0xffff};
+  const hn::RebindToSigned<RowTag> d;
   Bits bits = in_every_row(static_cast<std::uint16_t>(((1U << right) - 1) & (0xffffU << left)));
   for (int p = 0; p < kParts; ++p) {
-    const std::uint16_t* step = kStep + 16 + p * kRowsPerPart;
-    const Rows rows = hn::AndNot(hn::LoadU(RowTag(), step - bottom), hn::LoadU(RowTag(), step - top));
-    bits.parts[p] = hn::And(bits.parts[p], rows);
+    const auto rows = hn::BitCast(d, hn::Load(RowTag(), &kRowNumbers[p * kRowsPerPart]));
+    const auto inside = hn::AndNot(hn::Lt(rows, hn::Set(d, top)), hn::Lt(rows, hn::Set(d, bottom)));
+    bits.parts[p] = hn::IfThenElseZero(hn::RebindMask(RowTag(), inside), bits.parts[p]);
   }
   return bits;
 }

@@ -15,6 +15,9 @@ struct alignas(32) Mask {
   std::array<std::uint16_t, 16> rows;
 };
 
+alignas(32) inline constexpr std::array<std::uint16_t, 16> kRowNumbers{0, 1, 2,  3,  4,  5,  6,  7,
+                                                                       8, 9, 10, 11, 12, 13, 14, 15};
+
 /// Rows 4i to 4i + 3, the first in the lowest bits.
 inline std::uint64_t word(const Mask& mask, int i) {
   static_assert(std::endian::native == std::endian::little);

@@ -1,0 +1,1 @@
+sheer_test(exact sheer_exact)

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "exact/renderer.h"
+#include "support/pixel_view.h"
+#include "support/targets.h"
+
+namespace sheer::test {
+
+inline Image draw(const scene::View& view, exact::Renderer::Method method = exact::Renderer::Method::fast,
+                  PremulRgba background = {}) {
+  Image image(view.width, view.height);
+  texture::Cache cache;
+  Stopwatch stopwatch;
+  exact::Renderer(method).render(view, {}, cache, background, image, stopwatch);
+  return image;
+}
+
+/// From `left` to `right` and from far above the view to far below it, at the given distances.
+inline scene::Geometry band(float left, float right, float left_distance, float right_distance) {
+  return sheet(1, [&](float u, float v) {
+    return glm::vec3(std::lerp(left, right, u), v * 200 - 100, std::lerp(left_distance, right_distance, u));
+  });
+}
+
+inline scene::Geometry pane(float distance) { return band(-100, 100, distance, distance); }
+
+/// In the worst channel, in 255ths.
+inline float difference(PremulRgba a, PremulRgba b) {
+  const float largest = std::max({std::abs(a.r - b.r), std::abs(a.g - b.g), std::abs(a.b - b.b), std::abs(a.a - b.a)});
+  return std::isfinite(a.r + a.g + a.b + a.a) ? 255 * largest : INFINITY;
+}
+
+inline float worst_difference(const Image& image, PremulRgba everywhere) {
+  float worst = 0;
+  for (const PremulRgba& pixel : image.pixels()) worst = std::max(worst, difference(pixel, everywhere));
+  return worst;
+}
+
+inline float worst_difference(const Image& a, const Image& b) {
+  float worst = 0;
+  for (size_t i = 0; i < a.pixels().size(); ++i) worst = std::max(worst, difference(a.pixels()[i], b.pixels()[i]));
+  return worst;
+}
+
+inline double mean_alpha(const Image& image) {
+  double sum = 0;
+  for (const PremulRgba& pixel : image.pixels()) sum += pixel.a;
+  return sum / static_cast<double>(image.pixels().size());
+}
+
+}  // namespace sheer::test

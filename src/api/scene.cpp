@@ -1,0 +1,120 @@
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "api/scene_state.h"
+#include "core/parallel.h"
+#include "io/image/convert.h"
+#include "io/model.h"
+#include "io/scene_file/scene_file.h"
+#include "scene/mesh.h"
+
+namespace sheer {
+namespace api {
+
+std::shared_ptr<const scene::PosedStage> SceneData::pose(const scene::PoseOptions& options) const {
+  return posed.get({options.time_seconds, options.animation, options.variant}, [&] {
+    textures->drop_orphans();  // what was derived from the geometry of earlier poses
+    return scene::pose(stage, options);
+  });
+}
+
+void SceneData::work_on(const RenderOptions& options, const std::function<void()>& work) const {
+  constexpr int kMostThreads = 4096;
+  const auto on_threads = [&] {
+    if (options.threads < 0 || options.threads > kMostThreads) {
+      fail("the number of threads is {}, but must be from 0 to {}", options.threads, kMostThreads);
+    }
+    with_threads(options.threads, work);
+  };
+  path.empty() ? on_threads() : in_context(path.string(), on_threads);
+}
+
+std::uint64_t SceneData::next_revision() {
+  static std::atomic<std::uint64_t> last = 0;
+  return ++last;
+}
+
+}  // namespace api
+
+namespace {
+
+std::shared_ptr<const Bitmap> bitmap_of(const Image& image) {
+  if (image.pixels().empty()) fail("the texture has no pixels");
+  const auto is_finite = [](const PremulRgba& pixel) { return std::isfinite(pixel.r + pixel.g + pixel.b + pixel.a); };
+  if (!std::ranges::all_of(image.pixels(), is_finite)) fail("the texture has a pixel that is not finite");
+  return std::make_shared<Bitmap>(io::bitmap_from_image(image, 32));
+}
+
+float fraction(std::string_view name, float value) {
+  if (!(value >= 0 && value <= 1)) fail("the material's {} is {}, but must be from 0 to 1", name, value);
+  return value;
+}
+
+scene::Material material_of(const Mesh& mesh, const scene::Geometry& geometry) {
+  const Material& given = mesh.material;
+  if (!std::isfinite(given.color.r + given.color.g + given.color.b)) fail("the material's colour is not finite");
+  scene::Material material;
+  material.name = mesh.name;
+  material.shading = given.unlit ? scene::Shading::unlit : scene::Shading::pbr;
+  material.double_sided = given.double_sided;
+  material.base_color = {given.color.r, given.color.g, given.color.b, fraction("alpha", given.color.a)};
+  material.alpha_cutoff = fraction("alpha_cutoff", given.alpha_cutoff);
+  material.metallic = fraction("metallic", given.metallic);
+  material.roughness = fraction("roughness", given.roughness);
+  if (given.texture) {
+    if (mesh.uvs.empty() && !mesh.positions.empty()) fail("there is a texture, but there are no uvs");
+    material.base_color_texture.bitmap = bitmap_of(*given.texture);
+  }
+  const bool blends = given.color.a < 1 || scene::has_alpha(geometry) ||
+                      (given.texture && scene::has_alpha(*material.base_color_texture.bitmap));
+  material.alpha_mode = given.alpha_mode.value_or(blends ? AlphaMode::blend : AlphaMode::opaque);
+  return material;
+}
+
+}  // namespace
+
+const api::SceneData& SceneAccess::data(const Scene& scene) {
+  static const api::SceneData moved_from;
+  return scene.state_ ? *scene.state_ : moved_from;
+}
+
+Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& options, const io::Sandbox& sandbox) {
+  Scene scene;
+  api::SceneData& data = *scene.state_;
+  data.path = path;
+  if (io::is_scene_file(path)) {
+    data.stage = io::load_scene_file(path, options, sandbox, data.warnings);
+  } else {
+    data.stage.objects.emplace_back().model =
+        std::make_shared<scene::Model>(io::load_model(path, options, sandbox, data.warnings));
+  }
+  data.files = sandbox.files();
+  return scene;
+}
+
+Scene::Scene() : state_(std::make_shared<State>()) {}
+
+Scene Scene::load(const std::filesystem::path& path, const LoadOptions& options) {
+  return SceneAccess::load(path, options, io::Sandbox(options.root));
+}
+
+void Scene::add(const Mesh& mesh) {
+  scene::StageObject object;
+  const std::size_t number = SceneAccess::data(*this).stage.objects.size();
+  object.draw.name = mesh.name.empty() ? fmt::format("mesh {}", number) : mesh.name;
+  in_context(object.draw.name, [&] {
+    object.draw.geometry = std::make_shared<scene::Geometry>(scene::geometry_of(mesh));
+    object.draw.material = std::make_shared<scene::Material>(material_of(mesh, *object.draw.geometry));
+  });
+
+  if (state_.use_count() != 1) state_ = std::make_shared<State>(State{SceneAccess::data(*this)});
+  state_->stage.objects.push_back(std::move(object));
+  state_->posed.forget();
+  state_->info.forget();
+  state_->revision = State::next_revision();
+}
+
+const std::vector<std::string>& Scene::warnings() const { return SceneAccess::data(*this).warnings; }
+
+}  // namespace sheer

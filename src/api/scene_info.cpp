@@ -1,0 +1,70 @@
+#include <algorithm>
+#include <iterator>
+#include <set>
+
+#include "api/scene_state.h"
+#include "scene/framing.h"
+#include "scene/mesh.h"
+
+namespace sheer {
+namespace {
+
+void count_draws(std::span<const scene::Draw> draws, SceneInfo& info) {
+  std::set<const scene::Material*> materials;
+  for (const scene::Draw& draw : draws) {
+    if (draw.geometry->topology == scene::Topology::triangles) info.triangles += draw.geometry->indices.size() / 3;
+    info.vertices += draw.geometry->positions.size();
+    if (!materials.insert(draw.material.get()).second) continue;
+    const AlphaMode mode = draw.material->alpha_mode;
+    ++(mode == AlphaMode::opaque ? info.opaque_materials
+       : mode == AlphaMode::mask ? info.mask_materials
+                                 : info.blend_materials);
+  }
+  info.draws = draws.size();
+  info.textures = scene::bitmaps_of(draws).size();
+}
+
+void add_new(const std::vector<std::string>& names, std::vector<std::string>& list) {
+  const std::set<std::string> known(list.begin(), list.end());
+  std::ranges::copy_if(names, std::back_inserter(list), [&](const std::string& name) { return !known.contains(name); });
+}
+
+void list_models_parts(const scene::Stage& stage, SceneInfo& info) {
+  std::set<const scene::Model*> seen;
+  for (const scene::StageObject& object : stage.objects) {
+    if (!object.model || !seen.insert(object.model.get()).second) continue;
+    for (const scene::Animation& one : object.model->animations) info.animations.push_back({one.name, one.seconds});
+    add_new(object.model->variants, info.variants);
+    add_new(object.model->extensions, info.extensions);
+  }
+}
+
+SceneInfo describe(const api::SceneData& data) {
+  const std::shared_ptr<const scene::PosedStage> posed = data.pose({});
+  std::vector<scene::Draw> draws = posed->draws;
+  for (const scene::StageCanvas& canvas : data.stage.canvases) {
+    for (const scene::CanvasElement& element : canvas.elements) draws.push_back(element.draw);
+  }
+  SceneInfo info;
+  count_draws(draws, info);
+  info.lights = posed->lights.size();
+  const scene::Bounds box = scene::bounds(posed->draws);
+  for (int axis = 0; axis < 3; ++axis) {
+    info.lower[axis] = static_cast<float>(box.lower[axis]);
+    info.upper[axis] = static_cast<float>(box.upper[axis]);
+  }
+  for (const scene::StageCamera& camera : posed->cameras) info.cameras.push_back(camera.name);
+  list_models_parts(data.stage, info);
+  info.files = data.files;
+  info.missing_files = data.missing_files;
+  return info;
+}
+
+}  // namespace
+
+SceneInfo Scene::info() const {
+  const api::SceneData& data = SceneAccess::data(*this);
+  return *data.info.get({}, [&] { return describe(data); });
+}
+
+}  // namespace sheer

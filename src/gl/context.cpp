@@ -100,9 +100,11 @@ Capabilities query_capabilities() {
       .clip_control = epoxy_has_gl_extension("GL_EXT_clip_control"),
       .float_targets = epoxy_gl_version() >= 32 || epoxy_has_gl_extension("GL_EXT_color_buffer_float"),
       .float_blend = epoxy_has_gl_extension("GL_EXT_float_blend"),
+      .multisample_textures = epoxy_gl_version() >= 31,
       .max_target_side = std::min(integer(GL_MAX_RENDERBUFFER_SIZE), integer(GL_MAX_TEXTURE_SIZE)),
       .max_texture_side = integer(GL_MAX_TEXTURE_SIZE),
       .texture_units = integer(GL_MAX_TEXTURE_IMAGE_UNITS),
+      .max_uniform_block_bytes = integer(GL_MAX_UNIFORM_BLOCK_SIZE),
   };
 }
 

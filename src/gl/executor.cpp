@@ -1,0 +1,102 @@
+#include "gl/executor.h"
+
+#include <deque>
+#include <variant>
+
+#include "core/fail.h"
+#include "gl/surfaces.h"
+#include "gl/targets.h"
+
+namespace sheer::gl {
+namespace {
+
+void refuse_refraction(const ordered::Frame& frame) {
+  for (const ordered::CameraView& camera : frame.views) {
+    for (const scene::Draw& draw : camera.view.draws) {
+      if (!shade::refracts(*draw.material)) continue;
+      fail(
+          "{}: the gl back end has no refraction, which the rough or thick glass '{}' needs; on the cpu back end, "
+          "exact "
+          "refracts and the other techniques draw it thin",
+          draw.name, draw.material->name);
+    }
+  }
+}
+
+TargetLayout layout_of(const ordered::Frame& frame, const ordered::Plan& plan) {
+  const scene::View& view = frame.views.front().view;
+  TargetLayout layout{view.width, view.height, sample_count(plan.aa), {}};
+  for (const ordered::Target& target : plan.targets) layout.formats.push_back(target.format);
+  return layout;
+}
+
+struct Device {
+  explicit Device(const Capabilities& capabilities)
+      : clip_control(capabilities.clip_control), targets(capabilities), surfaces(capabilities) {
+    set_clip_space(clip_control);
+  }
+
+  void run(const ordered::Step& step, const std::vector<ShadedView>& views) {
+    if (const auto* pass = std::get_if<ordered::DrawPass>(&step)) {
+      targets.bind(pass->target, pass->alpha_to_coverage);
+      surfaces.draw(views[pass->view], *pass);
+    } else if (const auto* clear = std::get_if<ordered::ClearColor>(&step)) {
+      targets.clear_color(clear->target, clear->color);
+    } else if (const auto* combine = std::get_if<ordered::Combine>(&step)) {
+      targets.combine(*combine);
+      surfaces.forget_bindings();
+    } else {
+      targets.clear_depth();
+    }
+  }
+
+  bool clip_control;
+  Targets targets;
+  Surfaces surfaces;
+};
+
+}  // namespace
+
+int sample_count(AntiAliasing aa) {
+  if (aa != AntiAliasing::none && aa != AntiAliasing::msaa4) {
+    fail("the gl back end has no anti-aliasing {}; use none or msaa4, or the cpu back end", to_string(aa));
+  }
+  return aa == AntiAliasing::msaa4 ? 4 : 1;
+}
+
+struct Executor::State : Resident<Device> {};
+
+Executor::Executor() : state_(std::make_unique<State>()) {}
+Executor::~Executor() = default;
+
+void Executor::run(const ordered::Frame& frame, const ordered::Plan& plan, texture::Cache& textures, Image& out,
+                   Stopwatch& stopwatch) {
+  const TargetLayout layout = layout_of(frame, plan);
+  refuse_refraction(frame);
+  std::deque<shade::Shader> shaders;
+  for (const ordered::CameraView& camera : frame.views) {
+    shaders.emplace_back(camera.view, frame.lighting, shade::Output::straight, textures);
+  }
+  stopwatch.lap("materials");
+
+  state_->use([&](Device& device) {
+    const std::vector<Lens> lenses = lenses_of(frame, device.clip_control);
+    std::vector<ShadedView> views;
+    for (std::size_t i = 0; i < lenses.size(); ++i) views.push_back({frame.views[i].view, shaders[i], lenses[i]});
+    device.surfaces.drop_expired();
+    device.targets.prepare(layout);
+    for (const ShadedView& view : views) device.surfaces.load(view);
+    stopwatch.lap("upload");
+
+    for (const ordered::Step& step : plan.steps) device.run(step, views);
+    glFinish();
+    check_errors("drawing");
+    stopwatch.lap("draw");
+
+    device.targets.read(plan.result, out);
+    stopwatch.lap("read back");
+  });
+  out.set_space(frame.views.front().view.space);
+}
+
+}  // namespace sheer::gl

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+
+#include "core/stopwatch.h"
+#include "ordered/frame.h"
+#include "ordered/plan.h"
+#include "sheer/image.h"
+#include "texture/cache.h"
+
+namespace sheer::gl {
+
+/// Runs plans on OpenGL ES, with no display. Meshes, textures, shaders and targets stay resident between frames.
+/// One thread at a time may use it, and it need not be the same one.
+class Executor {
+ public:
+  /// Loads the GL libraries. Throws `Error`, naming what to install, if they or a driver are missing.
+  Executor();
+  ~Executor();
+
+  /// As `ordered::Executor::run`. Throws `Error` for what this back end or the driver lacks.
+  void run(const ordered::Frame& frame, const ordered::Plan& plan, texture::Cache& textures, Image& out,
+           Stopwatch& stopwatch);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// How many samples a pixel has. Throws `Error` for anti-aliasing that only the CPU has.
+int sample_count(AntiAliasing aa);
+
+}  // namespace sheer::gl

@@ -1,0 +1,32 @@
+// A fragment's straight colour and alpha before any light.
+
+uniform vec4 u_base_factor;
+uniform vec3 u_mean_color;  // of the base texture
+uniform float u_material_alpha_scale;
+
+// Divides a texel that was filtered premultiplied by its alpha.
+vec4 straight_texel() {
+  vec4 texel = input_base_color();
+#if defined(ADDITIVE_TEXELS)
+  // An alpha too small to show carries the light through to the multiplication that follows.
+  texel.a = max(texel.a, 1e-7);
+  texel.rgb /= texel.a;
+#elif defined(PREMULTIPLIED_TEXELS)
+  // Where no texel has a say, the whole texture's colour is better than black.
+  texel.rgb = (texel.rgb + 1e-6 * u_mean_color) / (texel.a + 1e-6);
+#endif
+  return texel;
+}
+
+vec4 vertex_color() {
+#ifdef HAS_COLORS
+  return vec4(max(v_color.rgb, 0.0), v_color.a);
+#else
+  return vec4(1.0);
+#endif
+}
+
+vec4 base_color(vec4 vertex) {
+  vec4 texel = straight_texel(), tint = u_base_factor * vertex;
+  return vec4(tint.rgb * texel.rgb, saturate(ALPHA_OF(texel.a, tint.a, u_material_alpha_scale)));
+}

@@ -1,0 +1,37 @@
+// The alpha test, and what the fragment hands to the blend.
+
+uniform float u_alpha_reference, u_color_scale, u_alpha_scale;
+
+#ifdef ALPHA_TO_COVERAGE
+// Draw buffer 0 is GL_NONE: its alpha only picks the samples, and so the target's alpha can be another.
+layout(location = 0) out vec4 o_coverage;
+layout(location = 1) out vec4 o_color;
+#else
+layout(location = 0) out vec4 o_color;
+#endif
+
+void main() {
+  vec4 color = shade();
+#ifdef ALPHA_TEST
+  if (!(ALPHA_TEST(color.a, u_alpha_reference))) discard;
+#endif
+#ifdef ALPHA_TO_COVERAGE
+  o_coverage = vec4(color.a);
+#endif
+  vec4 scale = vec4(vec3(u_color_scale), u_alpha_scale);
+#if defined(SOURCE_STRAIGHT)
+  o_color = color * scale;
+#elif defined(SOURCE_SOLID)
+  o_color = vec4(color.rgb, 1.0) * scale;
+#elif defined(SOURCE_ALPHA)
+  o_color = vec4(color.a * u_alpha_scale);
+#else
+  o_color = vec4(color.rgb * color.a, color.a) * scale;
+#endif
+#ifdef SOURCE_WEIGHTED
+  // McGuire and Bavoil's equation 7.
+  vec2 z = vec2(v_position.z / 5.0, v_position.z / 200.0);
+  z *= z;
+  o_color *= clamp(10.0 / (1e-5 + z.x + z.y * z.y * z.y), 0.01, 3000.0);
+#endif
+}

@@ -1,0 +1,1 @@
+vec4 shade() { return base_color(vertex_color()); }

@@ -1,0 +1,1 @@
+sheer_test(gl sheer_gl)

@@ -8,42 +8,20 @@
 #include <cerrno>
 #include <string>
 #include <system_error>
-#include <utility>
 
 #include "core/fail.h"
+#include "io/descriptor.h"
 
 namespace sheer::io {
 namespace {
 
 namespace fs = std::filesystem;
 
-class Descriptor {
- public:
-  explicit Descriptor(int number) : number_(number) {}
-  Descriptor(const Descriptor&) = delete;
-  Descriptor& operator=(const Descriptor&) = delete;
-  ~Descriptor() { close(); }
-
-  int number() const { return number_; }
-  /// A network file system may report a full disk only here.
-  bool close() { return number_ < 0 || ::close(std::exchange(number_, -1)) == 0; }
-
- private:
-  int number_;
-};
-
 [[noreturn]] void fail_to(const char* verb, const fs::path& path, int error = errno) {
   fail("{}: cannot {}: {}", path.string(), verb, std::generic_category().message(error));
 }
 
-bool write_all(Descriptor& file, std::span<const std::uint8_t> bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(file.number(), bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) return false;
-    if (written > 0) bytes = bytes.subspan(written);
-  }
-  return file.close();
-}
+bool write_all(Descriptor& file, std::span<const std::uint8_t> bytes) { return file.write(bytes) && file.close(); }
 
 /// Where a chain of links ends, whether or not a file is there yet.
 fs::path follow_links(const fs::path& path) {
@@ -79,13 +57,8 @@ std::vector<std::uint8_t> read_file(const fs::path& path) {
   if (!S_ISREG(status.st_mode)) fail("{}: is not a regular file", path.string());
 
   std::vector<std::uint8_t> bytes(status.st_size);
-  std::size_t filled = 0;
-  while (filled < bytes.size()) {
-    const ssize_t count = ::read(file.number(), &bytes[filled], bytes.size() - filled);
-    if (count == 0) break;
-    if (count < 0 && errno != EINTR) fail_to("read", path);
-    if (count > 0) filled += count;
-  }
+  const std::ptrdiff_t filled = file.read(bytes);
+  if (filled < 0) fail_to("read", path);
   bytes.resize(filled);
   return bytes;
 }

@@ -4,6 +4,7 @@
 #include <new>
 
 #include "core/fail.h"
+#include "io/assimp/reader.h"
 #include "io/gltf/reader.h"
 #include "io/model_loading.h"
 #include "io/text.h"
@@ -27,6 +28,7 @@ bool draws_anything(const scene::Model& model) {
 scene::Model read_any_format(Bytes bytes, Loading& loading) {
   if (bytes.empty()) fail("the file is empty");
   const std::string extension = extension_of(loading.path);
+  if (const auto format = assimp::format_of(extension)) return assimp::read(bytes, *format, loading);
   if (is_gltf_extension(extension) || gltf::looks_like_gltf(bytes)) return gltf::read(bytes, loading);
   fail("not a model format that can be read: those are .glb, .gltf, .obj, .stl, .ply, .fbx, .dae and .3mf");
 }
@@ -35,7 +37,7 @@ scene::Model read_any_format(Bytes bytes, Loading& loading) {
 
 bool is_model_file(const std::filesystem::path& path) {
   const std::string extension = extension_of(path);
-  return is_gltf_extension(extension);
+  return is_gltf_extension(extension) || assimp::format_of(extension);
 }
 
 scene::Model load_model(const std::filesystem::path& path, const LoadOptions& options, const Sandbox& sandbox,

@@ -50,8 +50,9 @@ std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, std::ve
   return add(place, Bytes(encoded_.emplace_back(std::move(bytes))));
 }
 
-std::shared_ptr<const Bitmap> ModelImages::add_file(const std::string& place, std::string_view reference) {
-  const auto path = in_context(place, [&] { return loading_.sandbox.find(reference, loading_.folder()); });
+std::shared_ptr<const Bitmap> ModelImages::add_file(const std::string& place, std::string_view reference,
+                                                    const std::filesystem::path& folder) {
+  const auto path = in_context(place, [&] { return loading_.sandbox.find(reference, folder); });
   if (!path) {
     loading_.warn(fmt::format("{}: the texture {}", place, why_missing(reference)));
     return nullptr;

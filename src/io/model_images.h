@@ -23,8 +23,9 @@ class ModelImages {
   /// `bytes` must outlive the jobs.
   std::shared_ptr<const Bitmap> add(const std::string& place, Bytes bytes);
   std::shared_ptr<const Bitmap> add(const std::string& place, std::vector<std::uint8_t>&& bytes);
-  /// The file that the model means by `reference`. It is decoded once, however often it is named.
-  std::shared_ptr<const Bitmap> add_file(const std::string& place, std::string_view reference);
+  /// The file that `reference` means in `folder`. It is decoded once, however often it is named.
+  std::shared_ptr<const Bitmap> add_file(const std::string& place, std::string_view reference,
+                                         const std::filesystem::path& folder);
 
   /// Refuses a KTX2 texture, unless the options say to leave those out.
   void skip_ktx2(const std::string& place) const;

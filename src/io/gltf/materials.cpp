@@ -248,7 +248,7 @@ std::shared_ptr<const Bitmap> Materials::load_image(std::size_t index) {
   }
   const std::string_view uri = *image.uri;
   if (is_data_uri(uri)) return images_.add(place, in_context(place, [&] { return decode_data_uri(uri); }));
-  return images_.add_file(place, uri);
+  return images_.add_file(place, uri, file_.loading.folder());
 }
 
 }  // namespace sheer::io::gltf

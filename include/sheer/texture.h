@@ -67,8 +67,13 @@ struct TextureReport {
   Pixels pixels;  ///< Kept only if there are findings and no `file`.
 };
 
+struct TextureCheck {
+  std::vector<TextureReport> textures;
+  std::vector<std::string> warnings;  ///< From reading a model, such as of a texture that is missing.
+};
+
 /// Checks an image file, or each texture of a model for the way in which its materials use it.
-std::vector<TextureReport> check_textures(const std::filesystem::path& path, const TextureOptions& options = {},
-                                          const LoadOptions& load = {});
+TextureCheck check_textures(const std::filesystem::path& path, const TextureOptions& options = {},
+                            const LoadOptions& load = {});
 
 }  // namespace sheer

@@ -1,1 +1,1 @@
-sheer_room(layers USES texture ordered)
+sheer_room(layers USES io)

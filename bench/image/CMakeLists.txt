@@ -1,0 +1,1 @@
+sheer_benchmark(image sheer_api)

@@ -1,0 +1,192 @@
+#include "layers/tile.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "layers/blend_terms.h"
+#include "layers/modes.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "layers/tile.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include <hwy/cache_control.h>
+
+#include "layers/sources-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::layers::HWY_NAMESPACE {
+namespace {
+
+HWY_INLINE Rgba load(const Tile::Row& row, int x) {
+  return {hn::Load(d, row[0] + x), hn::Load(d, row[1] + x), hn::Load(d, row[2] + x), hn::Load(d, row[3] + x)};
+}
+
+HWY_INLINE void store(const Rgba& pixels, Tile::Row& row, int x) {
+  hn::Store(pixels.r, d, row[0] + x);
+  hn::Store(pixels.g, d, row[1] + x);
+  hn::Store(pixels.b, d, row[2] + x);
+  hn::Store(pixels.a, d, row[3] + x);
+}
+
+HWY_INLINE bool is_opaque(const Tile::Row& row, int x) {
+  return hn::AllTrue(d, hn::Load(d, row[3] + x) == hn::Set(d, 1));
+}
+
+/// `normal` and `add`, which are most layers.
+struct UnderBlend {
+  template <class Source>
+  HWY_INLINE Rgba operator()(const Source& source, int x, V coverage, V row_scale, const Rgba& dst) const {
+    const V one = hn::Set(d, 1);
+    const Rgba src = source.at(x, (one - dst.a) * (coverage * row_scale));
+    return {dst.r + src.r, dst.g + src.g, dst.b + src.b, hn::Min(dst.a + src.a, one)};
+  }
+
+  /// It lies on whole pixels, so every row's scale is 1.
+  HWY_INLINE Rgba operator()(const PackedSource& source, int x, V coverage, V /*row_scale*/, const Rgba& dst) const {
+    return source.behind(dst, x, coverage);
+  }
+};
+
+class AnyBlend {
+ public:
+  explicit AnyBlend(const Draw& draw)
+      : color_(terms_of(draw.blend, BlendedChannels::color)),
+        alpha_(terms_of(draw.blend, BlendedChannels::alpha)),
+        straight_(draw.straight_output) {}
+
+  template <class Source>
+  HWY_INLINE Rgba operator()(const Source& source, int x, V coverage, V row_scale, const Rgba& dst) const {
+    const V zero = hn::Zero(d), one = hn::Set(d, 1);
+    Rgba src = source.at(x, coverage * row_scale);
+    if (straight_) {
+      const V scale = hn::IfThenElseZero(src.a > hn::Set(d, 1e-30F), one / src.a);
+      src = {src.r * scale, src.g * scale, src.b * scale, src.a};
+    }
+    const auto covered = coverage > zero;
+    return {hn::IfThenElse(covered, blend(color_, 0, src.r, dst.r, src.a, dst.a), dst.r),
+            hn::IfThenElse(covered, blend(color_, 1, src.g, dst.g, src.a, dst.a), dst.g),
+            hn::IfThenElse(covered, blend(color_, 2, src.b, dst.b, src.a, dst.a), dst.b),
+            hn::IfThenElse(covered, hn::Clamp(blend(alpha_, 3, src.a, dst.a, src.a, dst.a), zero, one), dst.a)};
+  }
+
+ private:
+  static HWY_INLINE V factor(const BlendTerms& terms, int channel, V src, V dst, V src_alpha, V dst_alpha) {
+    V sum = hn::Set(d, terms.saturate) * hn::Min(src_alpha, hn::Set(d, 1) - dst_alpha);
+    sum = hn::MulAdd(hn::Set(d, terms.src_alpha), src_alpha, hn::MulAdd(hn::Set(d, terms.dst_alpha), dst_alpha, sum));
+    sum += hn::Set(d, terms.constant[channel]);
+    return hn::MulAdd(hn::Set(d, terms.src_color), src, hn::MulAdd(hn::Set(d, terms.dst_color), dst, sum));
+  }
+
+  static HWY_INLINE V blend(const EquationTerms& terms, int channel, V src, V dst, V src_alpha, V dst_alpha) {
+    const V sum = hn::MulAdd(src, factor(terms.src, channel, src, dst, src_alpha, dst_alpha),
+                             dst * factor(terms.dst, channel, src, dst, src_alpha, dst_alpha));
+    if (terms.op == scene::BlendOp::min) return hn::Min(src, dst);
+    return terms.op == scene::BlendOp::max ? hn::Max(src, dst) : sum;
+  }
+
+  EquationTerms color_, alpha_;
+  bool straight_;
+};
+
+template <class Source, class Blend>
+HWY_NOINLINE int draw_rows(const Draw& draw, PremulRgba color, const Blend blend, Tile& tile) {
+  Source source(draw, tile, color);
+  const bool hidden_by_opaque = draw.hidden_by_opaque;
+  const Span rows = tile.coverage.rows();
+  int blended = 0;
+  for (int y = rows.begin; y < rows.end; ++y) {
+    const Coverage::Row coverage = tile.coverage.row(y);
+    Tile::Row& row = tile.rows[y];
+    // Raw state can change a pixel even where the source is clear.
+    Span span = std::is_same_v<Blend, UnderBlend> ? source.visible(y, coverage.span) : coverage.span;
+    if (span.begin >= span.end) continue;
+    span = {span.begin & -kLanes, (span.end + kLanes - 1) & -kLanes};
+    if (hidden_by_opaque) {
+      while (span.begin < span.end && is_opaque(row, span.begin)) span.begin += kLanes;
+      if (span.begin == span.end) continue;
+      while (is_opaque(row, span.end - kLanes)) span.end -= kLanes;
+    }
+    source.start_row(y, span);
+    const V scale = hn::Set(d, coverage.scale);
+    for (int x = span.begin; x < span.end; x += kLanes) {
+      store(blend(source, x, hn::Load(d, coverage.values + x), scale, load(row, x)), row, x);
+    }
+    blended += span.end - span.begin;
+  }
+  return blended;
+}
+
+template <class Source>
+int draw_from(const Draw& draw, Tile& tile) {
+  const scene::BlendState& blend = draw.blend;
+  if (draw.straight_output || blend.color != kUnder || (blend.alpha != kUnder && blend.alpha != kKeep)) {
+    return draw_rows<Source>(draw, draw.color, AnyBlend(draw), tile);
+  }
+  const PremulRgba color{draw.color.r, draw.color.g, draw.color.b, blend.alpha == kKeep ? 0 : draw.color.a};
+  return draw_rows<Source>(draw, color, UnderBlend(), tile);
+}
+
+/// What lies outside the picture starts opaque, so that it never keeps a tile from being hidden.
+void clear(Tile& tile) {
+  std::memset(tile.rows, 0, tile.box.height() * sizeof(Tile::Row));
+  for (int y = 0; y < tile.box.height(); ++y)
+    std::fill(tile.rows[y][3] + tile.box.width(), std::end(tile.rows[y][3]), 1);
+}
+
+/// Counts on from `known` opaque pixels, in reading order, to the first vector that is not.
+int count_opaque(const Tile& tile, int known) {
+  const int all = tile.box.height() * kTileWidth;
+  while (known < all && is_opaque(tile.rows[known / kTileWidth], known % kTileWidth)) known += kLanes;
+  return known;
+}
+
+/// Past the cache: the picture is far larger than it, and is not read again here.
+void write_out(Tile& tile, Image& out) {
+  const hn::FixedTag<float, 4> pixel;
+  const int width = tile.box.width();
+  for (int y = 0; y < tile.box.height(); ++y) {
+    for (int x = 0; x < width; x += kLanes) {
+      const Rgba pixels = load(tile.rows[y], x);
+      hn::StoreInterleaved4(pixels.r, pixels.g, pixels.b, pixels.a, d, &tile.samples[x].r);
+    }
+    PremulRgba* row = &out.at(tile.box.left, tile.box.top + y);
+    for (int x = 0; x < width; ++x) hn::Stream(hn::Load(pixel, &tile.samples[x].r), pixel, &row[x].r);
+  }
+  hwy::FlushStream();
+}
+
+}  // namespace
+
+std::uint64_t compose_tile_lanes(std::span<const Draw* const> draws, Tile& tile, Image& out) {
+  clear(tile);
+  std::uint64_t blended = 0;
+  int opaque = 0;
+  for (const Draw* draw : draws) {
+    if (draw->hidden_by_opaque && opaque == tile.box.height() * kTileWidth) continue;
+    tile.coverage.cover(*draw, tile.box);
+    blended += draw->packed != nullptr ? draw_from<PackedSource>(*draw, tile)
+               : draw->image           ? draw_from<FilteredSource>(*draw, tile)
+                                       : draw_from<SolidSource>(*draw, tile);
+    // Any other draw, such as `erase`, may have opened the tile again.
+    opaque = count_opaque(tile, draw->hidden_by_opaque ? opaque : 0);
+  }
+  write_out(tile, out);
+  return blended;
+}
+
+}  // namespace sheer::layers::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sheer::layers {
+
+HWY_EXPORT(compose_tile_lanes);
+
+std::uint64_t compose_tile(std::span<const Draw* const> draws, Tile& tile, Image& out) {
+  return HWY_DYNAMIC_DISPATCH(compose_tile_lanes)(draws, tile, out);
+}
+
+}  // namespace sheer::layers
+#endif

@@ -1,7 +1,7 @@
 # The command is a client of include/sheer/ alone. Its frame is a library, which the viewer and Python share.
 find_package(CLI11 REQUIRED)
 
-file(GLOB frame CONFIGURE_DEPENDS *.cpp)
+file(GLOB frame CONFIGURE_DEPENDS *.cpp batch/*.cpp)
 add_library(sheer_cli STATIC ${frame})
 target_include_directories(sheer_cli PUBLIC ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(sheer_cli PUBLIC SHEER_VERSION="${PROJECT_VERSION}")

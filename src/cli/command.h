@@ -17,7 +17,7 @@ enum ExitCode { kDone = 0, kFailed = 1, kWrongUsage = 2 };
 struct Option {
   std::string name;        ///< "--output"; empty for an argument.
   std::string short_name;  ///< "-o", or empty.
-  std::string value_name;  ///< Empty for a switch. FILE, OUT, INPUT and IN complete as files, DIR as folders.
+  std::string value_name;  ///< Empty for a switch. FILE and OUT complete as files, DIR as folders.
   std::string help;
   std::string heading;
   std::vector<std::string> choices;
@@ -48,6 +48,7 @@ struct Command {
   std::vector<Example> examples;
   /// Called once every option is read; returns the exit code. A command with subcommands has none.
   std::function<int()> run;
+  bool is_hidden = false;  ///< From the help and completion: it is for the program's own use.
 
   std::string heading = "Options";  ///< In the help, of the options that are added from now on.
   std::list<Option> options;

@@ -37,9 +37,11 @@ std::string row(std::string_view term, std::size_t width, std::string_view text)
 std::string list_subcommands(const Command& command) {
   if (command.subcommands.empty()) return "";
   std::size_t width = 0;
-  for (const Command& one : command.subcommands) width = std::max(width, one.word().size());
+  for (const Command& one : command.subcommands) width = std::max(width, one.is_hidden ? 0 : one.word().size());
   std::string text = "\nCommands:\n";
-  for (const Command& one : command.subcommands) text += row(one.word(), width, one.summary);
+  for (const Command& one : command.subcommands) {
+    if (!one.is_hidden) text += row(one.word(), width, one.summary);
+  }
   return text;
 }
 
@@ -107,6 +109,7 @@ std::string explanation(const Option& option) {
 std::vector<const Command*> all_commands(const Command& command) {
   std::vector<const Command*> commands{&command};
   for (const Command& subcommand : command.subcommands) {
+    if (subcommand.is_hidden) continue;
     for (const Command* one : all_commands(subcommand)) commands.push_back(one);
   }
   return commands;

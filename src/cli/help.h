@@ -22,7 +22,7 @@ std::string usage_line(const Command& command);  ///< "sheer batch INPUT... -o D
 std::string label(const Option& option);         ///< "-o, --output OUT"
 std::string explanation(const Option& option);   ///< The help, and the choices.
 
-/// The command and all those under it, parents first.
+/// The command and all those under it that are not hidden, parents first.
 std::vector<const Command*> all_commands(const Command& command);
 
 }  // namespace sheer::cli

@@ -37,7 +37,7 @@ JsonWriter& JsonWriter::value(std::string_view text) {
   while (!text.empty()) {
     const std::size_t length = sequence_length(text);
     if (length == 0) {
-      text_ += "\\ufffd";
+      text_ += "\uFFFD";
     } else if (static_cast<unsigned char>(text[0]) < ' ') {
       text_ += fmt::format("\\u{:04x}", static_cast<int>(text[0]));
     } else {

@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <csignal>
 #include <new>
 
 #include "cli/console.h"
 #include "cli/help.h"
+#include "cli/machine.h"
 
 namespace sheer::cli {
 namespace {
@@ -17,7 +19,7 @@ Command& find_subcommand(Command& parent, const std::string& word) {
   std::vector<std::string> words;
   for (Command& command : parent.subcommands) {
     if (command.word() == word) return command;
-    words.push_back(command.word());
+    if (!command.is_hidden) words.push_back(command.word());
   }
   std::error_code unknown;
   if (parent.name.empty() && std::filesystem::is_regular_file(word, unknown)) {
@@ -44,6 +46,7 @@ int dispatch(Command*& command, std::vector<std::string> words) {
     print(help_text(*command));
     return kDone;
   }
+  if (command->has("--threads")) limit_threads(std::stoi(command->find("--threads")->given.back()));
   if (command->run) return command->run();
   print_to_stderr(help_text(*command));
   return kWrongUsage;
@@ -53,6 +56,7 @@ int dispatch(Command*& command, std::vector<std::string> words) {
 
 int run_program(Command& program, int argc, const char* const* argv) {
   arguments.assign(argv + std::min(argc, 1), argv + argc);
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on the size of files is then an error like a full disk.
   Command* command = &program;
   try {
     return dispatch(command, arguments);

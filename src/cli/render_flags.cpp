@@ -54,9 +54,10 @@ void add_technique_flags(Command& command, RenderOptions& render) {
 
 void add_target_flags(Command& command, RenderOptions& render) {
   command.heading = "Render targets, for the techniques other than exact";
-  command.choice<TargetFormat>("--target-format", "NAME", render.target_format,
-                               {{"float32", TargetFormat::float32}, {"unorm8", TargetFormat::unorm8}},
-                               "unorm8 rounds at each draw, as most engines do (default: float32)");
+  command.choice<TargetFormat>(
+      "--target-format", "NAME", render.target_format,
+      {{"float32", TargetFormat::float32}, {"unorm8", TargetFormat::unorm8}, {"srgb8", TargetFormat::srgb8}},
+      "The 8-bit ones round at each draw, as most engines do (default: float32)");
   command.choice<Target>("--read-target", "NAME", render.target,
                          {{"picture", Target::picture},
                           {"ssam-opaque", Target::ssam_opaque},
@@ -131,6 +132,8 @@ void add_threads_flag(Command& command, int& threads) {
 void add_save_flags(Command& command, SaveOptions& save) {
   command.choice<int>("--bit-depth", "BITS", save.bit_depth, {{"8", 8}, {"16", 16}},
                       "Of a PNG's channels (default: " + std::to_string(save.bit_depth) + ")");
+  command.option("--quality", "N", save.quality, "Of a JPEG (default: 92) or a WebP (default: 100, lossless)")
+      .range(1, 100);
 }
 
 const Choices<Technique>& technique_choices() {

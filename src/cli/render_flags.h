@@ -25,7 +25,7 @@ void add_load_flags(Command& command, LoadOptions& load);  ///< --root, --strict
 void add_limit_flags(Command& command, Limits& limits);    ///< --max-pixels and so on
 void add_threads_flag(Command& command, int& threads);
 
-void add_save_flags(Command& command, SaveOptions& save);  ///< --bit-depth
+void add_save_flags(Command& command, SaveOptions& save);  ///< --bit-depth, --quality
 
 const Choices<Technique>& technique_choices();
 const Choices<AntiAliasing>& anti_aliasing_choices();

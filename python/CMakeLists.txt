@@ -1,0 +1,22 @@
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 REQUIRED)
+
+# The package is laid out in the build folder too, so that PYTHONPATH=build/release/python imports it.
+set(package ${CMAKE_CURRENT_BINARY_DIR}/sheer)
+file(MAKE_DIRECTORY ${package})
+file(GLOB modules CONFIGURE_DEPENDS sheer/*.py sheer/*.pyi sheer/py.typed)
+foreach(module IN LISTS modules)
+  get_filename_component(name ${module} NAME)
+  file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
+endforeach()
+
+Python_add_library(sheer_python MODULE WITH_SOABI native/module.cpp)
+target_link_libraries(sheer_python PRIVATE sheer_cli pybind11::headers)
+target_link_options(sheer_python PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(sheer_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${package}
+                      CXX_VISIBILITY_PRESET hidden)
+
+# What packaging/build_backend.py puts in the wheel.
+install(TARGETS sheer_python DESTINATION sheer COMPONENT wheel EXCLUDE_FROM_ALL)
+install(FILES ${modules} DESTINATION sheer COMPONENT wheel EXCLUDE_FROM_ALL)
+install(TARGETS sheer_command DESTINATION bin COMPONENT wheel EXCLUDE_FROM_ALL)

@@ -1,0 +1,171 @@
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <cstring>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "cli/command.h"
+#include "sheer/image.h"
+#include "sheer/layers.h"
+#include "sheer/scene.h"
+
+// Python's objects to sheer's and back. The Python side has already checked the arrays' shapes and types.
+
+namespace sheer::python {
+
+namespace py = pybind11;
+
+/// Keyword arguments as flags and their values, so that they are checked as the command line checks them.
+using Flags = std::vector<std::pair<std::string, std::string>>;
+
+inline void set_flags(cli::Command& command, const Flags& flags) {
+  const auto keyword = [](const std::string& flag) {
+    std::string word = flag.substr(2);
+    std::ranges::replace(word, '-', '_');
+    return word;
+  };
+  for (const auto& [name, value] : flags) {
+    cli::Option* const option = command.find(name);
+    if (option == nullptr) {
+      std::vector<std::string> keywords;
+      for (const cli::Option& known : command.options) {
+        if (!known.name.empty()) keywords.push_back(keyword(known.name));
+      }
+      throw py::type_error("unexpected keyword argument '" + keyword(name) + "'" +
+                           cli::suggestion(keyword(name), keywords));
+    }
+    const bool is_switch = option->value_name.empty();
+    if (is_switch && value != "0" && value != "1") throw py::type_error(keyword(name) + " is True or False");
+    if (!is_switch || value == "1") option->set(value);
+  }
+}
+
+template <class Work>
+auto without_gil(const Work& work) {
+  const py::gil_scoped_release released;
+  return work();
+}
+
+/// The rows of an array of `Number`, each as a `Row`. None is no rows.
+template <class Row, class Number = Row>
+std::vector<Row> rows_of(const py::handle& object) {
+  if (object.is_none()) return {};
+  const auto array = object.cast<py::array_t<Number, py::array::c_style | py::array::forcecast>>();
+  std::vector<Row> rows(array.nbytes() / sizeof(Row));
+  if (!rows.empty()) std::memcpy(static_cast<void*>(rows.data()), array.data(), rows.size() * sizeof(Row));
+  return rows;
+}
+
+inline Pixels pixels_of(const py::array& array) {
+  Pixels pixels{static_cast<int>(array.shape(1)), static_cast<int>(array.shape(0)), {}};
+  if (array.itemsize() == 1) {
+    pixels.samples = rows_of<std::uint8_t>(array);
+  } else if (array.itemsize() == 2) {
+    pixels.samples = rows_of<std::uint16_t>(array);
+  } else {
+    pixels.samples = rows_of<float>(array);
+  }
+  return pixels;
+}
+
+/// The array takes over the samples, with no copy.
+inline py::array array_of(Pixels pixels) {
+  auto* const kept = new Pixels(std::move(pixels));
+  const py::capsule owner(kept, [](void* owned) { delete static_cast<Pixels*>(owned); });
+  return std::visit(
+      [&](const auto& samples) {
+        return py::array({kept->height, kept->width, 4}, samples.data(), owner);
+      },
+      kept->samples);
+}
+
+inline StraightRgba color_of(const py::handle& four_numbers) {
+  const auto [r, g, b, a] = four_numbers.cast<std::array<float, 4>>();
+  return {r, g, b, a};
+}
+
+/// Sets `member` from the entry of that name, unless that is None.
+template <class T>
+void take(const py::dict& fields, const char* name, T& member) {
+  const py::object value = fields[name];
+  try {
+    if (!value.is_none()) member = value.cast<T>();
+  } catch (const py::cast_error&) {
+    throw py::type_error(std::string(name) + " cannot be " + std::string(py::repr(value)));
+  }
+}
+
+inline Material material_of(const py::dict& fields) {
+  Material material;
+  material.color = color_of(fields["color"]);
+  if (!fields["texture"].is_none()) material.texture = to_image(pixels_of(fields["texture"]));
+  if (!fields["alpha_mode"].is_none()) {
+    const auto word = fields["alpha_mode"].cast<std::string>();
+    material.alpha_mode = static_cast<AlphaMode>(cli::find_word(word, {"opaque", "mask", "blend"}));
+  }
+  take(fields, "alpha_cutoff", material.alpha_cutoff);
+  take(fields, "metallic", material.metallic);
+  take(fields, "roughness", material.roughness);
+  take(fields, "unlit", material.unlit);
+  take(fields, "double_sided", material.double_sided);
+  return material;
+}
+
+inline Mesh mesh_of(const py::dict& fields) {
+  Mesh mesh;
+  take(fields, "name", mesh.name);
+  mesh.positions = rows_of<Vec3, float>(fields["positions"]);
+  mesh.indices = rows_of<std::uint32_t>(fields["indices"]);
+  mesh.normals = rows_of<Vec3, float>(fields["normals"]);
+  mesh.uvs = rows_of<Vec2, float>(fields["uvs"]);
+  mesh.colors = rows_of<StraightRgba, float>(fields["colors"]);
+  mesh.material = material_of(fields["material"]);
+  return mesh;
+}
+
+inline Layer layer_of(const py::dict& fields) {
+  Layer layer;
+  take(fields, "name", layer.name);
+  take(fields, "image", layer.image);
+  take(fields, "region", layer.region);
+  layer.polygon = rows_of<Vec2, float>(fields["polygon"]);
+  layer.color = color_of(fields["color"]);
+  take(fields, "opacity", layer.opacity);
+  take(fields, "at", layer.at);
+  take(fields, "size", layer.size);
+  take(fields, "scale", layer.scale);
+  take(fields, "rotation", layer.rotation_degrees);
+  take(fields, "anchor", layer.anchor);
+  take(fields, "nearest", layer.nearest);
+  layer.mode = parse_layer_mode(fields["mode"].cast<std::string>());
+  if (!fields["blend"].is_none()) {
+    LayerBlend& blend = layer.blend.emplace();
+    take(fields, "blend", blend.factors);
+    take(fields, "blend_op", blend.op);
+    take(fields, "premultiplied_output", blend.premultiplied_output);
+    blend.constant = color_of(fields["blend_constant"]);
+  }
+  return layer;
+}
+
+inline std::vector<Layer> layers_of(const py::list& list) {
+  std::vector<Layer> layers;
+  for (const py::handle fields : list) layers.push_back(layer_of(fields.cast<py::dict>()));
+  return layers;
+}
+
+/// Messages may hold a file's name, which need not be UTF-8.
+inline py::str text_of(const std::string& bytes) { return py::bytes(bytes).attr("decode")("utf-8", "replace"); }
+
+inline py::list texts_of(const std::vector<std::string>& lines) {
+  py::list list;
+  for (const std::string& line : lines) list.append(text_of(line));
+  return list;
+}
+
+}  // namespace sheer::python

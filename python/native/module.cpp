@@ -1,0 +1,226 @@
+// sheer._native, which the modules in python/sheer wrap. One file, since pybind11 is slow to compile.
+#include <memory>
+
+#include "cli/batch/batch.h"
+#include "cli/batch/worker.h"
+#include "cli/pictures.h"
+#include "cli/scene_info.h"
+#include "convert.h"
+#include "sheer/error.h"
+#include "sheer/texture.h"
+
+namespace sheer::python {
+namespace {
+
+/// A command's settings, from keyword arguments.
+template <class Settings>
+Settings settings_of(const Flags& flags, void (*add_flags)(cli::Command&, Settings&)) {
+  Settings settings;
+  cli::Command command;
+  add_flags(command, settings);
+  set_flags(command, flags);
+  return settings;
+}
+
+void bind_errors(py::module_& module) {
+  static const py::handle error = py::exception<Error>(module, "Error").release();
+  static const py::handle usage_error =
+      py::exception<cli::UsageError>(module, "UsageError", py::make_tuple(error, py::handle(PyExc_ValueError)))
+          .release();
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      std::rethrow_exception(std::move(thrown));
+    } catch (const cli::UsageError& caught) {
+      PyErr_SetObject(usage_error.ptr(), text_of(caught.what()).ptr());
+    } catch (const Error& caught) {
+      PyErr_SetObject(error.ptr(), text_of(caught.what()).ptr());
+    }
+  });
+}
+
+/// Keeps a renderer's memory from one call to the next.
+struct Painter {
+  cli::PictureFlags flags;
+  cli::PictureMaker maker{flags};
+
+  py::array draw(const Scene& shared, const Flags& options, int bit_depth) {
+    flags = settings_of(options, cli::add_picture_flags);
+    const std::optional<int> frame = cli::pictures_to_write(flags).front();
+    // A copy, since another thread may add to the scene once the GIL is released.
+    return array_of(without_gil([&, scene = shared] { return to_pixels(maker.draw(scene, frame), bit_depth); }));
+  }
+};
+
+void bind_scenes(py::module_& module) {
+  py::class_<Scene>(module, "Scene")
+      .def(py::init())
+      .def("add", [](Scene& scene, const py::dict& mesh) { scene.add(mesh_of(mesh)); })
+      .def("info_json", cli::info_as_json)
+      .def("warnings", [](const Scene& scene) { return texts_of(scene.warnings()); });
+  py::class_<Painter>(module, "Painter").def(py::init()).def("draw", &Painter::draw);
+  module.def("load_scene", [](const std::string& path, const Flags& flags) {
+    const LoadOptions options = settings_of(flags, cli::add_load_flags);
+    return without_gil([&] { return Scene::load(path, options); });
+  });
+}
+
+void bind_images(py::module_& module) {
+  module.def("parse_color", [](const std::string& text) {
+    const StraightRgba color = parse_color(text);
+    return py::make_tuple(color.r, color.g, color.b, color.a);
+  });
+  module.def("load_image", [](const std::string& path, const Flags& flags) {
+    const Limits limits = settings_of(flags, cli::add_limit_flags);
+    return array_of(without_gil([&] { return load_pixels(path, limits); }));
+  });
+  module.def("save_image", [](const py::array& array, const std::string& path, const Flags& flags) {
+    const SaveOptions options = settings_of(flags, cli::add_save_flags);
+    without_gil([&, pixels = pixels_of(array)] { save_pixels(pixels, path, options); });
+  });
+}
+
+struct ComposeSettings {
+  Composition composition;
+  ComposeOptions options;
+  LoadOptions load;
+
+  static void add_flags(cli::Command& command, ComposeSettings& settings) {
+    command.option("--size", "WxH", settings.composition.size, "");
+    command.choice("--color-space", "NAME", settings.composition.color_space, cli::color_space_choices(), "");
+    command.choice("--backend", "NAME", settings.options.backend, cli::backend_choices(), "");
+    cli::add_threads_flag(command, settings.options.threads);
+    cli::add_load_flags(command, settings.load);
+  }
+
+  py::array draw(int bit_depth) {
+    options.limits = load.limits;
+    return array_of(without_gil([&] { return to_pixels(compose(composition, options), bit_depth); }));
+  }
+};
+
+void bind_layers(py::module_& module) {
+  py::class_<LayerImage>(module, "LayerImage").def(py::init([](const py::array& array, bool premultiplied) {
+    return LayerImage(pixels_of(array), premultiplied);
+  }));
+  module.def("compose", [](const py::dict& parts, const Flags& flags, int bit_depth) {
+    ComposeSettings settings = settings_of(flags, ComposeSettings::add_flags);
+    settings.composition.before = layers_of(parts["before"]);
+    settings.composition.layers = layers_of(parts["layers"]);
+    settings.composition.after = layers_of(parts["after"]);
+    settings.composition.background = color_of(parts["background"]);
+    return settings.draw(bit_depth);
+  });
+  module.def("compose_file", [](const std::string& path, const Flags& flags, int bit_depth) {
+    ComposeSettings settings = settings_of(flags, ComposeSettings::add_flags);
+    LayerFile file = without_gil([&] { return load_layers(path, settings.load, settings.options.threads); });
+    settings.composition = std::move(file.composition);
+    return py::make_tuple(settings.draw(bit_depth), texts_of(file.warnings));
+  });
+}
+
+void add_texture_flags(cli::Command& command, TextureOptions& options) {
+  command.choice("--color-space", "NAME", options.color_space, cli::color_space_choices(), "");
+  command.choice<int>("--bit-depth", "BITS", options.bit_depth, {{"8", 8}, {"16", 16}}, "");
+  command.option("--cutoff", "ALPHA", options.cutoff, "");
+  cli::add_threads_flag(command, options.threads);
+}
+
+template <class Result>
+Result run_tool(Result (*tool)(const Pixels&, const TextureOptions&), const py::array& array, const Flags& flags) {
+  const TextureOptions options = settings_of(flags, add_texture_flags);
+  return without_gil([&, pixels = pixels_of(array)] { return tool(pixels, options); });
+}
+
+void bind_texture_tools(py::module_& module) {
+  for (const auto& [name, tool] :
+       {std::pair{"premultiply", &premultiply_texture}, std::pair{"unpremultiply", &unpremultiply_texture},
+        std::pair{"bleed", &bleed_texture}, std::pair{"from_additive", &texture_from_additive}}) {
+    module.def(name, [tool = tool](const py::array& array, const Flags& flags) {
+      return array_of(run_tool(tool, array, flags));
+    });
+  }
+  module.def("mips", [](const py::array& array, const Flags& flags) {
+    py::list levels;
+    for (Pixels& level : run_tool(make_mips, array, flags)) levels.append(array_of(std::move(level)));
+    return levels;
+  });
+  module.def("check", [](const py::array& array, const Flags& flags) {
+    py::list findings;
+    for (const TextureFinding& finding : run_tool(check_texture, array, flags)) {
+      findings.append(py::make_tuple(to_string(finding.kind), finding.problem, finding.remedy));
+    }
+    return findings;
+  });
+}
+
+/// A batch's books, with the settings that they refer to. A job crosses the cluster as (input, output, frame).
+struct Books {
+  cli::BatchSettings settings;
+  std::unique_ptr<cli::Batch> batch;
+
+  Books(const std::vector<std::string>& inputs, const Flags& flags) {
+    cli::Command command;
+    cli::add_batch_flags(command, settings);
+    set_flags(command, flags);
+    settings.inputs.assign(inputs.begin(), inputs.end());
+    batch = without_gil([&] { return std::make_unique<cli::Batch>(settings, cli::picture_words(command)); });
+  }
+
+  py::dict pending() const {
+    py::dict jobs;
+    for (const std::size_t place : batch->pending()) {
+      const cli::Job& job = batch->records()[place].job;
+      jobs[py::int_(place)] = py::make_tuple(py::bytes(job.input), py::bytes(job.output), job.frame);
+    }
+    return jobs;
+  }
+
+  py::list worker_words(int threads) const {
+    py::list words;
+    for (const std::string& word : batch->worker_words(threads)) words.append(py::bytes(word));
+    return words;
+  }
+
+  py::list finish() const {
+    without_gil([&] { batch->finish(); });
+    py::list lines;
+    for (const cli::Record& record : batch->records()) lines.append(cli::to_line(record));
+    return lines;
+  }
+};
+
+void bind_batches(py::module_& module) {
+  py::class_<Books>(module, "Books")
+      .def(py::init<const std::vector<std::string>&, const Flags&>())
+      .def("pending", &Books::pending)
+      .def("worker_words", &Books::worker_words)
+      .def("timeout", [](const Books& books) { return books.settings.timeout_seconds; })
+      .def("record", [](Books& books, std::size_t place,
+                        const std::string& line) { books.batch->record(place, cli::parse_record(line).value()); })
+      .def("finish", &Books::finish)
+      .def("close", [](Books& books) { books.batch.reset(); });
+  py::class_<cli::Worker>(module, "Worker")
+      .def(py::init<std::vector<std::string>, std::string, double>())
+      .def("run",
+           [](cli::Worker& worker, const std::string& input, const std::string& output, std::optional<int> frame) {
+             return without_gil([&] { return cli::to_line(worker.run({input, output, frame})); });
+           });
+  py::class_<cli::Progress>(module, "Progress")
+      .def(py::init<std::size_t, std::string, bool>())
+      .def("step", &cli::Progress::step);
+  module.def("serve_jobs", cli::serve_jobs);
+}
+
+}  // namespace
+}  // namespace sheer::python
+
+PYBIND11_MODULE(_native, module) {
+  using namespace sheer::python;
+  module.attr("version") = SHEER_VERSION;
+  bind_errors(module);
+  bind_scenes(module);
+  bind_images(module);
+  bind_layers(module);
+  bind_texture_tools(module);
+  bind_batches(module);
+}

@@ -1,0 +1,24 @@
+"""Image files."""
+
+import os
+from typing import Literal, Unpack
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Picture, as_picture
+from ._options import Limits, Path, as_flags
+
+
+def load_image(path: Path, **limits: Unpack[Limits]) -> Picture:
+    """Reads PNG, JPEG, WebP or TGA as uint8 or uint16, and EXR or Radiance HDR as float32."""
+    return _native.load_image(os.fsencode(path), as_flags(limits))
+
+
+def save_image(picture: ArrayLike, path: Path, *, bit_depth: Literal[8, 16] | None = None,
+               quality: int | None = None) -> None:
+    """Writes PNG, WebP, JPEG or EXR, by the extension. A PNG of a uint16 picture has 16 bits unless told otherwise."""
+    array, name = as_picture(picture, "picture"), os.fsencode(path)
+    if bit_depth is None and array.itemsize == 2 and name.lower().endswith(b".png"):
+        bit_depth = 16
+    _native.save_image(array, name, as_flags({"bit_depth": bit_depth, "quality": quality}))

@@ -1,0 +1,100 @@
+"""Keyword arguments. Each is the command line's flag of that name, with _ for -, and None leaves it out."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal, TypeAlias, TypedDict
+
+import numpy as np
+
+Path: TypeAlias = str | bytes | os.PathLike[str]
+Color: TypeAlias = str | Sequence[float]
+ColorSpace: TypeAlias = Literal["linear", "srgb"]
+Flags: TypeAlias = list[tuple[str, bytes]]
+
+
+class SheerWarning(UserWarning):
+    """Something was wrong with a file, and could be worked around."""
+
+
+class Limits(TypedDict, total=False):
+    max_pixels: int
+    max_texture_bytes: int
+    max_triangles: int
+    max_nesting: int
+
+
+class Reading(TypedDict, total=False):
+    root: Path | None
+    strict: bool
+    skip_ktx2: bool
+
+
+class LoadOptions(Reading, Limits):
+    pass
+
+
+class RenderOptions(Limits, total=False):
+    size: int | tuple[int, int] | None
+    background: Color | None
+
+    camera: int | None
+    azimuth: float | None
+    elevation: float | None
+    zoom: float
+    fov: float | None
+    orthographic: bool
+    up: Literal["x", "y", "z"]
+    position: Sequence[float] | None
+    target: Sequence[float] | None
+
+    time: float | None
+    animation: str | int | None
+    variant: str | None
+    environment: Path | None
+    exposure: float
+    tone_map: Literal["neutral", "aces", "none"]
+
+    technique: Literal["exact", "sorted", "alpha-test", "prepass", "two-pass", "zwrite", "alpha-to-coverage",
+                       "weighted", "ssam"] | None
+    aa: Literal["none", "edge", "msaa4", "ssaa16", "ssaa256"] | None
+    backend: Literal["cpu", "gl"]
+    color_space: ColorSpace | None
+    threads: int
+
+    target_format: Literal["float32", "unorm8", "srgb8"] | None
+    read_target: Literal["picture", "ssam-opaque", "ssam-mask", "ssam-foliage"]
+    channels: Literal["rgba", "rgb", "alpha"]
+    ssam_reference: float | None
+    ssam_weight: float | None
+    ssam_color: Color | None
+
+
+class FileOptions(Reading, RenderOptions):
+    pass
+
+
+def _spell(value: object) -> bytes:
+    if isinstance(value, (str, bytes, os.PathLike)):
+        return os.fsencode(value)
+    if isinstance(value, Iterable):
+        return b",".join(_spell(item) for item in value)
+    if isinstance(value, (bool, np.bool_)):
+        return b"1" if value else b"0"
+    return str(value).removesuffix(".0").encode()
+
+
+def as_flags(options: Mapping[str, object]) -> Flags:
+    return [("--" + name.replace("_", "-"), _spell(value)) for name, value in options.items() if value is not None]
+
+
+def check_keywords(options: Iterable[str], refused: Iterable[str], advice: str) -> None:
+    """For the command's flags that would be accepted, but mean nothing to this function."""
+    for name in set(options) & set(refused):
+        raise TypeError(f"unexpected keyword argument '{name}'; {advice}")
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Blames the line that called the public function which calls this."""
+    for message in messages:
+        warnings.warn(message, SheerWarning, stacklevel=3)

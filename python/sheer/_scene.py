@@ -1,0 +1,148 @@
+"""Scenes from files and from arrays, and pictures of them."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal, TypedDict, Unpack, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _native
+from ._arrays import Picture, as_color, as_indices, as_picture, as_rows, as_vertex_colors, bit_depth_of
+from ._options import Color, FileOptions, LoadOptions, Path, Reading, RenderOptions, as_flags, check_keywords, warn
+
+_READING = Reading.__annotations__.keys()
+
+
+@dataclass(eq=False)
+class Material:
+    """How a mesh looks, in glTF's words. With no `alpha_mode`, it blends if any of its alpha is below 1."""
+
+    color: Color = "white"
+    _: KW_ONLY
+    texture: ArrayLike | None = None
+    alpha_mode: Literal["opaque", "mask", "blend"] | None = None
+    alpha_cutoff: float = 0.5
+    metallic: float = 0.0
+    roughness: float = 0.5
+    unlit: bool = False
+    double_sided: bool = True
+
+
+@dataclass(eq=False)
+class Mesh:
+    """Triangles on glTF's axes, counter-clockwise. With no `indices`, each three positions are one."""
+
+    positions: ArrayLike
+    indices: ArrayLike | None = None
+    _: KW_ONLY
+    normals: ArrayLike | None = None
+    uvs: ArrayLike | None = None
+    colors: ArrayLike | None = None
+    material: Material = field(default_factory=Material)
+    name: str = ""
+
+
+class AnimationInfo(TypedDict):
+    name: str
+    seconds: float
+
+
+class SceneInfo(TypedDict):
+    """What `sheer info --json` prints."""
+
+    triangles: int
+    vertices: int
+    draws: int
+    opaque_materials: int
+    mask_materials: int
+    blend_materials: int
+    textures: int
+    lights: int
+    lower: list[float]
+    upper: list[float]
+    cameras: list[str]
+    animations: list[AnimationInfo]
+    variants: list[str]
+    extensions: list[str]
+    files: list[str]
+    missing_files: list[str]
+    warnings: list[str]
+
+
+def _fields_of(mesh: Mesh) -> dict[str, Any]:
+    if not isinstance(mesh, Mesh):
+        raise TypeError(f"expected a Mesh, not {type(mesh).__name__}")
+    material = mesh.material
+    texture = None if material.texture is None else as_picture(material.texture, "texture")
+    return {"name": mesh.name, "positions": as_rows(mesh.positions, "positions", 3),
+            "indices": as_indices(mesh.indices), "normals": as_rows(mesh.normals, "normals", 3),
+            "uvs": as_rows(mesh.uvs, "uvs", 2), "colors": as_vertex_colors(mesh.colors),
+            "material": vars(material) | {"color": as_color(material.color, "color"), "texture": texture}}
+
+
+class Scene:
+    """Loaded or built once, and rendered any number of times, from any threads."""
+
+    def __init__(self, meshes: Mesh | Iterable[Mesh] = ()) -> None:
+        self._native = _native.Scene()
+        self._idle_painters: list[_native.Painter] = []
+        for mesh in [meshes] if isinstance(meshes, Mesh) else meshes:
+            self.add(mesh)
+
+    def add(self, mesh: Mesh) -> None:
+        """Adds a copy of the mesh."""
+        self._native.add(_fields_of(mesh))
+
+    def info(self) -> SceneInfo:
+        return cast(SceneInfo, json.loads(self._native.info_json()))
+
+    def render(self, *, dtype: DTypeLike = np.uint8, **options: Unpack[RenderOptions]) -> Picture:
+        """One picture, of height x width x 4. The options are the flags of `sheer render`."""
+        return self._draw(dtype, options)
+
+    def frames(self, *, animate: int | None = None, turntable: int | None = None, dtype: DTypeLike = np.uint8,
+               **options: Unpack[RenderOptions]) -> Iterator[Picture]:
+        """That many frames over the animation or round the model, with a steady camera, each drawn when asked for."""
+        count = animate or turntable
+        if count is None or count < 1:
+            raise _native.UsageError("frames() needs animate=N or turntable=N, with N at least 1")
+        film = {"animate": animate, "turntable": turntable}
+        return (self._draw(dtype, options, film | {"frame": frame}) for frame in range(count))
+
+    def _draw(self, dtype: DTypeLike, options: Mapping[str, object], film: Mapping[str, object] = {}) -> Picture:
+        check_keywords(options, _READING, "give it to sheer.load()")
+        check_keywords(options, ["animate", "turntable", "frame", "sprite_sheet", "columns"], "see Scene.frames()")
+        check_keywords(options, ["bit_depth", "quality"], "choose a dtype, or give it to sheer.save_image()")
+        try:
+            painter = self._idle_painters.pop()
+        except IndexError:
+            painter = _native.Painter()
+        picture = painter.draw(self._native, as_flags({**options, **film}), bit_depth_of(dtype))
+        self._idle_painters.append(painter)
+        return picture
+
+
+def _read(path: Path, options: Mapping[str, object]) -> Scene:
+    scene = Scene()
+    scene._native = _native.load_scene(os.fsencode(path), as_flags(options))
+    return scene
+
+
+def load(path: Path, **options: Unpack[LoadOptions]) -> Scene:
+    """Reads a model or a scene file. A fault that can be worked around is a `SheerWarning`."""
+    scene = _read(path, options)
+    warn(scene._native.warnings())
+    return scene
+
+
+def render(source: Path | Scene | Mesh | Iterable[Mesh], *, dtype: DTypeLike = np.uint8,
+           **options: Unpack[FileOptions]) -> Picture:
+    """One picture of a file, a scene or meshes, of height x width x 4. The options are the flags of `sheer render`."""
+    if not isinstance(source, (str, bytes, os.PathLike)):
+        return (source if isinstance(source, Scene) else Scene(source))._draw(dtype, options)
+    scene = _read(source, {name: value for name, value in options.items() if name in LoadOptions.__annotations__})
+    warn(scene._native.warnings())
+    return scene._draw(dtype, {name: value for name, value in options.items() if name not in _READING})

@@ -15,6 +15,14 @@ function(sheer_test name)
   add_test(NAME ${name} COMMAND ${name}_test WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endfunction()
 
+# sheer_pytest(NAME): the test_*.py in this folder, with the build's programs on PATH and its module importable.
+function(sheer_pytest name)
+  add_test(NAME ${name} COMMAND ${SHEER_TEST_PYTHON} -B -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "SHEER_BUILD=${PROJECT_BINARY_DIR}")
+endfunction()
+set(SHEER_TEST_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that has pytest, NumPy and Pillow")
+
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite IN LISTS suites)
   get_filename_component(folder ${suite} DIRECTORY)

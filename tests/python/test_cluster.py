@@ -1,0 +1,53 @@
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import distributed
+import psutil
+import pytest
+import sheer.distributed
+from harness import FLOWER, files_but_the_report, report, run_sheer, wait_until, write_many_models
+
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+
+
+def outcomes(lines):
+    return [{key: value for key, value in line.items() if key not in ("seconds", "stamp")} for line in lines]
+
+
+def test_a_worker_killed_part_way_changes_no_picture():
+    write_many_models("in", 150)
+    run_sheer("batch", "in", "-o", "alone", "--size", 16, code=1)
+    with (distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None,
+                                   scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster,
+          ThreadPoolExecutor() as pool):
+        victim = cluster.workers[0].pid
+        run = pool.submit(sheer.distributed.batch, "in", "out", scheduler=cluster.scheduler_address, size=16)
+        wait_until(lambda: run.done() or len(list(Path().glob("out/shelf*/*.png"))) >= 10)
+        os.kill(victim, signal.SIGKILL)
+        assert len(list(Path().glob("out/shelf*/*.png"))) < 140
+        lines = run.result()
+    assert files_but_the_report("out") == files_but_the_report("alone")
+    assert lines == report("out") and outcomes(lines) == outcomes(report("alone"))
+    assert lines[0].keys() == sheer.distributed.Record.__annotations__.keys()
+    assert run_sheer("batch", "in", "-o", "out", "--size", 16, code=1).stdout.startswith("0 rendered, 144 up to date")
+
+
+def test_its_own_cluster_stays_on_loopback_and_resumes_the_commands_frames(monkeypatch):
+    run_sheer("batch", FLOWER, "-o", "out", "--size", "24x16", "--animate", 4, "--zoom", 2)
+    whole = files_but_the_report("out")
+    Path("out/flower_0002.png").unlink()
+
+    listening, leave = set(), sheer.distributed._leave_cluster
+
+    def look_and_leave(*arguments):
+        for process in [psutil.Process(), *psutil.Process().children(recursive=True)]:
+            listening.update(link.laddr.ip for link in process.connections() if link.status == "LISTEN")
+        leave(*arguments)
+
+    monkeypatch.setattr(sheer.distributed, "_leave_cluster", look_and_leave)
+    lines = sheer.distributed.batch(FLOWER, "out", size=(24, 16), animate=4, zoom=2.0)
+    assert [line["status"] for line in lines] == ["skipped", "skipped", "rendered", "skipped"]
+    assert files_but_the_report("out") == whole
+    assert listening == {"127.0.0.1"}

@@ -80,6 +80,9 @@ std::optional<fs::path> locate(std::string_view reference, const fs::path& folde
     for (const fs::path& path : paths) {
       if (auto found = file_in_any_case(folder, path)) return found;
     }
+    for (const fs::path& path : paths) {  // some exporters put a slash before a relative path
+      if (auto found = file_in_any_case(folder, path.relative_path())) return found;
+    }
   }
   for (const fs::path& path : paths) {
     if (auto found = file_in_any_case(folder, path.filename())) return found;

@@ -9,6 +9,7 @@
 
 #include "core/color.h"
 #include "core/parallel.h"
+#include "scene/mesh.h"
 
 namespace sheer::io::assimp {
 namespace {
@@ -49,17 +50,6 @@ glm::vec4 stretched(const Bitmap& bitmap, const Bitmap& grid, int x, int y) {
 
 }  // namespace
 
-bool has_transparency(const Bitmap& bitmap) {
-  return std::visit(
-      []<class Sample>(const std::vector<Sample>& samples) {
-        for (std::size_t i = 3; i < samples.size(); i += 4) {
-          if (samples[i] < kFull<Sample>) return true;
-        }
-        return false;
-      },
-      bitmap.samples);
-}
-
 bool looks_like_normal_map(const Bitmap& bitmap) {
   constexpr std::size_t kSamples = 1009;
   glm::vec4 mean(0);
@@ -74,7 +64,7 @@ Bitmap with_opacity(const Bitmap* color, const Bitmap& opacity) {
   result.width = std::max(opacity.width, color != nullptr ? color->width : 0);
   result.height = std::max(opacity.height, color != nullptr ? color->height : 0);
   std::vector<std::uint8_t> samples(4 * texel_count(result));
-  const bool from_alpha = has_transparency(opacity);
+  const bool from_alpha = scene::has_alpha(opacity);
   parallel_for(result.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
     std::uint8_t* out = &samples[4 * begin * result.width];
     for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {

@@ -5,7 +5,7 @@
 /// Older formats do not say what their images hold, so the texels have to.
 namespace sheer::io::assimp {
 
-bool has_transparency(const Bitmap& bitmap);
+
 
 /// Whether a "bump" map holds normals, as Blender's do, and not heights.
 bool looks_like_normal_map(const Bitmap& bitmap);

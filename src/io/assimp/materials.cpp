@@ -4,6 +4,7 @@
 
 #include "core/fail.h"
 #include "io/assimp/maps.h"
+#include "scene/mesh.h"
 
 namespace sheer::io::assimp {
 namespace {
@@ -60,7 +61,7 @@ void Materials::decode() {
 
 std::shared_ptr<const Bitmap> Materials::merged(const std::shared_ptr<const Bitmap>& color,
                                                 const std::shared_ptr<const Bitmap>& opacity) {
-  if (color == opacity && (format_ != Format::obj || has_transparency(*color))) return color;
+  if (color == opacity && (format_ != Format::obj || scene::has_alpha(*color))) return color;
   std::shared_ptr<const Bitmap>& known = merged_[{color.get(), opacity.get()}];
   if (known) return known;
   const Bitmap& other = color ? *color : *opacity;
@@ -93,7 +94,7 @@ scene::Material Materials::build(const ImportedMaterial& source, const Bitmaps& 
     material.base_color_texture.bitmap = merged(bitmaps[kColor], bitmaps[kOpacity]);
     if (format_ != Format::obj || material.base_color.a == 0) material.base_color.a = 1;
   }
-  if (material.base_color_texture && has_transparency(*material.base_color_texture.bitmap))
+  if (material.base_color_texture && scene::has_alpha(*material.base_color_texture.bitmap))
     material.alpha_mode = AlphaMode::blend;
 
   const bool bump_is_normal = !bitmaps[kNormal] && bitmaps[kBump] && looks_like_normal_map(*bitmaps[kBump]);
@@ -112,7 +113,7 @@ std::shared_ptr<const scene::Material> Materials::for_geometry(std::size_t index
   if (textured || std::ranges::all_of(geometry.colors, [](glm::vec4 color) { return color == glm::vec4(1); }))
     geometry.colors.clear();
   const bool colored = !geometry.colors.empty();
-  const bool translucent = std::ranges::any_of(geometry.colors, [](glm::vec4 color) { return color.a < 1; });
+  const bool translucent = scene::has_alpha(geometry);
 
   std::shared_ptr<const scene::Material>& known = shared_[{index, colored, translucent}];
   if (known) return known;

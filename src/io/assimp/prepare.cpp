@@ -73,8 +73,8 @@ std::size_t ply_type_bytes(std::string_view type) {
 bool take_ply_element(std::string_view& body, const PlyElement& element, std::string_view encoding) {
   if (encoding == "ascii") {
     std::string_view line = take_line(body);
-    if (!body.empty() && body.find_first_not_of(kBlanks) != std::string_view::npos) return true;
-    // Only the last line can have been cut.
+    if (!body.empty()) return true;
+    // Only a last line with no end can have been cut.
     return std::ranges::all_of(element.properties, [&](const PlyProperty& property) {
       std::string_view word = take(line, kBlanks);
       std::size_t length = 0;
@@ -130,6 +130,18 @@ std::string prepare_ply(Bytes bytes) {
   return content;
 }
 
+/// Assimp stumbles over blanks before the numbers of some elements.
+std::string prepare_collada(Bytes bytes) {
+  std::string text = as_text(bytes);
+  const auto blank_after_tag = [](char kept, char next) { return kept == '>' && kBlanks.find(next) != std::string_view::npos; };
+  std::size_t length = 1;
+  for (std::size_t i = 1; i < text.size(); ++i) {
+    if (!blank_after_tag(text[length - 1], text[i])) text[length++] = text[i];
+  }
+  text.resize(length);
+  return text;
+}
+
 /// Appends one material's lines.
 void put_material_right(const std::vector<std::string_view>& lines, std::string& out) {
   std::set<std::string> keywords;
@@ -152,9 +164,8 @@ std::string prepare_model(Bytes bytes, Format format) {
       return prepare_stl(bytes);
     case Format::ply:
       return prepare_ply(bytes);
-    case Format::obj:
-    case Format::collada:
-      return as_text(bytes);
+    case Format::obj: return as_text(bytes);
+case Format::collada: return prepare_collada(bytes);
     case Format::fbx:
       return to_utf8(bytes);
     case Format::three_mf:

@@ -99,7 +99,7 @@ std::optional<std::size_t> count_instances(const File& file, const tinygltf::Nod
   std::optional<std::size_t> count;
   for (const char* name : {"TRANSLATION", "ROTATION", "SCALE"}) {
     if (const Accessor* accessor = instance_attribute(file, node, name))
-      count = std::max(count.value_or(0), accessor->count());
+      count = std::max(count.value_or(0), accessor->all().count);
   }
   return count;
 }

@@ -1,0 +1,1 @@
+sheer_test(models sheer_io)

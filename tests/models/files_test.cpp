@@ -18,7 +18,9 @@ namespace fs = std::filesystem;
 using Files = ModelTest;
 using Sandboxes = ModelTest;
 
-std::string utf8_of(std::string_view bytes) { return io::to_utf8({reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()}); }
+std::string utf8_of(std::string_view bytes) {
+  return io::to_utf8({reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()});
+}
 
 TEST(Text, BecomesUtf8) {
   using namespace std::string_view_literals;
@@ -68,13 +70,18 @@ TEST_F(Files, APipeIsWrittenToAndNeverWaitedOn) {
 }
 
 TEST_F(Sandboxes, ForgiveHowAPathWasWritten) {
-  const fs::path texture = write("m/Maps/Old Wood.png", ""), beside = write("m/leaf.png", ""), percent = write("m/50%25.png", "");
+  const fs::path texture = write("m/Maps/Old Wood.png", ""), beside = write("m/leaf.png", ""),
+                 percent = write("m/50%25.png", "");
   const io::Sandbox sandbox = io::Sandbox().for_model(folder / "m/model.glb");
-  const auto found = [&](const std::string& reference) { return sandbox.find(reference, folder / "m").value_or("").lexically_normal(); };
-  for (const char* reference : {"Maps/Old Wood.png", "Maps/Old%20Wood.png", ".\\Maps\\Old Wood.png", "maps/OLD%20wood.PNG", "Maps%5COld Wood.png", "\\Maps\\Old Wood.png"}) {
+  const auto found = [&](const std::string& reference) {
+    return sandbox.find(reference, folder / "m").value_or("").lexically_normal();
+  };
+  for (const char* reference : {"Maps/Old Wood.png", "Maps/Old%20Wood.png", ".\\Maps\\Old Wood.png",
+                                "maps/OLD%20wood.PNG", "Maps%5COld Wood.png", "\\Maps\\Old Wood.png"}) {
     EXPECT_EQ(found(reference), texture) << reference;
   }
-  for (const char* reference : {"C:\\Users\\me\\Leaf.png", "/no/such/folder/leaf.png", "file:///D:/art/leaf.png", "https://example.invalid/leaf.png?v=2", "../gone/leaf.png"}) {
+  for (const char* reference : {"C:\\Users\\me\\Leaf.png", "/no/such/folder/leaf.png", "file:///D:/art/leaf.png",
+                                "https://example.invalid/leaf.png?v=2", "../gone/leaf.png"}) {
     EXPECT_EQ(found(reference), beside) << reference;
   }
   EXPECT_EQ(found("50%25.png"), percent);
@@ -89,8 +96,11 @@ TEST_F(Sandboxes, KeepAModelInItsFolderUnlessThereIsARoot) {
   const fs::path outside = write("m2/a.png", ""), inside = write("m/b.png", ""), here = folder / "m";
   fs::create_symlink(outside, here / "link.png");
   fs::create_directory_symlink(folder, here / "up");
-  const io::Sandbox plain = io::Sandbox().for_model(here / "model.glb"), wide = io::Sandbox(folder).for_model(here / "model.glb");
-  for (const std::string& reference : std::vector<std::string>{"../m2/a.png", "..%2Fm2\\A.PNG", outside, "file://" + outside.string(), "link.png", "LINK.png", "D:/x/link.png", "up/m2/a.png"}) {
+  const io::Sandbox plain = io::Sandbox().for_model(here / "model.glb"),
+                    wide = io::Sandbox(folder).for_model(here / "model.glb");
+  for (const std::string& reference :
+       std::vector<std::string>{"../m2/a.png", "..%2Fm2\\A.PNG", outside, "file://" + outside.string(), "link.png",
+                                "LINK.png", "D:/x/link.png", "up/m2/a.png"}) {
     EXPECT_TRUE(contains(error_of([&] { plain.find(reference, here); }), "--root")) << reference;
     EXPECT_TRUE(wide.find(reference, here)) << reference;
   }

@@ -19,7 +19,8 @@ std::string big_endian(std::uint32_t number) {
 
 std::string png_chunk(const std::string& type, const std::string& data) {
   const std::string body = type + data;
-  return big_endian(data.size()) + body + big_endian(crc32(0, reinterpret_cast<const Bytef*>(body.data()), body.size()));
+  return big_endian(data.size()) + body +
+         big_endian(crc32(0, reinterpret_cast<const Bytef*>(body.data()), body.size()));
 }
 
 std::string glb_chunk(const char* type, std::string data, char padding) {
@@ -36,7 +37,8 @@ std::string png(const std::vector<std::array<int, 4>>& pixels) {
   std::vector<Bytef> packed(size);
   compress(packed.data(), &size, row.data(), row.size());
   packed.resize(size);
-  return "\x89PNG\r\n\x1a\n" + png_chunk("IHDR", big_endian(pixels.size()) + big_endian(1) + std::string("\x08\x06\0\0\0", 5)) +
+  return "\x89PNG\r\n\x1a\n" +
+         png_chunk("IHDR", big_endian(pixels.size()) + big_endian(1) + std::string("\x08\x06\0\0\0", 5)) +
          png_chunk("IDAT", bytes_of(packed)) + png_chunk("IEND", "");
 }
 
@@ -62,8 +64,10 @@ int Gltf::accessor(const std::string& json) {
   return static_cast<int>(accessors_.size()) - 1;
 }
 
-int Gltf::data(const std::string& bytes, int component_type, const char* type, std::size_t count, const std::string& more) {
-  return accessor(fmt::format("{{'bufferView':{},'componentType':{},'type':'{}','count':{}{}}}", view(bytes), component_type, type, count, more));
+int Gltf::data(const std::string& bytes, int component_type, const char* type, std::size_t count,
+               const std::string& more) {
+  return accessor(fmt::format("{{'bufferView':{},'componentType':{},'type':'{}','count':{}{}}}", view(bytes),
+                              component_type, type, count, more));
 }
 
 int Gltf::floats(const char* type, const std::vector<float>& numbers) {
@@ -72,8 +76,10 @@ int Gltf::floats(const char* type, const std::vector<float>& numbers) {
 }
 
 std::string Gltf::json(const std::string& rest, const std::string& uri) const {
-  std::string text = fmt::format("{{'asset':{{'version':'2.0'}},'buffers':[{{'byteLength':{}{}}}],'bufferViews':[{}],'accessors':[{}],{}}}",
-      buffer_.size(), uri.empty() ? "" : ",'uri':'" + uri + "'", fmt::join(views_, ","), fmt::join(accessors_, ","), rest);
+  std::string text = fmt::format(
+      "{{'asset':{{'version':'2.0'}},'buffers':[{{'byteLength':{}{}}}],'bufferViews':[{}],'accessors':[{}],{}}}",
+      buffer_.size(), uri.empty() ? "" : ",'uri':'" + uri + "'", fmt::join(views_, ","), fmt::join(accessors_, ","),
+      rest);
   std::ranges::replace(text, '\'', '"');
   return text;
 }
@@ -90,7 +96,8 @@ Gltf triangle() {
 }
 
 std::string one_mesh(const std::string& attributes, const std::string& primitive, const std::string& node) {
-  return "'nodes':[{'mesh':0" + node + "}],'meshes':[{'primitives':[{'attributes':{'POSITION':0" + attributes + "}" + primitive + "}]}]";
+  return "'nodes':[{'mesh':0" + node + "}],'meshes':[{'primitives':[{'attributes':{'POSITION':0" + attributes + "}" +
+         primitive + "}]}]";
 }
 
 ModelTest::ModelTest() {
@@ -124,10 +131,13 @@ scene::Draw ModelTest::draw_of(std::string_view content, const std::string& name
   return draws.at(0);
 }
 
-::testing::AssertionResult ModelTest::refuses(std::string_view content, std::string_view cause, const std::string& name) {
+::testing::AssertionResult ModelTest::refuses(std::string_view content, std::string_view cause,
+                                              const std::string& name) {
   const std::string message = error_of([&] { load(content, name); });
-if (message.starts_with((folder / name).string() + ": ") && message.find('\n') == std::string::npos) return contains(message, cause);
-return ::testing::AssertionFailure() << (message.empty() ? "it loaded" : "not one line that names the file: ") << message;
+  if (message.starts_with((folder / name).string() + ": ") && message.find('\n') == std::string::npos)
+    return contains(message, cause);
+  return ::testing::AssertionFailure() << (message.empty() ? "it loaded" : "not one line that names the file: ")
+                                       << message;
 }
 
 std::vector<glm::dvec3> corners(const scene::Draw& draw) {

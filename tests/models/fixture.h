@@ -33,7 +33,8 @@ class Gltf {
   /// Each returns the new index. `more` holds further keys, each after a comma.
   int view(const std::string& bytes, const std::string& more = "");
   int accessor(const std::string& json);
-  int data(const std::string& bytes, int component_type, const char* type, std::size_t count, const std::string& more = "");
+  int data(const std::string& bytes, int component_type, const char* type, std::size_t count,
+           const std::string& more = "");
   int floats(const char* type, const std::vector<float>& numbers);
 
   /// `rest` holds the file's other keys.
@@ -49,7 +50,8 @@ class Gltf {
 /// Accessor 0 is a triangle's positions.
 Gltf triangle();
 /// One node with one mesh of one primitive, which has those keys after its POSITION attribute.
-std::string one_mesh(const std::string& attributes = "", const std::string& primitive = "", const std::string& node = "");
+std::string one_mesh(const std::string& attributes = "", const std::string& primitive = "",
+                     const std::string& node = "");
 
 /// Gives each test an empty folder.
 class ModelTest : public ::testing::Test {
@@ -60,9 +62,11 @@ class ModelTest : public ::testing::Test {
   std::filesystem::path write(const std::string& name, std::string_view content) const;
   scene::Model load(std::string_view content, const std::string& name = "model.glb");
   /// The only draw of that file.
-  scene::Draw draw_of(std::string_view content, const std::string& name = "model.glb", const scene::PoseOptions& pose = {});
+  scene::Draw draw_of(std::string_view content, const std::string& name = "model.glb",
+                      const scene::PoseOptions& pose = {});
   /// Whether loading throws one line that starts with the file and holds `cause`.
-  ::testing::AssertionResult refuses(std::string_view content, std::string_view cause, const std::string& name = "model.glb");
+  ::testing::AssertionResult refuses(std::string_view content, std::string_view cause,
+                                     const std::string& name = "model.glb");
 
   std::filesystem::path folder;
   LoadOptions options;

@@ -14,8 +14,11 @@ using Formats = ModelTest;
 
 const std::vector<glm::dvec3> kTriangle{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}};
 const std::string kObj = "mtllib m.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0.25\nusemtl m\nf 1/1 2/1 3/1";
-const std::string kTextStl = "solid t\nfacet normal 0 0 0\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid t\n";
-const std::string kPlyHeader = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n"
+const std::string kTextStl =
+    "solid t\nfacet normal 0 0 0\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid "
+    "t\n";
+const std::string kPlyHeader =
+    "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n"
     "element face 1\nproperty list uchar int vertex_indices\nend_header\n";
 const std::string kTextPly = kPlyHeader + "0 0 0\n1 0 0\n0 1 0\n3 0 1 2";
 const std::string kCollada = R"(<?xml version="1.0"?><COLLADA version="1.4.1"><asset><up_axis>Z_UP</up_axis></asset>
@@ -30,11 +33,13 @@ const std::string kCollada = R"(<?xml version="1.0"?><COLLADA version="1.4.1"><a
 <scene><instance_visual_scene url="#w"/></scene></COLLADA>)";
 
 std::string binary_stl() {
-  return "solid but binary" + std::string(64, ' ') + bytes_of<std::uint32_t>({1}) + bytes_of<float>({0, 0, 0}) + triangle().buffer() + std::string(2, '\0');
+  return "solid but binary" + std::string(64, ' ') + bytes_of<std::uint32_t>({1}) + bytes_of<float>({0, 0, 0}) +
+         triangle().buffer() + std::string(2, '\0');
 }
 
 std::string binary_ply() {
-  return replaced(kPlyHeader, "ascii", "binary_little_endian") + triangle().buffer() + '\3' + bytes_of<std::int32_t>({0, 1, 2});
+  return replaced(kPlyHeader, "ascii", "binary_little_endian") + triangle().buffer() + '\3' +
+         bytes_of<std::int32_t>({0, 1, 2});
 }
 
 std::string with_crlf(const std::string& text) {
@@ -45,14 +50,18 @@ std::string with_crlf(const std::string& text) {
 
 TEST_F(Formats, GiveTheSameTriangleHoweverTheyAreSaved) {
   write("m.mtl", "newmtl m\n");
-  std::vector<std::pair<std::string, std::string>> cases{{"b.stl", binary_stl()}, {"b.stl", binary_stl() + "padding"}, {"b.ply", binary_ply()}};
-  for (const auto& [name, text] : {std::pair{"A B.OBJ", kObj}, {"a.Stl", kTextStl}, {"a.PLY", kTextPly}, {"a.DAE", kCollada}}) {
-    for (const std::string& saved : {text, "\xEF\xBB\xBF" + with_crlf(text), utf16(text, false)}) cases.emplace_back(name, saved);
+  std::vector<std::pair<std::string, std::string>> cases{
+      {"b.stl", binary_stl()}, {"b.stl", binary_stl() + "padding"}, {"b.ply", binary_ply()}};
+  for (const auto& [name, text] :
+       {std::pair{"A B.OBJ", kObj}, {"a.Stl", kTextStl}, {"a.PLY", kTextPly}, {"a.DAE", kCollada}}) {
+    for (const std::string& saved : {text, "\xEF\xBB\xBF" + with_crlf(text), utf16(text, false)})
+      cases.emplace_back(name, saved);
   }
   for (const auto& [name, content] : cases) {
     const scene::Draw draw = draw_of(content, name);
     EXPECT_EQ(corners(draw), kTriangle) << name;
-    EXPECT_TRUE(draw.material->alpha_mode == AlphaMode::opaque && draw.material->metallic == 0 && warnings.empty()) << name;
+    EXPECT_TRUE(draw.material->alpha_mode == AlphaMode::opaque && draw.material->metallic == 0 && warnings.empty())
+        << name;
   }
   EXPECT_EQ(draw_of(kCollada, "a.dae").material->base_color, glm::vec4(1, 0.5, 0, 1));
 }
@@ -102,8 +111,10 @@ TEST_F(Formats, ObjWarnsOfWhatIsMissingAndStaysInBounds) {
 
 TEST_F(Formats, PlyColoursAreSrgbAndACloudIsPoints) {
   const std::string colours = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
-  const scene::Draw draw = draw_of(replaced(kPlyHeader, "element face 1\nproperty list uchar int vertex_indices\n", colours) +
-                                       "0 0 0 255 188 0\n1 0 0 0 0 0\n0 1 0 0 0 0\n", "a.ply");
+  const scene::Draw draw =
+      draw_of(replaced(kPlyHeader, "element face 1\nproperty list uchar int vertex_indices\n", colours) +
+                  "0 0 0 255 188 0\n1 0 0 0 0 0\n0 1 0 0 0 0\n",
+              "a.ply");
   EXPECT_EQ(draw.geometry->topology, scene::Topology::points);
   EXPECT_EQ(corners(draw), kTriangle);
   EXPECT_TRUE(near(draw.geometry->colors.at(0), {1, 0.5029, 0}, 1e-3));
@@ -111,13 +122,16 @@ TEST_F(Formats, PlyColoursAreSrgbAndACloudIsPoints) {
 }
 
 TEST_F(Formats, DamagedFilesAreRefused) {
-  for (const auto& [name, whole] : {std::pair{"a.stl", binary_stl()}, {"a.stl", kTextStl}, {"a.ply", binary_ply()}, {"a.ply", kTextPly}}) {
-    for (const std::size_t lost : {5, 20, 50}) EXPECT_TRUE(refuses(whole.substr(0, whole.size() - lost), "cut short", name)) << lost;
+  for (const auto& [name, whole] :
+       {std::pair{"a.stl", binary_stl()}, {"a.stl", kTextStl}, {"a.ply", binary_ply()}, {"a.ply", kTextPly}}) {
+    for (const std::size_t lost : {5, 20, 50})
+      EXPECT_TRUE(refuses(whole.substr(0, whole.size() - lost), "cut short", name)) << lost;
   }
   EXPECT_TRUE(refuses(replaced(binary_ply(), "vertex 3", "vertex 2000000000"), "claims 2000000000", "a.ply"));
   EXPECT_TRUE(refuses(replaced(kTextPly, "3 0 1 2", "3 0 1 7"), "index 7 is out of range", "a.ply"));
   EXPECT_TRUE(refuses(replaced(kObj, "3/1", "9/1"), "out of range", "a.obj"));
-  for (const char* name : {"a.fbx", "a.dae", "a.3mf"}) EXPECT_TRUE(refuses("this is no model, only some words\n", "Assimp", name));
+  for (const char* name : {"a.fbx", "a.dae", "a.3mf"})
+    EXPECT_TRUE(refuses("this is no model, only some words\n", "Assimp", name));
   EXPECT_TRUE(refuses("solid", "not a model format", "a.step"));
   options.limits.triangles = 1;
   EXPECT_TRUE(refuses(kObj + "\nf 1/1 3/1 2/1", "--max-triangles", "a.obj"));

@@ -32,16 +32,22 @@ TEST_F(GltfData, ComesFromAGlbAFileOrADataUri) {
   EXPECT_EQ(corners(draw_of(gltf.glb(one_mesh()))), kTriangle);
   EXPECT_EQ(corners(draw_of(gltf.json(one_mesh(), "my%20data.bin"), "a.gltf")), kTriangle);
   EXPECT_EQ(files, (std::vector{folder / "a.gltf", folder / "my data.bin"}));
-  for (const char* data : {"AAAAAAAAAAAAAAAAAACAPwAAAAAAAAAAAAAAAAAAgD8AAAAA", "AAAAA\\nAAAAAAAAAAAAACAPwAAAAAAAAAAAAAAAAAAgD8AAAAAAA%3D%3D"}) {
-    EXPECT_EQ(corners(draw_of(gltf.json(one_mesh(), std::string("data:application/gltf-buffer;base64,") + data), "b.gltf")), kTriangle);
+  for (const char* data : {"AAAAAAAAAAAAAAAAAACAPwAAAAAAAAAAAAAAAAAAgD8AAAAA",
+                           "AAAAA\\nAAAAAAAAAAAAACAPwAAAAAAAAAAAAAAAAAAgD8AAAAAAA%3D%3D"}) {
+    EXPECT_EQ(
+        corners(draw_of(gltf.json(one_mesh(), std::string("data:application/gltf-buffer;base64,") + data), "b.gltf")),
+        kTriangle);
   }
 }
 
 TEST_F(GltfData, LoadsAsEditorsAndExportersSaveIt) {
   write("d.bin", triangle().buffer());
   const std::string json = triangle().json(one_mesh(), "d.bin");
-  for (const std::string& saved : {"\xEF\xBB\xBF" + json, utf16(json, false), utf16(json, true), utf16(json, false).substr(2), "\r\n " + json + "\r\n",
-           replaced(json, "\"count\":3", "\"count\":3.0,\"min\":[NaN,-Infinity,0],\"sparse\":null"), triangle().glb(one_mesh())}) {
+  for (const std::string& saved :
+       {"\xEF\xBB\xBF" + json, utf16(json, false), utf16(json, true), utf16(json, false).substr(2),
+        "\r\n " + json + "\r\n",
+        replaced(json, "\"count\":3", "\"count\":3.0,\"min\":[NaN,-Infinity,0],\"sparse\":null"),
+        triangle().glb(one_mesh())}) {
     EXPECT_EQ(corners(draw_of(saved, "MODEL.GLTF")), kTriangle);
     EXPECT_TRUE(warnings.empty());
   }
@@ -67,19 +73,24 @@ TEST_F(GltfData, ReadsInterleavedAndSparseAccessors) {
   gltf.view(bytes_of<std::uint8_t>({1, 2}));
   gltf.view(bytes_of<float>({1, 0, 0}));
   const std::string indices = "'indices':{'bufferView':1,'componentType':5121}";
-  gltf.accessor("{'bufferView':0,'byteOffset':4,'componentType':5126,'type':'VEC3','count':3,'sparse':{'count':1," + indices + ",'values':{'bufferView':2}}}");
-  gltf.accessor("{'componentType':5121,'type':'SCALAR','count':3,'sparse':{'count':2," + indices + ",'values':{'bufferView':1}}}");
+  gltf.accessor("{'bufferView':0,'byteOffset':4,'componentType':5126,'type':'VEC3','count':3,'sparse':{'count':1," +
+                indices + ",'values':{'bufferView':2}}}");
+  gltf.accessor("{'componentType':5121,'type':'SCALAR','count':3,'sparse':{'count':2," + indices +
+                ",'values':{'bufferView':1}}}");
   EXPECT_EQ(corners(draw_of(gltf.glb(one_mesh("", ",'indices':1")))), kTriangle);
 }
 
 TEST_F(GltfData, UnrollsStripsFansAndLoops) {
   Gltf gltf;
   gltf.floats("VEC3", {0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0});
-  const std::vector<Indices> by_mode{{0, 1, 2, 3}, {0, 1, 2, 3}, {0, 1, 1, 2, 2, 3, 3, 0}, {0, 1, 1, 2, 2, 3}, {0, 1, 2}, {0, 1, 2, 1, 3, 2}, {1, 2, 0, 2, 3, 0}};
+  const std::vector<Indices> by_mode{{0, 1, 2, 3}, {0, 1, 2, 3},       {0, 1, 1, 2, 2, 3, 3, 0}, {0, 1, 1, 2, 2, 3},
+                                     {0, 1, 2},    {0, 1, 2, 1, 3, 2}, {1, 2, 0, 2, 3, 0}};
   for (int mode = 0; mode < 7; ++mode) {
     const auto geometry = draw_of(gltf.glb(one_mesh("", ",'mode':" + std::to_string(mode)))).geometry;
     EXPECT_EQ(geometry->indices, by_mode[mode]) << mode;
-    EXPECT_EQ(geometry->topology, mode == 0 ? scene::Topology::points : mode < 4 ? scene::Topology::lines : scene::Topology::triangles);
+    EXPECT_EQ(geometry->topology, mode == 0  ? scene::Topology::points
+                                  : mode < 4 ? scene::Topology::lines
+                                             : scene::Topology::triangles);
   }
 }
 
@@ -98,7 +109,8 @@ TEST_F(GltfData, KeepsOnlyTheVerticesThatAPrimitiveUses) {
 
 TEST_F(GltfData, BrokenTrianglesAndNormalsChangeNothing) {
   Gltf gltf;
-  gltf.floats("VEC3", {0, 0, 0, 1, 0, 0, 0, 1, 0, NAN, 0, 0, 50, 0, 0, 0, INFINITY, 0, 70, 70, 70, 80, 80, 80, 90, 90, 90});
+  gltf.floats("VEC3",
+              {0, 0, 0, 1, 0, 0, 0, 1, 0, NAN, 0, 0, 50, 0, 0, 0, INFINITY, 0, 70, 70, 70, 80, 80, 80, 90, 90, 90});
   std::vector<float> normals(27, NAN);
   normals[0] = normals[1] = 0;
   normals[2] = 1;
@@ -113,7 +125,8 @@ TEST_F(GltfData, DecodesDraco) {
   draco::TriangleSoupMeshBuilder builder;
   builder.Start(1);
   const float points[3][3] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}};
-  builder.SetAttributeValuesForFace(builder.AddAttribute(draco::GeometryAttribute::POSITION, 3, draco::DT_FLOAT32), draco::FaceIndex(0), points[0], points[1], points[2]);
+  builder.SetAttributeValuesForFace(builder.AddAttribute(draco::GeometryAttribute::POSITION, 3, draco::DT_FLOAT32),
+                                    draco::FaceIndex(0), points[0], points[1], points[2]);
   const auto mesh = builder.Finalize();
   for (const int method : {draco::MESH_SEQUENTIAL_ENCODING, draco::MESH_EDGEBREAKER_ENCODING}) {
     draco::Encoder encoder;
@@ -125,13 +138,15 @@ TEST_F(GltfData, DecodesDraco) {
       gltf.view(stream);
       gltf.accessor("{'componentType':5126,'type':'VEC3','count':3}");
       gltf.accessor("{'componentType':5123,'type':'SCALAR','count':3}");
-      return gltf.glb(one_mesh("", ",'indices':1,'extensions':{'KHR_draco_mesh_compression':{'bufferView':0,'attributes':{'POSITION':0}}}"));
+      return gltf.glb(one_mesh(
+          "", ",'indices':1,'extensions':{'KHR_draco_mesh_compression':{'bufferView':0,'attributes':{'POSITION':0}}}"));
     };
     const std::string stream(encoded.data(), encoded.size());
     EXPECT_TRUE(std::ranges::is_permutation(corners(draw_of(file(stream))), kTriangle));
     EXPECT_TRUE(refuses(file(stream.substr(0, 20)), "Draco data is damaged"));
     const std::size_t first_count = method == draco::MESH_SEQUENTIAL_ENCODING ? 11 : 12;
-    EXPECT_TRUE(refuses(file(std::string(stream).replace(first_count, 1, "\xFF\xFF\xFF\x7F")), "far more than its accessors"));
+    EXPECT_TRUE(
+        refuses(file(std::string(stream).replace(first_count, 1, "\xFF\xFF\xFF\x7F")), "far more than its accessors"));
   }
 }
 
@@ -142,7 +157,8 @@ TEST_F(GltfData, DecodesMeshoptOrTakesItsFallback) {
   write("plain.bin", bytes_of<float>({0, 0, 0, 2, 0, 0, 0, 2, 0}));
   Gltf gltf;
   const std::string length = std::to_string(stream.size());
-  gltf.view(triangle().buffer(), ",'extensions':{'KHR_meshopt_compression':{'buffer':1,'byteLength':" + length + ",'byteStride':12,'count':3,'mode':'ATTRIBUTES','filter':'NONE'}}");
+  gltf.view(triangle().buffer(), ",'extensions':{'KHR_meshopt_compression':{'buffer':1,'byteLength':" + length +
+                                     ",'byteStride':12,'count':3,'mode':'ATTRIBUTES','filter':'NONE'}}");
   gltf.accessor("{'bufferView':0,'componentType':5126,'type':'VEC3','count':3}");
   const auto file = [&](const char* fallback) {
     return replaced(gltf.json(one_mesh(), fallback), "}],", R"(},{"uri":"packed.bin","byteLength":)" + length + "}],");
@@ -179,19 +195,25 @@ TEST_F(GltfMaterials, ReadEveryExtension) {
       'KHR_materials_volume':{'thicknessFactor':3,'attenuationDistance':5000000000,'attenuationColor':[0,1,0]},
       'KHR_materials_clearcoat':{'clearcoatFactor':0.25,'clearcoatRoughnessFactor':0.125},
       'KHR_materials_sheen':{'sheenColorFactor':[0,0,1],'sheenRoughnessFactor':0.75},
-      'KHR_materials_diffuse_transmission':{'diffuseTransmissionFactor':0.5,'diffuseTransmissionColorFactor':[1,0,1]}}}])")).material;
+      'KHR_materials_diffuse_transmission':{'diffuseTransmissionFactor':0.5,'diffuseTransmissionColorFactor':[1,0,1]}}}])"))
+                            .material;
   EXPECT_EQ(material->base_color, glm::vec4(1, 0.5, 0, 0.25));
   EXPECT_TRUE(material->alpha_mode == AlphaMode::mask && material->double_sided);
-  EXPECT_EQ((std::vector{material->metallic, material->roughness, material->alpha_cutoff, material->ior, material->specular, material->transmission,
-                 material->thickness, material->attenuation_distance, material->clearcoat, material->clearcoat_roughness, material->sheen_roughness, material->diffuse_transmission}),
-            (std::vector<float>{0, 0.5, 0.75, 2, 0.5, 1, 3, 5e9, 0.25, 0.125, 0.75, 0.5}));
-  EXPECT_EQ((std::vector{material->emissive, material->specular_color, material->attenuation_color, material->sheen_color, material->diffuse_transmission_color}),
+  EXPECT_EQ(
+      (std::vector{material->metallic, material->roughness, material->alpha_cutoff, material->ior, material->specular,
+                   material->transmission, material->thickness, material->attenuation_distance, material->clearcoat,
+                   material->clearcoat_roughness, material->sheen_roughness, material->diffuse_transmission}),
+      (std::vector<float>{0, 0.5, 0.75, 2, 0.5, 1, 3, 5e9, 0.25, 0.125, 0.75, 0.5}));
+  EXPECT_EQ((std::vector{material->emissive, material->specular_color, material->attenuation_color,
+                         material->sheen_color, material->diffuse_transmission_color}),
             (std::vector<glm::vec3>{{4, 2, 0}, {2, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}}));
 }
 
 TEST_F(GltfMaterials, SwitchWithTheVariant) {
   const scene::Model model = load(triangle().glb(
-      one_mesh("", ",'material':0,'extensions':{'KHR_materials_variants':{'mappings':[{'material':1,'variants':[1]}]}}") + R"(,
+      one_mesh("",
+               ",'material':0,'extensions':{'KHR_materials_variants':{'mappings':[{'material':1,'variants':[1]}]}}") +
+      R"(,
       'materials':[{'extensions':{'KHR_materials_unlit':{}}},{'extensions':{'KHR_materials_pbrSpecularGlossiness':{'glossinessFactor':0.25}}}],
       'extensions':{'KHR_materials_variants':{'variants':[{'name':'day'},{'name':'night'}]}})"));
   const auto material = [&](const char* variant) { return scene::pose(model, {{}, "", variant}).draws[0].material; };
@@ -206,7 +228,8 @@ TEST_F(GltfMaterials, ReadSamplersTransformsAndHigherUvSets) {
   Gltf gltf = triangle();
   gltf.floats("VEC2", {5, 6, 0, 0, 0, 0});
   write("a.png", png({{1, 2, 3, 4}}));
-  const scene::Draw draw = draw_of(gltf.glb(one_mesh(",'TEXCOORD_3':1", ",'material':0") + R"(,'materials':[{'pbrMetallicRoughness':{
+  const scene::Draw draw =
+      draw_of(gltf.glb(one_mesh(",'TEXCOORD_3':1", ",'material':0") + R"(,'materials':[{'pbrMetallicRoughness':{
       'baseColorTexture':{'index':0,'extensions':{'KHR_texture_transform':{'offset':[0,1],'rotation':1.57079632679,'scale':[0.5,0.25],'texCoord':3}}}}}],
       'textures':[{'source':0,'sampler':0}],'samplers':[{'wrapS':33071,'wrapT':33648,'magFilter':9728}],
       'images':[{'uri':'a.png','mimeType':'image/jpeg'},{'uri':'unused-and-missing.png'}])"));
@@ -232,7 +255,8 @@ TEST_F(GltfMaterials, AMissingTextureIsAWarningUnlessStrict) {
 
 TEST_F(GltfMaterials, Ktx2TakesItsFallbackOrNeedsTheFlag) {
   write("a.png", png({{1, 2, 3, 4}}));
-  const std::string ktx2 = "'extensions':{'KHR_texture_basisu':{'source':1}}", images = "'uri':'a.png'},{'uri':'a.ktx2'";
+  const std::string ktx2 = "'extensions':{'KHR_texture_basisu':{'source':1}}",
+                    images = "'uri':'a.png'},{'uri':'a.ktx2'";
   EXPECT_TRUE(draw_of(triangle().glb(textured(images, "'source':0," + ktx2))).material->base_color_texture);
   EXPECT_TRUE(refuses(triangle().glb(textured(images, ktx2)), "--skip-ktx2"));
   options.skip_ktx2 = true;
@@ -270,13 +294,16 @@ TEST_F(GltfRefusals, EachInconsistencyWithItsPlace) {
       {position, R"("POSITION":9)", "meshes[0].primitives[0].attributes.POSITION: index 9 is out of range"},
       {position, R"("POSITION":1)", "accessors[1] has the wrong type"},
       {position, position + R"(,"TEXCOORD_0":2)", "has 2 elements, but there are 3 vertices"},
-      {position + "}", position + R"(},"indices":1)", "meshes[0].primitives[0]: index 3 is out of range: there are 3 vertices"},
+      {position + "}", position + R"(},"indices":1)",
+       "meshes[0].primitives[0]: index 3 is out of range: there are 3 vertices"},
       {position + "}", position + R"(},"mode":7)", "mode: is \"7\""},
       {count, R"("count":4)", "accessors[0]: 4 elements"},
       {count, R"("count":2000000000)", "accessors[0]: 2000000000 elements"},
       {count, R"("count":18446744073709551615)", "accessors[0].count"},
       {count, count + R"(,"byteOffset":4)", "out of range"},
-      {count, count + R"(,"sparse":{"count":3,"indices":{"bufferView":1,"componentType":5121},"values":{"bufferView":0}})", "sparse index 3"},
+      {count,
+       count + R"(,"sparse":{"count":3,"indices":{"bufferView":1,"componentType":5121},"values":{"bufferView":0}})",
+       "sparse index 3"},
       {R"("byteOffset":0)", R"("byteOffset":400)", "bufferViews[0]: bytes 400 to 436 are out of range"},
       {"d.bin", "e.bin", "buffers[0]: \"e.bin\" was not found"},
       {"d.bin", "data:;base64,AA*A", "not base64"},
@@ -284,7 +311,8 @@ TEST_F(GltfRefusals, EachInconsistencyWithItsPlace) {
       {nodes, R"("extensionsRequired":["EXT_new"],)" + nodes, "the required extension EXT_new is not supported"},
       {nodes, R"("extras":)" + std::string(100000, '[') + std::string(100000, ']') + "," + nodes, "--max-nesting"},
   };
-  for (const auto& [from, to, cause] : cases) EXPECT_TRUE(refuses(replaced(good, from, to), cause)) << to.substr(0, 100);
+  for (const auto& [from, to, cause] : cases)
+    EXPECT_TRUE(refuses(replaced(good, from, to), cause)) << to.substr(0, 100);
 }
 
 TEST_F(GltfRefusals, AnOptionalExtensionIsOneWarning) {

@@ -15,8 +15,8 @@ using Posing = ModelTest;
 const float kHalfRoot2 = std::sqrt(0.5F);
 
 std::string animation(const char* path, const char* interpolation = "LINEAR") {
-  return std::string(",'animations':[{'name':'go','samplers':[{'input':1,'output':2,'interpolation':'") + interpolation +
-         "'}],'channels':[{'sampler':0,'target':{'node':0,'path':'" + path + "'}}]}]";
+  return std::string(",'animations':[{'name':'go','samplers':[{'input':1,'output':2,'interpolation':'") +
+         interpolation + "'}],'channels':[{'sampler':0,'target':{'node':0,'path':'" + path + "'}}]}]";
 }
 
 glm::dvec3 corner_at(const scene::Model& model, double seconds, int corner = 0) {
@@ -24,7 +24,8 @@ glm::dvec3 corner_at(const scene::Model& model, double seconds, int corner = 0) 
 }
 
 TEST_F(Posing, ComposesTheHierarchyAndSharesStillGeometry) {
-  const scene::Model model = load(triangle().glb(replaced(one_mesh("", "", ",'scale':[-2,1,1],'translation':[1,0,0]"), "}],", R"(},
+  const scene::Model model =
+      load(triangle().glb(replaced(one_mesh("", "", ",'scale':[-2,1,1],'translation':[1,0,0]"), "}],", R"(},
       {'children':[0,2],'matrix':[0,1,0,0, -1,0,0,0, 0,0,1,0, 0,0,5,1]},
       {'mesh':0,'extensions':{'KHR_node_visibility':{'visible':false}}},{'mesh':0}],'scene':1,'scenes':[{'nodes':[3]},{'nodes':[1]}],)")));
   const std::vector<scene::Draw> draws = scene::pose(model).draws;
@@ -41,7 +42,8 @@ TEST_F(Posing, InterpolatesThreeWaysAndHoldsTheEnds) {
   const scene::Model linear = load(gltf.glb(one_mesh() + animation("translation")));
   EXPECT_EQ(linear.animations[0].seconds, 3);
   EXPECT_EQ(corners(scene::pose(linear).draws[0])[0].x, 0);
-  EXPECT_EQ((std::vector{corner_at(linear, -5).x, corner_at(linear, 1.5).x, corner_at(linear, 9).x}), (std::vector<double>{2, 3, 6}));
+  EXPECT_EQ((std::vector{corner_at(linear, -5).x, corner_at(linear, 1.5).x, corner_at(linear, 9).x}),
+            (std::vector<double>{2, 3, 6}));
   EXPECT_TRUE(contains(error_of([&] { scene::pose(linear, {0, "stop", ""}); }), "the model has \"go\""));
 
   const scene::Model step = load(gltf.glb(one_mesh() + animation("translation", "STEP")));
@@ -53,7 +55,8 @@ TEST_F(Posing, InterpolatesThreeWaysAndHoldsTheEnds) {
 
   // A quarter turn, written with the sign that would go the long way round.
   turning.floats("VEC4", {0, 0, 0, 1, 0, 0, -kHalfRoot2, -kHalfRoot2});
-  EXPECT_TRUE(near(corner_at(load(turning.glb(one_mesh() + animation("rotation"))), 1 + 2.0 / 3, 1), {std::sqrt(0.75), 0.5, 0}));
+  EXPECT_TRUE(near(corner_at(load(turning.glb(one_mesh() + animation("rotation"))), 1 + 2.0 / 3, 1),
+                   {std::sqrt(0.75), 0.5, 0}));
   EXPECT_TRUE(refuses(gltf.glb(one_mesh() + animation("translation", "CUBICSPLINE")), "too few for 2 keys"));
 }
 
@@ -76,8 +79,10 @@ TEST_F(Posing, SkinsIgnoreTheirOwnNodeAndAreFramedWhole) {
   Gltf gltf = triangle();
   gltf.data(bytes_of<std::uint8_t>({0, 1, 9, 9, 0, 0, 0, 0, 0, 0, 0, 0}), 5121, "VEC4", 3);
   gltf.floats("VEC4", {0.25, 0.25, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0});
-  gltf.floats("MAT4", {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, -2, 1});
-  const std::string json = replaced(one_mesh(",'JOINTS_0':1,'WEIGHTS_0':2", "", ",'skin':0,'translation':[500,0,0]"), "}],",
+  gltf.floats("MAT4",
+              {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, -2, 1});
+  const std::string json = replaced(
+      one_mesh(",'JOINTS_0':1,'WEIGHTS_0':2", "", ",'skin':0,'translation':[500,0,0]"), "}],",
       "},{'scale':[100,100,100]},{'translation':[0,0,10]}],'skins':[{'joints':[1,2],'inverseBindMatrices':3}],");
   const scene::Draw draw = draw_of(gltf.glb(json));
   EXPECT_EQ(corners(draw), (std::vector<glm::dvec3>{{0, 0, 4}, {100, 0, 0}, {0, 100, 0}}));
@@ -89,7 +94,10 @@ TEST_F(Posing, PlacesInstancesInsideTheirNode) {
   Gltf gltf = triangle();
   gltf.floats("VEC3", {0, 0, 0, 0, 0, 3});
   gltf.floats("VEC4", {0, 0, 0, 1, 0, 0, kHalfRoot2, kHalfRoot2});
-  const auto draws = scene::pose(load(gltf.glb(one_mesh("", "", ",'scale':[2,2,2],'extensions':{'EXT_mesh_gpu_instancing':{'attributes':{'TRANSLATION':1,'ROTATION':2}}}")))).draws;
+  const auto draws = scene::pose(load(gltf.glb(one_mesh("", "",
+                                                        ",'scale':[2,2,2],'extensions':{'EXT_mesh_gpu_instancing':{'"
+                                                        "attributes':{'TRANSLATION':1,'ROTATION':2}}}"))))
+                         .draws;
   ASSERT_EQ(draws.size(), 2U);
   EXPECT_EQ(draws[0].geometry, draws[1].geometry);
   EXPECT_TRUE(near(corners(draws[1])[1], {0, 2, 6}));
@@ -97,7 +105,8 @@ TEST_F(Posing, PlacesInstancesInsideTheirNode) {
 
 TEST_F(Posing, PlacesCamerasAndLightsWithoutTheirScale) {
   const scene::Pose pose = scene::pose(load(triangle().glb(one_mesh("", "", R"(,'camera':1,'translation':[5,0,0],
-      'rotation':[0,0.70710678,0,0.70710678],'scale':[3,3,3],'extensions':{'KHR_lights_punctual':{'light':0}})") + R"(,
+      'rotation':[0,0.70710678,0,0.70710678],'scale':[3,3,3],'extensions':{'KHR_lights_punctual':{'light':0}})") +
+                                                           R"(,
       'cameras':[{'type':'orthographic','orthographic':{'xmag':1,'ymag':2,'znear':0,'zfar':9}},{'type':'perspective','perspective':{'yfov':1.57079633,'znear':0.5}}],
       'extensions':{'KHR_lights_punctual':{'lights':[{'type':'spot','color':[1,0.5,0],'intensity':4,'range':7,'spot':{'outerConeAngle':0.5}}]}})")));
   ASSERT_EQ(pose.cameras.size(), 2U);
@@ -130,7 +139,8 @@ scene::Bounds on_image(const std::vector<scene::Draw>& draws, const scene::Camer
   for (const glm::dvec3 corner : corners(draws[0])) {
     const glm::dvec3 seen = camera.view_from_world * glm::dvec4(corner, 1);
     EXPECT_TRUE(-seen.z > camera.near && -seen.z < camera.far);
-    const glm::dvec3 point = glm::dvec3(seen.x / aspect, seen.y, 0) / camera.half_height / (camera.orthographic ? 1 : -seen.z);
+    const glm::dvec3 point =
+        glm::dvec3(seen.x / aspect, seen.y, 0) / camera.half_height / (camera.orthographic ? 1 : -seen.z);
     box = {glm::min(box.lower, point), glm::max(box.upper, point)};
   }
   return box;
@@ -158,7 +168,9 @@ TEST(Framing, IsTightAndCentredAtAnyScale) {
 
 TEST(Framing, FollowsTheOptions) {
   const auto draws = random_draws(1);
-  const auto back = [&](const CameraOptions& options) { return glm::dvec3(glm::transpose(scene::frame(draws, options, 1).view_from_world)[2]); };
+  const auto back = [&](const CameraOptions& options) {
+    return glm::dvec3(glm::transpose(scene::frame(draws, options, 1).view_from_world)[2]);
+  };
   CameraOptions options;
   options.elevation_degrees = options.azimuth_degrees = 0;
   EXPECT_TRUE(near(back(options), {0, 0, 1}));
@@ -191,7 +203,8 @@ TEST(Framing, ASteadyCameraHoldsEveryPoseAtEveryTurn) {
   const scene::SteadyCamera steady = scene::frame_steady(3, pose, {}, 1.5, scene::Azimuths::all);
   double widest = 0;
   for (int degrees = 0; degrees < 360; degrees += 5) {
-    for (std::size_t i = 0; i < 3; ++i) widest = std::max(widest, reach(on_image(pose(i), steady.turned(degrees), 1.5)));
+    for (std::size_t i = 0; i < 3; ++i)
+      widest = std::max(widest, reach(on_image(pose(i), steady.turned(degrees), 1.5)));
   }
   EXPECT_NEAR(widest, 0.915, 0.005 + 1e-9);
 

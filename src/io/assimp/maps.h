@@ -5,8 +5,6 @@
 /// Older formats do not say what their images hold, so the texels have to.
 namespace sheer::io::assimp {
 
-
-
 /// Whether a "bump" map holds normals, as Blender's do, and not heights.
 bool looks_like_normal_map(const Bitmap& bitmap);
 

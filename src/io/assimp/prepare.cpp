@@ -133,7 +133,9 @@ std::string prepare_ply(Bytes bytes) {
 /// Assimp stumbles over blanks before the numbers of some elements.
 std::string prepare_collada(Bytes bytes) {
   std::string text = as_text(bytes);
-  const auto blank_after_tag = [](char kept, char next) { return kept == '>' && kBlanks.find(next) != std::string_view::npos; };
+  const auto blank_after_tag = [](char kept, char next) {
+    return kept == '>' && kBlanks.find(next) != std::string_view::npos;
+  };
   std::size_t length = 1;
   for (std::size_t i = 1; i < text.size(); ++i) {
     if (!blank_after_tag(text[length - 1], text[i])) text[length++] = text[i];
@@ -164,8 +166,10 @@ std::string prepare_model(Bytes bytes, Format format) {
       return prepare_stl(bytes);
     case Format::ply:
       return prepare_ply(bytes);
-    case Format::obj: return as_text(bytes);
-case Format::collada: return prepare_collada(bytes);
+    case Format::obj:
+      return as_text(bytes);
+    case Format::collada:
+      return prepare_collada(bytes);
     case Format::fbx:
       return to_utf8(bytes);
     case Format::three_mf:

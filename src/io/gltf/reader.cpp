@@ -22,7 +22,8 @@ std::vector<double> instantiate(File& file, scene::Model& model) {
   for (const std::size_t index : scene::walk(model, model.roots, scene::Hidden::skip)) {
     std::optional<std::size_t>& mesh = model.nodes[index].mesh;
     if (!mesh) continue;
-    const std::optional<std::size_t> count = in_context(fmt::format("nodes[{}]", index), [&] { return count_instances(file, gltf.nodes[index]); });
+    const std::optional<std::size_t> count =
+        in_context(fmt::format("nodes[{}]", index), [&] { return count_instances(file, gltf.nodes[index]); });
     uses[*mesh] += static_cast<double>(count.value_or(1));
     if (count) instanced.emplace_back(index, *count);
     if (count == 0) mesh.reset();

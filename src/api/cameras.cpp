@@ -100,7 +100,12 @@ std::vector<ChosenCamera> CameraChooser::choose(const SceneData& data, const sce
     first = with_lens(first, options.camera, posed);
     return chosen;
   }
-  const scene::Camera moved = fit(data, posed, options, aspect);
+  scene::Camera moved = fit(data, posed, options, aspect);
+  if (!data.stage.canvases.empty()) {
+    // The fit knows nothing of the canvases that hang before this camera.
+    moved.near = first.near > 0 ? std::min(moved.near, first.near) : moved.near;
+    moved.far = std::max(moved.far, first.far);
+  }
   const glm::dmat4 motion = glm::inverse(first.view_from_world) * moved.view_from_world;
   for (ChosenCamera& other : chosen) other.camera.camera.view_from_world *= motion;
   first = moved;

@@ -90,6 +90,7 @@ Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& op
         std::make_shared<scene::Model>(io::load_model(path, options, sandbox, data.warnings));
   }
   data.files = sandbox.files();
+  data.missing_files = sandbox.missing();
   return scene;
 }
 

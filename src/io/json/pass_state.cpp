@@ -30,31 +30,6 @@ State read_state(const Value& value, std::string_view kind) {
   return value.parsed([&](std::string_view word) { return state_of<State>(kind, word); });
 }
 
-void parse_factors(std::string_view text, scene::BlendState& blend) {
-  if (fold_word(text) == "off") return;
-  std::vector<scene::BlendFactor> factors;
-  for (const std::string_view word : words_of(text)) {
-    factors.push_back(state_of<scene::BlendFactor>("blend factor", word));
-  }
-  if (factors.size() != 2 && factors.size() != 4) {
-    fail("expected Off, two factors (source and destination), or two for colour and two for alpha, but found {}",
-         factors.size());
-  }
-  blend.color.src = factors[0];
-  blend.color.dst = factors[1];
-  blend.alpha.src = factors[factors.size() - 2];
-  blend.alpha.dst = factors.back();
-}
-
-void parse_operations(std::string_view text, scene::BlendState& blend) {
-  const std::vector<std::string_view> words = words_of(text);
-  if (words.empty() || words.size() > 2) {
-    fail("expected one operation, or one for colour and one for alpha, but found {}", words.size());
-  }
-  blend.color.op = state_of<scene::BlendOp>("blend operation", words.front());
-  blend.alpha.op = state_of<scene::BlendOp>("blend operation", words.back());
-}
-
 /// `Greater 0.5`. `Always`, `Never` and `Off` need no reference.
 void parse_alpha_test(std::string_view text, scene::Pass& pass) {
   const std::vector<std::string_view> words = words_of(text);
@@ -84,6 +59,31 @@ std::array<bool, 4> read_color_mask(const Value& value) {
 }
 
 }  // namespace
+
+void parse_factors(std::string_view text, scene::BlendState& blend) {
+  if (fold_word(text) == "off") return;
+  std::vector<scene::BlendFactor> factors;
+  for (const std::string_view word : words_of(text)) {
+    factors.push_back(state_of<scene::BlendFactor>("blend factor", word));
+  }
+  if (factors.size() != 2 && factors.size() != 4) {
+    fail("expected Off, two factors (source and destination), or two for colour and two for alpha, but found {}",
+         factors.size());
+  }
+  blend.color.src = factors[0];
+  blend.color.dst = factors[1];
+  blend.alpha.src = factors[factors.size() - 2];
+  blend.alpha.dst = factors.back();
+}
+
+void parse_operations(std::string_view text, scene::BlendState& blend) {
+  const std::vector<std::string_view> words = words_of(text);
+  if (words.empty() || words.size() > 2) {
+    fail("expected one operation, or one for colour and one for alpha, but found {}", words.size());
+  }
+  blend.color.op = state_of<scene::BlendOp>("blend operation", words.front());
+  blend.alpha.op = state_of<scene::BlendOp>("blend operation", words.back());
+}
 
 scene::BlendState read_blend_state(const Value& object, ColorSpace space) {
   scene::BlendState blend;

@@ -8,6 +8,10 @@
 /// Engines' state words, in any dialect and letter case.
 namespace sheer::io::json {
 
+/// The text of the keys `blend` and `blend_op`. They throw `Error` with the cause alone.
+void parse_factors(std::string_view text, scene::BlendState& blend);
+void parse_operations(std::string_view text, scene::BlendState& blend);
+
 /// From the keys `blend` ("SrcAlpha OneMinusSrcAlpha, One OneMinusSrcAlpha"), `blend_op` ("Add, Max") and
 /// `blend_color` of `object`, all optional. Its other keys are the caller's business.
 scene::BlendState read_blend_state(const Value& object, ColorSpace space);

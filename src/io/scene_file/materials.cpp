@@ -1,6 +1,7 @@
 #include "io/scene_file/materials.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/json/pass_state.h"
 
@@ -78,14 +79,24 @@ std::vector<scene::Pass> read_passes(const Value& description, ColorSpace space)
   return passes;
 }
 
-/// The passes say how the material is drawn. This only picks its default queue.
-AlphaMode mode_of_passes(const std::vector<scene::Pass>& passes) {
-  const auto blends = [](const scene::Pass& pass) {
-    return pass.blend.color != scene::BlendEquation{} || pass.blend.alpha != scene::BlendEquation{};
+/// Sets the glTF words that say the same as the passes, for all that does not read passes.
+void describe_passes(scene::Material& material) {
+  using scene::Compare;
+  const std::vector<scene::Pass>& passes = material.passes;
+  const scene::Pass& first = passes.front();
+  const auto replaces = [&](const scene::Pass& pass) {
+    return pass.blend.color == scene::BlendEquation{} && pass.alpha_test == first.alpha_test &&
+           pass.alpha_reference == first.alpha_reference;
   };
-  const auto tests = [](const scene::Pass& pass) { return pass.alpha_test != scene::Compare::always; };
-  if (std::ranges::any_of(passes, blends)) return AlphaMode::blend;
-  return std::ranges::any_of(passes, tests) ? AlphaMode::mask : AlphaMode::opaque;
+  material.double_sided = std::ranges::any_of(passes, [](auto& pass) { return pass.cull != scene::Cull::back; });
+  material.alpha_mode = AlphaMode::blend;
+  if (!std::ranges::all_of(passes, replaces)) return;
+  if (first.alpha_test == Compare::always) material.alpha_mode = AlphaMode::opaque;
+  if (first.alpha_test == Compare::greater || first.alpha_test == Compare::greater_equal) {
+    material.alpha_mode = AlphaMode::mask;
+    const float reference = first.alpha_reference;
+    material.alpha_cutoff = first.alpha_test == Compare::greater ? std::nextafter(reference, 2.0F) : reference;
+  }
 }
 
 }  // namespace
@@ -203,8 +214,7 @@ scene::Look Materials::finish(Draft draft, const Surface& surface) {
   const bool light_has_alpha = lights_have_alpha_ && material.shading == Shading::simple;
   if (!material.passes.empty()) {
     has_passes_ = true;
-    material.alpha_mode = mode_of_passes(material.passes);
-    material.double_sided = std::ranges::any_of(material.passes, [](auto& p) { return p.cull != scene::Cull::back; });
+    describe_passes(material);
   } else if (draft.chosen_mode) {
     material.alpha_mode = *draft.chosen_mode;
   } else if (draft.lets_through(surface.has_vertex_alpha || light_has_alpha)) {

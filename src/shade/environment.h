@@ -47,7 +47,10 @@ class Environment {
   std::vector<glm::vec4> points_;
 };
 
-/// The built-in light. It is given in view space, so it follows the camera. Made on first use.
+/// The built-in light. It is given in view space, so it follows the camera.
+Sky studio_sky();
+
+/// That light, made on first use.
 std::shared_ptr<const Environment> studio();
 
 }  // namespace sheer::shade

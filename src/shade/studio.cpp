@@ -49,6 +49,8 @@ float room(glm::vec3 direction) {
   return glm::mix(floor, walls, glm::smoothstep(-0.08F, 0.04F, height)) * (1 + 0.3F * direction.z);
 }
 
+}  // namespace
+
 Sky studio_sky() {
   const std::array lights{
       Softbox({-0.55F, 0.62F, 0.56F}, {0.42F, 0.32F}, {5.7F, 5.6F, 5.4F}),  // key, a little warm
@@ -68,8 +70,6 @@ Sky studio_sky() {
   });
   return sky;
 }
-
-}  // namespace
 
 std::shared_ptr<const Environment> studio() {
   static const auto made = std::make_shared<const Environment>(studio_sky());

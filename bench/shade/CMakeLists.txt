@@ -1,0 +1,1 @@
+sheer_benchmark(shade sheer_shade)

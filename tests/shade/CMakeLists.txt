@@ -1,0 +1,1 @@
+sheer_test(shade sheer_shade)

@@ -1,0 +1,1 @@
+sheer_test(texture sheer_texture)

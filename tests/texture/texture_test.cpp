@@ -1,0 +1,326 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <glm/glm.hpp>
+#include <limits>
+#include <random>
+
+#include "core/color.h"
+#include "core/parallel.h"
+#include "support/targets.h"
+#include "texture/sample.h"
+
+namespace sheer::texture {
+namespace {
+
+using scene::Wrap;
+using Bytes = std::vector<std::uint8_t>;
+
+template <class Texel>
+Bitmap paint(int width, int height, const Texel& texel) {
+  Bytes bytes;
+  for (int y = 0; y < height; ++y) {
+    for (int x = 0; x < width; ++x) {
+      const std::array<int, 4> value = texel(x, y);
+      bytes.insert(bytes.end(), value.begin(), value.end());
+    }
+  }
+  return {width, height, bytes};
+}
+
+Bitmap noise(int width, int height) {
+  std::minstd_rand random(width * 1000 + height);
+  const auto byte = [&] { return static_cast<int>(random() >> 8 & 255); };
+  return paint(width, height, [&](int, int) { return std::array{byte(), byte(), byte(), byte()}; });
+}
+
+/// Hard edges at several scales and angles, as a painted texture has.
+Bitmap pattern(int side) {
+  return paint(side, side, [](int x, int y) {
+    return std::array{(x / 5 + y / 7) % 2 * 255, (x + 2 * y) / 23 % 2 * 255, (x * x + y * y) / 900 % 2 * 255,
+                      255 - (x / 17 + y / 13) % 2 * 200};
+  });
+}
+
+int wrapped(int index, int size, Wrap wrap) {
+  if (wrap == Wrap::clamp) return std::clamp(index, 0, size - 1);
+  const int period = wrap == Wrap::repeat ? size : 2 * size, at = (index % period + period) % period;
+  return at < size ? at : period - 1 - at;
+}
+
+/// The texture by its definition.
+class Reference {
+ public:
+  Reference(const Bitmap& bitmap, const Recipe& recipe) : size_(bitmap.width, bitmap.height), recipe_(recipe) {
+    const auto& bytes = std::get<Bytes>(bitmap.samples);
+    for (std::size_t i = 0; i < bytes.size(); ++i) {
+      const float value = bytes[i] / 255.0F, weight = recipe.weighting == Weighting::alpha ? bytes[i | 3] / 255.0F : 1;
+      values_.push_back(i % 4 == 3 ? value
+                                   : weight * (recipe.encoding == Encoding::linear ? linear_from_srgb(value) : value));
+    }
+  }
+
+  const float* texel(int x, int y) const {
+    return &values_[4 * (wrapped(y, size_.y, recipe_.wrap_v) * size_.x + wrapped(x, size_.x, recipe_.wrap_u))];
+  }
+
+  /// The mean of the bilinear texture over a parallelogram, in texels.
+  glm::vec4 box(glm::vec2 centre, glm::vec2 a, glm::vec2 b) const {
+    const int across = 3 + static_cast<int>(1.5F * glm::length(a)), down = 3 + static_cast<int>(1.5F * glm::length(b));
+    float sum[4]{};
+    for (int k = 0; k < across * down; ++k) {
+      const int column = k % across, row = k / across;
+      const float s = (column + 0.5F) / across - 0.5F, t = (row + 0.5F) / down - 0.5F;
+      const float x = centre.x + s * a.x + t * b.x - 0.5F, y = centre.y + s * a.y + t * b.y - 0.5F;
+      const int left = static_cast<int>(std::floor(x)), top = static_cast<int>(std::floor(y));
+      for (int corner = 0; corner < 4; ++corner) {
+        const float weight = (corner % 2 != 0 ? x - left : 1 - x + left) * (corner / 2 != 0 ? y - top : 1 - y + top);
+        const float* value = texel(left + corner % 2, top + corner / 2);
+        for (int c = 0; c < 4; ++c) sum[c] += weight * value[c];
+      }
+    }
+    return glm::vec4(sum[0], sum[1], sum[2], sum[3]) / static_cast<float>(across * down);
+  }
+
+ private:
+  glm::ivec2 size_;
+  Recipe recipe_;
+  std::vector<float> values_;
+};
+
+void put(Footprints& to, int i, glm::vec2 size, glm::vec2 centre, glm::vec2 a, glm::vec2 b) {
+  to.u[i] = centre.x / size.x, to.v[i] = centre.y / size.y;
+  to.du_dx[i] = a.x / size.x, to.dv_dx[i] = a.y / size.y, to.du_dy[i] = b.x / size.x, to.dv_dy[i] = b.y / size.y;
+}
+
+glm::vec4 at(const Texels& texels, int i) { return {texels.r[i], texels.g[i], texels.b[i], texels.a[i]}; }
+
+/// Of a square with that side, in texels.
+glm::vec4 sample_one(const Mipmap& mipmap, glm::vec2 centre, float side, Filter filter = {}) {
+  Footprints footprints{};
+  put(footprints, 0, {mipmap.levels()[0].width, mipmap.levels()[0].height}, centre, {side, 0}, {0, side});
+  Texels texels;
+  sample(mipmap, filter, footprints, 1, texels);
+  return at(texels, 0);
+}
+
+float distance(glm::vec4 a, glm::vec4 b) {
+  const glm::vec4 d = glm::abs(a - b);
+  return std::isnan(d.x + d.y + d.z + d.w) ? 1e9F : std::max({d.x, d.y, d.z, d.w});
+}
+
+TEST(Mipmap, EachLevelIsTheMeanByAreaOfTheOneBefore) {
+  for (const auto& [width, height] : {std::pair{1, 1}, {2, 1}, {1, 7}, {16, 16}, {19, 6}, {35, 21}, {70, 3}}) {
+    const Bitmap bitmap = noise(width, height);
+    const Recipe recipe{.weighting = Weighting::alpha};
+    const Reference reference(bitmap, recipe);
+    test::on_each_target([&, width = width, height = height] {
+      const Mipmap mipmap(source_of(bitmap), recipe);
+      for (int i = 0; i < width * height; ++i) {
+        const float* t = reference.texel(i % width, i / width);
+        ASSERT_LT(distance(mipmap.texel(0, i % width, i / width), {t[0], t[1], t[2], t[3]}), 5e-5F);
+      }
+      for (std::size_t n = 1; n < mipmap.levels().size(); ++n) {
+        const Mipmap::Level from = mipmap.levels()[n - 1], to = mipmap.levels()[n];
+        ASSERT_EQ(to.width, std::max(1, from.width / 2));
+        // Cut both levels into the same small cells.
+        for (int i = 0; i < to.width * to.height; ++i) {
+          glm::dvec4 sum(0);
+          for (int k = 0; k < from.width * from.height; ++k) {
+            sum += mipmap.texel(n - 1, (i % to.width * from.width + k % from.width) / to.width,
+                                (i / to.width * from.height + k / from.width) / to.height);
+          }
+          ASSERT_LT(distance(mipmap.texel(n, i % to.width, i / to.width), sum / (1.0 * from.width * from.height)),
+                    4e-5F)
+              << width << "x" << height << ", level " << n;
+        }
+      }
+    });
+  }
+}
+
+TEST(Mipmap, DoesNotDependOnTheThreads) {
+  const Bitmap bitmap = noise(501, 300);
+  std::vector<std::vector<std::uint16_t>> results;
+  for (const int threads : {1, 3}) {
+    with_threads(threads, [&] {
+      const Mipmap mipmap(source_of(bitmap), {});
+      results.emplace_back(mipmap.stored(), mipmap.stored() + 4 * mipmap.levels().back().first);
+    });
+  }
+  EXPECT_EQ(results[0], results[1]);
+}
+
+TEST(Mipmap, SixteenBitAndFloatTexturesEqualTheirEightBitTwin) {
+  const Bitmap narrow = noise(13, 9);
+  const Reference linear(narrow, {.weighting = Weighting::alpha});
+  std::vector<std::uint16_t> words;
+  for (const std::uint8_t byte : std::get<Bytes>(narrow.samples)) words.push_back(byte * 257);
+  const Bitmap wide{13, 9, words}, floats{13, 9, std::vector(linear.texel(0, 0), linear.texel(0, 0) + words.size())};
+  test::on_each_target([&] {
+    for (const Encoding encoding : {Encoding::linear, Encoding::srgb}) {
+      const Recipe recipe{.encoding = encoding, .weighting = Weighting::alpha};
+      const Mipmap expected(source_of(narrow), recipe), a(source_of(wide), recipe), b(source_of(floats), recipe);
+      for (int i = 0; i < 13 * 9; ++i) {
+        EXPECT_LT(distance(a.texel(0, i % 13, i / 13), expected.texel(0, i % 13, i / 13)), 2e-5F);
+        EXPECT_LT(distance(b.texel(0, i % 13, i / 13), expected.texel(0, i % 13, i / 13)), 6e-5F);
+      }
+    }
+  });
+}
+
+TEST(Mipmap, HiddenColourCountsOnlyIfAlphaDoesNot) {
+  const Bitmap bitmap = paint(2, 2, [](int x, int) {
+    return x == 0 ? std::array{255, 255, 0, 255} : std::array{0, 0, 255, 0};
+  });
+  const Mipmap weighted(source_of(bitmap), {.weighting = Weighting::alpha}), equal(source_of(bitmap), {});
+  EXPECT_TRUE(weighted.one_color());
+  EXPECT_LT(distance(weighted.texel(1, 0, 0), {0.5, 0.5, 0, 0.5}), 1e-4F);
+  EXPECT_FALSE(equal.one_color());
+  EXPECT_LT(distance(equal.texel(1, 0, 0), glm::vec4(0.5)), 1e-4F);
+}
+
+TEST(Mipmap, ACutOutHasTheColourOfWhatPasses) {
+  const Bitmap bitmap = paint(8, 8, [](int x, int) {
+    return x % 2 == 0 ? std::array{255, 0, 0, 140} : std::array{0, 255, 0, 120};
+  });
+  const glm::vec4 mean = Mipmap(source_of(bitmap), {.weighting = Weighting::passing, .cutoff = 0.5F}).mean();
+  EXPECT_GT(mean.r, 0.99F);
+  EXPECT_LT(mean.g, 0.01F);
+}
+
+TEST(Mipmap, FloatsMayBeBrighterThanWhite) {
+  const Bitmap bitmap{2, 1, std::vector<float>{3, 0, 0, 1, 1, 1, 0, 1}};
+  EXPECT_LT(distance(sample_one(Mipmap(source_of(bitmap), {}), {1, 0.5}, 0), {2, 0.5, 0, 1}), 1e-4F);
+}
+
+TEST(Sample, APointIsBilinearInEveryLayoutAndWrapMode) {
+  const Bitmap one_color = paint(9, 5, [](int x, int y) { return std::array{10, 200, 90, (x * 91 + y * 57) % 256}; });
+  for (const Bitmap& bitmap : {noise(1, 3), noise(11, 6), noise(301, 230), one_color}) {
+    for (const auto& [wrap_u, wrap_v] :
+         {std::pair{Wrap::repeat, Wrap::clamp}, {Wrap::clamp, Wrap::mirror}, {Wrap::mirror, Wrap::repeat}}) {
+      const Recipe recipe{.encoding = wrap_u == Wrap::clamp ? Encoding::data : Encoding::linear,
+                          .weighting = wrap_u == Wrap::mirror ? Weighting::equal : Weighting::alpha,
+                          .wrap_u = wrap_u,
+                          .wrap_v = wrap_v};
+      const Reference reference(bitmap, recipe);
+      const glm::vec2 size(bitmap.width, bitmap.height);
+      std::mt19937 random(1);
+      std::uniform_real_distribution<float> unit(-1, 1);
+      Footprints footprints;
+      std::vector<glm::vec4> expected;
+      for (int i = 0; i < kMostSamples; ++i) {
+        // Half of them lie within a texel of a seam.
+        const glm::vec2 anywhere = glm::vec2{unit(random), unit(random)} * 2.0F, jitter{unit(random), unit(random)};
+        const glm::vec2 centre = (i < kMostSamples / 2 ? anywhere : glm::round(anywhere)) * size + jitter;
+        put(footprints, i, size, centre, {0, 0}, {0, 0});
+        expected.push_back(reference.box(centre, {0, 0}, {0, 0}));
+      }
+      test::on_each_target([&] {
+        Texels texels;
+        sample(Mipmap(source_of(bitmap), recipe), {}, footprints, kMostSamples, texels);
+        for (int i = 0; i < kMostSamples; ++i)
+          ASSERT_LT(distance(at(texels, i), expected[i]), 2e-4F) << bitmap.width << " " << i;
+      });
+    }
+  }
+}
+
+TEST(Sample, ApproximatesTheBoxAtAnySizeAndSlant) {
+  constexpr int kSide = 300, kCount = 96;
+  const Bitmap bitmap = pattern(kSide);
+  const Recipe recipe{.weighting = Weighting::alpha};
+  const Reference reference(bitmap, recipe);
+  const Mipmap mipmap(source_of(bitmap), recipe);
+  std::mt19937 random(2);
+  std::uniform_real_distribution<float> unit;
+  const auto turn = [&] {
+    const float angle = 6.2832F * unit(random);
+    return glm::mat2(std::cos(angle), std::sin(angle), -std::sin(angle), std::cos(angle));
+  };
+  for (const auto& [major, minor] :
+       {std::pair{0.4F, 0.4F}, {1, 1}, {2, 2}, {3, 3}, {5, 5}, {8, 8}, {13, 13}, {4, 1}, {9, 1}, {16, 4}}) {
+    Footprints footprints;
+    std::vector<glm::vec4> expected;
+    float by_one_tap = 0;
+    for (int i = 0; i < kCount; ++i) {
+      const glm::mat2 first = turn(), sides = first * glm::mat2(major, 0, 0, minor) * turn();
+      const glm::vec2 centre = glm::vec2{unit(random), unit(random)} * float{kSide};
+      put(footprints, i, glm::vec2(kSide), centre, sides[0], sides[1]);
+      expected.push_back(reference.box(centre, sides[0], sides[1]));
+      const glm::vec4 miss = reference.box(centre, {0, 0}, {0, 0}) - expected.back();
+      by_one_tap += glm::dot(miss, miss) / (4 * kCount);
+    }
+    test::on_each_target([&, major = major, minor = minor] {
+      Texels texels;
+      sample(mipmap, {}, footprints, kCount, texels);
+      float squares = 0;
+      for (int i = 0; i < kCount; ++i)
+        squares += glm::dot(at(texels, i) - expected[i], at(texels, i) - expected[i]) / (4 * kCount);
+      printf("%g x %g: %.4f, one tap %.4f\n", major, minor, std::sqrt(squares), std::sqrt(by_one_tap));
+      // The pattern swings over the whole range.
+      EXPECT_LT(std::sqrt(squares), 0.03F) << major << " by " << minor;
+      if (major >= 1) {
+        EXPECT_LT(std::sqrt(squares), std::sqrt(by_one_tap) / 3) << major << " by " << minor;
+      }
+    });
+  }
+}
+
+TEST(Sample, AClampedEdgeKeepsItsOwnValueAtAnyDistance) {
+  // A decal with a clear rim of one texel must not smear over the rest of its surface.
+  const Bitmap decal = paint(64, 64, [](int x, int y) {
+    return std::array{x, y, 0, x % 63 == 0 || y % 63 == 0 ? 0 : 255};
+  });
+  const Mipmap mipmap(source_of(decal), {.weighting = Weighting::alpha, .wrap_u = Wrap::clamp, .wrap_v = Wrap::clamp});
+  for (const float side : {1.0F, 10.0F, 60.0F}) {
+    EXPECT_EQ(sample_one(mipmap, {200, 32}, side).a, 0) << side;
+    EXPECT_EQ(sample_one(mipmap, {32, -140}, side).a, 0) << side;
+  }
+}
+
+TEST(Sample, NearestGivesSquaresWithAntiAliasedEdges) {
+  const Bitmap bitmap = paint(2, 1, [](int x, int) { return std::array{255 * x, 0, 0, 255}; });
+  test::on_each_target([&] {
+    const Mipmap mipmap(source_of(bitmap), {});
+    EXPECT_NEAR(sample_one(mipmap, {0.9F, 0.5F}, 0.1F, {.nearest = true}).r, 0, 1e-4);
+    EXPECT_NEAR(sample_one(mipmap, {1.025F, 0.5F}, 0.1F, {.nearest = true}).r, 0.75, 1e-4);
+    EXPECT_NEAR(sample_one(mipmap, {1.1F, 0.5F}, 0, {.nearest = true}).r, 1, 1e-4);
+  });
+}
+
+TEST(Sample, AnyNumbersGiveATexel) {
+  constexpr float kInfinity = std::numeric_limits<float>::infinity();
+  const std::array values{0.0F, 1.0F, -1e-9F, 0.3F, 3e9F, -1e30F, kInfinity, -kInfinity, std::nanf("")};
+  std::mt19937 random(3);
+  Footprints footprints;
+  for (Samples* samples :
+       {&footprints.u, &footprints.v, &footprints.du_dx, &footprints.dv_dx, &footprints.du_dy, &footprints.dv_dy}) {
+    for (float& value : *samples) value = values[random() % values.size()];
+  }
+  for (const Bitmap& bitmap : {noise(5, 3), noise(2, 40000)}) {
+    test::on_each_target([&] {
+      for (const Wrap wrap : {Wrap::repeat, Wrap::clamp, Wrap::mirror}) {
+        Texels texels;
+        sample(Mipmap(source_of(bitmap), {.wrap_u = wrap, .wrap_v = wrap}), {.nearest = wrap == Wrap::clamp},
+               footprints, kMostSamples, texels);
+        for (int i = 0; i < kMostSamples; ++i) ASSERT_LT(distance(at(texels, i), glm::vec4(0.5)), 0.501F) << i;
+      }
+    });
+  }
+}
+
+TEST(Cache, KeepsAMipmapForEachRecipeWhileItsBitmapLives) {
+  Cache cache;
+  auto bitmap = std::make_shared<const Bitmap>(noise(4, 4));
+  const std::weak_ptr<const Mipmap> first = mipmap_of(bitmap, {}, cache);
+  cache.drop_orphans();
+  EXPECT_EQ(mipmap_of(bitmap, {}, cache), first.lock());
+  EXPECT_NE(mipmap_of(bitmap, {.wrap_v = Wrap::clamp}, cache), first.lock());
+  bitmap.reset();
+  cache.drop_orphans();
+  EXPECT_TRUE(first.expired());
+}
+
+}  // namespace
+}  // namespace sheer::texture

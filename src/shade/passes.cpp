@@ -60,9 +60,14 @@ bool draws_side(const scene::Pass& pass, bool back_facing) {
   return pass.cull != (back_facing ? Cull::back : Cull::front);
 }
 
-/// `fade` and `blend_amount` scale colour and alpha apart, so colour cannot be left to be multiplied by the scaled
-/// alpha.
-scene::Pass for_controls(scene::Pass pass, const scene::Material& material) {
+/// The pass as it is folded.
+scene::Pass adapted(scene::Pass pass, const scene::Material& material) {
+  // The cut-out's coverage has made this test already, texel by texel.
+  const bool keeps_above = pass.alpha_test == Compare::greater || pass.alpha_test == Compare::greater_equal;
+  if (material.alpha_mode == AlphaMode::mask && keeps_above && pass.alpha_reference <= material.alpha_cutoff) {
+    pass.alpha_test = Compare::always;
+  }
+  // The controls scale colour and alpha apart, so colour cannot be left to be multiplied by the scaled alpha.
   const bool has_controls = material.fade != 1 || material.blend_amount != 1;
   if (has_controls && !pass.premultiplied_output && pass.blend.color.src == BlendFactor::src_alpha) {
     pass.premultiplied_output = true;
@@ -87,7 +92,7 @@ FoldedPasses::Channel FoldedPasses::fold(const scene::BlendEquation& equation, f
 FoldedPasses::FoldedPasses(const scene::Material& material)
     : fade_(material.fade), blend_amount_(material.blend_amount) {
   for (std::size_t index = 0; index < material.passes.size(); ++index) {
-    const scene::Pass pass = for_controls(material.passes[index], material);
+    const scene::Pass pass = adapted(material.passes[index], material);
     if (!draws_color(pass)) continue;
     Step& step = steps_.emplace_back(Step{pass, {}});
     const StraightRgba constant = pass.blend.constant;
@@ -150,12 +155,13 @@ void FoldedPasses::apply(const Fragments& fragments, Colors& colors) const {
   }
 }
 
-bool reads_alpha(const std::vector<scene::Pass>& passes) {
+bool reads_alpha(const scene::Material& material) {
   const auto is_alpha = [](BlendFactor factor) {
     return factor == BlendFactor::src_alpha || factor == BlendFactor::one_minus_src_alpha ||
            factor == BlendFactor::src_alpha_saturate;
   };
-  return std::ranges::any_of(passes, [&](const scene::Pass& pass) {
+  return std::ranges::any_of(material.passes, [&](const scene::Pass& written) {
+const scene::Pass pass = adapted(written, material);
     return pass.premultiplied_output || pass.alpha_test != Compare::always || is_alpha(pass.blend.color.src) ||
            is_alpha(pass.blend.color.dst);
   });

@@ -42,7 +42,7 @@ class FoldedPasses {
   bool opaque_ = false, tinted_ = false;
 };
 
-/// Whether a fragment's alpha can change the colour that the passes leave.
-bool reads_alpha(const std::vector<scene::Pass>& passes);
+/// Whether a fragment's alpha can change the colour that the material's passes leave, other than as a cut-out.
+bool reads_alpha(const scene::Material& material);
 
 }  // namespace sheer::shade

@@ -29,16 +29,15 @@ Input input_of(const TextureUse& use, Encoding encoding, bool quick) {
 
 /// Texels are weighted by their alpha only where a texel without any is invisible.
 Weighting base_weighting(const Material& material, Output output) {
-  const bool alpha_counts = material.passes.empty()
-                                ? material.alpha_mode != AlphaMode::opaque
-                                : material.alpha_mode == AlphaMode::mask || reads_alpha(material.passes);
+  const bool blends = material.passes.empty() ? material.alpha_mode == AlphaMode::blend : reads_alpha(material);
+  const bool alpha_counts = blends || material.alpha_mode == AlphaMode::mask;
   if (!alpha_counts || material.alpha_source == AlphaSource::vertex || material.alpha_source == AlphaSource::add) {
     return Weighting::equal;
   }
   if (output == Output::straight) {
     return material.filter_straight && !material.base_color_texture.premultiplied ? Weighting::equal : Weighting::alpha;
   }
-  if (material.alpha_mode != AlphaMode::mask || !material.passes.empty()) return Weighting::alpha;
+  if (blends) return Weighting::alpha;
   return material.alpha_cutoff > 0 ? Weighting::passing : Weighting::equal;
 }
 

@@ -28,9 +28,10 @@ double albedo(double roughness, double n_dot_v, double f0) {
   for (int i = 0; i < kSteps; ++i) {
     for (int j = 0; j < kSteps; ++j) {
       // The steps are finest around the mirror direction, where a grazing lobe is thin.
-const double away = (j + 0.5) / kSteps, around = (1 - away * away) * kPi, down = (i + 0.5) / kSteps * kPi / 2;
+      const double away = (j + 0.5) / kSteps, around = (1 - away * away) * kPi, down = (i + 0.5) / kSteps * kPi / 2;
       const glm::dvec3 l(std::sin(down) * std::cos(around), std::sin(down) * std::sin(around), std::cos(down));
-      sum += specular_brdf(roughness, {0, 0, 1}, l, v) * schlick(f0, glm::dot(v, glm::normalize(l + v))) * l.z * std::sin(down) * 2 * away;
+      sum += specular_brdf(roughness, {0, 0, 1}, l, v) * schlick(f0, glm::dot(v, glm::normalize(l + v))) * l.z *
+             std::sin(down) * 2 * away;
     }
   }
   return sum * kPi * kPi / (kSteps * kSteps);

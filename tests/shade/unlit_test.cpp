@@ -178,6 +178,15 @@ TEST(Passes, FoldIntoEmitAndTransmit) {
   check({tested}, none, all);
 }
 
+TEST(Passes, LeaveACutOutsTestToItsCoverage) {
+  Rig rig = unlit(glm::vec4(1), AlphaMode::mask);
+  rig.material.base_color_texture = texture_of(2, {255, 0, 0, 200, 0, 255, 0, 0});
+  rig.material.passes = {{.blend = {}, .alpha_test = scene::Compare::greater}};
+  const Rig::Result distant = rig.shade(8, 4, 16);
+  EXPECT_TRUE(near(distant.color, {1, 0, 0, 1}));
+  EXPECT_TRUE(distant.traits.opaque);
+}
+
 TEST(Passes, ThatDoNotFitNameTheirMaterial) {
   for (const scene::Pass& pass : {blend(dst_alpha, one), blend(one, dst_color), blend(dst_color, src_color),
                                   blend(one, one, scene::BlendOp::max), blend(one, one, scene::BlendOp::subtract)}) {

@@ -1,1 +1,2 @@
 sheer_room(shade USES texture raster)
+sheer_interleave_chains(sheer_shade)

@@ -161,7 +161,7 @@ bool reads_alpha(const scene::Material& material) {
            factor == BlendFactor::src_alpha_saturate;
   };
   return std::ranges::any_of(material.passes, [&](const scene::Pass& written) {
-const scene::Pass pass = adapted(written, material);
+    const scene::Pass pass = adapted(written, material);
     return pass.premultiplied_output || pass.alpha_test != Compare::always || is_alpha(pass.blend.color.src) ||
            is_alpha(pass.blend.color.dst);
   });

@@ -35,8 +35,11 @@ HWY_INLINE bool every(M mask) { return hn::AllTrue(kF, mask); }
 HWY_INLINE F to_float(I value) { return hn::ConvertTo(kF, value); }
 HWY_INLINE I bits_of(F value) { return hn::BitCast(kI, value); }
 
-/// Rounds towards zero. `value` must fit.
-HWY_INLINE I to_int(F value) { return hn::ConvertTo(kI, value); }
+/// Adding this to a number under 2^22 rounds it, and leaves the integer in the low bits. It is quicker than a
+/// conversion, which has to allow for overflow.
+inline constexpr float kRounder = 0x1.8p23F;
+HWY_INLINE I nearest_int(F value) { return bits_of(value + all(kRounder)) - bits_of(all(kRounder)); }
+HWY_INLINE F nearest_whole(F value) { return value + all(kRounder) - all(kRounder); }
 
 /// These two give `bound` for NaN, on every target.
 HWY_INLINE F at_least(F value, F bound) {
@@ -168,9 +171,11 @@ HWY_INLINE F4 load_records(const void* base, const std::uint32_t* indices) {
 HWY_INLINE F4 interpolate_grid(const float* points, F side, F x, F y) {
   const F last_cell = side - all(1);
   x = saturate(x) * side, y = saturate(y) * side;
-  const F column = hn::Min(to_float(to_int(x)), last_cell), row = hn::Min(to_float(to_int(y)), last_cell);
+
+  const F column = hn::Min(nearest_whole(x - all(0.5F)), last_cell),
+          row = hn::Min(nearest_whole(y - all(0.5F)), last_cell);
   const F corner = hn::MulAdd(row, side + all(1), column);
-  const Indices top = spill(to_int(corner)), bottom = spill(to_int(corner + side + all(1)));
+  const Indices top = spill(nearest_int(corner)), bottom = spill(nearest_int(corner + side + all(1)));
   const F right = x - column, left = all(1) - right, down = y - row, up = all(1) - down;
   F4 sum = load_records<16>(points, top.at.data()) * (left * up);
   sum = mul_add(load_records<16>(points + 4, top.at.data()), right * up, sum);

@@ -133,7 +133,9 @@ void Mipmap::lay_out(const Source& source) {
   }
   // A tap on the border's far edge reads one row and one load further, with no weight.
   total += levels_.front().stride + 16;
-  if (std::max(total, texel_count(source)) > std::numeric_limits<std::int32_t>::max()) {
+  // The sampler's byte offsets and rounding go no further.
+  if (std::max(total, texel_count(source)) >= std::size_t{1} << 30 ||
+      std::max(source.width, source.height) >= 1 << 21) {
     fail("a texture of {}x{} is too large to filter", source.width, source.height);
   }
   stored_.reset(static_cast<std::uint16_t*>(allocate_zeroed(total * channels() * sizeof(std::uint16_t))));

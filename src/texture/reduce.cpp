@@ -160,9 +160,7 @@ void halve(float* values, int from, int to) {
   values[to + 1] = right_border;
 }
 
-HWY_INLINE I quantize(F value, float scale) {
-  return to_int(hn::MulAdd(saturate(value * all(scale)), all(kFull16), all(0.5F)));
-}
+HWY_INLINE I quantize(F value, float scale) { return nearest_int(clamp(value * all(scale * kFull16), 0, kFull16)); }
 
 void store_row(Line& line, float color_scale, int y, const LevelStore& to) {
   const int width = to.level.stride;

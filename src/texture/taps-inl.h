@@ -43,9 +43,9 @@ HWY_INLINE Between place(F coordinate, F size, scene::Wrap wrap) {
   } else if (wrap == scene::Wrap::mirror) {
     coordinate = hn::Abs(hn::NegMulAdd(hn::Round(coordinate * all(0.5F)), all(2), coordinate));
   }
-  const F position = hn::Min(at_least(hn::MulAdd(coordinate, size, all(0.5F)), all(0)), size + all(1));
-  const I line = to_int(position);
-  return {line, position - to_float(line)};
+  // Half a texel short of the position, so that rounding finds the line before it.
+  const F short_of = hn::Min(at_least(coordinate * size, all(-0.5F)), size + all(0.5F));
+  return {nearest_int(short_of), short_of + all(0.5F) - nearest_whole(short_of)};
 }
 
 HWY_INLINE I index_of(const Levels& levels, Between x, Between y) {

@@ -257,7 +257,6 @@ TEST(Sample, ApproximatesTheBoxAtAnySizeAndSlant) {
       float squares = 0;
       for (int i = 0; i < kCount; ++i)
         squares += glm::dot(at(texels, i) - expected[i], at(texels, i) - expected[i]) / (4 * kCount);
-      printf("%g x %g: %.4f, one tap %.4f\n", major, minor, std::sqrt(squares), std::sqrt(by_one_tap));
       // The pattern swings over the whole range.
       EXPECT_LT(std::sqrt(squares), 0.03F) << major << " by " << minor;
       if (major >= 1) {

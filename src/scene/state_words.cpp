@@ -3,13 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <cstdint>
 #include <cstdlib>
 #include <span>
 #include <utility>
 
+#include "core/words.h"
 #include "scene/sort_keys.h"
 
 namespace sheer::scene {
@@ -71,15 +71,6 @@ constexpr std::pair<std::string_view, int> kQueues[] = {
     {"GeometryLast", kGeometryLastQueue}, {"Transparent", kTransparentQueue}, {"Overlay", kOverlayQueue},
 };
 
-/// In lower case, and without the characters of `dropped`.
-std::string fold(std::string_view text, std::string_view dropped) {
-  std::string folded;
-  for (const char c : text) {
-    if (dropped.find(c) == std::string_view::npos) folded += static_cast<char>(std::tolower(static_cast<uint8_t>(c)));
-  }
-  return folded;
-}
-
 void drop_one_prefix(std::string& word, std::initializer_list<std::string_view> prefixes) {
   const auto* found = std::ranges::find_if(
       prefixes, [&](std::string_view prefix) { return word.starts_with(prefix) && word.size() > prefix.size(); });
@@ -88,7 +79,8 @@ void drop_one_prefix(std::string& word, std::initializer_list<std::string_view> 
 
 /// What is left of a word without its case, its separators, and the prefixes that name the API and the kind of state.
 std::string stem(std::string_view text) {
-  std::string word = fold(text, " \t_-.");
+  std::string word = fold_word(text);
+  std::erase(word, '.');
   drop_one_prefix(word, {"gl", "d3d10", "d3d11", "d3d12", "d3d", "vk"});
   if (word == "blendblendfactor") return "factor";
   drop_one_prefix(word, {"blendfactor", "blendmode", "blendop", "blend", "func", "comparisonfunc", "comparison",
@@ -145,15 +137,18 @@ template std::vector<std::string_view> state_words<Compare>();
 template std::vector<std::string_view> state_words<Cull>();
 
 std::optional<int> parse_queue(std::string_view text) {
-  const std::string word = fold(text, " \t_");
+  std::string word(text);
+  std::erase(word, ' ');
   if (const auto number = parse_integer(word)) return number;
 
-  const size_t sign = std::min(word.find_first_of("+-"), word.size());
+  // A hyphen before a letter is part of the name.
+  const size_t sign = word.find_last_not_of("+-0123456789") + 1;
+  if (sign < word.size() && word[sign] != '+' && word[sign] != '-') return std::nullopt;
   const std::optional<int> offset = sign == word.size() ? 0 : parse_integer(std::string_view(word).substr(sign));
   if (!offset) return std::nullopt;
   for (const auto& [name, queue] : kQueues) {
     const int64_t sum = int64_t{queue} + *offset;
-    if (fold(name, "") == word.substr(0, sign) && std::in_range<int>(sum)) return static_cast<int>(sum);
+    if (fold_word(name) == fold_word(word.substr(0, sign)) && std::in_range<int>(sum)) return static_cast<int>(sum);
   }
   return std::nullopt;
 }
@@ -172,7 +167,7 @@ std::vector<std::string_view> queue_words() {
 }
 
 std::optional<std::array<bool, 4>> parse_color_mask(std::string_view text) {
-  const std::string word = fold(text, " \t");
+  const std::string word = fold_word(text);
   if (word.empty()) return std::nullopt;
   std::array<bool, 4> mask{};
   if (word == "0" || word == "none" || word == "off") return mask;

@@ -1,0 +1,1 @@
+sheer_test(ordered sheer_ordered)

@@ -25,6 +25,11 @@ class Stack {
     items_[size_] = item;
     return static_cast<std::uint32_t>(size_++);
   }
+  /// Makes room itself.
+  T& append() {
+    make_room(1);
+    return items_[size_++];
+  }
   void resize(std::size_t size) {
     if (size > capacity_) grow(size);
     size_ = size;

@@ -16,11 +16,6 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-/// Where to shade a part of a pixel, and the side of a square of its area.
-struct Spot {
-  float x, y, side;
-};
-
 HWY_INLINE Spot whole_pixel(int pixel) { return {kCentres.x[pixel], kCentres.y[pixel], 1}; }
 
 /// The centroid of `samples`, of which there is at least one.
@@ -52,11 +47,6 @@ HWY_INLINE Spot part_of_pixel(int pixel, const Bits& samples) {
   const float scale = 1 / field(0), column = field(16) * scale, row = field(32) * scale;
   return {kCentres.x[pixel] - 0.5F + raster::sample_x(column, row),
           kCentres.y[pixel] - 0.5F + raster::sample_y(column, row), std::sqrt(field(0)) * (1.0F / 16)};
-}
-
-HWY_INLINE Spot spot_of(const Tile& tile, const Fragment& fragment) {
-  return fragment.mask == Fragment::kWhole ? whole_pixel(fragment.pixel)
-                                           : part_of_pixel(fragment.pixel, load(tile.masks[fragment.mask]));
 }
 
 /// Returns the point's place in the tile's batch, which must have room.

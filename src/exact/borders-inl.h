@@ -19,20 +19,18 @@ inline Bits border_pixels(const Frame& frame, const Tile& tile, const Patch& pat
   using raster::Shape;
   const Surface& surface = frame.surfaces[patch.draw];
   const Shape* shapes = frame.binner->shapes(patch.draw);
-  const Links::Triangle* links = surface.links->triangles.data();
   const bool creased = (surface.faceted && patch.curved) || surface.draw->material->flat_color;
   Bits borders = no_bits();
-  for (std::uint32_t i = patch.first; i < patch.first + patch.count; ++i) {
-    const std::uint32_t index = frame.binner->index(tile.entries[i]);
-    const Shape shape = shapes[index];
+  for (const Member& member : members_of(tile, patch)) {
+    const Shape shape = member.shape;
     const bool joins = (shape == Shape::front || shape == Shape::back) && !creased;
     unsigned open_edges = 0;
     for (int edge = 0; edge < 3; ++edge) {
-      const std::uint32_t neighbour = links[index].neighbours[edge];
+      const std::uint32_t neighbour = member.links.neighbours[edge];
       open_edges |= static_cast<unsigned>(!joins || neighbour == Links::kNone || shapes[neighbour] != shape) << edge;
     }
     if (open_edges == 0) continue;
-    const raster::TileTriangle triangle = frame.binner->set_up(tile.entries[i], tile.x, tile.y);
+    const raster::TileTriangle triangle = frame.binner->set_up(member.entry, tile.x, tile.y);
     if (shape == Shape::thin) {
       borders = borders | pixels_touched(triangle);
     } else {

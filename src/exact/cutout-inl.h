@@ -30,13 +30,15 @@ struct TextureAxis {
   float size;
   scene::Wrap wrap;
 
+  /// The same place in the first repeat, if the texture repeats.
+  HWY_INLINE Floats untile(Floats t) const {
+    return wrap == scene::Wrap::repeat ? hn::NegMulAdd(hn::Floor(t * splat(1 / size)), splat(size), t) : t;
+  }
+
   /// Into [0, size), whatever comes in.
   HWY_INLINE Floats fold(Floats t) const {
-    if (wrap == scene::Wrap::repeat) {
-      t = hn::NegMulAdd(hn::Floor(t * splat(1 / size)), splat(size), t);
-    } else if (wrap == scene::Wrap::mirror) {
-      t = hn::Abs(hn::NegMulAdd(hn::Round(t * splat(0.5F / size)), splat(2 * size), t));
-    }
+    t = untile(t);
+    if (wrap == scene::Wrap::mirror) t = hn::Abs(hn::NegMulAdd(hn::Round(t * splat(0.5F / size)), splat(2 * size), t));
     return hn::Min(hn::IfThenElseZero(hn::Gt(t, splat(0)), t), splat(size * (1 - 0x1p-22F)));
   }
 };
@@ -45,6 +47,7 @@ struct TextureAxis {
 class CutoutTest {
  public:
   enum Verdict : std::int32_t { kFails = -3, kPasses = -2, kTooNear = -1 };  // or else, a level of the map
+  static constexpr std::int32_t kNeedsFolding = 64;  // added to the level, if a tap may lie outside the texture
 
   HWY_INLINE void begin(const Surface& surface, const raster::TileTriangle& triangle) {
     material_ = surface.draw->material.get();
@@ -65,29 +68,27 @@ class CutoutTest {
     tabulated_ = corner_alpha_ == glm::vec3(1);
   }
 
-  /// Looks at `count` points, each inside the triangle. Both arrays are padded to whole vectors.
-  HWY_INLINE void survey(const float* xs, const float* ys, int count) {
-    for (int i = 0; i < count; i += kLanes) {
-      const Floats x = hn::Load(FloatTag(), xs + i), y = hn::Load(FloatTag(), ys + i);
-      const Floats inverse = splat(1) / evaluate(interpolants_.denominator, x, y);
-      const Point point{evaluate(interpolants_.weight1, x, y) * inverse,
-                        evaluate(interpolants_.weight2, x, y) * inverse, inverse, hn::Floor(x) + splat(0.5F) - x,
-                        hn::Floor(y) + splat(0.5F) - y};
-      linearize(corner_u_, point, u_, i);
-      linearize(corner_v_, point, v_, i);
-      if (tabulated_) {
-        hn::Store(judge(i), IntTag(), &verdicts_[i]);
-      } else {
-        linearize(corner_alpha_, point, alpha_, i);
-        hn::Store(hn::Set(IntTag(), kTooNear), IntTag(), &verdicts_[i]);
-      }
-    }
+  /// Looks at a vector of points inside the triangle, which become the list's from `i` on, and returns their verdicts.
+  HWY_INLINE Ints survey(Floats x, Floats y, int i) {
+    const Floats inverse = splat(1) / evaluate(interpolants_.denominator, x, y);
+    const Point point{evaluate(interpolants_.weight1, x, y) * inverse, evaluate(interpolants_.weight2, x, y) * inverse,
+                      inverse, hn::Floor(x) + splat(0.5F) - x, hn::Floor(y) + splat(0.5F) - y};
+    linearize(corner_u_, point, u_, i);
+    linearize(corner_v_, point, v_, i);
+    if (!tabulated_) linearize(corner_alpha_, point, alpha_, i);
+    const Ints verdicts = tabulated_ ? judge(i) : hn::Set(IntTag(), kTooNear);
+    hn::Store(verdicts, IntTag(), &verdicts_[i]);
+    return verdicts;
   }
 
   HWY_INLINE int verdict(int i) const { return verdicts_[i]; }
 
   /// For a point whose verdict is neither `kFails` nor `kPasses`.
-  HWY_INLINE Bits passing_samples(int i) const { return verdicts_[i] == kTooNear ? test_alpha(i) : look_up(i); }
+  HWY_INLINE Bits passing_samples(int i) const {
+    const int verdict = verdicts_[i];
+    if (verdict == kTooNear) return test_alpha(i);
+    return verdict >= kNeedsFolding ? look_up<true>(i, verdict - kNeedsFolding) : look_up<false>(i, verdict);
+  }
 
  private:
   struct Point {
@@ -114,11 +115,10 @@ class CutoutTest {
     hn::Store(dy, FloatTag(), &out.dy[i]);
   }
 
-  /// u and v are folded. The upper three bytes of each lane are whatever follows the cell.
-  HWY_INLINE static Ints cells_at(const CutoutMap::Grid& grid, Floats u, Floats v) {
-    const Floats scale = splat(grid.cells_per_texel);
-    const Ints index = whole(v * scale) * hn::Set(IntTag(), grid.width) + whole(u * scale);
-    return hn::GatherOffset(IntTag(), reinterpret_cast<const std::int32_t*>(grid.cells.data()), index);
+  /// x and y are in cells, and inside the grid. The upper three bytes of each lane are whatever follows the cell.
+  HWY_INLINE static Ints cells_at(const CutoutMap::Grid& grid, Floats x, Floats y) {
+    return hn::GatherOffset(IntTag(), reinterpret_cast<const std::int32_t*>(grid.cells.data()),
+                            whole(y) * hn::Set(IntTag(), grid.width) + whole(x));
   }
 
   /// Rounds down a number in [0, 2^23).
@@ -126,7 +126,7 @@ class CutoutTest {
     return hn::BitCast(IntTag(), hn::Floor(value) + splat(0x1p23F)) - hn::BitCast(IntTag(), splat(0x1p23F));
   }
 
-  HWY_INLINE Ints judge(int i) const {
+  HWY_INLINE Ints judge(int i) {
     const FloatTag d;
     const IntTag ints;
     const Floats ux = hn::Load(d, &u_.dx[i]), uy = hn::Load(d, &u_.dy[i]);
@@ -140,15 +140,23 @@ class CutoutTest {
     const Ints exponent = hn::ShiftRight<23>(hn::BitCast(ints, cells_squared)) - hn::Set(ints, 127);
     const Ints coarsest = hn::Set(ints, static_cast<int>(map.levels.size()) - 1);
     Ints verdict = hn::Min(hn::Max(hn::ShiftRight<1>(exponent), hn::Zero(ints)), coarsest);
+    const Floats extent = hn::Max(hn::Abs(ux) + hn::Abs(uy), hn::Abs(vx) + hn::Abs(vy));
+    const Floats u = across_.untile(hn::Load(d, &u_.centre[i])), v = down_.untile(hn::Load(d, &v_.centre[i]));
+    hn::Store(u, d, &u_.centre[i]);
+    hn::Store(v, d, &v_.centre[i]);
+    // Written so that it is false of anything that is not a number.
+    const Floats reach = hn::MulAdd(hn::Abs(ux) + hn::Abs(uy) + hn::Abs(vx) + hn::Abs(vy), splat(0.5F), splat(0.01F));
+    const auto inside = hn::And(hn::And(hn::Gt(u, reach), hn::Lt(u + reach, splat(across_.size))),
+                                hn::And(hn::Gt(v, reach), hn::Lt(v + reach, splat(down_.size))));
+    verdict += hn::IfThenZeroElse(hn::RebindMask(ints, inside), hn::Set(ints, kNeedsFolding));
     const float nearest_texels = kLeastCellsPerPixel / map.levels[0].cells_per_texel;
     if (!material_->base_color_texture.nearest) {
       const auto too_near = hn::Lt(longer_squared, splat(nearest_texels * nearest_texels));
       verdict = hn::IfThenElse(hn::RebindMask(ints, too_near), hn::Set(ints, kTooNear), verdict);
     }
 
-    const Ints cell =
-        cells_at(map.clearance, across_.fold(hn::Load(d, &u_.centre[i])), down_.fold(hn::Load(d, &v_.centre[i])));
-    const Floats extent = hn::Max(hn::Abs(ux) + hn::Abs(uy), hn::Abs(vx) + hn::Abs(vy));
+    const Floats scale = splat(map.clearance.cells_per_texel);
+    const Ints cell = cells_at(map.clearance, across_.fold(u) * scale, down_.fold(v) * scale);
     const Floats needed = hn::MulAdd(extent, splat(0.5F * map.clearance.cells_per_texel), splat(1));
     const auto clear = hn::Ge(hn::ConvertTo(d, hn::And(cell, hn::Set(ints, CutoutMap::kPasses - 1))), needed);
     const Ints uniform = hn::And(hn::ShiftRight<7>(cell), hn::Set(ints, 1)) + hn::Set(ints, kFails);
@@ -157,18 +165,22 @@ class CutoutTest {
 
   /// Each tap reads the share that passes around it, and sets that many of its eight samples. Which ones follows
   /// from the place in the texture, so that stacked cards cover different samples unless they are the same card.
-  HWY_INLINE Bits look_up(int i) const {
+  template <bool kFold>
+  HWY_INLINE Bits look_up(int i, int level) const {
     alignas(16) static constexpr std::uint8_t kRun[16] = {0,   1,   3,   7,   15,  31,  63,  127,
                                                           255, 254, 252, 248, 240, 224, 192, 128};
-    const CutoutMap::Grid& grid = cutout_->map->levels[verdicts_[i]];
+    const CutoutMap::Grid& grid = cutout_->map->levels[level];
+    const Floats scale = splat(grid.cells_per_texel);
     const std::size_t noise = noise_offset(u_.centre[i], v_.centre[i]);
     const ByteTag bytes;
     Bits bits;
     for (int p = 0; p < kParts; ++p) {
       Ints shares = hn::Zero(IntTag());
+#pragma GCC unroll 4
       for (int byte = 3; byte >= 0; --byte) {
         const int tap = 8 * byte + p * kLanes;
-        const Ints cells = cells_at(grid, across_.fold(u_.at_taps(i, tap)), down_.fold(v_.at_taps(i, tap)));
+        const Floats u = u_.at_taps(i, tap), v = v_.at_taps(i, tap);
+        const Ints cells = cells_at(grid, (kFold ? across_.fold(u) : u) * scale, (kFold ? down_.fold(v) : v) * scale);
         shares = hn::Or(hn::ShiftLeft<8>(shares), hn::And(cells, hn::Set(IntTag(), 255)));
       }
       const Bytes dither = hn::LoadU(bytes, &kNoise.dither[noise + 4 * p * kLanes]);

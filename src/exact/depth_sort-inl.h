@@ -16,7 +16,9 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-inline constexpr int kMostRanked = 256;
+// Neighbouring pixels mostly need the same moves, so on a short list the branches of an insertion sort are foreseen.
+inline constexpr std::size_t kMostInserted = 8;
+inline constexpr std::size_t kMostRanked = 512;
 
 /// Counts, for each place, the places in front of it. That is quadratic, but in vectors and with no branch to
 /// mispredict, which wins on short lists. A bound's lowest bits make way for its index, so no two are equal.
@@ -41,16 +43,35 @@ HWY_INLINE void sort_by_rank(const Place* places, int count, Place* sorted) {
   for (int i = 0; i < count; ++i) sorted[ranks[i]] = {std::bit_cast<float>(keys[i] | index_bits), places[i].fragment};
 }
 
-/// Bounds are positive, and may come out a little larger.
-HWY_INLINE void sort_front_to_back(const Place* places, std::size_t count, Place* sorted) {
-  std::size_t in_order = 0;
-  for (float last = places[0].bound; in_order < count && places[in_order].bound <= last; ++in_order) {
-    last = (sorted[in_order] = places[in_order]).bound;
+/// Puts the pixel's fragments in `tile.order`, but for those behind its wall. Bounds may come out a little larger.
+HWY_INLINE void sort_front_to_back(Tile& tile, int pixel) {
+  const std::span<const Fragment> fragments(tile.fragments[pixel]);
+  const float wall = tile.walls[pixel];
+  tile.order.resize(fragments.size());
+  Place* sorted = tile.order.begin();
+  std::uint32_t count = 0;
+  if (fragments.size() <= kMostInserted) {
+    for (std::uint32_t i = 0; i < fragments.size(); ++i) {
+      const float bound = fragments[i].nearest;
+      if (bound < wall) continue;
+      Place* at = sorted + count++;
+      for (; at != sorted && at[-1].bound < bound; --at) *at = at[-1];
+      *at = {bound, i};
+    }
+    return tile.order.resize(count);
   }
-  if (in_order == count) return;
-  if (count <= kMostRanked) return sort_by_rank(places, static_cast<int>(count), sorted);
-  std::copy_n(places, count, sorted);
-  std::sort(sorted, sorted + count, [](const Place& a, const Place& b) { return a.bound > b.bound; });
+  tile.unsorted.resize(fragments.size());
+  Place* unsorted = fragments.size() <= kMostRanked ? tile.unsorted.begin() : sorted;
+  for (std::uint32_t i = 0; i < fragments.size(); ++i) {
+    unsorted[count] = {fragments[i].nearest, i};
+    count += fragments[i].nearest >= wall;
+  }
+  if (unsorted != sorted) {
+    sort_by_rank(unsorted, static_cast<int>(count), sorted);
+  } else {
+    std::sort(sorted, sorted + count, [](const Place& a, const Place& b) { return a.bound > b.bound; });
+  }
+  tile.order.resize(count);
 }
 
 }  // namespace sheer::exact::HWY_NAMESPACE

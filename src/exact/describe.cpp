@@ -4,21 +4,21 @@
 #include <bit>
 #include <numeric>
 
+#include "exact/contest.h"
 #include "exact/sample_sort.h"
 
 namespace sheer::exact {
 
 std::vector<PixelFragment> describe_pixel(const Frame& frame, const Tile& tile, int pixel) {
   std::vector<Place> order;
-  for (std::uint32_t i = 0; i < tile.fragments.size(); ++i) {
-    if (tile.fragments[i].pixel == pixel) order.push_back({tile.fragments[i].nearest, i});
-  }
+  const Stack<Fragment>& fragments = tile.fragments[pixel];
+  for (std::uint32_t i = 0; i < fragments.size(); ++i) order.push_back({fragments[i].nearest, i});
   std::ranges::stable_sort(order, std::greater(), &Place::bound);
   SampleTransmittances reaching;
   reaching.fill(glm::vec3(1));
-  const std::vector<glm::vec3> weights = weigh_by_sample(tile, order, reaching);
+  const std::vector<glm::vec3> weights = weigh_by_sample(tile, pixel, order, reaching);
 
-  const auto fragment = [&](std::size_t place) -> const Fragment& { return tile.fragments[order[place].fragment]; };
+  const auto fragment = [&](std::size_t place) -> const Fragment& { return fragments[order[place].fragment]; };
   const auto middle = [&](std::size_t place) {
     return std::midpoint(fragment(place).nearest, fragment(place).farthest);
   };
@@ -37,7 +37,7 @@ std::vector<PixelFragment> describe_pixel(const Frame& frame, const Tile& tile, 
   for (const std::size_t place : places) {
     const raster::TileTriangle& triangle = tile.triangles[fragment(place).triangle];
     int samples = 0;
-    for (const std::uint16_t row : tile.masks[fragment(place).mask].rows) samples += std::popcount(row);
+    for (const std::uint16_t row : fragment(place).samples.rows) samples += std::popcount(row);
     const glm::vec3& weight = weights[place];
     described.push_back({triangle.draw, triangle.index, frame.binner->distance(middle(place)),
                          static_cast<float>(samples) / raster::kSamples, tile.paints[fragment(place).paint],

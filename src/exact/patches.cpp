@@ -5,54 +5,41 @@
 namespace sheer::exact {
 namespace {
 
-// Sheets are numbered by their first triangles, so a mesh whose sheets come one after another is in order already.
-void group_by_sheet(const Frame& frame, Tile& tile) {
-  const auto key = [&](raster::BinEntry entry) {
-    const Links& links = *frame.surfaces[entry.draw].links;
-    return std::uint64_t{entry.draw} << 32 | links.triangles[frame.binner->index(entry)].sheet;
-  };
-  std::ranges::stable_sort(tile.entries, {}, key);
-}
+std::uint64_t sheet_key(const Member& member) { return std::uint64_t{member.entry.draw} << 32 | member.links.sheet; }
 
-// Fails if a sheet's triangles are not all together.
-bool list_patches(const Frame& frame, Tile& tile) {
+// A loop of its own, with no branch to mispredict, so that its many cache misses overlap.
+void fetch_members(const Frame& frame, Tile& tile) {
   const raster::Binner& binner = *frame.binner;
-  tile.patches.clear();
-  for (std::uint32_t next = 0, last_draw = ~0U, last_sheet = 0; next < tile.entries.size();) {
-    const std::uint32_t draw = tile.entries[next].draw;
-    const Surface& surface = frame.surfaces[draw];
-    const Links::Triangle* links = surface.links->triangles.data();
-    const raster::Shape* shapes = binner.shapes(draw);
-    const Links::Triangle& first = links[binner.index(tile.entries[next])];
-    if (draw == last_draw && first.sheet < last_sheet) return false;
-    last_draw = draw, last_sheet = first.sheet;
-
-    Patch patch{next, 0, draw, 0, std::numeric_limits<float>::infinity(), first.curved, false};
-    for (; next < tile.entries.size() && tile.entries[next].draw == draw; ++next) {
-      const std::uint32_t index = binner.index(tile.entries[next]);
-      if (links[index].sheet != first.sheet) break;
-      const raster::NearnessRange range = binner.nearness_range(tile.entries[next]);
-      patch.nearest = std::max(patch.nearest, range.nearest);
-      patch.farthest = std::min(patch.farthest, range.farthest);
-      patch.smooth |= shapes[index] != raster::Shape::thin;
-    }
-    patch.count = next - patch.first;
-    patch.smooth &= !frame.plain;
-    tile.patches.make_room(1);
-    tile.patches.push(patch);
+  const std::span<const raster::BinEntry> entries = binner.entries(tile.x, tile.y);
+  tile.members.resize(entries.size());
+  Member* member = tile.members.begin();
+  for (const raster::BinEntry entry : entries) {
+    const std::uint32_t index = binner.index(entry);
+    *member++ = {entry, binner.nearness_range(entry), frame.surfaces[entry.draw].links->triangles[index], index,
+                 binner.shapes(entry.draw)[index]};
   }
-  return true;
 }
 
 }  // namespace
 
 void find_patches(const Frame& frame, Tile& tile) {
-  const std::span<const raster::BinEntry> entries = frame.binner->entries(tile.x, tile.y);
-  tile.entries.resize(entries.size());
-  std::ranges::copy(entries, tile.entries.begin());
-  if (!list_patches(frame, tile)) {
-    group_by_sheet(frame, tile);
-    list_patches(frame, tile);
+  fetch_members(frame, tile);
+  // Sheets are numbered by their first triangles, so a mesh whose sheets come one after another is in order already.
+  if (!std::ranges::is_sorted(tile.members, {}, sheet_key)) std::ranges::stable_sort(tile.members, {}, sheet_key);
+
+  tile.patches.clear();
+  for (std::uint32_t next = 0; next < tile.members.size();) {
+    const Member& first = tile.members[next];
+    Patch patch{next, 0, first.entry.draw, first.range.nearest, first.range.farthest, first.links.curved, false};
+    for (; next < tile.members.size() && sheet_key(tile.members[next]) == sheet_key(first); ++next) {
+      const Member& member = tile.members[next];
+      patch.nearest = std::max(patch.nearest, member.range.nearest);
+      patch.farthest = std::min(patch.farthest, member.range.farthest);
+      patch.smooth |= member.shape != raster::Shape::thin;
+    }
+    patch.count = next - patch.first;
+    patch.smooth &= !frame.plain;
+    tile.patches.append() = patch;
   }
   std::ranges::sort(tile.patches, [](const Patch& a, const Patch& b) { return a.nearest > b.nearest; });
 }

@@ -8,10 +8,11 @@
 #define HWY_TARGET_INCLUDE "exact/rasterize.cpp"
 #include <hwy/foreach_target.h>
 
-#include "exact/batch-inl.h"
 #include "exact/borders-inl.h"
-#include "exact/cutout-inl.h"
-#include "raster/coverage-inl.h"
+#include "exact/candidates-inl.h"
+#include "exact/occlusion-inl.h"
+#include "exact/pair-inl.h"
+#include "exact/veil-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
@@ -21,45 +22,67 @@ namespace {
 constexpr float kSnapPixels = 1.5F / 4096;
 constexpr float kNearnessRounding = 4e-7F;
 
-// The pixels of one triangle that may become fragments.
-struct Candidates {
-  int count = 0;
-  std::array<std::uint8_t, kTilePixels> pixels;
-  std::array<float, kTilePixels> nearest, farthest;
-  std::array<std::uint32_t, kTilePixels> masks;
-};
+// Patches are compared before their triangles' tolerances are known; this is far more than any of those.
+constexpr float kLeeway = 1 + 1e-4F;
+
+// The patches from `first` on whose depths overlap, directly or through others.
+std::span<const Patch> cluster_from(const Patch* first, const Patch* last) {
+  const Patch* end = first + 1;
+  for (float farthest = first->farthest; end != last && end->nearest * kLeeway * kLeeway >= farthest; ++end) {
+    farthest = std::min(farthest, end->farthest);
+  }
+  return {first, end};
+}
+
+// Which of `member`'s edges it shares with `other`; 3 if none.
+int edge_towards(const Member& member, const Member& other) {
+  return static_cast<int>(std::ranges::find(member.links.neighbours, other.index) - member.links.neighbours.begin());
+}
 
 class Rasterizer {
  public:
-  Rasterizer(const Frame& frame, Tile& tile) : frame_(frame), tile_(tile) {}
+  Rasterizer(const Frame& frame, Tile& tile) : frame_(frame), tile_(tile), occlusion_(tile), veil_(frame, tile) {
+    tile.triangles.clear(), tile.tolerances.clear(), tile.paints.clear();
+    for (Stack<Fragment>& list : tile.fragments) list.clear();
+    tile.has_tint = tile.has_refraction = false;
+    tile.batch.count = 0;
+  }
 
   void run() {
-    reset();
-    for (const Patch* first = tile_.patches.begin(); first != tile_.patches.end();) {
-      const std::span<const Patch> cluster = cluster_from(first);
-      add_cluster(cluster);
+    for (const Patch* first = tile_.patches.begin(); first != tile_.patches.end() && !veil_.is_closed();) {
+      const std::span<const Patch> cluster = cluster_from(first, tile_.patches.end());
+      cluster_front_ = first->nearest * kLeeway;
+      if (is_empty(open_pixels(*first))) break;
+      cluster.size() == 1 && is_layer(*first) ? add_layer(*first) : add_cluster(cluster);
       first += cluster.size();
     }
     shade_waiting();
+    veil_.drop_on_background();
   }
 
  private:
-  void reset() {
-    tile_.triangles.clear(), tile_.tolerances.clear(), tile_.fragments.clear(), tile_.paints.clear();
-    tile_.masks.resize(1);
-    store(all_bits(), tile_.masks[Fragment::kWhole]);
-    tile_.has_tint = tile_.has_unshaded = tile_.has_refraction = false;
-    tile_.walls.fill(0);
-    tile_.batch.count = 0;
+  HWY_INLINE Bits open_pixels(const Patch& patch) const {
+    return occlusion_.unhidden(all_bits(), {0, 0, patch.nearest * kLeeway}, 0);
   }
 
-  // The patches from `first` on whose depths overlap, directly or through others.
-  std::span<const Patch> cluster_from(const Patch* first) const {
-    const Patch* end = first + 1;
-    for (float farthest = first->farthest; end != tile_.patches.end() && end->nearest >= farthest * kLeeway; ++end) {
-      farthest = std::min(farthest, end->farthest);
+  bool is_layer(const Patch& patch) const {
+    // With more triangles, most of each vector of pixels would be shaded for nothing.
+    constexpr std::uint32_t kMostTriangles = 4;
+    const Surface& surface = frame_.surfaces[patch.draw];
+    return patch.smooth && !patch.curved && patch.count <= kMostTriangles && !surface.traits.opaque &&
+           !surface.traits.tinted && !surface.cutout && !frame_.backdrop;
+  }
+
+  void add_layer(const Patch& patch) {
+    const Bits open = open_pixels(patch), borders = border_pixels(frame_, tile_, patch);
+    add_patch(patch, no_bits(), open & borders);
+    shade_waiting();
+    // Should a flat sheet overlap itself, its later triangles are on top.
+    for (std::uint32_t i = patch.count; i-- > 0;) {
+      const raster::TileTriangle triangle = set_up(members_of(tile_, patch)[i]);
+      const Bits whole = without(open, borders) & points_inside(triangle, 0.5F, 0.5F);
+      if (!is_empty(whole)) veil_.add_layer(keep(triangle, 0), frame_.surfaces[patch.draw], whole);
     }
-    return {first, end};
   }
 
   void add_cluster(std::span<const Patch> cluster) {
@@ -67,7 +90,6 @@ class Rasterizer {
     // as a label does on a bottle. So there, the borders of each count for all.
     Bits shared_borders = no_bits();
     if (std::ranges::any_of(cluster, [](const Patch& p) { return p.curved && p.smooth; })) {
-      if (is_empty(open_pixels(cluster[0]))) return;
       for (const Patch& patch : cluster) {
         if (!is_full(shared_borders)) shared_borders = shared_borders | border_pixels(frame_, tile_, patch);
       }
@@ -86,44 +108,17 @@ class Rasterizer {
     }
   }
 
-  // The pixels in which the patch is not wholly behind a wall.
-  Bits open_pixels(const Patch& patch) const {
-    if (!has_walls_) return all_bits();
-    const Floats nearest = splat(patch.nearest / kLeeway);
-    Mask open;
-    for (int row = 0; row < kTileSide; ++row) {
-      unsigned bits = 0;
-      for (int x = 0; x < kTileSide; x += kLanes) {
-        std::array<std::uint8_t, 8> lanes;
-        hn::StoreMaskBits(FloatTag(), hn::Le(hn::Load(FloatTag(), &tile_.walls[row * kTileSide + x]), nearest),
-                          lanes.data());
-        bits |= lanes[0] << x;
-      }
-      open.rows[row] = static_cast<std::uint16_t>(bits);
-    }
-    return load(open);
-  }
-
-  void add_patch(const Patch& patch, const Bits& inner, const Bits& borders) {
+  HWY_NOINLINE void add_patch(const Patch& patch, const Bits& inner, const Bits& borders) {
+    if (is_empty(inner | borders)) return;
     if (surface_ != &frame_.surfaces[patch.draw]) begin_surface(frame_.surfaces[patch.draw]);
-    tile_.triangles.make_room(patch.count);
-    tile_.tolerances.make_room(patch.count);
-    const bool has_inner = !is_empty(inner);
-    for (std::uint32_t i = patch.first; i < patch.first + patch.count; ++i) {
-      const raster::TileTriangle triangle = frame_.binner->set_up(tile_.entries[i], tile_.x, tile_.y);
-      const Bits whole = has_inner ? inner & points_inside(triangle, 0.5F, 0.5F) : no_bits();
-      const Bits parts =
-          is_empty(borders & pixels_of_bounds(triangle)) ? no_bits() : borders & pixels_touched(triangle);
-      if (is_empty(whole | parts)) continue;
-      const float tolerance = tolerance_of(triangle);
-      candidates_.count = 0;
-      if (!is_empty(whole)) list_whole_pixels(triangle, tolerance, whole);
-      if (!is_empty(parts)) list_parts_of_pixels(triangle, tolerance, parts);
-      if (surface_->cutout) cut_out(triangle);
-      if (surface_->traits.opaque && !frame_.plain) build_walls();
-      if (candidates_.count == 0) continue;
-      tile_.tolerances.push(tolerance);
-      add_fragments(tile_.triangles.push(triangle));
+    const std::span<const Member> members = members_of(tile_, patch);
+    const bool pairs = has_plain_triangles_ && !patch.smooth;
+    for (std::size_t i = 0; i < members.size(); ++i) {
+      if (pairs && i + 1 < members.size() && add_pair(members[i], members[i + 1], borders)) {
+        ++i;
+      } else {
+        add_triangle(patch, set_up(members[i]), inner, borders);
+      }
     }
   }
 
@@ -131,17 +126,27 @@ class Rasterizer {
     shade_waiting();
     surface_ = &surface;
     const shade::Traits& traits = surface.traits;
-    const bool worth_deferring = !traits.constant && !traits.flat && !frame_.plain;
-    finish_ = traits.opaque ? (worth_deferring ? Finish::unshaded : Finish::opaque)
+    one_paint_ = traits.constant || traits.flat;
+    has_plain_triangles_ = one_paint_ && !surface.cutout && !surface.draw->material->flat_color && !frame_.plain;
+    finish_ = traits.opaque ? (one_paint_ || frame_.plain ? Finish::opaque : Finish::unshaded)
                             : (traits.tinted ? Finish::tinted : Finish::translucent);
     tile_.has_tint |= finish_ == Finish::tinted;
-    tile_.has_unshaded |= finish_ == Finish::unshaded;
     tile_.has_refraction |= traits.refracts;
-    tile_.paints.make_room(1);
-    if (traits.constant) constant_paint_ = tile_.paints.push(*traits.constant);
+    constant_paint_ = static_cast<std::uint32_t>(tile_.paints.size());
+    if (traits.constant) tile_.paints.append() = *traits.constant;
   }
 
-  float tolerance_of(const raster::TileTriangle& triangle) const {
+  HWY_INLINE raster::TileTriangle set_up(const Member& member) const {
+    return frame_.binner->set_up(member.entry, tile_.x, tile_.y);
+  }
+
+  HWY_INLINE std::uint32_t keep(const raster::TileTriangle& triangle, float tolerance) {
+    tile_.tolerances.append() = tolerance;
+    tile_.triangles.append() = triangle;
+    return static_cast<std::uint32_t>(tile_.triangles.size() - 1);
+  }
+
+  HWY_INLINE float tolerance_of(const raster::TileTriangle& triangle) const {
     const raster::Projection& projection = frame_.binner->projection();
     const float slope = std::abs(triangle.nearness.dx) + std::abs(triangle.nearness.dy);
     const float nearness = std::min(triangle.nearest, triangle.nearness.at(8, 8) + 8 * slope);
@@ -151,161 +156,124 @@ class Rasterizer {
            slope * (kSnapPixels + moved * static_cast<float>(projection.pixels_per_unit()));
   }
 
-  template <class Visit>
-  HWY_INLINE static void for_each_pixel(const Bits& pixels, const Visit& visit) {
-    const Mask mask = to_mask(pixels);
-    for (int i = 0; i < 4; ++i) {
-      for (std::uint64_t bits = word(mask, i); bits != 0; bits &= bits - 1) visit(64 * i + std::countr_zero(bits));
+  HWY_INLINE void lift_veil(const Bits& pixels) {
+    if (!veil_.covers(pixels)) return;
+    shade_waiting();
+    veil_.lift(pixels, cluster_front_);
+  }
+
+  HWY_INLINE void add_triangle(const Patch& patch, const raster::TileTriangle& triangle, const Bits& inner,
+                               const Bits& borders) {
+    Bits wholes = is_empty(inner) ? no_bits() : inner & points_inside(triangle, 0.5F, 0.5F);
+    Bits parts = is_empty(borders & pixels_of_bounds(triangle)) ? no_bits() : borders & pixels_touched(triangle);
+    if (is_empty(wholes | parts)) return;
+    const float tolerance = tolerance_of(triangle);
+    // In a whole pixel, the triangle stands for its neighbours too.
+    const DepthBounds of_patch(triangle.nearness, patch.farthest, patch.nearest, tolerance);
+    const DepthBounds of_triangle(triangle.nearness, triangle.farthest, triangle.nearest, tolerance);
+    if (surface_->cutout) {
+      // Its test costs enough to be worth a closer look at the walls first.
+      const Bits open = occlusion_.unhidden(wholes | parts, triangle.nearness, of_patch.spread + tolerance);
+      wholes = wholes & open, parts = parts & open;
     }
-  }
-
-  void list_whole_pixels(const raster::TileTriangle& triangle, float tolerance, const Bits& pixels) {
-    const raster::Plane plane = triangle.nearness;
-    const float spread = (std::abs(plane.dx) + std::abs(plane.dy)) / 2 + tolerance;
-    int count = candidates_.count;
-    for_each_pixel(pixels, [&](int pixel) {
-      const float centre = plane.at(kCentres.x[pixel], kCentres.y[pixel]);
-      candidates_.pixels[count] = static_cast<std::uint8_t>(pixel);
-      candidates_.nearest[count] = centre + spread;
-      candidates_.farthest[count] = centre - spread;
-      candidates_.masks[count] = Fragment::kWhole;
-      count += centre + spread >= tile_.walls[pixel];
-    });
-    candidates_.count = count;
-  }
-
-  void list_parts_of_pixels(const raster::TileTriangle& triangle, float tolerance, const Bits& pixels) {
-    const raster::Plane plane = triangle.nearness;
-    const float spread = (std::abs(plane.dx) + std::abs(plane.dy)) / 2;
-    const SampledTriangle sampled(triangle);
-    tile_.masks.make_room(kTilePixels);
-    Mask* masks = tile_.masks.begin();
-    auto next_mask = static_cast<std::uint32_t>(tile_.masks.size());
-    int count = candidates_.count;
-    const Mask mask = to_mask(pixels);
-    for (int i = 0; i < 4; ++i) {
-      for (std::uint64_t bits = word(mask, i); bits != 0; bits &= bits - 1) {
-        const int pixel = 64 * i + std::countr_zero(bits);
-        const Bits samples = sampled.samples(pixel % kTileSide, pixel / kTileSide);
-        const float centre = plane.at(kCentres.x[pixel], kCentres.y[pixel]);
-        const float nearest = std::clamp(centre + spread, triangle.farthest, triangle.nearest) + tolerance;
-        candidates_.pixels[count] = static_cast<std::uint8_t>(pixel);
-        candidates_.nearest[count] = nearest;
-        candidates_.farthest[count] = std::clamp(centre - spread, triangle.farthest, triangle.nearest) - tolerance;
-        candidates_.masks[count] = next_mask;
-        store(samples, masks[next_mask]);
-        const int kept = static_cast<int>(nearest >= tile_.walls[pixel]) & static_cast<int>(!is_empty(samples));
-        count += kept, next_mask += kept;
-      }
+    candidates_.clear();
+    if (!is_empty(wholes)) candidates_.list_wholes(wholes);
+    if (!is_empty(parts)) candidates_.list_parts(parts, SampledTriangle(triangle));
+    if (surface_->cutout && !candidates_.empty()) {
+      cutout_.begin(*surface_, triangle);
+      candidates_.cut_out(cutout_);
     }
-    candidates_.count = count;
-    tile_.masks.resize(next_mask);
+    if (candidates_.empty()) return;
+    lift_veil(wholes | parts);
+    const std::uint32_t kept = keep(triangle, tolerance);
+    add_wholes(kept, of_patch);
+    add_parts(kept, surface_->cutout ? Outline::other : Outline::triangle, surface_->cutout ? of_patch : of_triangle);
   }
 
-  HWY_INLINE void move_candidate(int from, int to, std::uint32_t mask) {
-    candidates_.pixels[to] = candidates_.pixels[from];
-    candidates_.nearest[to] = candidates_.nearest[from];
-    candidates_.farthest[to] = candidates_.farthest[from];
-    candidates_.masks[to] = mask;
+  // Fails if the two are no pair.
+  HWY_INLINE bool add_pair(const Member& first, const Member& second, const Bits& borders) {
+    const int edge_of_first = edge_towards(first, second), edge_of_second = edge_towards(second, first);
+    if (edge_of_first == 3) return false;
+    raster::TileTriangle a = set_up(first);
+    const raster::TileTriangle b = set_up(second);
+    if (a.back_facing != b.back_facing) return false;
+    std::swap(a.edges[0], a.edges[edge_of_first]);
+    const Bits parts = borders & (pixels_touched(a) | pixels_touched(b));
+    candidates_.clear();
+    candidates_.list_parts(parts, SampledPair(a, b, edge_of_second));
+    if (candidates_.empty()) return true;
+    lift_veil(parts);
+    const float tolerance = std::max(tolerance_of(a), tolerance_of(b));
+    const std::uint32_t kept = keep(a, tolerance);
+    keep(b, tolerance);
+    add_parts(
+        kept, Outline::pair,
+        PairBounds{{a.nearness, a.farthest, a.nearest, tolerance}, {b.nearness, b.farthest, b.nearest, tolerance}});
+    return true;
   }
 
-  HWY_INLINE Spot spot_of_candidate(int i) const {
-    const std::uint32_t mask = candidates_.masks[i];
-    return mask == Fragment::kWhole ? whole_pixel(candidates_.pixels[i])
-                                    : part_of_pixel(candidates_.pixels[i], load(tile_.masks[mask]));
-  }
-
-  // Leaves the samples that pass the alpha test.
-  void cut_out(const raster::TileTriangle& triangle) {
-    const int count = candidates_.count;
-    if (count == 0) return;
-    alignas(32) std::array<float, kTilePixels + kLanes> xs, ys;
-    for (int i = 0; i < count; ++i) {
-      const Spot spot = spot_of_candidate(i);
-      xs[i] = spot.x, ys[i] = spot.y;
+  struct PairBounds {
+    DepthBounds first, second;
+    HWY_INLINE raster::NearnessRange at(int pixel) const {
+      const raster::NearnessRange a = first.at(pixel), b = second.at(pixel);
+      return {std::max(a.nearest, b.nearest), std::min(a.farthest, b.farthest)};
     }
-    hn::StoreU(splat(xs[0]), FloatTag(), &xs[count]);
-    hn::StoreU(splat(ys[0]), FloatTag(), &ys[count]);
-    cutout_.begin(*surface_, triangle);
-    cutout_.survey(xs.data(), ys.data(), count);
+  };
 
-    tile_.masks.make_room(count);
-    int kept = 0;
-    for (int i = 0; i < count; ++i) {
-      if (cutout_.verdict(i) == CutoutTest::kFails) continue;
-      std::uint32_t mask = candidates_.masks[i];
-      if (cutout_.verdict(i) != CutoutTest::kPasses) {
-        const Bits samples = cutout_.passing_samples(i) & load(tile_.masks[mask]);
-        if (is_empty(samples)) continue;
-        mask = tile_.masks.push(to_mask(samples));
-      }
-      move_candidate(i, kept++, mask);
-    }
-    candidates_.count = kept;
+  // The paint of a point that is shaded with the next batch.
+  HWY_INLINE std::uint32_t paint_at(std::uint32_t triangle, const Spot& spot) {
+    if (tile_.batch.count == shade::kBatchSize) shade_waiting();
+    add_to_batch(tile_, triangle, spot);
+    const std::size_t paint = tile_.paints.size();
+    tile_.paints.resize(paint + (finish_ == Finish::tinted ? 2 : 1));
+    return static_cast<std::uint32_t>(paint);
   }
 
-  // Records what the candidates hide, and drops those that others hide between them.
-  void build_walls() {
-    int kept = 0;
-    for (int i = 0; i < candidates_.count; ++i) {
-      const int pixel = candidates_.pixels[i];
-      const std::uint32_t mask = candidates_.masks[i];
-      float wall = candidates_.farthest[i];
-      if (mask != Fragment::kWhole) {
-        if (!has_cover_) clear_cover();
-        const Bits before = load(tile_.cover[pixel]), after = before | load(tile_.masks[mask]);
-        float& reached = tile_.cover_nearness[pixel];
-        if (!is_empty(before ^ after)) {
-          reached = std::min(reached, wall);
-          store(after, tile_.cover[pixel]);
-        } else if (candidates_.nearest[i] < reached) {
-          continue;
-        }
-        wall = is_full(after) ? reached : 0;
-      }
-      tile_.walls[pixel] = std::max(tile_.walls[pixel], wall);
-      move_candidate(i, kept++, mask);
-    }
-    has_walls_ = true;
-    candidates_.count = kept;
+  // The paint of all of a triangle's fragments, if they have one.
+  HWY_INLINE std::uint32_t common_paint(std::uint32_t triangle, int pixel) {
+    return one_paint_ && !surface_->traits.constant ? paint_at(triangle, whole_pixel(pixel)) : constant_paint_;
   }
 
-  void clear_cover() {
-    tile_.cover.fill({});
-    tile_.cover_nearness.fill(std::numeric_limits<float>::infinity());
-    has_cover_ = true;
-  }
-
-  void add_fragments(std::uint32_t triangle) {
-    const int count = candidates_.count;
-    const shade::Traits& traits = surface_->traits;
-    const std::uint32_t paints_each = finish_ == Finish::tinted ? 2 : 1;
-    const std::uint32_t paint_step = traits.constant || traits.flat ? 0 : paints_each;
-    std::uint32_t paint = constant_paint_;
-    if (!traits.constant) {
-      const int points = traits.flat ? 1 : count;
-      if (tile_.batch.count + points > shade::kBatchSize) shade_waiting();
-      paint = static_cast<std::uint32_t>(tile_.paints.size());
-      tile_.paints.resize(paint + points * paints_each);
-      if (finish_ == Finish::unshaded) {
-        std::fill_n(&tile_.paints[paint], points, PremulRgba{});
-      } else {
-        for (int i = 0; i < points; ++i) add_to_batch(tile_, triangle, spot_of_candidate(i));
-      }
-    }
-    const std::size_t first = tile_.fragments.size();
-    tile_.fragments.resize(first + count);
-    Fragment* out = &tile_.fragments[first];
+  HWY_INLINE void add_wholes(std::uint32_t triangle, const DepthBounds bounds) {
+    if (candidates_.whole_count == 0) return;
     const Finish finish = finish_;
-    for (int i = 0; i < count; ++i, paint += paint_step) {
-      out[i] = {candidates_.nearest[i],
-                candidates_.farthest[i],
-                triangle,
-                candidates_.masks[i],
-                paint,
-                candidates_.pixels[i],
-                finish};
+    const bool own_paints = !one_paint_ && finish != Finish::unshaded,
+               walls = finish >= Finish::opaque && !frame_.plain;
+    std::uint32_t paint = common_paint(triangle, candidates_.wholes[0]);
+    for (const int pixel : std::span(candidates_.wholes).first(candidates_.whole_count)) {
+      const raster::NearnessRange range = bounds.at(pixel);
+      if (occlusion_.hides(pixel, range.nearest)) continue;
+      if (walls) occlusion_.add_whole(pixel, range.farthest);
+      if (own_paints) paint = paint_at(triangle, whole_pixel(pixel));
+      write(tile_.fragments[pixel].append(), all_bits(), range, triangle, paint, finish, Outline::whole);
     }
+  }
+
+  template <class Bounds>
+  HWY_INLINE void add_parts(std::uint32_t triangle, Outline outline, const Bounds bounds) {
+    const int count = candidates_.part_count;
+    if (count == 0) return;
+    const Finish finish = finish_;
+    const bool own_paints = !one_paint_ && finish != Finish::unshaded,
+               walls = finish >= Finish::opaque && !frame_.plain;
+    if (walls) occlusion_.expect_parts();
+    std::uint32_t paint = common_paint(triangle, candidates_.parts[0]);
+    for (int i = 0; i < count; ++i) {
+      const int pixel = candidates_.parts[i];
+      const Bits samples = load(candidates_.samples[i]);
+      const raster::NearnessRange range = bounds.at(pixel);
+      if (occlusion_.hides(pixel, range.nearest) || (walls && !occlusion_.add_part(pixel, samples, range))) continue;
+      if (own_paints) paint = paint_at(triangle, part_of_pixel(pixel, samples));
+      const bool whole = outline != Outline::pair && is_full(samples);
+      write(tile_.fragments[pixel].append(), samples, range, triangle, paint, finish, whole ? Outline::whole : outline);
+    }
+  }
+
+  HWY_INLINE static void write(Fragment& out, const Bits& samples, raster::NearnessRange range, std::uint32_t triangle,
+                               std::uint32_t paint, Finish finish, Outline outline) {
+    store(samples, out.samples);
+    out.nearest = range.nearest, out.farthest = range.farthest;
+    out.triangle = triangle, out.paint = paint, out.finish = finish, out.outline = outline;
   }
 
   // The batch's points own the last paints.
@@ -324,17 +292,19 @@ class Rasterizer {
     }
   }
 
-  // Patches are compared before their triangles' tolerances are known; this is far more than any of those.
-  static constexpr float kLeeway = 1 - 1e-4F;
-
   const Frame& frame_;
   Tile& tile_;
-  const Surface* surface_ = nullptr;
-  Finish finish_ = Finish::opaque;
-  std::uint32_t constant_paint_ = 0;
-  bool has_walls_ = false, has_cover_ = false;
+  Occlusion occlusion_;
+  Veil veil_;
   Candidates candidates_;
   CutoutTest cutout_;
+  float cluster_front_ = 0;  // a nearness between this cluster and the one before
+
+  const Surface* surface_ = nullptr;
+  Finish finish_ = Finish::opaque;
+  bool one_paint_ = false;            // for each triangle
+  bool has_plain_triangles_ = false;  // a triangle looks like its neighbour, all over
+  std::uint32_t constant_paint_ = 0;
 };
 
 }  // namespace

@@ -1,7 +1,8 @@
 #include "exact/sample_sort.h"
 
 #include <algorithm>
-#include <glm/common.hpp>
+
+#include "exact/contest.h"
 
 namespace sheer::exact {
 namespace {
@@ -22,13 +23,12 @@ glm::vec3 transmittance(const Tile& tile, const Fragment& fragment) {
 // Hands out the surfaces along one sample's ray, nearest first. It looks no further down the list than it has to.
 class Ray {
  public:
-  Ray(const Tile& tile, std::span<const Place> order) : tile_(tile), order_(order) {}
+  Ray(const Tile& tile, int pixel, std::span<const Place> order) : tile_(tile), pixel_(pixel), order_(order) {}
 
   void aim(int column, int row) {
-    const int pixel = fragment(0).pixel;
     column_ = column, row_ = row;
-    x_ = kCentres.x[pixel] - 0.5F + raster::sample_x(column, row);
-    y_ = kCentres.y[pixel] - 0.5F + raster::sample_y(column, row);
+    x_ = kCentres.x[pixel_] - 0.5F + raster::sample_x(column, row);
+    y_ = kCentres.y[pixel_] - 0.5F + raster::sample_y(column, row);
     unseen_ = 0;
     heap_.clear();
   }
@@ -53,20 +53,21 @@ class Ray {
     return coplanar_;
   }
 
-  const Fragment& fragment(std::uint32_t place) const { return tile_.fragments[order_[place].fragment]; }
+  const Fragment& fragment(std::uint32_t place) const { return tile_.fragments[pixel_][order_[place].fragment]; }
 
  private:
   float tolerance(const Hit& hit) const { return tile_.tolerances[fragment(hit.place).triangle]; }
 
   void look_at(std::uint32_t place) {
     const Fragment& f = fragment(place);
-    if (!has(tile_.masks[f.mask], column_, row_)) return;
+    if (!has(f.samples, column_, row_)) return;
     heap_.push_back(
         {std::min(std::max(tile_.triangles[f.triangle].nearness.at(x_, y_), f.farthest), f.nearest), place});
     std::push_heap(heap_.begin(), heap_.end());
   }
 
   const Tile& tile_;
+  int pixel_;
   std::span<const Place> order_;
   int column_ = 0, row_ = 0;
   float x_ = 0, y_ = 0;
@@ -76,10 +77,11 @@ class Ray {
 
 }  // namespace
 
-std::vector<glm::vec3> weigh_by_sample(const Tile& tile, std::span<const Place> order, SampleTransmittances& reaching) {
+std::vector<glm::vec3> weigh_by_sample(const Tile& tile, int pixel, std::span<const Place> order,
+                                       SampleTransmittances& reaching) {
   std::vector<glm::vec3> weights(order.size(), glm::vec3(0));
   if (order.empty()) return weights;
-  Ray ray(tile, order);
+  Ray ray(tile, pixel, order);
   for (int sample = 0; sample < raster::kSamples; ++sample) {
     ray.aim(sample % 16, sample / 16);
     glm::vec3& through = reaching[sample];

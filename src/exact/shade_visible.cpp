@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <numeric>
+
 #include "exact/tile.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -9,25 +12,32 @@
 HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
 
+// By triangle, which also puts each draw's together.
+void sort_glimpses(Tile& tile) {
+  Stack<std::uint32_t>& starts = tile.glimpse_starts;
+  starts.resize(tile.triangles.size() + 1);
+  std::ranges::fill(starts, 0);
+  for (const Glimpse& glimpse : tile.glimpses) ++starts[glimpse.triangle + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  tile.glimpse_order.resize(tile.glimpses.size());
+  for (std::uint32_t i = 0; i < tile.glimpses.size(); ++i) tile.glimpse_order[starts[tile.glimpses[i].triangle]++] = i;
+}
+
 void shade_visible_simd(const Frame& frame, Tile& tile) {
-  std::array<const Fragment*, shade::kBatchSize> waiting;
-  const auto add_waiting = [&]() HWY_ATTR {
-    const int count = shade_batch(frame, tile);
-    for (int i = 0; i < count; ++i) {
-      const PremulRgba& weight = tile.paints[waiting[i]->paint];
-      PremulRgba& color = tile.colors[waiting[i]->pixel];
+  sort_glimpses(tile);
+  const auto draw_of = [&](std::uint32_t i) { return tile.triangles[tile.glimpses[i].triangle].draw; };
+  for (const std::uint32_t* first = tile.glimpse_order.begin(); first != tile.glimpse_order.end();) {
+    const std::uint32_t* end = first + std::min<std::ptrdiff_t>(shade::kBatchSize, tile.glimpse_order.end() - first);
+    for (const std::uint32_t* next = first; next != end && draw_of(*next) == draw_of(*first); ++next) {
+      add_to_batch(tile, tile.glimpses[*next].triangle, tile.glimpses[*next].spot);
+    }
+    for (int i = 0, count = shade_batch(frame, tile); i < count; ++i, ++first) {
+      const PremulRgba& weight = tile.glimpses[*first].weight;
+      PremulRgba& color = tile.colors[tile.glimpses[*first].pixel];
       color = {color.r + weight.r * tile.shaded.r[i], color.g + weight.g * tile.shaded.g[i],
                color.b + weight.b * tile.shaded.b[i], color.a + weight.a * tile.shaded.a[i]};
     }
-  };
-  std::uint32_t draw = 0;
-  for (const Fragment& fragment : tile.fragments) {
-    if (fragment.finish != Finish::unshaded || tile.paints[fragment.paint].a <= 0) continue;
-    if (tile.triangles[fragment.triangle].draw != draw || tile.batch.count == shade::kBatchSize) add_waiting();
-    draw = tile.triangles[fragment.triangle].draw;
-    waiting[add_to_batch(tile, fragment.triangle, spot_of(tile, fragment))] = &fragment;
   }
-  add_waiting();
 }
 
 }  // namespace sheer::exact::HWY_NAMESPACE
@@ -38,7 +48,7 @@ namespace sheer::exact {
 
 HWY_EXPORT(shade_visible_simd);
 void shade_visible(const Frame& frame, Tile& tile) {
-  if (tile.has_unshaded) HWY_DYNAMIC_DISPATCH(shade_visible_simd)(frame, tile);
+  if (tile.glimpses.size() > 0) HWY_DYNAMIC_DISPATCH(shade_visible_simd)(frame, tile);
 }
 
 }  // namespace sheer::exact

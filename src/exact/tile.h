@@ -15,6 +15,12 @@ using raster::kTilePixels;
 using raster::kTileSide;
 using raster::Mask;
 
+/// Less than this of what lies behind cannot show in an 8-bit picture, nor by more than 4 in a 16-bit one.
+inline constexpr float kLeastTransmittance = 1.0F / 16384;
+
+/// The draw of a triangle that stands for several.
+inline constexpr std::uint32_t kNoDraw = ~0U;
+
 /// Of a tile's pixels.
 struct Centres {
   alignas(32) std::array<float, kTilePixels> x, y;
@@ -37,9 +43,18 @@ struct Frame {
   bool backdrop = false;  // leaves out the nearest refracting surface, and all that is in front of it
 };
 
+/// A triangle of a tile, before it is set up.
+struct Member {
+  raster::BinEntry entry;
+  raster::NearnessRange range;
+  Links::Triangle links;
+  std::uint32_t index;
+  raster::Shape shape;
+};
+
 /// The triangles of one sheet (see `Links`) in one tile.
 struct Patch {
-  std::uint32_t first, count;  // in `Tile::entries`
+  std::uint32_t first, count;  // in `Tile::members`
   std::uint32_t draw;
   float nearest, farthest;
   bool curved;
@@ -50,48 +65,63 @@ enum class Finish : std::uint8_t {
   translucent,  // its paint is its colour
   tinted,       // the same, and the next paint is its transmittance
   opaque,       // its paint is its colour
-  unshaded,     // opaque; its paint gathers its weight for each channel, and it is shaded if it gets any
+  unshaded,     // opaque, and shaded only if some of it shows
+};
+
+enum class Outline : std::uint8_t {
+  whole,
+  triangle,  // what its triangle covers of the pixel
+  pair,      // what its triangle and the next one cover, which share an edge and a colour
+  other,
 };
 
 /// A triangle, or a smooth surface, in one pixel.
-struct Fragment {
-  static constexpr std::uint32_t kWhole = 0;
-
+struct alignas(64) Fragment {
+  Mask samples;
   float nearest, farthest;  // bounds on its nearness, widened by the triangle's tolerance
-  std::uint32_t triangle, mask, paint;
-  std::uint8_t pixel;
+  std::uint32_t triangle, paint;
   Finish finish;
+  Outline outline;
   bool is_opaque() const { return finish >= Finish::opaque; }
 };
 
-/// A fragment's place in its pixel's list, which runs from front to back by `bound`: none of it is nearer than that.
+/// A fragment's place in its pixel's order, which runs from front to back by `bound`: none of it is nearer than that.
 struct Place {
   float bound;
   std::uint32_t fragment;
+};
+
+/// Where to shade a part of a pixel, and the side of a square of its area.
+struct Spot {
+  float x, y, side;
+};
+
+/// What shows of an unshaded fragment.
+struct Glimpse {
+  PremulRgba weight;
+  Spot spot;
+  std::uint32_t triangle, pixel;
 };
 
 /// A worker's memory for the tile that it is drawing.
 struct Tile {
   int x = 0, y = 0;  // in tiles
 
-  Stack<raster::BinEntry> entries;  // by patch
-  Stack<Patch> patches;             // by their nearest points, from front to back
+  Stack<Member> members;  // by patch
+  Stack<Patch> patches;   // by their nearest points, from front to back
 
   Stack<raster::TileTriangle> triangles;
   Stack<float> tolerances;  // of each triangle: a difference in nearness this small may be rounding alone
-  Stack<Fragment> fragments;
-  Stack<Mask> masks;  // the first is `Fragment::kWhole`
   Stack<PremulRgba> paints;
-  bool has_tint = false, has_unshaded = false, has_refraction = false;
+  std::array<Stack<Fragment>, kTilePixels> fragments;
+  bool has_tint = false, has_refraction = false;
 
   /// In each pixel, all that has less nearness than this is hidden.
   alignas(64) std::array<float, kTilePixels> walls;
-  /// The samples that opaque fragments cover so far, and a nearness that they all reach.
-  std::array<Mask, kTilePixels> cover;
-  std::array<float, kTilePixels> cover_nearness;
 
-  Stack<Place> places;  // by pixel
-  Stack<Place> order;   // of one pixel
+  Stack<Place> order, unsorted;  // of one pixel
+  Stack<Glimpse> glimpses;
+  Stack<std::uint32_t> glimpse_starts, glimpse_order;  // by triangle
 
   /// What lies behind the tile at first; its picture at the end.
   alignas(64) std::array<PremulRgba, kTilePixels> colors;
@@ -100,18 +130,23 @@ struct Tile {
   shade::Colors shaded;
 };
 
+inline std::span<const Member> members_of(const Tile& tile, const Patch& patch) {
+  return {tile.members.begin() + patch.first, patch.count};
+}
+
 // The stages of a tile, in order.
 
-/// Fills `entries` and `patches`.
+/// Fills `members` and `patches`.
 void find_patches(const Frame& frame, Tile& tile);
 
 /// Makes the fragments, and shades those whose colour the resolve needs.
 void rasterize(const Frame& frame, Tile& tile);
 
-/// Puts each pixel's fragments in depth order, and composites them over `colors`, but for the unshaded ones.
+/// Puts each pixel's fragments in depth order, and composites them over `colors`, but for the unshaded ones,
+/// which it leaves as `glimpses`.
 void resolve(const Frame& frame, Tile& tile);
 
-/// Adds the unshaded fragments that show.
+/// Shades the glimpses, and adds them to `colors`.
 void shade_visible(const Frame& frame, Tile& tile);
 
 }  // namespace sheer::exact

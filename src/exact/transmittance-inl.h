@@ -17,11 +17,7 @@ using namespace raster::HWY_NAMESPACE;
 /// then does each sample get a 15-bit grade. Each `pass` returns the fragment's weight.
 class Transmittance {
  public:
-  HWY_INLINE void reset() {
-    scale_ = share_ = 1;
-    open_ = all_bits();
-    graded_ = false;
-  }
+  HWY_INLINE Transmittance() : open_(all_bits()) {}
 
   HWY_INLINE float mean() const { return scale_ * share_; }
 
@@ -91,8 +87,8 @@ class Transmittance {
     return static_cast<float>(hn::GetLane(hn::SumOfLanes(sums, sum + other_sum))) * (-1 / (kFull * raster::kSamples));
   }
 
-  float scale_, share_;
-  bool graded_;
+  float scale_ = 1, share_ = 1;
+  bool graded_ = false;
   Bits open_;
   // By column from the last one, so that a column's bits reach the sign by doubling the rows.
   alignas(32) std::array<std::int16_t, raster::kSamples> grades_;

@@ -32,6 +32,14 @@ inline constexpr int kParts = 16 / kRowsPerPart;
 
 HWY_INLINE Floats splat(float value) { return hn::Set(FloatTag(), value); }
 
+/// Bit i is lane i.
+template <class Tag>
+HWY_INLINE unsigned lane_bits(Tag d, hn::Mask<Tag> lanes) {
+  std::array<std::uint8_t, 8> bits;
+  hn::StoreMaskBits(d, lanes, bits.data());
+  return bits[0];
+}
+
 /// A `Mask` in one vector, or in two.
 struct Bits {
   Rows parts[kParts];

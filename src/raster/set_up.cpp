@@ -5,21 +5,24 @@
 namespace sheer::raster {
 namespace {
 
-// `from` and `to` are in pixels from the tile's corner; the triangle is on the right when going from one to the other,
-// if `clockwise`. Written without branches, which would be taken at random.
-Edge make_edge(glm::dvec2 from, glm::dvec2 to, bool clockwise) {
-  const glm::dvec2 step = to - from;
-  const bool level = step.y == 0, downwards = step.y > 0;
-  const glm::dvec2 upper = downwards ? from : to;
-  const double dx_dy = level ? 0 : step.x / step.y;
+// The triangle is on the right when going from one vertex to the other, if `clockwise`. The choices are made on
+// integers, where they need no branch; they would be taken at random.
+[[gnu::always_inline]] inline Edge make_edge(const ScreenVertex& from, const ScreenVertex& to, bool clockwise,
+                                             glm::ivec2 tile_corner) {
+  const int step_x = to.x - from.x, step_y = to.y - from.y;
+  const int downwards = -static_cast<int>(step_y > 0), level = -static_cast<int>(step_y == 0);
+  const int upper_x = to.x - (step_x & downwards) - tile_corner.x,
+            upper_y = to.y - (step_y & downwards) - tile_corner.y;
+  const double dx_dy = static_cast<double>(step_x & ~level) / (step_y | level);
   // The anchor is the upper vertex, where the crossing is then exact, unless that is above the tile.
-  const double y = std::max(upper.y, 0.0);
-  return {static_cast<float>(upper.x + (y - upper.y) * dx_dy),
-          static_cast<float>(y),
+  const int anchor_y = std::max(upper_y, 0);
+  constexpr float kPixels = 1 / kSubpixels;
+  return {static_cast<float>(upper_x + (anchor_y - upper_y) * dx_dy) * kPixels,
+          static_cast<float>(anchor_y) * kPixels,
           static_cast<float>(dx_dy),
-          static_cast<float>(upper.y),
-          static_cast<float>(std::max(from.y, to.y)),
-          (level ? step.x > 0 : !downwards) == clockwise};
+          static_cast<float>(upper_y) * kPixels,
+          static_cast<float>(upper_y + std::abs(step_y)) * kPixels,
+          ((step_x & level) - step_y > 0) == clockwise};
 }
 
 Plane to_plane(const glm::dvec3& p) {
@@ -38,7 +41,10 @@ TileTriangle Binner::set_up(BinEntry entry, int tile_x, int tile_y) const {
   const NearnessRange range = nearness_range(entry);
 
   TileTriangle t;
-  t.edges = {make_edge(p0, p1, area > 0), make_edge(p1, p2, area > 0), make_edge(p2, p0, area > 0)};
+  const glm::ivec2 corner = glm::ivec2(tile_x, tile_y) * (kTileSide << kSubpixelBits);
+  t.edges[0] = make_edge(*c[0], *c[1], area > 0, corner);
+  t.edges[1] = make_edge(*c[1], *c[2], area > 0, corner);
+  t.edges[2] = make_edge(*c[2], *c[0], area > 0, corner);
   t.nearest = range.nearest;
   t.farthest = range.farthest;
   t.left = static_cast<float>(std::min(p0.x, std::min(p1.x, p2.x)));
@@ -48,7 +54,8 @@ TileTriangle Binner::set_up(BinEntry entry, int tile_x, int tile_y) const {
   t.draw = entry.draw;
   t.index = index(entry);
   t.back_facing = draws_[entry.draw].is_back(area);
-  std::copy_n(draws_[entry.draw].indices + std::size_t{3} * t.index, 3, t.interpolants.vertices.begin());
+  const std::uint32_t* indices = draws_[entry.draw].indices + std::size_t{3} * t.index;
+  t.interpolants.vertices = {indices[0], indices[1], indices[2]};
 
   // The weights of corners 1 and 2 on the screen, as (dx, dy, origin).
   const double scale = kSubpixels * kSubpixels / static_cast<double>(area);

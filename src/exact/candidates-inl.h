@@ -1,0 +1,154 @@
+// Lists the pixels of one triangle that may become fragments. Included once for each Highway target.
+#if defined(SHEER_EXACT_CANDIDATES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_EXACT_CANDIDATES_INL_H
+#undef SHEER_EXACT_CANDIDATES_INL_H
+#else
+#define SHEER_EXACT_CANDIDATES_INL_H
+#endif
+
+#include <algorithm>
+#include <bit>
+
+#include "exact/batch-inl.h"
+#include "exact/cutout-inl.h"
+#include "raster/coverage-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::exact::HWY_NAMESPACE {
+using namespace raster::HWY_NAMESPACE;
+
+/// Hands out a mask's points in order.
+class Points {
+ public:
+  /// Listed ahead, four words in one loop, so that the caller's loop has a single exit to mispredict.
+  HWY_INLINE explicit Points(const Bits& bits) {
+    const Mask mask = to_mask(bits);
+    for (int i = 0; i < 4; ++i) {
+      std::uint64_t rest = word(mask, i);
+      std::uint8_t* out = &points_[count_];
+      count_ += std::popcount(rest);
+      do {
+#pragma GCC unroll 8
+        for (int k = 0; k < 8; ++k, rest &= rest - 1)
+          *out++ = static_cast<std::uint8_t>(64 * i + std::countr_zero(rest));
+      } while (rest != 0);
+    }
+  }
+  const std::uint8_t* begin() const { return points_.data(); }
+  const std::uint8_t* end() const { return begin() + count_; }
+
+ private:
+  int count_ = 0;
+  std::array<std::uint8_t, kTilePixels + 8> points_;
+};
+
+/// Bounds on the nearness of a surface within each pixel.
+struct DepthBounds {
+  raster::Plane plane;
+  float spread;           // from a pixel's centre to its corners
+  float lowest, highest;  // of the whole surface
+  float tolerance;
+
+  HWY_INLINE DepthBounds(const raster::Plane& nearness, float farthest, float nearest, float slack)
+      : plane(nearness),
+        spread((std::abs(plane.dx) + std::abs(plane.dy)) / 2),
+        lowest(farthest),
+        highest(nearest),
+        tolerance(slack) {}
+
+  HWY_INLINE raster::NearnessRange at(int pixel) const {
+    const float centre = plane.at(kCentres.x[pixel], kCentres.y[pixel]);
+    return {std::min(std::max(centre + spread, lowest), highest) + tolerance,
+            std::min(std::max(centre - spread, lowest), highest) - tolerance};
+  }
+};
+
+struct Candidates {
+  template <class T>
+  using List = std::array<T, kTilePixels + 8>;
+
+  int whole_count = 0, part_count = 0;
+  alignas(32) List<std::int32_t> wholes, parts;  // pixels
+  List<Mask> samples;                            // of the parts
+
+  HWY_INLINE void clear() { whole_count = part_count = 0; }
+  HWY_INLINE bool empty() const { return whole_count + part_count == 0; }
+
+  HWY_INLINE void add_part(int pixel, const Bits& covered) {
+    parts[part_count] = pixel;
+    store(covered, samples[part_count]);
+    part_count += is_empty(covered) ? 0 : 1;
+  }
+
+  HWY_INLINE void list_wholes(const Bits& pixels) {
+    for (const int pixel : Points(pixels)) wholes[whole_count++] = pixel;
+  }
+
+  /// `shape.samples(x, y)` gives what it covers of a pixel.
+  template <class Shape>
+  HWY_INLINE void list_parts(const Bits& pixels, const Shape& shape) {
+    int count = 0;
+    for (const int pixel : Points(pixels)) {
+      const Bits covered = shape.samples(pixel % kTileSide, pixel / kTileSide);
+      parts[count] = pixel;
+      store(covered, samples[count]);
+      count += is_empty(covered) ? 0 : 1;
+    }
+    part_count = count;
+  }
+
+  /// Leaves the samples that pass the test, which has begun on their triangle.
+  HWY_INLINE void cut_out(CutoutTest& test) {
+    if (part_count > 0) cut_parts(test);
+    if (whole_count > 0) cut_wholes(test);
+  }
+
+ private:
+  HWY_NOINLINE void cut_parts(CutoutTest& test) {
+    alignas(32) List<float> xs, ys;
+    const int count = part_count;
+    for (int i = 0; i < count; ++i) {
+      const Spot spot = part_of_pixel(parts[i], load(samples[i]));
+      xs[i] = spot.x, ys[i] = spot.y;
+    }
+    hn::StoreU(splat(xs[0]), FloatTag(), &xs[count]);
+    hn::StoreU(splat(ys[0]), FloatTag(), &ys[count]);
+    for (int i = 0; i < count; i += kLanes) test.survey(hn::Load(FloatTag(), &xs[i]), hn::Load(FloatTag(), &ys[i]), i);
+    part_count = 0;
+    for (int i = 0; i < count; ++i) {
+      if (test.verdict(i) == CutoutTest::kFails) continue;
+      add_part(parts[i],
+               load(samples[i]) & (test.verdict(i) == CutoutTest::kPasses ? all_bits() : test.passing_samples(i)));
+    }
+  }
+
+  HWY_NOINLINE void cut_wholes(CutoutTest& test) {
+    const IntTag d;
+    alignas(32) List<std::int32_t> mixed;  // places in the survey
+    const int count = whole_count;
+    int mixed_count = 0;
+    std::array<std::uint64_t, kTilePixels / 64> passing{};
+    hn::StoreU(hn::Set(d, wholes[0]), d, &wholes[count]);
+    for (int i = 0; i < count; i += kLanes) {
+      const Ints pixels = hn::Load(d, &wholes[i]);
+      const Floats x = hn::ConvertTo(FloatTag(), hn::And(pixels, hn::Set(d, kTileSide - 1))) + splat(0.5F);
+      const Floats y = hn::ConvertTo(FloatTag(), hn::ShiftRight<4>(pixels)) + splat(0.5F);
+      const Ints verdicts =
+          hn::IfThenElse(hn::FirstN(d, count - i), test.survey(x, y, i), hn::Set(d, CutoutTest::kFails));
+      mixed_count += static_cast<int>(hn::CompressStore(
+          hn::Iota(d, 0) + hn::Set(d, i), hn::Gt(verdicts, hn::Set(d, CutoutTest::kPasses)), d, &mixed[mixed_count]));
+      passing[i / 64] |= std::uint64_t{lane_bits(d, hn::Eq(verdicts, hn::Set(d, CutoutTest::kPasses)))} << i % 64;
+    }
+    for (int i = 0; i < mixed_count; ++i) add_part(wholes[mixed[i]], test.passing_samples(mixed[i]));
+    whole_count = 0;
+    for (int i = 0; i < kTilePixels / 64; ++i) {
+      for (std::uint64_t rest = passing[i]; rest != 0; rest &= rest - 1)
+        wholes[whole_count++] = wholes[64 * i + std::countr_zero(rest)];
+    }
+  }
+};
+
+}  // namespace sheer::exact::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cmath>
+#include <tuple>
+
+#include "exact/tile.h"
+
+namespace sheer::exact {
+
+/// Of two coplanar fragments, the greater is on top: a blended one over an opaque one, or else the one drawn later.
+inline auto tie_rank(const Tile& tile, const Fragment& fragment) {
+  const raster::TileTriangle& triangle = tile.triangles[fragment.triangle];
+  return std::tuple(!fragment.is_opaque(), triangle.draw, triangle.index);
+}
+
+/// Positive where `challenger` is in front of `holder`, from the pixel's top left corner.
+inline raster::Plane lead_over(const Tile& tile, int pixel, const Fragment& challenger, const Fragment& holder) {
+  const raster::Plane &a = tile.triangles[challenger.triangle].nearness, &b = tile.triangles[holder.triangle].nearness;
+  raster::Plane lead{a.dx - b.dx, a.dy - b.dy, a.origin - b.origin};
+  lead.origin = lead.at(kCentres.x[pixel] - 0.5F, kCentres.y[pixel] - 0.5F);
+  const float tolerance = tile.tolerances[challenger.triangle] + tile.tolerances[holder.triangle];
+  // Nearly parallel surfaces may be coplanar. Where they plainly cross, a bias would only move the crossing.
+  if (std::abs(lead.dx) + std::abs(lead.dy) < 16 * tolerance) {
+    lead.origin += tie_rank(tile, challenger) > tie_rank(tile, holder) ? tolerance : -tolerance;
+  }
+  return lead;
+}
+
+}  // namespace sheer::exact

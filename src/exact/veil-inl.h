@@ -1,0 +1,128 @@
+// Composites whole layers a vector of pixels at a time. Included once for each Highway target.
+#if defined(SHEER_EXACT_VEIL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_EXACT_VEIL_INL_H
+#undef SHEER_EXACT_VEIL_INL_H
+#else
+#define SHEER_EXACT_VEIL_INL_H
+#endif
+
+#include "core/color.h"
+#include "exact/batch-inl.h"
+#include "exact/candidates-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::exact::HWY_NAMESPACE {
+using namespace raster::HWY_NAMESPACE;
+
+/// Smoke, sprites and stacked panes are flat layers that come in strict depth order. Wherever one fills a pixel it
+/// needs no fragment: it goes under the veil, the sum of such layers since that pixel's last fragment. The veil becomes
+/// a fragment itself only when something else follows it there.
+class Veil {
+ public:
+  Veil(const Frame& frame, Tile& tile) : frame_(frame), tile_(tile) {}
+
+  /// The tile's batch must be empty.
+  void add_layer(std::uint32_t triangle, const Surface& surface, const Bits& pixels) {
+    if (is_empty(veiled_)) {
+      for (Channel& channel : channels_) channel.fill(0);
+    }
+    veiled_ = veiled_ | pixels;
+    const Mask mask = to_mask(pixels);
+    std::array<std::uint8_t, kTilePixels / kGroup> groups;
+    std::memcpy(groups.data(), &mask, groups.size());
+    if (!surface.traits.constant) shade_groups(triangle, groups);
+
+    const FloatTag d;
+    const PremulRgba same = surface.traits.constant.value_or(PremulRgba{});
+    const shade::Colors& shaded = tile_.shaded;
+    for (int group = 0, next = 0; group < kTilePixels / kGroup; ++group) {
+      if (groups[group] == 0) continue;
+      for (int lane = 0; lane < kGroup; lane += kLanes, next += kLanes) {
+        const int at = group * kGroup + lane;
+        const std::array<std::uint8_t, 8> bits{static_cast<std::uint8_t>(groups[group] >> lane)};
+        const auto inside = hn::LoadMaskBits(d, bits.data());
+        const Floats through = splat(1) - hn::Load(d, &channels_[3][at]);
+        const auto under = [&](Channel& channel, const float* own, float constant) HWY_ATTR {
+          const Floats layer =
+              hn::IfThenElseZero(inside, surface.traits.constant ? splat(constant) : hn::Load(d, own + next));
+          hn::Store(hn::MulAdd(through, layer, hn::Load(d, &channel[at])), d, &channel[at]);
+        };
+        under(channels_[0], shaded.r.data(), same.r);
+        under(channels_[1], shaded.g.data(), same.g);
+        under(channels_[2], shaded.b.data(), same.b);
+        under(channels_[3], shaded.a.data(), same.a);
+      }
+    }
+  }
+
+  /// Whether nothing more could show through any pixel.
+  bool is_closed() const {
+    if (!is_full(veiled_) || channels_[3][0] < 1 - kLeastTransmittance) return false;
+    return std::ranges::all_of(channels_[3], [](float alpha) { return alpha >= 1 - kLeastTransmittance; });
+  }
+
+  /// Makes fragments of the veil in `pixels`. `nearness` lies behind all fragments so far, and before all to come.
+  /// The tile's batch must be empty.
+  HWY_INLINE void lift(const Bits& pixels, float nearness) {
+    if (covers(pixels)) lift_veiled(pixels & veiled_, nearness);
+  }
+  HWY_INLINE bool covers(const Bits& pixels) const { return !is_empty(pixels & veiled_); }
+
+  /// What is left lies behind every fragment, so it goes straight over the background.
+  void drop_on_background() {
+    if (is_empty(veiled_)) return;
+    for (int pixel = 0; pixel < kTilePixels; ++pixel) tile_.colors[pixel] = over(color(pixel), tile_.colors[pixel]);
+  }
+
+ private:
+  using Channel = std::array<float, kTilePixels>;
+  static constexpr int kGroup = shade::kMaxLanes;
+
+  PremulRgba color(int pixel) const {
+    return {channels_[0][pixel], channels_[1][pixel], channels_[2][pixel], channels_[3][pixel]};
+  }
+
+  void shade_groups(std::uint32_t triangle, const std::array<std::uint8_t, kTilePixels / kGroup>& groups) {
+    const FloatTag d;
+    shade::Fragments& batch = tile_.batch;
+    int count = 0;
+    for (int group = 0; group < kTilePixels / kGroup; ++group) {
+      if (groups[group] == 0) continue;
+      for (int at = group * kGroup; at < (group + 1) * kGroup; at += kLanes, count += kLanes) {
+        hn::Store(hn::Load(d, &kCentres.x[at]), d, &batch.x[count]);
+        hn::Store(hn::Load(d, &kCentres.y[at]), d, &batch.y[count]);
+        hn::Store(splat(1), d, &batch.side[count]);
+        hn::Store(hn::Set(hn::RebindToUnsigned<FloatTag>(), triangle), hn::RebindToUnsigned<FloatTag>(),
+                  &batch.triangle[count]);
+      }
+    }
+    batch.count = count;
+    shade_batch(frame_, tile_);
+  }
+
+  void lift_veiled(const Bits& pixels, float nearness) {
+    const auto triangle = static_cast<std::uint32_t>(tile_.triangles.size());
+    tile_.triangles.append() = {};
+    tile_.triangles[triangle].nearness.origin = nearness;
+    tile_.triangles[triangle].draw = kNoDraw;
+    tile_.tolerances.append() = 0;
+    for (const int pixel : Points(pixels)) {
+      const auto paint = static_cast<std::uint32_t>(tile_.paints.size());
+      tile_.paints.append() = color(pixel);
+      tile_.fragments[pixel].append() = {to_mask(all_bits()), nearness,      nearness, triangle, paint,
+                                         Finish::translucent, Outline::whole};
+      for (Channel& channel : channels_) channel[pixel] = 0;
+    }
+    veiled_ = without(veiled_, pixels);
+  }
+
+  const Frame& frame_;
+  Tile& tile_;
+  Bits veiled_ = no_bits();
+  alignas(32) std::array<Channel, 4> channels_;
+};
+
+}  // namespace sheer::exact::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,7 +1,5 @@
 #include "sheer/image.h"
 
-#include <algorithm>
-#include <cctype>
 #include <string>
 
 #include "api/pixels.h"
@@ -10,20 +8,12 @@
 #include "io/image/convert.h"
 #include "io/image/decode.h"
 #include "io/image/encode.h"
+#include "io/text.h"
 
 namespace sheer {
-namespace {
-
-Bitmap load_bitmap(const std::filesystem::path& path, const Limits& limits) {
-  const std::vector<std::uint8_t> bytes = io::read_file(path);
-  return in_context(path.string(), [&] { return io::decode_image(bytes, limits); });
-}
-
-}  // namespace
 
 ImageFormat image_format(const std::filesystem::path& path) {
-  std::string extension = path.extension().string();
-  std::ranges::transform(extension, extension.begin(), [](unsigned char c) { return std::tolower(c); });
+  const std::string extension = io::ascii_lower(path.extension().string());
   if (extension == ".png") return ImageFormat::png;
   if (extension == ".jpg" || extension == ".jpeg") return ImageFormat::jpeg;
   if (extension == ".webp") return ImageFormat::webp;
@@ -32,11 +22,12 @@ ImageFormat image_format(const std::filesystem::path& path) {
 }
 
 Pixels load_pixels(const std::filesystem::path& path, const Limits& limits) {
-  return pixels_of(load_bitmap(path, limits));
+  const std::vector<std::uint8_t> bytes = io::read_file(path);
+  return in_context(path.string(), [&] { return io::decode_image(bytes, limits); });
 }
 
 Image load_image(const std::filesystem::path& path, ColorSpace space, const Limits& limits) {
-  return io::image_from_bitmap(load_bitmap(path, limits), space);
+  return io::image_from_bitmap(load_pixels(path, limits), space);
 }
 
 void save_image(const Image& image, const std::filesystem::path& path, const SaveOptions& options) {
@@ -46,18 +37,22 @@ void save_image(const Image& image, const std::filesystem::path& path, const Sav
 
 void save_pixels(const Pixels& pixels, const std::filesystem::path& path, const SaveOptions& options) {
   const ImageFormat format = image_format(path);
-  io::write_file(path, in_context(path.string(), [&] { return io::encode(checked(pixels), format, options); }));
+  check_samples(pixels);
+  io::write_file(path, in_context(path.string(), [&] { return io::encode(pixels, format, options); }));
 }
 
 std::vector<std::uint8_t> encode_image(const Image& image, ImageFormat format, const SaveOptions& options) {
   return io::encode(image, format, options);
 }
 
-Image to_image(const Pixels& pixels, ColorSpace space) { return io::image_from_bitmap(checked(pixels), space); }
+Image to_image(const Pixels& pixels, ColorSpace space) {
+  check_samples(pixels);
+  return io::image_from_bitmap(pixels, space);
+}
 
 Pixels to_pixels(const Image& image, int bit_depth) {
   if (bit_depth != 8 && bit_depth != 16 && bit_depth != 32) fail("the bit depth is 8, 16 or 32, not {}", bit_depth);
-  return pixels_of(io::bitmap_from_image(image, bit_depth));
+  return io::bitmap_from_image(image, bit_depth);
 }
 
 }  // namespace sheer

@@ -5,6 +5,7 @@
 #include "api/pixels.h"
 #include "core/fail.h"
 #include "core/parallel.h"
+#include "gl/compose.h"
 #include "layers/compositor.h"
 #include "layers/source.h"
 
@@ -12,8 +13,10 @@ namespace sheer {
 
 LayerImage::LayerImage(Image image) : state_(std::make_shared<State>(std::move(image))) {}
 
-LayerImage::LayerImage(Pixels pixels, bool premultiplied)
-    : state_(std::make_shared<State>(checked(std::move(pixels)), premultiplied)) {}
+LayerImage::LayerImage(Pixels pixels, bool premultiplied) {
+  check_samples(pixels);
+  state_ = std::make_shared<State>(std::move(pixels), premultiplied);
+}
 
 Size LayerImage::size() const { return state_ ? state_->size() : Size{}; }
 
@@ -24,8 +27,14 @@ void compose(const Composition& composition, const ComposeOptions& options, Imag
     fail("the picture is {}x{}, above the limit of {} pixels", width, height, options.limits.pixels);
   }
   if (out.width() != width || out.height() != height) out = Image(width, height);
-  if (options.backend == Backend::gl) fail("layers cannot be drawn with OpenGL");
-  with_threads(options.threads, [&] { layers::compose_on_cpu(composition, out); });
+  with_threads(options.threads, [&] {
+    if (options.backend == Backend::gl) {
+      gl::compose(layers::draws_of(composition), out);
+    } else {
+      layers::compose_on_cpu(composition, out);
+    }
+  });
+  out.set_space(composition.color_space);
 }
 
 Image compose(const Composition& composition, const ComposeOptions& options) {

@@ -1,22 +1,16 @@
 #pragma once
 
-#include <utility>
-
-#include "core/bitmap.h"
 #include "core/fail.h"
 #include "sheer/image.h"
 
 namespace sheer {
 
 /// Throws `Error` if the samples do not fit the size.
-inline Bitmap checked(Pixels pixels) {
+inline void check_samples(const Pixels& pixels) {
   const std::size_t count = std::visit([](const auto& samples) { return samples.size(); }, pixels.samples);
   if (pixels.width < 0 || pixels.height < 0 || count != std::size_t{4} * pixels.width * pixels.height) {
     fail("{} samples do not make {}x{} pixels of four each", count, pixels.width, pixels.height);
   }
-  return {pixels.width, pixels.height, std::move(pixels.samples)};
 }
-
-inline Pixels pixels_of(Bitmap bitmap) { return {bitmap.width, bitmap.height, std::move(bitmap.samples)}; }
 
 }  // namespace sheer

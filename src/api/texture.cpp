@@ -6,7 +6,6 @@
 #include "api/pixels.h"
 #include "core/fail.h"
 #include "core/parallel.h"
-#include "io/image/convert.h"
 #include "texture/repair/alpha.h"
 #include "texture/repair/bleed.h"
 #include "texture/repair/check.h"
@@ -22,6 +21,7 @@ bool has_floats(const Pixels& pixels) { return std::holds_alternative<std::vecto
 template <class Tool>
 auto run(const Pixels& pixels, const TextureOptions& options, const Tool& tool) {
   if (pixels.width < 1 || pixels.height < 1) fail("a texture cannot be {}x{}", pixels.width, pixels.height);
+  check_samples(pixels);
   if (options.bit_depth && options.bit_depth != 8 && options.bit_depth != 16) {
     fail("the bit depth is 8 or 16, not {}", *options.bit_depth);
   }
@@ -30,10 +30,10 @@ auto run(const Pixels& pixels, const TextureOptions& options, const Tool& tool) 
   }
   std::invoke_result_t<Tool, Bitmap, int> result;
   with_threads(options.threads, [&] {
-    Bitmap bitmap = checked(pixels);
-    if (has_floats(pixels)) bitmap = io::bitmap_from_image(io::image_from_bitmap(bitmap, ColorSpace::linear), 16);
+    const Bitmap converted = has_floats(pixels) ? to_pixels(to_image(pixels), 16) : Bitmap{};
+    const Bitmap& bitmap = has_floats(pixels) ? converted : pixels;
     const int bit_depth = options.bit_depth.value_or(texture::bit_depth_of(bitmap));
-    result = tool(std::move(bitmap), bit_depth);
+    result = tool(bitmap, bit_depth);
   });
   return result;
 }
@@ -44,40 +44,35 @@ ColorSpace blending_space(const TextureOptions& options) { return options.color_
 
 Pixels premultiply_texture(const Pixels& texture, const TextureOptions& options) {
   return run(texture, options, [&](const Bitmap& bitmap, int /*bit_depth*/) {
-    return pixels_of(texture::premultiplied(bitmap, blending_space(options), options.bit_depth.value_or(16)));
+    return texture::premultiplied(bitmap, blending_space(options), options.bit_depth.value_or(16));
   });
 }
 
 Pixels unpremultiply_texture(const Pixels& texture, const TextureOptions& options) {
-  return run(texture, options, [&](Bitmap bitmap, int bit_depth) {
+  return run(texture, options, [&](const Bitmap& bitmap, int bit_depth) {
     // Floats were premultiplied, and have just been made straight.
-    return pixels_of(has_floats(texture) ? texture::with_bit_depth(std::move(bitmap), bit_depth)
-                                         : texture::unpremultiplied(bitmap, blending_space(options), bit_depth));
+    return has_floats(texture) ? texture::with_bit_depth(bitmap, bit_depth)
+                               : texture::unpremultiplied(bitmap, blending_space(options), bit_depth);
   });
 }
 
 Pixels bleed_texture(const Pixels& texture, const TextureOptions& options) {
-  return run(texture, options, [](Bitmap bitmap, int bit_depth) {
-    bitmap = texture::with_bit_depth(std::move(bitmap), bit_depth);
-    texture::bleed(bitmap);
-    return pixels_of(std::move(bitmap));
+  return run(texture, options, [](const Bitmap& bitmap, int bit_depth) {
+    Bitmap bled = texture::with_bit_depth(bitmap, bit_depth);
+    texture::bleed(bled);
+    return bled;
   });
 }
 
 Pixels texture_from_additive(const Pixels& texture, const TextureOptions& options) {
   return run(texture, options, [&](const Bitmap& bitmap, int bit_depth) {
-    return pixels_of(texture::from_additive(bitmap, blending_space(options), bit_depth));
+    return texture::from_additive(bitmap, blending_space(options), bit_depth);
   });
 }
 
 std::vector<Pixels> make_mips(const Pixels& texture, const TextureOptions& options) {
   return run(texture, options, [&](const Bitmap& bitmap, int bit_depth) {
-    std::vector<Pixels> levels;
-    const ColorSpace space = options.color_space.value_or(ColorSpace::linear);
-    for (Bitmap& level : texture::mip_levels(bitmap, space, bit_depth, options.cutoff)) {
-      levels.push_back(pixels_of(std::move(level)));
-    }
-    return levels;
+    return texture::mip_levels(bitmap, options.color_space.value_or(ColorSpace::linear), bit_depth, options.cutoff);
   });
 }
 

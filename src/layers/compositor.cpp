@@ -85,7 +85,6 @@ std::uint64_t compose_on_cpu(const Composition& composition, Image& out) {
     const PixelBox box = overlap({left, top, left + kStripWidth, top + kTileHeight}, {0, 0, out.width(), out.height()});
     blended += compose_strip(box, draws_by_row[row], *worker, out);
   });
-  out.set_space(composition.color_space);
   return blended;
 }
 

@@ -7,6 +7,8 @@
 #define SHEER_LAYERS_SOURCES_INL_H
 #endif
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <cstring>
 
@@ -54,11 +56,13 @@ class PackedSource {
     bytes_ = bytes.data();
     offset_ = 4 * (std::ptrdiff_t{top_ + y} * source_.size().width + left_);
     const std::ptrdiff_t begin = offset_ + 4 * span.begin, end = offset_ + 4 * span.end;
+    const std::ptrdiff_t ahead = std::ptrdiff_t{4} * kRowsAhead * source_.size().width;
+    bytes_ahead_ = bytes_ + (end + ahead <= std::ssize(bytes) ? ahead : 0);
     if (HWY_LIKELY(begin >= 0 && end <= std::ssize(bytes))) return;
     const std::ptrdiff_t first = std::max<std::ptrdiff_t>(begin, 0), last = std::min(end, std::ssize(bytes));
     std::memset(scratch_ + 4 * span.begin, 0, end - begin);
     std::memcpy(scratch_ + (first - offset_), bytes_ + first, last - first);
-    bytes_ = scratch_;
+    bytes_ = bytes_ahead_ = scratch_;
     offset_ = 0;
   }
 
@@ -70,6 +74,8 @@ class PackedSource {
 
   /// `dst + at(x, coverage * (1 - dst.a))` in the fewest operations, since crowds of sprites spend their time here.
   HWY_INLINE Rgba behind(const Rgba& dst, int x, V coverage) const {
+    // A row within a tile is too short for the processor to fetch ahead by itself.
+    hwy::Prefetch(bytes_ahead_ + (offset_ + 4 * x));
     const Rgba texel = texel_at(x);
     const V alpha = texel.a * coverage, shown = hn::NegMulAdd(dst.a, alpha, alpha);
     return {hn::MulAdd(texel.r * scale_.r, shown, dst.r), hn::MulAdd(texel.g * scale_.g, shown, dst.g),
@@ -85,11 +91,13 @@ class PackedSource {
             hn::ConvertTo(d, words & hn::Set(di, 0xff0000)), hn::ConvertTo(d, top_byte) * hn::Set(d, 1.0F / 255)};
   }
 
+  static constexpr int kRowsAhead = 3;
+
   Rgba scale_;
   const Source& source_;
   int left_, top_;
   std::uint8_t* scratch_;
-  const std::uint8_t* bytes_ = nullptr;
+  const std::uint8_t *bytes_ = nullptr, *bytes_ahead_ = nullptr;
   std::ptrdiff_t offset_ = 0;
 };
 

@@ -1,0 +1,65 @@
+#include "cli/command.h"
+#include "cli/console.h"
+#include "cli/pictures.h"
+#include "cli/render_flags.h"
+#include "sheer/error.h"
+#include "sheer/layers.h"
+
+namespace sheer::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct ComposeSettings {
+  fs::path file, output;
+  std::optional<StraightRgba> background;
+  LoadOptions load;
+  ComposeOptions compose;
+  SaveOptions save;
+};
+
+int run_compose(ComposeSettings& settings) {
+  check_output_format(settings.output, settings.save);
+  LayerFile file = load_layers(settings.file, settings.load, settings.compose.threads);
+  for (const std::string& warning : file.warnings) warn(warning);
+  for (const fs::path& input : file.files) {
+    std::error_code absent;
+    if (fs::equivalent(input, settings.output, absent)) {
+      throw Error(settings.output.string() + ": the layers were read from this file: choose another name with -o");
+    }
+  }
+  if (settings.background) file.composition.background = *settings.background;
+  settings.compose.limits = settings.load.limits;
+  Image picture;
+  try {
+    compose(file.composition, settings.compose, picture);
+  } catch (const Error& error) {
+    throw Error(settings.file.string() + ": " + error.what());
+  }
+  save_image(picture, settings.output, settings.save);
+  return kDone;
+}
+
+void define_compose(Command& command) {
+  auto& settings = command.settings<ComposeSettings>();
+  command.summary = "Draw 2D layers, the front one first";
+  command.description =
+      "Reads a JSON list of images, fills, polygons and 3D scenes, and draws it from front to back into one target, "
+      "so that a single layer can clip, fade or shadow all that is in front of it.";
+  command.examples = {{"Draw a layer file", "sheer compose layers.json -o picture.png"},
+                      {"On white, as a JPEG", "sheer compose layers.json -o picture.jpg --background white"}};
+  command.argument("FILE", settings.file, "A layer file");
+  command.option("-o,--output", "OUT", settings.output, "A .png, .webp, .jpg or .exr file").required();
+  command.option("--background", "COLOR", settings.background, "Behind the layers (default: the file's, or clear)");
+  add_save_flags(command, settings.save);
+  command.choice("--backend", "NAME", settings.compose.backend, backend_choices(),
+                 "What blends the layers; 3D scenes are rendered on the CPU (default: cpu)");
+  add_threads_flag(command, settings.compose.threads);
+  add_load_flags(command, settings.load);
+  command.run = [&] { return run_compose(settings); };
+}
+
+const Registration compose_registration("compose", define_compose);
+
+}  // namespace
+}  // namespace sheer::cli

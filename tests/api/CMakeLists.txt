@@ -1,0 +1,1 @@
+sheer_test(api sheer_api)

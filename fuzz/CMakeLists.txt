@@ -1,0 +1,14 @@
+# A project of its own, since libFuzzer needs Clang. fuzz/run builds and runs it.
+cmake_minimum_required(VERSION 3.25)
+project(sheer_fuzz LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
+set(SHEER_AVX512 OFF)
+add_subdirectory(.. sheer EXCLUDE_FROM_ALL)
+
+foreach(target gltf scene layers)
+  add_executable(fuzz_${target} ${target}.cpp common.cpp)
+  target_link_libraries(fuzz_${target} PRIVATE sheer_io)
+  target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer,address,undefined)
+endforeach()

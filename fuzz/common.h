@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "scene/view.h"
+#include "sheer/scene.h"
+
+namespace sheer::fuzz {
+
+/// Limits low enough that any input within them is quick, and a root of `folder`.
+LoadOptions small_options(const std::filesystem::path& folder);
+
+/// Frames the draws, and aborts unless they are as the renderers assume.
+void check_drawable(std::vector<scene::Draw> draws);
+
+}  // namespace sheer::fuzz

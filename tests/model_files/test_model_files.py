@@ -1,0 +1,208 @@
+"""Whole runs of the command on model files: compressed twins, framing, and refusals under a cap on memory."""
+
+import base64
+import json
+import resource
+import shutil
+import struct
+import subprocess
+import zipfile
+import zlib
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from harness import BUILD, pixels, run_sheer, write_card, write_texture
+
+
+def picture(model, *flags):
+    out = model.with_name(model.name + ".png")
+    run_sheer("render", model, "-o", out, "--size", "96x96", "--strict", *flags)
+    rgba = pixels(out).astype(float)
+    return np.dstack([rgba[..., :3] * rgba[..., 3:] / 255, rgba[..., 3]])
+
+
+def assert_alike(a, b, rms):
+    assert a[..., 3].mean() > 20
+    assert np.sqrt(np.mean((a - b) ** 2)) <= rms
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"needs {program}")
+
+
+def ring(steps=24):
+    """A torus: positions, normals, texture coordinates and triangles."""
+    u, v = (axis.ravel() for axis in np.meshgrid(*[np.linspace(0, 1, steps + 1)] * 2))
+    a, b = 2 * np.pi * u, 2 * np.pi * v
+    normals = np.stack([np.cos(a) * np.cos(b), np.sin(a) * np.cos(b), np.sin(b)], 1)
+    positions = np.stack([np.cos(a), np.sin(a), 0 * a], 1) + 0.4 * normals
+    corners = [row * (steps + 1) + column for row in range(steps) for column in range(steps)]
+    triangles = [face for i in corners for face in ((i, i + 1, i + steps + 2), (i, i + steps + 2, i + steps + 1))]
+    return positions, normals, np.stack([u, v], 1), np.array(triangles)
+
+
+def data_uri(content):
+    return "data:application/octet-stream;base64," + base64.b64encode(content).decode()
+
+
+def ring_gltf(texture="stripes.png"):
+    positions, normals, uvs, triangles = ring()
+    arrays = [array.astype("<f4") for array in (positions, normals, uvs)] + [triangles.astype("<u4").reshape(-1, 1)]
+    return {
+        "asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2}, "indices": 3,
+                                    "material": 0}]}],
+        "materials": [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}, "metallicFactor": 0,
+                                                "roughnessFactor": 0.7}, "doubleSided": True}],
+        "textures": [{"source": 0}], "images": [{"uri": texture}],
+        "buffers": [{"byteLength": array.nbytes, "uri": data_uri(array.tobytes())} for array in arrays],
+        "bufferViews": [{"buffer": i, "byteLength": array.nbytes} for i, array in enumerate(arrays)],
+        "accessors": [{"bufferView": i, "componentType": 5125 if i == 3 else 5126, "count": len(array),
+                       "type": ["VEC3", "VEC3", "VEC2", "SCALAR"][i]} for i, array in enumerate(arrays)],
+    }
+
+
+def ring_obj(flip_v=True):
+    positions, normals, uvs, triangles = ring()
+    uvs = uvs * [1, -1] + [0, 1] if flip_v else uvs
+    lines = [" ".join([word, *(f"{number:.7f}" for number in row)])
+             for word, rows in (("v", positions), ("vn", normals), ("vt", uvs)) for row in rows]
+    return "\n".join(lines + ["f " + " ".join(f"{i}/{i}/{i}" for i in face + 1) for face in triangles]) + "\n"
+
+
+def save(path, gltf):
+    path.write_text(json.dumps(gltf))
+    return path
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("twins")
+    x, y = np.meshgrid(np.arange(32), np.arange(32))
+    Image.fromarray(np.dstack([x * 8, y * 8, x // 4 % 2 * 255]).astype("u1")).save(path / "stripes.png")
+    return path
+
+
+@pytest.fixture(scope="module")
+def plain(folder):
+    return picture(save(folder / "plain.gltf", ring_gltf()))
+
+
+@needs("gltfpack")
+@pytest.mark.parametrize("flags", [[], ["-c"], ["-cc"], ["-cf"], ["-cc", "-noq"]])
+def test_gltfpack_twin(folder, plain, flags):
+    subprocess.run(["gltfpack", "-i", folder / "plain.gltf", "-o", folder / "packed.glb", *flags], check=True)
+    assert_alike(plain, picture(folder / "packed.glb"), rms=1)
+
+
+@needs("draco_encoder")
+@pytest.mark.parametrize("level", ["0", "10"])
+def test_draco_twin(folder, plain, level):
+    (folder / "bare.obj").write_text(ring_obj(flip_v=False))
+    subprocess.run(["draco_encoder", "-i", folder / "bare.obj", "-o", folder / "ring.drc", "-cl", level,
+                    "-qp", "14", "-qt", "12", "-qn", "10"], check=True, capture_output=True)
+    gltf, size = ring_gltf(), (folder / "ring.drc").stat().st_size
+    gltf |= {"buffers": [{"byteLength": size, "uri": "ring.drc"}], "bufferViews": [{"buffer": 0, "byteLength": size}],
+             "extensionsRequired": ["KHR_draco_mesh_compression"]}
+    for accessor in gltf["accessors"]:
+        del accessor["bufferView"]
+    gltf["meshes"][0]["primitives"][0]["extensions"] = {
+        "KHR_draco_mesh_compression": {"bufferView": 0, "attributes": {"POSITION": 0, "TEXCOORD_0": 1, "NORMAL": 2}}}
+    assert_alike(plain, picture(save(folder / "draco.gltf", gltf)), rms=1)
+
+
+def test_webp_twin(folder, plain):
+    Image.open(folder / "stripes.png").save(folder / "stripes.webp", lossless=True)
+    gltf = ring_gltf("stripes.webp") | {"textures": [{"extensions": {"EXT_texture_webp": {"source": 0}}}],
+                                        "extensionsRequired": ["EXT_texture_webp"]}
+    assert_alike(plain, picture(save(folder / "webp.gltf", gltf)), rms=0)
+
+
+def test_obj_twin(folder, plain):
+    (folder / "ring.mtl").write_text("newmtl stripes\nmap_Kd stripes.png\n")
+    (folder / "ring.obj").write_text("mtllib ring.mtl\nusemtl stripes\n" + ring_obj())
+    assert_alike(plain, picture(folder / "ring.obj"), rms=0.5)
+
+
+def test_3mf_has_its_colour(tmp_path):
+    corners = "".join(f'<vertex x="{x}" y="{y}" z="0"/>' for x, y in ((0, 0), (9, 0), (0, 9)))
+    with zipfile.ZipFile(tmp_path / "part.3mf", "w", zipfile.ZIP_DEFLATED) as package:
+        package.writestr("_rels/.rels", '<Relationships><Relationship Target="/3D/3dmodel.model" Id="r" '
+                         'Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/></Relationships>')
+        package.writestr("3D/3dmodel.model", f"""<model unit="millimeter"><resources>
+            <basematerials id="1"><base name="red" displaycolor="#FF000080"/></basematerials>
+            <object id="2" type="model" pid="1" pindex="0"><mesh><vertices>{corners}</vertices>
+            <triangles><triangle v1="0" v2="1" v3="2"/></triangles></mesh></object>
+            </resources><build><item objectid="2"/></build></model>""")
+    red, green, _, alpha = picture(tmp_path / "part.3mf")[60, 30]
+    assert alpha == 128 and red > 3 * green
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e6])
+def test_any_scale_gives_the_same_picture(folder, plain, scale):
+    scaled = ring_gltf() | {"nodes": [{"mesh": 0, "scale": [scale] * 3}]}
+    assert_alike(plain, picture(save(folder / "scaled.gltf", scaled)), rms=0.1)
+
+
+def test_a_skin_that_scales_100_times_is_framed_whole(folder, plain):
+    gltf = ring_gltf()
+    count = gltf["accessors"][0]["count"]
+    weights = struct.pack("4f", 1, 0, 0, 0) * count
+    gltf["buffers"].append({"byteLength": len(weights), "uri": data_uri(weights)})
+    gltf["bufferViews"].append({"buffer": 4, "byteLength": len(weights)})
+    gltf["accessors"] += [{"componentType": 5121, "type": "VEC4", "count": count},
+                          {"bufferView": 4, "componentType": 5126, "type": "VEC4", "count": count}]
+    gltf["meshes"][0]["primitives"][0]["attributes"] |= {"JOINTS_0": 4, "WEIGHTS_0": 5}
+    gltf |= {"nodes": [{"mesh": 0, "skin": 0, "children": [1]}, {"scale": [100] * 3}], "skins": [{"joints": [1]}]}
+    assert_alike(plain, picture(save(folder / "skinned.gltf", gltf)), rms=0.1)
+
+
+def cut_glb(path):
+    path.write_bytes(b"glTF" + struct.pack("<III", 2, 4_000_000_000, 3_000_000_000) + b"JSON{")
+
+
+def huge_accessor(path):
+    gltf = ring_gltf()
+    gltf["accessors"][0]["count"] = 2_000_000_000
+    save(path, gltf)
+
+
+def huge_png(path):
+    chunks = [b"IHDR" + struct.pack(">IIBBBBB", 200_000, 200_000, 8, 6, 0, 0, 0), b"IDAT" + zlib.compress(b""), b"IEND"]
+    png = b"".join(struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    write_card(path, texture=data_uri(b"\x89PNG\r\n\x1a\n" + png))
+
+
+def many_instances(path):
+    node = {"mesh": 0, "extensions": {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 0}}}}
+    save(path, ring_gltf() | {"nodes": [node] * 2000, "scenes": [{"nodes": list(range(2000))}]})
+
+
+def deep_json(path):
+    path.write_text('{"asset": {"version": "2.0"}, "extras": ' + "[" * 100_000 + "]" * 100_000 + "}")
+
+
+def texture_outside(path):
+    write_texture(path.parent.parent / "private.png", "red")
+    write_card(path, texture="../private.png")
+
+
+def cap_memory():
+    # AddressSanitizer reserves terabytes of addresses.
+    if "-fsanitize=address" not in (BUILD / "CMakeCache.txt").read_text():
+        resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+
+
+@pytest.mark.parametrize("write, cause", [
+    (cut_glb, "cut short"), (huge_accessor, "2000000000 elements"), (huge_png, "200000x200000"),
+    (many_instances, "--max-triangles"), (deep_json, "--max-nesting"), (texture_outside, "--root")])
+def test_refused_within_4_gib(tmp_path, write, cause):
+    model, out = tmp_path / "upload/model.gltf", tmp_path / "out.png"
+    model.parent.mkdir()
+    write(model)
+    out.write_text("as it was")
+    error = run_sheer("render", model, "-o", out, code=1, preexec_fn=cap_memory).stderr
+    assert error.count("\n") == 1 and str(model) in error and cause in error
+    assert out.read_text() == "as it was"

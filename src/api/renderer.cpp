@@ -3,6 +3,7 @@
 #include "api/exact_frame.h"
 #include "api/shot.h"
 #include "core/parallel.h"
+#include "gl/executor.h"
 #include "ordered/executor.h"
 #include "sheer/render.h"
 
@@ -35,6 +36,7 @@ struct Renderer::State {
   api::ShotMaker shots;
   std::optional<exact::Renderer> exact;
   std::optional<ordered::Executor> cpu;
+  std::optional<gl::Executor> gl;
   std::vector<StageTime> stage_times;
 
   void render(const api::SceneData& data, const RenderOptions& options, Image& out) {
@@ -50,7 +52,11 @@ struct Renderer::State {
     } else {
       const ordered::Plan plan = ordered::make_plan(frame, *data.textures);
       stopwatch.lap("plan");
-      made(cpu).run(frame, plan, *data.textures, out, stopwatch);
+      if (options.backend == Backend::gl) {
+        made(gl).run(frame, plan, *data.textures, out, stopwatch);
+      } else {
+        made(cpu).run(frame, plan, *data.textures, out, stopwatch);
+      }
     }
     select_channels(options, out);
     stage_times = stopwatch.stages();

@@ -16,7 +16,7 @@ using scene::BlendOp;
 /// Whether the equation keeps alpha within 0 and 1, given such alphas: the forms of all the modes but `saturate`.
 bool is_bounded(const scene::BlendEquation& alpha) {
   using enum BlendFactor;
-  return alpha == kOver || alpha == scene::BlendEquation{one_minus_dst_alpha, one} ||
+  return alpha == ordered::kOver || alpha == scene::BlendEquation{one_minus_dst_alpha, one} ||
          alpha == scene::BlendEquation{zero, one} || alpha == scene::BlendEquation{zero, one_minus_src_alpha};
 }
 

@@ -23,6 +23,13 @@ void refuse_refraction(const ordered::Frame& frame) {
   }
 }
 
+int sample_count(AntiAliasing aa) {
+  if (aa != AntiAliasing::none && aa != AntiAliasing::msaa4) {
+    fail("the gl back end has no anti-aliasing {}; use none or msaa4, or the cpu back end", to_string(aa));
+  }
+  return aa == AntiAliasing::msaa4 ? 4 : 1;
+}
+
 TargetLayout layout_of(const ordered::Frame& frame, const ordered::Plan& plan) {
   const scene::View& view = frame.views.front().view;
   TargetLayout layout{view.width, view.height, sample_count(plan.aa), {}};
@@ -56,13 +63,6 @@ struct Device {
 };
 
 }  // namespace
-
-int sample_count(AntiAliasing aa) {
-  if (aa != AntiAliasing::none && aa != AntiAliasing::msaa4) {
-    fail("the gl back end has no anti-aliasing {}; use none or msaa4, or the cpu back end", to_string(aa));
-  }
-  return aa == AntiAliasing::msaa4 ? 4 : 1;
-}
 
 struct Executor::State : Resident<Device> {};
 

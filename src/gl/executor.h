@@ -27,7 +27,4 @@ class Executor {
   std::unique_ptr<State> state_;
 };
 
-/// How many samples a pixel has. Throws `Error` for anti-aliasing that only the CPU has.
-int sample_count(AntiAliasing aa);
-
 }  // namespace sheer::gl

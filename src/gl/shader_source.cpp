@@ -111,8 +111,7 @@ void define_output(const SurfaceVariant& variant, Preamble& head) {
   head.define(word_for(variant.output,
                        {"SOURCE_STRAIGHT", "SOURCE_PREMULTIPLIED", "SOURCE_SOLID", "SOURCE_ALPHA", "SOURCE_WEIGHTED"}));
   if (variant.alpha_test != scene::Compare::always) {
-    head.define("ALPHA_TEST(a, b)",
-                word_for(variant.alpha_test, {"false", "a < b", "a == b", "a <= b", "a > b", "a != b", "a >= b"}));
+    head.define("ALPHA_TEST(a, b)", alpha_test_expression(variant.alpha_test, "a", "b"));
   }
   head.define_if(variant.alpha_to_coverage, "ALPHA_TO_COVERAGE");
   if (variant.space == ColorSpace::srgb) {
@@ -195,6 +194,12 @@ ProgramSource SurfaceVariant::source() const {
           head.followed_by({kCommon, kVaryings, has_maps ? kFilter : "", input_functions(*this), kBaseColor,
                             lit ? kLights : "", physical ? kPbrSurface : "", physical ? kToneMap : "",
                             word_for(shading, {kPbr, kUnlit, kSimple}), kSurfaceFragment})};
+}
+
+std::string alpha_test_expression(scene::Compare test, std::string_view alpha, std::string_view reference) {
+  if (test == scene::Compare::never) return "false";
+  if (test == scene::Compare::always) return "true";
+  return fmt::format("{} {} {}", alpha, word_for(test, {"", "<", "==", "<=", ">", "!=", ">="}), reference);
 }
 
 std::string_view combine_name(ordered::Combine::Kind kind) {

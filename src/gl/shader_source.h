@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "ordered/plan.h"
+#include "ordered/techniques.h"
 #include "shade/frame.h"
 #include "shade/program.h"
 #include "shade/shader.h"
@@ -66,6 +67,9 @@ struct SurfaceVariant {
   bool diffuse_transmission = false;
 };
 
+/// Whether `alpha` passes, as an expression of GLSL or HLSL.
+std::string alpha_test_expression(scene::Compare test, std::string_view alpha, std::string_view reference);
+
 /// A shader that reads whole targets.
 struct CombineVariant {
   std::string_view kind;  // "resolve", for the mean of a pixel's samples, or a `combine_name`
@@ -76,8 +80,7 @@ struct CombineVariant {
 
 std::string_view combine_name(ordered::Combine::Kind kind);
 
-inline constexpr scene::BlendEquation kOver{scene::BlendFactor::one, scene::BlendFactor::one_minus_src_alpha};
-inline constexpr scene::BlendState kCombineBlend{kOver, kOver, {}};
+inline constexpr scene::BlendState kCombineBlend{ordered::kOver, ordered::kOver, {}};
 
 struct LayerVariant {
   bool has_coverage = false, has_image = false, nearest = false, straight_output = false;

@@ -1,1 +1,1 @@
-sheer_test(gl sheer_gl)
+sheer_test(gl sheer_api)

@@ -1,0 +1,88 @@
+#include "viewer/view_flags.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace sheer::viewer {
+namespace {
+
+struct RenderCommand {
+  RenderCommand() { cli::add_render_flags(command, flags); }
+  cli::RenderFlags flags;
+  cli::Command command;
+};
+
+const cli::Option& declaration_of(std::string_view flag) {
+  static RenderCommand declared;
+  return *declared.command.find(flag);
+}
+
+}  // namespace
+
+ViewFlags::ViewFlags(const cli::Command& command) {
+  for (const cli::Option& option : command.options) {
+    if (option.name.empty() || option.given.empty()) continue;
+    const std::string& value = option.given.back();
+    const bool is_path = option.value_name == "FILE" || option.value_name == "DIR";
+    set(option.name, is_path ? std::filesystem::absolute(value).string() : value);
+  }
+}
+
+void ViewFlags::set(const std::string& flag, const Vec3& value) {
+  set(flag, fmt::format("{},{},{}", value[0], value[1], value[2]));
+}
+
+std::optional<std::string> ViewFlags::get(const std::string& flag) const {
+  const auto found = values_.find(flag);
+  return found == values_.end() ? std::nullopt : std::optional(found->second);
+}
+
+ViewFlags ViewFlags::applying_to(Technique technique) const {
+  ViewFlags kept = *this;
+  if (technique == Technique::exact) {
+    for (const char* flag : {"--aa", "--backend", "--target-format"}) kept.erase(flag);
+  }
+  if (technique == Technique::alpha_to_coverage) kept.erase("--aa");
+  if (technique != Technique::ssam) {
+    for (const char* flag : {"--read-target", "--ssam-reference", "--ssam-weight", "--ssam-color"}) kept.erase(flag);
+  }
+  return kept;
+}
+
+void ViewFlags::take_camera_of(const ViewFlags& other) {
+  for (const char* flag :
+       {"--camera", "--azimuth", "--elevation", "--zoom", "--fov", "--orthographic", "--position", "--target"}) {
+    erase(flag);
+    if (const auto value = other.get(flag)) set(flag, *value);
+  }
+}
+
+cli::RenderFlags ViewFlags::read() const {
+  RenderCommand render;
+  for (const auto& [flag, value] : values_) render.command.find(flag)->set(value);
+  return render.flags;
+}
+
+std::string ViewFlags::render_command(const std::filesystem::path& file) const {
+  std::string line = "sheer render " + shell_quoted(std::filesystem::absolute(file).string());
+  for (const auto& [flag, value] : values_) {
+    line += " " + flag;
+    if (declaration_of(flag).value_name.empty()) continue;
+    // After a space, a value that starts with a dash could pass for a flag.
+    line += (value.starts_with('-') ? "=" : " ") + shell_quoted(value);
+  }
+  return line;
+}
+
+const std::vector<std::string>& choices_of(std::string_view flag) { return declaration_of(flag).choices; }
+
+std::string shell_quoted(std::string_view word) {
+  constexpr std::string_view kPlain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,/:";
+  if (!word.empty() && word.find_first_not_of(kPlain) == std::string_view::npos) return std::string(word);
+  std::string quoted = "'";
+  for (const char character : word) quoted += character == '\'' ? std::string("'\\''") : std::string(1, character);
+  return quoted + "'";
+}
+
+}  // namespace sheer::viewer

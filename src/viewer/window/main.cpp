@@ -1,0 +1,58 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/program.h"
+#include "cli/view_command.h"
+#include "viewer/session.h"
+#include "viewer/window/canvas.h"
+#include "viewer/window/panel.h"
+#include "viewer/window/window.h"
+
+namespace sheer::viewer {
+namespace {
+
+constexpr Size kDefaultPicture{960, 720};
+
+std::string title_of(const Session& session) {
+  return fmt::format("{} - {}{} - sheer", cli::one_line(session.file().filename().string()),
+                     to_string(session.technique()), session.settled() ? "" : " ...");
+}
+
+int view(const cli::Command& command, const cli::ViewSettings& settings) {
+  // The window outlives the session, whose threads wake it; but a bad file should be reported without opening one.
+  std::optional<Window> window;
+  Session session(settings.file, ViewFlags(command), Window::wake);
+  for (const std::string& warning : session.warnings()) cli::warn(warning);
+  const Size start = settings.flags.render.size.value_or(kDefaultPicture);
+  window.emplace(Size{start.width + Panel::kWidth, start.height});
+  Canvas canvas(*window, session);
+  Panel panel(session, canvas);
+
+  // Even at rest, the files are watched.
+  const auto wait_milliseconds = [&] { return session.playing ? 0 : session.settled() ? 200 : 30; };
+  while (window->begin_frame(wait_milliseconds(), [&](const SDL_Keysym& key) { panel.press(key); })) {
+    const ImVec2 whole = ImGui::GetIO().DisplaySize;
+    const Size size{std::max(static_cast<int>(whole.x) - Panel::kWidth, 1), std::max(static_cast<int>(whole.y), 1)};
+    const bool minimised = whole.x <= 0 || whole.y <= 0;
+    if (!minimised) {
+      canvas.show(size);
+      panel.show(size);
+    }
+    window->end_frame();
+    if (session.flags.get("--size")) session.update();
+    window->set_title(title_of(session));
+  }
+  return cli::kDone;
+}
+
+}  // namespace
+}  // namespace sheer::viewer
+
+int main(int argc, char** argv) {
+  sheer::cli::Command command;
+  command.name = "view";
+  const sheer::cli::ViewSettings& settings = sheer::cli::define_view(command);
+  command.run = [&] { return sheer::viewer::view(command, settings); };
+  return sheer::cli::run_program(command, argc, argv);
+}

@@ -1,0 +1,88 @@
+// The gl back end against the CPU's, on whole scenes.
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <fstream>
+#include <sstream>
+
+#include "sheer/error.h"
+#include "sheer/render.h"
+#include "support/shared_data.h"
+
+namespace sheer {
+namespace {
+
+/// In 255ths, over the four channels of the pixels that either picture draws on: an empty border would flatter.
+double mean_difference(const Image& a, const Image& b) {
+  double sum = 0, count = 0;
+  for (std::size_t i = 0; i < a.pixels().size(); ++i) {
+    const PremulRgba p = a.pixels()[i], q = b.pixels()[i];
+    if (p == PremulRgba{} && q == PremulRgba{}) continue;
+    sum += std::abs(p.r - q.r) + std::abs(p.g - q.g) + std::abs(p.b - q.b) + std::abs(p.a - q.a);
+    count += 4;
+  }
+  return 255 * sum / count;
+}
+
+void expect_parity(const Scene& scene, RenderOptions options) {
+  // One for all, so that shaders are compiled once, and so that what stays resident from another scene is tested too.
+  static auto* const renderer = new Renderer;
+  Image cpu, gl;
+  options.size = {192, 144};
+  renderer->render(scene, options, cpu);
+  options.backend = Backend::gl;
+  renderer->render(scene, options, gl);
+  EXPECT_EQ(gl.space(), cpu.space());
+  const double difference = mean_difference(cpu, gl);
+  if (std::getenv("SHOW"))
+    std::printf("%s %s %.3f\n", to_string(*options.technique).data(),
+                to_string(options.aa.value_or(AntiAliasing::none)).data(), difference);
+  EXPECT_LT(difference, 1);
+}
+
+void expect_parity_of_each_technique(const std::filesystem::path& file) {
+  const Scene scene = Scene::load(file);
+  for (int number = static_cast<int>(Technique::sorted); number <= static_cast<int>(Technique::ssam); ++number) {
+    for (const AntiAliasing aa : {AntiAliasing::none, AntiAliasing::msaa4}) {
+      RenderOptions options;
+      options.technique = Technique{number};
+      options.aa = aa;
+      if (options.technique == Technique::alpha_to_coverage && aa == AntiAliasing::none) continue;
+      SCOPED_TRACE(testing::Message() << file << " " << to_string(*options.technique) << " " << to_string(aa));
+      expect_parity(scene, options);
+    }
+  }
+}
+
+std::filesystem::path shared_model(const std::string& name) {
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(test::shared_data() / "models" / name)) {
+    if (entry.path().extension() == ".glb" || entry.path().extension() == ".gltf") return entry.path();
+  }
+  return name;
+}
+
+TEST(GlParity, AlphaBlendModeTest) {
+  SHEER_NEEDS_SHARED_DATA();
+  expect_parity_of_each_technique(shared_model("AlphaBlendModeTest"));
+}
+
+TEST(GlParity, DiffuseTransmissionPlant) {
+  SHEER_NEEDS_SHARED_DATA();
+  expect_parity_of_each_technique(shared_model("DiffuseTransmissionPlant"));
+}
+
+TEST(GlParity, All) {
+  for (const auto& entry : std::filesystem::directory_iterator(test::shared_data() / "models")) {
+    std::printf("%s ", entry.path().filename().c_str());
+    RenderOptions options;
+    options.technique = Technique::sorted;
+    try {
+      expect_parity(Scene::load(shared_model(entry.path().filename())), options);
+    } catch (const Error& e) {
+      std::puts(e.what());
+    }
+  }
+}
+
+}  // namespace
+}  // namespace sheer

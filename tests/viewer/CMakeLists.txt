@@ -1,0 +1,3 @@
+if(TARGET sheer_viewer)
+  sheer_test(viewer sheer_viewer)
+endif()

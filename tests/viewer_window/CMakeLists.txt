@@ -1,0 +1,3 @@
+if(TARGET sheer_view)
+  sheer_pytest(viewer_window)
+endif()

@@ -31,6 +31,10 @@ std::string_view to_string(LayerMode mode);
 /// Takes any letter case. Throws `Error`, with the nearest valid name.
 LayerMode parse_layer_mode(std::string_view name);
 
+/// The colours of a composition are numbers of the space in which it blends. This gives them for a colour in linear
+/// light, such as `parse_color` returns.
+StraightRgba in_color_space(StraightRgba linear, ColorSpace space);
+
 /// A picture that is made ready once, and drawn any number of times from any threads. Copies share it.
 class LayerImage {
  public:
@@ -88,7 +92,7 @@ struct Composition {
   ColorSpace color_space = ColorSpace::srgb;  ///< In which to blend.
   std::vector<Layer> before{};
   std::vector<Layer> layers{};  ///< The front one first.
-  StraightRgba background{};    ///< In linear light, as `parse_color` gives it.
+  StraightRgba background{};    ///< Behind `layers`, in the blending space.
   std::vector<Layer> after{};
 };
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _native
-from ._arrays import Picture, as_color, as_picture, as_rows, bit_depth_of, decode_srgb
+from ._arrays import Picture, as_color, as_picture, as_rows, bit_depth_of
 from ._options import Color, ColorSpace, LoadOptions, Path, as_flags, warn
 
 
@@ -76,5 +76,4 @@ def compose(layers: Path | Iterable[Layer], size: int | tuple[int, int] | None =
     images: dict[tuple[int, bool], _native.LayerImage] = {}
     parts = {name: [_fields_of(layer, in_srgb, images) for layer in passes[name]] for name in passes}
     behind = as_color("transparent" if background is None else background, "background", in_srgb)
-    return _native.compose({**parts, "background": decode_srgb(behind) if in_srgb else behind}, flags,
-                           bit_depth_of(dtype))
+    return _native.compose({**parts, "background": behind}, flags, bit_depth_of(dtype))

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "api/pixels.h"
+#include "core/color.h"
 #include "core/fail.h"
 #include "core/parallel.h"
 #include "gl/compose.h"
@@ -10,6 +11,10 @@
 #include "layers/source.h"
 
 namespace sheer {
+
+StraightRgba in_color_space(StraightRgba linear, ColorSpace space) {
+  return convert(linear, ColorSpace::linear, space);
+}
 
 LayerImage::LayerImage(Image image) : state_(std::make_shared<State>(std::move(image))) {}
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/color.h"
 #include "io/json/values.h"
 #include "scene/layer_words.h"
 
@@ -177,8 +176,7 @@ LayerDocument read_layer_file(std::span<const std::uint8_t> bytes, const Limits&
   composition.size = json::read_size(root.at("size"), limits);
   if (const auto space = root.find("color_space")) composition.color_space = json::read_color_space(*space);
   if (const auto background = root.find("background")) {
-    const ColorSpace space = composition.color_space;
-    composition.background = convert(json::read_color(*background, space), space, ColorSpace::linear);
+    composition.background = json::read_color(*background, composition.color_space);
   }
   if (const auto before = root.find("before")) read_pass(*before, &Composition::before, limits, document);
   read_pass(root.at("layers"), &Composition::layers, limits, document);

@@ -166,8 +166,7 @@ std::vector<Draw> plan(const Composition& composition, Consumer consumer) {
   planner.add_pass("before", composition.before, Direction::forward);
   planner.add_pass("layers", composition.layers, Direction::reverse);
   if (composition.background.a != 0) {
-    const Layer background{.color = convert(composition.background, ColorSpace::linear, composition.color_space)};
-    in_context("background", [&] { planner.add(background, Direction::reverse); });
+    in_context("background", [&] { planner.add({.color = composition.background}, Direction::reverse); });
   }
   planner.add_pass("after", composition.after, Direction::forward);
   return std::move(planner.draws);

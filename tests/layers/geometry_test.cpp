@@ -173,7 +173,7 @@ TEST(Sources, EachIsBroughtIntoTheBlendingSpace) {
   EXPECT_TRUE(near(draw({1, 1}, {.image = LayerImage(rendered)}).at(0, 0), {0.25, 0, 0.5, 0.5}));
   const Pixels premultiplied{1, 1, Bytes{51, 0, 255, 102}};
   EXPECT_TRUE(near(draw({1, 1}, {.image = LayerImage(premultiplied, true)}).at(0, 0), {0.2F, 0, 1, 0.4F}));
-  const Image grey = compose({.size = {1, 1}, .background = parse_color("#333")});
+  const Image grey = compose({.size = {1, 1}, .background = in_color_space(parse_color("#333"), ColorSpace::srgb)});
   EXPECT_TRUE(near(grey.at(0, 0), {0.2F, 0.2F, 0.2F, 1}));
   EXPECT_EQ(grey.space(), ColorSpace::srgb);
 }

@@ -28,11 +28,12 @@ int run_compose(ComposeSettings& settings) {
       throw Error(settings.output.string() + ": the layers were read from this file: choose another name with -o");
     }
   }
-  if (settings.background) file.composition.background = *settings.background;
+  Composition& composition = file.composition;
+  if (settings.background) composition.background = in_color_space(*settings.background, composition.color_space);
   settings.compose.limits = settings.load.limits;
   Image picture;
   try {
-    compose(file.composition, settings.compose, picture);
+    compose(composition, settings.compose, picture);
   } catch (const Error& error) {
     throw Error(settings.file.string() + ": " + error.what());
   }

@@ -1,4 +1,5 @@
 #include "cli/command.h"
+#include "cli/commands/explain_passes.h"
 #include "cli/console.h"
 #include "cli/json_writer.h"
 #include "cli/render_flags.h"
@@ -11,6 +12,7 @@ struct ExplainSettings {
   std::filesystem::path file;
   std::optional<std::array<int, 2>> pixel;
   bool json = false;
+  PassesFlags passes;
   RenderFlags flags;
 };
 
@@ -57,9 +59,13 @@ std::string as_json(const Explanation& explanation) {
   return json.field("findings", explanation.findings).end_object().line();
 }
 
-int run_explain(const ExplainSettings& settings) {
-  if (!settings.pixel) throw UsageError("say which pixel, with --pixel X,Y");
+int run_explain(const Command& command, const ExplainSettings& settings) {
+  check_pixel_or_passes(command);
   const Scene scene = load_scene(settings.file, settings.flags.load);
+  if (!settings.pixel) {
+    print_passes(scene, settings.flags.render, settings.passes, settings.json);
+    return kDone;
+  }
   const auto [x, y] = *settings.pixel;
   const Explanation explanation = explain(scene, settings.flags.render, x, y);
   print(settings.json ? as_json(explanation) : to_string(explanation));
@@ -68,23 +74,26 @@ int run_explain(const ExplainSettings& settings) {
 
 void define_explain(Command& command) {
   auto& settings = command.settings<ExplainSettings>();
-  command.summary = "Tell why one pixel came out as it did";
+  command.summary = "Tell why one pixel came out as it did, or list a technique's passes";
   command.description =
       "Lists the pixel's fragments, each with its object, depth, coverage, alpha and share of the result. Under a "
       "technique other than exact, it also tells which key put each draw where it is, what the depth and alpha tests "
       "dropped, and where that differs from the right picture.\n"
-      "Give the same flags as to render, so that it is the same picture.";
+      "Give the same flags as to render, so that it is the same picture.\n"
+      "With --passes, it prints the state of each pass as it is typed for OpenGL ES, Direct3D or Unity.";
   command.examples = {
       {"What is in the middle of the picture", "sheer explain model.glb --pixel 512,512"},
       {"Why sorting gets a pixel wrong", "sheer explain scene.json --technique sorted --pixel 200,120"},
+      {"A technique, for Unity", "sheer explain model.glb --technique two-pass --passes --as unity"},
   };
   command.argument("FILE", settings.file, "A model or a scene file");
   command.option("--pixel", "X,Y", settings.pixel, "Counted from 0,0 at the top left");
+  add_passes_flags(command, settings.passes);
   command.flag("--json", settings.json, "Print JSON");
   add_render_flags(command, settings.flags);
   command.remove("--backend");
   command.remove("--channels");
-  command.run = [&settings] { return run_explain(settings); };
+  command.run = [&] { return run_explain(command, settings); };
 }
 
 const Registration explain_registration("explain", define_explain);

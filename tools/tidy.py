@@ -20,8 +20,8 @@ MOST_FILES = 24
 STANDS_ALONE = re.compile(r"^#define \w+_IMPLEMENTATION|LLVMFuzzerTestOneInput", re.MULTILINE)
 NAMESPACE = re.compile(r"^namespace ([\w:]+) \{", re.MULTILINE)
 # What clang-format leaves at the start of a line: a type's, a function's or a constant's definition.
-DEFINITION = re.compile(r"^(?:(?:struct|class|enum class|enum|using) (\w+)"
-                        r"|(?!namespace)[\w:<>,*& \[\]]+?[ *&](\w+)(?= ?[(={\[]))", re.MULTILINE)
+DEFINITION = re.compile(r"^(?:(?:struct|class|enum class|enum) (\w+)|using (\w+) ="
+                        r"|(?!namespace|using)\w[\w:<>,*& \[\]]*?[ *&](\w+)(?= ?[(={\[]))", re.MULTILINE)
 
 
 @dataclass

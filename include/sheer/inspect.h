@@ -32,7 +32,7 @@ CameraPose camera_pose(const Scene& scene, const RenderOptions& options = {});
 struct Difference {
   double rms = 0;
   double max = 0;
-  double wrong_pixels = 0;  ///< The share of the pixels, from 0 to 1, in which a channel is off by more than 2.
+  double wrong_share = 0;  ///< Of the pixels, from 0 to 1: those in which a channel is off by more than 2.
 };
 
 /// Throws `Error` if the sizes differ.

@@ -50,7 +50,7 @@ Difference difference(const Image& a, const Image& b) {
     if (largest > api::kVisibleError) ++wrong;
   }
   result.rms = std::sqrt(squares / (4.0 * static_cast<double>(count)));
-  result.wrong_pixels = wrong / static_cast<double>(count);
+  result.wrong_share = wrong / static_cast<double>(count);
   return result;
 }
 

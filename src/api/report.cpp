@@ -83,7 +83,7 @@ std::string table(const std::vector<TechniqueResult>& results) {
         "<tr><td><a href=\"#{0}\">{0}</a></td><td>{1}</td><td>{2:.2f}</td><td>{3:.0f}</td><td>{4:.2f}%</td>"
         "<td>{5:.2f} ms</td></tr>\n",
         to_string(result.technique), result.aa ? to_string(*result.aa) : "its own", result.error.rms, result.error.max,
-        100 * result.error.wrong_pixels, result.milliseconds);
+        100 * result.error.wrong_share, result.milliseconds);
   }
   return html + "</tbody>\n</table>\n";
 }

@@ -216,7 +216,7 @@ TEST(Compare, DifferenceIsInLinear255ths) {
   const Difference found = difference(a, b);
   EXPECT_NEAR(found.max, 0.21404 * 255, 0.01);
   EXPECT_NEAR(found.rms, 0.21404 * 255 / std::sqrt(8), 0.01);
-  EXPECT_EQ(found.wrong_pixels, 0.5);
+  EXPECT_EQ(found.wrong_share, 0.5);
   EXPECT_THROW(difference(a, Image(1, 2)), Error);
 }
 

@@ -117,7 +117,7 @@ def test_the_table_has_every_technique_with_its_error():
     rows = {row["technique"]: row for row in table["techniques"]}
     assert list(rows) == TECHNIQUES and all(row["time_ms"] > 0 for row in rows.values())
     assert rows["sorted"]["max_error"] < 0.1
-    assert [rows["alpha-test"][key] for key in ("rms_error", "max_error", "wrong_pixels")] == pytest.approx(
+    assert [rows["alpha-test"][key] for key in ("rms_error", "max_error", "wrong_share")] == pytest.approx(
         [51, 102, 0.5], abs=0.05)
     assert os.listdir() == ["half.json"]
 

@@ -27,7 +27,7 @@ std::string as_json(const std::filesystem::path& file, const std::vector<Techniq
   for (const TechniqueResult& result : results) {
     json.begin_object().field("technique", to_string(result.technique)).field("aa", aa_name(result));
     json.field("rms_error", result.error.rms).field("max_error", result.error.max);
-    json.field("wrong_pixels", result.error.wrong_pixels).field("time_ms", result.milliseconds).end_object();
+    json.field("wrong_share", result.error.wrong_pixels).field("time_ms", result.milliseconds).end_object();
   }
   return json.end_array().end_object().line();
 }
@@ -37,7 +37,7 @@ std::string as_table(const std::vector<TechniqueResult>& results) {
   for (const TechniqueResult& result : results) {
     text += fmt::format("{:<19}{:<8}{:>10.2f}{:>9.0f}{:>13.2f}%{:>9.2f} ms\n", to_string(result.technique),
                         aa_name(result).value_or("-"), result.error.rms, result.error.max,
-                        100 * result.error.wrong_pixels, result.milliseconds);
+                        100 * result.error.wrong_share, result.milliseconds);
   }
   return text;
 }

@@ -157,7 +157,7 @@ void Panel::show_output() {
     paragraph(fmt::format("{}x{} in {:.1f} ms", picture->size.width, picture->size.height, picture->milliseconds));
     if (const auto& error = picture->error) {
       paragraph(fmt::format("RMS error {:.2f}/255", error->rms));
-      paragraph(fmt::format("{:.1f}% of pixels wrong", 100 * error->wrong_pixels));
+      paragraph(fmt::format("{:.1f}% of pixels wrong", 100 * error->wrong_share));
     }
   }
   if (!session_.notice.empty()) paragraph(session_.notice);

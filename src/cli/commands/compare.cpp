@@ -27,7 +27,7 @@ std::string as_json(const std::filesystem::path& file, const std::vector<Techniq
   for (const TechniqueResult& result : results) {
     json.begin_object().field("technique", to_string(result.technique)).field("aa", aa_name(result));
     json.field("rms_error", result.error.rms).field("max_error", result.error.max);
-    json.field("wrong_share", result.error.wrong_pixels).field("time_ms", result.milliseconds).end_object();
+    json.field("wrong_share", result.error.wrong_share).field("time_ms", result.milliseconds).end_object();
   }
   return json.end_array().end_object().line();
 }

@@ -7,6 +7,7 @@ directory under the same paths.
 import itertools
 import json
 import os
+import subprocess
 import sys
 import uuid
 from collections.abc import Iterable, Iterator
@@ -66,25 +67,38 @@ class _Run:
     timeout: float
 
 
-# Reading and drawing go on in a process of their own, so that a crash or a hang costs only one picture. It starts in
-# the caller's directory, and is told where this very package is.
-_SERVE = """
-import os, sys
-sys.path.insert(0, sys.argv[1])
+# Reading and drawing go on in a process of their own, so that a crash or a hang costs only one picture.
+_SERVE_JOBS = """
 from sheer import _native
-_native.serve_jobs([os.fsencode(word) for word in sys.argv[2:]])
+_native.serve_jobs([os.fsencode(word) for word in sys.argv[1:]])
+"""
+
+# Dask's workers import the main script of the process that starts them, so that process is not the caller's. It lives
+# until its standard input closes, which it does however the caller ends. Each node serves HTTP, dashboard or not, on
+# every interface unless it is given an address.
+_HOST_CLUSTER = """
+import distributed
+with distributed.LocalCluster(n_workers=int(sys.argv[1]), threads_per_worker=1, host="127.0.0.1",
+                              dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                              worker_dashboard_address="127.0.0.1:0") as cluster:
+    print(cluster.scheduler_address, flush=True)
+    sys.stdin.read()
 """
 
 # On each of the cluster's workers: the idle drawing processes of each run.
 _idle_processes: dict[str, list[_native.Worker]] = {}
 
 
+def _python_command(code: str) -> list[str]:
+    """Runs code that imports this very package, whatever the working directory."""
+    package_home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    return [sys.executable, "-P", "-c", f"import os, sys; sys.path.insert(0, {package_home!a}){code}"]
+
+
 def _start_process(run: _Run) -> _native.Worker:
     if run.version != _native.version:
         raise _native.Error(f"a worker has sheer {_native.version}, but the caller has {run.version}")
-    package_home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
-    command = [sys.executable, "-P", "-c", _SERVE, package_home]
-    return _native.Worker([*map(os.fsencode, command), *run.words], run.directory, run.timeout)
+    return _native.Worker([*map(os.fsencode, _python_command(_SERVE_JOBS)), *run.words], run.directory, run.timeout)
 
 
 def _make_picture(run: _Run, job: tuple[bytes, bytes, int | None]) -> str:
@@ -108,13 +122,21 @@ def _leave_cluster(client: Any, run: _Run) -> None:
         client.run(_end_processes, run, on_error="ignore")
 
 
+def _start_local_cluster(workers: int, stack: ExitStack) -> str:
+    """Its scheduler's address. In a session of its own, so that Ctrl-C reaches only the caller."""
+    host = stack.enter_context(subprocess.Popen([*_python_command(_HOST_CLUSTER), str(workers)], text=True,
+                                                stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True))
+    assert host.stdout
+    if address := host.stdout.readline().strip():
+        return address
+    raise _native.Error(f"the local Dask cluster did not start (exit code {host.wait()})")
+
+
 def _connect(scheduler: Any, workers: int, stack: ExitStack) -> Any:
     if isinstance(scheduler, dask.Client):
         return scheduler
     if scheduler is None:
-        scheduler = stack.enter_context(dask.LocalCluster(
-            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"}))
+        scheduler = _start_local_cluster(workers, stack)
     return stack.enter_context(dask.Client(scheduler, set_as_default=False))
 
 

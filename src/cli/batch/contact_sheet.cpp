@@ -46,7 +46,7 @@ void draw_picture(Image& sheet, const Cell& cell, const Image& picture) {
   for (int y = 0; y < picture.height(); ++y) {
     for (int x = 0; x < picture.width(); ++x) {
       const PremulRgba& front = picture.at(x, y);
-      const float behind = ((x / 8 + y / 8) % 2 == 0 ? 0.7F : 0.58F) * (1 - front.a);
+      const float behind = ((x / 8 + y / 8) % 2 == 0 ? 0.32F : 0.25F) * (1 - front.a);
       sheet.at(left + x, top + y) = {front.r + behind, front.g + behind, front.b + behind, 1};
     }
   }

@@ -36,7 +36,7 @@ HWY_INLINE void add_area_right_of(const raster::Edge& edge, float sign, float y,
 
   for (int x = 0; x < kTileSide; x += kLanes) {
     // Along the edge, the pixel's right side is from `least` to `most` away. Average that, clamped to the pixel.
-    const auto side = hn::Iota(d, static_cast<float>(x + 1));
+    const auto side = hn::LoadU(d, &kColumnNumbers[x]) + one;
     const auto least = side - right, most = side - left;
     const auto low = hn::Clamp(least, zero, one), high = hn::Clamp(most, zero, one);
     const auto integral = hn::MulAdd((high - low) * half, high + low, hn::Max(most, one) - hn::Max(least, one));

@@ -32,6 +32,9 @@ constexpr int kLanes = hn::MaxLanes(df);
 using Floats = hn::Vec<decltype(df)>;
 using Ints = hn::Vec<decltype(di)>;
 
+/// Far wider than `DepthTest::kEqualWithin`, since each tie that is written may move the buffer back by that much.
+constexpr float kMarginForTies = 0.999F;
+
 /// For each byte, the positions of its set bits.
 alignas(16) constexpr auto kSetBits = [] {
   std::array<std::array<std::uint16_t, 8>, 256> table{};
@@ -66,16 +69,17 @@ class RowDepthTest {
     const Ints written = hn::Set(di, static_cast<int>(covered & writable));
     const Ints inverted = hn::Set(di, test_.inverted ? -1 : 0);
     unsigned failed = 0;
+#pragma GCC unroll 4
     for (int x = 0; x < kTileSide; x += kLanes) {
       // The same sum, in the same order, as `DepthPlane::at`.
-      const Floats column = hn::Iota(df, static_cast<float>(x)) + hn::Set(df, offset_.x);
+      const Floats column = hn::LoadU(df, &kColumnNumbers[x]) + hn::Set(df, offset_.x);
       const Floats on_plane = hn::Set(df, plane_.plane.origin) + hn::Set(df, plane_.plane.dx) * column + down;
       const Floats nearness = hn::Clamp(on_plane, hn::Set(df, plane_.farthest), hn::Set(df, plane_.nearest));
       float* place = depth_ + y * kTileSide + x;
       const Floats stored = hn::Load(df, place);
 
       const Ints lead = hn::BitCast(di, nearness) - hn::BitCast(di, stored);
-      const auto outside = hn::Or(lead<hn::Set(di, test_.lowest), lead> hn::Set(di, test_.highest));
+      const auto outside = hn::Or(hn::Lt(lead, hn::Set(di, test_.lowest)), hn::Gt(lead, hn::Set(di, test_.highest)));
       const auto fails = hn::RebindMask(df, hn::Xor(outside, hn::MaskFromVec(inverted)));
       failed |= bits_of(df, fails) << x;
       if (writable == 0) continue;
@@ -106,7 +110,9 @@ class Collector {
 
   void draw(std::span<const raster::BinEntry> entries) {
     const bool multisampled = pass_.round.samples.size() > 1;
+    const float hidden_below = hidden_nearness();
     for (const raster::BinEntry entry : entries) {
+      if (hidden_below > kFarPlane && pass_.binner.nearness_range(entry).nearest < hidden_below) continue;
       // Built in its place in the batch, where it stays only if it has fragments.
       new (&triangle()) TileTriangle(pass_.binner.set_up(entry, pass_.tile_x, pass_.tile_y));
       if (is_culled(pass_.step.pass, triangle())) continue;
@@ -126,6 +132,20 @@ class Collector {
   static scene::Compare early_comparison(const TilePass& pass) {
     const scene::Compare compare = pass.step.pass.depth_test;
     return pass.writes_depth_late() && compare == scene::Compare::not_equal ? scene::Compare::always : compare;
+  }
+
+  /// A triangle that is nowhere as near as this fails the test at every sample of the tile, and need not be set up.
+  float hidden_nearness() const {
+    // Under these two comparisons, what the pass itself writes only hides more.
+    const scene::Compare compare = pass_.step.pass.depth_test;
+    if (compare != scene::Compare::less && compare != scene::Compare::less_equal) return kFarPlane;
+    Floats farthest = hn::Load(df, pass_.depth);
+    for (size_t first = 0; first < pass_.round.samples.size() * kTilePixels; first += kTilePixels / 4) {
+      for (int i = 0; i < kTilePixels / 4; i += kLanes)
+        farthest = hn::Min(farthest, hn::Load(df, pass_.depth + first + i));
+      if (!hn::AllFalse(df, hn::Eq(farthest, hn::Set(df, kFarPlane)))) return kFarPlane;
+    }
+    return hn::GetLane(hn::MinOfLanes(df, farthest)) * kMarginForTies;
   }
 
   TileTriangle& triangle() { return batch_.triangles[triangle_count_]; }

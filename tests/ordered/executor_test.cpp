@@ -127,7 +127,7 @@ TEST(Executor, EarlyDepthTestAgreesWithTheTraceUnderEveryComparison) {
         scene::Pass pass{.blend = {}, .alpha_test = alpha_test, .cull = scene::Cull::off};
         pass.depth_test = static_cast<scene::Compare>(compare);
         Frame frame = pixel_frame();
-        add(frame, pane(2), paint(glm::vec4(1)));
+        add(frame, pane(2, {0, 0, 16, 16}), paint(glm::vec4(1)));  // a whole tile, so that triangles are skipped
         add(frame, panes, with_passes(glm::vec4(1), {pass})).keys.order = 1;
         SCOPED_TRACE(compare);
         expect_trace_to_agree(frame, 40);

@@ -39,7 +39,7 @@ ROWS = {
     "ssam": [Tile("ssam-opaque", "foliage", "--read-target ssam-opaque"),
              Tile("ssam-mask, the sum", "foliage", "--read-target ssam-mask --channels alpha"),
              Tile("ssam-foliage", "foliage", "--read-target ssam-foliage"),
-             Tile("--ssam-color black", "foliage", "--technique ssam --ssam-color black --zoom 4")],
+             Tile("--ssam-color black", "foliage", "--technique ssam --ssam-color black --zoom 3")],
     "seams": [Tile(f"--aa {name}", "seams", f"--aa {name}", 4) for name in ("none", "msaa4", "edge")]
     + [Tile("exact", "seams", "", 4)],
     "alpha": [Tile("alpha: 0.25, and rightly 0.5", "target-alpha", "--channels alpha"),
@@ -70,7 +70,7 @@ def labelled_row(sheer: str, tiles: list[Tile]) -> Image.Image:
 
 def main() -> None:
     sheer = sys.argv[1] if len(sys.argv) > 1 else str(CHECKOUT / "build/release/sheer")
-    for name in ("puff", "leaf"):  # The leaf is made of puffs.
+    for name in ("puff", "leaf", "ring"):  # The leaf is made of puffs.
         texture = CHECKOUT / "examples/textures" / name
         subprocess.run([sheer, "render", f"{texture}.json", "-o", f"{texture}.png"], check=True)
     for name, tiles in ROWS.items():

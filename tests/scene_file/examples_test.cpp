@@ -57,13 +57,22 @@ TEST(Examples, NoOrderIsRightForACycle) {
 
 TEST(Examples, EveryOrderFailsOnTheKnot) {
   const Scene scene = example("knot");
-  for (const Technique technique : {Technique::sorted, Technique::two_pass, Technique::zwrite}) {
+  for (const Technique technique : {Technique::sorted, Technique::two_pass}) {
     EXPECT_GT(wrong_share(scene, technique), 0.01) << to_string(technique);
   }
-  RenderOptions options = under(Technique::prepass);
-  options.background = StraightRgba{};
-  const Image one_layer = render(scene, options);
-  EXPECT_NEAR(std::ranges::max(one_layer.pixels(), {}, &PremulRgba::a).a, 0.8, 1e-4);
+  // Those that write depth lose layers, which shows in alpha.
+  const auto on_clear = [&](Technique technique) {
+    RenderOptions options = under(technique);
+    options.background = StraightRgba{};
+    return render(scene, options);
+  };
+  const Image every_layer = on_clear(Technique::sorted), some = on_clear(Technique::zwrite);
+  const Image one = on_clear(Technique::prepass);
+  int thinner = 0;
+  for (std::size_t i = 0; i < some.pixels().size(); ++i)
+    thinner += some.pixels()[i].a < every_layer.pixels()[i].a - 0.02F;
+  EXPECT_GT(thinner, 1000);
+  EXPECT_NEAR(std::ranges::max(one.pixels(), {}, &PremulRgba::a).a, 0.65, 1e-4);
 }
 
 TEST(Examples, OnlyTwoPassesDrawTheBox) {
@@ -124,14 +133,15 @@ TEST(Examples, WeightedIsCloseOnlyOnFaintStacks) {
 TEST(Examples, StraightFilteringLeavesADarkFringe) {
   const Image image = render(example("fringe"));
   const auto darkest = [&](int from) {
-    float green = 1;
+    float red = 1;
     for (int y = 0; y < image.height(); ++y) {
-      for (int x = from; x < from + 160; ++x) green = std::min(green, image.at(x, y).g);
+      for (int x = from; x < from + 160; ++x) red = std::min(red, image.at(x, y).r);
     }
-    return green / image.at(0, 0).g;
+    return red;
   };
-  EXPECT_GT(darkest(0), 0.98);
-  EXPECT_LT(darkest(160), 0.95);
+  // Texel and background both have a red of 1. Halfway to a black, clear texel, the blend is 0.5 * 0.5 + 0.5.
+  EXPECT_NEAR(darkest(0), 1, 1e-3);
+  EXPECT_NEAR(darkest(160), 0.75, 1e-3);
 }
 
 TEST(Examples, OneBlendStateRunsFromAdditiveToBlended) {

@@ -153,7 +153,7 @@ TEST(SceneFile, ColoursBlendInTheFilesSpace) {
   const Scene encoded = quad_of(R"("color": [0.5, 1, 0, 0.5])", on_black + in_srgb);
   expect_under_both(encoded, {0.25F, 0.5F, 0, 1});
   EXPECT_EQ(render(encoded).space(), ColorSpace::srgb);
-  EXPECT_THAT(pixel(quad_of(R"("color": [0.3, 2, 0])", R"("target_format": "unorm8",)")),
+  EXPECT_THAT(pixel(quad_of(R"("color": [0.303, 2, 0])", R"("target_format": "unorm8",)")),
               IsColor({77 / 255.0F, 1, 0, 1}, 1e-6F));
 }
 
@@ -180,12 +180,12 @@ TEST(SceneFile, TheSimpleMaterialIsAlbedoTimesAmbientAndLight) {
 }
 
 TEST(SceneFile, TransformsNestAndTurnAsUnitysDo) {
-  // z first: +x goes to +y, which x then takes to +z, which y takes to +x again.
+  // z first: +x goes to +y, which x then takes to +z, which y takes to +x again. Likewise +y ends as +z.
   const SceneInfo info = scene_of(R"("objects": [{"position": [10, 0, 0], "scale": 2, "children": [
-      {"rotation": [90, 90, 90], "mesh": {"positions": [[1, 0, 0], [2, 0, 0], [3, 0, 0]]}}]}])")
+      {"rotation": [90, 90, 90], "mesh": {"positions": [[1, 0, 0], [2, 1, 0], [3, 0, 0]]}}]}])")
                              .info();
   EXPECT_THAT(info.lower, testing::Pointwise(testing::FloatNear(1e-5), Vec3{12, 0, 0}));
-  EXPECT_THAT(info.upper, testing::Pointwise(testing::FloatNear(1e-5), Vec3{16, 0, 0}));
+  EXPECT_THAT(info.upper, testing::Pointwise(testing::FloatNear(1e-5), Vec3{16, 0, 2}));
   write_texture();
   EXPECT_EQ(scene_of(R"("objects": [{"sprite": "two.png"}])").info().upper, (Vec3{1, 0.5F, 0}));
   EXPECT_EQ(scene_of(R"("objects": [{"sprite": "two.png", "pixels_per_unit": 4}])").info().upper[0], 0.25F);

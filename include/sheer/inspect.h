@@ -67,7 +67,7 @@ struct ExplainedFragment {
   std::string object, material, camera;
   std::uint32_t triangle = 0;
   bool back_facing = false;
-  double depth = 0;    ///< From the camera's plane, in the scene's units.
+  double depth = 0;    ///< From the camera's plane, in the scene's units. A skybox's is infinite.
   float coverage = 0;  ///< The part of the pixel that it covers, hidden or not.
   StraightRgba color;  ///< Its own. Additive light has a colour, and alpha 0.
   float share = 0;     ///< How much of that colour is in the pixel.

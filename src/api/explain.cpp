@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "api/exact_frame.h"
 #include "api/shot.h"
@@ -21,7 +22,7 @@ ExplainedFragment identify(const api::Shot& shot, std::size_t view, const Fragme
   explained.camera = shot.camera_names[view];
   explained.triangle = fragment.triangle;
   explained.back_facing = fragment.back_facing;
-  explained.depth = fragment.distance;
+  explained.depth = draw.keys.kind == scene::SortKeys::Kind::skybox ? HUGE_VAL : fragment.distance;
   explained.coverage = fragment.coverage;
   return explained;
 }

@@ -119,11 +119,15 @@ class CauseFinder {
     if (late.fate != Fate::shown || step(i).source == ordered::Source::weighted) return {};
     const auto covered = last_before(i, [&](std::size_t j) {
       const bool overlap = fragments_[j].coverage + late.coverage > 1 + kStep;
-      return was_drawn(fragments_[j]) && overlap &&
-             fragments_[j].depth < late.depth - kSameDepth * std::abs(late.depth);
+      const double depth = fragments_[j].depth;
+      return was_drawn(fragments_[j]) && overlap && depth + kSameDepth * std::abs(depth) < late.depth;
     });
     if (!covered) return {};
     const ExplainedFragment& early = fragments_[*covered];
+    if (step(i).at_far_plane) {
+      return fmt::format("The skybox was drawn over {}, which is in an opaque queue and wrote no depth.",
+                         quoted(early));
+    }
     const bool same_draw = step(i).draw == step(*covered).draw;
     if (!same_draw) {
       return fmt::format("{} at depth {:.6g} was drawn over {}, which is in front of it at depth {:.6g}.", quoted(late),
@@ -143,8 +147,7 @@ class CauseFinder {
     const float a = fragments_[*other].coverage, b = fragments_[i].coverage;
     return fmt::format(
         "Coverage was blended as alpha: {} of {} and {} of {} hide {} of what is behind them, wherever in the pixel "
-        "they "
-        "lie. Along a shared edge that leaves a seam.",
+        "they lie. Along a shared edge that leaves a seam.",
         percent(a), quoted(fragments_[*other]), percent(b), quoted(fragments_[i]), percent(a + b - a * b));
   }
 

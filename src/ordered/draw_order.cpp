@@ -210,7 +210,7 @@ class Sorter {
 }  // namespace
 
 std::string_view key_name(OrderKey key) {
-  constexpr std::string_view kNames[] = {"first",         "camera depth",     "opaque, skybox, transparent",
+  constexpr std::string_view kNames[] = {"first",         "camera depth",     "phase",
                                          "sorting layer", "order in layer",   "queue",
                                          "distance",      "canvas hierarchy", "order in the scene"};
   return kNames[static_cast<size_t>(key)];

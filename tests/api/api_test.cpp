@@ -297,16 +297,15 @@ TEST(Explain, NamesTheKeyThatOrderedEachDraw) {
   for (const ExplainedFragment& fragment : explain(scene, under(Technique::sorted), 1, 2).fragments) {
     orders.push_back(fragment.object + ": " + fragment.order);
   }
-  EXPECT_THAT(orders,
-              testing::ElementsAre("solid: the first draw of the frame",
-                                   R"(far: after "solid" by opaque, skybox, transparent: transparent after opaque)",
-                                   R"(listed: after "far" by distance: 4 after 5)",
-                                   R"(tied: after "listed": all keys tie, and the scene lists it later)",
-                                   R"(queued: after "tied" by queue: Transparent+1 after Transparent)",
-                                   R"(ordered: after "queued" by order in layer: 4 after 0)",
-                                   R"(layered: after "ordered" by sorting layer: top after default)",
-                                   R"(panel: after "layered" by camera depth: 101 after 0)",
-                                   R"(icon: after "panel" by canvas hierarchy: 1 after 0)"));
+  EXPECT_THAT(orders, testing::ElementsAre("solid: the first draw of the frame",
+                                           R"(far: after "solid" by phase: transparent after opaque)",
+                                           R"(listed: after "far" by distance: 4 after 5)",
+                                           R"(tied: after "listed": all keys tie, and the scene lists it later)",
+                                           R"(queued: after "tied" by queue: Transparent+1 after Transparent)",
+                                           R"(ordered: after "queued" by order in layer: 4 after 0)",
+                                           R"(layered: after "ordered" by sorting layer: top after default)",
+                                           R"(panel: after "layered" by camera depth: 101 after 0)",
+                                           R"(icon: after "panel" by canvas hierarchy: 1 after 0)"));
 }
 
 TEST(Explain, SaysWhyAPixelDiffersFromExact) {
@@ -326,6 +325,16 @@ TEST(Explain, SaysWhyAPixelDiffersFromExact) {
   EXPECT_THAT(findings(Technique::weighted), Contains(HasSubstr("weighted: Averages")));
   EXPECT_EQ(explain(scene, under(Technique::prepass), 1, 2).fragments.at(0).fate, Fate::no_color);
   EXPECT_EQ(explain(scene, under(Technique::zwrite), 1, 2).fragments.at(1).fate, Fate::failed_depth_test);
+}
+
+TEST(Explain, TheSkyboxIsInfinitelyFar) {
+  const Scene scene = scene_of(R"("size": [4, 4], "skybox": "white", "cameras": [{}], "objects": [
+      {"name": "far", "sprite": true, "position": [0, 0, -900], "scale": 2000, "color": "#f008"},
+      {"name": "early", "sprite": true, "scale": 9, "color": "#00f8", "queue": "Geometry"}])");
+  const Explanation found = explain(scene, under(Technique::sorted), 1, 1);
+  EXPECT_EQ(found.exact_fragments.back().depth, HUGE_VAL);
+  EXPECT_THAT(found.findings, Contains(HasSubstr(R"(The skybox was drawn over "early")")));
+  EXPECT_THAT(found.findings, testing::Not(Contains(HasSubstr(R"(over "skybox")"))));
 }
 
 TEST(Explain, GoesOnWhereExactCannotDraw) {

@@ -1,0 +1,1 @@
+sheer_benchmark(exact sheer_api)

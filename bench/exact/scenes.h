@@ -1,0 +1,32 @@
+#pragma once
+
+#include "sheer/render.h"
+
+/// Each scene is one kind of load, unlit and seeded, and fills about the box from -1 to 1.
+namespace sheer::bench {
+
+/// Looks at that box from +z.
+RenderOptions front_view(Size size);
+
+/// Spheres that cut through each other, of `alpha`, with about so many triangles in all.
+Scene spheres(int count, int triangles, float alpha);
+
+/// Soft textured puffs that face the camera.
+Scene mist(int puffs);
+
+/// Cut-out leaves, turned every way.
+Scene hedge(int leaves);
+
+/// Translucent hairs, thinner than a pixel at 1080p.
+Scene fur(int hairs);
+
+/// Panes that each fill most of the view. With a `tilt` of 0 none cross; with 1 each crosses all the others.
+Scene panes(int count, float alpha, float tilt);
+
+/// Panes that all cross along one line.
+Scene fan(int count, float alpha);
+
+/// Loose triangles with sides of about `side`, in a cube with sides of `extent`.
+Scene shards(int count, float alpha, float side, float extent);
+
+}  // namespace sheer::bench

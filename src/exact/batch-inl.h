@@ -16,7 +16,7 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-HWY_INLINE Spot whole_pixel(int pixel) { return {kCentres.x[pixel], kCentres.y[pixel], 1}; }
+HWY_INLINE Spot whole_pixel(int pixel) { return {kPixels.x[pixel], kPixels.y[pixel], 1}; }
 
 /// The centroid of `samples`, of which there is at least one.
 HWY_INLINE Spot part_of_pixel(int pixel, const Bits& samples) {
@@ -45,8 +45,8 @@ HWY_INLINE Spot part_of_pixel(int pixel, const Bits& samples) {
   const std::uint64_t total = hn::GetLane(hn::SumOfLanes(words, sums));
   const auto field = [&](int shift) { return static_cast<float>(static_cast<int>(total >> shift & 0xffff)); };
   const float scale = 1 / field(0), column = field(16) * scale, row = field(32) * scale;
-  return {kCentres.x[pixel] - 0.5F + raster::sample_x(column, row),
-          kCentres.y[pixel] - 0.5F + raster::sample_y(column, row), std::sqrt(field(0)) * (1.0F / 16)};
+  return {kPixels.left[pixel] + raster::sample_x(column, row), kPixels.top[pixel] + raster::sample_y(column, row),
+          std::sqrt(field(0)) * (1.0F / 16)};
 }
 
 /// Returns the point's place in the tile's batch, which must have room.

@@ -30,7 +30,8 @@ inline Bits border_pixels(const Frame& frame, const Tile& tile, const Patch& pat
       open_edges |= static_cast<unsigned>(!joins || neighbour == Links::kNone || shapes[neighbour] != shape) << edge;
     }
     if (open_edges == 0) continue;
-    const raster::TileTriangle triangle = frame.binner->set_up(member.entry, tile.x, tile.y);
+    raster::TileTriangle triangle;
+    frame.binner->set_up_outline(member.entry, tile.x, tile.y, triangle);
     if (shape == Shape::thin) {
       borders = borders | pixels_touched(triangle);
     } else {

@@ -1,4 +1,4 @@
-// Lists the pixels of one triangle that may become fragments. Included once for each Highway target.
+// Lists the pixels of one cut-out triangle that may become fragments. Included once for each Highway target.
 #if defined(SHEER_EXACT_CANDIDATES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_EXACT_CANDIDATES_INL_H
 #undef SHEER_EXACT_CANDIDATES_INL_H
@@ -11,57 +11,12 @@
 
 #include "exact/batch-inl.h"
 #include "exact/cutout-inl.h"
+#include "exact/points-inl.h"
 #include "raster/coverage-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
-
-/// Hands out a mask's points in order.
-class Points {
- public:
-  /// Listed ahead, four words in one loop, so that the caller's loop has a single exit to mispredict.
-  HWY_INLINE explicit Points(const Bits& bits) {
-    const Mask mask = to_mask(bits);
-    for (int i = 0; i < 4; ++i) {
-      std::uint64_t rest = word(mask, i);
-      std::uint8_t* out = &points_[count_];
-      count_ += std::popcount(rest);
-      do {
-#pragma GCC unroll 8
-        for (int k = 0; k < 8; ++k, rest &= rest - 1)
-          *out++ = static_cast<std::uint8_t>(64 * i + std::countr_zero(rest));
-      } while (rest != 0);
-    }
-  }
-  const std::uint8_t* begin() const { return points_.data(); }
-  const std::uint8_t* end() const { return begin() + count_; }
-
- private:
-  int count_ = 0;
-  std::array<std::uint8_t, kTilePixels + 8> points_;
-};
-
-/// Bounds on the nearness of a surface within each pixel.
-struct DepthBounds {
-  raster::Plane plane;
-  float spread;           // from a pixel's centre to its corners
-  float lowest, highest;  // of the whole surface
-  float tolerance;
-
-  HWY_INLINE DepthBounds(const raster::Plane& nearness, float farthest, float nearest, float slack)
-      : plane(nearness),
-        spread((std::abs(plane.dx) + std::abs(plane.dy)) / 2),
-        lowest(farthest),
-        highest(nearest),
-        tolerance(slack) {}
-
-  HWY_INLINE raster::NearnessRange at(int pixel) const {
-    const float centre = plane.at(kCentres.x[pixel], kCentres.y[pixel]);
-    return {std::min(std::max(centre + spread, lowest), highest) + tolerance,
-            std::min(std::max(centre - spread, lowest), highest) - tolerance};
-  }
-};
 
 struct Candidates {
   template <class T>
@@ -81,15 +36,15 @@ struct Candidates {
   }
 
   HWY_INLINE void list_wholes(const Bits& pixels) {
-    for (const int pixel : Points(pixels)) wholes[whole_count++] = pixel;
+    int count = 0;
+    for (const int pixel : Points(pixels)) wholes[count++] = pixel;
+    whole_count = count;
   }
 
-  /// `shape.samples(x, y)` gives what it covers of a pixel.
-  template <class Shape>
-  HWY_INLINE void list_parts(const Bits& pixels, const Shape& shape) {
+  HWY_INLINE void list_parts(const Bits& pixels, const SampledShape<3>& shape) {
     int count = 0;
     for (const int pixel : Points(pixels)) {
-      const Bits covered = shape.samples(pixel % kTileSide, pixel / kTileSide);
+      const Bits covered = shape.samples(kPixels.left[pixel], kPixels.top[pixel]);
       parts[count] = pixel;
       store(covered, samples[count]);
       count += is_empty(covered) ? 0 : 1;
@@ -114,6 +69,7 @@ struct Candidates {
     hn::StoreU(splat(xs[0]), FloatTag(), &xs[count]);
     hn::StoreU(splat(ys[0]), FloatTag(), &ys[count]);
     for (int i = 0; i < count; i += kLanes) test.survey(hn::Load(FloatTag(), &xs[i]), hn::Load(FloatTag(), &ys[i]), i);
+    for (int i = 0; i < count; ++i) test.read_map(i);
     part_count = 0;
     for (int i = 0; i < count; ++i) {
       if (test.verdict(i) == CutoutTest::kFails) continue;
@@ -139,6 +95,7 @@ struct Candidates {
           hn::Iota(d, 0) + hn::Set(d, i), hn::Gt(verdicts, hn::Set(d, CutoutTest::kPasses)), d, &mixed[mixed_count]));
       passing[i / 64] |= std::uint64_t{lane_bits(d, hn::Eq(verdicts, hn::Set(d, CutoutTest::kPasses)))} << i % 64;
     }
+    for (int i = 0; i < mixed_count; ++i) test.read_map(mixed[i]);
     for (int i = 0; i < mixed_count; ++i) add_part(wholes[mixed[i]], test.passing_samples(mixed[i]));
     whole_count = 0;
     for (int i = 0; i < kTilePixels / 64; ++i) {

@@ -13,14 +13,18 @@ inline auto tie_rank(const Tile& tile, const Fragment& fragment) {
   return std::tuple(!fragment.is_opaque(), triangle.draw, triangle.index);
 }
 
+inline bool are_parallel(const raster::Plane& a, const raster::Plane& b, float tolerance) {
+  return std::abs(a.dx - b.dx) + std::abs(a.dy - b.dy) < 16 * tolerance;
+}
+
 /// Positive where `challenger` is in front of `holder`, from the pixel's top left corner.
 inline raster::Plane lead_over(const Tile& tile, int pixel, const Fragment& challenger, const Fragment& holder) {
   const raster::Plane &a = tile.triangles[challenger.triangle].nearness, &b = tile.triangles[holder.triangle].nearness;
   raster::Plane lead{a.dx - b.dx, a.dy - b.dy, a.origin - b.origin};
-  lead.origin = lead.at(kCentres.x[pixel] - 0.5F, kCentres.y[pixel] - 0.5F);
+  lead.origin = lead.at(kPixels.left[pixel], kPixels.top[pixel]);
   const float tolerance = tile.tolerances[challenger.triangle] + tile.tolerances[holder.triangle];
   // Nearly parallel surfaces may be coplanar. Where they plainly cross, a bias would only move the crossing.
-  if (std::abs(lead.dx) + std::abs(lead.dy) < 16 * tolerance) {
+  if (are_parallel(a, b, tolerance)) {
     lead.origin += tie_rank(tile, challenger) > tie_rank(tile, holder) ? tolerance : -tolerance;
   }
   return lead;

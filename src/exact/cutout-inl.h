@@ -83,12 +83,15 @@ class CutoutTest {
 
   HWY_INLINE int verdict(int i) const { return verdicts_[i]; }
 
-  /// For a point whose verdict is neither `kFails` nor `kPasses`.
-  HWY_INLINE Bits passing_samples(int i) const {
+  /// Call it on many points before `passing_samples`, which would otherwise wait for it.
+  HWY_INLINE void read_map(int i) {
     const int verdict = verdicts_[i];
-    if (verdict == kTooNear) return test_alpha(i);
-    return verdict >= kNeedsFolding ? look_up<true>(i, verdict - kNeedsFolding) : look_up<false>(i, verdict);
+    if (verdict >= 0)
+      verdict >= kNeedsFolding ? read_cells<true>(i, verdict - kNeedsFolding) : read_cells<false>(i, verdict);
   }
+
+  /// For a point whose verdict is neither `kFails` nor `kPasses`.
+  HWY_INLINE Bits passing_samples(int i) const { return verdicts_[i] == kTooNear ? test_alpha(i) : scatter_shares(i); }
 
  private:
   struct Point {
@@ -163,29 +166,44 @@ class CutoutTest {
     return hn::IfThenElse(hn::RebindMask(ints, clear), uniform, verdict);
   }
 
-  /// Each tap reads the share that passes around it, and sets that many of its eight samples. Which ones follows
-  /// from the place in the texture, so that stacked cards cover different samples unless they are the same card.
+  /// Each tap reads the share that passes around it. Plain loads are faster here than gathers.
   template <bool kFold>
-  HWY_INLINE Bits look_up(int i, int level) const {
-    alignas(16) static constexpr std::uint8_t kRun[16] = {0,   1,   3,   7,   15,  31,  63,  127,
-                                                          255, 254, 252, 248, 240, 224, 192, 128};
+  HWY_INLINE void read_cells(int i, int level) {
+    const IntTag d;
     const CutoutMap::Grid& grid = cutout_->map->levels[level];
     const Floats scale = splat(grid.cells_per_texel);
+    // Adding this to a number leaves it, rounded, in the low bits.
+    const Floats rounder = splat(0x1.8p23F);
+    const Ints width = hn::Set(d, grid.width), bias = hn::BitCast(d, rounder) * width + hn::BitCast(d, rounder);
+    alignas(32) std::array<std::int32_t, 32> offsets;
+#pragma GCC unroll 8
+    for (int tap = 0; tap < 32; tap += kLanes) {
+      const Floats u = u_.at_taps(i, tap), v = v_.at_taps(i, tap);
+      const Floats x = hn::MulSub(kFold ? across_.fold(u) : u, scale, splat(0.5F)) + rounder;
+      const Floats y = hn::MulSub(kFold ? down_.fold(v) : v, scale, splat(0.5F)) + rounder;
+      hn::Store(hn::BitCast(d, y) * width + hn::BitCast(d, x) - bias, d, &offsets[tap]);
+    }
+    // Volatile, or the compiler would pick the lanes out of their registers, which takes longer.
+    const volatile std::int32_t* offset = offsets.data();
+    volatile std::uint8_t* shares = shares_[i].data();
+    const std::uint8_t* cells = grid.cells.data();
+#pragma GCC unroll 32
+    for (int tap = 0; tap < 32; ++tap) shares[4 * (tap % 8) + tap / 8] = cells[offset[tap]];
+  }
+
+  /// Each tap sets its share of its eight samples. Which ones follows from the place in the texture, so that stacked
+  /// cards cover different samples unless they are the same card.
+  HWY_INLINE Bits scatter_shares(int i) const {
+    alignas(16) static constexpr std::uint8_t kRun[16] = {0,   1,   3,   7,   15,  31,  63,  127,
+                                                          255, 254, 252, 248, 240, 224, 192, 128};
     const std::size_t noise = noise_offset(u_.centre[i], v_.centre[i]);
     const ByteTag bytes;
     Bits bits;
     for (int p = 0; p < kParts; ++p) {
-      Ints shares = hn::Zero(IntTag());
-#pragma GCC unroll 4
-      for (int byte = 3; byte >= 0; --byte) {
-        const int tap = 8 * byte + p * kLanes;
-        const Floats u = u_.at_taps(i, tap), v = v_.at_taps(i, tap);
-        const Ints cells = cells_at(grid, (kFold ? across_.fold(u) : u) * scale, (kFold ? down_.fold(v) : v) * scale);
-        shares = hn::Or(hn::ShiftLeft<8>(shares), hn::And(cells, hn::Set(IntTag(), 255)));
-      }
+      const Bytes shares = hn::Load(bytes, &shares_[i][4 * p * kLanes]);
       const Bytes dither = hn::LoadU(bytes, &kNoise.dither[noise + 4 * p * kLanes]);
       const Bytes start = hn::LoadU(bytes, &kNoise.start[noise + 4 * p * kLanes]);
-      const Bytes length = hn::ShiftRight<4>(hn::AverageRound(hn::BitCast(bytes, shares), dither));
+      const Bytes length = hn::ShiftRight<4>(hn::AverageRound(shares, dither));
       const Bytes run = hn::LoadDup128(bytes, kRun);
       bits.parts[p] =
           hn::BitCast(RowTag(), hn::Xor(hn::TableLookupBytes(run, start + length), hn::TableLookupBytes(run, start)));
@@ -263,6 +281,7 @@ class CutoutTest {
   bool tabulated_ = false;
   Linearized u_, v_, alpha_;
   alignas(32) std::array<std::int32_t, kTilePixels + 8> verdicts_;
+  alignas(32) std::array<std::array<std::uint8_t, 32>, kTilePixels> shares_;
 };
 
 }  // namespace sheer::exact::HWY_NAMESPACE

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 #include "exact/tile.h"
 #include "raster/mask-inl.h"
@@ -18,7 +19,7 @@ using namespace raster::HWY_NAMESPACE;
 
 // Neighbouring pixels mostly need the same moves, so on a short list the branches of an insertion sort are foreseen.
 inline constexpr std::size_t kMostInserted = 8;
-inline constexpr std::size_t kMostRanked = 512;
+inline constexpr std::size_t kMostRanked = 160;
 
 /// Counts, for each place, the places in front of it. That is quadratic, but in vectors and with no branch to
 /// mispredict, which wins on short lists. A bound's lowest bits make way for its index, so no two are equal.
@@ -43,6 +44,26 @@ HWY_INLINE void sort_by_rank(const Place* places, int count, Place* sorted) {
   for (int i = 0; i < count; ++i) sorted[ranks[i]] = {std::bit_cast<float>(keys[i] | index_bits), places[i].fragment};
 }
 
+/// A byte at a time, in linear time. Leaves them in `tile.order`.
+inline void sort_by_digits(Tile& tile, std::uint32_t count) {
+  const auto bits = [](const Place& place) { return std::bit_cast<std::uint32_t>(place.bound); };
+  Place *from = tile.unsorted.begin(), *to = tile.order.begin();
+  std::uint32_t greatest = 0, least = ~0U;
+  for (const Place& place : std::span(from, count))
+    greatest = std::max(greatest, bits(place)), least = std::min(least, bits(place));
+  const auto in_order = [](const Place& a, const Place& b) { return a.bound > b.bound; };
+  const int width =
+      std::is_sorted(from, from + count, in_order) ? 0 : static_cast<int>(std::bit_width(greatest - least));
+  for (int shift = 0; shift < width; shift += 8, std::swap(from, to)) {
+    const auto digit = [&](const Place& place) { return (greatest - bits(place)) >> shift & 255; };
+    std::array<std::uint32_t, 256> starts{};
+    for (const Place& place : std::span(from, count)) ++starts[digit(place)];
+    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
+    for (const Place& place : std::span(from, count)) to[starts[digit(place)]++] = place;
+  }
+  if (from != tile.order.begin()) std::copy_n(from, count, to);
+}
+
 /// Puts the pixel's fragments in `tile.order`, but for those behind its wall. Bounds may come out a little larger.
 HWY_INLINE void sort_front_to_back(Tile& tile, int pixel) {
   const std::span<const Fragment> fragments(tile.fragments[pixel]);
@@ -61,16 +82,12 @@ HWY_INLINE void sort_front_to_back(Tile& tile, int pixel) {
     return tile.order.resize(count);
   }
   tile.unsorted.resize(fragments.size());
-  Place* unsorted = fragments.size() <= kMostRanked ? tile.unsorted.begin() : sorted;
+  Place* unsorted = tile.unsorted.begin();
   for (std::uint32_t i = 0; i < fragments.size(); ++i) {
     unsorted[count] = {fragments[i].nearest, i};
     count += fragments[i].nearest >= wall;
   }
-  if (unsorted != sorted) {
-    sort_by_rank(unsorted, static_cast<int>(count), sorted);
-  } else {
-    std::sort(sorted, sorted + count, [](const Place& a, const Place& b) { return a.bound > b.bound; });
-  }
+  count <= kMostRanked ? sort_by_rank(unsorted, static_cast<int>(count), sorted) : sort_by_digits(tile, count);
   tile.order.resize(count);
 }
 

@@ -31,7 +31,7 @@ class Occlusion {
     Floats in_row[kTileSide / kLanes];
     for (int x = 0; x < kTileSide; x += kLanes) {
       in_row[x / kLanes] =
-          hn::MulAdd(hn::Load(FloatTag(), &kCentres.x[x]), splat(nearness.dx), splat(nearness.at(0, 0.5F) + slack));
+          hn::MulAdd(hn::Load(FloatTag(), &kPixels.x[x]), splat(nearness.dx), splat(nearness.at(0, 0.5F) + slack));
     }
     for (int row = 0; row < kTileSide; ++row) {
       unsigned bits = 0;

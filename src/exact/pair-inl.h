@@ -6,6 +6,9 @@
 #define SHEER_EXACT_PAIR_INL_H
 #endif
 
+#include <algorithm>
+#include <optional>
+
 #include "exact/tile.h"
 #include "raster/coverage-inl.h"
 
@@ -14,28 +17,48 @@ namespace sheer::exact::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
 /// Strands and lines are ribbons of thin triangles, two of which run through nearly every pixel that one does.
-/// Taking them together halves the fragments. The first one is turned so that its edge 0 is the one they share.
-struct SampledPair {
-  SampledTriangle first;
-  std::array<raster::HalfPlane, 2> second;  // its other sides
-
-  HWY_INLINE SampledPair(const raster::TileTriangle& a, const raster::TileTriangle& b, int shared_edge_of_b)
-      : first(a),
-        second{raster::HalfPlane(b.edges[(shared_edge_of_b + 1) % 3]),
-               raster::HalfPlane(b.edges[(shared_edge_of_b + 2) % 3])} {}
-
-  HWY_INLINE Bits samples(int pixel_x, int pixel_y) const {
-    const Floats x = splat(static_cast<float>(pixel_x)), y = splat(static_cast<float>(pixel_y));
-    const Bits side = samples_inside(first.sides[0], x, y);
-    return (samples_inside(first.sides[1], x, y) & samples_inside(first.sides[2], x, y) & side) |
-           without(samples_inside(second[0], x, y) & samples_inside(second[1], x, y), side);
-  }
+/// Taking them together halves the fragments. These are numbers of edges, in the first triangle and in the second.
+struct Pairing {
+  std::array<int, 2> shared, side, end;
 };
 
+/// Whether the two make a narrow convex quad, and how.
+HWY_INLINE std::optional<Pairing> find_pairing(const raster::Binner& binner, const Member& first,
+                                               const Member& second) {
+  constexpr auto kMostWidth = static_cast<std::int64_t>(2 * raster::kSubpixels);
+  // Which edge of `member` it shares with `other`; 3 if none.
+  const auto towards = [](const Member& member, const Member& other) {
+    const auto& next = member.links.neighbours;
+    return next[0] == other.index ? 0 : next[1] == other.index ? 1 : next[2] == other.index ? 2 : 3;
+  };
+  const int in_first = towards(first, second), in_second = towards(second, first);
+  if (in_first == 3 || first.shape == raster::Shape::clipped || second.shape == raster::Shape::clipped) return {};
+
+  // They share the diagonal from p to q. The other one runs from a, of the first, to b.
+  static constexpr std::array<int, 5> kTurn{0, 1, 2, 0, 1};
+  const raster::Binner::Corners corners = binner.corners(first.entry);
+  using Point = glm::vec<2, std::int64_t>;
+  const auto at = [](const raster::ScreenVertex* vertex) { return Point(vertex->x, vertex->y); };
+  const Point p = at(corners[in_first]), q = at(corners[kTurn[in_first + 1]]), a = at(corners[kTurn[in_first + 2]]);
+  const Point b = at(binner.corners(second.entry)[kTurn[in_second + 2]]);
+  const auto cross = [](Point u, Point v) { return u.x * v.y - u.y * v.x; };
+  const auto length = [](Point u) { return std::max(std::abs(u.x), std::abs(u.y)); };
+  const bool convex =
+      (cross(q - p, a - p) ^ cross(q - p, b - p)) < 0 && (cross(b - a, p - a) ^ cross(b - a, q - a)) < 0;
+  const bool lengthwise = length(q - p) >= std::min(length(a - p), length(a - q));
+  if (!convex || !lengthwise || std::abs(cross(q - p, b - a)) > 2 * kMostWidth * length(q - p)) return {};
+
+  const int of_first = length(a - q) < length(a - p) ? 1 : 0, of_second = length(b - p) < length(b - q) ? 1 : 0;
+  return Pairing{{in_first, in_second},
+                 {kTurn[in_first + 1 + of_first], kTurn[in_second + 1 + of_second]},
+                 {kTurn[in_first + 2 - of_first], kTurn[in_second + 2 - of_second]}};
+}
+
 /// Leaves the fragment of a pair what its first triangle covers, and returns what the second one does.
+/// The first one's edge 0 is the one they share.
 HWY_INLINE Fragment separate_pair(const Tile& tile, int pixel, Fragment& fragment) {
   const Bits side = samples_inside(raster::HalfPlane(tile.triangles[fragment.triangle].edges[0]),
-                                   splat(kCentres.x[pixel] - 0.5F), splat(kCentres.y[pixel] - 0.5F));
+                                   splat(kPixels.left[pixel]), splat(kPixels.top[pixel]));
   fragment.outline = Outline::other;
   Fragment second = fragment;
   ++second.triangle;

@@ -7,16 +7,30 @@ namespace {
 
 std::uint64_t sheet_key(const Member& member) { return std::uint64_t{member.entry.draw} << 32 | member.links.sheet; }
 
-// A loop of its own, with no branch to mispredict, so that its many cache misses overlap.
+// Most of this is far from the cache, so each step of the way to it is asked for ahead, for many triangles at once.
 void fetch_members(const Frame& frame, Tile& tile) {
   const raster::Binner& binner = *frame.binner;
   const std::span<const raster::BinEntry> entries = binner.entries(tile.x, tile.y);
   tile.members.resize(entries.size());
   Member* member = tile.members.begin();
-  for (const raster::BinEntry entry : entries) {
-    const std::uint32_t index = binner.index(entry);
-    *member++ = {entry, binner.nearness_range(entry), frame.surfaces[entry.draw].links->triangles[index], index,
-                 binner.shapes(entry.draw)[index]};
+  constexpr std::size_t kAtOnce = 64;
+  for (std::size_t first = 0; first < entries.size(); first += kAtOnce) {
+    const auto some = entries.subspan(first, std::min(kAtOnce, entries.size() - first));
+    for (const raster::BinEntry entry : some) {
+      const std::uint32_t index = binner.index(entry);
+      const Surface& surface = frame.surfaces[entry.draw];
+      __builtin_prefetch(&surface.draw->geometry->indices[std::size_t{3} * index]);
+      __builtin_prefetch(&surface.links->triangles[index]);
+      __builtin_prefetch(binner.shapes(entry.draw) + index);
+    }
+    for (const raster::BinEntry entry : some) {
+      for (const raster::ScreenVertex* corner : binner.corners(entry)) __builtin_prefetch(corner);
+    }
+    for (const raster::BinEntry entry : some) {
+      const std::uint32_t index = binner.index(entry);
+      *member++ = {entry, binner.nearness_range(entry, tile.x, tile.y),
+                   frame.surfaces[entry.draw].links->triangles[index], index, binner.shapes(entry.draw)[index]};
+    }
   }
 }
 

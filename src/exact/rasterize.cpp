@@ -10,6 +10,7 @@
 
 #include "exact/borders-inl.h"
 #include "exact/candidates-inl.h"
+#include "exact/depth_bounds-inl.h"
 #include "exact/occlusion-inl.h"
 #include "exact/pair-inl.h"
 #include "exact/veil-inl.h"
@@ -32,11 +33,6 @@ std::span<const Patch> cluster_from(const Patch* first, const Patch* last) {
     farthest = std::min(farthest, end->farthest);
   }
   return {first, end};
-}
-
-// Which of `member`'s edges it shares with `other`; 3 if none.
-int edge_towards(const Member& member, const Member& other) {
-  return static_cast<int>(std::ranges::find(member.links.neighbours, other.index) - member.links.neighbours.begin());
 }
 
 class Rasterizer {
@@ -79,9 +75,10 @@ class Rasterizer {
     shade_waiting();
     // Should a flat sheet overlap itself, its later triangles are on top.
     for (std::uint32_t i = patch.count; i-- > 0;) {
-      const raster::TileTriangle triangle = set_up(members_of(tile_, patch)[i]);
+      raster::TileTriangle& triangle = tile_.triangles.spare();
+      triangle = frame_.binner->set_up(members_of(tile_, patch)[i].entry, tile_.x, tile_.y);
       const Bits whole = without(open, borders) & points_inside(triangle, 0.5F, 0.5F);
-      if (!is_empty(whole)) veil_.add_layer(keep(triangle, 0), frame_.surfaces[patch.draw], whole);
+      if (!is_empty(whole)) veil_.add_layer(keep_triangle(0), frame_.surfaces[patch.draw], whole);
     }
   }
 
@@ -112,12 +109,12 @@ class Rasterizer {
     if (is_empty(inner | borders)) return;
     if (surface_ != &frame_.surfaces[patch.draw]) begin_surface(frame_.surfaces[patch.draw]);
     const std::span<const Member> members = members_of(tile_, patch);
-    const bool pairs = has_plain_triangles_ && !patch.smooth;
+    const bool pairs = has_plain_triangles_ && is_empty(inner) && (patch.curved || !patch.smooth);
     for (std::size_t i = 0; i < members.size(); ++i) {
       if (pairs && i + 1 < members.size() && add_pair(members[i], members[i + 1], borders)) {
         ++i;
       } else {
-        add_triangle(patch, set_up(members[i]), inner, borders);
+        add_triangle(patch, members[i], inner, borders);
       }
     }
   }
@@ -130,19 +127,18 @@ class Rasterizer {
     has_plain_triangles_ = one_paint_ && !surface.cutout && !surface.draw->material->flat_color && !frame_.plain;
     finish_ = traits.opaque ? (one_paint_ || frame_.plain ? Finish::opaque : Finish::unshaded)
                             : (traits.tinted ? Finish::tinted : Finish::translucent);
+    own_paints_ = !one_paint_ && finish_ != Finish::unshaded;
+    makes_walls_ = traits.opaque && !frame_.plain;
     tile_.has_tint |= finish_ == Finish::tinted;
     tile_.has_refraction |= traits.refracts;
     constant_paint_ = static_cast<std::uint32_t>(tile_.paints.size());
     if (traits.constant) tile_.paints.append() = *traits.constant;
   }
 
-  HWY_INLINE raster::TileTriangle set_up(const Member& member) const {
-    return frame_.binner->set_up(member.entry, tile_.x, tile_.y);
-  }
-
-  HWY_INLINE std::uint32_t keep(const raster::TileTriangle& triangle, float tolerance) {
+  // Keeps the spare one of the tile's triangles.
+  HWY_INLINE std::uint32_t keep_triangle(float tolerance) {
     tile_.tolerances.append() = tolerance;
-    tile_.triangles.append() = triangle;
+    tile_.triangles.keep_spare(true);
     return static_cast<std::uint32_t>(tile_.triangles.size() - 1);
   }
 
@@ -162,63 +158,87 @@ class Rasterizer {
     veil_.lift(pixels, cluster_front_);
   }
 
-  HWY_INLINE void add_triangle(const Patch& patch, const raster::TileTriangle& triangle, const Bits& inner,
-                               const Bits& borders) {
+  HWY_INLINE void add_triangle(const Patch& patch, const Member& member, const Bits& inner, const Bits& borders) {
+    raster::TileTriangle& triangle = tile_.triangles.spare();
+    frame_.binner->set_up_outline(member.entry, tile_.x, tile_.y, triangle);
     Bits wholes = is_empty(inner) ? no_bits() : inner & points_inside(triangle, 0.5F, 0.5F);
     Bits parts = is_empty(borders & pixels_of_bounds(triangle)) ? no_bits() : borders & pixels_touched(triangle);
     if (is_empty(wholes | parts)) return;
+    frame_.binner->set_up_planes(member.entry, tile_.x, tile_.y, !one_paint_ || surface_->cutout, triangle);
     const float tolerance = tolerance_of(triangle);
     // In a whole pixel, the triangle stands for its neighbours too.
-    const DepthBounds of_patch(triangle.nearness, patch.farthest, patch.nearest, tolerance);
-    const DepthBounds of_triangle(triangle.nearness, triangle.farthest, triangle.nearest, tolerance);
-    if (surface_->cutout) {
-      // Its test costs enough to be worth a closer look at the walls first.
-      const Bits open = occlusion_.unhidden(wholes | parts, triangle.nearness, of_patch.spread + tolerance);
-      wholes = wholes & open, parts = parts & open;
-    }
+    const DepthBounds::Slab of_patch{triangle.nearness, {patch.nearest, patch.farthest}, tolerance};
+    if (surface_->cutout) return add_cutout(triangle, of_patch, wholes, parts);
+
+    const std::uint32_t kept = keep_triangle(tolerance);
+    lift_veil(wholes | parts);
+    if (!is_empty(wholes)) add_wholes(kept, DepthBounds(of_patch), Points(wholes));
+    if (is_empty(parts)) return;
+    const DepthBounds of_triangle({of_patch.nearness, member.range, tolerance});
+    add_parts(begin_parts(kept, Outline::triangle, of_triangle), parts, sampled(tile_.triangles[kept]));
+  }
+
+  HWY_INLINE void add_cutout(const raster::TileTriangle& triangle, const DepthBounds::Slab& slab, Bits wholes,
+                             Bits parts) {
+    // Its test costs enough to be worth a closer look at the walls first.
+    const float spread = (std::abs(triangle.nearness.dx) + std::abs(triangle.nearness.dy)) / 2;
+    const Bits open = occlusion_.unhidden(wholes | parts, triangle.nearness, spread + slab.tolerance);
+    wholes = wholes & open, parts = parts & open;
     candidates_.clear();
     if (!is_empty(wholes)) candidates_.list_wholes(wholes);
-    if (!is_empty(parts)) candidates_.list_parts(parts, SampledTriangle(triangle));
-    if (surface_->cutout && !candidates_.empty()) {
-      cutout_.begin(*surface_, triangle);
-      candidates_.cut_out(cutout_);
-    }
+    if (!is_empty(parts)) candidates_.list_parts(parts, sampled(triangle));
     if (candidates_.empty()) return;
-    lift_veil(wholes | parts);
-    const std::uint32_t kept = keep(triangle, tolerance);
-    add_wholes(kept, of_patch);
-    add_parts(kept, surface_->cutout ? Outline::other : Outline::triangle, surface_->cutout ? of_patch : of_triangle);
+    cutout_.begin(*surface_, triangle);
+    candidates_.cut_out(cutout_);
+    if (candidates_.empty()) return;
+
+    const std::uint32_t kept = keep_triangle(slab.tolerance);
+    lift_veil(open);
+    const DepthBounds bounds(slab);
+    if (candidates_.whole_count > 0)
+      add_wholes(kept, bounds, std::span(candidates_.wholes).first(candidates_.whole_count));
+    if (candidates_.part_count == 0) return;
+    const PartStyle style = begin_parts(kept, Outline::other, bounds);
+    for (int i = 0, count = candidates_.part_count; i < count; ++i)
+      add_part(style, candidates_.parts[i], load(candidates_.samples[i]));
   }
 
   // Fails if the two are no pair.
   HWY_INLINE bool add_pair(const Member& first, const Member& second, const Bits& borders) {
-    const int edge_of_first = edge_towards(first, second), edge_of_second = edge_towards(second, first);
-    if (edge_of_first == 3) return false;
-    raster::TileTriangle a = set_up(first);
-    const raster::TileTriangle b = set_up(second);
-    if (a.back_facing != b.back_facing) return false;
-    std::swap(a.edges[0], a.edges[edge_of_first]);
-    const Bits parts = borders & (pixels_touched(a) | pixels_touched(b));
-    candidates_.clear();
-    candidates_.list_parts(parts, SampledPair(a, b, edge_of_second));
-    if (candidates_.empty()) return true;
-    lift_veil(parts);
+    const raster::Binner& binner = *frame_.binner;
+    const std::optional<Pairing> pairing = find_pairing(binner, first, second);
+    if (!pairing) return false;
+    const auto kept = static_cast<std::uint32_t>(tile_.triangles.size());
+    tile_.triangles.resize(kept + 2);
+    raster::TileTriangle &a = tile_.triangles[kept], &b = tile_.triangles[kept + 1];
+    binner.set_up_outline(first.entry, tile_.x, tile_.y, a);
+    binner.set_up_outline(second.entry, tile_.x, tile_.y, b);
+    const raster::Edge &side_a = a.edges[pairing->side[0]], &side_b = b.edges[pairing->side[1]];
+    const raster::Edge &end_a = a.edges[pairing->end[0]], &end_b = b.edges[pairing->end[1]];
+    const Bits box = pixels_of_box(std::min(a.left, b.left), std::min(a.top, b.top), std::max(a.right, b.right),
+                                   std::max(a.bottom, b.bottom));
+    const Bits parts = borders & box & pixels_reached(side_a) & pixels_reached(side_b);
+    if (is_empty(parts)) {
+      tile_.triangles.resize(kept);
+      return true;
+    }
+    binner.set_up_planes(first.entry, tile_.x, tile_.y, false, a);
+    binner.set_up_planes(second.entry, tile_.x, tile_.y, false, b);
     const float tolerance = std::max(tolerance_of(a), tolerance_of(b));
-    const std::uint32_t kept = keep(a, tolerance);
-    keep(b, tolerance);
-    add_parts(
-        kept, Outline::pair,
-        PairBounds{{a.nearness, a.farthest, a.nearest, tolerance}, {b.nearness, b.farthest, b.nearest, tolerance}});
+    tile_.tolerances.append() = tolerance, tile_.tolerances.append() = tolerance;
+    const DepthBounds bounds({a.nearness, first.range, tolerance}, {b.nearness, second.range, tolerance});
+
+    // Most of its pixels lie between its ends, and need only its sides.
+    const Bits between = parts & pixels_within(end_a) & pixels_within(end_b);
+    using raster::HalfPlane;
+    const SampledShape<4> quad{{HalfPlane(side_a), HalfPlane(side_b), HalfPlane(end_a), HalfPlane(end_b)}};
+    a.edges[0] = a.edges[pairing->shared[0]];
+    lift_veil(parts);
+    const PartStyle style = begin_parts(kept, Outline::pair, bounds);
+    add_parts(style, between, SampledShape<2>{{quad.sides[0], quad.sides[1]}});
+    add_parts(style, without(parts, between), quad);
     return true;
   }
-
-  struct PairBounds {
-    DepthBounds first, second;
-    HWY_INLINE raster::NearnessRange at(int pixel) const {
-      const raster::NearnessRange a = first.at(pixel), b = second.at(pixel);
-      return {std::max(a.nearest, b.nearest), std::min(a.farthest, b.farthest)};
-    }
-  };
 
   // The paint of a point that is shaded with the next batch.
   HWY_INLINE std::uint32_t paint_at(std::uint32_t triangle, const Spot& spot) {
@@ -230,50 +250,67 @@ class Rasterizer {
   }
 
   // The paint of all of a triangle's fragments, if they have one.
-  HWY_INLINE std::uint32_t common_paint(std::uint32_t triangle, int pixel) {
-    return one_paint_ && !surface_->traits.constant ? paint_at(triangle, whole_pixel(pixel)) : constant_paint_;
+  HWY_INLINE std::uint32_t common_paint(std::uint32_t triangle) {
+    return one_paint_ && !surface_->traits.constant ? paint_at(triangle, whole_pixel(0)) : constant_paint_;
   }
 
-  HWY_INLINE void add_wholes(std::uint32_t triangle, const DepthBounds bounds) {
-    if (candidates_.whole_count == 0) return;
-    const Finish finish = finish_;
-    const bool own_paints = !one_paint_ && finish != Finish::unshaded,
-               walls = finish >= Finish::opaque && !frame_.plain;
-    std::uint32_t paint = common_paint(triangle, candidates_.wholes[0]);
-    for (const int pixel : std::span(candidates_.wholes).first(candidates_.whole_count)) {
+  template <class Pixels>
+  HWY_INLINE void add_wholes(std::uint32_t triangle, const DepthBounds bounds, const Pixels& pixels) {
+    const bool own_paints = own_paints_, walls = makes_walls_;
+    FragmentLook look{triangle, common_paint(triangle), finish_, Outline::whole};
+    for (const int pixel : pixels) {
       const raster::NearnessRange range = bounds.at(pixel);
-      if (occlusion_.hides(pixel, range.nearest)) continue;
+      const bool shows = !occlusion_.hides(pixel, range.nearest);
       if (walls) occlusion_.add_whole(pixel, range.farthest);
-      if (own_paints) paint = paint_at(triangle, whole_pixel(pixel));
-      write(tile_.fragments[pixel].append(), all_bits(), range, triangle, paint, finish, Outline::whole);
+      if (own_paints && shows) look.paint = paint_at(triangle, whole_pixel(pixel));
+      write(pixel, all_bits(), range, look, shows);
     }
   }
 
-  template <class Bounds>
-  HWY_INLINE void add_parts(std::uint32_t triangle, Outline outline, const Bounds bounds) {
-    const int count = candidates_.part_count;
-    if (count == 0) return;
-    const Finish finish = finish_;
-    const bool own_paints = !one_paint_ && finish != Finish::unshaded,
-               walls = finish >= Finish::opaque && !frame_.plain;
-    if (walls) occlusion_.expect_parts();
-    std::uint32_t paint = common_paint(triangle, candidates_.parts[0]);
-    for (int i = 0; i < count; ++i) {
-      const int pixel = candidates_.parts[i];
-      const Bits samples = load(candidates_.samples[i]);
-      const raster::NearnessRange range = bounds.at(pixel);
-      if (occlusion_.hides(pixel, range.nearest) || (walls && !occlusion_.add_part(pixel, samples, range))) continue;
-      if (own_paints) paint = paint_at(triangle, part_of_pixel(pixel, samples));
-      const bool whole = outline != Outline::pair && is_full(samples);
-      write(tile_.fragments[pixel].append(), samples, range, triangle, paint, finish, whole ? Outline::whole : outline);
-    }
+  struct FragmentLook {
+    std::uint32_t triangle, paint;
+    Finish finish;
+    Outline outline;
+  };
+
+  // What a triangle's parts have in common, held where writing a fragment cannot be taken to change it.
+  struct PartStyle {
+    DepthBounds bounds;
+    FragmentLook look;
+    bool own_paints, walls;
+  };
+
+  HWY_INLINE PartStyle begin_parts(std::uint32_t triangle, Outline outline, const DepthBounds& bounds) {
+    if (makes_walls_) occlusion_.expect_parts();
+    return {bounds, {triangle, common_paint(triangle), finish_, outline}, own_paints_, makes_walls_};
   }
 
-  HWY_INLINE static void write(Fragment& out, const Bits& samples, raster::NearnessRange range, std::uint32_t triangle,
-                               std::uint32_t paint, Finish finish, Outline outline) {
-    store(samples, out.samples);
+  template <int kEdges>
+  HWY_INLINE void add_parts(const PartStyle style, const Bits& pixels, const SampledShape<kEdges> shape) {
+    for (const int pixel : Points(pixels))
+      add_part(style, pixel, shape.samples(kPixels.left[pixel], kPixels.top[pixel]));
+  }
+
+  HWY_INLINE void add_part(const PartStyle& style, int pixel, const Bits& samples) {
+    const raster::NearnessRange range = style.bounds.at(pixel);
+    bool shows = !is_empty(samples);
+    shows &= !occlusion_.hides(pixel, range.nearest);
+    if (style.walls) shows &= occlusion_.add_part(pixel, samples, range);
+    FragmentLook look = style.look;
+    if (style.own_paints && shows) look.paint = paint_at(look.triangle, part_of_pixel(pixel, samples));
+    if (look.outline != Outline::pair) look.outline = is_full(samples) ? Outline::whole : look.outline;
+    write(pixel, samples, range, look, shows);
+  }
+
+  // Whether a fragment shows is as good as random, so it is written either way.
+  HWY_INLINE void write(int pixel, const Bits& samples, raster::NearnessRange range, const FragmentLook& look,
+                        bool shows) {
+    Stack<Fragment>& list = tile_.fragments[pixel];
+    Fragment& out = list.spare();
+    list.keep_spare(shows);
     out.nearest = range.nearest, out.farthest = range.farthest;
-    out.triangle = triangle, out.paint = paint, out.finish = finish, out.outline = outline;
+    out.triangle = look.triangle, out.paint = look.paint, out.finish = look.finish, out.outline = look.outline;
+    store(samples, out.samples);
   }
 
   // The batch's points own the last paints.
@@ -302,7 +339,9 @@ class Rasterizer {
 
   const Surface* surface_ = nullptr;
   Finish finish_ = Finish::opaque;
-  bool one_paint_ = false;            // for each triangle
+  bool one_paint_ = false;   // for each triangle
+  bool own_paints_ = false;  // for each fragment
+  bool makes_walls_ = false;
   bool has_plain_triangles_ = false;  // a triangle looks like its neighbour, all over
   std::uint32_t constant_paint_ = 0;
 };

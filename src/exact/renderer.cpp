@@ -10,7 +10,8 @@
 namespace sheer::exact {
 namespace {
 
-constexpr std::size_t kTilesPerTask = 4;
+// Tiles are drawn column by column within bands of this many rows, so that those that share triangles come together.
+constexpr int kBandRows = 4;
 
 // Calls `visit(pixel, x, y, count)` for the part of each of the tile's rows that is inside the image.
 template <class Visit>
@@ -60,13 +61,14 @@ struct Renderer::State {
   template <class Visit>
   void for_each_tile(const Visit& visit) {
     tiles.resize(worker_count());
-    parallel_for(tile_count(), kTilesPerTask, [&](std::size_t begin, std::size_t end) {
+    const int across = binner.tiles_across(), down = binner.tiles_down(), bands = (down + kBandRows - 1) / kBandRows;
+    parallel_for(static_cast<std::size_t>(across) * bands, 1, [&](std::size_t column, std::size_t) {
       std::unique_ptr<Tile>& tile = tiles[worker_index()];
       if (!tile) tile = std::make_unique<Tile>();
-      for (std::size_t i = begin; i < end; ++i) {
-        tile->x = static_cast<int>(i % binner.tiles_across()), tile->y = static_cast<int>(i / binner.tiles_across());
-        visit(*tile, i);
-      }
+      const int top = static_cast<int>(column / across) * kBandRows;
+      tile->x = static_cast<int>(column % across);
+      for (tile->y = top; tile->y < std::min(top + kBandRows, down); ++tile->y)
+        visit(*tile, static_cast<std::size_t>(tile->y) * across + tile->x);
     });
   }
 

@@ -6,6 +6,7 @@
 
 #include "exact/by_area-inl.h"
 #include "exact/depth_sort-inl.h"
+#include "exact/exchange-inl.h"
 #include "exact/walk-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -34,10 +35,12 @@ void keep_backdrop(const Frame& frame, Tile& tile, int pixel) {
   tile.order.resize(kept - tile.order.begin());
 }
 
+HWY_NOINLINE bool resolve_by_exchange(Tile& tile, int pixel) { return Exchange(tile, pixel).run(); }
+
 template <int kChannels>
 HWY_NOINLINE void resolve_by_samples(const Frame& frame, Tile& tile, int pixel) {
   Walk<kChannels> walk(tile, pixel);
-  frame.plain ? walk.sort_every_sample(0) : walk.run();
+  frame.plain ? walk.sort_every_sample(0, true) : walk.run();
 }
 
 }  // namespace
@@ -45,11 +48,13 @@ HWY_NOINLINE void resolve_by_samples(const Frame& frame, Tile& tile, int pixel) 
 void resolve_simd(const Frame& frame, Tile& tile) {
   tile.glimpses.clear();
   for (int pixel = 0; pixel < kTilePixels; ++pixel) {
-    if (tile.fragments[pixel].size() == 0) continue;
+    if (tile.fragments[pixel].empty()) continue;
     sort_front_to_back(tile, pixel);
     if (frame.backdrop && tile.has_refraction) keep_backdrop(frame, tile, pixel);
     const std::size_t glimpses = tile.glimpses.size();
     if (!frame.plain && ByArea(tile, pixel).run()) continue;
+    tile.glimpses.resize(glimpses);
+    if (!frame.plain && Exchange::suits(tile, pixel) && resolve_by_exchange(tile, pixel)) continue;
     tile.glimpses.resize(glimpses);
     tile.has_tint ? resolve_by_samples<3>(frame, tile, pixel) : resolve_by_samples<1>(frame, tile, pixel);
   }

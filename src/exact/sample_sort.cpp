@@ -13,13 +13,6 @@ struct Hit {
   bool operator<(const Hit& other) const { return nearness < other.nearness; }
 };
 
-glm::vec3 transmittance(const Tile& tile, const Fragment& fragment) {
-  if (fragment.is_opaque()) return glm::vec3(0);
-  if (fragment.finish == Finish::translucent) return glm::vec3(1 - tile.paints[fragment.paint].a);
-  const PremulRgba& tint = tile.paints[fragment.paint + 1];
-  return {tint.r, tint.g, tint.b};
-}
-
 // Hands out the surfaces along one sample's ray, nearest first. It looks no further down the list than it has to.
 class Ray {
  public:
@@ -27,8 +20,8 @@ class Ray {
 
   void aim(int column, int row) {
     column_ = column, row_ = row;
-    x_ = kCentres.x[pixel_] - 0.5F + raster::sample_x(column, row);
-    y_ = kCentres.y[pixel_] - 0.5F + raster::sample_y(column, row);
+    x_ = kPixels.left[pixel_] + raster::sample_x(column, row);
+    y_ = kPixels.top[pixel_] + raster::sample_y(column, row);
     unseen_ = 0;
     heap_.clear();
   }

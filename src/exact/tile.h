@@ -7,6 +7,7 @@
 #include "core/stack.h"
 #include "exact/surface.h"
 #include "raster/binner.h"
+#include "raster/samples.h"
 #include "shade/shader.h"
 
 namespace sheer::exact {
@@ -22,16 +23,18 @@ inline constexpr float kLeastTransmittance = 1.0F / 16384;
 inline constexpr std::uint32_t kNoDraw = ~0U;
 
 /// Of a tile's pixels.
-struct Centres {
-  alignas(32) std::array<float, kTilePixels> x, y;
+struct PixelPlaces {
+  alignas(32) std::array<float, kTilePixels> x, y;  // of the centre
+  alignas(32) std::array<float, kTilePixels> left, top;
 };
-inline constexpr Centres kCentres = [] {
-  Centres centres{};
-  for (int y = 0; y < kTileSide; ++y) {
-    for (int x = 0; x < kTileSide; ++x)
-      centres.x[y * kTileSide + x] = x + 0.5F, centres.y[y * kTileSide + x] = y + 0.5F;
+inline constexpr PixelPlaces kPixels = [] {
+  PixelPlaces places{};
+  for (int pixel = 0; pixel < kTilePixels; ++pixel) {
+    const int column = pixel % kTileSide, row = pixel / kTileSide;
+    places.left[pixel] = static_cast<float>(column), places.top[pixel] = static_cast<float>(row);
+    places.x[pixel] = places.left[pixel] + 0.5F, places.y[pixel] = places.top[pixel] + 0.5F;
   }
-  return centres;
+  return places;
 }();
 
 /// What every tile of a frame reads.
@@ -46,7 +49,7 @@ struct Frame {
 /// A triangle of a tile, before it is set up.
 struct Member {
   raster::BinEntry entry;
-  raster::NearnessRange range;
+  raster::NearnessRange range;  // within the tile
   Links::Triangle links;
   std::uint32_t index;
   raster::Shape shape;
@@ -103,6 +106,17 @@ struct Glimpse {
   std::uint32_t triangle, pixel;
 };
 
+// Scratch memory of `Transmittance`, `Exchange` and `SampleNetwork`.
+using Grades = std::array<std::int16_t, raster::kSamples>;
+struct alignas(32) LayerBlock {
+  static constexpr int kSize = 8;
+  using Field = std::array<float, kSize>;
+  Field bound, centre, dx, dy, tolerance, alpha, credit;
+};
+struct alignas(32) SampleKeys {
+  std::array<std::int32_t, 8> lanes;
+};
+
 /// A worker's memory for the tile that it is drawing.
 struct Tile {
   int x = 0, y = 0;  // in tiles
@@ -120,6 +134,10 @@ struct Tile {
   alignas(64) std::array<float, kTilePixels> walls;
 
   Stack<Place> order, unsorted;  // of one pixel
+  alignas(64) std::array<Grades, 3> grades;
+  Stack<LayerBlock> layers;
+  Stack<SampleKeys> sample_keys;
+
   Stack<Glimpse> glimpses;
   Stack<std::uint32_t> glimpse_starts, glimpse_order;  // by triangle
 

@@ -6,6 +6,10 @@
 #define SHEER_EXACT_TRANSMITTANCE_INL_H
 #endif
 
+#include <algorithm>
+#include <span>
+
+#include "exact/tile.h"
 #include "raster/mask-inl.h"
 #include "raster/samples.h"
 
@@ -14,84 +18,147 @@ namespace sheer::exact::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
 /// One channel's. It is a single number and a mask until a translucent fragment covers only part of the pixel; only
-/// then does each sample get a 15-bit grade. Each `pass` returns the fragment's weight.
+/// then does each sample get a 15-bit grade.
 class Transmittance {
  public:
-  HWY_INLINE Transmittance() : open_(all_bits()) {}
+  /// The most that `dim` takes at once.
+  static constexpr int kMostParts = 16;
+
+  HWY_INLINE explicit Transmittance(Grades& storage) : open_(all_bits()), grades_(storage.data()) {}
 
   HWY_INLINE float mean() const { return scale_ * share_; }
 
-  /// The samples that nothing opaque covers.
-  HWY_INLINE const Bits& open() const { return open_; }
-
   float at(int column, int row) const {
     if (!graded_) return has(to_mask(open_), column, row) ? scale_ : 0;
-    return scale_ * grades_[16 * (15 - column) + row] / kFull;
+    return scale_ * grades_[16 * column + row] * (1 / kFull);
   }
 
-  HWY_INLINE float pass_whole(float transmits) {
-    const float weight = mean();
-    scale_ *= transmits;
-    return weight;
+  /// Each of some parts in turn takes what it `absorbs`, from 0 to 1, from its samples. `shares` gets how much of the
+  /// pixel's light they had before, for `pass`. One part's sums are a long chain, so several at once cost little more.
+  HWY_INLINE void dim(std::span<const Mask> parts, const float* absorbs, float* shares) {
+    float least = 1;
+    for (std::size_t i = 0; i < parts.size(); ++i) least = std::min(least, absorbs[i]);
+    if (!graded_ && least == 1) {
+      for (std::size_t i = 0; i < parts.size(); ++i) shares[i] = block(load(parts[i]));
+    } else if (least >= kLeastStrong) {
+      dim_strongly(parts, absorbs, shares);
+    } else {
+      for (std::size_t i = 0; i < parts.size(); ++i) shares[i] = dim_faintly(load(parts[i]), absorbs[i]);
+    }
   }
 
-  HWY_INLINE float pass_opaque(const Bits& samples) {
-    const float share =
-        graded_ ? dim(samples, 1) : static_cast<float>(count(samples & open_)) * (1.0F / raster::kSamples);
-    open_ = without(open_, samples);
-    share_ -= share;
-    return scale_ * share;
-  }
-
-  HWY_INLINE float pass_translucent(const Bits& samples, float transmits) {
-    if (!graded_) begin_grades();
-    const float absorbs = std::min(std::max(1 - transmits, 0.0F), 1.0F);
-    const float share = dim(samples, absorbs);
+  /// Returns the next fragment's weight. For a part, `whole` is 0 and `share` is from `dim`; else they are 1 and 0.
+  HWY_INLINE float pass(float whole, float share, float absorbs) {
+    const float weight = scale_ * (share + whole * share_);
+    scale_ *= 1 - whole * absorbs;
     share_ -= share * absorbs;
-    return scale_ * share;
+    return weight;
   }
 
  private:
   using GradeTag = hn::RebindToSigned<RowTag>;
+  using SignTag = hn::RebindToSigned<ByteTag>;
+  using Column = hn::Vec<GradeTag>;
+  using Signs = hn::Vec<SignTag>;
   static constexpr float kFull = 32767;
+  static constexpr float kLeastStrong = 1.0F / 16;
+
+  HWY_INLINE float block(const Bits& samples) {
+    const int blocked = count(samples & open_);
+    open_ = without(open_, samples);
+    return static_cast<float>(blocked) * (1.0F / raster::kSamples);
+  }
+
+  // Columns 0 to 7, or 8 to 15, in both bytes of each row. Doubling brings each in turn to the sign, from the last.
+  HWY_INLINE static Signs half_of(Rows rows, int half) {
+    alignas(16) static constexpr std::uint8_t kBytes[2][16] = {{0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14},
+                                                               {1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15}};
+    return hn::BitCast(SignTag(),
+                       hn::TableLookupBytes(hn::BitCast(ByteTag(), rows), hn::LoadDup128(ByteTag(), kBytes[half])));
+  }
+
+  HWY_INLINE static Column choose(Signs inside, Column yes, Column no) {
+    // Highway 1.0.3 takes it that every x86 target selects by the sign alone, which this one cannot.
+    if constexpr (HWY_TARGET == HWY_SSSE3) inside = hn::BroadcastSignBit(inside);
+    return hn::BitCast(GradeTag(),
+                       hn::IfNegativeThenElse(inside, hn::BitCast(SignTag(), yes), hn::BitCast(SignTag(), no)));
+  }
+
+  HWY_INLINE static float total(Ints sums) { return static_cast<float>(hn::GetLane(hn::SumOfLanes(IntTag(), sums))); }
 
   HWY_INLINE void begin_grades() {
-    const GradeTag d;
     for (int p = 0; p < kParts; ++p) {
-      auto bits = hn::BitCast(d, open_.parts[p]);
+      Column rows = hn::BitCast(GradeTag(), open_.parts[p]);
+      std::int16_t* const grades = grades_ + p * kRowsPerPart;
 #pragma GCC unroll 16
-      for (int column = 0; column < 16; ++column, bits += bits) {
-        const auto grade = hn::ShiftRight<1>(hn::BitCast(RowTag(), hn::BroadcastSignBit(bits)));
-        hn::Store(hn::BitCast(d, grade), d, &grades_[16 * column + p * kRowsPerPart]);
-      }
+      for (int column = 15; column >= 0; --column, rows += rows)
+        hn::Store(hn::And(hn::BroadcastSignBit(rows), hn::Set(GradeTag(), 32767)), GradeTag(), grades + 16 * column);
     }
     graded_ = true;
   }
 
-  /// Takes `absorbs` of each of the samples' grades, and returns the share of the pixel that they had before.
-  HWY_INLINE float dim(const Bits& samples, float absorbs) {
+  // A share follows from the mean of what is left, which takes half the work of adding it up. That mean is good to a
+  // grade or two, which a faint layer would magnify.
+  HWY_INLINE void dim_strongly(std::span<const Mask> parts, const float* absorbs, float* shares) {
     const GradeTag d;
-    const IntTag sums;
-    const auto loss = hn::Set(d, static_cast<std::int16_t>(-static_cast<int>(absorbs * 32768 + 0.5F)));
-    Ints sum = hn::Zero(sums), other_sum = hn::Zero(sums);
-    for (int p = 0; p < kParts; ++p) {
-      auto bits = hn::BitCast(d, samples.parts[p]);
-#pragma GCC unroll 16
-      for (int column = 0; column < 16; ++column, bits += bits) {
-        std::int16_t* at = &grades_[16 * column + p * kRowsPerPart];
-        const auto grade = hn::Load(d, at), inside = hn::BroadcastSignBit(bits);
-        sum = hn::ReorderWidenMulAccumulate(sums, grade, inside, sum, other_sum);
-        hn::Store(grade + hn::MulFixedPoint15(grade, hn::And(inside, loss)), d, at);
+    std::array<std::int16_t, kMostParts> transmits;
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      transmits[i] = static_cast<std::int16_t>(32768.5F - 32768 * absorbs[i]);
+    if (!graded_) begin_grades();
+    Rows sums_of_two[kMostParts][2 * kParts];  // each row's mean, in either half
+    for (int quarter = 0; quarter < 2 * kParts; ++quarter) {
+      const int half = quarter % 2, first_row = quarter / 2 * kRowsPerPart;
+      std::int16_t* const grades = grades_ + 16 * 8 * half + first_row;
+      Column columns[8];
+#pragma GCC unroll 8
+      for (int c = 0; c < 8; ++c) columns[c] = hn::Load(d, grades + 16 * c);
+      for (std::size_t i = 0; i < parts.size(); ++i) {
+        const Column factor = hn::Set(d, transmits[i]);
+        Signs inside = half_of(hn::Load(RowTag(), &parts[i].rows[first_row]), half);
+#pragma GCC unroll 8
+        for (int c = 7; c >= 0; --c, inside += inside)
+          columns[c] = choose(inside, hn::MulFixedPoint15(columns[c], factor), columns[c]);
+        const auto two = [&](int c) HWY_ATTR { return hn::BitCast(RowTag(), columns[c] + columns[c + 1]); };
+        sums_of_two[i][quarter] = hn::AverageRound(hn::AverageRound(two(0), two(2)), hn::AverageRound(two(4), two(6)));
       }
+#pragma GCC unroll 8
+      for (int c = 0; c < 8; ++c) hn::Store(columns[c], d, grades + 16 * c);
     }
-    return static_cast<float>(hn::GetLane(hn::SumOfLanes(sums, sum + other_sum))) * (-1 / (kFull * raster::kSamples));
+    float before = share_;
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      Ints sum = hn::Zero(IntTag()), other_sum = hn::Zero(IntTag());
+      for (int p = 0; p < kParts; ++p) {
+        const Rows means = hn::ShiftRight<1>(hn::AverageRound(sums_of_two[i][2 * p], sums_of_two[i][2 * p + 1]));
+        sum = hn::ReorderWidenMulAccumulate(IntTag(), hn::BitCast(d, means), hn::Set(d, 1), sum, other_sum);
+      }
+      const float after = std::min(total(sum + other_sum) * (1 / (kFull * 16)), before);
+      shares[i] = (before - after) / absorbs[i];
+      before = after;
+    }
   }
 
+  HWY_INLINE float dim_faintly(const Bits& samples, float absorbs) {
+    const GradeTag d;
+    if (!graded_) begin_grades();
+    const Column loss = hn::Set(d, static_cast<std::int16_t>(-static_cast<int>(absorbs * 32768 + 0.5F)));
+    Ints sum = hn::Zero(IntTag()), other_sum = hn::Zero(IntTag());
+    for (int p = 0; p < kParts; ++p) {
+      Column rows = hn::BitCast(d, samples.parts[p]);
+      std::int16_t* const grades = grades_ + p * kRowsPerPart;
+#pragma GCC unroll 4
+      for (int column = 15; column >= 0; --column, rows += rows) {
+        const Column grade = hn::Load(d, grades + 16 * column), inside = hn::BroadcastSignBit(rows);
+        sum = hn::ReorderWidenMulAccumulate(IntTag(), grade, inside, sum, other_sum);
+        hn::Store(grade + hn::MulFixedPoint15(grade, hn::And(inside, loss)), d, grades + 16 * column);
+      }
+    }
+    return total(sum + other_sum) * (-1 / (kFull * raster::kSamples));
+  }
+
+  Bits open_;             // until it is graded
+  std::int16_t* grades_;  // by column
   float scale_ = 1, share_ = 1;
   bool graded_ = false;
-  Bits open_;
-  // By column from the last one, so that a column's bits reach the sign by doubling the rows.
-  alignas(32) std::array<std::int16_t, raster::kSamples> grades_;
 };
 
 }  // namespace sheer::exact::HWY_NAMESPACE

@@ -8,7 +8,7 @@
 
 #include "core/color.h"
 #include "exact/batch-inl.h"
-#include "exact/candidates-inl.h"
+#include "exact/points-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
@@ -89,8 +89,8 @@ class Veil {
     for (int group = 0; group < kTilePixels / kGroup; ++group) {
       if (groups[group] == 0) continue;
       for (int at = group * kGroup; at < (group + 1) * kGroup; at += kLanes, count += kLanes) {
-        hn::Store(hn::Load(d, &kCentres.x[at]), d, &batch.x[count]);
-        hn::Store(hn::Load(d, &kCentres.y[at]), d, &batch.y[count]);
+        hn::Store(hn::Load(d, &kPixels.x[at]), d, &batch.x[count]);
+        hn::Store(hn::Load(d, &kPixels.y[at]), d, &batch.y[count]);
         hn::Store(splat(1), d, &batch.side[count]);
         hn::Store(hn::Set(hn::RebindToUnsigned<FloatTag>(), triangle), hn::RebindToUnsigned<FloatTag>(),
                   &batch.triangle[count]);

@@ -12,6 +12,7 @@
 #include "exact/contest.h"
 #include "exact/pair-inl.h"
 #include "exact/pixel_sum-inl.h"
+#include "exact/sample_network-inl.h"
 #include "exact/sample_sort.h"
 #include "exact/transmittance-inl.h"
 
@@ -25,29 +26,27 @@ template <int kChannels>
 class Walk {
  public:
   HWY_INLINE Walk(Tile& tile, int pixel)
-      : tile_(tile), pixel_(pixel), fragments_(tile.fragments[pixel]), order_(tile.order), sum_(tile, pixel) {}
+      : tile_(tile),
+        pixel_(pixel),
+        fragments_(tile.fragments[pixel]),
+        order_(tile.order),
+        sum_(tile, pixel),
+        channels_(open_channels(tile)) {}
 
   HWY_INLINE void run() {
     // Splitting is quadratic at worst. It may cost about what sorting every sample would, and then that is done.
-    budget_ = 256 + 24 * static_cast<std::ptrdiff_t>(order_.size());
-    for (std::size_t at = 0; at < order_.size(); ++at) {
-      if (budget_ < 0) return sort_every_sample(at);
-      const Bits samples = give_way(at);
-      if (is_empty(samples)) continue;
-      const Fragment& fragment = fragments_[order_[at].fragment];
-      const Rgba weight = pass(fragment, samples);
-      if (is_closed()) {
-        // The last fragment takes what is left, so that the weights add up and an opaque pixel has alpha 1.
-        add(fragment, weight + reaching(), samples);
-        return sum_.put_over_background(grey(0));
-      }
-      add(fragment, weight, samples);
+    budget_ = 256;
+    for (std::size_t at = 0; at < order_.size();) {
+      if (budget_ < 0) return sort_every_sample(at, false);
+      Batch batch;
+      at = fill(batch, at);
+      if (composite(batch)) return sum_.put_over_background(grey(0));
     }
     finish(reaching());
   }
 
   /// For the places from `at` on.
-  HWY_NOINLINE void sort_every_sample(std::size_t at) {
+  HWY_NOINLINE void sort_every_sample(std::size_t at, bool plain) {
     tile_.unsorted.clear();
     for (const Place place : std::span(order_).subspan(at)) {
       tile_.unsorted.append() = place;
@@ -57,7 +56,8 @@ class Walk {
     for (int sample = 0; sample < raster::kSamples; ++sample) {
       for (int c = 0; c < 3; ++c) through[sample][c] = channels_[c % kChannels].at(sample % 16, sample / 16);
     }
-    const std::vector<glm::vec3> weights = weigh_by_sample(tile_, pixel_, tile_.unsorted, through);
+    const std::vector<glm::vec3> weights = plain ? weigh_by_sample(tile_, pixel_, tile_.unsorted, through)
+                                                 : SampleNetwork(tile_, pixel_, tile_.unsorted).weigh(through);
     for (std::size_t i = 0; i < weights.size(); ++i) {
       const Fragment& fragment = fragments_[tile_.unsorted[i].fragment];
       if (weights[i] != glm::vec3(0)) add(fragment, to_rgba(weights[i]), load(fragment.samples));
@@ -66,6 +66,71 @@ class Walk {
   }
 
  private:
+  // In units of one look at a rival.
+  static constexpr std::ptrdiff_t kCostOfSorting = 40, kCostOfSplitting = 10 + kCostOfSorting;
+
+  // Some fragments in their final order. Those that cover all that is open are not among its parts.
+  struct Batch {
+    static constexpr int kSize = Transmittance::kMostParts;
+    template <class T>
+    using Each = std::array<T, kSize + 1>;
+    int count = 0, part_count = 0;
+    Each<std::uint32_t> fragments, parts;  // a part's number, or kSize
+    Each<Mask> samples, part_samples;
+    std::array<Each<float>, kChannels> absorbs, part_absorbs;
+  };
+
+  HWY_INLINE std::size_t fill(Batch& batch, std::size_t at) {
+    int count = 0, part_count = 0;
+    for (; count < Batch::kSize && at < order_.size() && budget_ >= 0; ++at) {
+      budget_ += kCostOfSorting;
+      const Bits samples = give_way(at);
+      const std::uint32_t index = order_[at].fragment;
+      const Fragment& fragment = fragments_[index];
+      const int shows = is_empty(samples) ? 0 : 1, part = is_empty(samples ^ open_) ? 0 : 1;
+      batch.fragments[count] = index, batch.parts[count] = Batch::kSize + part * (part_count - Batch::kSize);
+      store(samples, batch.samples[count]), store(samples, batch.part_samples[part_count]);
+      for (int c = 0; c < kChannels; ++c)
+        batch.absorbs[c][count] = batch.part_absorbs[c][part_count] = absorbs(fragment, c);
+      count += shows, part_count += shows & part;
+      if (!fragment.is_opaque()) continue;
+      open_ = without(open_, samples);
+      if (is_empty(open_)) at = order_.size() - 1;
+    }
+    batch.count = count, batch.part_count = part_count;
+    return at;
+  }
+
+  // Returns whether nothing more can show.
+  HWY_INLINE bool composite(const Batch& batch) {
+    std::array<typename Batch::template Each<float>, kChannels> shares;
+    for (int c = 0; c < kChannels; ++c) {
+      channels_[c].dim(std::span(batch.part_samples).first(batch.part_count), batch.part_absorbs[c].data(),
+                       shares[c].data());
+      shares[c][Batch::kSize] = 0;
+    }
+    for (int i = 0; i < batch.count; ++i) {
+      const std::uint32_t part = batch.parts[i];
+      const auto whole = static_cast<float>(static_cast<int>(part) / Batch::kSize);
+      glm::vec3 weights;
+      for (int c = 0; c < kChannels; ++c) weights[c] = channels_[c].pass(whole, shares[c][part], batch.absorbs[c][i]);
+      // The last fragment takes what is left, so that the weights add up and an opaque pixel has alpha 1.
+      const bool closed = is_closed();
+      add(fragments_[batch.fragments[i]], closed ? to_rgba(weights) + reaching() : to_rgba(weights),
+          load(batch.samples[i]));
+      if (closed) return true;
+    }
+    return false;
+  }
+
+  HWY_INLINE static std::array<Transmittance, kChannels> open_channels(Tile& tile) {
+    if constexpr (kChannels == 1) {
+      return {Transmittance(tile.grades[0])};
+    } else {
+      return {Transmittance(tile.grades[0]), Transmittance(tile.grades[1]), Transmittance(tile.grades[2])};
+    }
+  }
+
   HWY_INLINE static Rgba to_rgba(const glm::vec3& c) {
     return kChannels == 1 ? grey(c[0]) : load_color({c.r, c.g, c.b, (c.r + c.g + c.b) / 3});
   }
@@ -82,23 +147,11 @@ class Walk {
     return closed;
   }
 
-  HWY_INLINE float transmits(const Fragment& fragment, int channel) const {
-    if (kChannels == 3 && fragment.finish == Finish::tinted) {
-      const PremulRgba& tint = tile_.paints[fragment.paint + 1];
-      return channel == 0 ? tint.r : channel == 1 ? tint.g : tint.b;
-    }
-    return fragment.is_opaque() ? 0 : 1 - tile_.paints[fragment.paint].a;
-  }
-
-  HWY_INLINE Rgba pass(const Fragment& fragment, const Bits& samples) {
-    const bool whole = is_empty(channels_[0].open() ^ samples);
-    glm::vec3 weights;
-    for (int c = 0; c < kChannels; ++c) {
-      weights[c] = whole                  ? channels_[c].pass_whole(transmits(fragment, c))
-                   : fragment.is_opaque() ? channels_[c].pass_opaque(samples)
-                                          : channels_[c].pass_translucent(samples, transmits(fragment, c));
-    }
-    return to_rgba(weights);
+  HWY_INLINE float absorbs(const Fragment& fragment, int channel) const {
+    if (fragment.is_opaque()) return 1;
+    float value = tile_.paints[fragment.paint].a;
+    if (kChannels == 3 && fragment.finish == Finish::tinted) value = 1 - transmittance(tile_, fragment)[channel];
+    return hn::GetLane(hn::Min(hn::Max(grey(value), grey(0)), grey(1)));
   }
 
   HWY_INLINE void add(const Fragment& fragment, Rgba weight, const Bits& seen) {
@@ -114,7 +167,7 @@ class Walk {
   // Returns the open samples at which the fragment is in front of all that follows it.
   HWY_INLINE Bits give_way(std::size_t at) {
     const Fragment& fragment = fragments_[order_[at].fragment];
-    const Bits samples = load(fragment.samples) & channels_[0].open();
+    const Bits samples = load(fragment.samples) & open_;
     for (std::size_t next = at + 1; next < order_.size() && order_[next].bound >= fragment.farthest; ++next) {
       --budget_;
       if (!is_empty(samples & load(fragments_[order_[next].fragment].samples))) return settle_contests(at, next);
@@ -126,7 +179,7 @@ class Walk {
   HWY_NOINLINE Bits settle_contests(std::size_t at, std::size_t next) {
     if (fragments_[order_[at].fragment].outline == Outline::pair) insert_after(at, separate(order_[at]));
     const Fragment fragment = fragments_[order_[at].fragment];
-    Bits samples = load(fragment.samples) & channels_[0].open();
+    Bits samples = load(fragment.samples) & open_;
     for (; next < order_.size() && order_[next].bound >= fragment.farthest && !is_empty(samples); ++next) {
       --budget_;
       const Fragment* other = &fragments_[order_[next].fragment];
@@ -135,7 +188,8 @@ class Walk {
         insert_after(next, separate(order_[next]));
         other = &fragments_[order_[next].fragment];
       }
-      const Bits lost = samples & load(other->samples) & where_positive(lead_over(tile_, pixel_, *other, fragment));
+      const Bits lost =
+          samples & load(other->samples) & samples_where_positive(lead_over(tile_, pixel_, *other, fragment));
       if (is_empty(lost)) continue;
       samples = without(samples, lost);
       if (other->is_opaque()) continue;
@@ -144,12 +198,6 @@ class Walk {
       insert_after(next++, static_cast<std::uint32_t>(fragments_.size() - 1));
     }
     return samples;
-  }
-
-  HWY_INLINE static Bits where_positive(const raster::Plane& plane) {
-    const float centre = plane.at(0.5F, 0.5F);
-    if (2 * std::abs(centre) >= std::abs(plane.dx) + std::abs(plane.dy)) return centre > 0 ? all_bits() : no_bits();
-    return samples_inside(raster::HalfPlane(plane), splat(0), splat(0));
   }
 
   // Returns the fragment of the pair's second triangle.
@@ -163,7 +211,7 @@ class Walk {
     order_.append();
     std::copy_backward(order_.begin() + at, order_.end() - 1, order_.end());
     order_[at + 1].fragment = fragment;
-    budget_ -= 1 + static_cast<std::ptrdiff_t>(order_.size() - at) / 256;
+    budget_ -= kCostOfSplitting + static_cast<std::ptrdiff_t>(order_.size() - at) / 256;
   }
 
   Tile& tile_;
@@ -171,8 +219,9 @@ class Walk {
   Stack<Fragment>& fragments_;
   Stack<Place>& order_;
   PixelSum sum_;
+  Bits open_ = all_bits();  // the samples that nothing opaque covers
   std::ptrdiff_t budget_ = 0;
-  Transmittance channels_[kChannels];
+  std::array<Transmittance, kChannels> channels_;
 };
 
 }  // namespace sheer::exact::HWY_NAMESPACE

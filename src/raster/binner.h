@@ -50,13 +50,32 @@ class Binner {
 
   TileTriangle set_up(BinEntry entry, int tile_x, int tile_y) const;
 
+  // The same in two steps, for a triangle that may turn out not to show.
+  /// Only its edges and its bounds.
+  void set_up_outline(BinEntry entry, int tile_x, int tile_y, TileTriangle& out) const;
+  /// All the rest. Unless `interpolated`, every point has the weights of vertex 0.
+  void set_up_planes(BinEntry entry, int tile_x, int tile_y, bool interpolated, TileTriangle& out) const;
+
+  using Corners = std::array<const ScreenVertex*, 3>;
+  Corners corners(BinEntry entry) const {
+    if (is_piece(entry)) {
+      const auto& c = piece(entry).corners;
+      return {&c[0].screen, &c[1].screen, &c[2].screen};
+    }
+    const PlacedDraw& draw = draws_[entry.draw];
+    const std::uint32_t* index = draw.indices + std::size_t{3} * entry.triangle;
+    return {draw.vertices + index[0], draw.vertices + index[1], draw.vertices + index[2]};
+  }
+
   /// Among the geometry's triangles.
   std::uint32_t index(BinEntry entry) const { return is_piece(entry) ? piece(entry).index : entry.triangle; }
 
-  NearnessRange nearness_range(BinEntry entry) const {
+  /// Bounds on its nearness within a tile.
+  NearnessRange nearness_range(BinEntry entry, int tile_x, int tile_y) const {
+    constexpr int kLarge = 4 * kTileSide << kSubpixelBits;
     const Corners c = corners(entry);
-    return {std::max(c[0]->nearness, std::max(c[1]->nearness, c[2]->nearness)),
-            std::min(c[0]->nearness, std::min(c[1]->nearness, c[2]->nearness))};
+    const auto apart = [&](int a, int b) { return std::abs(c[a]->x - c[b]->x) | std::abs(c[a]->y - c[b]->y); };
+    return (apart(0, 1) | apart(0, 2)) < kLarge ? range_of(c) : range_in_tile(c, tile_x, tile_y);
   }
 
   /// One for each of the draw's triangles.
@@ -68,7 +87,6 @@ class Binner {
   double distance(float nearness) const { return projection_.distance(nearness); }
 
  private:
-  using Corners = std::array<const ScreenVertex*, 3>;
   static constexpr std::uint32_t kPieceBit = 1U << 31;
 
   struct PlacedDraw {
@@ -106,15 +124,11 @@ class Binner {
            std::int64_t{c[2]->x - c[0]->x} * (c[1]->y - c[0]->y);
   }
   const Piece& piece(BinEntry entry) const { return pieces_[entry.triangle & ~kPieceBit]; }
-  Corners corners(BinEntry entry) const {
-    if (is_piece(entry)) {
-      const auto& c = piece(entry).corners;
-      return {&c[0].screen, &c[1].screen, &c[2].screen};
-    }
-    const PlacedDraw& draw = draws_[entry.draw];
-    const std::uint32_t* index = draw.indices + std::size_t{3} * entry.triangle;
-    return {draw.vertices + index[0], draw.vertices + index[1], draw.vertices + index[2]};
+  static NearnessRange range_of(const Corners& c) {
+    return {std::max(c[0]->nearness, std::max(c[1]->nearness, c[2]->nearness)),
+            std::min(c[0]->nearness, std::min(c[1]->nearness, c[2]->nearness))};
   }
+  static NearnessRange range_in_tile(const Corners& c, int tile_x, int tile_y);
 
   void place_draws(std::span<const scene::Cull> culls);
   void project_vertices();

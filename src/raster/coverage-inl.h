@@ -55,13 +55,23 @@ HWY_INLINE Bits pixels_on_edge(const TileTriangle& triangle, const Edge& edge) {
   return edge.top == edge.bottom ? box : box & without(pixels_before(edge, 1), pixels_before(edge, -1));
 }
 
+/// The pixels that lie partly on the inner side of the edge's line.
+HWY_INLINE Bits pixels_reached(const Edge& edge) {
+  if (edge.top == edge.bottom)
+    return edge.inside_after ? pixels_of_box(0, edge.top, 16, 16) : pixels_of_box(0, 0, 16, edge.top);
+  const int after = edge.inside_after ? 1 : 0;
+  return pixels_before(edge, static_cast<float>(1 - 2 * after)) ^ in_every_row(-after);
+}
+
+/// The pixels that lie wholly on its inner side.
+HWY_INLINE Bits pixels_within(Edge edge) {
+  edge.inside_after = !edge.inside_after;
+  return pixels_reached(edge) ^ all_bits();
+}
+
 HWY_INLINE Bits pixels_touched(const TileTriangle& triangle) {
   Bits touched = pixels_of_bounds(triangle);
-  for (const Edge& edge : triangle.edges) {
-    if (edge.top == edge.bottom) continue;  // the bounds have done its work
-    const int after = edge.inside_after ? 1 : 0;
-    touched = touched & (pixels_before(edge, static_cast<float>(1 - 2 * after)) ^ in_every_row(-after));
-  }
+  for (const Edge& edge : triangle.edges) touched = touched & pixels_reached(edge);
   return touched;
 }
 
@@ -72,18 +82,30 @@ HWY_INLINE Bits samples_inside(const HalfPlane& half, Floats x, Floats y) {
   return first_columns(start, splat(half.count_per_row)) ^ in_every_row(half.flip);
 }
 
-/// A triangle, ready to give the samples of any of its tile's pixels.
-struct SampledTriangle {
-  std::array<HalfPlane, 3> sides;
+/// `plane` is given from the pixel's top left corner.
+HWY_INLINE Bits samples_where_positive(const Plane& plane) {
+  const float centre = plane.at(0.5F, 0.5F);
+  if (2 * std::abs(centre) >= std::abs(plane.dx) + std::abs(plane.dy)) return centre > 0 ? all_bits() : no_bits();
+  return samples_inside(HalfPlane(plane), splat(0), splat(0));
+}
 
-  HWY_INLINE explicit SampledTriangle(const TileTriangle& t)
-      : sides{HalfPlane(t.edges[0]), HalfPlane(t.edges[1]), HalfPlane(t.edges[2])} {}
+/// What lies inside all of some edges, ready to give the samples of any of the tile's pixels.
+template <int kEdges>
+struct SampledShape {
+  std::array<HalfPlane, kEdges> sides;
 
-  HWY_INLINE Bits samples(int pixel_x, int pixel_y) const {
-    const Floats x = splat(static_cast<float>(pixel_x)), y = splat(static_cast<float>(pixel_y));
-    return samples_inside(sides[0], x, y) & samples_inside(sides[1], x, y) & samples_inside(sides[2], x, y);
+  /// Of the pixel with this top left corner.
+  HWY_INLINE Bits samples(float left, float top) const {
+    Bits inside = samples_inside(sides[0], splat(left), splat(top));
+#pragma GCC unroll 4
+    for (int i = 1; i < kEdges; ++i) inside = inside & samples_inside(sides[i], splat(left), splat(top));
+    return inside;
   }
 };
+
+HWY_INLINE SampledShape<3> sampled(const TileTriangle& t) {
+  return {{HalfPlane(t.edges[0]), HalfPlane(t.edges[1]), HalfPlane(t.edges[2])}};
+}
 
 }  // namespace sheer::raster::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -16,7 +16,7 @@ void cover_points_simd(const TileTriangle& triangle, float offset_x, float offse
 void touch_pixels_simd(const TileTriangle& triangle, Mask& out) { store(pixels_touched(triangle), out); }
 
 void cover_samples_simd(const TileTriangle& triangle, int x, int y, Mask& out) {
-  store(SampledTriangle(triangle).samples(x, y), out);
+  store(sampled(triangle).samples(static_cast<float>(x), static_cast<float>(y)), out);
 }
 
 }  // namespace sheer::raster::HWY_NAMESPACE

@@ -29,57 +29,99 @@ Plane to_plane(const glm::dvec3& p) {
   return {static_cast<float>(p.x), static_cast<float>(p.y), static_cast<float>(p.z)};
 }
 
+glm::ivec2 corner_of_tile(int tile_x, int tile_y) { return glm::ivec2(tile_x, tile_y) * (kTileSide << kSubpixelBits); }
+
+// The weights of corners 1 and 2 on the screen, as (dx, dy, origin).
+struct Shares {
+  glm::dvec3 of1, of2;
+
+  [[gnu::always_inline]] Shares(const Binner::Corners& c, std::int64_t doubled_area, glm::ivec2 tile_corner) {
+    const glm::dvec2 p0 = glm::dvec2(glm::ivec2(c[0]->x, c[0]->y) - tile_corner) * (1.0 / kSubpixels);
+    const double scale = kSubpixels / static_cast<double>(doubled_area);
+    const auto through_p0 = [&](glm::dvec2 slope) { return glm::dvec3(slope, -slope.x * p0.x - slope.y * p0.y); };
+    of1 = through_p0(glm::dvec2(c[2]->y - c[0]->y, c[0]->x - c[2]->x) * scale);
+    of2 = through_p0(glm::dvec2(c[0]->y - c[1]->y, c[1]->x - c[0]->x) * scale);
+  }
+
+  /// The plane that has these values at the corners.
+  glm::dvec3 blend(const glm::dvec3& at) const {
+    glm::dvec3 plane = (at[1] - at[0]) * of1 + (at[2] - at[0]) * of2;
+    plane.z += at[0];
+    return plane;
+  }
+};
+
+glm::dvec3 nearness_of(const Binner::Corners& c) { return {c[0]->nearness, c[1]->nearness, c[2]->nearness}; }
+
 }  // namespace
 
-TileTriangle Binner::set_up(BinEntry entry, int tile_x, int tile_y) const {
-  const Corners c = corners(entry);
-  const auto in_tile = [&](const ScreenVertex* v) {
-    return glm::dvec2(v->x * (1 / kSubpixels) - tile_x * kTileSide, v->y * (1 / kSubpixels) - tile_y * kTileSide);
+NearnessRange Binner::range_in_tile(const Corners& c, int tile_x, int tile_y) {
+  const NearnessRange whole = range_of(c);
+  const glm::dvec3 plane = Shares(c, doubled_area(c), corner_of_tile(tile_x, tile_y)).blend(nearness_of(c));
+  constexpr double kHalf = kTileSide / 2.0;
+  const double centre = plane.z + (plane.x + plane.y) * kHalf, spread = (std::abs(plane.x) + std::abs(plane.y)) * kHalf;
+  const auto held = [&](double value) {
+    return std::min(std::max(static_cast<float>(value), whole.farthest), whole.nearest);
   };
-  const glm::dvec2 p0 = in_tile(c[0]), p1 = in_tile(c[1]), p2 = in_tile(c[2]);
-  const std::int64_t area = doubled_area(c);
-  const NearnessRange range = nearness_range(entry);
+  return {held(centre + spread), held(centre - spread)};
+}
 
-  TileTriangle t;
-  const glm::ivec2 corner = glm::ivec2(tile_x, tile_y) * (kTileSide << kSubpixelBits);
-  t.edges[0] = make_edge(*c[0], *c[1], area > 0, corner);
-  t.edges[1] = make_edge(*c[1], *c[2], area > 0, corner);
-  t.edges[2] = make_edge(*c[2], *c[0], area > 0, corner);
+TileTriangle Binner::set_up(BinEntry entry, int tile_x, int tile_y) const {
+  TileTriangle triangle;
+  set_up_outline(entry, tile_x, tile_y, triangle);
+  set_up_planes(entry, tile_x, tile_y, true, triangle);
+  return triangle;
+}
+
+void Binner::set_up_outline(BinEntry entry, int tile_x, int tile_y, TileTriangle& t) const {
+  const Corners corner_places = corners(entry);
+  const ScreenVertex a = *corner_places[0], b = *corner_places[1], c = *corner_places[2];
+  const bool clockwise = doubled_area(corner_places) > 0;
+  const glm::ivec2 corner = corner_of_tile(tile_x, tile_y);
+  t.edges[0] = make_edge(a, b, clockwise, corner);
+  t.edges[1] = make_edge(b, c, clockwise, corner);
+  t.edges[2] = make_edge(c, a, clockwise, corner);
+  const auto pixels = [](int subpixels) { return static_cast<float>(subpixels) * static_cast<float>(1 / kSubpixels); };
+  t.left = pixels(std::min(a.x, std::min(b.x, c.x)) - corner.x);
+  t.right = pixels(std::max(a.x, std::max(b.x, c.x)) - corner.x);
+  t.top = pixels(std::min(a.y, std::min(b.y, c.y)) - corner.y);
+  t.bottom = pixels(std::max(a.y, std::max(b.y, c.y)) - corner.y);
+}
+
+void Binner::set_up_planes(BinEntry entry, int tile_x, int tile_y, bool interpolated, TileTriangle& t) const {
+  const Corners c = corners(entry);
+  const std::int64_t area = doubled_area(c);
+  const NearnessRange range = range_of(c);
   t.nearest = range.nearest;
   t.farthest = range.farthest;
-  t.left = static_cast<float>(std::min(p0.x, std::min(p1.x, p2.x)));
-  t.right = static_cast<float>(std::max(p0.x, std::max(p1.x, p2.x)));
-  t.top = static_cast<float>(std::min(p0.y, std::min(p1.y, p2.y)));
-  t.bottom = static_cast<float>(std::max(p0.y, std::max(p1.y, p2.y)));
   t.draw = entry.draw;
   t.index = index(entry);
   t.back_facing = draws_[entry.draw].is_back(area);
   const std::uint32_t* indices = draws_[entry.draw].indices + std::size_t{3} * t.index;
   t.interpolants.vertices = {indices[0], indices[1], indices[2]};
 
-  // The weights of corners 1 and 2 on the screen, as (dx, dy, origin).
-  const double scale = kSubpixels * kSubpixels / static_cast<double>(area);
-  const auto plane_through_p0 = [&](glm::dvec2 slope) { return glm::dvec3(slope, -slope.x * p0.x - slope.y * p0.y); };
-  const glm::dvec3 share1 = plane_through_p0(glm::dvec2(p2.y - p0.y, p0.x - p2.x) * scale);
-  const glm::dvec3 share2 = plane_through_p0(glm::dvec2(p0.y - p1.y, p1.x - p0.x) * scale);
-  const auto blend = [&](const glm::dvec3& at) {
-    return (at[1] - at[0]) * share1 + (at[2] - at[0]) * share2 + glm::dvec3(0, 0, at[0]);
-  };
-  const glm::dvec3 nearness(c[0]->nearness, c[1]->nearness, c[2]->nearness);
-  t.nearness = to_plane(blend(nearness));
+  const Shares shares(c, area, corner_of_tile(tile_x, tile_y));
+  const glm::dvec3 nearness = nearness_of(c);
+  t.nearness = to_plane(shares.blend(nearness));
+  if (!interpolated) {
+    t.interpolants.denominator = {0, 0, 1};
+    t.interpolants.weight1 = t.interpolants.weight2 = {};
+    return;
+  }
 
   // Scaled to about 1, so that shading can square it whatever the scene's unit.
   const glm::dvec3 inverse_w = projection_.orthographic() ? glm::dvec3(1) : nearness * (1.0 / range.nearest);
-  t.interpolants.denominator = to_plane(blend(inverse_w));
+  t.interpolants.denominator = to_plane(shares.blend(inverse_w));
   if (is_piece(entry)) {
     const auto& k = piece(entry).corners;
-    t.interpolants.weight1 = to_plane(blend(inverse_w * glm::dvec3(k[0].weights.x, k[1].weights.x, k[2].weights.x)));
-    t.interpolants.weight2 = to_plane(blend(inverse_w * glm::dvec3(k[0].weights.y, k[1].weights.y, k[2].weights.y)));
+    t.interpolants.weight1 =
+        to_plane(shares.blend(inverse_w * glm::dvec3(k[0].weights.x, k[1].weights.x, k[2].weights.x)));
+    t.interpolants.weight2 =
+        to_plane(shares.blend(inverse_w * glm::dvec3(k[0].weights.y, k[1].weights.y, k[2].weights.y)));
   } else {
-    t.interpolants.weight1 = to_plane(inverse_w[1] * share1);
-    t.interpolants.weight2 = to_plane(inverse_w[2] * share2);
+    t.interpolants.weight1 = to_plane(inverse_w[1] * shares.of1);
+    t.interpolants.weight2 = to_plane(inverse_w[2] * shares.of2);
   }
-  return t;
 }
 
 }  // namespace sheer::raster

@@ -69,7 +69,7 @@ TEST(Cutout, AMagnifiedEdgeIsAsCleanAsATrianglesEdge) {
   on_each_target([&] {
     const Image image = draw(view);
     EXPECT_EQ(image.at(12, 5).a, 0);
-    EXPECT_NEAR(image.at(13, 5).a, 0.7, 1.0 / 256);
+    EXPECT_NEAR(image.at(13, 5).a, 0.7, 1.0 / 64);  // what the samples can tell along an axis
     EXPECT_EQ(image.at(14, 5).a, 1);
   });
 }

@@ -23,7 +23,7 @@ void add(const std::string& name, const std::function<Scene()>& make, const Rend
     }
     for (auto& [stage, counter] : state.counters) counter.flags = benchmark::Counter::kAvgIterations;
   };
-  benchmark::RegisterBenchmark(name.c_str(), run)->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(3);
+  benchmark::RegisterBenchmark(name.c_str(), run)->Unit(benchmark::kMillisecond)->UseRealTime()->MinTime(0.5);
 }
 
 void add_kind(const std::string& name, const std::function<Scene()>& make) {
@@ -61,6 +61,7 @@ bool add_all() {
   add_growth("one_tile/specks", 1'000'000, {16, 16}, [](int n) { return shards(n, 0.3F, 0.02F, 2); });
   add_growth("one_tile/shards", 1'000'000, {16, 16}, [](int n) { return shards(n, 0.3F, 0.4F, 1.5F); });
   add_growth("one_tile/opaque_shards", 1'000'000, {16, 16}, [](int n) { return shards(n, 1, 0.4F, 1.5F); });
+  add_growth("crossing/pale_panes", 1000, {256, 256}, [](int n) { return panes(n, 0.05F, 1); });
   add_growth("crossing/panes", 1000, {256, 256}, [](int n) { return panes(n, 0.2F, 1); });
   add_growth("crossing/faint_panes", 1000, {256, 256}, [](int n) { return panes(n, 0.01F, 1); });
   add_growth("crossing/faint_fan", 1000, {256, 256}, [](int n) { return fan(n, 0.01F); });

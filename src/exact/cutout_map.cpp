@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstring>
+#include <glm/vec4.hpp>
 #include <type_traits>
 
 #include "core/parallel.h"
@@ -32,38 +33,46 @@ Grid make_grid(int width, int height, float cells_per_texel) {
   return {width, height, cells_per_texel, std::vector<std::uint8_t>(static_cast<std::size_t>(width) * height + 3)};
 }
 
-using Shares = std::array<std::array<float, kSplit>, kSplit>;
+using Shares = std::array<glm::vec4, kSplit>;  // by row
 
 // The share of each part of a texel in which the bilinear alpha passes, taking it as linear within the part.
 Shares measure_texel(const AlphaPlane& alpha, int x, int y, float threshold) {
-  constexpr std::array<float, kSplit> kOutwards{0.375F, 0.125F, 0.125F, 0.375F};
-  Shares shares;
+  constexpr glm::vec4 kOutwards{0.375F, 0.125F, 0.125F, 0.375F};
+  const auto to_the_sides = [](const std::uint16_t* texel) {
+    return glm::vec4(texel[-1], texel[-1], texel[1], texel[1]);
+  };
   const float centre = *alpha.at(x, y);
+  const glm::vec4 along_x = to_the_sides(alpha.at(x, y)) - centre;
+  Shares shares;
   for (int row = 0; row < kSplit; ++row) {
-    const std::uint16_t *own = alpha.at(x, y), *other = alpha.at(x, row < kSplit / 2 ? y - 1 : y + 1);
-    const std::array<int, kSplit> beside{own[-1], own[-1], own[1], own[1]};
-    const std::array<int, kSplit> diagonal{other[-1], other[-1], other[1], other[1]};
+    const std::uint16_t* other = alpha.at(x, row < kSplit / 2 ? y - 1 : y + 1);
+    const float along_y = *other - centre;
+    const glm::vec4 twist = to_the_sides(other) - centre - along_x - along_y;
+    const glm::vec4 slope_x = along_x + twist * kOutwards[row], slope_y = along_y + twist * kOutwards;
+    const glm::vec4 above = centre + slope_x * kOutwards + along_y * kOutwards[row] - threshold;
+    // A loop with no branch, which the compiler makes one vector.
     for (int column = 0; column < kSplit; ++column) {
-      const float along_x = beside[column] - centre, along_y = *other - centre;
-      const float twist = diagonal[column] - centre - along_x - along_y;
-      const float slope_x = along_x + twist * kOutwards[row], slope_y = along_y + twist * kOutwards[column];
-      const float above = centre + slope_x * kOutwards[column] + along_y * kOutwards[row] - threshold;
-      const float span = std::max(std::abs(slope_x), std::abs(slope_y)) / kSplit + 0.01F;
-      shares[row][column] = std::min(std::max(0.5F + above / span, 0.0F), 1.0F);
+      const float x_part = std::abs(slope_x[column]), y_part = std::abs(slope_y[column]);
+      const float span = (x_part > y_part ? x_part : y_part) / kSplit + 0.01F, reach = 2 * std::abs(above[column]);
+      shares[row][column] = 0.5F + above[column] / (span > reach ? span : reach);
     }
   }
   return shares;
 }
 
 void store_texel(const Shares& shares, int split, std::uint8_t* cells, std::size_t stride) {
-  const int parts = kSplit / split;
-  for (int y = 0; y < split; ++y) {
-    for (int x = 0; x < split; ++x) {
-      float sum = 0;
-      for (int row = y * parts; row < (y + 1) * parts; ++row) {
-        for (int column = x * parts; column < (x + 1) * parts; ++column) sum += shares[row][column];
-      }
-      cells[y * stride + x] = static_cast<std::uint8_t>(std::lrint(sum * 255 / static_cast<float>(parts * parts)));
+  const auto byte = [](float sum, float parts) {
+    return static_cast<std::uint8_t>((static_cast<int>(sum * (510 / parts)) + 1) / 2);
+  };
+  const glm::vec4 upper = shares[0] + shares[1], lower = shares[2] + shares[3], both = upper + lower;
+  if (split == 1) {
+    *cells = byte(both[0] + both[1] + both[2] + both[3], 16);
+  } else if (split == 2) {
+    cells[0] = byte(upper[0] + upper[1], 4), cells[1] = byte(upper[2] + upper[3], 4);
+    cells[stride] = byte(lower[0] + lower[1], 4), cells[stride + 1] = byte(lower[2] + lower[3], 4);
+  } else {
+    for (int y = 0; y < kSplit; ++y) {
+      for (int x = 0; x < kSplit; ++x) cells[y * stride + x] = byte(shares[y][x], 1);
     }
   }
 }

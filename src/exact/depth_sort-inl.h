@@ -44,8 +44,9 @@ HWY_INLINE void sort_by_rank(const Place* places, int count, Place* sorted) {
   for (int i = 0; i < count; ++i) sorted[ranks[i]] = {std::bit_cast<float>(keys[i] | index_bits), places[i].fragment};
 }
 
-/// A byte at a time, in linear time. Leaves them in `tile.order`.
+/// By a few bits at a time, in linear time. Leaves them in `tile.order`.
 inline void sort_by_digits(Tile& tile, std::uint32_t count) {
+  constexpr int kDigitBits = 9;
   const auto bits = [](const Place& place) { return std::bit_cast<std::uint32_t>(place.bound); };
   Place *from = tile.unsorted.begin(), *to = tile.order.begin();
   std::uint32_t greatest = 0, least = ~0U;
@@ -54,9 +55,9 @@ inline void sort_by_digits(Tile& tile, std::uint32_t count) {
   const auto in_order = [](const Place& a, const Place& b) { return a.bound > b.bound; };
   const int width =
       std::is_sorted(from, from + count, in_order) ? 0 : static_cast<int>(std::bit_width(greatest - least));
-  for (int shift = 0; shift < width; shift += 8, std::swap(from, to)) {
-    const auto digit = [&](const Place& place) { return (greatest - bits(place)) >> shift & 255; };
-    std::array<std::uint32_t, 256> starts{};
+  for (int shift = 0; shift < width; shift += kDigitBits, std::swap(from, to)) {
+    const auto digit = [&](const Place& place) { return (greatest - bits(place)) >> shift & ((1 << kDigitBits) - 1); };
+    std::array<std::uint32_t, 1 << kDigitBits> starts{};
     for (const Place& place : std::span(from, count)) ++starts[digit(place)];
     std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
     for (const Place& place : std::span(from, count)) to[starts[digit(place)]++] = place;

@@ -18,18 +18,17 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-/// Where a layer passes in front of the one before it, some weight goes from that one to it. For two layers this is
-/// exact. With more, it leaves out products of three alphas, which it adds up; it gives up if they could show.
-/// The crossings of n panes number n squared, and this takes them a vector at a time, with nothing split.
+/// Where a layer passes in front of an earlier one, that one loses weight and it gains some, by the area in which it
+/// does. For two layers this is exact. With more, it takes those areas as independent; it adds up a bound on the error
+/// of that, and gives up if it could show. The crossings of n panes number n squared, and this takes them a vector at
+/// a time, with nothing split.
 class Exchange {
  public:
-  static constexpr std::size_t kLeastLayers = 6;
-
   /// Whether it is worth a try on `tile.order`.
   HWY_INLINE static bool suits(const Tile& tile, int pixel) {
     if (tile.order.size() < kLeastLayers || tile.has_tint) return false;
     const Fragment& front = tile.fragments[pixel][tile.order[0].fragment];
-    return !front.is_opaque() && front.outline != Outline::pair && tile.paints[front.paint].a <= 0.125F;
+    return !front.is_opaque() && front.outline != Outline::pair && tile.paints[front.paint].a <= kMostFrontAlpha;
   }
 
   HWY_INLINE Exchange(Tile& tile, int pixel)
@@ -39,50 +38,70 @@ class Exchange {
         order_(tile.order),
         sum_(tile, pixel),
         through_(tile.grades[0]),
-        per_nearness_(1 / order_[0].bound) {
+        per_nearness_(1 / order_[0].bound),
+        budget_(64 + 16 * static_cast<std::ptrdiff_t>(order_.size())) {
     tile.layers.resize(order_.size() / kBlock + 1);
-    budget_ = 64 + 16 * static_cast<std::ptrdiff_t>(order_.size());
   }
 
   /// Composites `tile.order`, or else fails; it may then have left glimpses.
   HWY_INLINE bool run() {
     float error = 0, unevenness = 0;
     Bits open = all_bits();
+    Rgba exchanged = grey(0);  // the layers whose weights changed
+    float alpha_due = 0;       // what theirs must come to, in any order
     for (std::size_t at = 0; at < order_.size() && through_.mean() >= kLeastTransmittance; ++at) {
       const Fragment& fragment = fragment_at(at);
       const Bits samples = load(fragment.samples) & open;
+      if (is_empty(samples)) continue;
       const bool whole = is_empty(samples ^ open);
       const float alpha = alpha_of(fragment);
-      float weight = whole ? through_.pass(1, 0, alpha) : pass_part(to_mask(samples), alpha);
-      if (fragment.is_opaque()) open = without(open, samples);
-      if (at + 1 < order_.size() && order_[at + 1].bound >= fragment.farthest && !is_empty(samples)) {
-        const Rivals rivals = pay_rivals(at, samples, weight * alpha);
-        error += weight * alpha * rivals.in_front * (rivals.near + unevenness);
-        if (error > kMostError || rivals.in_front > 0.5F || budget_ < 0 || fragment.is_opaque()) return false;
-        weight *= 1 - rivals.in_front;
+      const float weight = whole ? through_.pass(1, 0, alpha) : pass_part(to_mask(samples), alpha);
+      float factor = at < listed_ ? tile_.layers[at / kBlock].gain[at % kBlock] : 1;
+      if (at + 1 < order_.size() && order_[at + 1].bound >= fragment.farthest) {
+        const Rivals rivals = meet_rivals(at, samples, open);
+        error += weight * alpha * rivals.doubt * (2 * rivals.crossing + unevenness);
+        if (!(error <= kMostError) || budget_ < 0) return false;
+        factor *= rivals.let_through;
       }
-      if (at < listed_) weight += tile_.layers[at / kBlock].credit[at % kBlock];
       if (!whole) unevenness = std::min(unevenness + alpha, 1.0F);
-      sum_.add(fragment, grey(weight), samples);
+      if (fragment.is_opaque()) open = without(open, samples);
+      if (factor == 1) {
+        sum_.add(fragment, grey(weight), samples);
+      } else {
+        exchanged = hn::MulAdd(grey(weight * factor), load_color(tile_.paints[fragment.paint]), exchanged);
+        alpha_due += weight * alpha;
+      }
     }
+    const float alpha = to_color(exchanged).a;
+    sum_.add(alpha > 0 ? exchanged * grey(alpha_due / alpha) : exchanged);
     sum_.put_over_background(grey(through_.mean()));
     return true;
   }
 
  private:
   static constexpr int kBlock = LayerBlock::kSize;
-  // The true error is a fifteenth of this sum in the worst case, where red layers and blue ones all cross on one line.
-  static constexpr float kMostError = 1.0F / 128;
+  static constexpr std::size_t kLeastLayers = 6;
+  static constexpr float kMostFrontAlpha = 0.125F, kMostAlpha = 0.9F;
+  // Of the weights. Nearly all of it has one sign, and is scaled away with the alpha.
+  static constexpr float kMostError = 1.0F / 64;
 
-  /// Sums of the alphas of later layers: all that overlap one in depth, and each by how much of that one it is over.
+  /// The later layers that pass in front of one.
   struct Rivals {
-    float near = 0, in_front = 0;
+    float let_through = 1;
+    float crossing = 0;  // the alphas of those that are over only a part of it
+    float doubt = 0;     // the same, each times the smaller of that part and the rest
   };
 
   HWY_INLINE const Fragment& fragment_at(std::size_t at) const { return fragments_[order_[at].fragment]; }
   HWY_INLINE float alpha_of(const Fragment& f) const { return f.is_opaque() ? 1 : tile_.paints[f.paint].a; }
   HWY_INLINE static Floats lanes(const LayerBlock::Field& field, std::size_t at) {
     return hn::Load(FloatTag(), &field[at % kBlock]);
+  }
+  HWY_INLINE static float sum_of(Floats values) { return hn::GetLane(hn::SumOfLanes(FloatTag(), values)); }
+  HWY_INLINE static float product_of(Floats values) {
+    values *= hn::Reverse(FloatTag(), values);
+    if constexpr (kLanes == 8) values *= hn::Shuffle1032(values);
+    return hn::GetLane(values * hn::Shuffle2301(values));
   }
 
   HWY_NOINLINE float pass_part(const Mask& samples, float alpha) {
@@ -96,7 +115,7 @@ class Exchange {
   HWY_INLINE void list_layers(std::size_t first, std::size_t last) {
     for (listed_ = std::max(listed_, first / kBlock * kBlock); listed_ <= last; listed_ += kBlock) {
       LayerBlock& block = tile_.layers[listed_ / kBlock];
-      block.credit.fill(0);
+      block.gain.fill(1);
       for (int i = 0; i < kBlock; ++i) {
         const std::size_t at = std::min(listed_ + i, order_.size() - 1);
         const Fragment& fragment = fragment_at(at);
@@ -105,31 +124,31 @@ class Exchange {
         block.centre[i] = plane.at(kPixels.x[pixel_], kPixels.y[pixel_]), block.dx[i] = plane.dx,
         block.dy[i] = plane.dy;
         block.alpha[i] = alpha_of(fragment);
-        const bool simple = fragment.outline == Outline::whole && !fragment.is_opaque();
+        const bool simple = fragment.outline == Outline::whole && block.alpha[i] <= kMostAlpha;
         block.tolerance[i] = simple ? tile_.tolerances[fragment.triangle] : INFINITY;
       }
     }
   }
 
-  // The vector form of `raster::area_in_pixel`, for a plane given at the pixel's centre.
-  HWY_INLINE Floats area_in_front(Floats centre, Floats dx, Floats dy) const {
+  // The smaller part of the pixel that a line leaves. It is where a plane, given at the centre, is 0.
+  HWY_INLINE Floats lesser_area(Floats centre, Floats abs_dx, Floats abs_dy) const {
     const Floats scale = splat(per_nearness_), tiny = splat(1e-15F), half = splat(0.5F);
-    const Floats steep = hn::MulAdd(hn::Max(dx, dy), scale, tiny), flat = hn::MulAdd(hn::Min(dx, dy), scale, tiny);
+    const Floats steep = hn::MulAdd(hn::Max(abs_dx, abs_dy), scale, tiny),
+                 flat = hn::MulAdd(hn::Min(abs_dx, abs_dy), scale, tiny);
     const Floats depth = hn::Max(hn::NegMulAdd(hn::Abs(centre), scale, (steep + flat) * half), splat(0));
     const Floats corner = hn::Min(depth, flat);
-    const Floats lesser = hn::MulAdd(corner * half, corner, (depth - corner) * flat) / (steep * flat);
-    return hn::IfThenElse(hn::Gt(centre, splat(0)), splat(1) - lesser, lesser);
+    return hn::MulAdd(corner * half, corner, (depth - corner) * flat) / (steep * flat);
   }
 
-  // `stake` is what the layer at `at` would take from a rival that is wholly behind it.
-  HWY_INLINE Rivals pay_rivals(std::size_t at, const Bits& samples, float stake) {
+  HWY_INLINE Rivals meet_rivals(std::size_t at, const Bits& samples, const Bits& open) {
     const FloatTag d;
     // Well ahead, or the vector loads would wait for the stores.
     list_layers(at, std::min(at + 2 * kBlock, order_.size()));
     const LayerBlock& own = tile_.layers[at / kBlock];
     const int lane = static_cast<int>(at % kBlock);
     const float farthest = std::max(fragment_at(at).farthest, 0.0F);
-    Floats near = splat(0), in_front = splat(0);
+    const float stake = 1 / (1 - std::min(own.alpha[lane], kMostAlpha)) - 1;  // the gain of one wholly in front
+    Floats let_through = splat(1), crossing = splat(0), doubt = splat(0);
     Rivals rivals;
     auto later = hn::Not(hn::FirstN(d, (at + 1) % kLanes));
     for (std::size_t first = (at + 1) / kLanes * kLanes;; first += kLanes, later = hn::FirstN(d, kLanes), --budget_) {
@@ -140,29 +159,39 @@ class Exchange {
       const Floats dx = hn::Abs(lanes(block.dx, first) - splat(own.dx[lane]));
       const Floats dy = hn::Abs(lanes(block.dy, first) - splat(own.dy[lane]));
       const Floats tie = (lanes(block.tolerance, first) + splat(own.tolerance[lane])) * splat(32);
-      const auto simple = hn::Gt(hn::Abs(centre) + dx + dy, tie);
-      const Floats area = hn::IfThenElseZero(hn::And(overlaps, simple), area_in_front(centre, dx, dy));
-      near += hn::IfThenElseZero(overlaps, lanes(block.alpha, first));
-      in_front = hn::MulAdd(area, lanes(block.alpha, first), in_front);
-      hn::Store(hn::MulAdd(area, splat(stake), lanes(block.credit, first)), d, &block.credit[first % kBlock]);
+      const auto simple = hn::And(overlaps, hn::Gt(hn::Abs(centre) + dx + dy, tie));
+      const Floats lesser = hn::IfThenElseZero(simple, lesser_area(centre, dx, dy)), alpha = lanes(block.alpha, first);
+      const Floats in_front = hn::IfThenElse(hn::And(simple, hn::Gt(centre, splat(0))), splat(1) - lesser, lesser);
+      let_through *= hn::NegMulAdd(in_front, alpha, splat(1));
+      crossing += hn::IfThenElseZero(hn::Gt(lesser, splat(0)), alpha);
+      doubt = hn::MulAdd(lesser, alpha, doubt);
+      hn::Store(hn::MulAdd(in_front, splat(stake), splat(1)) * lanes(block.gain, first), d,
+                &block.gain[first % kBlock]);
       for (unsigned rest = lane_bits(d, hn::AndNot(simple, overlaps)); rest != 0; rest &= rest - 1)
-        rivals.in_front += pay_by_samples(at, first + std::countr_zero(rest), samples, stake);
+        meet_by_samples(at, first + std::countr_zero(rest), samples, open, stake, rivals);
       if (block.bound[first % kBlock + kLanes - 1] < farthest) break;
     }
-    return {hn::GetLane(hn::SumOfLanes(d, near)), rivals.in_front + hn::GetLane(hn::SumOfLanes(d, in_front))};
+    return {rivals.let_through * product_of(let_through), rivals.crossing + sum_of(crossing),
+            rivals.doubt + sum_of(doubt)};
   }
 
-  // For a rival that covers a part of the pixel, or may be coplanar.
-  HWY_INLINE float pay_by_samples(std::size_t at, std::size_t rival, const Bits& samples, float stake) {
+  // For two of which one covers a part of the pixel, or that may be coplanar.
+  HWY_INLINE void meet_by_samples(std::size_t at, std::size_t rival, const Bits& samples, const Bits& open, float stake,
+                                  Rivals& rivals) {
     const Fragment &holder = fragment_at(at), &challenger = fragment_at(rival);
     const Bits both = samples & load(challenger.samples);
     --budget_;
-    if (is_empty(both)) return 0;
+    if (is_empty(both)) return;
     if (holder.outline == Outline::pair || challenger.outline == Outline::pair) budget_ = -1;
-    const Bits lost = both & samples_where_positive(lead_over(tile_, pixel_, challenger, holder));
-    const float area = static_cast<float>(count(lost)) / static_cast<float>(count(samples));
-    tile_.layers[rival / kBlock].credit[rival % kBlock] += area * stake;
-    return area * alpha_of(challenger);
+    const auto lost =
+        static_cast<float>(count(both & samples_where_positive(lead_over(tile_, pixel_, challenger, holder))));
+    if (lost == 0) return;
+    const float alpha = alpha_of(challenger), in_front = lost / static_cast<float>(count(samples));
+    if (std::max(alpha, alpha_of(holder)) > kMostAlpha) budget_ = -1;
+    tile_.layers[rival / kBlock].gain[rival % kBlock] *=
+        1 + stake * lost / static_cast<float>(count(load(challenger.samples) & open));
+    rivals.let_through *= 1 - in_front * alpha;
+    rivals.crossing += alpha, rivals.doubt += alpha * in_front;
   }
 
   Tile& tile_;
@@ -172,8 +201,8 @@ class Exchange {
   PixelSum sum_;
   Transmittance through_;
   float per_nearness_;
+  std::ptrdiff_t budget_;  // it fails once this is spent
   std::size_t listed_ = 0;
-  std::ptrdiff_t budget_ = 0;
 };
 
 }  // namespace sheer::exact::HWY_NAMESPACE

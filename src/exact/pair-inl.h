@@ -22,6 +22,11 @@ struct Pairing {
   std::array<int, 2> shared, side, end;
 };
 
+HWY_INLINE bool has_open_edge(const Member& member) {
+  const auto& next = member.links.neighbours;
+  return std::max(next[0], std::max(next[1], next[2])) == Links::kNone;
+}
+
 /// Whether the two make a narrow convex quad, and how.
 HWY_INLINE std::optional<Pairing> find_pairing(const raster::Binner& binner, const Member& first,
                                                const Member& second) {

@@ -40,6 +40,8 @@ class PixelSum {
     }
   }
 
+  HWY_INLINE void add(Rgba weighted) { sum_ += weighted; }
+
   /// A tinted fragment's alpha counts on taking the mean of its tint from grey light. This allows for coloured light.
   HWY_INLINE void allow_for_tint(const Fragment& fragment, Rgba weight) {
     const PremulRgba w = to_color(weight), t = tile_.paints[fragment.paint + 1];

@@ -1,7 +1,7 @@
 #include <algorithm>
-#include <bit>
-#include <limits>
+#include <cmath>
 
+#include "exact/stacking.h"
 #include "exact/tile.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -9,35 +9,17 @@
 #include <hwy/foreach_target.h>
 
 #include "exact/borders-inl.h"
-#include "exact/candidates-inl.h"
-#include "exact/depth_bounds-inl.h"
-#include "exact/occlusion-inl.h"
-#include "exact/pair-inl.h"
-#include "exact/veil-inl.h"
+#include "exact/fragment_maker-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
 namespace {
 
-// Vertices are snapped to 1/4096 pixel, and nearness is rounded to float a few times.
-constexpr float kSnapPixels = 1.5F / 4096;
-constexpr float kNearnessRounding = 4e-7F;
-
-// Patches are compared before their triangles' tolerances are known; this is far more than any of those.
-constexpr float kLeeway = 1 + 1e-4F;
-
-// The patches from `first` on whose depths overlap, directly or through others.
-std::span<const Patch> cluster_from(const Patch* first, const Patch* last) {
-  const Patch* end = first + 1;
-  for (float farthest = first->farthest; end != last && end->nearest * kLeeway * kLeeway >= farthest; ++end) {
-    farthest = std::min(farthest, end->farthest);
-  }
-  return {first, end};
-}
-
+// Takes a tile's patches from front to back, and finds the cheapest way to draw each in each pixel.
 class Rasterizer {
  public:
-  Rasterizer(const Frame& frame, Tile& tile) : frame_(frame), tile_(tile), occlusion_(tile), veil_(frame, tile) {
+  Rasterizer(const Frame& frame, Tile& tile)
+      : frame_(frame), tile_(tile), occlusion_(tile), veil_(frame, tile), maker_(frame, tile, occlusion_, veil_) {
     tile.triangles.clear(), tile.tolerances.clear(), tile.paints.clear();
     for (Stack<Fragment>& list : tile.fragments) list.clear();
     tile.has_tint = tile.has_refraction = false;
@@ -45,20 +27,31 @@ class Rasterizer {
   }
 
   void run() {
-    for (const Patch* first = tile_.patches.begin(); first != tile_.patches.end() && !veil_.is_closed();) {
-      const std::span<const Patch> cluster = cluster_from(first, tile_.patches.end());
-      cluster_front_ = first->nearest * kLeeway;
+    float behind_all_so_far = INFINITY;
+    for (Patch* first = tile_.patches.begin(); first != tile_.patches.end() && !veil_.is_closed();) {
       if (is_empty(open_pixels(*first))) break;
-      cluster.size() == 1 && is_layer(*first) ? add_layer(*first) : add_cluster(cluster);
+      const float front = first->nearest * kLeeway;
+      veil_.move_to({{0, 0, front}, {front, front}, 0});
+      const std::span<Patch> cluster = cluster_from(first, tile_.patches.end());
       first += cluster.size();
+      const raster::NearnessRange room{behind_all_so_far, first == tile_.patches.end() ? 0 : first->nearest * kLeeway};
+      const bool layers = std::ranges::all_of(cluster, [&](const Patch& patch) HWY_ATTR { return is_layer(patch); });
+      if (layers && cluster.size() > 1 && stack_by_planes(frame_, tile_, cluster, room)) {
+        add_stack(cluster);
+      } else if (layers && cluster.size() == 1) {
+        add_layer(cluster[0]);
+      } else {
+        add_cluster(cluster);
+      }
+      behind_all_so_far = std::ranges::min(cluster, {}, &Patch::farthest).farthest / kLeeway;
     }
-    shade_waiting();
+    maker_.shade_waiting();
     veil_.drop_on_background();
   }
 
  private:
   HWY_INLINE Bits open_pixels(const Patch& patch) const {
-    return occlusion_.unhidden(all_bits(), {0, 0, patch.nearest * kLeeway}, 0);
+    return occlusion_.unhidden(load(tile_.wanted), {0, 0, patch.nearest * kLeeway}, 0);
   }
 
   bool is_layer(const Patch& patch) const {
@@ -69,28 +62,38 @@ class Rasterizer {
            !surface.traits.tinted && !surface.cutout && !frame_.backdrop;
   }
 
+  void add_stack(std::span<const Patch> cluster) {
+    for (std::size_t first = 0, end = 1; first < cluster.size() && !veil_.is_closed(); ++end) {
+      if (!tile_.slants[end - 1].ends_group) continue;
+      if (end - first > 1) {
+        add_cluster(cluster.subspan(first, end - first));
+      } else {
+        const Patch& layer = cluster[first];
+        add_layer(layer);
+        raster::TileTriangle triangle;
+        frame_.binner->set_up_planes(tile_.members[layer.first].entry, tile_.x, tile_.y, false, triangle);
+        veil_.move_to({triangle.nearness, {INFINITY, 0}, 0});
+      }
+      first = end;
+    }
+  }
+
   void add_layer(const Patch& patch) {
     const Bits open = open_pixels(patch), borders = border_pixels(frame_, tile_, patch);
-    add_patch(patch, no_bits(), open & borders);
-    shade_waiting();
+    maker_.add_patch(patch, no_bits(), open & borders);
+    maker_.shade_waiting();
     // Should a flat sheet overlap itself, its later triangles are on top.
     for (std::uint32_t i = patch.count; i-- > 0;) {
       raster::TileTriangle& triangle = tile_.triangles.spare();
       triangle = frame_.binner->set_up(members_of(tile_, patch)[i].entry, tile_.x, tile_.y);
       const Bits whole = without(open, borders) & points_inside(triangle, 0.5F, 0.5F);
-      if (!is_empty(whole)) veil_.add_layer(keep_triangle(0), frame_.surfaces[patch.draw], whole);
+      if (!is_empty(whole)) veil_.add_layer(keep_triangle(tile_, 0), frame_.surfaces[patch.draw], whole);
     }
   }
 
   void add_cluster(std::span<const Patch> cluster) {
-    // One triangle's plane stands for a curved patch only roughly, which shows where another patch ends close to it,
-    // as a label does on a bottle. So there, the borders of each count for all.
-    Bits shared_borders = no_bits();
-    if (std::ranges::any_of(cluster, [](const Patch& p) { return p.curved && p.smooth; })) {
-      for (const Patch& patch : cluster) {
-        if (!is_full(shared_borders)) shared_borders = shared_borders | border_pixels(frame_, tile_, patch);
-      }
-    }
+    if (std::ranges::any_of(cluster, [](const Patch& p) { return p.curved && p.smooth; }))
+      shared_borders_.find(frame_, tile_, cluster);
     // Opaque patches go first, to hide what they can.
     for (const bool opaque : {true, false}) {
       for (const Patch& patch : cluster) {
@@ -98,234 +101,10 @@ class Rasterizer {
         const Bits open = open_pixels(patch);
         if (is_empty(open)) break;
         const Bits borders = !patch.smooth  ? all_bits()
-                             : patch.curved ? shared_borders
+                             : patch.curved ? shared_borders_.of(tile_, patch)
                                             : border_pixels(frame_, tile_, patch);
-        add_patch(patch, without(open, borders), open & borders);
+        maker_.add_patch(patch, without(open, borders), open & borders);
       }
-    }
-  }
-
-  HWY_NOINLINE void add_patch(const Patch& patch, const Bits& inner, const Bits& borders) {
-    if (is_empty(inner | borders)) return;
-    if (surface_ != &frame_.surfaces[patch.draw]) begin_surface(frame_.surfaces[patch.draw]);
-    const std::span<const Member> members = members_of(tile_, patch);
-    const bool pairs = has_plain_triangles_ && is_empty(inner) && (patch.curved || !patch.smooth);
-    for (std::size_t i = 0; i < members.size(); ++i) {
-      if (pairs && i + 1 < members.size() && add_pair(members[i], members[i + 1], borders)) {
-        ++i;
-      } else {
-        add_triangle(patch, members[i], inner, borders);
-      }
-    }
-  }
-
-  void begin_surface(const Surface& surface) {
-    shade_waiting();
-    surface_ = &surface;
-    const shade::Traits& traits = surface.traits;
-    one_paint_ = traits.constant || traits.flat;
-    has_plain_triangles_ = one_paint_ && !surface.cutout && !surface.draw->material->flat_color && !frame_.plain;
-    finish_ = traits.opaque ? (one_paint_ || frame_.plain ? Finish::opaque : Finish::unshaded)
-                            : (traits.tinted ? Finish::tinted : Finish::translucent);
-    own_paints_ = !one_paint_ && finish_ != Finish::unshaded;
-    makes_walls_ = traits.opaque && !frame_.plain;
-    tile_.has_tint |= finish_ == Finish::tinted;
-    tile_.has_refraction |= traits.refracts;
-    constant_paint_ = static_cast<std::uint32_t>(tile_.paints.size());
-    if (traits.constant) tile_.paints.append() = *traits.constant;
-  }
-
-  // Keeps the spare one of the tile's triangles.
-  HWY_INLINE std::uint32_t keep_triangle(float tolerance) {
-    tile_.tolerances.append() = tolerance;
-    tile_.triangles.keep_spare(true);
-    return static_cast<std::uint32_t>(tile_.triangles.size() - 1);
-  }
-
-  HWY_INLINE float tolerance_of(const raster::TileTriangle& triangle) const {
-    const raster::Projection& projection = frame_.binner->projection();
-    const float slope = std::abs(triangle.nearness.dx) + std::abs(triangle.nearness.dy);
-    const float nearness = std::min(triangle.nearest, triangle.nearness.at(8, 8) + 8 * slope);
-    const float per_unit = projection.orthographic() ? 1 : nearness;
-    const float moved = surface_->position_error * per_unit;
-    return nearness * kNearnessRounding + moved * per_unit +
-           slope * (kSnapPixels + moved * static_cast<float>(projection.pixels_per_unit()));
-  }
-
-  HWY_INLINE void lift_veil(const Bits& pixels) {
-    if (!veil_.covers(pixels)) return;
-    shade_waiting();
-    veil_.lift(pixels, cluster_front_);
-  }
-
-  HWY_INLINE void add_triangle(const Patch& patch, const Member& member, const Bits& inner, const Bits& borders) {
-    raster::TileTriangle& triangle = tile_.triangles.spare();
-    frame_.binner->set_up_outline(member.entry, tile_.x, tile_.y, triangle);
-    Bits wholes = is_empty(inner) ? no_bits() : inner & points_inside(triangle, 0.5F, 0.5F);
-    Bits parts = is_empty(borders & pixels_of_bounds(triangle)) ? no_bits() : borders & pixels_touched(triangle);
-    if (is_empty(wholes | parts)) return;
-    frame_.binner->set_up_planes(member.entry, tile_.x, tile_.y, !one_paint_ || surface_->cutout, triangle);
-    const float tolerance = tolerance_of(triangle);
-    // In a whole pixel, the triangle stands for its neighbours too.
-    const DepthBounds::Slab of_patch{triangle.nearness, {patch.nearest, patch.farthest}, tolerance};
-    if (surface_->cutout) return add_cutout(triangle, of_patch, wholes, parts);
-
-    const std::uint32_t kept = keep_triangle(tolerance);
-    lift_veil(wholes | parts);
-    if (!is_empty(wholes)) add_wholes(kept, DepthBounds(of_patch), Points(wholes));
-    if (is_empty(parts)) return;
-    const DepthBounds of_triangle({of_patch.nearness, member.range, tolerance});
-    add_parts(begin_parts(kept, Outline::triangle, of_triangle), parts, sampled(tile_.triangles[kept]));
-  }
-
-  HWY_INLINE void add_cutout(const raster::TileTriangle& triangle, const DepthBounds::Slab& slab, Bits wholes,
-                             Bits parts) {
-    // Its test costs enough to be worth a closer look at the walls first.
-    const float spread = (std::abs(triangle.nearness.dx) + std::abs(triangle.nearness.dy)) / 2;
-    const Bits open = occlusion_.unhidden(wholes | parts, triangle.nearness, spread + slab.tolerance);
-    wholes = wholes & open, parts = parts & open;
-    candidates_.clear();
-    if (!is_empty(wholes)) candidates_.list_wholes(wholes);
-    if (!is_empty(parts)) candidates_.list_parts(parts, sampled(triangle));
-    if (candidates_.empty()) return;
-    cutout_.begin(*surface_, triangle);
-    candidates_.cut_out(cutout_);
-    if (candidates_.empty()) return;
-
-    const std::uint32_t kept = keep_triangle(slab.tolerance);
-    lift_veil(open);
-    const DepthBounds bounds(slab);
-    if (candidates_.whole_count > 0)
-      add_wholes(kept, bounds, std::span(candidates_.wholes).first(candidates_.whole_count));
-    if (candidates_.part_count == 0) return;
-    const PartStyle style = begin_parts(kept, Outline::other, bounds);
-    for (int i = 0, count = candidates_.part_count; i < count; ++i)
-      add_part(style, candidates_.parts[i], load(candidates_.samples[i]));
-  }
-
-  // Fails if the two are no pair.
-  HWY_INLINE bool add_pair(const Member& first, const Member& second, const Bits& borders) {
-    const raster::Binner& binner = *frame_.binner;
-    const std::optional<Pairing> pairing = find_pairing(binner, first, second);
-    if (!pairing) return false;
-    const auto kept = static_cast<std::uint32_t>(tile_.triangles.size());
-    tile_.triangles.resize(kept + 2);
-    raster::TileTriangle &a = tile_.triangles[kept], &b = tile_.triangles[kept + 1];
-    binner.set_up_outline(first.entry, tile_.x, tile_.y, a);
-    binner.set_up_outline(second.entry, tile_.x, tile_.y, b);
-    const raster::Edge &side_a = a.edges[pairing->side[0]], &side_b = b.edges[pairing->side[1]];
-    const raster::Edge &end_a = a.edges[pairing->end[0]], &end_b = b.edges[pairing->end[1]];
-    const Bits box = pixels_of_box(std::min(a.left, b.left), std::min(a.top, b.top), std::max(a.right, b.right),
-                                   std::max(a.bottom, b.bottom));
-    const Bits parts = borders & box & pixels_reached(side_a) & pixels_reached(side_b);
-    if (is_empty(parts)) {
-      tile_.triangles.resize(kept);
-      return true;
-    }
-    binner.set_up_planes(first.entry, tile_.x, tile_.y, false, a);
-    binner.set_up_planes(second.entry, tile_.x, tile_.y, false, b);
-    const float tolerance = std::max(tolerance_of(a), tolerance_of(b));
-    tile_.tolerances.append() = tolerance, tile_.tolerances.append() = tolerance;
-    const DepthBounds bounds({a.nearness, first.range, tolerance}, {b.nearness, second.range, tolerance});
-
-    // Most of its pixels lie between its ends, and need only its sides.
-    const Bits between = parts & pixels_within(end_a) & pixels_within(end_b);
-    using raster::HalfPlane;
-    const SampledShape<4> quad{{HalfPlane(side_a), HalfPlane(side_b), HalfPlane(end_a), HalfPlane(end_b)}};
-    a.edges[0] = a.edges[pairing->shared[0]];
-    lift_veil(parts);
-    const PartStyle style = begin_parts(kept, Outline::pair, bounds);
-    add_parts(style, between, SampledShape<2>{{quad.sides[0], quad.sides[1]}});
-    add_parts(style, without(parts, between), quad);
-    return true;
-  }
-
-  // The paint of a point that is shaded with the next batch.
-  HWY_INLINE std::uint32_t paint_at(std::uint32_t triangle, const Spot& spot) {
-    if (tile_.batch.count == shade::kBatchSize) shade_waiting();
-    add_to_batch(tile_, triangle, spot);
-    const std::size_t paint = tile_.paints.size();
-    tile_.paints.resize(paint + (finish_ == Finish::tinted ? 2 : 1));
-    return static_cast<std::uint32_t>(paint);
-  }
-
-  // The paint of all of a triangle's fragments, if they have one.
-  HWY_INLINE std::uint32_t common_paint(std::uint32_t triangle) {
-    return one_paint_ && !surface_->traits.constant ? paint_at(triangle, whole_pixel(0)) : constant_paint_;
-  }
-
-  template <class Pixels>
-  HWY_INLINE void add_wholes(std::uint32_t triangle, const DepthBounds bounds, const Pixels& pixels) {
-    const bool own_paints = own_paints_, walls = makes_walls_;
-    FragmentLook look{triangle, common_paint(triangle), finish_, Outline::whole};
-    for (const int pixel : pixels) {
-      const raster::NearnessRange range = bounds.at(pixel);
-      const bool shows = !occlusion_.hides(pixel, range.nearest);
-      if (walls) occlusion_.add_whole(pixel, range.farthest);
-      if (own_paints && shows) look.paint = paint_at(triangle, whole_pixel(pixel));
-      write(pixel, all_bits(), range, look, shows);
-    }
-  }
-
-  struct FragmentLook {
-    std::uint32_t triangle, paint;
-    Finish finish;
-    Outline outline;
-  };
-
-  // What a triangle's parts have in common, held where writing a fragment cannot be taken to change it.
-  struct PartStyle {
-    DepthBounds bounds;
-    FragmentLook look;
-    bool own_paints, walls;
-  };
-
-  HWY_INLINE PartStyle begin_parts(std::uint32_t triangle, Outline outline, const DepthBounds& bounds) {
-    if (makes_walls_) occlusion_.expect_parts();
-    return {bounds, {triangle, common_paint(triangle), finish_, outline}, own_paints_, makes_walls_};
-  }
-
-  template <int kEdges>
-  HWY_INLINE void add_parts(const PartStyle style, const Bits& pixels, const SampledShape<kEdges> shape) {
-    for (const int pixel : Points(pixels))
-      add_part(style, pixel, shape.samples(kPixels.left[pixel], kPixels.top[pixel]));
-  }
-
-  HWY_INLINE void add_part(const PartStyle& style, int pixel, const Bits& samples) {
-    const raster::NearnessRange range = style.bounds.at(pixel);
-    bool shows = !is_empty(samples);
-    shows &= !occlusion_.hides(pixel, range.nearest);
-    if (style.walls) shows &= occlusion_.add_part(pixel, samples, range);
-    FragmentLook look = style.look;
-    if (style.own_paints && shows) look.paint = paint_at(look.triangle, part_of_pixel(pixel, samples));
-    if (look.outline != Outline::pair) look.outline = is_full(samples) ? Outline::whole : look.outline;
-    write(pixel, samples, range, look, shows);
-  }
-
-  // Whether a fragment shows is as good as random, so it is written either way.
-  HWY_INLINE void write(int pixel, const Bits& samples, raster::NearnessRange range, const FragmentLook& look,
-                        bool shows) {
-    Stack<Fragment>& list = tile_.fragments[pixel];
-    Fragment& out = list.spare();
-    list.keep_spare(shows);
-    out.nearest = range.nearest, out.farthest = range.farthest;
-    out.triangle = look.triangle, out.paint = look.paint, out.finish = look.finish, out.outline = look.outline;
-    store(samples, out.samples);
-  }
-
-  // The batch's points own the last paints.
-  void shade_waiting() {
-    const int count = shade_batch(frame_, tile_);
-    const shade::Colors& c = tile_.shaded;
-    if (finish_ == Finish::tinted) {
-      PremulRgba* out = tile_.paints.end() - 2 * count;
-      for (int i = 0; i < count; ++i) {
-        out[2 * i] = {c.r[i], c.g[i], c.b[i], c.a[i]};
-        out[2 * i + 1] = {c.transmit[0][i], c.transmit[1][i], c.transmit[2][i], 0};
-      }
-    } else {
-      PremulRgba* out = tile_.paints.end() - count;
-      for (int i = 0; i < count; ++i) out[i] = {c.r[i], c.g[i], c.b[i], c.a[i]};
     }
   }
 
@@ -333,17 +112,8 @@ class Rasterizer {
   Tile& tile_;
   Occlusion occlusion_;
   Veil veil_;
-  Candidates candidates_;
-  CutoutTest cutout_;
-  float cluster_front_ = 0;  // a nearness between this cluster and the one before
-
-  const Surface* surface_ = nullptr;
-  Finish finish_ = Finish::opaque;
-  bool one_paint_ = false;   // for each triangle
-  bool own_paints_ = false;  // for each fragment
-  bool makes_walls_ = false;
-  bool has_plain_triangles_ = false;  // a triangle looks like its neighbour, all over
-  std::uint32_t constant_paint_ = 0;
+  FragmentMaker maker_;
+  SharedBorders shared_borders_;
 };
 
 }  // namespace

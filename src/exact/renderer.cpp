@@ -31,6 +31,12 @@ void write_tile(const Tile& tile, Image& image) {
                [&](int pixel, int x, int y, int n) { std::copy_n(&tile.colors[pixel], n, &image.at(x, y)); });
 }
 
+Mask pixels_in_image(const Tile& tile, const Image& image) {
+  Mask mask{};
+  for_each_row(tile, image, [&](int pixel, int, int, int n) { mask.rows[pixel / kTileSide] = (1U << n) - 1; });
+  return mask;
+}
+
 // Draws over `tile.colors`.
 void draw_tile(const Frame& frame, Tile& tile) {
   tile.has_refraction = false;
@@ -84,6 +90,7 @@ struct Renderer::State {
     Frame frame{&binner, &shader, surfaces, method == Method::plain, false};
     const auto draw = [&](Tile& tile, Image& target) {
       background ? tile.colors.fill(*background) : read_tile(out, tile);
+      tile.wanted = pixels_in_image(tile, target);
       draw_tile(frame, tile);
       write_tile(tile, target);
     };
@@ -132,6 +139,7 @@ std::vector<PixelFragment> Renderer::explain(const scene::View& view, const shad
   const Frame frame{&state_->binner, &shader, surfaces, true, false};
   const auto tile = std::make_unique<Tile>();
   tile->x = x / kTileSide, tile->y = y / kTileSide;
+  tile->wanted.rows[y % kTileSide] = 1U << x % kTileSide;
   find_patches(frame, *tile);
   rasterize(frame, *tile);
   return describe_pixel(frame, *tile, y % kTileSide * kTileSide + x % kTileSide);

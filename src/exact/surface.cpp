@@ -47,15 +47,20 @@ Cutout describe_cutout(const std::shared_ptr<const scene::Material>& material, t
 
 std::vector<Surface> describe_surfaces(const scene::View& view, const shade::Shader& shader, texture::Cache& cache) {
   std::vector<Surface> surfaces(view.draws.size());
-  parallel_for(surfaces.size(), 1 + surfaces.size() / 64, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) {
+  // A draw's cut-out is a task of its own, since a model may be one large mesh with one large texture.
+  parallel_for(2 * surfaces.size(), 1 + surfaces.size() / 32, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t task = begin; task < end; ++task) {
+      const std::size_t i = task / 2;
       const scene::Draw& draw = view.draws[i];
       const scene::Material& material = *draw.material;
       Surface& surface = surfaces[i];
+      if (task % 2 == 1) {
+        if (material.alpha_mode == AlphaMode::mask) surface.cutout = describe_cutout(draw.material, cache);
+        continue;
+      }
       surface.draw = &draw;
       surface.traits = shader.traits(static_cast<std::uint32_t>(i));
       surface.links = cache.get<Links>(draw.geometry, 0, [&] { return Links(*draw.geometry); });
-      if (material.alpha_mode == AlphaMode::mask) surface.cutout = describe_cutout(draw.material, cache);
       const auto stretch = [&](int axis) { return glm::length(glm::dvec3(draw.world_from_object[axis])); };
       surface.position_error = static_cast<float>(std::max({stretch(0), stretch(1), stretch(2)}) *
                                                   surface.links->largest_coordinate * 0x1p-24);

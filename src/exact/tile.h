@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <glm/vec4.hpp>
 #include <span>
 
 #include "core/stack.h"
@@ -64,6 +65,13 @@ struct Patch {
   bool smooth;  // a pixel that none of its borders crosses can take one fragment for all of its triangles there
 };
 
+/// A flat patch, with bounds on its planes' nearness at the tile's corners.
+struct Slant {
+  Patch patch;
+  glm::vec4 front, back;
+  bool ends_group;  // it and all before it are in front of all after it
+};
+
 enum class Finish : std::uint8_t {
   translucent,  // its paint is its colour
   tinted,       // the same, and the next paint is its transmittance
@@ -111,7 +119,7 @@ using Grades = std::array<std::int16_t, raster::kSamples>;
 struct alignas(32) LayerBlock {
   static constexpr int kSize = 8;
   using Field = std::array<float, kSize>;
-  Field bound, centre, dx, dy, tolerance, alpha, credit;
+  Field bound, centre, dx, dy, tolerance, alpha, gain;
 };
 struct alignas(32) SampleKeys {
   std::array<std::int32_t, 8> lanes;
@@ -120,12 +128,14 @@ struct alignas(32) SampleKeys {
 /// A worker's memory for the tile that it is drawing.
 struct Tile {
   int x = 0, y = 0;  // in tiles
+  Mask wanted{};     // the pixels to draw
 
   Stack<Member> members;  // by patch
   Stack<Patch> patches;   // by their nearest points, from front to back
+  Stack<Slant> slants;    // of one cluster
 
   Stack<raster::TileTriangle> triangles;
-  Stack<float> tolerances;  // of each triangle: a difference in nearness this small may be rounding alone
+  Stack<float> tolerances;  // of each triangle
   Stack<PremulRgba> paints;
   std::array<Stack<Fragment>, kTilePixels> fragments;
   bool has_tint = false, has_refraction = false;
@@ -150,6 +160,19 @@ struct Tile {
 
 inline std::span<const Member> members_of(const Tile& tile, const Patch& patch) {
   return {tile.members.begin() + patch.first, patch.count};
+}
+
+/// A difference in the triangle's nearness this small may be rounding alone.
+inline float tolerance_of(const Frame& frame, const raster::TileTriangle& triangle) {
+  // Vertices are snapped to 1/4096 pixel, and nearness is rounded to float a few times.
+  constexpr float kSnapPixels = 1.5F / 4096, kNearnessRounding = 4e-7F;
+  const raster::Projection& projection = frame.binner->projection();
+  const float slope = std::abs(triangle.nearness.dx) + std::abs(triangle.nearness.dy);
+  const float nearness = std::min(triangle.nearest, triangle.nearness.at(8, 8) + 8 * slope);
+  const float per_unit = projection.orthographic() ? 1 : nearness;
+  const float moved = frame.surfaces[triangle.draw].position_error * per_unit;
+  return nearness * kNearnessRounding + moved * per_unit +
+         slope * (kSnapPixels + moved * static_cast<float>(projection.pixels_per_unit()));
 }
 
 // The stages of a tile, in order.

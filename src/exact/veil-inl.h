@@ -8,6 +8,7 @@
 
 #include "core/color.h"
 #include "exact/batch-inl.h"
+#include "exact/depth_bounds-inl.h"
 #include "exact/points-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -30,10 +31,12 @@ class Veil {
     const Mask mask = to_mask(pixels);
     std::array<std::uint8_t, kTilePixels / kGroup> groups;
     std::memcpy(groups.data(), &mask, groups.size());
-    if (!surface.traits.constant) shade_groups(triangle, groups);
+    const std::optional<PremulRgba> constant =
+        surface.traits.flat && !surface.traits.constant ? shade_once(triangle) : surface.traits.constant;
+    if (!constant) shade_groups(triangle, groups);
 
     const FloatTag d;
-    const PremulRgba same = surface.traits.constant.value_or(PremulRgba{});
+    const PremulRgba same = constant.value_or(PremulRgba{});
     const shade::Colors& shaded = tile_.shaded;
     for (int group = 0, next = 0; group < kTilePixels / kGroup; ++group) {
       if (groups[group] == 0) continue;
@@ -42,9 +45,8 @@ class Veil {
         const std::array<std::uint8_t, 8> bits{static_cast<std::uint8_t>(groups[group] >> lane)};
         const auto inside = hn::LoadMaskBits(d, bits.data());
         const Floats through = splat(1) - hn::Load(d, &channels_[3][at]);
-        const auto under = [&](Channel& channel, const float* own, float constant) HWY_ATTR {
-          const Floats layer =
-              hn::IfThenElseZero(inside, surface.traits.constant ? splat(constant) : hn::Load(d, own + next));
+        const auto under = [&](Channel& channel, const float* own, float everywhere) HWY_ATTR {
+          const Floats layer = hn::IfThenElseZero(inside, constant ? splat(everywhere) : hn::Load(d, own + next));
           hn::Store(hn::MulAdd(through, layer, hn::Load(d, &channel[at])), d, &channel[at]);
         };
         under(channels_[0], shaded.r.data(), same.r);
@@ -61,11 +63,11 @@ class Veil {
     return std::ranges::all_of(channels_[3], [](float alpha) { return alpha >= 1 - kLeastTransmittance; });
   }
 
-  /// Makes fragments of the veil in `pixels`. `nearness` lies behind all fragments so far, and before all to come.
-  /// The tile's batch must be empty.
-  HWY_INLINE void lift(const Bits& pixels, float nearness) {
-    if (covers(pixels)) lift_veiled(pixels & veiled_, nearness);
-  }
+  /// Where its fragments go: behind all fragments so far, and before all to come.
+  void move_to(const DepthBounds::Slab& depth) { depth_ = depth, triangle_ = kUnlisted; }
+
+  /// Makes fragments of the veil in `pixels`. The tile's batch must be empty.
+  HWY_INLINE void lift(const Bits& pixels) { lift_veiled(pixels & veiled_); }
   HWY_INLINE bool covers(const Bits& pixels) const { return !is_empty(pixels & veiled_); }
 
   /// What is left lies behind every fragment, so it goes straight over the background.
@@ -76,10 +78,17 @@ class Veil {
 
  private:
   using Channel = std::array<float, kTilePixels>;
+  static constexpr std::uint32_t kUnlisted = ~0U;
   static constexpr int kGroup = shade::kMaxLanes;
 
   PremulRgba color(int pixel) const {
     return {channels_[0][pixel], channels_[1][pixel], channels_[2][pixel], channels_[3][pixel]};
+  }
+
+  PremulRgba shade_once(std::uint32_t triangle) {
+    add_to_batch(tile_, triangle, whole_pixel(0));
+    shade_batch(frame_, tile_);
+    return {tile_.shaded.r[0], tile_.shaded.g[0], tile_.shaded.b[0], tile_.shaded.a[0]};
   }
 
   void shade_groups(std::uint32_t triangle, const std::array<std::uint8_t, kTilePixels / kGroup>& groups) {
@@ -100,16 +109,19 @@ class Veil {
     shade_batch(frame_, tile_);
   }
 
-  void lift_veiled(const Bits& pixels, float nearness) {
-    const auto triangle = static_cast<std::uint32_t>(tile_.triangles.size());
-    tile_.triangles.append() = {};
-    tile_.triangles[triangle].nearness.origin = nearness;
-    tile_.triangles[triangle].draw = kNoDraw;
-    tile_.tolerances.append() = 0;
+  void lift_veiled(const Bits& pixels) {
+    if (triangle_ == kUnlisted) {
+      triangle_ = static_cast<std::uint32_t>(tile_.triangles.size());
+      raster::TileTriangle& triangle = tile_.triangles.append() = {};
+      triangle.nearness = depth_.nearness, triangle.draw = kNoDraw;
+      tile_.tolerances.append() = 0;
+    }
+    const DepthBounds bounds(depth_);
     for (const int pixel : Points(pixels)) {
       const auto paint = static_cast<std::uint32_t>(tile_.paints.size());
       tile_.paints.append() = color(pixel);
-      tile_.fragments[pixel].append() = {to_mask(all_bits()), nearness,      nearness, triangle, paint,
+      const auto [nearest, farthest] = bounds.at(pixel);
+      tile_.fragments[pixel].append() = {to_mask(all_bits()), nearest,       farthest, triangle_, paint,
                                          Finish::translucent, Outline::whole};
       for (Channel& channel : channels_) channel[pixel] = 0;
     }
@@ -118,6 +130,8 @@ class Veil {
 
   const Frame& frame_;
   Tile& tile_;
+  DepthBounds::Slab depth_{};
+  std::uint32_t triangle_ = kUnlisted;  // that stands for it at that depth
   Bits veiled_ = no_bits();
   alignas(32) std::array<Channel, 4> channels_;
 };

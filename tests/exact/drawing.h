@@ -11,8 +11,21 @@
 
 namespace sheer::test {
 
-inline Image draw(const scene::View& view, exact::Renderer::Method method = exact::Renderer::Method::fast,
-                  PremulRgba background = {}) {
+using Method = exact::Renderer::Method;
+
+inline void append(scene::Geometry& whole, const scene::Geometry& part, glm::vec4 color) {
+  for (const std::uint32_t index : part.indices) whole.indices.push_back(index + whole.positions.size());
+  whole.positions.insert(whole.positions.end(), part.positions.begin(), part.positions.end());
+  whole.colors.resize(whole.positions.size(), color);
+}
+
+inline scene::Material blended(glm::vec4 color = glm::vec4(1)) {
+  scene::Material material = paint(color);
+  material.alpha_mode = AlphaMode::blend;
+  return material;
+}
+
+inline Image draw(const scene::View& view, Method method = Method::fast, PremulRgba background = {}) {
   Image image(view.width, view.height);
   texture::Cache cache;
   Stopwatch stopwatch;

@@ -7,20 +7,7 @@
 namespace sheer::test {
 namespace {
 
-using Method = exact::Renderer::Method;
 constexpr float kRounding = 0.02F;  // 255ths
-
-void append(scene::Geometry& whole, const scene::Geometry& part, glm::vec4 color) {
-  for (const std::uint32_t index : part.indices) whole.indices.push_back(index + whole.positions.size());
-  whole.positions.insert(whole.positions.end(), part.positions.begin(), part.positions.end());
-  whole.colors.resize(whole.positions.size(), color);
-}
-
-scene::Material blended(glm::vec4 color = glm::vec4(1)) {
-  scene::Material material = paint(color);
-  material.alpha_mode = AlphaMode::blend;
-  return material;
-}
 
 // Rings that cut through each other and through themselves, and shards among them, in perspective.
 scene::View tangle(unsigned seed, float alpha) {

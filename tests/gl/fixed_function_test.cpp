@@ -140,17 +140,17 @@ scene::Geometry random_triangles(Dice& dice, int side) {
 }
 
 TEST_P(AgainstTheDriverOn, RandomStacksOfPasses) {
-  constexpr int kSide = 24, kDraws = 6, kStates = 40;
+  constexpr int kAcross = 24, kDraws = 6, kStates = 40;
   // The driver takes far longer to compile a state than to draw with it, so the stacks share theirs.
   Dice dice(3);
   std::vector<scene::Pass> states(kStates);
   for (scene::Pass& pass : states) pass = dice.pass();
   for (int stack = 0; stack < 200; ++stack) {
-    Drawing drawing(kSide, kSide, GetParam());
-    scene::Geometry ground = pane(2, {0, 0, kSide, kSide});
+    Drawing drawing(kAcross, kAcross, GetParam());
+    scene::Geometry ground = pane(2, {0, 0, kAcross, kAcross});
     ground.colors.assign(4, dice.color());
     drawing.add(ground, {});
-    for (int i = 0; i < kDraws; ++i) drawing.add(random_triangles(dice, kSide), states[dice.below(kStates)]);
+    for (int i = 0; i < kDraws; ++i) drawing.add(random_triangles(dice, kAcross), states[dice.below(kStates)]);
     ASSERT_TRUE(is_near(drawing.on_cpu(), drawing.on_gl(), kDraws * kOneStep)) << "stack " << stack;
   }
 }

@@ -126,6 +126,8 @@ TEST(SceneFile, PassesRunAsWrittenInAnyDialect) {
     EXPECT_EQ(technique_of(scene), Technique::sorted);
     expect_under_both(scene, {0.25F, 0.75F, 0, 1});
   }
+  // Taking an object out does not change how the others are drawn.
+  EXPECT_EQ(technique_of(scene_of(R"("materials": {"unused": {"passes": [{}]}})")), Technique::sorted);
   const auto with = [&](const std::string& pass) {
     return pixel(quad_of(R"("color": [1, 0.5, 0, 0.25], "passes": [{)" + pass + "}]", green));
   };

@@ -199,6 +199,7 @@ void Materials::apply(const Value& description, Draft& draft) {
   if (std::vector<scene::Pass> passes = read_passes(description, space_); !passes.empty()) {
     refuse_keys(description, {"alpha_mode", "double_sided"}, "is only for a material with no passes");
     material.passes = std::move(passes);
+    has_passes_ = true;
   }
 }
 
@@ -213,7 +214,6 @@ scene::Look Materials::finish(Draft draft, const Surface& surface) {
 
   const bool light_has_alpha = lights_have_alpha_ && material.shading == Shading::simple;
   if (!material.passes.empty()) {
-    has_passes_ = true;
     describe_passes(material);
   } else if (draft.chosen_mode) {
     material.alpha_mode = *draft.chosen_mode;

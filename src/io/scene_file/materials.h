@@ -32,7 +32,7 @@ class Materials {
   /// A model's material, with only the keys of `descriptions` changed, one after the other.
   scene::Look changed(const scene::Material& material, const std::vector<Value>& descriptions, const Surface& surface);
 
-  /// Whether a material that an object uses has passes.
+  /// Whether any material that was read has passes, used or not.
   bool has_passes() const { return has_passes_; }
 
  private:

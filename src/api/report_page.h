@@ -24,9 +24,11 @@ nav { position: sticky; top: 0; z-index: 1; display: flex; flex-wrap: wrap; gap:
       padding: 10px 0; background: var(--paper); border-bottom: 1px solid var(--line); }
 nav label, figcaption { display: flex; gap: 8px; align-items: center; }
 #magnification { min-width: 3.5em; }
-#pixel, figcaption { color: var(--faint); }
+#pixel, #hint, figcaption { color: var(--faint); }
+#hint { flex: 0 0 100%; overflow-x: auto; white-space: nowrap; }
+#hint.command { color: var(--ink); user-select: all; }
 button, select { font: inherit; }
-section { padding-top: 24px; scroll-margin-top: 40px; }
+section { padding-top: 24px; scroll-margin-top: 64px; }
 .panes { display: grid; grid-template-columns: repeat(auto-fit, minmax(260px, 1fr)); gap: 12px; }
 figure { margin: 0; }
 figcaption { min-height: 30px; white-space: nowrap; }
@@ -51,7 +53,8 @@ inline constexpr std::string_view kReportControls = R"html(
 <label>Zoom <input id="zoom" type="range" min="0" max="1" step="any" value="0"><output id="magnification"></output></label>
 <button id="fit" type="button">Fit</button>
 <label>Behind <select id="backdrop"><option>checks</option><option>black</option><option>white</option></select></label>
-<output id="pixel">Drag to move. Double-click, or Ctrl and the wheel, to zoom. All pictures move together.</output>
+<output id="pixel"></output>
+<output id="hint">Drag to move; double-click, or Ctrl and the wheel, to zoom. Click a pixel to ask why.</output>
 </nav>
 )html";
 
@@ -108,11 +111,17 @@ function zoomAt(event, step) {
   show();
 }
 
-function namePixel(event) {
+function pixelUnder(event) {
   const point = pointUnder(event), x = Math.floor(point.x), y = Math.floor(point.y);
-  if (x < 0 || y < 0 || x >= width || y >= height) return;
-  const flags = event.currentTarget.closest("section").dataset.flags;
-  element("pixel").textContent = `To see why: sheer explain FILE ${flags} --pixel ${x},${y}`;
+  return x < 0 || y < 0 || x >= width || y >= height ? "" : `${x},${y}`;
+}
+
+// On a click, so that the command stays while the pointer goes to copy it.
+function offerCommand(event) {
+  const pixel = pixelUnder(event), flags = event.currentTarget.closest("section").dataset.flags;
+  if (!pixel) return;
+  element("hint").textContent = `sheer explain FILE ${flags} --pixel ${pixel}`;
+  element("hint").className = "command";
 }
 
 for (const pane of panes) {
@@ -128,8 +137,9 @@ for (const pane of panes) {
       view.y += grabbed.y - now.y;
       show();
     }
-    namePixel(event);
+    element("pixel").textContent = pixelUnder(event);
   });
+  pane.addEventListener("click", offerCommand);
   pane.addEventListener("pointerup", () => { grabbed = null; });
   pane.addEventListener("dblclick", (event) => zoomAt(event, event.shiftKey ? -0.25 : 0.25));
   pane.addEventListener("wheel", (event) => {

@@ -29,7 +29,7 @@ addEventListener("load", () => {
     clientX: box().left + x * box().width, clientY: box().top + y * box().height, cancelable: true, ...more}));
   const pixelAt = (x, y) => {
     send(PointerEvent, "pointermove", x, y);
-    return document.getElementById("pixel").textContent.split("--pixel ")[1].split(",").map(Number);
+    return document.getElementById("pixel").textContent.split(",").map(Number);
   };
   const layerAt = (x) => document.elementFromPoint(box().left + x * box().width, box().top + 9).className;
   const scale = (image) => image.getBoundingClientRect().width / image.naturalWidth;
@@ -41,6 +41,7 @@ addEventListener("load", () => {
   set(section.querySelector(".wipe"), 40);
   seen.wipe = [layerAt(0.35), layerAt(0.45)];
   seen.fitted = pixelAt(0.2625, 0.75);
+  send(MouseEvent, "click", 0.2625, 0.75);
   send(MouseEvent, "dblclick", 0.2625, 0.75);
   send(WheelEvent, "wheel", 0.2625, 0.75, { deltaY: -50, ctrlKey: true });
   seen.zoomed = pixelAt(0.2625, 0.75);
@@ -49,6 +50,8 @@ addEventListener("load", () => {
   send(PointerEvent, "pointermove", 0.1, 0.9, { buttons: 1 });
   send(PointerEvent, "pointerup", 0.1, 0.9);
   seen.dragged = pixelAt(0.1, 0.9);
+  pixelAt(0.9, 0.1);
+  seen.command = document.getElementById("hint").textContent;
   set(document.getElementById("zoom"), 1);
   seen.scales = [...document.images].map(scale);
   seen.rendering = getComputedStyle(picture).imageRendering;
@@ -88,6 +91,7 @@ def test_the_report_works_in_a_browser_and_names_stay_text():
         (row["technique"], f"{row['rms_error']:.2f}") for row in table["techniques"]]
     assert seen["wipe"] == ["layer", "layer wiped"]
     assert seen["fitted"] == seen["zoomed"] == seen["dragged"] == [10, 22]
+    assert seen["command"] == "sheer explain FILE --size 40x30 --technique sorted --aa none --pixel 10,22"
     assert seen["grown"] > 1.5
     assert seen["scales"] == pytest.approx([96] * 33, abs=0.1)
     assert seen["rendering"] == "pixelated"

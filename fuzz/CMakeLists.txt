@@ -3,7 +3,8 @@ cmake_minimum_required(VERSION 3.25)
 project(sheer_fuzz LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 20)
-add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
+add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+                    -fsanitize-ignorelist=${CMAKE_CURRENT_SOURCE_DIR}/ignored.txt)
 set(SHEER_AVX512 OFF)
 add_subdirectory(.. sheer EXCLUDE_FROM_ALL)
 

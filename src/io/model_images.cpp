@@ -36,14 +36,17 @@ std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, Bytes b
     loading_.warn(fmt::format("{}: {}", place, cause));
     return nullptr;
   }
+  std::shared_ptr<const Bitmap>& known = by_content_[{reinterpret_cast<const char*>(bytes.data()), bytes.size()}];
+  if (known) return known;
   const Limits& limits = loading_.options.limits;
   const ImageHeader header = in_context(place, [&] { return read_image_header(bytes, limits); });
   in_context(place, [&] { reserve(header.decoded_bytes); });
   auto bitmap = std::make_shared<Bitmap>();
-  jobs_.push_back({header.decoded_bytes, [bitmap, place, bytes, limits] {
+  constexpr std::uint64_t kCostOfEncodedByte = 32;
+  jobs_.push_back({header.decoded_bytes + kCostOfEncodedByte * bytes.size(), [bitmap, place, bytes, limits] {
                      *bitmap = in_context(place, [&] { return decode_image(bytes, limits); });
                    }});
-  return bitmap;
+  return known = bitmap;
 }
 
 std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, std::vector<std::uint8_t>&& bytes) {

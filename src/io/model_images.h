@@ -20,7 +20,7 @@ class ModelImages {
 
   ModelImages(Loading& loading, Unreadable unreadable) : loading_(loading), unreadable_(unreadable) {}
 
-  /// `bytes` must outlive the jobs.
+  /// `bytes` must outlive this object. Exporters write a copy of an image for each material: copies share a bitmap.
   std::shared_ptr<const Bitmap> add(const std::string& place, Bytes bytes);
   std::shared_ptr<const Bitmap> add(const std::string& place, std::vector<std::uint8_t>&& bytes);
   /// The file that `reference` means in `folder`. It is decoded once, however often it is named.
@@ -41,6 +41,7 @@ class ModelImages {
   std::uint64_t reserved_bytes_ = 0;
   std::deque<std::vector<std::uint8_t>> encoded_;
   std::map<std::filesystem::path, std::shared_ptr<const Bitmap>> files_;
+  std::map<std::string_view, std::shared_ptr<const Bitmap>> by_content_;
   std::vector<Job> jobs_;
 };
 

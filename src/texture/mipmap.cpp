@@ -4,11 +4,11 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <new>
 #include <optional>
 
 #include "core/color.h"
 #include "core/fail.h"
-#include "core/memory.h"
 #include "texture/reduce.h"
 
 namespace sheer::texture {
@@ -132,13 +132,16 @@ void Mipmap::lay_out(const Source& source) {
     if (width == 1 && height == 1) break;
   }
   // A tap on the border's far edge reads one row and one load further, with no weight.
-  total += levels_.front().stride + 16;
+  const std::size_t padding = levels_.front().stride + 16;
+  total += padding;
   // The sampler's byte offsets and rounding go no further.
   if (std::max(total, texel_count(source)) >= std::size_t{1} << 30 ||
       std::max(source.width, source.height) >= 1 << 21) {
     fail("a texture of {}x{} is too large to filter", source.width, source.height);
   }
-  stored_.reset(static_cast<std::uint16_t*>(allocate_zeroed(total * channels() * sizeof(std::uint16_t))));
+  stored_.reset(static_cast<std::uint16_t*>(std::malloc(total * channels() * sizeof(std::uint16_t))));
+  if (!stored_) throw std::bad_alloc();
+  std::fill_n(&stored_[(total - padding) * channels()], padding * channels(), 0);
 }
 
 void Mipmap::fill_borders(const Level& level) {

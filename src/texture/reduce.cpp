@@ -185,6 +185,61 @@ void store_row(Line& line, float color_scale, int y, const LevelStore& to) {
   }
 }
 
+using Words = hn::Repartition<std::uint16_t, decltype(kI)>;
+using Quads = hn::Repartition<std::uint64_t, decltype(kI)>;  // a texel in each lane
+constexpr int kTexelsInVector = kLanes / 2;
+
+HWY_INLINE auto load_words(const std::uint16_t* from) { return hn::LoadU(Words(), from); }
+HWY_INLINE auto load_words(const std::uint8_t* from) {
+  const auto bytes = hn::PromoteTo(Words(), hn::LoadU(hn::Rebind<std::uint8_t, Words>(), from));
+  return hn::Or(bytes, hn::ShiftLeft<8>(bytes));
+}
+
+/// The fast path for even sides, where the stored numbers are the filtered ones: means of four, in whole numbers.
+/// `top` and `bottom` are rows of `2 * width` texels, and the border's texels lie `border` before and after them.
+template <class Sample>
+void average_rows(const Sample* top, const Sample* bottom, int border, std::ptrdiff_t width, std::uint16_t* out) {
+  const auto average = [&](std::ptrdiff_t left, std::ptrdiff_t right, std::ptrdiff_t x) {
+    constexpr int kScale = sizeof(Sample) == 1 ? 257 : 1;
+    for (int c = 0; c < 4; ++c) {
+      const int sum = top[4 * left + c] + top[4 * right + c] + bottom[4 * left + c] + bottom[4 * right + c];
+      out[4 * x + c] = (sum * kScale + 2) / 4;
+    }
+  };
+  average(-border, -border, -1);
+  average(2 * width - 1 + border, 2 * width - 1 + border, width);
+  std::ptrdiff_t x = 0;
+  for (; x + kTexelsInVector <= width; x += kTexelsInVector) {
+    const auto column_means = [&](std::ptrdiff_t first) HWY_ATTR {
+      return hn::BitCast(Quads(), hn::AverageRound(load_words(top + 4 * first), load_words(bottom + 4 * first)));
+    };
+    const auto low = column_means(2 * x), high = column_means(2 * x + kTexelsInVector);
+    const auto even = hn::BitCast(Words(), hn::ConcatEven(Quads(), high, low));
+    const auto odd = hn::BitCast(Words(), hn::ConcatOdd(Quads(), high, low));
+    // Rounds down where the first mean rounded up, so that the levels do not creep.
+    hn::StoreU(hn::Not(hn::AverageRound(hn::Not(even), hn::Not(odd))), Words(), out + 4 * x);
+  }
+  for (; x < width; ++x) average(2 * x, 2 * x + 1, x);
+}
+
+/// `first` is the source's texel (0, 0), which has `border` lines of texels around it.
+template <class Sample>
+void average_level(const Sample* first, std::ptrdiff_t stride, int border, const LevelStore& to, int begin, int end) {
+  const auto row = [&](int y) { return first + 4 * stride * std::clamp(y, -border, 2 * to.level.height - 1 + border); };
+  for (int y = begin - 1; y < end - 1; ++y) {
+    std::uint16_t* out = to.texels + 4 * (static_cast<std::size_t>(y + 1) * to.level.stride + 1);
+    average_rows(row(2 * y), row(2 * y + 1), border, to.level.width, out);
+  }
+}
+
+/// The bytes of `source` if the recipe changes nothing in them, or else null.
+const std::uint8_t* plain_bytes(const Source& source, const Recipe& recipe) {
+  const auto* bytes = std::get_if<const std::uint8_t*>(&source.samples);
+  const bool plain =
+      recipe.encoding != Encoding::linear && recipe.weighting == Weighting::equal && !recipe.premultiplied;
+  return bytes != nullptr && plain ? *bytes : nullptr;
+}
+
 }  // namespace
 
 /// Rows `begin` to `end` of `to`, counting its border, from `source` or else from `larger`.
@@ -192,6 +247,13 @@ void fill_rows(const Source* source, const Recipe& recipe, const LevelStore* lar
                int end) {
   const int width = source ? source->width : larger->level.width;
   const int height = source ? source->height : larger->level.height;
+  if (width == 2 * to.level.width && height == 2 * to.level.height && to.channels == 4) {
+    if (!source) {
+      const std::ptrdiff_t stride = larger->level.stride;
+      return average_level(larger->texels + 4 * (stride + 1), stride, 1, to, begin, end);
+    }
+    if (const std::uint8_t* bytes = plain_bytes(*source, recipe)) return average_level(bytes, width, 0, to, begin, end);
+  }
   Line line(width);
   for (int y = begin - 1; y < end - 1; ++y) {
     const Span span = span_of(y, height, to.level.height);

@@ -18,7 +18,8 @@ namespace {
 
 using Bytes = std::vector<std::uint8_t>;
 
-constexpr std::size_t kStripBytes = 128 << 10;
+// Within the 64 KiB of zlib's window, which it then never has to slide.
+constexpr std::size_t kStripBytes = 60 << 10;
 
 void append_big_endian(Bytes& out, std::uint32_t value) {
   for (const int shift : {24, 16, 8, 0}) out.push_back(static_cast<std::uint8_t>(value >> shift));

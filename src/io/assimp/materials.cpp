@@ -51,10 +51,15 @@ void Materials::request(std::size_t index) {
 void Materials::decode() {
   run_jobs(images_.jobs());
   for (const auto& [index, bitmaps] : requested_) built_[index] = build(imported_.materials[index], bitmaps);
-  // Some FBX and Collada exporters write transparency the wrong way round. Nobody means a model to be all invisible.
-  const bool invisible = std::ranges::all_of(built_, [](const auto& entry) { return entry.second.base_color.a == 0; });
+  // Some FBX and Collada exporters write transparency the wrong way round. Nobody means most of a model to be
+  // invisible.
+  const auto count_with_alpha = [&](float alpha) {
+    return std::ranges::count(built_, alpha, [](const auto& entry) { return entry.second.base_color.a; });
+  };
+  const bool reversed = (format_ == Format::fbx || format_ == Format::collada) &&
+                        2 * count_with_alpha(0) >= std::ssize(built_) && count_with_alpha(0) > count_with_alpha(1);
   for (auto& [index, material] : built_) {
-    if (invisible && format_ != Format::obj) material.base_color.a = 1;
+    if (reversed && material.base_color.a < 1) material.base_color.a = 1 - material.base_color.a;
     if (material.base_color.a < 1) material.alpha_mode = AlphaMode::blend;
   }
 }

@@ -10,6 +10,7 @@
 #include <glm/vec3.hpp>
 
 #include "exact/batch-inl.h"
+#include "shade/tint.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
@@ -51,7 +52,8 @@ class PixelSum {
   /// One alpha cannot hold a tint. What the background leaves clear is made right for a white page behind it.
   HWY_INLINE void keep_tint(Rgba through) {
     const PremulRgba t = to_color(through);
-    sum_ = hn::MulAdd(through - grey(std::min({t.r, t.g, t.b})), grey(1 - tile_.colors[pixel_].a), sum_);
+    const float untinted = std::max(std::min({t.r, t.g, t.b}), t.a * shade::kLeastUntinted);
+    sum_ = hn::MulAdd(hn::Max(through - grey(untinted), grey(0)), grey(1 - tile_.colors[pixel_].a), sum_);
   }
 
   HWY_INLINE void put_over_background(Rgba through) const {

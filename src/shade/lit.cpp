@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "shade/kernels.h"
+#include "shade/tint.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shade/lit.cpp"
@@ -67,15 +68,50 @@ void shade_simple(const Batch& batch, Colors& colors) {
   }
 }
 
+HWY_INLINE F3 displayed(const Frame& frame, const F3& radiance, F solidity) {
+  const F3 color = tone_mapped(frame.tone_map, radiance * all(frame.exposure), solidity);
+  return frame.space == ColorSpace::srgb ? srgb_from_linear(color) : color;
+}
+
+HWY_INLINE void store_texel(const F4& texel, texture::Texels& texels, int i) {
+  store(texel.x, &texels.r[i]), store(texel.y, &texels.g[i]), store(texel.z, &texels.b[i]),
+      store(texel.w, &texels.a[i]);
+}
+
+/// What a batch of refracting glass keeps until the backdrop has been sampled.
+struct Refraction {
+  texture::Footprints footprints;
+  texture::Texels passing;       // how much of the backdrop shows; `a` is unused
+  texture::Texels surroundings;  // straight: what stands in for the backdrop where that is clear
+};
+
+/// Light that glass bends or scatters far did not come from the page behind the picture, but from the environment.
+/// Without it, solid and frosted glass would all but vanish on a clear background.
+HWY_INLINE F4 surroundings_through_glass(const Frame& frame, const F3& view, const F3& ray, const Surface& surface,
+                                         float scattering) {
+  constexpr float kLostPerVersine = 4, kLostWhenRough = 0.7F;
+  // The far side of a volume bends the ray about as much again.
+  const F3 turn = (ray + view) * hn::IfThenElseZero(surface.thickness > all(0), all(2));
+  const F bent = saturate(dot(turn, view) * all(kLostPerVersine / 2));
+  const F scattered =
+      (surface.lobe.roughness - all(kLeastRoughness)) * all(kLostWhenRough * scattering / (1 - kLeastRoughness));
+  const F3 radiance = glossy_light(frame, turn - view, surface.lobe.roughness) * all(frame.environment_gain);
+  return join(displayed(frame, radiance, all(0)), mix(bent, all(1), scattered));
+}
+
 /// Where in the backdrop the ray leaves the glass, and how widely roughness scatters it.
 HWY_INLINE void aim_through_glass(const Batch& batch, int i, const Shape& shape, const Surface& surface,
-                                  texture::Footprints& out) {
+                                  Refraction& refraction) {
   constexpr float kWidestBlur = 0.25F;  // of the picture's height
   const Frame& frame = *batch.job.frame;
   const float ior = batch.job.program->material.ior, eta = ior >= 1 ? 1 / ior : 0;  // glTF writes infinity as 0
   const F cosine = surface.lobe.n_dot_v;
   const F inside = hn::Sqrt(saturate(all(1) - all(eta * eta) * (all(1) - cosine * cosine)));
   const F3 ray = mul_add(surface.lobe.normal, hn::MulSub(all(eta), cosine, inside), shape.view * all(-eta));
+  const float scattering = std::min(3 * (1 - eta), 1.0F);
+  store_texel(surroundings_through_glass(frame, shape.view, ray, surface, scattering), refraction.surroundings, i);
+
+  texture::Footprints& out = refraction.footprints;
   const F3 exit = mul_add(ray, surface.thickness, shape.position);
   const auto project = [&](const F3& p) HWY_ATTR {
     return p * (all(1 / frame.pixel_size) / (frame.orthographic ? all(1) : hn::Neg(p.z)));
@@ -87,7 +123,7 @@ HWY_INLINE void aim_through_glass(const Batch& batch, int i, const Shape& shape,
   const F x = hn::Floor(load(&fragments.x[i])) + all(static_cast<float>(fragments.tile_left) + 0.5F);
   const F y = hn::Floor(load(&fragments.y[i])) + all(static_cast<float>(fragments.tile_top) + 0.5F);
   store((x + shift.x) * all(1 / size.x), &out.u[i]), store((y - shift.y) * all(1 / size.y), &out.v[i]);
-  const F blur = surface.lobe.roughness * surface.lobe.roughness * all(kWidestBlur * std::min(3 * (1 - eta), 1.0F));
+  const F blur = surface.lobe.roughness * surface.lobe.roughness * all(kWidestBlur * scattering);
   store(blur * all(size.y / size.x), &out.du_dx[i]), store(blur, &out.dv_dy[i]);
   store(all(0), &out.dv_dx[i]), store(all(0), &out.du_dy[i]);
 }
@@ -97,24 +133,20 @@ HWY_INLINE void store_transmit(const F3& transmit, Colors& colors, int i) {
       store(transmit.z, &colors.transmit[2][i]);
 }
 
-/// What a batch of refracting glass keeps until the backdrop has been sampled.
-struct Refraction {
-  texture::Footprints footprints;
-  texture::Texels passing;  // how much of the backdrop shows; `a` is unused
-};
-
 /// Moves what thin glass would transmit into the fragments' own colour, taken from the backdrop.
 void refract(const Frame& frame, const Refraction& refraction, int count, Colors& colors) {
   texture::Texels backdrop;
   texture::sample(*frame.backdrop, {}, refraction.footprints, count, backdrop);
   for (int i = 0; i < count; i += kLanes) {
-    const F4 behind = load_texel(backdrop, i);
-    const F3 passing{load(&refraction.passing.r[i]), load(&refraction.passing.g[i]), load(&refraction.passing.b[i])};
+    const F4 seen = load_texel(backdrop, i), surroundings = load_texel(refraction.surroundings, i);
+    const F4 behind = mul_add(join(xyz(surroundings), all(1)), surroundings.w * (all(1) - seen.w), seen);
+    const F3 passing = xyz(load_texel(refraction.passing, i));
     // One alpha cannot tint what the picture is later laid over, so the tint is shown as if that were white.
-    const F open = all(1) - behind.w, tint_floor = smallest(passing);
+    const F open = all(1) - behind.w;
+    const F untinted = hn::Max(smallest(passing), mean(passing) * all(kLeastUntinted));
     const F3 own{load(&colors.r[i]), load(&colors.g[i]), load(&colors.b[i])};
-    const F3 color = mul_add(passing - grey(tint_floor), open, own + passing * xyz(behind));
-    store_color(join(color, load(&colors.a[i]) + mean(passing) - tint_floor * open), colors, i);
+    const F3 color = mul_add(at_most_white(passing - grey(untinted)), open, own + passing * xyz(behind));
+    store_color(join(color, load(&colors.a[i]) + mean(passing) - untinted * open), colors, i);
     store_transmit(
         F3{load(&colors.transmit[0][i]), load(&colors.transmit[1][i]), load(&colors.transmit[2][i])} - passing, colors,
         i);
@@ -156,18 +188,16 @@ void shade_physical(const Batch& batch, Colors& colors) {
       radiance = mul_add(response(material, surface, shares, shape.view, ray.direction) * all(light.color),
                          ray.strength, radiance);
     }
-    F3 clear = surface.clear * (shares.body * shares.under_sheen * shares.under_coat);
-    F3 color = tone_mapped(frame.tone_map, radiance * all(frame.exposure), all(1) - largest(clear));
-    if (frame.space == ColorSpace::srgb) color = srgb_from_linear(color);
+    const F3 clear = surface.clear * (shares.body * shares.under_sheen * shares.under_coat);
+    const F3 color = displayed(frame, radiance, all(1) - largest(clear));
     if (!program.glass) {
       store_color(finished(program.finish, join(color, base.w)), colors, i);
       continue;
     }
     const F3 passing = write_glass(program.finish, color, base.w, at_most_white(clear), colors, i);
     if (!refracts) continue;
-    store(passing.x, &refraction.passing.r[i]), store(passing.y, &refraction.passing.g[i]),
-        store(passing.z, &refraction.passing.b[i]);
-    aim_through_glass(batch, i, shape, surface, refraction.footprints);
+    store_texel(join(passing, all(0)), refraction.passing, i);
+    aim_through_glass(batch, i, shape, surface, refraction);
   }
   if (refracts) refract(frame, refraction, batch.points.count, colors);
 }

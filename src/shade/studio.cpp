@@ -44,8 +44,8 @@ class Softbox {
 /// as metal.
 float room(glm::vec3 direction) {
   const float height = glm::dot(direction, kUp);
-  const float floor = glm::mix(0.2F, 0.38F, glm::smoothstep(0.0F, 0.8F, -height));
-  const float walls = glm::mix(0.36F, 0.5F, std::max(height, 0.0F));
+  const float floor = glm::mix(0.22F, 0.42F, glm::smoothstep(0.0F, 0.8F, -height));
+  const float walls = glm::mix(0.41F, 0.57F, std::max(height, 0.0F));
   return glm::mix(floor, walls, glm::smoothstep(-0.08F, 0.04F, height)) * (1 + 0.3F * direction.z);
 }
 
@@ -53,8 +53,8 @@ float room(glm::vec3 direction) {
 
 Sky studio_sky() {
   const std::array lights{
-      Softbox({-0.55F, 0.62F, 0.56F}, {0.42F, 0.32F}, {5.7F, 5.6F, 5.4F}),  // key, a little warm
-      Softbox({0.82F, 0.05F, 0.57F}, {0.24F, 0.5F}, {1.7F, 1.78F, 1.9F}),   // fill, a little cool
+      Softbox({-0.55F, 0.62F, 0.56F}, {0.42F, 0.32F}, {6.6F, 6.5F, 6.3F}),  // key, a little warm
+      Softbox({0.82F, 0.05F, 0.57F}, {0.24F, 0.5F}, {1.9F, 2.0F, 2.1F}),    // fill, a little cool
       Softbox({0.66F, 0.52F, -0.54F}, {0.14F, 0.55F}, {4.5F, 4.5F, 4.6F}),  // rim
       Softbox({-0.88F, 0.05F, -0.47F}, {0.1F, 0.5F}, {2.6F, 2.6F, 2.6F}),   // and from the other side
   };

@@ -270,10 +270,12 @@ TEST(Glass, BendsAndBlursItsBackdrop) {
   rig.material.roughness = 1;
   EXPECT_TRUE(near(rig.color(8.5F, 4.5F), {8.5 / 16, 0.5, 0, 1}, 0.01F));
 
-  // Laid over white, it shows the glass's own tint.
+  // On a clear backdrop, 0.7 of what fully rough glass passes is the environment. The rest shows its tint over white.
   rig.backdrop.emplace(16, 16);
-  rig.material.base_color = {1, 0.5, 0.25, 1};
-  EXPECT_TRUE(near(rig.color(), {0.75, 0.25, 0, 0.75}));
+  rig.lighting.environment = uniform_light(0.5F);
+  rig.material.base_color = {1, 0.75, 0.5, 1};
+  const glm::vec3 tint(rig.material.base_color);
+  EXPECT_TRUE(near(rig.color(), {0.7F * 0.5F * tint + 0.3F * (tint - 0.5F), 1 - 0.3 * 0.5}));
 }
 
 TEST(Environment, LiesAsItsPictureDoes) {

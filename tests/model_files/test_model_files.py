@@ -1,7 +1,5 @@
 """Whole runs of the command on model files: compressed twins, framing, and refusals under a cap on memory."""
 
-import base64
-import json
 import resource
 import shutil
 import struct
@@ -11,14 +9,14 @@ import zlib
 
 import numpy as np
 import pytest
+from gltf_builder import data_uri, lit, model, ring, save
+from harness import BUILD, pixels, run_sheer, write_card, write_texture
 from PIL import Image
 
-from harness import BUILD, pixels, run_sheer, write_card, write_texture
 
-
-def picture(model, *flags):
-    out = model.with_name(model.name + ".png")
-    run_sheer("render", model, "-o", out, "--size", "96x96", "--strict", *flags)
+def picture(path, *flags):
+    out = path.with_name(path.name + ".png")
+    run_sheer("render", path, "-o", out, "--size", "96x96", "--strict", *flags)
     rgba = pixels(out).astype(float)
     return np.dstack([rgba[..., :3] * rgba[..., 3:] / 255, rgba[..., 3]])
 
@@ -32,36 +30,8 @@ def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"needs {program}")
 
 
-def ring(steps=24):
-    """A torus: positions, normals, texture coordinates and triangles."""
-    u, v = (axis.ravel() for axis in np.meshgrid(*[np.linspace(0, 1, steps + 1)] * 2))
-    a, b = 2 * np.pi * u, 2 * np.pi * v
-    normals = np.stack([np.cos(a) * np.cos(b), np.sin(a) * np.cos(b), np.sin(b)], 1)
-    positions = np.stack([np.cos(a), np.sin(a), 0 * a], 1) + 0.4 * normals
-    corners = [row * (steps + 1) + column for row in range(steps) for column in range(steps)]
-    triangles = [face for i in corners for face in ((i, i + 1, i + steps + 2), (i, i + steps + 2, i + steps + 1))]
-    return positions, normals, np.stack([u, v], 1), np.array(triangles)
-
-
-def data_uri(content):
-    return "data:application/octet-stream;base64," + base64.b64encode(content).decode()
-
-
 def ring_gltf(texture="stripes.png"):
-    positions, normals, uvs, triangles = ring()
-    arrays = [array.astype("<f4") for array in (positions, normals, uvs)] + [triangles.astype("<u4").reshape(-1, 1)]
-    return {
-        "asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
-        "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2}, "indices": 3,
-                                    "material": 0}]}],
-        "materials": [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}, "metallicFactor": 0,
-                                                "roughnessFactor": 0.7}, "doubleSided": True}],
-        "textures": [{"source": 0}], "images": [{"uri": texture}],
-        "buffers": [{"byteLength": array.nbytes, "uri": data_uri(array.tobytes())} for array in arrays],
-        "bufferViews": [{"buffer": i, "byteLength": array.nbytes} for i, array in enumerate(arrays)],
-        "accessors": [{"bufferView": i, "componentType": 5125 if i == 3 else 5126, "count": len(array),
-                       "type": ["VEC3", "VEC3", "VEC2", "SCALAR"][i]} for i, array in enumerate(arrays)],
-    }
+    return model((ring(), lit(texture=True) | {"doubleSided": True}), image=texture)
 
 
 def ring_obj(flip_v=True):
@@ -70,11 +40,6 @@ def ring_obj(flip_v=True):
     lines = [" ".join([word, *(f"{number:.7f}" for number in row)])
              for word, rows in (("v", positions), ("vn", normals), ("vt", uvs)) for row in rows]
     return "\n".join(lines + ["f " + " ".join(f"{i}/{i}/{i}" for i in face + 1) for face in triangles]) + "\n"
-
-
-def save(path, gltf):
-    path.write_text(json.dumps(gltf))
-    return path
 
 
 @pytest.fixture(scope="module")
@@ -120,6 +85,14 @@ def test_webp_twin(folder, plain):
     assert_alike(plain, picture(save(folder / "webp.gltf", gltf)), rms=0)
 
 
+def test_copies_of_an_image_are_decoded_once(folder, plain):
+    shutil.copy(folder / "stripes.png", folder / "copy.png")
+    gltf = ring_gltf() | {"textures": [{"source": 0}, {"source": 1}],
+                          "images": [{"uri": "stripes.png"}, {"uri": "copy.png"}]}
+    gltf["materials"][0]["occlusionTexture"] = {"index": 1, "strength": 0}
+    assert_alike(plain, picture(save(folder / "copies.gltf", gltf), "--max-texture-bytes", 4 * 32 * 32), rms=0)
+
+
 def test_obj_twin(folder, plain):
     (folder / "ring.mtl").write_text("newmtl stripes\nmap_Kd stripes.png\n")
     (folder / "ring.obj").write_text("mtllib ring.mtl\nusemtl stripes\n" + ring_obj())
@@ -138,6 +111,33 @@ def test_3mf_has_its_colour(tmp_path):
             </resources><build><item objectid="2"/></build></model>""")
     red, green, _, alpha = picture(tmp_path / "part.3mf")[60, 30]
     assert alpha == 128 and red > 3 * green
+
+
+def test_collada_with_its_transparency_the_wrong_way_round(tmp_path):
+    def part(name, transparency, left):
+        return (f"""<effect id="{name}-fx"><profile_COMMON><technique sid="t"><phong>
+                <transparent><color>1 1 1 1</color></transparent>
+                <transparency><float>{transparency}</float></transparency>
+                </phong></technique></profile_COMMON></effect>""",
+                f'<material id="{name}"><instance_effect url="#{name}-fx"/></material>',
+                f"""<node><translate>{left} 0 0</translate><instance_geometry url="#g"><bind_material><technique_common>
+                <instance_material symbol="m" target="#{name}"/>
+                </technique_common></bind_material></instance_geometry></node>""")
+
+    effects, materials, nodes = map("".join, zip(part("wall", 0, 0), part("window", 0.25, 1)))
+    (tmp_path / "house.dae").write_text(f"""<?xml version="1.0"?><COLLADA version="1.4.1">
+        <library_effects>{effects}</library_effects><library_materials>{materials}</library_materials>
+        <library_geometries><geometry id="g"><mesh>
+        <source id="s"><float_array id="a" count="9">0 0 0 1 0 0 0 1 0</float_array><technique_common>
+        <accessor source="#a" count="3" stride="3"><param name="X" type="float"/><param name="Y" type="float"/>
+        <param name="Z" type="float"/></accessor></technique_common></source>
+        <vertices id="v"><input semantic="POSITION" source="#s"/></vertices>
+        <triangles count="1" material="m"><input semantic="VERTEX" source="#v" offset="0"/><p>0 1 2</p></triangles>
+        </mesh></geometry></library_geometries>
+        <library_visual_scenes><visual_scene id="scene">{nodes}</visual_scene></library_visual_scenes>
+        <scene><instance_visual_scene url="#scene"/></scene></COLLADA>""")
+    alpha = picture(tmp_path / "house.dae", "--azimuth", 0, "--elevation", 0)[..., 3]
+    assert (alpha[60, 12], alpha[60, 56]) == (255, 191)
 
 
 @pytest.mark.parametrize("scale", [1e-6, 1e6])
@@ -189,6 +189,23 @@ def texture_outside(path):
     write_card(path, texture="../private.png")
 
 
+def missing(path):
+    pass
+
+
+def index_out_of_range(path):
+    *vertices, triangles = ring()
+    save(path, model(((*vertices, triangles + 1), lit())))
+
+
+def node_cycle(path):
+    save(path, ring_gltf() | {"nodes": [{"mesh": 0, "children": [1]}, {"children": [0]}]})
+
+
+def unknown_extension(path):
+    save(path, ring_gltf() | {"extensionsRequired": ["ACME_holograms"]})
+
+
 def cap_memory():
     # AddressSanitizer reserves terabytes of addresses.
     if "-fsanitize=address" not in (BUILD / "CMakeCache.txt").read_text():
@@ -197,12 +214,14 @@ def cap_memory():
 
 @pytest.mark.parametrize("write, cause", [
     (cut_glb, "cut short"), (huge_accessor, "2000000000 elements"), (huge_png, "200000x200000"),
-    (many_instances, "--max-triangles"), (deep_json, "--max-nesting"), (texture_outside, "--root")])
+    (many_instances, "--max-triangles"), (deep_json, "--max-nesting"), (texture_outside, "--root"),
+    (missing, "No such file"), (index_out_of_range, "index 625 is out of range"), (node_cycle, "cycle"),
+    (unknown_extension, "ACME_holograms")])
 def test_refused_within_4_gib(tmp_path, write, cause):
-    model, out = tmp_path / "upload/model.gltf", tmp_path / "out.png"
-    model.parent.mkdir()
-    write(model)
+    path, out = tmp_path / "upload/model.gltf", tmp_path / "out.png"
+    path.parent.mkdir()
+    write(path)
     out.write_text("as it was")
-    error = run_sheer("render", model, "-o", out, code=1, preexec_fn=cap_memory).stderr
-    assert error.count("\n") == 1 and str(model) in error and cause in error
+    error = run_sheer("render", path, "-o", out, code=1, cwd=path.parent, preexec_fn=cap_memory).stderr
+    assert error.count("\n") == 1 and str(path) in error and cause in error
     assert out.read_text() == "as it was"

@@ -60,6 +60,7 @@ bool add_all() {
   add_growth("one_tile/spheres", 1'000'000, {16, 16}, [](int n) { return spheres(60, n, 0.3F); });
   add_growth("one_tile/specks", 1'000'000, {16, 16}, [](int n) { return shards(n, 0.3F, 0.02F, 2); });
   add_growth("one_tile/shards", 1'000'000, {16, 16}, [](int n) { return shards(n, 0.3F, 0.4F, 1.5F); });
+  add_growth("one_tile/large_shards", 1'000'000, {16, 16}, [](int n) { return shards(n, 0.3F, 1.5F, 1); });
   add_growth("one_tile/opaque_shards", 1'000'000, {16, 16}, [](int n) { return shards(n, 1, 0.4F, 1.5F); });
   add_growth("crossing/pale_panes", 1000, {256, 256}, [](int n) { return panes(n, 0.05F, 1); });
   add_growth("crossing/panes", 1000, {256, 256}, [](int n) { return panes(n, 0.2F, 1); });

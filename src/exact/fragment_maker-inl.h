@@ -8,6 +8,7 @@
 
 #include "exact/candidates-inl.h"
 #include "exact/depth_bounds-inl.h"
+#include "exact/murk-inl.h"
 #include "exact/occlusion-inl.h"
 #include "exact/pair-inl.h"
 #include "exact/veil-inl.h"
@@ -35,6 +36,7 @@ class FragmentMaker {
     const std::span<const Member> members = members_of(tile_, patch);
     const bool pairs = has_plain_triangles_ && (patch.curved || !patch.smooth);
     for (std::size_t i = 0; i < members.size(); ++i) {
+      if (tile_.triangles.size() >= next_look_for_murk_) look_for_murk();
       if (pairs && i + 1 < members.size() && add_pair(members[i], members[i + 1], inner, borders)) {
         ++i;
       } else {
@@ -74,6 +76,13 @@ class FragmentMaker {
     tile_.has_refraction |= traits.refracts;
     constant_paint_ = static_cast<std::uint32_t>(tile_.paints.size());
     if (traits.constant) tile_.paints.append() = *traits.constant;
+  }
+
+  HWY_NOINLINE void look_for_murk() {
+    next_look_for_murk_ *= 2;
+    if (frame_.plain || frame_.backdrop) return;
+    shade_waiting();
+    for (int pixel = 0; pixel < kTilePixels; ++pixel) Murk(tile_, pixel).make_wall(occlusion_);
   }
 
   HWY_INLINE void lift_veil(const Bits& pixels) {
@@ -244,6 +253,7 @@ class FragmentMaker {
   Veil& veil_;
   Candidates candidates_;
   CutoutTest cutout_;
+  std::size_t next_look_for_murk_ = 128;  // in triangles
 
   const Surface* surface_ = nullptr;
   Finish finish_ = Finish::opaque;

@@ -45,6 +45,24 @@ TEST(Shortcuts, ManyCrossingPanesKeepTheirCoplanarDecalsOnTop) {
   on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.5); });
 }
 
+TEST(Shortcuts, ADeepHeapOfShardsAgreesWithSortingEverySample) {
+  // Dense enough to hide its own back, but for the rim of the view.
+  std::mt19937 random(5);
+  const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
+  scene::Geometry shards;
+  for (int i = 0; i < 3000; ++i) {
+    const float depth = uniform(10, 200);
+    const auto corner = [&] { return glm::vec3(uniform(-6, 3), uniform(-4, 5), depth + uniform(0, 3)); };
+    append(shards, triangles({corner(), corner(), corner()}), {depth > 40, uniform(0, 1), depth < 20, 0.3});
+  }
+  scene::View view = pixel_view(3, 1);
+  add(view, shards, blended());
+  const Image plain = draw(view, Method::plain);
+  EXPECT_GT(plain.at(0, 0).a, 0.9999F);
+  EXPECT_LT(plain.at(2, 0).a, 0.99F);
+  on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.1); });
+}
+
 TEST(Shortcuts, SlantedStacksAgreeWithSortingEverySample) {
   // Parallel panes a tenth apart, with their edges in view, between a pane in front and one that cuts through them.
   std::mt19937 random(2);

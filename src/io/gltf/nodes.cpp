@@ -52,11 +52,11 @@ scene::NamedCamera read_camera(const tinygltf::Camera& source, std::size_t index
 
 scene::Light read_light(const tinygltf::Light& source) {
   using Kind = scene::Light::Kind;
-  constexpr double kBrightest = 1e30, kWidestCone = std::numbers::pi / 2;
+  constexpr double kBrightestLight = 1e30, kWidestCone = std::numbers::pi / 2;
   scene::Light light;
   light.kind = source.type == "point" ? Kind::point : source.type == "spot" ? Kind::spot : Kind::directional;
   const glm::dvec3 color = source.color.empty() ? glm::dvec3(1) : glm::make_vec3(source.color.data());
-  light.color = glm::clamp(color * source.intensity, 0.0, kBrightest);
+  light.color = glm::clamp(color * source.intensity, 0.0, kBrightestLight);
   if (source.range > 0) light.range = static_cast<float>(source.range);
   const double outer = std::clamp(source.spot.outerConeAngle, 0.0, kWidestCone);
   light.outer_cone_radians = static_cast<float>(outer);

@@ -11,7 +11,7 @@ namespace {
 using scene::AlphaSource;
 using scene::Shading;
 
-constexpr std::string_view kKeys[] = {
+constexpr std::string_view kMaterialKeys[] = {
     "color",
     "shading",
     "metallic",
@@ -171,7 +171,7 @@ void Materials::apply_texture(const Value& description, Draft& draft) {
 }
 
 void Materials::apply(const Value& description, Draft& draft) {
-  description.allow_keys(kKeys);
+  description.allow_keys(kMaterialKeys);
   scene::Material& material = draft.material;
   if (const auto color = description.find("color")) {
     material.base_color = as_vec4(read_linear_color(*color, space_));

@@ -7,7 +7,7 @@
 namespace sheer::io::scene_file {
 namespace {
 
-constexpr std::string_view kKeys[] = {
+constexpr std::string_view kObjectKeys[] = {
     "name",       "shape",     "mesh",      "model",   "sprite",   "children",      "position",
     "rotation",   "scale",     "material",  "color",   "queue",    "sorting_layer", "order",
     "sort_point", "camera",    "offscreen", "opacity", "segments", "thickness",     "pixels_per_unit",
@@ -186,7 +186,7 @@ void add_objects(const std::vector<Value>& list, const std::string& list_name, c
                  Reader& reader) {
   for (std::size_t i = 0; i < list.size(); ++i) {
     const Value& value = list[i];
-    value.allow_keys(kKeys);
+    value.allow_keys(kObjectKeys);
     const std::string_view content = content_of(value);
     const scene::StageObject placed = read_placement(value, parent, reader, fmt::format("{:.200}[{}]", list_name, i));
     if (!content.empty()) add_content(value, content, placed, reader);

@@ -11,7 +11,7 @@ namespace sheer::io {
 namespace scene_file {
 namespace {
 
-constexpr std::string_view kKeys[] = {
+constexpr std::string_view kSceneKeys[] = {
     "sheer",         "size",      "background",     "color_space", "technique", "aa",
     "target_format", "ssam",      "sorting_layers", "cameras",     "lights",    "ambient",
     "skybox",        "materials", "objects",        "canvases",    "$schema",
@@ -75,7 +75,7 @@ void read_surroundings(const Value& root, ColorSpace space, Assets& assets, scen
 scene::Stage read_stage(const Value& root, const Limits& limits, Assets& assets) {
   json::check_version(root);
   if (root.find("layers")) fail("this is a layer file, which `sheer compose` draws");
-  root.allow_keys(kKeys);
+  root.allow_keys(kSceneKeys);
 
   scene::Stage stage;
   stage.settings = read_settings(root, limits);

@@ -3,10 +3,7 @@
 add_library(sheer_library SHARED)
 add_library(sheer::sheer ALIAS sheer_library)
 foreach(room IN LISTS SHEER_ROOMS)
-  get_target_property(type sheer_${room} TYPE)
-  if(type STREQUAL "STATIC_LIBRARY")
-    target_sources(sheer_library PRIVATE $<TARGET_OBJECTS:sheer_${room}>)
-  endif()
+  target_sources(sheer_library PRIVATE $<TARGET_OBJECTS:sheer_${room}>)
 endforeach()
 
 file(GLOB public_headers CONFIGURE_DEPENDS include/sheer/*.h)

@@ -11,6 +11,7 @@ target_link_libraries(sheer_test_settings INTERFACE GTest::gtest_main GTest::gmo
 function(sheer_test name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   add_executable(${name}_test ${sources})
+  sheer_compile_by_folder(${name}_test)
   target_link_libraries(${name}_test PRIVATE sheer_test_settings ${ARGN})
   add_test(NAME ${name} COMMAND ${name}_test WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endfunction()

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <glm/geometric.hpp>
-#include <numbers>
 #include <random>
 
 #include "shapes.h"
@@ -14,7 +13,6 @@ namespace {
 using sheer::Mesh;
 using sheer::StraightRgba;
 
-constexpr float kPi = std::numbers::pi_v<float>;
 constexpr float kGoldenAngle = 2.399963F;
 constexpr vec3 kUp{0, 1, 0};
 

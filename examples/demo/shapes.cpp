@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <glm/geometric.hpp>
-#include <numbers>
 
 namespace demo {
 namespace {
 
-constexpr float kPi = std::numbers::pi_v<float>;
 constexpr float kStep = 0.002F;
 
 sheer::Vec3 plain(vec3 v) { return {v.x, v.y, v.z}; }

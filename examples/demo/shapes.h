@@ -4,10 +4,13 @@
 
 #include <functional>
 #include <glm/vec3.hpp>
+#include <numbers>
 
 namespace demo {
 
 using glm::vec3;
+
+constexpr float kPi = std::numbers::pi_v<float>;
 
 /// A point for each u and v from 0 to 1, and a point for each t from 0 to 1.
 using Surface = std::function<vec3(float u, float v)>;

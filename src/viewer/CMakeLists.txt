@@ -10,9 +10,11 @@ find_package(Threads REQUIRED)
 # All that needs no window.
 file(GLOB logic CONFIGURE_DEPENDS *.cpp)
 add_library(sheer_viewer STATIC ${logic})
+sheer_compile_by_folder(sheer_viewer)
 target_link_libraries(sheer_viewer PUBLIC sheer_cli glm::glm Threads::Threads)
 
 file(GLOB interface CONFIGURE_DEPENDS window/*.cpp)
 add_executable(sheer_view ${interface})
+sheer_compile_by_folder(sheer_view)
 set_target_properties(sheer_view PROPERTIES OUTPUT_NAME sheer-view)
 target_link_libraries(sheer_view PRIVATE sheer_viewer PkgConfig::window)

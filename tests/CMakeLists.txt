@@ -1,9 +1,10 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 
-# Tests are glue around the library, so their own code is compiled for a quick build.
+# Tests are glue around the library, so their own code is compiled for a quick build. It keeps AddressSanitizer,
+# which has to see the buffers that it hands to the library.
 add_library(sheer_test_settings INTERFACE)
-target_compile_options(sheer_test_settings INTERFACE -O0)
+target_compile_options(sheer_test_settings INTERFACE -O0 $<$<CONFIG:Quick>:-fno-sanitize=undefined>)
 target_include_directories(sheer_test_settings INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(sheer_test_settings INTERFACE GTest::gtest_main GTest::gmock rapidcheck)
 

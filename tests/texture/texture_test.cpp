@@ -270,8 +270,8 @@ TEST(Sample, ApproximatesTheBoxAtAnySizeAndSlant) {
       float squares = 0;
       for (int i = 0; i < kCount; ++i)
         squares += glm::dot(at(texels, i) - expected[i], at(texels, i) - expected[i]) / (4 * kCount);
-      // The pattern swings over the whole range. A box that is about as wide as a level's own blur takes that level's
-      // shape, which is the sampler's worst case.
+      // The bounds are on the root mean square error from the exact box, as a share of the range, over all of which the
+      // pattern swings. A box about as wide as a level's own blur gets that blur's shape: the sampler's worst case.
       const bool worst = minor == 3 || minor == 8 || minor == 13;
       EXPECT_LT(std::sqrt(squares), worst ? 0.05F : 0.03F) << major << " by " << minor;
       if (major >= 1) {

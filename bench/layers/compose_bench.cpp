@@ -159,18 +159,20 @@ void beside_pixman(benchmark::State& state, const Stack& stack) {
     state.SetIterationTime(one_ms / 1000);
   }
   if (mean_difference(out, pixman_image_get_data(target.get())) > 1.5) state.SkipWithError("the pictures differ");
-  state.counters = {
-      {"pixman_ms", pixman_ms}, {"times_pixman", pixman_ms / one_ms}, {"two_threads_gain", one_ms / two_ms}};
+  state.counters = {{"pixman_ms", pixman_ms},
+                    {"sheer_ms", one_ms},
+                    {"times_pixman", pixman_ms / one_ms},
+                    {"two_threads_gain", one_ms / two_ms}};
 }
 
-#define SHEER_BESIDE_PIXMAN(name, stack) \
-  BENCHMARK_CAPTURE(beside_pixman, name, stack)->UseManualTime()->Iterations(3)->Unit(benchmark::kMillisecond)
+#define SHEER_BESIDE_PIXMAN(name, stack, rounds) \
+  BENCHMARK_CAPTURE(beside_pixman, name, stack)->UseManualTime()->Iterations(rounds)->Unit(benchmark::kMillisecond)
 
-SHEER_BESIDE_PIXMAN(soft_sprites, sprites(Sprites::discs));
-SHEER_BESIDE_PIXMAN(square_sprites, sprites(Sprites::squares));
-SHEER_BESIDE_PIXMAN(faded_sprites, sprites(Sprites::faded));
-SHEER_BESIDE_PIXMAN(turned_sprites, sprites(Sprites::turned));
-SHEER_BESIDE_PIXMAN(panels, panels());
+SHEER_BESIDE_PIXMAN(soft_sprites, sprites(Sprites::discs), 10);
+SHEER_BESIDE_PIXMAN(square_sprites, sprites(Sprites::squares), 10);
+SHEER_BESIDE_PIXMAN(faded_sprites, sprites(Sprites::faded), 10);
+SHEER_BESIDE_PIXMAN(turned_sprites, sprites(Sprites::turned), 1);
+SHEER_BESIDE_PIXMAN(panels, panels(), 10);
 
 }  // namespace
 }  // namespace sheer

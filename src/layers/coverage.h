@@ -8,8 +8,6 @@
 namespace sheer::layers {
 
 inline constexpr int kTileWidth = 128, kTileHeight = 16;
-/// The widest vector. Rows are worked on in whole groups of this many pixels.
-inline constexpr int kGroup = 8;
 
 /// The area of each pixel of one tile that a draw covers. Rows and columns count from the tile's corner.
 class Coverage {

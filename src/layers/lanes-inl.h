@@ -8,7 +8,7 @@
 
 #include <hwy/highway.h>
 
-#include "layers/coverage.h"
+#include "layers/tile.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::layers::HWY_NAMESPACE {
@@ -25,6 +25,21 @@ inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(d));
 struct Rgba {
   V r, g, b, a;
 };
+
+HWY_INLINE Rgba load(const Tile::Row& row, int x) {
+  return {hn::Load(d, row[0] + x), hn::Load(d, row[1] + x), hn::Load(d, row[2] + x), hn::Load(d, row[3] + x)};
+}
+
+HWY_INLINE void store(const Rgba& pixels, Tile::Row& row, int x) {
+  hn::Store(pixels.r, d, row[0] + x);
+  hn::Store(pixels.g, d, row[1] + x);
+  hn::Store(pixels.b, d, row[2] + x);
+  hn::Store(pixels.a, d, row[3] + x);
+}
+
+HWY_INLINE bool is_opaque(const Tile::Row& row, int x) {
+  return hn::AllTrue(d, hn::Load(d, row[3] + x) == hn::Set(d, 1));
+}
 
 }  // namespace sheer::layers::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

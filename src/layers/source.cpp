@@ -1,5 +1,6 @@
 #include "layers/source.h"
 
+#include <algorithm>
 #include <limits>
 #include <utility>
 
@@ -17,6 +18,23 @@ Size checked_size(int width, int height) {
   return {width, height};
 }
 
+std::vector<Span> find_visible_rows(std::span<const std::uint8_t> bytes, Size size) {
+  std::vector<Span> spans(size.width + kGroup - 1, Span{size.height, 0});
+  const std::span columns = std::span(spans).subspan(kGroup - 1);
+  for (int y = 0; y < size.height; ++y, bytes = bytes.subspan(4 * columns.size())) {
+    for (std::size_t x = 0; x < columns.size(); ++x) {
+      if (bytes[4 * x + 3] != 0) columns[x] = {std::min(columns[x].begin, y), y + 1};
+    }
+  }
+  // Each takes in those to its right, which are still single columns.
+  for (std::size_t first = 0; first < spans.size(); ++first) {
+    for (std::size_t i = first; i < std::min(first + kGroup, spans.size()); ++i) {
+      spans[first] = {std::min(spans[first].begin, spans[i].begin), std::max(spans[first].end, spans[i].end)};
+    }
+  }
+  return spans;
+}
+
 }  // namespace
 
 Source::Source(Image image)
@@ -29,13 +47,7 @@ Source::Source(Bitmap bitmap, bool premultiplied)
   const auto* bytes = std::get_if<std::vector<std::uint8_t>>(&bitmap_.samples);
   if (bytes == nullptr || premultiplied) return;
   packed_ = *bytes;
-  for (int y = 0; y < size_.height; ++y) {
-    const std::uint8_t* alpha = &packed_[std::size_t{4} * size_.width * y + 3];
-    Span span{0, size_.width};
-    while (span.begin < span.end && alpha[std::size_t{4} * span.begin] == 0) ++span.begin;
-    while (span.begin < span.end && alpha[std::size_t{4} * (span.end - 1)] == 0) --span.end;
-    visible_.push_back(span);
-  }
+  visible_rows_ = find_visible_rows(packed_, size_);
 }
 
 std::shared_ptr<const Image> Source::floats(ColorSpace space) const {

@@ -12,7 +12,10 @@
 
 namespace sheer::layers {
 
-/// Columns from `begin` up to `end`.
+/// The widest vector. Rows are worked on in whole groups of this many pixels.
+inline constexpr int kGroup = 8;
+
+/// Columns or rows, from `begin` up to `end`.
 struct Span {
   int begin = 0, end = 0;
 };
@@ -28,8 +31,8 @@ class Source {
   /// Straight sRGB at four bytes a pixel, if the source came so; or else nothing. Being a quarter the size of floats,
   /// these are the fastest to draw.
   std::span<const std::uint8_t> packed() const { return packed_; }
-  /// The part of a packed row that is not clear.
-  Span visible(int y) const { return visible_[y]; }
+  /// The packed rows outside which a group of texels is clear. `x` is its first, and one at least is in the image.
+  Span visible_rows(int x) const { return visible_rows_[x + kGroup - 1]; }
 
   /// Made on first use.
   std::shared_ptr<const Image> floats(ColorSpace space) const;
@@ -40,7 +43,7 @@ class Source {
   bool premultiplied_ = false;
   std::shared_ptr<const Image> image_;
   std::span<const std::uint8_t> packed_;
-  std::vector<Span> visible_;
+  std::vector<Span> visible_rows_;
 
   mutable std::mutex mutex_;
   mutable std::array<std::shared_ptr<const Image>, 2> floats_by_space_;

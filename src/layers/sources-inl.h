@@ -7,8 +7,6 @@
 #define SHEER_LAYERS_SOURCES_INL_H
 #endif
 
-#include <hwy/cache_control.h>
-
 #include <algorithm>
 #include <cstring>
 
@@ -23,7 +21,6 @@ class SolidSource {
   SolidSource(const Draw& /*draw*/, Tile& /*tile*/, PremulRgba color)
       : color_{hn::Set(d, color.r), hn::Set(d, color.g), hn::Set(d, color.b), hn::Set(d, color.a)} {}
 
-  Span visible(int /*y*/, Span span) const { return span; }
   void start_row(int /*y*/, Span /*span*/) {}
   HWY_INLINE Rgba at(int /*x*/, V weight) const {
     return {color_.r * weight, color_.g * weight, color_.b * weight, color_.a * weight};
@@ -45,24 +42,17 @@ class PackedSource {
         top_(tile.box.top + draw.shift_y),
         scratch_(reinterpret_cast<std::uint8_t*>(tile.samples)) {}
 
-  Span visible(int y, Span span) const {
-    const Span texels = source_.visible(top_ + y);
-    return {std::max(span.begin, texels.begin - left_), std::min(span.end, texels.end - left_)};
-  }
-
   /// Whole vectors reach into the neighbouring texels, which have no coverage. Past the image there are none to read.
   HWY_INLINE void start_row(int y, Span span) {
     const std::span<const std::uint8_t> bytes = source_.packed();
     bytes_ = bytes.data();
     offset_ = 4 * (std::ptrdiff_t{top_ + y} * source_.size().width + left_);
     const std::ptrdiff_t begin = offset_ + 4 * span.begin, end = offset_ + 4 * span.end;
-    const std::ptrdiff_t ahead = std::ptrdiff_t{4} * kRowsAhead * source_.size().width;
-    bytes_ahead_ = bytes_ + (end + ahead <= std::ssize(bytes) ? ahead : 0);
     if (HWY_LIKELY(begin >= 0 && end <= std::ssize(bytes))) return;
     const std::ptrdiff_t first = std::max<std::ptrdiff_t>(begin, 0), last = std::min(end, std::ssize(bytes));
     std::memset(scratch_ + 4 * span.begin, 0, end - begin);
     std::memcpy(scratch_ + (first - offset_), bytes_ + first, last - first);
-    bytes_ = bytes_ahead_ = scratch_;
+    bytes_ = scratch_;
     offset_ = 0;
   }
 
@@ -70,16 +60,6 @@ class PackedSource {
     const Rgba texel = texel_at(x);
     const V alpha = texel.a * weight;
     return {texel.r * scale_.r * alpha, texel.g * scale_.g * alpha, texel.b * scale_.b * alpha, scale_.a * alpha};
-  }
-
-  /// `dst + at(x, coverage * (1 - dst.a))` in the fewest operations, since crowds of sprites spend their time here.
-  HWY_INLINE Rgba behind(const Rgba& dst, int x, V coverage) const {
-    // A row within a tile is too short for the processor to fetch ahead by itself.
-    hwy::Prefetch(bytes_ahead_ + (offset_ + 4 * x));
-    const Rgba texel = texel_at(x);
-    const V alpha = texel.a * coverage, shown = hn::NegMulAdd(dst.a, alpha, alpha);
-    return {hn::MulAdd(texel.r * scale_.r, shown, dst.r), hn::MulAdd(texel.g * scale_.g, shown, dst.g),
-            hn::MulAdd(texel.b * scale_.b, shown, dst.b), hn::MulAdd(scale_.a, shown, dst.a)};
   }
 
  private:
@@ -91,13 +71,11 @@ class PackedSource {
             hn::ConvertTo(d, words & hn::Set(di, 0xff0000)), hn::ConvertTo(d, top_byte) * hn::Set(d, 1.0F / 255)};
   }
 
-  static constexpr int kRowsAhead = 3;
-
   Rgba scale_;
   const Source& source_;
   int left_, top_;
   std::uint8_t* scratch_;
-  const std::uint8_t *bytes_ = nullptr, *bytes_ahead_ = nullptr;
+  const std::uint8_t* bytes_ = nullptr;
   std::ptrdiff_t offset_ = 0;
 };
 
@@ -105,8 +83,6 @@ class PackedSource {
 class FilteredSource {
  public:
   FilteredSource(const Draw& draw, Tile& tile, PremulRgba color) : tint_(draw, tile, color), draw_(draw), tile_(tile) {}
-
-  Span visible(int /*y*/, Span span) const { return span; }
 
   void start_row(int y, Span span) {
     if (draw_.aligned) return copy_row(y, span);

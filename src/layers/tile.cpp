@@ -14,25 +14,11 @@
 #include <hwy/cache_control.h>
 
 #include "layers/sources-inl.h"
+#include "layers/sprite-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::layers::HWY_NAMESPACE {
 namespace {
-
-HWY_INLINE Rgba load(const Tile::Row& row, int x) {
-  return {hn::Load(d, row[0] + x), hn::Load(d, row[1] + x), hn::Load(d, row[2] + x), hn::Load(d, row[3] + x)};
-}
-
-HWY_INLINE void store(const Rgba& pixels, Tile::Row& row, int x) {
-  hn::Store(pixels.r, d, row[0] + x);
-  hn::Store(pixels.g, d, row[1] + x);
-  hn::Store(pixels.b, d, row[2] + x);
-  hn::Store(pixels.a, d, row[3] + x);
-}
-
-HWY_INLINE bool is_opaque(const Tile::Row& row, int x) {
-  return hn::AllTrue(d, hn::Load(d, row[3] + x) == hn::Set(d, 1));
-}
 
 /// `normal` and `add`, which are most layers.
 struct UnderBlend {
@@ -41,11 +27,6 @@ struct UnderBlend {
     const V one = hn::Set(d, 1);
     const Rgba src = source.at(x, (one - dst.a) * (coverage * row_scale));
     return {dst.r + src.r, dst.g + src.g, dst.b + src.b, hn::Min(dst.a + src.a, one)};
-  }
-
-  /// It lies on whole pixels, so every row's scale is 1.
-  HWY_INLINE Rgba operator()(const PackedSource& source, int x, V coverage, V /*row_scale*/, const Rgba& dst) const {
-    return source.behind(dst, x, coverage);
   }
 };
 
@@ -92,6 +73,7 @@ class AnyBlend {
 
 template <class Source, class Blend>
 HWY_NOINLINE int draw_rows(const Draw& draw, PremulRgba color, const Blend blend, Tile& tile) {
+  tile.coverage.cover(draw, tile.box);
   Source source(draw, tile, color);
   const bool hidden_by_opaque = draw.hidden_by_opaque;
   const Span rows = tile.coverage.rows();
@@ -99,8 +81,7 @@ HWY_NOINLINE int draw_rows(const Draw& draw, PremulRgba color, const Blend blend
   for (int y = rows.begin; y < rows.end; ++y) {
     const Coverage::Row coverage = tile.coverage.row(y);
     Tile::Row& row = tile.rows[y];
-    // Raw state can change a pixel even where the source is clear.
-    Span span = std::is_same_v<Blend, UnderBlend> ? source.visible(y, coverage.span) : coverage.span;
+    Span span = coverage.span;
     if (span.begin >= span.end) continue;
     span = {span.begin & -kLanes, (span.end + kLanes - 1) & -kLanes};
     if (hidden_by_opaque) {
@@ -125,14 +106,26 @@ int draw_from(const Draw& draw, Tile& tile) {
     return draw_rows<Source>(draw, draw.color, AnyBlend(draw), tile);
   }
   const PremulRgba color{draw.color.r, draw.color.g, draw.color.b, blend.alpha == kKeep ? 0 : draw.color.a};
-  return draw_rows<Source>(draw, color, UnderBlend(), tile);
+  if constexpr (std::is_same_v<Source, PackedSource>) {
+    const bool grey = color.r == color.g && color.g == color.b && color.r > 1e-6F;
+    return grey ? draw_sprite<true>(draw, color, tile) : draw_sprite<false>(draw, color, tile);
+  } else {
+    return draw_rows<Source>(draw, color, UnderBlend(), tile);
+  }
+}
+
+/// A crowd's draws do not fit in the cache.
+HWY_INLINE void prefetch(const Draw& draw) {
+  for (std::size_t byte = 0; byte < sizeof(Draw); byte += 64)
+    hwy::Prefetch(reinterpret_cast<const char*>(&draw) + byte);
 }
 
 /// What lies outside the picture starts opaque, so that it never keeps a tile from being hidden.
 void clear(Tile& tile) {
   std::memset(tile.rows, 0, tile.box.height() * sizeof(Tile::Row));
-  for (int y = 0; y < tile.box.height(); ++y)
-    std::fill(tile.rows[y][3] + tile.box.width(), std::end(tile.rows[y][3]), 1);
+  for (int y = 0; y < tile.box.height(); ++y) {
+    std::fill(tile.rows[y][3] + tile.box.width(), tile.rows[y][3] + kTileWidth, 1);
+  }
 }
 
 /// Counts on from `known` opaque pixels, in reading order, to the first vector that is not.
@@ -163,9 +156,11 @@ std::uint64_t compose_tile_lanes(std::span<const Draw* const> draws, Tile& tile,
   clear(tile);
   std::uint64_t blended = 0;
   int opaque = 0;
-  for (const Draw* draw : draws) {
+  for (std::size_t i = 0; i < draws.size(); ++i) {
+    if (i + 2 < draws.size()) prefetch(*draws[i + 2]);
+    const Draw* draw = draws[i];
     if (draw->hidden_by_opaque && opaque == tile.box.height() * kTileWidth) continue;
-    tile.coverage.cover(*draw, tile.box);
+    if (i + 1 < draws.size() && draws[i + 1]->packed != nullptr) prefetch_sprite(*draws[i + 1], tile.box);
     blended += draw->packed != nullptr ? draw_from<PackedSource>(*draw, tile)
                : draw->image           ? draw_from<FilteredSource>(*draw, tile)
                                        : draw_from<SolidSource>(*draw, tile);

@@ -10,8 +10,8 @@ namespace sheer::layers {
 
 /// One thread's working memory.
 struct Tile {
-  /// Premultiplied, with each channel of a row in an array of its own.
-  using Row = float[4][kTileWidth];
+  /// Premultiplied, with each channel of a row in an array of its own. The padding spreads a column over the cache.
+  using Row = float[4][kTileWidth + kGroup];
 
   PixelBox box;
   alignas(64) Row rows[kTileHeight];

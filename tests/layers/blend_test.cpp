@@ -168,6 +168,33 @@ TEST(Skipping, HiddenLayersCostNothingUntilAnEraseOpensThem) {
   });
 }
 
+TEST(Skipping, AnOpaqueSpriteGivesAlphaOneExactlyWhateverIsInFront) {
+  const LayerImage veil(random_pixels(100, 40, 1)), opaque({100, 40, Bytes(4 * 100 * 40, 255)});
+  on_each_target([&] {
+    for (const StraightRgba tint : {kWhite, {0.3F, 0.3F, 0.3F, 1}, {0.9F, 0.1F, 0, 1}, {0, 0, 0, 1}}) {
+      Composition composition{.size = {100, 40}, .layers = {{.image = veil, .opacity = 0.77F}}};
+      composition.layers.resize(20, {.image = opaque, .color = tint});
+      Image image(100, 40);
+      EXPECT_LE(layers::compose_on_cpu(composition, image), 2 * 104U * 40);
+      EXPECT_TRUE(std::ranges::all_of(image.pixels(), [](PremulRgba pixel) { return pixel.a == 1; }));
+    }
+  });
+}
+
+TEST(Sprites, TheFastPathEqualsThePlainOneAtEveryWidthAndOffset) {
+  for (int width = 1; width <= 19; ++width) {
+    const Pixels pixels = random_pixels(width, 1 + width % 4, width);
+    Composition fast{.size = {140, 20}};
+    for (int i = 0; i < 18; ++i) {
+      fast.layers.push_back({.image = LayerImage(pixels), .opacity = 0.9F, .at = {9.0F * i - 10, 1.0F * i - 1}});
+      if (i % 3 == 0) fast.layers.back().region = {width / 2, 0, (width + 2) / 3, 1};
+    }
+    Composition plain = fast;
+    for (Layer& layer : plain.layers) layer.image = LayerImage(to_image(pixels, ColorSpace::srgb));
+    on_each_target([&] { EXPECT_TRUE(near(compose(fast), compose(plain))) << width; });
+  }
+}
+
 /// Back to front, a pixel at a time, for a layer on whole pixels.
 void blend_classically(const Layer& layer, const Pixels& pixels, ColorSpace space, Image& target) {
   const auto& samples = std::get<Bytes>(pixels.samples);

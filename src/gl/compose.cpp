@@ -1,5 +1,6 @@
 #include "gl/compose.h"
 
+#include <mutex>
 #include <optional>
 
 #include "gl/pass_state.h"
@@ -32,6 +33,8 @@ class Compositor {
   explicit Compositor(const Capabilities& capabilities) : capabilities_(capabilities), targets_(capabilities) {}
 
   void compose(const scene::LayerDraws& layers, Image& out) {
+    images_.drop_expired();
+    glDisable(GL_SCISSOR_TEST);  // a frame that failed may have left it on
     targets_.prepare({layers.width, layers.height, 1, {ordered::TargetFormat::float32}, false});
     targets_.clear_color(0, {});
     glBindVertexArray(no_attributes_.name());
@@ -65,7 +68,6 @@ class Compositor {
 
   void bind_image(Program& program, const scene::LayerDraw& layer) {
     const Image& image = *layer.image;
-    images_.drop_expired();
     images_.add(layer.image,
                 [&] { return upload_floats(image.width(), image.height(), 4, image.pixels().data(), capabilities_); });
     bind_texture(kImageUnit, images_.at(image));
@@ -96,7 +98,12 @@ class Compositor {
 }  // namespace
 
 void compose(const scene::LayerDraws& layers, Image& out) {
-  Resident<Compositor>().use([&](Compositor& compositor) { compositor.compose(layers, out); });
+  // One for the process, so that shaders and images stay resident from frame to frame. It is never deleted, since the
+  // driver may be unloaded first.
+  static auto* const resident = new Resident<Compositor>;
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  resident->use([&](Compositor& compositor) { compositor.compose(layers, out); });
 }
 
 }  // namespace sheer::gl

@@ -6,7 +6,8 @@
 namespace sheer::gl {
 
 /// Draws the layers in their order with their own blend state, into one float target, and writes every pixel of `out`,
-/// which has their size. Throws `Error` if there is no driver, or for what it lacks.
+/// which has their size. Threads take turns.
+/// Throws `Error` if there is no driver, or for what it lacks.
 void compose(const scene::LayerDraws& layers, Image& out);
 
 }  // namespace sheer::gl

@@ -14,11 +14,8 @@ void refuse_refraction(const ordered::Frame& frame) {
   for (const ordered::CameraView& camera : frame.views) {
     for (const scene::Draw& draw : camera.view.draws) {
       if (!shade::refracts(*draw.material)) continue;
-      fail(
-          "{}: the gl back end has no refraction, which the rough or thick glass '{}' needs; on the cpu back end, "
-          "exact "
-          "refracts and the other techniques draw it thin",
-          draw.name, draw.material->name);
+      fail("{}: the gl back end has no refraction, which the rough or thick glass '{}' needs; {}", draw.name,
+           draw.material->name, "on the cpu back end, exact refracts and the other techniques draw it thin");
     }
   }
 }

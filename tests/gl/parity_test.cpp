@@ -1,11 +1,10 @@
 // The gl back end against the CPU's, on whole scenes.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
-#include <fstream>
-#include <sstream>
+#include <cstdio>
 
-#include "sheer/error.h"
 #include "sheer/render.h"
 #include "support/shared_data.h"
 
@@ -24,7 +23,7 @@ double mean_difference(const Image& a, const Image& b) {
   return 255 * sum / count;
 }
 
-void expect_parity(const Scene& scene, RenderOptions options) {
+double difference_of_back_ends(const Scene& scene, RenderOptions options) {
   // One for all, so that shaders are compiled once, and so that what stays resident from another scene is tested too.
   static auto* const renderer = new Renderer;
   Image cpu, gl;
@@ -33,15 +32,12 @@ void expect_parity(const Scene& scene, RenderOptions options) {
   options.backend = Backend::gl;
   renderer->render(scene, options, gl);
   EXPECT_EQ(gl.space(), cpu.space());
-  const double difference = mean_difference(cpu, gl);
-  if (std::getenv("SHOW"))
-    std::printf("%s %s %.3f\n", to_string(*options.technique).data(),
-                to_string(options.aa.value_or(AntiAliasing::none)).data(), difference);
-  EXPECT_LT(difference, 1);
+  return mean_difference(cpu, gl);
 }
 
 void expect_parity_of_each_technique(const std::filesystem::path& file) {
   const Scene scene = Scene::load(file);
+  double worst = 0;
   for (int number = static_cast<int>(Technique::sorted); number <= static_cast<int>(Technique::ssam); ++number) {
     for (const AntiAliasing aa : {AntiAliasing::none, AntiAliasing::msaa4}) {
       RenderOptions options;
@@ -49,9 +45,12 @@ void expect_parity_of_each_technique(const std::filesystem::path& file) {
       options.aa = aa;
       if (options.technique == Technique::alpha_to_coverage && aa == AntiAliasing::none) continue;
       SCOPED_TRACE(testing::Message() << file << " " << to_string(*options.technique) << " " << to_string(aa));
-      expect_parity(scene, options);
+      const double difference = difference_of_back_ends(scene, options);
+      EXPECT_LT(difference, 1);
+      worst = std::max(worst, difference);
     }
   }
+  std::printf("%s: at most %.3f/255\n", file.filename().c_str(), worst);
 }
 
 std::filesystem::path shared_model(const std::string& name) {
@@ -59,6 +58,15 @@ std::filesystem::path shared_model(const std::string& name) {
     if (entry.path().extension() == ".glb" || entry.path().extension() == ".gltf") return entry.path();
   }
   return name;
+}
+
+TEST(GlParity, TheExampleScenes) {
+  int count = 0;
+  for (const auto& entry : std::filesystem::directory_iterator("examples/scenes")) {
+    expect_parity_of_each_technique(entry.path());
+    ++count;
+  }
+  EXPECT_GT(count, 10);
 }
 
 TEST(GlParity, AlphaBlendModeTest) {
@@ -69,19 +77,6 @@ TEST(GlParity, AlphaBlendModeTest) {
 TEST(GlParity, DiffuseTransmissionPlant) {
   SHEER_NEEDS_SHARED_DATA();
   expect_parity_of_each_technique(shared_model("DiffuseTransmissionPlant"));
-}
-
-TEST(GlParity, All) {
-  for (const auto& entry : std::filesystem::directory_iterator(test::shared_data() / "models")) {
-    std::printf("%s ", entry.path().filename().c_str());
-    RenderOptions options;
-    options.technique = Technique::sorted;
-    try {
-      expect_parity(Scene::load(shared_model(entry.path().filename())), options);
-    } catch (const Error& e) {
-      std::puts(e.what());
-    }
-  }
 }
 
 }  // namespace

@@ -2,11 +2,13 @@
 #include <map>
 #include <utility>
 
+#include "api/scene_state.h"
 #include "core/fail.h"
 #include "core/parallel.h"
 #include "io/files.h"
 #include "io/image/decode.h"
 #include "io/model.h"
+#include "io/scene_file/scene_file.h"
 #include "sheer/texture.h"
 
 namespace sheer {
@@ -40,17 +42,31 @@ struct ModelTexture {
   const Bitmap* bitmap = nullptr;
   std::string use;
   bool blended = false, masked = false;
-  float cutoff = 0;  // on the texture's own alpha, in the first material that tests it
+  bool premultiplied = false;  // and its material knows
+  float cutoff = 0;            // on the texture's own alpha, in the first material that tests it
 };
 
-std::vector<const M*> materials_of(const scene::Model& model) {
-  std::vector<const M*> materials;
-  for (const scene::ModelMesh& mesh : model.meshes) {
+void add_materials(const scene::StageObject& object, std::vector<const M*>& materials) {
+  const auto add = [&](const std::shared_ptr<const M>& own) {
+    const auto replaced = object.overrides.find(own.get());
+    materials.push_back(replaced == object.overrides.end() ? own.get() : replaced->second.material.get());
+  };
+  if (!object.model) return add(object.draw.material);
+  for (const scene::ModelMesh& mesh : object.model->meshes) {
     for (const scene::Primitive& primitive : mesh.primitives) {
-      materials.push_back(primitive.material.get());
-      for (const auto& [variant, material] : primitive.variant_materials) materials.push_back(material.get());
+      add(primitive.material);
+      for (const auto& [variant, material] : primitive.variant_materials) add(material);
     }
   }
+}
+
+std::vector<const M*> materials_of(const scene::Stage& stage) {
+  std::vector<const M*> materials;
+  for (const scene::StageObject& object : stage.objects) add_materials(object, materials);
+  for (const scene::StageCanvas& canvas : stage.canvases) {
+    for (const scene::CanvasElement& element : canvas.elements) materials.push_back(element.draw.material.get());
+  }
+  if (stage.skybox) materials.push_back(stage.skybox->material.get());
   return materials;
 }
 
@@ -60,15 +76,16 @@ void note_use(const M& material, const char* input, bool hides, ModelTexture& te
   }
   if (!hides) return;
   texture.blended |= material.alpha_mode == AlphaMode::blend;
+  texture.premultiplied |= material.base_color_texture.premultiplied;
   if (material.alpha_mode == AlphaMode::mask && !std::exchange(texture.masked, true)) {
     texture.cutoff = material.alpha_cutoff / material.base_color.a;
   }
 }
 
-std::vector<ModelTexture> textures_of(const scene::Model& model) {
+std::vector<ModelTexture> textures_of(const scene::Stage& stage) {
   std::vector<ModelTexture> textures;
   std::map<const Bitmap*, std::size_t> indices;
-  for (const M* material : materials_of(model)) {
+  for (const M* material : materials_of(stage)) {
     for (const auto& [input, member] : kInputs) {
       const Bitmap* bitmap = (material->*member).bitmap.get();
       if (bitmap == nullptr) continue;
@@ -88,7 +105,8 @@ TextureReport report_on(const ModelTexture& texture, TextureOptions options) {
   if (!options.cutoff && texture.cutoff > 0 && texture.cutoff <= 1) options.cutoff = texture.cutoff;
   report.findings = check_texture(*texture.bitmap, options);
   std::erase_if(report.findings, [&](const TextureFinding& finding) {
-    return (finding.kind == Kind::dark_box && !texture.blended) || (finding.kind == Kind::thinning && !options.cutoff);
+    if (finding.kind == Kind::dark_box) return !texture.blended;
+    return finding.kind == Kind::thinning ? !options.cutoff : texture.premultiplied;
   });
   if (!report.findings.empty()) report.pixels = *texture.bitmap;
   return report;
@@ -118,17 +136,18 @@ void name_files(std::span<const fs::path> files, const std::vector<ModelTexture>
 
 TextureCheck check_textures(const fs::path& path, const TextureOptions& options, const LoadOptions& load) {
   TextureCheck check;
-  if (!io::is_model_file(path)) {
+  if (!io::is_model_file(path) && !io::is_scene_file(path)) {
     const Pixels pixels = load_pixels(path, load.limits);
     check.textures.push_back({"", path, {pixels.width, pixels.height}, check_texture(pixels, options), {}});
     return check;
   }
   with_threads(options.threads, [&] {
-    const io::Sandbox sandbox(load.root);
-    const scene::Model model = io::load_model(path, load, sandbox, check.warnings);
-    const std::vector<ModelTexture> textures = textures_of(model);
+    const Scene scene = Scene::load(path, load);
+    const api::SceneData& data = SceneAccess::data(scene);
+    check.warnings = data.warnings;
+    const std::vector<ModelTexture> textures = textures_of(data.stage);
     for (const ModelTexture& texture : textures) check.textures.push_back(report_on(texture, options));
-    name_files(std::span(sandbox.files()).subspan(1), textures, load.limits, check.textures);
+    name_files(std::span(data.files).subspan(1), textures, load.limits, check.textures);
   });
   return check;
 }

@@ -110,6 +110,14 @@ def test_check_judges_a_models_textures_by_their_materials():
     assert command.startswith("sheer texture mips --cutoff 0.7 ") and command.endswith("fern.png")
 
 
+def test_check_reads_a_scene_file_and_trusts_its_word_that_a_texture_is_premultiplied():
+    run_sheer("texture", "premultiply", ART / "pieces.png", "-o", "pieces.png")
+    for premultiplied, wanted in [(False, ["premultiplied"]), (True, [])]:
+        material = {"texture": "pieces.png", "alpha_mode": "blend", "premultiplied_texture": premultiplied}
+        Path("scene.json").write_text(json.dumps({"sheer": 1, "objects": [{"shape": "quad", "material": material}]}))
+        assert list(findings("scene.json")) == wanted
+
+
 def test_check_writes_out_a_texture_that_lies_inside_a_model():
     write_card("card.gltf", texture="data:image/png;base64," + base64.b64encode(Path("a.png").read_bytes()).decode())
     run_in_shell(findings("card.gltf")["fringe"])

@@ -155,7 +155,7 @@ void define_texture_check(Command& command) {
       "Findings do not change the exit code, unless --strict is given.";
   command.examples = {{"Check some sprites", "sheer texture check sprites/*.png"},
                       {"Check a model, and write out its faulty textures", "sheer texture check tree.glb -o textures"}};
-  command.argument("IN", settings.inputs, "Images or models");
+  command.argument("IN", settings.inputs, "Images, models or scene files");
   command.option("-o,--output", "DIR", settings.folder, "Write the faulty textures that lie inside models here");
   command
       .option("--cutoff", "ALPHA", settings.options.cutoff,

@@ -5,6 +5,7 @@
 #include "api/scene_state.h"
 #include "core/parallel.h"
 #include "io/image/decode.h"
+#include "io/image/orientation.h"
 #include "io/layer_file.h"
 #include "io/sandbox.h"
 #include "scene/layer_words.h"
@@ -70,7 +71,8 @@ class Loader {
     parallel_for(images_.size(), 1, [&](std::size_t index, std::size_t /*end*/) {
       ImageFile& file = images_[index];
       try {
-        const LayerImage image(io::decode_image(std::exchange(file.bytes, {}), options_.limits),
+        const std::vector<std::uint8_t> bytes = std::move(file.bytes);
+        const LayerImage image(io::upright(io::decode_image(bytes, options_.limits), bytes),
                                file.users[0]->premultiplied);
         for (const Reference* user : file.users) document_.layer_of(*user).image = image;
       } catch (const Error&) {

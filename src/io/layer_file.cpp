@@ -16,6 +16,17 @@ Vec2 read_pair(const Value& value) {
   return {static_cast<float>(x), static_cast<float>(y)};
 }
 
+/// Numbers a little above 1 brighten. In sRGB, far greater ones were meant out of 255, and would draw as white.
+StraightRgba read_layer_color(const Value& value, ColorSpace space) {
+  constexpr float kBrightest = 16;
+  const StraightRgba color = json::read_color(value, space);
+  const float greatest = std::max({color.r, color.g, color.b});
+  if (space == ColorSpace::srgb && greatest > kBrightest) {
+    value.fail("white is 1, so {} is too much: divide by 255, or write \"#rrggbb\"", greatest);
+  }
+  return color;
+}
+
 /// Refuses `keys` in a layer that has no use for them, where they would be dropped in silence.
 void refuse(const Value& layer, std::initializer_list<std::string_view> keys, std::string_view reason) {
   for (const std::string_view key : keys) {
@@ -50,15 +61,15 @@ void read_blend(const Value& value, ColorSpace space, Layer& layer) {
     blend.op = op->string();
     op->here([&] { scene::parse_layer_blend(blend); });
   }
-  if (const auto constant = value.find("blend_color")) blend.constant = json::read_color(*constant, space);
+  if (const auto constant = value.find("blend_color")) blend.constant = read_layer_color(*constant, space);
   if (const auto premultiplied = value.find("premultiplied_output"))
     blend.premultiplied_output = premultiplied->boolean();
 }
 
 void read_look(const Value& value, ColorSpace space, Layer& layer) {
-  if (const auto fill = value.find("fill")) layer.color = json::read_color(*fill, space);
+  if (const auto fill = value.find("fill")) layer.color = read_layer_color(*fill, space);
   if (const auto given = value.find("tint")) {
-    const StraightRgba tint = json::read_color(*given, space), fill = layer.color;
+    const StraightRgba tint = read_layer_color(*given, space), fill = layer.color;
     layer.color = {fill.r * tint.r, fill.g * tint.g, fill.b * tint.b, fill.a * tint.a};
   }
   if (const auto opacity = value.find("opacity")) layer.opacity = static_cast<float>(opacity->number(0, 1));
@@ -176,7 +187,7 @@ LayerDocument read_layer_file(std::span<const std::uint8_t> bytes, const Limits&
   composition.size = json::read_size(root.at("size"), limits);
   if (const auto space = root.find("color_space")) composition.color_space = json::read_color_space(*space);
   if (const auto background = root.find("background")) {
-    composition.background = json::read_color(*background, composition.color_space);
+    composition.background = read_layer_color(*background, composition.color_space);
   }
   if (const auto before = root.find("before")) read_pass(*before, &Composition::before, limits, document);
   read_pass(root.at("layers"), &Composition::layers, limits, document);

@@ -1,11 +1,12 @@
 import json
 import re
+import subprocess
 
 import jsonschema
 import numpy as np
 import pytest
-from harness import CHECKOUT, pixels, run_sheer, write_card
-from PIL import Image
+from harness import BUILD, CHECKOUT, pixels, run_sheer, write_card
+from PIL import Image, ImageOps
 
 EXAMPLES = sorted((CHECKOUT / "examples/layers").glob("*.json"))
 SCHEMA = json.loads((CHECKOUT / "schemas/layers.schema.json").read_text())
@@ -75,11 +76,28 @@ def test_a_scene_is_what_render_gives_at_the_size_drawn():
     assert difference(picture[2:18, 3:27], pixels("render.png")) <= 1
 
 
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_photograph_stands_as_its_exif_says(orientation):
+    exif = Image.Exif()
+    exif.endian = "<>"[orientation % 2]
+    exif.update({0x10F: "maker", 0x112: orientation})
+    Image.fromarray(np.uint8([[0, 50, 100], [150, 200, 250]])).save("photo.jpg", exif=exif, quality=100)
+    wanted = ImageOps.exif_transpose(Image.open("photo.jpg")).convert("RGBA")
+    assert difference(compose([{"image": "photo.jpg"}], size=wanted.size), wanted) <= 1
+
+
+def test_a_dash_writes_to_standard_output(tmp_path):
+    compose([{"image": "pair.png"}])
+    piped = subprocess.check_output([BUILD / "sheer", "compose", "layers.json", "-o", "-"])
+    assert piped == (tmp_path / "out.png").read_bytes()
+
+
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_each_example_fits_the_schema_and_gives_the_manuals_picture(example):
     jsonschema.validate(json.loads(re.sub(r"//.*", "", example.read_text())), SCHEMA)
-    run_sheer("compose", example, "-o", "out.png")
-    assert difference(pixels("out.png"), pixels(CHECKOUT / f"docs/images/layers-{example.stem}.png")) <= 1
+    for backend in ["cpu", "gl"]:
+        run_sheer("compose", example, "-o", "out.png", "--backend", backend)
+        assert difference(pixels("out.png"), pixels(CHECKOUT / f"docs/images/layers-{example.stem}.png")) <= 1
 
 
 def test_opengl_draws_the_same_with_real_blend_state():
@@ -130,6 +148,7 @@ def test_the_reader_and_the_schema_both_refuse(layer, place, cause):
     ({"image": "cut.png"}, "cut.png: the PNG is"),
     ({"image": "pair.png", "region": [1, 0, 2, 1]}, "not inside the image, which is 2x1"),
     ({"fill": "#fff", "blend": "SrcAlfa One"}, 'did you mean "SrcAlpha"'),
+    ({"fill": [255, 128, 0]}, "divide by 255"),
     ({"scene": "gone.glb", "scale": 1e9}, "above the limit"),
 ])
 def test_what_cannot_be_drawn_names_its_layer_and_leaves_the_output_alone(layer, cause, tmp_path):

@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include "cli/command.h"
 #include "cli/console.h"
 #include "cli/pictures.h"
@@ -19,7 +21,10 @@ struct ComposeSettings {
 };
 
 int run_compose(ComposeSettings& settings) {
-  check_output_format(settings.output, settings.save);
+  const bool to_standard_output = settings.output == "-";
+  if (!to_standard_output) check_output_format(settings.output, settings.save);
+  if (to_standard_output && isatty(STDOUT_FILENO) != 0)
+    throw UsageError("-o - writes a PNG, so pipe it or redirect it");
   LayerFile file = load_layers(settings.file, settings.load, settings.compose.threads);
   for (const std::string& warning : file.warnings) warn(warning);
   for (const fs::path& input : file.files) {
@@ -37,7 +42,12 @@ int run_compose(ComposeSettings& settings) {
   } catch (const Error& error) {
     throw Error(settings.file.string() + ": " + error.what());
   }
-  save_image(picture, settings.output, settings.save);
+  if (to_standard_output) {
+    const std::vector<std::uint8_t> bytes = encode_image(picture, ImageFormat::png, settings.save);
+    print({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+  } else {
+    save_image(picture, settings.output, settings.save);
+  }
   return kDone;
 }
 
@@ -50,7 +60,10 @@ void define_compose(Command& command) {
   command.examples = {{"Draw a layer file", "sheer compose layers.json -o picture.png"},
                       {"On white, as a JPEG", "sheer compose layers.json -o picture.jpg --background white"}};
   command.argument("FILE", settings.file, "A layer file");
-  command.option("-o,--output", "OUT", settings.output, "A .png, .webp, .jpg or .exr file").required();
+  command
+      .option("-o,--output", "OUT", settings.output,
+              "A .png, .webp, .jpg or .exr file, or - for a PNG on standard output")
+      .required();
   command.option("--background", "COLOR", settings.background, "Behind the layers (default: the file's, or clear)");
   add_save_flags(command, settings.save);
   command.choice("--backend", "NAME", settings.compose.backend, backend_choices(),

@@ -94,6 +94,7 @@ void Canvas::draw_picture() const {
     list.PushClipRect({x, 0}, size_);
     list.AddImage(exact_.get(), {0, 0}, size_);
     list.PopClipRect();
+    list.AddRectFilled({x - 2, 0}, {x + 2, size_.y}, kPlate);  // so that it shows on white too
     list.AddRectFilled({x - 1, 0}, {x + 1, size_.y}, IM_COL32_WHITE);
     draw_label(list, std::string(to_string(picture_->request.technique)), {x - kMargin, kMargin}, {1, 0}, widest);
     draw_label(list, "exact", {x + kMargin, kMargin}, {0, 0}, widest);

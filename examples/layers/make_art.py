@@ -30,7 +30,8 @@ def save(name: str, width: int, height: int, paint: Paint) -> None:
         rows.append(0)
         for x in range(width):
             rows += bytes(round(255 * unit(c)) for c in paint(x + 0.5 - width / 2, y + 0.5 - height / 2))
-    chunks = [b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0), b"IDAT" + zlib.compress(rows, 9), b"IEND"]
+    header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
+    chunks = [b"IHDR" + header, b"IDAT" + zlib.compress(rows, 9), b"IEND"]
     framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
     (Path(__file__).parent / "art" / name).write_bytes(b"\x89PNG\r\n\x1a\n" + b"".join(framed))
 

@@ -33,9 +33,8 @@ class Murk {
     for (const Place& place : tile_.unsorted) {
       if (!darken(depths, fragments_[place.fragment])) continue;
       occlusion.add_whole(pixel_, place.bound);
-      const auto hidden =
-          std::ranges::remove_if(fragments_, [&](const Fragment& f) { return f.nearest < place.bound; });
-      return fragments_.resize(fragments_.size() - hidden.size());
+      const auto hidden = [&](const Fragment& f) { return f.nearest < place.bound; };
+      return fragments_.resize(std::remove_if(fragments_.begin(), fragments_.end(), hidden) - fragments_.begin());
     }
   }
 

@@ -29,6 +29,7 @@ std::size_t find_word(std::string_view kind, std::string_view word, std::span<co
 template <class Words>
 auto parse_word(std::string_view kind, std::string_view word, const Words& words) {
   std::vector<std::string_view> names;
+  names.reserve(std::size(words));
   for (const auto& known : words) names.push_back(known.name);
   return words[find_word(kind, word, names)].value;
 }

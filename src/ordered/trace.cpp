@@ -5,7 +5,6 @@
 #include <cassert>
 #include <glm/vec3.hpp>
 #include <optional>
-#include <ranges>
 
 #include "ordered/blend_math.h"
 #include "ordered/edge_area.h"
@@ -151,7 +150,8 @@ class Tracer {
   void add_shares(const Sample& sample) {
     std::vector<glm::vec3> reach(plan_.targets.size(), glm::vec3(0));
     reach[plan_.result] = glm::vec3(sample_weight());
-    for (const Change& change : std::views::reverse(sample.changes)) {
+    for (size_t i = sample.changes.size(); i-- > 0;) {
+      const Change& change = sample.changes[i];
       const glm::vec3 gained = reach[change.target] * change.gain;
       const float share = (gained.r + gained.g + gained.b) / 3;
       if (change.origin == Change::Origin::background) trace_.background_share += share;

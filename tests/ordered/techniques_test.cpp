@@ -26,7 +26,7 @@ PremulRgba two_walls(Technique technique, bool near_wall_first, bool convex = tr
   scene::Geometry walls = triangles({{0, 0, 1}, {0, 9, 1}, {9, 0, 1}, {0, 0, 2}, {0, 9, 2}, {9, 0, 2}});
   walls.colors = {kHalfRed, kHalfRed, kHalfRed, kHalfGreen, kHalfGreen, kHalfGreen};
   if (convex) std::swap(walls.indices[4], walls.indices[5]);
-  if (!near_wall_first) std::ranges::rotate(walls.indices, walls.indices.begin() + 3);
+  if (!near_wall_first) std::rotate(walls.indices.begin(), walls.indices.begin() + 3, walls.indices.end());
   scene::Material material = paint(glm::vec4(1));
   material.alpha_mode = AlphaMode::blend;
   Frame frame = pixel_frame(technique);

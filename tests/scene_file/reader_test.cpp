@@ -269,7 +269,8 @@ TEST(SceneFile, CanvasesFollowTheirHierarchyAndScaleWithThePicture) {
       {"rect": [5, 0, 1, 8], "color": [0, 0, 1, 0.5]}]}])";
   for (const std::string mode : {"overlay", "camera", "world"}) {
     SCOPED_TRACE(mode);
-    const Scene scene = flat(R"("canvases": [{"mode": ")" + mode + "\", " + children);
+    const std::string start = R"("canvases": [{"mode": ")" + mode + "\", ";
+    const Scene scene = flat(start + children);
     expect_under_both(scene, kClear, 1, 1);
     expect_under_both(scene, {0.5F, 0, 0, 0.5F}, 2, 0);
     expect_under_both(scene, kGreen, 4, 2);

@@ -16,8 +16,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 MOST_FILES = 24
-# A file that compiles a library from its header sets macros first, so it cannot follow another.
-STANDS_ALONE = re.compile(r"^#define \w+_IMPLEMENTATION|LLVMFuzzerTestOneInput", re.MULTILINE)
+# A file that compiles a library from its header sets macros first, so it cannot follow another. And one that uses
+# Highway for a single target cannot precede a kernel.
+STANDS_ALONE = re.compile(r"^#define \w+_IMPLEMENTATION|LLVMFuzzerTestOneInput|\n\n#include <hwy/highway.h>\n\n",
+                          re.MULTILINE)
 NAMESPACE = re.compile(r"^namespace ([\w:]+) \{", re.MULTILINE)
 # What clang-format leaves at the start of a line: a type's, a function's or a constant's definition.
 DEFINITION = re.compile(r"^(?:(?:struct|class|enum class|enum) (\w+)|using (\w+) ="

@@ -42,13 +42,13 @@ struct SurfaceVariant {
   struct Input {
     bool is_used = false, is_sampled = false;
     bool second_uvs = false, nearest = false, quick = false;
-    auto operator<=>(const Input&) const = default;
+    auto operator<=>(const Input&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
   };
   enum class Texels { straight, premultiplied, additive };
 
   SurfaceVariant(const scene::Draw& draw, const shade::Shader& shader, const ordered::DrawPass& step);
   ProgramSource source() const;
-  auto operator<=>(const SurfaceVariant&) const = default;
+  auto operator<=>(const SurfaceVariant&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
 
   scene::Shading shading;
   ordered::Source output;
@@ -75,7 +75,7 @@ struct CombineVariant {
   std::string_view kind;  // "resolve", for the mean of a pixel's samples, or a `combine_name`
   int samples = 1;
   ProgramSource source() const;
-  auto operator<=>(const CombineVariant&) const = default;
+  auto operator<=>(const CombineVariant&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
 };
 
 std::string_view combine_name(ordered::Combine::Kind kind);
@@ -85,7 +85,7 @@ inline constexpr scene::BlendState kCombineBlend{ordered::kOver, ordered::kOver,
 struct LayerVariant {
   bool has_coverage = false, has_image = false, nearest = false, straight_output = false;
   ProgramSource source() const;
-  auto operator<=>(const LayerVariant&) const = default;
+  auto operator<=>(const LayerVariant&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
 };
 
 }  // namespace sheer::gl

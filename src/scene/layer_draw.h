@@ -18,7 +18,7 @@ struct PixelBox {
   int width() const { return right - left; }
   int height() const { return bottom - top; }
   bool empty() const { return right <= left || bottom <= top; }
-  auto operator<=>(const PixelBox&) const = default;
+  auto operator<=>(const PixelBox&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
 };
 
 /// One 2D layer as a graphics API draws it. For each pixel of `box` whose coverage is above 0:

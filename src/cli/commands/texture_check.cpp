@@ -27,7 +27,7 @@ struct CheckSettings {
 
 /// `path` as one word of a shell's, which no command takes for a flag.
 std::string shell_word(const fs::path& path) {
-  const std::string text = (path.native().starts_with('-') ? "./" : "") + path.string();
+  std::string text = (path.native().starts_with('-') ? "./" : "") + path.string();
   const auto plain = [](unsigned char c) {
     return std::isalnum(c) != 0 || std::string_view("_-./+").find(c) != std::string_view::npos;
   };

@@ -20,6 +20,7 @@ class SampleCodec {
   int largest() const { return static_cast<int>(colors_.size()) - 1; }
   float alpha(int sample) const { return static_cast<float>(sample) / static_cast<float>(largest()); }
   float color(int sample) const { return colors_[sample]; }
+  // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative
   int alpha_sample(float alpha) const { return static_cast<int>(std::clamp(alpha, 0.0F, 1.0F) * largest() + 0.5); }
   int color_sample(float color) const;
 

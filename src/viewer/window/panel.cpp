@@ -121,6 +121,7 @@ void Panel::show_animation() {
   heading("Animation");
   if (animations.size() > 1) {
     std::vector<std::string> names;
+    names.reserve(animations.size());
     for (const auto& animation : animations) {
       names.push_back(animation.name.empty() ? std::to_string(names.size()) : animation.name);
     }

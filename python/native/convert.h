@@ -148,7 +148,7 @@ inline Layer layer_of(const py::dict& fields) {
     take(fields, "blend", blend.factors);
     take(fields, "blend_op", blend.op);
     take(fields, "premultiplied_output", blend.premultiplied_output);
-    blend.constant = color_of(fields["blend_constant"]);
+    blend.constant = color_of(fields["blend_color"]);
   }
   return layer;
 }

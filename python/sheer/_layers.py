@@ -33,7 +33,7 @@ class Layer:
     mode: Literal["normal", "add", "erase", "shadow", "glow", "saturate", "over"] = "normal"
     blend: str | None = None
     blend_op: str = "Add"
-    blend_constant: Color = (0, 0, 0, 0)
+    blend_color: Color = (0, 0, 0, 0)
     premultiplied_output: bool = False
     name: str = ""
 
@@ -48,7 +48,7 @@ def _fields_of(layer: Layer, in_srgb: bool, images: dict[tuple[int, bool], _nati
     return vars(layer) | {"image": images.get(key), "polygon": as_rows(layer.polygon, "polygon", 2),
                           "scale": np.broadcast_to(layer.scale, 2).tolist(),
                           "color": as_color(layer.color, "color", in_srgb),
-                          "blend_constant": as_color(layer.blend_constant, "blend_constant", in_srgb)}
+                          "blend_color": as_color(layer.blend_color, "blend_color", in_srgb)}
 
 
 def compose(layers: Path | Iterable[Layer], size: int | tuple[int, int] | None = None, *,

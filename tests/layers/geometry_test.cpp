@@ -7,7 +7,7 @@
 namespace sheer::test {
 namespace {
 
-constexpr PremulRgba kRed{1, 0, 0, 1}, kGreen{0, 1, 0, 1}, kBlue{0, 0, 1, 1}, kWhite{1, 1, 1, 1};
+constexpr PremulRgba kSolidRed{1, 0, 0, 1}, kSolidGreen{0, 1, 0, 1}, kSolidBlue{0, 0, 1, 1}, kSolidWhite{1, 1, 1, 1};
 
 Image draw(Size size, Layer layer) { return compose({.size = size, .layers = {std::move(layer)}}); }
 
@@ -94,11 +94,11 @@ TEST(Edges, SaturateLeavesNoSeamWhereNormalDoes) {
 TEST(Placement, RotationIsClockwiseAboutTheCentreOrTheAnchor) {
   on_each_target([] {
     const Image turned = draw({2, 2}, {.image = quarters(), .rotation_degrees = 90});
-    EXPECT_TRUE(near(turned.at(0, 0), kBlue));
-    EXPECT_TRUE(near(turned.at(1, 0), kRed));
+    EXPECT_TRUE(near(turned.at(0, 0), kSolidBlue));
+    EXPECT_TRUE(near(turned.at(1, 0), kSolidRed));
     const Image swung =
         draw({4, 2}, {.image = quarters(), .at = {2, 0}, .rotation_degrees = -270, .anchor = Vec2{0, 0}});
-    EXPECT_TRUE(near(swung.at(1, 1), kGreen));
+    EXPECT_TRUE(near(swung.at(1, 1), kSolidGreen));
     EXPECT_TRUE(near(swung.at(2, 0), {}));
   });
 }
@@ -106,13 +106,13 @@ TEST(Placement, RotationIsClockwiseAboutTheCentreOrTheAnchor) {
 TEST(Placement, ScaleGrowsFromTheTopLeftAndMirrorsInPlace) {
   on_each_target([] {
     const Image grown = draw({9, 9}, {.image = quarters(), .at = {1, 1}, .scale = {-3, 3}, .nearest = true});
-    EXPECT_TRUE(near(grown.at(3, 3), kGreen));
-    EXPECT_TRUE(near(grown.at(4, 3), kRed));
-    EXPECT_TRUE(near(grown.at(1, 6), kWhite));
+    EXPECT_TRUE(near(grown.at(3, 3), kSolidGreen));
+    EXPECT_TRUE(near(grown.at(4, 3), kSolidRed));
+    EXPECT_TRUE(near(grown.at(1, 6), kSolidWhite));
     EXPECT_EQ(total_alpha(grown), 36);
   });
   const Image moved = draw({9, 9}, {.polygon = {{1, 1}, {2, 1}, {2, 2}, {1, 2}}, .at = {3, 0}, .scale = {2, 2}});
-  EXPECT_TRUE(near(moved.at(5, 2), kWhite));
+  EXPECT_TRUE(near(moved.at(5, 2), kSolidWhite));
   EXPECT_EQ(total_alpha(moved), 4);
 }
 
@@ -121,7 +121,7 @@ TEST(Placement, ExtremeNumbersDrawWhatTheySay) {
   EXPECT_EQ(total_alpha(draw({5, 5}, {.image = quarters(), .at = {1e30F, -1e30F}, .rotation_degrees = 10})), 0);
   EXPECT_EQ(total_alpha(draw({5, 5}, {.polygon = {{0, 0}, {1, 0}, {2, 0}}})), 0);
   const Layer huge{.image = quarters(), .scale = {1e9F, 1e9F}, .rotation_degrees = 33, .anchor = Vec2{0.125F, 0.125F}};
-  EXPECT_TRUE(near(draw({5, 5}, huge).at(4, 4), kRed));
+  EXPECT_TRUE(near(draw({5, 5}, huge).at(4, 4), kSolidRed));
 }
 
 TEST(Filtering, HiddenColorNeverSeepsIntoAnEdge) {
@@ -149,7 +149,7 @@ TEST(Filtering, AnAtlasRegionShowsNothingOfItsNeighbours) {
 
 TEST(Filtering, AStretchedImageBlendsInsideAndKeepsSharpSides) {
   const Image image = draw({8, 8}, {.image = quarters(), .size = Vec2{8, 8}});
-  EXPECT_TRUE(near(image.at(0, 0), kRed));
+  EXPECT_TRUE(near(image.at(0, 0), kSolidRed));
   EXPECT_TRUE(near(image.at(3, 0), {0.625, 0.375, 0, 1}));
   EXPECT_TRUE(near(image.at(0, 5), {0.125, 0, 0.875, 1}));
 }

@@ -19,6 +19,11 @@ endif()
 target_compile_definitions(sheer_internal INTERFACE "HWY_DISABLED_TARGETS=(${unused_targets})")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(sheer_internal INTERFACE -mssse3)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64")
+  # Highway 1.0.3 marks its NEON code "+crypto", and implicit constructors can inline it only if they are too.
+  # Nothing here uses those instructions, so it runs on cores without them.
+  target_compile_options(sheer_internal INTERFACE -march=armv8-a+crypto)
+  target_compile_definitions(sheer_internal INTERFACE HWY_COMPILE_ONLY_STATIC)
 endif()
 
 # sheer_room(NAME [USES room...] [NEEDS library...]): the library sheer_NAME, from the sources under this folder.

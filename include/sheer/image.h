@@ -60,8 +60,8 @@ struct Pixels {
 enum class ImageFormat { png, jpeg, webp, exr };
 
 struct SaveOptions {
-  int bit_depth = 8;             ///< 8, or 16 for PNG. EXR ignores it.
-  std::optional<int> quality{};  ///< 1 to 100. For JPEG, 92 by default; for WebP 100, which is lossless.
+  std::optional<int> bit_depth{};  ///< 8, or 16 for PNG. By default 8, but a PNG keeps 16-bit `Pixels`. EXR ignores it.
+  std::optional<int> quality{};    ///< 1 to 100. For JPEG, 92 by default; for WebP 100, which is lossless.
 };
 
 /// The format that the extension names, in any letter case. Throws `Error` if it names none.

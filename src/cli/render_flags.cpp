@@ -131,7 +131,7 @@ void add_threads_flag(Command& command, int& threads) {
 
 void add_save_flags(Command& command, SaveOptions& save) {
   command.choice<int>("--bit-depth", "BITS", save.bit_depth, {{"8", 8}, {"16", 16}},
-                      "Of a PNG's channels (default: " + std::to_string(save.bit_depth) + ")");
+                      "Of a PNG's channels (default: 8)");
   command.option("--quality", "N", save.quality, "Of a JPEG (default: 92) or a WebP (default: 100, lossless)")
       .range(1, 100);
 }

@@ -126,6 +126,14 @@ TEST(Save, LibspngReadsThePngBack) {
   expect_libspng_reads_back<std::uint8_t>({300, 300, Bytes(4 * 300 * 300)});
 }
 
+TEST(Save, SixteenBitPixelsStaySoInAPngUnlessTold) {
+  const Bitmap wide{1, 1, Words{1000, 2000, 3000, 4000}};
+  EXPECT_TRUE(decode_image(encode(wide, ImageFormat::png), {}).samples == wide.samples);
+  for (const Bytes& file : {encode(wide, ImageFormat::png, {.bit_depth = 8}), encode(wide, ImageFormat::webp)}) {
+    EXPECT_THAT(std::get<Bytes>(decode_image(file, {}).samples), ElementsAre(4, 8, 12, 16));
+  }
+}
+
 TEST(Save, TheBytesDoNotDependOnTheThreads) {
   const Image image = image_from_bitmap(mixed_bitmap<std::uint8_t>(400, 300), ColorSpace::linear);
   Bytes one, five;

@@ -159,7 +159,7 @@ class ToolRun {
   void write(const Pixels& pixels, const fs::path& output) const {
     std::error_code reported_on_saving;
     if (!output_is_file()) fs::create_directories(settings_.output, reported_on_saving);
-    save_pixels(pixels, output, {.bit_depth = pixels.samples.index() == 0 ? 8 : 16});
+    save_pixels(pixels, output, {.bit_depth = settings_.options.bit_depth});
     if (!settings_.quiet) print(one_line(output.string()) + "\n");
   }
 

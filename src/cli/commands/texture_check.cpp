@@ -109,7 +109,7 @@ class Checker {
       throw Error(file.string() + ": another input has this name: check one at a time, with another -o");
     }
     fs::create_directories(file.parent_path(), ignored);
-    save_pixels(pixels, file, {.bit_depth = pixels.samples.index() == 0 ? 8 : 16});
+    save_pixels(pixels, file);
   }
 
   static void print_text(const fs::path& input, const TextureReport& texture,

@@ -71,7 +71,7 @@ def check(files: list[Path], flags: list[str], folder: Path) -> str:
     # Highway would compile each kernel once for every target, all from the same lines.
     done = subprocess.run(["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}",
                            f"--header-filter=^{re.escape(str(ROOT))}/", str(source), "--", *flags,
-                           "-DHWY_COMPILE_ONLY_STATIC"], capture_output=True, text=True, check=False)
+                           "-ferror-limit=0", "-DHWY_COMPILE_ONLY_STATIC"], capture_output=True, text=True, check=False)
     if done.returncode == 0:
         return ""
     if len(files) > 1 and "[clang-diagnostic-error]" in done.stdout:
@@ -90,10 +90,13 @@ def main() -> int:
     units = merged([unit_of(file, flags_of(commands[file])) for file in files])
     folder = build / "tidy"
     folder.mkdir(exist_ok=True)
+    faulty = 0
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        findings = "".join(pool.map(lambda unit: check(unit.files, unit.flags, folder), units))
-    print(findings or f"clang-tidy finds nothing in {len(files)} files ({len(units)} units).")
-    return 1 if findings or not files else 0
+        for findings in filter(None, pool.map(lambda unit: check(unit.files, unit.flags, folder), units)):
+            print(findings, flush=True)
+            faulty += 1
+    print(f"clang-tidy checked {len(files)} files in {len(units)} units, and found faults in {faulty} of those.")
+    return 1 if faulty or not files else 0
 
 
 if __name__ == "__main__":

@@ -17,21 +17,21 @@
 namespace sheer::io {
 namespace {
 
-using Bytes = std::vector<std::uint8_t>;
+using ByteVector = std::vector<std::uint8_t>;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-Bytes noise(std::size_t count) {
+ByteVector noise(std::size_t count) {
   std::mt19937 random(count);
-  Bytes bytes(count);
+  ByteVector bytes(count);
   for (std::uint8_t& byte : bytes) byte = random() % 2 == 0 ? random() : 100 + random() % 3;  // with ties for Paeth
   return bytes;
 }
 
-Bytes samples8(const Bytes& file) { return std::get<Bytes>(decode_image(file, {}).samples); }
+ByteVector samples8(const ByteVector& file) { return std::get<ByteVector>(decode_image(file, {}).samples); }
 
-Bytes reference_png(const Bytes& samples, spng_ihdr header, int filter_choice) {
+ByteVector reference_png(const ByteVector& samples, spng_ihdr header, int filter_choice) {
   spng_ctx* context = spng_ctx_new(SPNG_CTX_ENCODER);
   spng_set_option(context, SPNG_ENCODE_TO_BUFFER, 1);
   spng_set_option(context, SPNG_FILTER_CHOICE, filter_choice);
@@ -40,7 +40,7 @@ Bytes reference_png(const Bytes& samples, spng_ihdr header, int filter_choice) {
   EXPECT_EQ(status, 0);
   std::size_t size = 0;
   auto* buffer = static_cast<std::uint8_t*>(spng_get_png_buffer(context, &size, &status));
-  Bytes file(buffer, buffer + size);
+  ByteVector file(buffer, buffer + size);
   std::free(buffer);
   spng_ctx_free(context);
   return file;
@@ -66,8 +66,8 @@ TEST(Png, EveryFilterAndColorTypeMatchesWhatLibspngWrote) {
   for (const auto& [type, channels] : {std::pair<std::uint8_t, int>{0, 1}, {4, 2}, {2, 3}, {6, 4}}) {
     for (int filter = SPNG_FILTER_CHOICE_NONE; filter <= SPNG_FILTER_CHOICE_PAETH; filter *= 2) {
       for (const std::uint32_t width : {1, 2, 37}) {
-        const Bytes stored = noise(width * 9 * channels);
-        Bytes expected;
+        const ByteVector stored = noise(width * 9 * channels);
+        ByteVector expected;
         for (std::size_t i = 0; i < stored.size(); i += channels) {
           for (int c = 0; c < 3; ++c) expected.push_back(stored[i + (channels >= 3 ? c : 0)]);
           expected.push_back(channels % 2 == 0 ? stored[i + channels - 1] : 255);
@@ -79,11 +79,12 @@ TEST(Png, EveryFilterAndColorTypeMatchesWhatLibspngWrote) {
   }
 }
 
-const Bytes kRunLengthTga{0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 2, 0, 32, 8, 0x81, 1, 2, 3, 4, 0x81, 5, 6, 7, 8};
+const ByteVector kRunLengthTga{0, 0, 10, 0, 0,    0, 0, 0, 0, 0,    0, 0, 2, 0,
+                               2, 0, 32, 8, 0x81, 1, 2, 3, 4, 0x81, 5, 6, 7, 8};
 
-Bytes radiance_hdr() {
+ByteVector radiance_hdr() {
   const std::string text = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 8\n";
-  Bytes file(text.begin(), text.end());
+  ByteVector file(text.begin(), text.end());
   for (const int byte : {2, 2, 0, 8, 136, 128, 136, 64, 136, 32, 136, 130}) file.push_back(byte);
   return file;
 }
@@ -108,13 +109,13 @@ TEST(Exr, TiledGreyDataLiesInItsPlaceInTheDisplayWindow) {
     file.writeTiles(0, 1, 0, 0);
   }
   const std::string text = stream.str();
-  EXPECT_THAT(std::get<std::vector<float>>(decode_image(Bytes(text.begin(), text.end()), {}).samples),
+  EXPECT_THAT(std::get<std::vector<float>>(decode_image(ByteVector(text.begin(), text.end()), {}).samples),
               ElementsAre(0, 0, 0, 0, 2, 2, 2, 0.5, 2, 2, 2, 0.5));
 }
 
-std::vector<Bytes> one_file_of_each_format() {
+std::vector<ByteVector> one_file_of_each_format() {
   const Bitmap bitmap{8, 4, noise(8 * 4 * 4)};
-  std::vector<Bytes> files{kRunLengthTga, radiance_hdr()};
+  std::vector<ByteVector> files{kRunLengthTga, radiance_hdr()};
   for (const auto format : {ImageFormat::png, ImageFormat::jpeg, ImageFormat::webp, ImageFormat::exr}) {
     files.push_back(encode(bitmap, format));
   }
@@ -122,12 +123,12 @@ std::vector<Bytes> one_file_of_each_format() {
 }
 
 TEST(Decode, ATruncatedFileIsAnErrorUnlessEveryPixelIsThere) {
-  for (const Bytes& file : one_file_of_each_format()) {
+  for (const ByteVector& file : one_file_of_each_format()) {
     const Bitmap whole = decode_image(file, {});
     std::size_t refused = 0;
     for (std::size_t size = 0; size < file.size(); ++size) {
       try {
-        EXPECT_TRUE(decode_image(Bytes(file.data(), file.data() + size), {}).samples == whole.samples)
+        EXPECT_TRUE(decode_image(ByteVector(file.data(), file.data() + size), {}).samples == whole.samples)
             << size << " of " << file.size();
       } catch (const Error&) {
         ++refused;
@@ -138,16 +139,16 @@ TEST(Decode, ATruncatedFileIsAnErrorUnlessEveryPixelIsThere) {
 }
 
 TEST(Decode, EveryFormatHonoursThePixelLimit) {
-  for (const Bytes& file : one_file_of_each_format()) {
+  for (const ByteVector& file : one_file_of_each_format()) {
     EXPECT_THAT([&] { decode_image(file, {.pixels = 3}); }, ThrowsMessage<Error>(HasSubstr("limit of 3 pixels")));
     EXPECT_THROW(read_image_header(file, {.pixels = 3}), Error);
   }
 }
 
 TEST(Decode, NamesWhatItCannotRead) {
-  EXPECT_THAT([] { decode_image(Bytes{'G', 'I', 'F', '8', '9'}, {}); }, ThrowsMessage<Error>(HasSubstr("GIF")));
-  EXPECT_THAT([] { decode_image(Bytes(99, 'x'), {}); }, ThrowsMessage<Error>(HasSubstr("not a PNG")));
-  Bytes damaged = encode(Bitmap{8, 8, noise(256)}, ImageFormat::png);
+  EXPECT_THAT([] { decode_image(ByteVector{'G', 'I', 'F', '8', '9'}, {}); }, ThrowsMessage<Error>(HasSubstr("GIF")));
+  EXPECT_THAT([] { decode_image(ByteVector(99, 'x'), {}); }, ThrowsMessage<Error>(HasSubstr("not a PNG")));
+  ByteVector damaged = encode(Bitmap{8, 8, noise(256)}, ImageFormat::png);
   damaged[damaged.size() / 2] ^= 1;
   EXPECT_THAT([&] { decode_image(damaged, {}); }, ThrowsMessage<Error>(HasSubstr("the PNG is damaged")));
 }

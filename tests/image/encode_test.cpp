@@ -14,7 +14,7 @@
 namespace sheer::io {
 namespace {
 
-using Bytes = std::vector<std::uint8_t>;
+using ByteVector = std::vector<std::uint8_t>;
 using Words = std::vector<std::uint16_t>;
 using testing::ElementsAre;
 using testing::HasSubstr;
@@ -26,8 +26,8 @@ Image flat(PremulRgba color, ColorSpace space = ColorSpace::linear) {
   return image;
 }
 
-Bytes saved(const Image& image, ImageFormat format = ImageFormat::png) {
-  return std::get<Bytes>(decode_image(encode_image(image, format), {}).samples);
+ByteVector saved(const Image& image, ImageFormat format = ImageFormat::png) {
+  return std::get<ByteVector>(decode_image(encode_image(image, format), {}).samples);
 }
 
 /// Runs of every length between stretches of noise of every strength.
@@ -46,7 +46,7 @@ Bitmap mixed_bitmap(int width, int height) {
 
 template <class Sample>
 void expect_libspng_reads_back(const Bitmap& bitmap) {
-  const Bytes file = encode(bitmap, ImageFormat::png, {.bit_depth = 8 * sizeof(Sample)});
+  const ByteVector file = encode(bitmap, ImageFormat::png, {.bit_depth = 8 * sizeof(Sample)});
   std::vector<Sample> read(4 * bitmap.width * bitmap.height);
   spng_ctx* context = spng_ctx_new(0);
   spng_set_png_buffer(context, file.data(), file.size());
@@ -96,7 +96,7 @@ TEST(Save, TheCurveIsRoundedToNearestOnEveryTarget) {
   for (int x = 0; x < ramp.width(); ++x) ramp.at(x, 0) = {0.7F * std::pow(x / 20010.0F, 2.0F), 0, 0, 0.7F};
   const Words first = std::get<Words>(to_pixels(ramp, 16).samples);
   test::on_each_target([&] {
-    const Bytes narrow = std::get<Bytes>(to_pixels(ramp, 8).samples);
+    const ByteVector narrow = std::get<ByteVector>(to_pixels(ramp, 8).samples);
     const Words wide = std::get<Words>(to_pixels(ramp, 16).samples);
     EXPECT_TRUE(wide == first);
     for (int x = 0; x < ramp.width(); ++x) {
@@ -109,12 +109,12 @@ TEST(Save, TheCurveIsRoundedToNearestOnEveryTarget) {
 }
 
 TEST(Save, VisiblePixelsSurviveLoadingInEitherSpace) {
-  Bytes samples;
+  ByteVector samples;
   for (int i = 256; i < 65536; ++i) {
     for (const int value : {i % 256, 0, 255, i / 256}) samples.push_back(value);
   }
   for (const ColorSpace space : {ColorSpace::linear, ColorSpace::srgb}) {
-    EXPECT_TRUE(std::get<Bytes>(to_pixels(to_image({256, 255, samples}, space)).samples) == samples);
+    EXPECT_TRUE(std::get<ByteVector>(to_pixels(to_image({256, 255, samples}, space)).samples) == samples);
   }
 }
 
@@ -123,28 +123,28 @@ TEST(Save, LibspngReadsThePngBack) {
     expect_libspng_reads_back<std::uint8_t>(mixed_bitmap<std::uint8_t>(width, height));
     expect_libspng_reads_back<std::uint16_t>(mixed_bitmap<std::uint16_t>(width, height));
   }
-  expect_libspng_reads_back<std::uint8_t>({300, 300, Bytes(4 * 300 * 300)});
+  expect_libspng_reads_back<std::uint8_t>({300, 300, ByteVector(4 * 300 * 300)});
 }
 
 TEST(Save, SixteenBitPixelsStaySoInAPngUnlessTold) {
   const Bitmap wide{1, 1, Words{1000, 2000, 3000, 4000}};
   EXPECT_TRUE(decode_image(encode(wide, ImageFormat::png), {}).samples == wide.samples);
-  for (const Bytes& file : {encode(wide, ImageFormat::png, {.bit_depth = 8}), encode(wide, ImageFormat::webp)}) {
-    EXPECT_THAT(std::get<Bytes>(decode_image(file, {}).samples), ElementsAre(4, 8, 12, 16));
+  for (const ByteVector& file : {encode(wide, ImageFormat::png, {.bit_depth = 8}), encode(wide, ImageFormat::webp)}) {
+    EXPECT_THAT(std::get<ByteVector>(decode_image(file, {}).samples), ElementsAre(4, 8, 12, 16));
   }
 }
 
 TEST(Save, TheBytesDoNotDependOnTheThreads) {
   const Image image = image_from_bitmap(mixed_bitmap<std::uint8_t>(400, 300), ColorSpace::linear);
-  Bytes one, five;
+  ByteVector one, five;
   with_threads(1, [&] { one = encode_image(image, ImageFormat::png); });
   with_threads(5, [&] { five = encode_image(image, ImageFormat::png); });
   EXPECT_TRUE(one == five);
 }
 
 TEST(Save, WebpIsLosslessEvenUnderClearTexels) {
-  const Bytes samples{10, 20, 30, 0, 40, 50, 60, 70};
-  EXPECT_EQ(std::get<Bytes>(decode_image(encode(Bitmap{2, 1, samples}, ImageFormat::webp), {}).samples), samples);
+  const ByteVector samples{10, 20, 30, 0, 40, 50, 60, 70};
+  EXPECT_EQ(std::get<ByteVector>(decode_image(encode(Bitmap{2, 1, samples}, ImageFormat::webp), {}).samples), samples);
 }
 
 TEST(Save, RefusesWhatAFormatCannotHold) {
@@ -152,7 +152,7 @@ TEST(Save, RefusesWhatAFormatCannotHold) {
   EXPECT_THAT([] { save_image(flat({}), "a.gif"); }, ThrowsMessage<Error>(HasSubstr("a.gif: the name must end in")));
   EXPECT_THAT([] { save_image(flat({}), "a.jpg", {16}); }, ThrowsMessage<Error>(HasSubstr("a.jpg: JPEG holds only 8")));
   EXPECT_THAT([] { save_image(Image(), "a.png"); }, ThrowsMessage<Error>(HasSubstr("0x0")));
-  EXPECT_THAT([] { to_image({2, 2, Bytes(15)}); }, ThrowsMessage<Error>(HasSubstr("15 samples")));
+  EXPECT_THAT([] { to_image({2, 2, ByteVector(15)}); }, ThrowsMessage<Error>(HasSubstr("15 samples")));
 }
 
 }  // namespace

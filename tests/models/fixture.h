@@ -14,6 +14,8 @@
 
 namespace sheer::test {
 
+inline const std::vector<glm::dvec3> kTriangle{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}};
+
 template <class Number>
 std::string bytes_of(const std::vector<Number>& numbers) {
   return {reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(Number)};

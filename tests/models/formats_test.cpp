@@ -12,7 +12,6 @@ namespace {
 using Texels = std::vector<std::uint8_t>;
 using Formats = ModelTest;
 
-const std::vector<glm::dvec3> kTriangle{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}};
 const std::string kObj = "mtllib m.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0.25\nusemtl m\nf 1/1 2/1 3/1";
 const std::string kTextStl =
     "solid t\nfacet normal 0 0 0\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid "

@@ -18,8 +18,6 @@ using GltfData = ModelTest;
 using GltfMaterials = ModelTest;
 using GltfRefusals = ModelTest;
 
-const std::vector<glm::dvec3> kTriangle{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}};
-
 /// A triangle whose base colour is the image with those keys.
 std::string textured(const std::string& image, const std::string& texture = "'source':0") {
   return one_mesh("", ",'material':0") + ",'materials':[{'pbrMetallicRoughness':{'baseColorTexture':{'index':0}}}]," +

@@ -140,7 +140,8 @@ class Transmittance {
   HWY_INLINE float dim_faintly(const Bits& samples, float absorbs) {
     const GradeTag d;
     if (!graded_) begin_grades();
-    const Column loss = hn::Set(d, static_cast<std::int16_t>(-static_cast<int>(absorbs * 32768 + 0.5F)));
+    const int steps = (static_cast<int>(absorbs * 65536) + 1) / 2;  // of 1/32768, rounded
+    const Column loss = hn::Set(d, static_cast<std::int16_t>(-steps));
     Ints sum = hn::Zero(IntTag()), other_sum = hn::Zero(IntTag());
     for (int p = 0; p < kParts; ++p) {
       Column rows = hn::BitCast(d, samples.parts[p]);

@@ -111,7 +111,8 @@ class Walk {
     }
     for (int i = 0; i < batch.count; ++i) {
       const std::uint32_t part = batch.parts[i];
-      const auto whole = static_cast<float>(static_cast<int>(part) / Batch::kSize);
+      const int is_whole = static_cast<int>(part) / Batch::kSize;  // 0 or 1, with no branch
+      const auto whole = static_cast<float>(is_whole);
       glm::vec3 weights;
       for (int c = 0; c < kChannels; ++c) weights[c] = channels_[c].pass(whole, shares[c][part], batch.absorbs[c][i]);
       // The last fragment takes what is left, so that the weights add up and an opaque pixel has alpha 1.

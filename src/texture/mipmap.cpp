@@ -20,7 +20,7 @@ constexpr std::size_t kMostCopiedTexels = std::size_t{256} * 256;
 // No texture that curves more than this is any cheaper to sample.
 constexpr float kSharp = 0.25F;
 
-std::size_t texel_count(const Source& source) { return static_cast<std::size_t>(source.width) * source.height; }
+std::size_t texels_in(const Source& source) { return static_cast<std::size_t>(source.width) * source.height; }
 
 glm::vec3 decode(glm::vec3 color, Encoding encoding) {
   if (encoding != Encoding::linear) return color;
@@ -55,8 +55,7 @@ float range_of(const Source& source) {
   constexpr float kBrightest = 16;
   const auto* samples = std::get_if<const float*>(&source.samples);
   float range = 1;
-  for (std::size_t i = 0; samples != nullptr && i < 4 * texel_count(source); ++i)
-    range = std::max(range, (*samples)[i]);
+  for (std::size_t i = 0; samples != nullptr && i < 4 * texels_in(source); ++i) range = std::max(range, (*samples)[i]);
   return std::min(range, kBrightest);
 }
 
@@ -86,14 +85,14 @@ Source source_of(const Image& image) {
 Mipmap::Mipmap(const Source& whole_source, const Recipe& recipe) : recipe_(recipe) {
   Source source = whole_source;
   if (source.width <= 0 || source.height <= 0) fail("a texture cannot be {}x{}", source.width, source.height);
-  const auto one = std::visit([&](const auto* samples) { return find_one_color(samples, texel_count(source), recipe); },
+  const auto one = std::visit([&](const auto* samples) { return find_one_color(samples, texels_in(source), recipe); },
                               source.samples);
   one_color_ = one.has_value();
   if (one && one->one_alpha) source.width = source.height = 1;
-  constant_ = texel_count(source) == 1;
+  constant_ = texels_in(source) == 1;
   color_range_ = range_of(source);
   const auto* bytes = std::get_if<const std::uint8_t*>(&source.samples);
-  if (bytes != nullptr && !one && !recipe.premultiplied && texel_count(source) > kMostCopiedTexels) borrowed_ = *bytes;
+  if (bytes != nullptr && !one && !recipe.premultiplied && texels_in(source) > kMostCopiedTexels) borrowed_ = *bytes;
   lay_out(source);
 
   const auto store_of = [&](const Level& level) {
@@ -135,8 +134,7 @@ void Mipmap::lay_out(const Source& source) {
   const std::size_t padding = levels_.front().stride + 16;
   total += padding;
   // The sampler's byte offsets and rounding go no further.
-  if (std::max(total, texel_count(source)) >= std::size_t{1} << 30 ||
-      std::max(source.width, source.height) >= 1 << 21) {
+  if (std::max(total, texels_in(source)) >= std::size_t{1} << 30 || std::max(source.width, source.height) >= 1 << 21) {
     fail("a texture of {}x{} is too large to filter", source.width, source.height);
   }
   stored_.reset(static_cast<std::uint16_t*>(std::malloc(total * channels() * sizeof(std::uint16_t))));

@@ -40,7 +40,7 @@ inline scene::Geometry band(float left, float right, float left_distance, float 
   });
 }
 
-inline scene::Geometry pane(float distance) { return band(-100, 100, distance, distance); }
+inline scene::Geometry wide_pane(float distance) { return band(-100, 100, distance, distance); }
 
 /// In the worst channel, in 255ths.
 inline float difference(PremulRgba a, PremulRgba b) {

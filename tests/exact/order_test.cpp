@@ -35,8 +35,8 @@ scene::View tangle(unsigned seed, float alpha) {
 TEST(Order, TwoQuadsInOneMeshBlendByDepthInEitherIndexOrder) {
   for (const bool near_first : {true, false}) {
     scene::Geometry both;
-    append(both, pane(near_first ? 1 : 2), near_first ? glm::vec4(1, 0, 0, 0.9) : glm::vec4(0, 1, 0, 0.9));
-    append(both, pane(near_first ? 2 : 1), near_first ? glm::vec4(0, 1, 0, 0.9) : glm::vec4(1, 0, 0, 0.9));
+    append(both, wide_pane(near_first ? 1 : 2), near_first ? glm::vec4(1, 0, 0, 0.9) : glm::vec4(0, 1, 0, 0.9));
+    append(both, wide_pane(near_first ? 2 : 1), near_first ? glm::vec4(0, 1, 0, 0.9) : glm::vec4(1, 0, 0, 0.9));
     scene::View view = pixel_view(20, 20);
     add(view, both, blended());
     on_each_target([&] { EXPECT_LT(worst_difference(draw(view), {0.9F, 0.09F, 0, 0.99F}), kRounding); });
@@ -121,7 +121,7 @@ TEST(Coplanar, SurfacesTwoMillimetresApartAtAHundredMetresKeepTheirOrder) {
 
 TEST(Layers, ThereIsNoCapOnThem) {
   scene::Geometry panes;
-  for (int i = 0; i < 1500; ++i) append(panes, pane(1 + i * 7 % 1500), {i * 7 % 1500 < 500, 0, 0, 0.001});
+  for (int i = 0; i < 1500; ++i) append(panes, wide_pane(1 + i * 7 % 1500), {i * 7 % 1500 < 500, 0, 0, 0.001});
   scene::View view = pixel_view(4, 4);
   add(view, panes, blended());
   const float nearest_500 = 1 - std::pow(0.999F, 500), all = 1 - std::pow(0.999F, 1500);
@@ -196,7 +196,7 @@ TEST(Tint, MultiplyingPanesFilterEachChannelOverTheirPartOfThePixel) {
                                         {}};
   filter.passes[0].cull = scene::Cull::off;
   scene::View view = pixel_view(4, 1);
-  add(view, pane(1), filter);
+  add(view, wide_pane(1), filter);
   add(view, band(-9, 1.5F, 2, 2), filter);
   on_each_target([&] {
     const Image image = draw(view, Method::fast, {1, 1, 1, 1});

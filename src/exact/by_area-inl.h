@@ -8,7 +8,7 @@
 
 #include "exact/contest.h"
 #include "exact/pixel_sum-inl.h"
-#include "raster/area.h"
+#include "raster/area-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
@@ -64,7 +64,7 @@ class ByArea {
         is_contested(at + 1, first) || is_contested(at + 1, second)) {
       return false;
     }
-    const float behind = raster::area_in_pixel(lead_over(tile_, pixel_, second, first));
+    const float behind = area_in_pixel(lead_over(tile_, pixel_, second, first));
     const float of_first = 1 - behind * (1 - transmits(second)), of_second = 1 - (1 - behind) * (1 - transmits(first));
     if (of_first > 0) sum_.add(first, grey(scale_ * of_first), open_);
     if (of_second > 0) sum_.add(second, grey(scale_ * of_second), open_);
@@ -83,7 +83,7 @@ class ByArea {
     covered_ = covered_ | samples;
     // The last part takes what is left, which includes any slivers that were too thin to get a sample.
     const float own =
-        raster::area_in_pixel(tile_.triangles[fragment.triangle], kPixels.left[pixel_], kPixels.top[pixel_]);
+        area_in_pixel(tile_.triangles[fragment.triangle], kPixels.left[pixel_], kPixels.top[pixel_]);
     const float area = is_full(covered_) ? uncovered_ : std::min(own, uncovered_);
     sum_.add(fragment, grey(scale_ * area), samples);
     uncovered_ -= area;

@@ -35,7 +35,8 @@ HWY_INLINE Bits points_inside(const TileTriangle& triangle, float offset_x, floa
 
 /// The pixels that overlap a box, and those on whose top or left border it ends.
 HWY_INLINE Bits pixels_of_box(float left, float top, float right, float bottom) {
-  const auto whole = [](float value) { return static_cast<int>(std::min(std::max(value, 0.0F), 16.0F)); };
+  // Held to the tile as integers, where that takes no branch.
+  const auto whole = [](float value) { return std::min(std::max(static_cast<int>(value), 0), 16); };
   return rectangle(whole(left), whole(top), whole(right + 1), whole(bottom + 1));
 }
 

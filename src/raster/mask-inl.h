@@ -101,12 +101,16 @@ HWY_INLINE int count(const Bits& bits) {
 
 /// The points in columns [left, right) of rows [top, bottom). The bounds are in [0, 16].
 HWY_INLINE Bits rectangle(int left, int top, int right, int bottom) {
-  const hn::RebindToSigned<RowTag> d;
+  // From place 16 - n, these are the rows from n on.
+  alignas(64) static constexpr auto kStep = [] {
+    std::array<std::uint16_t, 32> step{};
+    std::fill(step.begin() + 16, step.end(), 0xffff);
+    return step;
+  }();
   Bits bits = in_every_row(static_cast<std::uint16_t>(((1U << right) - 1) & (0xffffU << left)));
   for (int p = 0; p < kParts; ++p) {
-    const auto rows = hn::BitCast(d, hn::Load(RowTag(), &kRowNumbers[p * kRowsPerPart]));
-    const auto inside = hn::AndNot(hn::Lt(rows, hn::Set(d, top)), hn::Lt(rows, hn::Set(d, bottom)));
-    bits.parts[p] = hn::IfThenElseZero(hn::RebindMask(RowTag(), inside), bits.parts[p]);
+    const std::uint16_t* rows = &kStep[16 + p * kRowsPerPart];
+    bits.parts[p] &= hn::AndNot(hn::LoadU(RowTag(), rows - bottom), hn::LoadU(RowTag(), rows - top));
   }
   return bits;
 }

@@ -82,8 +82,7 @@ class ByArea {
     }
     covered_ = covered_ | samples;
     // The last part takes what is left, which includes any slivers that were too thin to get a sample.
-    const float own =
-        area_in_pixel(tile_.triangles[fragment.triangle], kPixels.left[pixel_], kPixels.top[pixel_]);
+    const float own = area_in_pixel(tile_.triangles[fragment.triangle], kPixels.left[pixel_], kPixels.top[pixel_]);
     const float area = is_full(covered_) ? uncovered_ : std::min(own, uncovered_);
     sum_.add(fragment, grey(scale_ * area), samples);
     uncovered_ -= area;

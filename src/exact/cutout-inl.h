@@ -249,7 +249,7 @@ class CutoutTest {
   /// give the very sample at which it crosses the cutoff. Otherwise a tap speaks for its eight samples.
   HWY_NOINLINE Bits test_alpha(int i) const {
     const bool magnified = std::max(std::abs(u_.dx[i]), std::abs(v_.dx[i])) < 1;
-    PerRow counts;
+    PerRow<FloatTag> counts;
     Bits first_passes;
     for (int p = 0; p < kParts; ++p) {
       Ints passes[2];
@@ -265,7 +265,7 @@ class CutoutTest {
           count = hn::IfThenElse(level, splat(16), crossing + splat(0.5F));
           passes_at_start = hn::Or(hn::Gt(left, right), hn::And(level, left_passes));
         }
-        counts.halves[2 * p + half] = count;
+        counts.vectors[2 * p + half] = count;
         passes[half] = hn::BitCast(IntTag(), hn::VecFromMask(FloatTag(), passes_at_start));
       }
       first_passes.parts[p] = hn::OddEven(hn::BitCast(RowTag(), passes[1]), hn::BitCast(RowTag(), passes[0]));

@@ -63,7 +63,7 @@ HWY_INLINE std::optional<Pairing> find_pairing(const raster::Binner& binner, con
 /// The first one's edge 0 is the one they share.
 HWY_INLINE Fragment separate_pair(const Tile& tile, int pixel, Fragment& fragment) {
   const Bits side = samples_inside(raster::HalfPlane(tile.triangles[fragment.triangle].edges[0]),
-                                   splat(kPixels.left[pixel]), splat(kPixels.top[pixel]));
+                                   wide(kPixels.left[pixel]), wide(kPixels.top[pixel]));
   fragment.outline = Outline::other;
   Fragment second = fragment;
   ++second.triangle;

@@ -30,7 +30,7 @@ class Transmittance {
 
   float at(int column, int row) const {
     if (!graded_) return has(to_mask(open_), column, row) ? scale_ : 0;
-    return scale_ * grades_[16 * column + row] * (1 / kFull);
+    return scale_ * grades_[start_of(column) + row] * (1 / kFull);
   }
 
   /// Each of some parts in turn takes what it `absorbs`, from 0 to 1, from its samples. `shares` gets how much of the
@@ -63,6 +63,9 @@ class Transmittance {
   static constexpr float kFull = 32767;
   static constexpr float kLeastStrong = 1.0F / 16;
 
+  // Each column of the left half is followed by its like in the right half, so that AVX-512 holds both in a vector.
+  static constexpr int start_of(int column) { return 32 * (column % 8) + 16 * (column / 8); }
+
   HWY_INLINE float block(const Bits& samples) {
     const int blocked = count(samples & open_);
     open_ = without(open_, samples);
@@ -92,10 +95,65 @@ class Transmittance {
       std::int16_t* const grades = grades_ + p * kRowsPerPart;
 #pragma GCC unroll 16
       for (int column = 15; column >= 0; --column, rows += rows)
-        hn::Store(hn::And(hn::BroadcastSignBit(rows), hn::Set(GradeTag(), 32767)), GradeTag(), grades + 16 * column);
+        hn::Store(hn::And(hn::BroadcastSignBit(rows), hn::Set(GradeTag(), 32767)), GradeTag(),
+                  grades + start_of(column));
     }
     graded_ = true;
   }
+
+  template <class Tag, class Columns>
+  HWY_INLINE static hn::Vec<Tag> mean_sum_of_two(Tag d, const Columns& columns) {
+    const auto two = [&](int c) HWY_ATTR { return hn::BitCast(d, columns[c] + columns[c + 1]); };
+    return hn::AverageRound(hn::AverageRound(two(0), two(2)), hn::AverageRound(two(4), two(6)));
+  }
+
+  using RowMeans = Rows[2 * kParts];  // in either half
+
+  // Multiplies the grades of each part's samples, and gives the mean of each row after each.
+#if HWY_TARGET == HWY_AVX3
+  HWY_INLINE void multiply(std::span<const Mask> parts, const std::int16_t* transmits, RowMeans* sums_of_two) {
+    const hn::Full512<std::int16_t> d;
+    const hn::Full512<std::uint16_t> both_halves;
+    hn::Vec512<std::int16_t> columns[8];
+#pragma GCC unroll 8
+    for (int c = 0; c < 8; ++c) columns[c] = hn::Load(d, grades_ + start_of(c));
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const Rows rows = load(parts[i]).parts[0];
+      const auto inside = hn::BitCast(d, hn::Combine(both_halves, hn::ShiftRight<8>(rows), rows));
+      const auto factor = hn::Set(d, transmits[i]);
+#pragma GCC unroll 8
+      for (int c = 0; c < 8; ++c) {
+        const auto dimmed = hn::MulFixedPoint15(columns[c], factor);
+        columns[c] = hn::IfThenElse(hn::TestBit(inside, hn::Set(d, 1 << c)), dimmed, columns[c]);
+      }
+      const auto means = mean_sum_of_two(both_halves, columns);
+      sums_of_two[i][0] = hn::LowerHalf(means), sums_of_two[i][1] = hn::UpperHalf(RowTag(), means);
+    }
+#pragma GCC unroll 8
+    for (int c = 0; c < 8; ++c) hn::Store(columns[c], d, grades_ + start_of(c));
+  }
+#else
+  HWY_INLINE void multiply(std::span<const Mask> parts, const std::int16_t* transmits, RowMeans* sums_of_two) {
+    const GradeTag d;
+    for (int quarter = 0; quarter < 2 * kParts; ++quarter) {
+      const int half = quarter % 2, first_row = quarter / 2 * kRowsPerPart;
+      std::int16_t* const grades = grades_ + start_of(8 * half) + first_row;
+      Column columns[8];
+#pragma GCC unroll 8
+      for (int c = 0; c < 8; ++c) columns[c] = hn::Load(d, grades + start_of(c));
+      for (std::size_t i = 0; i < parts.size(); ++i) {
+        const Column factor = hn::Set(d, transmits[i]);
+        Signs inside = half_of(hn::Load(RowTag(), &parts[i].rows[first_row]), half);
+#pragma GCC unroll 8
+        for (int c = 7; c >= 0; --c, inside += inside)
+          columns[c] = choose(inside, hn::MulFixedPoint15(columns[c], factor), columns[c]);
+        sums_of_two[i][quarter] = mean_sum_of_two(RowTag(), columns);
+      }
+#pragma GCC unroll 8
+      for (int c = 0; c < 8; ++c) hn::Store(columns[c], d, grades + start_of(c));
+    }
+  }
+#endif
 
   // A share follows from the mean of what is left, which takes half the work of adding it up. That mean is good to a
   // grade or two, which a faint layer would magnify.
@@ -105,25 +163,8 @@ class Transmittance {
     for (std::size_t i = 0; i < parts.size(); ++i)
       transmits[i] = static_cast<std::int16_t>(32768.5F - 32768 * absorbs[i]);
     if (!graded_) begin_grades();
-    Rows sums_of_two[kMostParts][2 * kParts];  // each row's mean, in either half
-    for (int quarter = 0; quarter < 2 * kParts; ++quarter) {
-      const int half = quarter % 2, first_row = quarter / 2 * kRowsPerPart;
-      std::int16_t* const grades = grades_ + 16 * 8 * half + first_row;
-      Column columns[8];
-#pragma GCC unroll 8
-      for (int c = 0; c < 8; ++c) columns[c] = hn::Load(d, grades + 16 * c);
-      for (std::size_t i = 0; i < parts.size(); ++i) {
-        const Column factor = hn::Set(d, transmits[i]);
-        Signs inside = half_of(hn::Load(RowTag(), &parts[i].rows[first_row]), half);
-#pragma GCC unroll 8
-        for (int c = 7; c >= 0; --c, inside += inside)
-          columns[c] = choose(inside, hn::MulFixedPoint15(columns[c], factor), columns[c]);
-        const auto two = [&](int c) HWY_ATTR { return hn::BitCast(RowTag(), columns[c] + columns[c + 1]); };
-        sums_of_two[i][quarter] = hn::AverageRound(hn::AverageRound(two(0), two(2)), hn::AverageRound(two(4), two(6)));
-      }
-#pragma GCC unroll 8
-      for (int c = 0; c < 8; ++c) hn::Store(columns[c], d, grades + 16 * c);
-    }
+    alignas(64) RowMeans sums_of_two[kMostParts];
+    multiply(parts, transmits.data(), sums_of_two);
     float before = share_;
     for (std::size_t i = 0; i < parts.size(); ++i) {
       Ints sum = hn::Zero(IntTag()), other_sum = hn::Zero(IntTag());
@@ -146,11 +187,11 @@ class Transmittance {
     for (int p = 0; p < kParts; ++p) {
       Column rows = hn::BitCast(d, samples.parts[p]);
       std::int16_t* const grades = grades_ + p * kRowsPerPart;
-#pragma GCC unroll 4
+#pragma GCC unroll 16
       for (int column = 15; column >= 0; --column, rows += rows) {
-        const Column grade = hn::Load(d, grades + 16 * column), inside = hn::BroadcastSignBit(rows);
+        const Column grade = hn::Load(d, grades + start_of(column)), inside = hn::BroadcastSignBit(rows);
         sum = hn::ReorderWidenMulAccumulate(IntTag(), grade, inside, sum, other_sum);
-        hn::Store(grade + hn::MulFixedPoint15(grade, hn::And(inside, loss)), d, grades + 16 * column);
+        hn::Store(grade + hn::MulFixedPoint15(grade, hn::And(inside, loss)), d, grades + start_of(column));
       }
     }
     return total(sum + other_sum) * (-1 / (kFull * raster::kSamples));

@@ -18,15 +18,15 @@ namespace sheer::raster::HWY_NAMESPACE {
 /// A point is inside if an odd number of edges cross its row to its right. A shared edge is the same term for both of
 /// its triangles, which is what makes a mesh watertight.
 HWY_INLINE Bits points_inside(const TileTriangle& triangle, float offset_x, float offset_y) {
-  const PerRow rows = row_numbers();
+  const PerRow<WideTag> rows = row_numbers();
   Bits inside = no_bits();
   for (const Edge& edge : triangle.edges) {
-    PerRow counts;
-    for (int i = 0; i < 2 * kParts; ++i) {
-      const Floats y = rows.halves[i] + splat(offset_y);
-      const Floats x = hn::MulAdd(y - splat(edge.y), splat(edge.dx_dy), splat(edge.x - offset_x));
-      const auto crosses = hn::And(hn::Ge(y, splat(edge.top)), hn::Lt(y, splat(edge.bottom)));
-      counts.halves[i] = hn::IfThenElseZero(crosses, hn::Ceil(x));
+    PerRow<WideTag> counts;
+    for (int i = 0; i < PerRow<WideTag>::kVectors; ++i) {
+      const Wide y = rows.vectors[i] + wide(offset_y);
+      const Wide x = hn::MulAdd(y - wide(edge.y), wide(edge.dx_dy), wide(edge.x - offset_x));
+      const auto crosses = hn::And(hn::Ge(y, wide(edge.top)), hn::Lt(y, wide(edge.bottom)));
+      counts.vectors[i] = hn::IfThenElseZero(crosses, hn::Ceil(x));
     }
     inside = inside ^ first_columns(counts);
   }
@@ -47,7 +47,7 @@ HWY_INLINE Bits pixels_of_bounds(const TileTriangle& t) { return pixels_of_box(t
 HWY_INLINE Bits pixels_before(const Edge& edge, float side) {
   constexpr float kMargin = 0.5F + 1.0F / 1024;
   const float reach = kMargin * (1 + std::abs(edge.dx_dy));
-  return first_columns(splat(edge.x + (0.5F - edge.y) * edge.dx_dy + side * reach), splat(edge.dx_dy));
+  return first_columns(wide(edge.x + (0.5F - edge.y) * edge.dx_dy + side * reach), wide(edge.dx_dy));
 }
 
 /// The pixels that one of the triangle's edges may pass through.
@@ -77,17 +77,16 @@ HWY_INLINE Bits pixels_touched(const TileTriangle& triangle) {
 }
 
 /// x and y are the pixel's top left corner, in every lane.
-HWY_INLINE Bits samples_inside(const HalfPlane& half, Floats x, Floats y) {
-  const Floats start =
-      hn::MulAdd(x, splat(half.count.dx), hn::MulAdd(y, splat(half.count.dy), splat(half.count.origin)));
-  return first_columns(start, splat(half.count_per_row)) ^ in_every_row(half.flip);
+HWY_INLINE Bits samples_inside(const HalfPlane& half, Wide x, Wide y) {
+  const Wide start = hn::MulAdd(x, wide(half.count.dx), hn::MulAdd(y, wide(half.count.dy), wide(half.count.origin)));
+  return first_columns(start, wide(half.count_per_row)) ^ in_every_row(half.flip);
 }
 
 /// `plane` is given from the pixel's top left corner.
 HWY_INLINE Bits samples_where_positive(const Plane& plane) {
   const float centre = plane.at(0.5F, 0.5F);
   if (2 * std::abs(centre) >= std::abs(plane.dx) + std::abs(plane.dy)) return centre > 0 ? all_bits() : no_bits();
-  return samples_inside(HalfPlane(plane), splat(0), splat(0));
+  return samples_inside(HalfPlane(plane), wide(0), wide(0));
 }
 
 /// What lies inside all of some edges, ready to give the samples of any of the tile's pixels.
@@ -97,9 +96,9 @@ struct SampledShape {
 
   /// Of the pixel with this top left corner.
   HWY_INLINE Bits samples(float left, float top) const {
-    Bits inside = samples_inside(sides[0], splat(left), splat(top));
+    Bits inside = samples_inside(sides[0], wide(left), wide(top));
 #pragma GCC unroll 4
-    for (int i = 1; i < kEdges; ++i) inside = inside & samples_inside(sides[i], splat(left), splat(top));
+    for (int i = 1; i < kEdges; ++i) inside = inside & samples_inside(sides[i], wide(left), wide(top));
     return inside;
   }
 };

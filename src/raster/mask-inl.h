@@ -30,7 +30,12 @@ inline constexpr int kLanes = hn::MaxLanes(FloatTag());
 inline constexpr int kRowsPerPart = 2 * kLanes;
 inline constexpr int kParts = 16 / kRowsPerPart;
 
+// A mask is 256 bits, but AVX-512 has room for a float for each of its rows.
+using WideTag = hn::CappedTag<float, 16>;
+using Wide = hn::Vec<WideTag>;
+
 HWY_INLINE Floats splat(float value) { return hn::Set(FloatTag(), value); }
+HWY_INLINE Wide wide(float value) { return hn::Set(WideTag(), value); }
 
 /// Bit i is lane i.
 template <class Tag>
@@ -115,23 +120,45 @@ HWY_INLINE Bits rectangle(int left, int top, int right, int bottom) {
   return bits;
 }
 
-/// One number for each of a mask's rows: the even rows of a part, then its odd ones.
+/// One number for each of a mask's rows: all in order, or else the even rows of a part and then its odd ones.
+template <class Tag>
 struct PerRow {
-  Floats halves[2 * kParts];
+  static constexpr int kVectors = 16 / hn::MaxLanes(Tag());
+  hn::Vec<Tag> vectors[kVectors];
 };
 
-HWY_INLINE PerRow row_numbers() {
-  alignas(32) static constexpr float kEven[8] = {0, 2, 4, 6, 8, 10, 12, 14};
-  PerRow numbers;
-  for (int p = 0; p < kParts; ++p) {
-    numbers.halves[2 * p] = hn::Load(FloatTag(), kEven + p * kLanes);
-    numbers.halves[2 * p + 1] = numbers.halves[2 * p] + splat(1);
-  }
+HWY_INLINE PerRow<WideTag> row_numbers() {
+  constexpr int kVectors = PerRow<WideTag>::kVectors, kEach = 16 / kVectors;
+  alignas(64) static constexpr auto kNumbers = [] {
+    std::array<float, 16> numbers{};
+    for (int i = 0; i < 16; ++i) {
+      const int vector = i / kEach, row = vector / 2 * 2 * kEach + 2 * (i % kEach) + vector % 2;
+      numbers[i] = static_cast<float>(kVectors == 1 ? i : row);
+    }
+    return numbers;
+  }();
+  PerRow<WideTag> numbers;
+  for (int i = 0; i < kVectors; ++i) numbers.vectors[i] = hn::Load(WideTag(), &kNumbers[i * kEach]);
   return numbers;
 }
 
+/// Held to [0, 16] and rounded, in the low bits.
+template <class Tag>
+HWY_INLINE auto whole_counts(Tag d, hn::Vec<Tag> counts) {
+  const auto held = hn::Min(hn::Max(counts, hn::Zero(d)), hn::Set(d, 16));
+  return hn::BitCast(hn::RebindToUnsigned<Tag>(), held + hn::Set(d, 0x1p23F));
+}
+
+#if HWY_TARGET == HWY_AVX3
+HWY_INLINE Bits first_columns(const PerRow<WideTag>& counts) {
+  // Here a shift by all 16 bits gives 0.
+  const Rows ones = hn::Set(RowTag(), 0xffff);
+  return {hn::Xor(ones << hn::TruncateTo(RowTag(), whole_counts(WideTag(), counts.vectors[0])), ones)};
+}
+#endif
+
 /// In each row, the first so many points, rounded to the nearest count.
-HWY_INLINE Bits first_columns(const PerRow& counts) {
+HWY_INLINE Bits first_columns(const PerRow<FloatTag>& counts) {
   // Bytes 0 and 2 of every four hold a count. Each is looked up for both bytes of its row; a negative index gives 0.
   alignas(16) static constexpr std::uint8_t kSpread[16] = {0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14};
   alignas(16) static constexpr std::uint8_t kLowBits[16] = {1,   3,   7,   15,  31,  63,  127, 255,
@@ -139,12 +166,9 @@ HWY_INLINE Bits first_columns(const PerRow& counts) {
   const ByteTag bytes;
   Bits bits;
   for (int p = 0; p < kParts; ++p) {
-    Ints whole[2];
-    for (int half = 0; half < 2; ++half) {
-      const Floats clamped = hn::Min(hn::Max(counts.halves[2 * p + half], splat(0)), splat(16));
-      whole[half] = hn::BitCast(IntTag(), clamped + splat(0x1p23F));  // leaves the integer in the low bits
-    }
-    const Bytes paired = hn::BitCast(bytes, hn::Or(whole[0], hn::ShiftLeft<16>(whole[1])));
+    const auto even = whole_counts(FloatTag(), counts.vectors[2 * p]);
+    const auto odd = whole_counts(FloatTag(), counts.vectors[2 * p + 1]);
+    const Bytes paired = hn::BitCast(bytes, hn::Or(even, hn::ShiftLeft<16>(odd)));
     const Bytes index =
         hn::TableLookupBytes(paired, hn::LoadDup128(bytes, kSpread)) - hn::BitCast(bytes, hn::Set(RowTag(), 0x0901));
     bits.parts[p] = hn::BitCast(RowTag(), hn::TableLookupBytesOr0(hn::LoadDup128(bytes, kLowBits), index));
@@ -153,9 +177,9 @@ HWY_INLINE Bits first_columns(const PerRow& counts) {
 }
 
 /// In row r, the first `start + r * step` points.
-HWY_INLINE Bits first_columns(Floats start, Floats step) {
-  PerRow counts = row_numbers();
-  for (Floats& half : counts.halves) half = hn::MulAdd(half, step, start);
+HWY_INLINE Bits first_columns(Wide start, Wide step) {
+  PerRow<WideTag> counts = row_numbers();
+  for (Wide& rows : counts.vectors) rows = hn::MulAdd(rows, step, start);
   return first_columns(counts);
 }
 

@@ -12,6 +12,7 @@
 #include "exact/stacking.h"
 #include "exact/tile.h"
 #include "raster/coverage-inl.h"
+#include "raster/outline-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
@@ -35,7 +36,7 @@ HWY_INLINE void for_each_border(const Frame& frame, const Tile& tile, const Patc
     }
     if (open_edges == 0) continue;
     raster::TileTriangle triangle;
-    frame.binner->set_up_outline(member.entry, tile.x, tile.y, triangle);
+    outline_in_lanes(member.corners, tile.x, tile.y, triangle);
     Bits borders = no_bits();
     if (shape == Shape::thin) {
       borders = pixels_touched(triangle);

@@ -13,6 +13,11 @@ inline auto tie_rank(const Tile& tile, const Fragment& fragment) {
   return std::tuple(!fragment.is_opaque(), triangle.draw, triangle.index);
 }
 
+/// Their order then changes nothing, as where the two sides of a bubble meet at its rim.
+inline bool look_alike(const Fragment& a, const Fragment& b) {
+  return a.paint == b.paint && a.finish == b.finish && a.finish != Finish::unshaded;
+}
+
 inline bool are_parallel(const raster::Plane& a, const raster::Plane& b, float tolerance) {
   return std::abs(a.dx - b.dx) + std::abs(a.dy - b.dy) < 16 * tolerance;
 }

@@ -12,6 +12,7 @@
 #include "exact/occlusion-inl.h"
 #include "exact/pair-inl.h"
 #include "exact/veil-inl.h"
+#include "raster/outline-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::exact::HWY_NAMESPACE {
@@ -93,7 +94,7 @@ class FragmentMaker {
 
   HWY_INLINE void add_triangle(const Patch& patch, const Member& member, const Bits& inner, const Bits& borders) {
     raster::TileTriangle& triangle = tile_.triangles.spare();
-    frame_.binner->set_up_outline(member.entry, tile_.x, tile_.y, triangle);
+    outline_in_lanes(member.corners, tile_.x, tile_.y, triangle);
     Bits wholes = is_empty(inner) ? no_bits() : inner & points_inside(triangle, 0.5F, 0.5F);
     Bits parts = is_empty(borders & pixels_of_bounds(triangle)) ? no_bits() : borders & pixels_touched(triangle);
     if (is_empty(wholes | parts)) return;
@@ -140,13 +141,13 @@ class FragmentMaker {
   HWY_INLINE bool add_pair(const Member& first, const Member& second, const Bits& inner, const Bits& borders) {
     if (!is_empty(inner) && !(has_open_edge(first) && has_open_edge(second))) return false;
     const raster::Binner& binner = *frame_.binner;
-    const std::optional<Pairing> pairing = find_pairing(binner, first, second);
+    const std::optional<Pairing> pairing = find_pairing(first, second);
     if (!pairing) return false;
     const auto kept = static_cast<std::uint32_t>(tile_.triangles.size());
     tile_.triangles.resize(kept + 2);
     raster::TileTriangle &a = tile_.triangles[kept], &b = tile_.triangles[kept + 1];
-    binner.set_up_outline(first.entry, tile_.x, tile_.y, a);
-    binner.set_up_outline(second.entry, tile_.x, tile_.y, b);
+    outline_in_lanes(first.corners, tile_.x, tile_.y, a);
+    outline_in_lanes(second.corners, tile_.x, tile_.y, b);
     const raster::Edge &side_a = a.edges[pairing->side[0]], &side_b = b.edges[pairing->side[1]];
     const raster::Edge &end_a = a.edges[pairing->end[0]], &end_b = b.edges[pairing->end[1]];
     const Bits box = pixels_of_box(std::min(a.left, b.left), std::min(a.top, b.top), std::max(a.right, b.right),

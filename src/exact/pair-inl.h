@@ -28,8 +28,7 @@ HWY_INLINE bool has_open_edge(const Member& member) {
 }
 
 /// Whether the two make a narrow convex quad, and how.
-HWY_INLINE std::optional<Pairing> find_pairing(const raster::Binner& binner, const Member& first,
-                                               const Member& second) {
+HWY_INLINE std::optional<Pairing> find_pairing(const Member& first, const Member& second) {
   constexpr auto kMostWidth = static_cast<std::int64_t>(2 * raster::kSubpixels);
   // Which edge of `member` it shares with `other`; 3 if none.
   const auto towards = [](const Member& member, const Member& other) {
@@ -41,11 +40,11 @@ HWY_INLINE std::optional<Pairing> find_pairing(const raster::Binner& binner, con
 
   // They share the diagonal from p to q. The other one runs from a, of the first, to b.
   static constexpr std::array<int, 5> kTurn{0, 1, 2, 0, 1};
-  const raster::Binner::Corners corners = binner.corners(first.entry);
+  const raster::Corners& corners = first.corners;
   using Point = glm::vec<2, std::int64_t>;
   const auto at = [](const raster::ScreenVertex* vertex) { return Point(vertex->x, vertex->y); };
   const Point p = at(corners[in_first]), q = at(corners[kTurn[in_first + 1]]), a = at(corners[kTurn[in_first + 2]]);
-  const Point b = at(binner.corners(second.entry)[kTurn[in_second + 2]]);
+  const Point b = at(second.corners[kTurn[in_second + 2]]);
   const auto cross = [](Point u, Point v) { return u.x * v.y - u.y * v.x; };
   const auto length = [](Point u) { return std::max(std::abs(u.x), std::abs(u.y)); };
   const bool convex =

@@ -12,7 +12,6 @@ void fetch_members(const Frame& frame, Tile& tile) {
   const raster::Binner& binner = *frame.binner;
   const std::span<const raster::BinEntry> entries = binner.entries(tile.x, tile.y);
   tile.members.resize(entries.size());
-  Member* member = tile.members.begin();
   constexpr std::size_t kAtOnce = 64;
   for (std::size_t first = 0; first < entries.size(); first += kAtOnce) {
     const auto some = entries.subspan(first, std::min(kAtOnce, entries.size() - first));
@@ -23,13 +22,16 @@ void fetch_members(const Frame& frame, Tile& tile) {
       __builtin_prefetch(&surface.links->triangles[index]);
       __builtin_prefetch(binner.shapes(entry.draw) + index);
     }
-    for (const raster::BinEntry entry : some) {
-      for (const raster::ScreenVertex* corner : binner.corners(entry)) __builtin_prefetch(corner);
+    const std::span<Member> members(tile.members.begin() + first, some.size());
+    for (std::size_t i = 0; i < some.size(); ++i) {
+      members[i].entry = some[i], members[i].corners = binner.corners(some[i]);
+      for (const raster::ScreenVertex* corner : members[i].corners) __builtin_prefetch(corner);
     }
-    for (const raster::BinEntry entry : some) {
-      const std::uint32_t index = binner.index(entry);
-      *member++ = {entry, binner.nearness_range(entry, tile.x, tile.y),
-                   frame.surfaces[entry.draw].links->triangles[index], index, binner.shapes(entry.draw)[index]};
+    for (Member& member : members) {
+      member.index = binner.index(member.entry);
+      member.range = raster::Binner::nearness_range(member.corners, tile.x, tile.y);
+      member.links = frame.surfaces[member.entry.draw].links->triangles[member.index];
+      member.shape = binner.shapes(member.entry.draw)[member.index];
     }
   }
 }

@@ -85,9 +85,12 @@ class Rasterizer {
     // Should a flat sheet overlap itself, its later triangles are on top.
     for (std::uint32_t i = patch.count; i-- > 0;) {
       raster::TileTriangle& triangle = tile_.triangles.spare();
-      triangle = frame_.binner->set_up(members_of(tile_, patch)[i].entry, tile_.x, tile_.y);
+      const Member& member = members_of(tile_, patch)[i];
+      outline_in_lanes(member.corners, tile_.x, tile_.y, triangle);
       const Bits whole = without(open, borders) & points_inside(triangle, 0.5F, 0.5F);
-      if (!is_empty(whole)) veil_.add_layer(keep_triangle(tile_, 0), frame_.surfaces[patch.draw], whole);
+      if (is_empty(whole)) continue;
+      frame_.binner->set_up_planes(member.entry, tile_.x, tile_.y, true, triangle);
+      veil_.add_layer(keep_triangle(tile_, 0), frame_.surfaces[patch.draw], whole);
     }
   }
 

@@ -50,6 +50,7 @@ struct Frame {
 /// A triangle of a tile, before it is set up.
 struct Member {
   raster::BinEntry entry;
+  raster::Corners corners;
   raster::NearnessRange range;  // within the tile
   Links::Triangle links;
   std::uint32_t index;

@@ -171,7 +171,8 @@ class Walk {
     const Bits samples = load(fragment.samples) & open_;
     for (std::size_t next = at + 1; next < order_.size() && order_[next].bound >= fragment.farthest; ++next) {
       --budget_;
-      if (!is_empty(samples & load(fragments_[order_[next].fragment].samples))) return settle_contests(at, next);
+      const Fragment& other = fragments_[order_[next].fragment];
+      if (!look_alike(fragment, other) && !is_empty(samples & load(other.samples))) return settle_contests(at, next);
     }
     return samples;
   }
@@ -184,6 +185,7 @@ class Walk {
     for (; next < order_.size() && order_[next].bound >= fragment.farthest && !is_empty(samples); ++next) {
       --budget_;
       const Fragment* other = &fragments_[order_[next].fragment];
+      if (look_alike(fragment, *other)) continue;
       if (is_empty(samples & load(other->samples)) || other->nearest < fragment.farthest) continue;
       if (other->outline == Outline::pair) {
         insert_after(next, separate(order_[next]));

@@ -113,7 +113,8 @@ class Collector {
     const float hidden_below = hidden_nearness();
     for (const raster::BinEntry entry : entries) {
       if (hidden_below > kFarPlane &&
-          pass_.binner.nearness_range(entry, pass_.tile_x, pass_.tile_y).nearest < hidden_below)
+          raster::Binner::nearness_range(pass_.binner.corners(entry), pass_.tile_x, pass_.tile_y).nearest <
+              hidden_below)
         continue;
       // Built in its place in the batch, where it stays only if it has fragments.
       new (&triangle()) TileTriangle(pass_.binner.set_up(entry, pass_.tile_x, pass_.tile_y));

@@ -32,6 +32,15 @@ struct NearnessRange {
   float nearest, farthest;
 };
 
+using Corners = std::array<const ScreenVertex*, 3>;
+
+inline std::int64_t doubled_area(const Corners& c) {
+  return std::int64_t{c[1]->x - c[0]->x} * (c[2]->y - c[0]->y) - std::int64_t{c[2]->x - c[0]->x} * (c[1]->y - c[0]->y);
+}
+
+/// The first step of `Binner::set_up`, for a triangle that may turn out not to show: only its edges and its bounds.
+void set_up_outline(const Corners& corners, int tile_x, int tile_y, TileTriangle& out);
+
 /// The front end: transforms, culls and clips a view's triangles, and lists them for each tile.
 /// It keeps its memory between frames, and nothing else.
 class Binner {
@@ -50,13 +59,9 @@ class Binner {
 
   TileTriangle set_up(BinEntry entry, int tile_x, int tile_y) const;
 
-  // The same in two steps, for a triangle that may turn out not to show.
-  /// Only its edges and its bounds.
-  void set_up_outline(BinEntry entry, int tile_x, int tile_y, TileTriangle& out) const;
-  /// All the rest. Unless `interpolated`, every point has the weights of vertex 0.
+  /// All but the outline. Unless `interpolated`, every point has the weights of vertex 0.
   void set_up_planes(BinEntry entry, int tile_x, int tile_y, bool interpolated, TileTriangle& out) const;
 
-  using Corners = std::array<const ScreenVertex*, 3>;
   Corners corners(BinEntry entry) const {
     if (is_piece(entry)) {
       const auto& c = piece(entry).corners;
@@ -71,9 +76,8 @@ class Binner {
   std::uint32_t index(BinEntry entry) const { return is_piece(entry) ? piece(entry).index : entry.triangle; }
 
   /// Bounds on its nearness within a tile.
-  NearnessRange nearness_range(BinEntry entry, int tile_x, int tile_y) const {
+  static NearnessRange nearness_range(const Corners& c, int tile_x, int tile_y) {
     constexpr int kLarge = 4 * kTileSide << kSubpixelBits;
-    const Corners c = corners(entry);
     const auto apart = [&](int a, int b) { return std::abs(c[a]->x - c[b]->x) | std::abs(c[a]->y - c[b]->y); };
     return (apart(0, 1) | apart(0, 2)) < kLarge ? range_of(c) : range_in_tile(c, tile_x, tile_y);
   }
@@ -119,10 +123,6 @@ class Binner {
   };
 
   static bool is_piece(BinEntry entry) { return (entry.triangle & kPieceBit) != 0; }
-  static std::int64_t doubled_area(const Corners& c) {
-    return std::int64_t{c[1]->x - c[0]->x} * (c[2]->y - c[0]->y) -
-           std::int64_t{c[2]->x - c[0]->x} * (c[1]->y - c[0]->y);
-  }
   const Piece& piece(BinEntry entry) const { return pieces_[entry.triangle & ~kPieceBit]; }
   static NearnessRange range_of(const Corners& c) {
     return {std::max(c[0]->nearness, std::max(c[1]->nearness, c[2]->nearness)),

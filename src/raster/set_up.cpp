@@ -35,7 +35,7 @@ glm::ivec2 corner_of_tile(int tile_x, int tile_y) { return glm::ivec2(tile_x, ti
 struct Shares {
   glm::dvec3 of1, of2;
 
-  [[gnu::always_inline]] Shares(const Binner::Corners& c, std::int64_t doubled_area, glm::ivec2 tile_corner) {
+  [[gnu::always_inline]] Shares(const Corners& c, std::int64_t doubled_area, glm::ivec2 tile_corner) {
     const glm::dvec2 p0 = glm::dvec2(glm::ivec2(c[0]->x, c[0]->y) - tile_corner) * (1.0 / kSubpixels);
     const double scale = kSubpixels / static_cast<double>(doubled_area);
     const auto through_p0 = [&](glm::dvec2 slope) { return glm::dvec3(slope, -slope.x * p0.x - slope.y * p0.y); };
@@ -51,7 +51,7 @@ struct Shares {
   }
 };
 
-glm::dvec3 nearness_of(const Binner::Corners& c) { return {c[0]->nearness, c[1]->nearness, c[2]->nearness}; }
+glm::dvec3 nearness_of(const Corners& c) { return {c[0]->nearness, c[1]->nearness, c[2]->nearness}; }
 
 }  // namespace
 
@@ -68,13 +68,12 @@ NearnessRange Binner::range_in_tile(const Corners& c, int tile_x, int tile_y) {
 
 TileTriangle Binner::set_up(BinEntry entry, int tile_x, int tile_y) const {
   TileTriangle triangle;
-  set_up_outline(entry, tile_x, tile_y, triangle);
+  set_up_outline(corners(entry), tile_x, tile_y, triangle);
   set_up_planes(entry, tile_x, tile_y, true, triangle);
   return triangle;
 }
 
-void Binner::set_up_outline(BinEntry entry, int tile_x, int tile_y, TileTriangle& t) const {
-  const Corners corner_places = corners(entry);
+void set_up_outline(const Corners& corner_places, int tile_x, int tile_y, TileTriangle& t) {
   const ScreenVertex a = *corner_places[0], b = *corner_places[1], c = *corner_places[2];
   const bool clockwise = doubled_area(corner_places) > 0;
   const glm::ivec2 corner = corner_of_tile(tile_x, tile_y);

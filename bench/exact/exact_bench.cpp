@@ -1,4 +1,5 @@
 #include <benchmark/benchmark.h>
+#include <hwy/targets.h>
 
 #include <functional>
 #include <string>
@@ -11,8 +12,10 @@ namespace {
 constexpr Size kFullHd{1920, 1080};
 
 /// The counters are the milliseconds of each stage.
-void add(const std::string& name, const std::function<Scene()>& make, const RenderOptions& options) {
+void add(const std::string& name, const std::function<Scene()>& make, const RenderOptions& options,
+         std::int64_t disabled_targets = 0) {
   const auto run = [=](benchmark::State& state) {
+    hwy::DisableTargets(disabled_targets);
     const Scene scene = make();
     Renderer renderer;
     Image image;
@@ -29,6 +32,7 @@ void add(const std::string& name, const std::function<Scene()>& make, const Rend
 void add_kind(const std::string& name, const std::function<Scene()>& make) {
   RenderOptions options = front_view(kFullHd);
   add(name + "/exact", make, options);
+  if ((hwy::SupportedTargets() & HWY_AVX3) != 0) add(name + "/exact/avx2", make, options, HWY_AVX3 | HWY_AVX3_DL);
   options.threads = 1;
   add(name + "/exact/one_thread", make, options);
   options.threads = 0;

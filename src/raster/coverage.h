@@ -1,8 +1,11 @@
 #pragma once
 
-#include "raster/tile.h"
+#include "raster/binner.h"
 
 namespace sheer::raster {
+
+/// A triangle with only its edges and its bounds.
+TileTriangle outline_of(const Corners& corners, int tile_x, int tile_y);
 
 /// The tile's pixels whose point at (offset_x, offset_y), each in [0, 1), is inside the triangle. A point on a shared
 /// edge belongs to exactly one neighbour: the right-hand or the lower one.

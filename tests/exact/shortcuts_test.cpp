@@ -45,6 +45,27 @@ TEST(Shortcuts, ManyCrossingPanesKeepTheirCoplanarDecalsOnTop) {
   on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.5); });
 }
 
+TEST(Shortcuts, PanesOfOneColourNeedNoOrderButAnotherBetweenThemDoes) {
+  std::mt19937 random(4);
+  const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
+  for (int round = 0; round < 20; ++round) {
+    const auto panes = [&](int count) {
+      scene::Geometry all;
+      for (int i = 0; i < count; ++i) {
+        const float slope = uniform(-2, 2), depth = uniform(99, 101), left = uniform(-1, 0.5F);
+        append(all, band(left, 9, depth + slope * (left - 0.5F), depth + slope * 8.5F), {});
+      }
+      all.colors.clear();
+      return all;
+    };
+    scene::View view = pixel_view(1, 1);
+    add(view, panes(4), round % 2 == 0 ? blended({1, 0, 0, 0.4}) : paint({1, 0, 0, 1}));
+    add(view, panes(1), blended({0, 0, 1, 0.7}));
+    const Image plain = draw(view, Method::plain);
+    on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 1.1) << round; });
+  }
+}
+
 TEST(Shortcuts, ADeepHeapOfShardsAgreesWithSortingEverySample) {
   // Dense enough to hide its own back, but for the rim of the view.
   std::mt19937 random(5);

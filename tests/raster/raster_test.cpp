@@ -124,6 +124,28 @@ TEST(SetUp, WeightsAndNearnessOfAClippedTriangleAreThoseOfTheRay) {
   EXPECT_EQ(met, 1);
 }
 
+TEST(SetUp, AnOutlineInLanesIsThePlainOne) {
+  std::mt19937 random(3);
+  const auto numbers = [](const TileTriangle& t) {
+    std::vector<float> all{t.left, t.top, t.right, t.bottom};
+    for (const Edge& e : t.edges) all.insert(all.end(), {e.x, e.y, e.dx_dy, e.top, e.bottom, 1.0F * e.inside_after});
+    return all;
+  };
+  test::on_each_target([&] {
+    for (int round = 0; round < 500; ++round) {
+      const int reach = 1 << (4 + round % 26);
+      std::uniform_int_distribution place(-reach, reach);
+      std::array<ScreenVertex, 3> v{};
+      for (ScreenVertex& vertex : v) vertex.x = place(random), vertex.y = place(random);
+      if (round % 5 == 0) v[(round + 1) % 3].y = v[round % 3].y;
+      if (round % 7 == 0) v[(round + 2) % 3].x = v[round % 3].x;
+      TileTriangle plain{};
+      set_up_outline({&v[0], &v[1], &v[2]}, round % 3, round % 4, plain);
+      ASSERT_EQ(numbers(outline_of({&v[0], &v[1], &v[2]}, round % 3, round % 4)), numbers(plain)) << "round " << round;
+    }
+  });
+}
+
 TEST(Binner, CullsByWindingAndAllowsForAMirror) {
   scene::View view;
   view.width = view.height = 16;

@@ -1,7 +1,6 @@
 #include "sheer/image.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <utility>
 
 #include "core/fail.h"
@@ -9,7 +8,7 @@
 
 namespace sheer {
 
-void Image::Release::operator()(PremulRgba* pixels) const { std::free(pixels); }
+void Image::Release::operator()(PremulRgba* pixels) const { release_zeroed(pixels); }
 
 Image::Image(int width, int height, ColorSpace space) : width_(width), height_(height), space_(space) {
   if (width < 0 || height < 0 || index(0, height) > SIZE_MAX / sizeof(PremulRgba)) {

@@ -1,5 +1,7 @@
 #include "layers/compositor.h"
 
+#include <hwy/cache_control.h>
+
 #include <atomic>
 #include <memory>
 #include <vector>
@@ -37,6 +39,7 @@ std::uint64_t compose_strip(const PixelBox& strip, const DrawList& draws, Worker
     worker.tile.box = overlap({left, strip.top, left + kTileWidth, strip.bottom}, strip);
     blended += compose_tile(worker.draws_by_tile[i], worker.tile, out);
   }
+  hwy::FlushStream();
   return blended;
 }
 

@@ -7,7 +7,7 @@
 
 namespace sheer::layers {
 
-inline constexpr int kTileWidth = 128, kTileHeight = 16;
+inline constexpr int kTileWidth = 64, kTileHeight = 32;
 
 /// The area of each pixel of one tile that a draw covers. Rows and columns count from the tile's corner.
 class Coverage {
@@ -33,8 +33,8 @@ class Coverage {
 
   PixelBox box_;
   std::array<Row, kTileHeight> rows_;
-  alignas(32) float columns_[2 * kTileWidth]{};  // of a rectangle, with room to write past the end
-  alignas(32) float values_[kTileHeight][kTileWidth]{};
+  alignas(64) float columns_[2 * kTileWidth]{};  // of a rectangle, with room to write past the end
+  alignas(64) float values_[kTileHeight][kTileWidth]{};
   // How much the signed area grows from each pixel to the next, and the groups where it does. All 0 between draws.
   float steps_[kTileHeight][kTileWidth]{};
   std::array<std::uint32_t, kTileHeight> stepped_groups_{};

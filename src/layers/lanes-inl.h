@@ -41,6 +41,13 @@ HWY_INLINE bool is_opaque(const Tile::Row& row, int x) {
   return hn::AllTrue(d, hn::Load(d, row[3] + x) == hn::Set(d, 1));
 }
 
+HWY_INLINE bool is_opaque(const Tile::Row& row) {
+  V least = hn::Load(d, row[3]);
+#pragma GCC unroll 16
+  for (int x = kLanes; x < kTileWidth; x += kLanes) least = hn::Min(least, hn::Load(d, row[3] + x));
+  return hn::AllTrue(d, least == hn::Set(d, 1));
+}
+
 }  // namespace sheer::layers::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

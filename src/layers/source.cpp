@@ -19,8 +19,8 @@ Size checked_size(int width, int height) {
 }
 
 std::vector<Span> find_visible_rows(std::span<const std::uint8_t> bytes, Size size) {
-  std::vector<Span> spans(size.width + kGroup - 1, Span{size.height, 0});
-  const std::span columns = std::span(spans).subspan(kGroup - 1);
+  std::vector<Span> spans(size.width + 2 * kGroup, Span{size.height, 0});
+  const std::span columns = std::span(spans).subspan(kGroup, size.width);
   for (int y = 0; y < size.height; ++y, bytes = bytes.subspan(4 * columns.size())) {
     for (std::size_t x = 0; x < columns.size(); ++x) {
       if (bytes[4 * x + 3] != 0) columns[x] = {std::min(columns[x].begin, y), y + 1};
@@ -28,7 +28,7 @@ std::vector<Span> find_visible_rows(std::span<const std::uint8_t> bytes, Size si
   }
   // Each takes in those to its right, which are still single columns.
   for (std::size_t first = 0; first < spans.size(); ++first) {
-    for (std::size_t i = first; i < std::min(first + kGroup, spans.size()); ++i) {
+    for (std::size_t i = first; i < std::min(first + kSkipWidth, spans.size()); ++i) {
       spans[first] = {std::min(spans[first].begin, spans[i].begin), std::max(spans[first].end, spans[i].end)};
     }
   }

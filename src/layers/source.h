@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -13,7 +14,9 @@
 namespace sheer::layers {
 
 /// The widest vector. Rows are worked on in whole groups of this many pixels.
-inline constexpr int kGroup = 8;
+inline constexpr int kGroup = 16;
+/// Clear texels are skipped in columns this wide.
+inline constexpr int kSkipWidth = 8;
 
 /// Columns or rows, from `begin` up to `end`.
 struct Span {
@@ -31,8 +34,11 @@ class Source {
   /// Straight sRGB at four bytes a pixel, if the source came so; or else nothing. Being a quarter the size of floats,
   /// these are the fastest to draw.
   std::span<const std::uint8_t> packed() const { return packed_; }
-  /// The packed rows outside which a group of texels is clear. `x` is its first, and one at least is in the image.
-  Span visible_rows(int x) const { return visible_rows_[x + kGroup - 1]; }
+  /// The packed rows outside which `count` columns from `x` on are clear. One at least is in the image.
+  Span visible_rows(int x, int count) const {
+    const Span *first = &visible_rows_[x + kGroup], *last = first + std::max(count - kSkipWidth, 0);
+    return {std::min(first->begin, last->begin), std::max(first->end, last->end)};
+  }
 
   /// Made on first use.
   std::shared_ptr<const Image> floats(ColorSpace space) const;

@@ -112,8 +112,8 @@ class FilteredSource {
  private:
   /// Along one axis of the image, for each pixel: the first of its two texels, and the weight of the second.
   struct Taps {
-    alignas(32) std::int32_t first[kTileWidth];
-    alignas(32) float weight[kTileWidth];
+    alignas(64) std::int32_t first[kTileWidth];
+    alignas(64) float weight[kTileWidth];
   };
 
   /// In this form, equal ends give exactly their value, so what is opaque stays so.

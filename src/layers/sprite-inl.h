@@ -65,7 +65,8 @@ HWY_INLINE void prefetch_sprite(const Draw& draw, const PixelBox& tile) {
 template <bool kGrey>
 HWY_NOINLINE int draw_sprite(const Draw& draw, PremulRgba color, Tile& tile) {
   constexpr int kPrefetchBytes = 128;
-  alignas(32) static constexpr float kLaneNumbers[kGroup] = {0, 1, 2, 3, 4, 5, 6, 7};  // `Iota` goes through memory
+  // `Iota` goes through memory.
+  alignas(64) static constexpr float kLaneNumbers[kGroup] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   const Source& source = *draw.packed;
   const PixelBox box = overlap(draw.box, tile.box);
   const int left = box.left - tile.box.left, right = box.right - tile.box.left;
@@ -77,7 +78,7 @@ HWY_NOINLINE int draw_sprite(const Draw& draw, PremulRgba color, Tile& tile) {
   const V alpha_per_weight = hn::Set(d, color.a / grey * (255 * (1 + 0x1p-21F)));
   int blended = 0;
   for (int x = left & -kLanes; x < right; x += kLanes) {
-    const Span visible = source.visible_rows(texel_x + x);
+    const Span visible = source.visible_rows(texel_x + x, kLanes);
     Span rows{std::max(box.top - tile.box.top, visible.begin - texel_y),
               std::min(box.bottom - tile.box.top, visible.end - texel_y)};
     while (rows.begin < rows.end && is_opaque(tile.rows[rows.begin], x)) ++rows.begin;

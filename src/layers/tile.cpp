@@ -1,7 +1,6 @@
 #include "layers/tile.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "layers/blend_terms.h"
 #include "layers/modes.h"
@@ -121,45 +120,52 @@ HWY_INLINE void prefetch(const Draw& draw) {
 }
 
 /// What lies outside the picture starts opaque, so that it never keeps a tile from being hidden.
-void clear(Tile& tile) {
-  std::memset(tile.rows, 0, tile.box.height() * sizeof(Tile::Row));
+void close_outside(Tile& tile) {
   for (int y = 0; y < tile.box.height(); ++y) {
     std::fill(tile.rows[y][3] + tile.box.width(), tile.rows[y][3] + kTileWidth, 1);
   }
 }
 
-/// Counts on from `known` opaque pixels, in reading order, to the first vector that is not.
+/// Counts on from `known` opaque rows to the first that is not.
 int count_opaque(const Tile& tile, int known) {
-  const int all = tile.box.height() * kTileWidth;
-  while (known < all && is_opaque(tile.rows[known / kTileWidth], known % kTileWidth)) known += kLanes;
+  while (known < tile.box.height() && is_opaque(tile.rows[known])) ++known;
   return known;
 }
 
-/// Past the cache: the picture is far larger than it, and is not read again here.
-void write_out(Tile& tile, Image& out) {
+/// Past the cache: the picture is far larger than it, and is not read again here. The tile is cleared on the way,
+/// which costs nothing while the stores wait for the memory.
+void move_out(Tile& tile, Image& out) {
   const hn::FixedTag<float, 4> pixel;
   const int width = tile.box.width();
   for (int y = 0; y < tile.box.height(); ++y) {
-    for (int x = 0; x < width; x += kLanes) {
-      const Rgba pixels = load(tile.rows[y], x);
-      hn::StoreInterleaved4(pixels.r, pixels.g, pixels.b, pixels.a, d, &tile.samples[x].r);
-    }
     PremulRgba* row = &out.at(tile.box.left, tile.box.top + y);
-    for (int x = 0; x < width; ++x) hn::Stream(hn::Load(pixel, &tile.samples[x].r), pixel, &row[x].r);
+    const bool aligned = reinterpret_cast<std::uintptr_t>(row) % sizeof(V) == 0;
+    for (int x = 0; x < kTileWidth; x += kLanes) {
+      alignas(64) float samples[4 * kLanes];
+      const Rgba pixels = load(tile.rows[y], x);
+      hn::StoreInterleaved4(pixels.r, pixels.g, pixels.b, pixels.a, d, samples);
+      store({hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)}, tile.rows[y], x);
+      if (aligned && x + kLanes <= width) {
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; ++i) hn::Stream(hn::Load(d, samples + i * kLanes), d, &row[x + i * kLanes / 4].r);
+        continue;
+      }
+      for (int i = 0; i < std::min(kLanes, width - x); ++i)
+        hn::Stream(hn::Load(pixel, samples + 4 * i), pixel, &row[x + i].r);
+    }
   }
-  hwy::FlushStream();
 }
 
 }  // namespace
 
 std::uint64_t compose_tile_lanes(std::span<const Draw* const> draws, Tile& tile, Image& out) {
-  clear(tile);
+  close_outside(tile);
   std::uint64_t blended = 0;
   int opaque = 0;
   for (std::size_t i = 0; i < draws.size(); ++i) {
     if (i + 2 < draws.size()) prefetch(*draws[i + 2]);
     const Draw* draw = draws[i];
-    if (draw->hidden_by_opaque && opaque == tile.box.height() * kTileWidth) continue;
+    if (draw->hidden_by_opaque && opaque == tile.box.height()) continue;
     if (i + 1 < draws.size() && draws[i + 1]->packed != nullptr) prefetch_sprite(*draws[i + 1], tile.box);
     blended += draw->packed != nullptr ? draw_from<PackedSource>(*draw, tile)
                : draw->image           ? draw_from<FilteredSource>(*draw, tile)
@@ -167,7 +173,7 @@ std::uint64_t compose_tile_lanes(std::span<const Draw* const> draws, Tile& tile,
     // Any other draw, such as `erase`, may have opened the tile again.
     opaque = count_opaque(tile, draw->hidden_by_opaque ? opaque : 0);
   }
-  write_out(tile, out);
+  move_out(tile, out);
   return blended;
 }
 

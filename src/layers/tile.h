@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "layers/coverage.h"
@@ -11,16 +12,22 @@ namespace sheer::layers {
 /// One thread's working memory.
 struct Tile {
   /// Premultiplied, with each channel of a row in an array of its own. The padding spreads a column over the cache.
-  using Row = float[4][kTileWidth + kGroup];
+  struct alignas(64) Row {
+    float channels[4][kTileWidth];
+    float padding[kGroup];
+    float* operator[](int channel) { return channels[channel]; }
+    const float* operator[](int channel) const { return channels[channel]; }
+  };
 
   PixelBox box;
-  alignas(64) Row rows[kTileHeight];
-  alignas(64) PremulRgba samples[kTileWidth];  // one row of an image, filtered
+  alignas(64) Row rows[kTileHeight]{};  // clear between tiles
+  alignas(64)
+      PremulRgba samples[std::max(kTileWidth, kTileHeight* kGroup / 4)];  // a row of an image, or a column of its bytes
   Coverage coverage;
 };
 
-/// Clears the tile, runs `draws`, each of which meets its box, and writes it into `out`.
-/// Returns how many pixels were blended, in whole vectors.
+/// Runs `draws`, each of which meets the tile's box, and streams the result into `out`: another thread may read it
+/// after `hwy::FlushStream`. Returns how many pixels were blended, in whole vectors.
 std::uint64_t compose_tile(std::span<const Draw* const> draws, Tile& tile, Image& out);
 
 }  // namespace sheer::layers

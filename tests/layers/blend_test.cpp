@@ -162,7 +162,7 @@ TEST(Skipping, HiddenLayersCostNothingUntilAnEraseOpensThem) {
     EXPECT_LE(layers::compose_on_cpu(composition, image), 256U * 40);
     composition.layers.push_back({.at = {130, 20}, .size = Vec2{1, 1}, .mode = erase});
     composition.layers.push_back(fill(kBlue));
-    EXPECT_LE(layers::compose_on_cpu(composition, image), 256U * 40 + 16);
+    EXPECT_LE(layers::compose_on_cpu(composition, image), 256U * 40 + 2 * 16);  // a vector for each of the two
     EXPECT_TRUE(near(image.at(130, 20), {0, 0, 1, 1}));
     EXPECT_TRUE(near(image.at(131, 20), {1, 0, 0, 1}));
   });
@@ -175,16 +175,16 @@ TEST(Skipping, AnOpaqueSpriteGivesAlphaOneExactlyWhateverIsInFront) {
       Composition composition{.size = {100, 40}, .layers = {{.image = veil, .opacity = 0.77F}}};
       composition.layers.resize(20, {.image = opaque, .color = tint});
       Image image(100, 40);
-      EXPECT_LE(layers::compose_on_cpu(composition, image), 2 * 104U * 40);
+      EXPECT_LE(layers::compose_on_cpu(composition, image), 2 * 112U * 40);  // two layers, in whole vectors
       EXPECT_TRUE(std::ranges::all_of(image.pixels(), [](PremulRgba pixel) { return pixel.a == 1; }));
     }
   });
 }
 
 TEST(Sprites, TheFastPathEqualsThePlainOneAtEveryWidthAndOffset) {
-  for (int width = 1; width <= 19; ++width) {
-    const Pixels pixels = random_pixels(width, 1 + width % 4, width);
-    Composition fast{.size = {140, 20}};
+  for (int width = 1; width <= 35; ++width) {
+    const Pixels pixels = random_pixels(width, width % 5 == 1 ? 40 : 1 + width % 4, width);
+    Composition fast{.size = {140 + width % 2, 36}};
     for (int i = 0; i < 18; ++i) {
       fast.layers.push_back({.image = LayerImage(pixels), .opacity = 0.9F, .at = {9.0F * i - 10, 1.0F * i - 1}});
       if (i % 3 == 0) fast.layers.back().region = {width / 2, 0, (width + 2) / 3, 1};

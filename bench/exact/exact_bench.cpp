@@ -48,18 +48,17 @@ void add_growth(const std::string& name, int most, Size size, const std::functio
 }
 
 bool add_all() {
-  add_kind("bubbles", [] { return spheres(60, 250'000, 0.3F); });
-  add_kind("mist", [] { return mist(2000); });
-  add_kind("hedge", [] { return hedge(30'000); });
-  add_kind("fur", [] { return fur(20'000); });
-  add_kind("pebbles", [] { return spheres(60, 1'000'000, 1); });
+  add_kind("bubbles", bubbles);
+  add_kind("mist", [] { return mist(); });
+  add_kind("hedge", [] { return hedge(); });
+  add_kind("fur", [] { return fur(); });
+  add_kind("pebbles", pebbles);
 
   add_growth("opaque_triangles", 10'000'000, kFullHd, [](int n) { return spheres(60, n, 1); });
   add_growth("blended_triangles", 10'000'000, kFullHd, [](int n) { return spheres(60, n, 0.3F); });
   add_growth("layers", 1000, {512, 512}, [](int n) { return panes(n, 0.005F, 0); });
   for (const Size size : {Size{608, 342}, kFullHd, Size{6072, 3415}}) {
-    add(
-        "growth/pixels/" + std::to_string(size.width), [] { return spheres(60, 250'000, 0.3F); }, front_view(size));
+    add("growth/pixels/" + std::to_string(size.width), bubbles, front_view(size));
   }
   add_growth("one_tile/spheres", 1'000'000, {16, 16}, [](int n) { return spheres(60, n, 0.3F); });
   add_growth("one_tile/specks", 1'000'000, {16, 16}, [](int n) { return shards(n, 0.3F, 0.02F, 2); });

@@ -11,14 +11,18 @@ RenderOptions front_view(Size size);
 /// Spheres that cut through each other, of `alpha`, with about so many triangles in all.
 Scene spheres(int count, int triangles, float alpha);
 
+/// 60 of those: translucent, with 250,000 triangles; or opaque, with a million.
+inline Scene bubbles() { return spheres(60, 250'000, 0.3F); }
+inline Scene pebbles() { return spheres(60, 1'000'000, 1); }
+
 /// Soft textured puffs that face the camera.
-Scene mist(int puffs);
+Scene mist(int puffs = 2000);
 
 /// Cut-out leaves, turned every way.
-Scene hedge(int leaves);
+Scene hedge(int leaves = 30'000);
 
 /// Translucent hairs, thinner than a pixel at 1080p.
-Scene fur(int hairs);
+Scene fur(int hairs = 20'000);
 
 /// Panes that each fill most of the view. With a `tilt` of 0 none cross; with 1 each crosses all the others.
 Scene panes(int count, float alpha, float tilt);

@@ -57,6 +57,8 @@ bool add_all() {
   add_growth("opaque_triangles", 10'000'000, kFullHd, [](int n) { return spheres(60, n, 1); });
   add_growth("blended_triangles", 10'000'000, kFullHd, [](int n) { return spheres(60, n, 0.3F); });
   add_growth("layers", 1000, {512, 512}, [](int n) { return panes(n, 0.005F, 0); });
+  add_growth("coplanar/blended", 1000, {512, 512}, [](int n) { return sprites(n, AlphaMode::blend); });
+  add_growth("coplanar/cut_out", 1000, {512, 512}, [](int n) { return sprites(n, AlphaMode::mask); });
   for (const Size size : {Size{608, 342}, kFullHd, Size{6072, 3415}}) {
     add("growth/pixels/" + std::to_string(size.width), bubbles, front_view(size));
   }

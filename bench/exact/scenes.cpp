@@ -152,6 +152,16 @@ Scene panes(int count, float alpha, float tilt) {
   return builder.finish();
 }
 
+Scene sprites(int count, AlphaMode mode) {
+  Builder builder(mode);
+  builder.set_texture(64, [](float x, float y) { return 1 - x * x - y * y; });
+  for (int i = 0; i < count; ++i) {
+    const glm::vec3 centre = builder.in_box() * glm::vec3(0.8F, 0.8F, 0);
+    builder.add_card(centre, {0.2F, 0, 0}, {0, 0.2F, 0}, mode == AlphaMode::blend ? 0.2F : 1);
+  }
+  return builder.finish();
+}
+
 Scene fan(int count, float alpha) {
   Builder builder(AlphaMode::blend);
   for (int i = 0; i < count; ++i) {

@@ -27,6 +27,9 @@ Scene fur(int hairs = 20'000);
 /// Panes that each fill most of the view. With a `tilt` of 0 none cross; with 1 each crosses all the others.
 Scene panes(int count, float alpha, float tilt);
 
+/// Squares that all lie in one plane, as a flat game's sprites do.
+Scene sprites(int count, AlphaMode mode);
+
 /// Panes that all cross along one line.
 Scene fan(int count, float alpha);
 

@@ -1,16 +1,15 @@
 #pragma once
 
 #include <cmath>
-#include <tuple>
 
 #include "exact/tile.h"
 
 namespace sheer::exact {
 
 /// Of two coplanar fragments, the greater is on top: a blended one over an opaque one, or else the one drawn later.
-inline auto tie_rank(const Tile& tile, const Fragment& fragment) {
+inline std::uint64_t tie_rank(const Tile& tile, const Fragment& fragment) {
   const raster::TileTriangle& triangle = tile.triangles[fragment.triangle];
-  return std::tuple(!fragment.is_opaque(), triangle.draw, triangle.index);
+  return std::uint64_t{!fragment.is_opaque()} << 63 | std::uint64_t{triangle.draw} << 32 | triangle.index;
 }
 
 /// Their order then changes nothing, as where the two sides of a bubble meet at its rim.

@@ -180,7 +180,8 @@ class Exchange {
                                   Rivals& rivals) {
     const Fragment &holder = fragment_at(at), &challenger = fragment_at(rival);
     const Bits both = samples & load(challenger.samples);
-    --budget_;
+    // Two whole ones come here only if they may be coplanar, and the walk is quicker for many of those.
+    budget_ -= holder.outline == Outline::whole && challenger.outline == Outline::whole ? 16 : 1;
     if (is_empty(both)) return;
     if (holder.outline == Outline::pair || challenger.outline == Outline::pair) budget_ = -1;
     const auto lost =

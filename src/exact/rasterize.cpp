@@ -72,7 +72,8 @@ class Rasterizer {
         add_layer(layer);
         raster::TileTriangle triangle;
         frame_.binner->set_up_planes(tile_.members[layer.first].entry, tile_.x, tile_.y, false, triangle);
-        veil_.move_to({triangle.nearness, {INFINITY, 0}, 0});
+        veil_.move_to({triangle.nearness, {INFINITY, 0}, tolerance_of(frame_, triangle)}, triangle.draw,
+                      triangle.index);
       }
       first = end;
     }

@@ -5,6 +5,25 @@
 #include <glm/vector_relational.hpp>
 
 namespace sheer::exact {
+namespace {
+
+// Two planes are in order once they are their tolerances apart. A little more allows for rounding in that comparison.
+constexpr float kSlack = 1.25F;
+
+// Sprites often share one depth. Each then lies over those drawn before it, and so is a group of its own.
+void part_if_coplanar(const Tile& tile, std::span<Slant> group) {
+  Tie tie;
+  for (const Slant& slant : group) tie.add(slant.tie);
+  if (!tie.holds()) return;
+  const auto first = [&](const Slant& s) { return std::pair(s.patch.draw, members_of(tile, s.patch).front().index); };
+  const auto last = [&](const Slant& s) { return std::pair(s.patch.draw, members_of(tile, s.patch).back().index); };
+  std::ranges::sort(group, std::greater(), first);
+  const auto interleave = [&](const Slant& upper, const Slant& lower) { return last(lower) > first(upper); };
+  const bool apart = std::ranges::adjacent_find(group, interleave) == group.end();
+  for (Slant& slant : group) slant.ends_group = apart || &slant == &group.back();
+}
+
+}  // namespace
 
 std::span<Patch> cluster_from(Patch* first, Patch* last) {
   Patch* end = first + 1;
@@ -17,14 +36,13 @@ std::span<Patch> cluster_from(Patch* first, Patch* last) {
 bool stack_by_planes(const Frame& frame, Tile& tile, std::span<Patch> cluster, raster::NearnessRange room) {
   tile.slants.clear();
   for (const Patch& patch : cluster) {
-    Slant slant{patch, glm::vec4(0), glm::vec4(INFINITY), false};
+    Slant slant{patch, glm::vec4(0), glm::vec4(INFINITY), {}, false};
     for (const Member& member : members_of(tile, patch)) {
       raster::TileTriangle triangle;
       frame.binner->set_up_planes(member.entry, tile.x, tile.y, false, triangle);
-      const raster::Plane& plane = triangle.nearness;
-      const glm::vec4 corners(plane.at(0, 0), plane.at(kTileSide, 0), plane.at(0, kTileSide),
-                              plane.at(kTileSide, kTileSide));
-      const float slack = 2 * tolerance_of(frame, triangle);
+      const glm::vec4 corners = at_corners(triangle.nearness, 0, 0, kTileSide);
+      const float tolerance = tolerance_of(frame, triangle), slack = kSlack * tolerance;
+      slant.tie.add(corners, tolerance);
       slant.front = glm::max(slant.front, corners + slack), slant.back = glm::min(slant.back, corners - slack);
     }
     if (!glm::all(glm::lessThan(slant.front, glm::vec4(room.nearest))) ||
@@ -38,12 +56,15 @@ bool stack_by_planes(const Frame& frame, Tile& tile, std::span<Patch> cluster, r
   for (std::size_t i = cluster.size() - 1; i-- > 0;)
     tile.slants[i].front = glm::max(tile.slants[i].front, tile.slants[i + 1].front);
   glm::vec4 back(INFINITY);
-  for (std::size_t i = 0; i < cluster.size(); ++i) {
+  for (std::size_t i = 0, first = 0; i < cluster.size(); ++i) {
     Slant& slant = tile.slants[i];
     back = glm::min(back, slant.back);
     slant.ends_group = i + 1 == cluster.size() || glm::all(glm::greaterThan(back, tile.slants[i + 1].front));
-    cluster[i] = slant.patch;
+    if (!slant.ends_group) continue;
+    if (i > first) part_if_coplanar(tile, {&tile.slants[first], i + 1 - first});
+    first = i + 1;
   }
+  for (std::size_t i = 0; i < cluster.size(); ++i) cluster[i] = tile.slants[i].patch;
   return true;
 }
 

@@ -13,8 +13,8 @@ std::span<Patch> cluster_from(Patch* first, Patch* last);
 inline constexpr float kLeeway = 1 + 1e-4F;
 
 /// Stacked panes seen at a slant overlap in depth, although they do not cross. This orders a cluster of flat patches
-/// by their planes, and lists them in `tile.slants`. It fails, and changes nothing, if a plane leaves `room` within the
-/// tile.
+/// by their planes, or if coplanar as they were drawn, and lists them in `tile.slants`. It fails, and changes nothing,
+/// if a plane leaves `room` within the tile.
 bool stack_by_planes(const Frame& frame, Tile& tile, std::span<Patch> cluster, raster::NearnessRange room);
 
 }  // namespace sheer::exact

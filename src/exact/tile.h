@@ -7,6 +7,7 @@
 
 #include "core/stack.h"
 #include "exact/surface.h"
+#include "exact/tie.h"
 #include "raster/binner.h"
 #include "raster/samples.h"
 #include "shade/shader.h"
@@ -19,9 +20,6 @@ using raster::Mask;
 
 /// Less than this of what lies behind cannot show in an 8-bit picture, nor by more than 4 in a 16-bit one.
 inline constexpr float kLeastTransmittance = 1.0F / 16384;
-
-/// The draw of a triangle that stands for several.
-inline constexpr std::uint32_t kNoDraw = ~0U;
 
 /// Of a tile's pixels.
 struct PixelPlaces {
@@ -70,6 +68,7 @@ struct Patch {
 struct Slant {
   Patch patch;
   glm::vec4 front, back;
+  Tie tie;
   bool ends_group;  // it and all before it are in front of all after it
 };
 
@@ -100,6 +99,11 @@ struct alignas(64) Fragment {
 /// A fragment's place in its pixel's order, which runs from front to back by `bound`: none of it is nearer than that.
 struct Place {
   float bound;
+  std::uint32_t fragment;
+};
+
+struct RankedFragment {
+  std::uint64_t rank;
   std::uint32_t fragment;
 };
 
@@ -145,6 +149,7 @@ struct Tile {
   alignas(64) std::array<float, kTilePixels> walls;
 
   Stack<Place> order, unsorted;  // of one pixel
+  Stack<RankedFragment> ranked;
   alignas(64) std::array<Grades, 3> grades;
   Stack<LayerBlock> layers;
   Stack<SampleKeys> sample_keys;

@@ -63,8 +63,12 @@ class Veil {
     return std::ranges::all_of(channels_[3], [](float alpha) { return alpha >= 1 - kLeastTransmittance; });
   }
 
-  /// Where its fragments go: behind all fragments so far, and before all to come.
-  void move_to(const DepthBounds::Slab& depth) { depth_ = depth, triangle_ = kUnlisted; }
+  /// Where its fragments go: behind all fragments so far, and before all to come. Where that depth is a tie, they rank
+  /// as the triangle `index` of `draw`.
+  void move_to(const DepthBounds::Slab& depth, std::uint32_t draw = 0, std::uint32_t index = 0) {
+    depth_ = depth, draw_ = draw, index_ = index;
+    triangle_ = kUnlisted;
+  }
 
   /// Makes fragments of the veil in `pixels`. The tile's batch must be empty.
   HWY_INLINE void lift(const Bits& pixels) { lift_veiled(pixels & veiled_); }
@@ -113,8 +117,8 @@ class Veil {
     if (triangle_ == kUnlisted) {
       triangle_ = static_cast<std::uint32_t>(tile_.triangles.size());
       raster::TileTriangle& triangle = tile_.triangles.append() = {};
-      triangle.nearness = depth_.nearness, triangle.draw = kNoDraw;
-      tile_.tolerances.append() = 0;
+      triangle.nearness = depth_.nearness, triangle.draw = draw_, triangle.index = index_;
+      tile_.tolerances.append() = depth_.tolerance;
     }
     const DepthBounds bounds(depth_);
     for (const int pixel : Points(pixels)) {
@@ -131,6 +135,7 @@ class Veil {
   const Frame& frame_;
   Tile& tile_;
   DepthBounds::Slab depth_{};
+  std::uint32_t draw_ = 0, index_ = 0;
   std::uint32_t triangle_ = kUnlisted;  // that stands for it at that depth
   Bits veiled_ = no_bits();
   alignas(32) std::array<Channel, 4> channels_;

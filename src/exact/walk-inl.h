@@ -179,6 +179,7 @@ class Walk {
 
   // Each part of the fragment that loses goes behind the one that beats it there, or is dropped if that is opaque.
   HWY_NOINLINE Bits settle_contests(std::size_t at, std::size_t next) {
+    if (order_if_coplanar(at)) return load(fragments_[order_[at].fragment].samples) & open_;
     if (fragments_[order_[at].fragment].outline == Outline::pair) insert_after(at, separate(order_[at]));
     const Fragment fragment = fragments_[order_[at].fragment];
     Bits samples = load(fragment.samples) & open_;
@@ -201,6 +202,34 @@ class Walk {
       insert_after(next++, static_cast<std::uint32_t>(fragments_.size() - 1));
     }
     return samples;
+  }
+
+  // Among many coplanar fragments each would contest all the others. If that is all that meets the one at `at`, this
+  // sorts them once, by rank.
+  HWY_INLINE bool order_if_coplanar(std::size_t at) {
+    constexpr std::size_t kFewest = 4;
+    float farthest = fragments_[order_[at].fragment].farthest;
+    if (at + kFewest > order_.size() || order_[at + kFewest - 1].bound < farthest) return false;
+    Tie tie;
+    tile_.ranked.clear();
+    for (std::size_t i = at; i < order_.size() && (i == at || order_[i].bound >= farthest); ++i) {
+      const Fragment& fragment = fragments_[order_[i].fragment];
+      const raster::Plane& plane = tile_.triangles[fragment.triangle].nearness;
+      tie.add(at_corners(plane, kPixels.left[pixel_], kPixels.top[pixel_], 1), tile_.tolerances[fragment.triangle]);
+      if (fragment.outline == Outline::pair || !tie.holds()) {
+        budget_ -= static_cast<std::ptrdiff_t>(i - at);
+        return false;
+      }
+      farthest = std::min(farthest, fragment.farthest);
+      tile_.ranked.append() = {tie_rank(tile_, fragment), order_[i].fragment};
+    }
+    std::ranges::sort(tile_.ranked, std::greater(), &RankedFragment::rank);
+    for (const RankedFragment& ranked : tile_.ranked) {
+      order_[at++].fragment = ranked.fragment;
+      fragments_[ranked.fragment].farthest = INFINITY;  // so that none after it is a rival
+    }
+    budget_ = std::max<std::ptrdiff_t>(budget_, 0);  // the walk must take them all: a sort would need their bounds
+    return true;
   }
 
   // Returns the fragment of the pair's second triangle.

@@ -1,3 +1,4 @@
+#include <numeric>
 #include <random>
 
 #include "exact/drawing.h"
@@ -98,6 +99,35 @@ TEST(Shortcuts, SlantedStacksAgreeWithSortingEverySample) {
   add(view, panes, blended());
   const Image plain = draw(view, Method::plain);
   on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.6); });
+}
+
+TEST(Shortcuts, CoplanarSpritesLieInTheOrderOfDrawing) {
+  // Each covers from its own place to the right. Edges are on 16ths of a pixel, so paper gives every pixel.
+  constexpr int kWidth = 20, kSprites = 60;
+  for (const bool on_a_wall : {false, true}) {  // which takes them off the veil
+    for (const float slope : {0.0F, 0.5F}) {
+      std::mt19937 random(6);
+      std::vector<glm::vec4> strips(16 * kWidth, glm::vec4(0, 0, 0, on_a_wall));
+      scene::View view = pixel_view(kWidth, 2);
+      for (int i = 0; i < kSprites; ++i) {
+        const int first = static_cast<int>(random() % strips.size());
+        const glm::vec4 color(i % 2, i % 3 == 0, i % 5 == 0, i % 4 == 0 ? 0.5 : 0.1);
+        const float left = static_cast<float>(first) / 16, right = 30 + static_cast<float>(i);
+        add(view, band(left, right, 50 + slope * left, 50 + slope * right), blended(color));
+        for (glm::vec4& strip : std::span(strips).subspan(first))
+          strip = glm::mix(strip, {glm::vec3(color), 1}, color.a);
+      }
+      if (on_a_wall) add(view, band(-10, 30, 50 - slope * 10, 50 + slope * 30), paint({0, 0, 0, 1}));
+      on_each_target([&] {
+        const Image image = draw(view);
+        for (int x = 0; x < kWidth; ++x) {
+          const glm::vec4 mean = std::accumulate(&strips[16 * x], &strips[16 * x] + 16, glm::vec4(0)) / 16.0F;
+          EXPECT_LT(difference(image.at(x, 1), {mean.r, mean.g, mean.b, mean.a}), 0.5)
+              << on_a_wall << " " << slope << " " << x;
+        }
+      });
+    }
+  }
 }
 
 TEST(Shortcuts, RibbonsAgreeWithSortingEverySample) {

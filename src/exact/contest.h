@@ -12,6 +12,11 @@ inline std::uint64_t tie_rank(const Tile& tile, const Fragment& fragment) {
   return std::uint64_t{!fragment.is_opaque()} << 63 | std::uint64_t{triangle.draw} << 32 | triangle.index;
 }
 
+inline void add_to_tie(const Tile& tile, int pixel, const Fragment& fragment, Tie& tie) {
+  const raster::Plane& plane = tile.triangles[fragment.triangle].nearness;
+  tie.add(at_corners(plane, kPixels.left[pixel], kPixels.top[pixel], 1), tile.tolerances[fragment.triangle]);
+}
+
 /// Their order then changes nothing, as where the two sides of a bubble meet at its rim.
 inline bool look_alike(const Fragment& a, const Fragment& b) {
   return a.paint == b.paint && a.finish == b.finish && a.finish != Finish::unshaded;

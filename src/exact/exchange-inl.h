@@ -180,9 +180,11 @@ class Exchange {
                                   Rivals& rivals) {
     const Fragment &holder = fragment_at(at), &challenger = fragment_at(rival);
     const Bits both = samples & load(challenger.samples);
-    // Two whole ones come here only if they may be coplanar, and the walk is quicker for many of those.
-    budget_ -= holder.outline == Outline::whole && challenger.outline == Outline::whole ? 16 : 1;
+    --budget_;
     if (is_empty(both)) return;
+    Tie tie;
+    for (const Fragment* fragment : {&holder, &challenger}) add_to_tie(tile_, pixel_, *fragment, tie);
+    if (tie.holds()) budget_ -= 16;  // the walk is quicker for many coplanar layers
     if (holder.outline == Outline::pair || challenger.outline == Outline::pair) budget_ = -1;
     const auto lost =
         static_cast<float>(count(both & samples_where_positive(lead_over(tile_, pixel_, challenger, holder))));

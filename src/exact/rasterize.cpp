@@ -68,12 +68,10 @@ class Rasterizer {
       if (end - first > 1) {
         add_cluster(cluster.subspan(first, end - first));
       } else {
-        const Patch& layer = cluster[first];
-        add_layer(layer);
-        raster::TileTriangle triangle;
-        frame_.binner->set_up_planes(tile_.members[layer.first].entry, tile_.x, tile_.y, false, triangle);
-        veil_.move_to({triangle.nearness, {INFINITY, 0}, tolerance_of(frame_, triangle)}, triangle.draw,
-                      triangle.index);
+        const Slant& layer = tile_.slants[first];
+        add_layer(layer.patch);
+        veil_.move_to({layer.nearness, {INFINITY, 0}, layer.tolerance}, layer.patch.draw,
+                      tile_.members[layer.patch.first].index);
       }
       first = end;
     }

@@ -36,13 +36,14 @@ std::span<Patch> cluster_from(Patch* first, Patch* last) {
 bool stack_by_planes(const Frame& frame, Tile& tile, std::span<Patch> cluster, raster::NearnessRange room) {
   tile.slants.clear();
   for (const Patch& patch : cluster) {
-    Slant slant{patch, glm::vec4(0), glm::vec4(INFINITY), {}, false};
+    Slant slant{patch, glm::vec4(0), glm::vec4(INFINITY), {}, {}, 0, false};
     for (const Member& member : members_of(tile, patch)) {
       raster::TileTriangle triangle;
       frame.binner->set_up_planes(member.entry, tile.x, tile.y, false, triangle);
       const glm::vec4 corners = at_corners(triangle.nearness, 0, 0, kTileSide);
       const float tolerance = tolerance_of(frame, triangle), slack = kSlack * tolerance;
       slant.tie.add(corners, tolerance);
+      slant.nearness = triangle.nearness, slant.tolerance = tolerance;
       slant.front = glm::max(slant.front, corners + slack), slant.back = glm::min(slant.back, corners - slack);
     }
     if (!glm::all(glm::lessThan(slant.front, glm::vec4(room.nearest))) ||

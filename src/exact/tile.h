@@ -69,6 +69,8 @@ struct Slant {
   Patch patch;
   glm::vec4 front, back;
   Tie tie;
+  raster::Plane nearness;  // of one of its triangles, as is the tolerance
+  float tolerance;
   bool ends_group;  // it and all before it are in front of all after it
 };
 

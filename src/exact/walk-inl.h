@@ -214,8 +214,7 @@ class Walk {
     tile_.ranked.clear();
     for (std::size_t i = at; i < order_.size() && (i == at || order_[i].bound >= farthest); ++i) {
       const Fragment& fragment = fragments_[order_[i].fragment];
-      const raster::Plane& plane = tile_.triangles[fragment.triangle].nearness;
-      tie.add(at_corners(plane, kPixels.left[pixel_], kPixels.top[pixel_], 1), tile_.tolerances[fragment.triangle]);
+      add_to_tie(tile_, pixel_, fragment, tie);
       if (fragment.outline == Outline::pair || !tie.holds()) {
         budget_ -= static_cast<std::ptrdiff_t>(i - at);
         return false;

@@ -69,7 +69,7 @@ struct Node {
 };
 
 /// One property of one node over time.
-struct Channel {
+struct AnimationChannel {
   enum class Property { translation, rotation, scale, weights };
   enum class Interpolation { step, linear, cubic_spline };
   std::size_t node = 0;
@@ -82,7 +82,7 @@ struct Channel {
 
 struct Animation {
   std::string name;
-  std::vector<Channel> channels;
+  std::vector<AnimationChannel> channels;
   double seconds = 0;  // the time of its last key
 };
 

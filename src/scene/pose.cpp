@@ -47,8 +47,8 @@ glm::dquat unit_rotation(std::span<const double> xyzw) {
   return glm::normalize(glm::dquat(xyzw[3], xyzw[0], xyzw[1], xyzw[2]));
 }
 
-std::vector<double> sample(const Channel& channel, double time) {
-  using enum Channel::Interpolation;
+std::vector<double> sample(const AnimationChannel& channel, double time) {
+  using enum AnimationChannel::Interpolation;
   const bool spline = channel.interpolation == cubic_spline;
   const auto numbers = [&](std::size_t key, int part = 1) {  // parts 0 and 2 are a spline's tangents
     const float* first = channel.values.data() + (spline ? 3 * key + part : key) * channel.width;
@@ -69,7 +69,7 @@ std::vector<double> sample(const Channel& channel, double time) {
     for (std::size_t i = 0; i < value.size(); ++i) {
       value[i] += t * t * (3 - 2 * t) * (end[i] - value[i]) + seconds * t * (1 - t) * ((1 - t) * out[i] - t * in[i]);
     }
-  } else if (channel.property == Channel::Property::rotation) {
+  } else if (channel.property == AnimationChannel::Property::rotation) {
     const glm::dquat between = glm::slerp(unit_rotation(value), unit_rotation(end), t);
     value = {between.x, between.y, between.z, between.w};
   } else {
@@ -79,18 +79,18 @@ std::vector<double> sample(const Channel& channel, double time) {
 }
 
 void animate(const Model& model, const Animation& animation, double time, std::vector<NodeState>& states) {
-  for (const Channel& channel : animation.channels) {
+  for (const AnimationChannel& channel : animation.channels) {
     const std::vector<double> value = sample(channel, time);
     NodeState& state = states[channel.node];
-    if (channel.property == Channel::Property::weights) {
+    if (channel.property == AnimationChannel::Property::weights) {
       state.weights.assign(value.begin(), value.end());
       continue;
     }
     if (!state.transform) state.transform = model.nodes[channel.node].transform;
-    if (channel.property == Channel::Property::rotation) {
+    if (channel.property == AnimationChannel::Property::rotation) {
       state.transform->rotation = unit_rotation(value);
     } else {
-      const bool scale = channel.property == Channel::Property::scale;
+      const bool scale = channel.property == AnimationChannel::Property::scale;
       (scale ? state.transform->scale : state.transform->translation) = {value[0], value[1], value[2]};
     }
   }

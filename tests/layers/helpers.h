@@ -7,8 +7,8 @@
 #include <random>
 #include <vector>
 
-#include "sheer/error.h"
 #include "sheer/layers.h"
+#include "support/errors.h"
 
 namespace sheer::test {
 
@@ -41,17 +41,6 @@ inline Pixels random_pixels(int width, int height, unsigned seed) {
     samples[i] = kind == 0 ? 0 : kind == 1 ? 255 : random();
   }
   return {width, height, std::move(samples)};
-}
-
-/// The message of the `Error` that `work` throws.
-template <class Work>
-std::string error_of(const Work& work) {
-  try {
-    work();
-  } catch (const Error& error) {
-    return error.what();
-  }
-  return "no error";
 }
 
 #define EXPECT_CONTAINS(text, part) EXPECT_PRED_FORMAT2(testing::IsSubstring, part, text)

@@ -7,7 +7,6 @@
 #include <cstdlib>
 
 #include "io/files.h"
-#include "sheer/error.h"
 
 namespace sheer::test {
 namespace {
@@ -150,15 +149,6 @@ std::vector<glm::dvec3> corners(const scene::Draw& draw) {
 
 std::vector<std::uint8_t> texels(const scene::TextureUse& texture) {
   return texture ? std::get<std::vector<std::uint8_t>>(texture.bitmap->samples) : std::vector<std::uint8_t>();
-}
-
-std::string error_of(const std::function<void()>& work) {
-  try {
-    work();
-  } catch (const Error& error) {
-    return error.what();
-  }
-  return {};
 }
 
 ::testing::AssertionResult near(glm::dvec3 found, glm::dvec3 expected, double tolerance) {

@@ -11,6 +11,7 @@
 
 #include "io/model.h"
 #include "scene/pose.h"
+#include "support/errors.h"
 
 namespace sheer::test {
 
@@ -79,9 +80,6 @@ class ModelTest : public ::testing::Test {
 /// The world position of each index.
 std::vector<glm::dvec3> corners(const scene::Draw& draw);
 std::vector<std::uint8_t> texels(const scene::TextureUse& texture);
-
-/// The message of the `Error` that `work` throws; empty if there is none.
-std::string error_of(const std::function<void()>& work);
 
 ::testing::AssertionResult near(glm::dvec3 found, glm::dvec3 expected, double tolerance = 1e-5);
 ::testing::AssertionResult contains(std::string_view text, std::string_view part);

@@ -6,12 +6,11 @@
 #include <cmath>
 #include <filesystem>
 #include <fstream>
-#include <functional>
 #include <string>
 
-#include "sheer/error.h"
 #include "sheer/render.h"
 #include "sheer/scene.h"
+#include "support/errors.h"
 
 /// For tests that go through the public API, with scene files written in place.
 namespace sheer {
@@ -44,15 +43,6 @@ inline std::filesystem::path write_scratch(const std::string& name, const std::s
 /// A scene file with these keys beside its version.
 inline Scene scene_of(const std::string& keys, const LoadOptions& options = {}) {
   return Scene::load(write_scratch("scene.json", "{\"sheer\": 1, " + keys + "}"), options);
-}
-
-inline std::string error_of(const std::function<void()>& work) {
-  try {
-    work();
-  } catch (const Error& error) {
-    return error.what();
-  }
-  return "no error";
 }
 
 inline RenderOptions under(Technique technique) {

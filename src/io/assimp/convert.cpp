@@ -11,7 +11,7 @@
 namespace sheer::io::assimp {
 namespace {
 
-using Property = scene::Channel::Property;
+using Property = scene::AnimationChannel::Property;
 
 glm::dmat4 to_matrix(const aiMatrix4x4& rows) {
   glm::mat4 transposed;
@@ -128,7 +128,7 @@ class Converter {
   void add_channel(std::size_t node, Property property, std::size_t width, std::span<Key> keys, const Write& write) {
     if (keys.empty() || width == 0) return;
     scene::Animation& animation = out_.animations.back();
-    scene::Channel& channel = animation.channels.emplace_back();
+    scene::AnimationChannel& channel = animation.channels.emplace_back();
     channel.node = node;
     channel.property = property;
     channel.width = width;

@@ -18,7 +18,9 @@ auto members(scene::Geometry& x) { return std::tie(x.topology, x.indices, x.posi
 auto members(scene::MorphTarget& x) { return std::tie(x.positions, x.normals); }
 auto members(scene::Node& x) { return std::tie(x.name, x.children, x.transform, x.matrix, x.mesh, x.skin); }
 auto members(scene::Skin& x) { return std::tie(x.joints); }
-auto members(scene::Channel& x) { return std::tie(x.node, x.property, x.interpolation, x.width, x.times, x.values); }
+auto members(scene::AnimationChannel& x) {
+  return std::tie(x.node, x.property, x.interpolation, x.width, x.times, x.values);
+}
 auto members(scene::Animation& x) { return std::tie(x.name, x.channels, x.seconds); }
 auto members(Imported& x) {
   return std::tie(x.error, x.references, x.nodes, x.meshes, x.skins, x.animations, x.materials, x.images);

@@ -7,8 +7,8 @@
 namespace sheer::io::gltf {
 namespace {
 
-using Property = scene::Channel::Property;
-using Interpolation = scene::Channel::Interpolation;
+using Property = scene::AnimationChannel::Property;
+using Interpolation = scene::AnimationChannel::Interpolation;
 
 scene::Skin read_skin(File& file, const tinygltf::Skin& source) {
   std::vector<glm::mat4> matrices(source.joints.size(), glm::mat4(1));
@@ -74,8 +74,8 @@ std::vector<float> read_numbers(File& file, const Accessor& accessor) {
   return numbers;
 }
 
-scene::Channel read_keys(File& file, const tinygltf::AnimationSampler& sampler, Property property) {
-  scene::Channel channel;
+scene::AnimationChannel read_keys(File& file, const tinygltf::AnimationSampler& sampler, Property property) {
+  scene::AnimationChannel channel;
   channel.property = property;
   channel.interpolation = sampler.interpolation == "STEP"          ? Interpolation::step
                           : sampler.interpolation == "CUBICSPLINE" ? Interpolation::cubic_spline
@@ -106,8 +106,9 @@ scene::Animation read_animation(File& file, const tinygltf::Animation& source) {
     if (static_cast<std::size_t>(entry.sampler) >= source.samplers.size()) {
       fail("sampler {} is out of range: there are {}", entry.sampler, source.samplers.size());
     }
-    scene::Channel channel = in_context(fmt::format("samplers[{}]", entry.sampler),
-                                        [&] { return read_keys(file, source.samplers[entry.sampler], *property); });
+    scene::AnimationChannel channel = in_context(fmt::format("samplers[{}]", entry.sampler), [&] {
+      return read_keys(file, source.samplers[entry.sampler], *property);
+    });
     if (channel.times.empty()) continue;
     channel.node = entry.target_node;
     animation.seconds = std::max<double>(animation.seconds, channel.times.back());

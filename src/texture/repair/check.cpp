@@ -14,7 +14,7 @@ using Finding = std::optional<TextureFinding>;
 using enum TextureFinding::Kind;
 
 /// Reads a bitmap of either depth as numbers from 0 to 1, as they are stored.
-struct Texels {
+struct StoredTexels {
   const Bitmap& bitmap;
   float largest = static_cast<float>((1 << bit_depth_of(bitmap)) - 1);
 
@@ -32,7 +32,7 @@ struct AlphaCounts {
   bool opaque = true;
 };
 
-AlphaCounts count_alphas(const Texels& texels) {
+AlphaCounts count_alphas(const StoredTexels& texels) {
   AlphaCounts counts;
   for (std::size_t i = 0; i < texel_count(texels.bitmap); ++i) {
     const float alpha = texels[i].a;
@@ -45,7 +45,7 @@ AlphaCounts count_alphas(const Texels& texels) {
 std::string space_flag(ColorSpace space) { return space == ColorSpace::linear ? " --color-space linear" : ""; }
 
 /// A clear texel whose colour is unlike that of every visible neighbour, by enough to show at that neighbour's alpha.
-Finding find_fringe(const Texels& texels) {
+Finding find_fringe(const StoredTexels& texels) {
   constexpr float kVisibleDifference = 0.1F, kShareOfBorder = 0.05F;
   const int width = texels.bitmap.width, height = texels.bitmap.height;
   std::size_t border = 0, stained = 0, darker = 0;
@@ -107,7 +107,7 @@ Finding find_premultiplied(const Bitmap& bitmap, ColorSpace given) {
            "unpremultiply" + space_flag(srgb ? ColorSpace::srgb : given)}};
 }
 
-Finding find_dark_box(const Texels& texels, ColorSpace space) {
+Finding find_dark_box(const StoredTexels& texels, ColorSpace space) {
   constexpr float kBlack = 0.04F, kBright = 0.25F, kShareOfRim = 0.95F;
   const int width = texels.bitmap.width, height = texels.bitmap.height;
   std::size_t rim = 0, black_rim = 0;
@@ -157,7 +157,7 @@ std::vector<TextureFinding> find_problems(const Bitmap& bitmap, const Usage& usa
     if (finding) findings.push_back(std::move(*finding));
     return finding.has_value();
   };
-  const Texels texels{bitmap};
+  const StoredTexels texels{bitmap};
   const AlphaCounts alphas = count_alphas(texels);
   if (alphas.opaque) {
     if (usage.blended) note(find_dark_box(texels, usage.space));

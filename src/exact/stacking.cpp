@@ -1,8 +1,6 @@
 #include "exact/stacking.h"
 
 #include <algorithm>
-#include <glm/common.hpp>
-#include <glm/vector_relational.hpp>
 
 namespace sheer::exact {
 namespace {
@@ -36,31 +34,33 @@ std::span<Patch> cluster_from(Patch* first, Patch* last) {
 bool stack_by_planes(const Frame& frame, Tile& tile, std::span<Patch> cluster, raster::NearnessRange room) {
   tile.slants.clear();
   for (const Patch& patch : cluster) {
-    Slant slant{patch, glm::vec4(0), glm::vec4(INFINITY), {}, {}, 0, false};
+    Slant slant{patch, at_all_corners(0), at_all_corners(INFINITY), {}, {}, 0, false};
     for (const Member& member : members_of(tile, patch)) {
       raster::TileTriangle triangle;
       frame.binner->set_up_planes(member.entry, tile.x, tile.y, false, triangle);
-      const glm::vec4 corners = at_corners(triangle.nearness, 0, 0, kTileSide);
+      const AtCorners corners = at_corners(triangle.nearness, 0, 0, kTileSide);
       const float tolerance = tolerance_of(frame, triangle), slack = kSlack * tolerance;
       slant.tie.add(corners, tolerance);
       slant.nearness = triangle.nearness, slant.tolerance = tolerance;
-      slant.front = glm::max(slant.front, corners + slack), slant.back = glm::min(slant.back, corners - slack);
+      slant.front = greater(slant.front, corners + slack), slant.back = lesser(slant.back, corners - slack);
     }
-    if (!glm::all(glm::lessThan(slant.front, glm::vec4(room.nearest))) ||
-        !glm::all(glm::greaterThan(slant.back, glm::vec4(room.farthest))))
+    if (!all_less(slant.front, at_all_corners(room.nearest)) || !all_less(at_all_corners(room.farthest), slant.back))
       return false;
     tile.slants.append() = slant;
   }
-  std::ranges::stable_sort(tile.slants, std::greater(), [](const Slant& s) { return s.front[0] + s.front[3]; });
+  // Parallel layers mostly come in order already.
+  const auto middle = [](const Slant& s) { return s.front[0] + s.front[3]; };
+  if (!std::ranges::is_sorted(tile.slants, std::greater(), middle))
+    std::ranges::stable_sort(tile.slants, std::greater(), middle);
 
   // Two planes that are in the same order at all four corners are in that order all over.
   for (std::size_t i = cluster.size() - 1; i-- > 0;)
-    tile.slants[i].front = glm::max(tile.slants[i].front, tile.slants[i + 1].front);
-  glm::vec4 back(INFINITY);
+    tile.slants[i].front = greater(tile.slants[i].front, tile.slants[i + 1].front);
+  AtCorners back = at_all_corners(INFINITY);
   for (std::size_t i = 0, first = 0; i < cluster.size(); ++i) {
     Slant& slant = tile.slants[i];
-    back = glm::min(back, slant.back);
-    slant.ends_group = i + 1 == cluster.size() || glm::all(glm::greaterThan(back, tile.slants[i + 1].front));
+    back = lesser(back, slant.back);
+    slant.ends_group = i + 1 == cluster.size() || all_less(tile.slants[i + 1].front, back);
     if (!slant.ends_group) continue;
     if (i > first) part_if_coplanar(tile, {&tile.slants[first], i + 1 - first});
     first = i + 1;

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cstdint>
-#include <glm/vec4.hpp>
 #include <span>
 
 #include "core/stack.h"
@@ -67,7 +66,7 @@ struct Patch {
 /// A flat patch, with bounds on its planes' nearness at the tile's corners.
 struct Slant {
   Patch patch;
-  glm::vec4 front, back;
+  AtCorners front, back;
   Tie tie;
   raster::Plane nearness;  // of one of its triangles, as is the tolerance
   float tolerance;

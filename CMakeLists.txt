@@ -32,6 +32,8 @@ endforeach()
 include(cmake/Library.cmake)
 
 if(SHEER_INSTALL OR SHEER_BUILD_TESTS OR SHEER_BUILD_VIEWER OR SHEER_BUILD_PYTHON)
+  add_subdirectory(src/options)
+  add_subdirectory(src/jobs)
   add_subdirectory(src/cli)
 endif()
 if(SHEER_BUILD_VIEWER)

@@ -2,9 +2,8 @@
 # link flags, and so that their own copy of stb or tinygltf cannot clash with ours.
 add_library(sheer_library SHARED)
 add_library(sheer::sheer ALIAS sheer_library)
-foreach(room IN LISTS SHEER_ROOMS)
-  target_sources(sheer_library PRIVATE $<TARGET_OBJECTS:sheer_${room}>)
-endforeach()
+get_property(objects GLOBAL PROPERTY SHEER_OBJECTS)
+target_sources(sheer_library PRIVATE ${objects})
 
 file(GLOB public_headers CONFIGURE_DEPENDS include/sheer/*.h)
 target_sources(sheer_library PUBLIC FILE_SET HEADERS BASE_DIRS include FILES ${public_headers})

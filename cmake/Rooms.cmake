@@ -1,5 +1,6 @@
-# A room may use only those before it.
-set(SHEER_ROOMS core scene texture io raster shade exact ordered gl layers api)
+# Each names, in its own CMakeLists.txt, the rooms that it uses, and they come before it here.
+set(SHEER_ROOMS core simd os json scene texture world material light film raster visibility shade render engine
+    texture_tools layers codecs import inspect api)
 
 add_library(sheer_warnings INTERFACE)
 target_compile_options(sheer_warnings INTERFACE -Wall -Wextra -Wshadow $<$<BOOL:${SHEER_WARNINGS_AS_ERRORS}>:-Werror>)
@@ -30,8 +31,29 @@ endif()
 function(sheer_room name)
   cmake_parse_arguments(PARSE_ARGV 1 room "" "" "USES;NEEDS")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(TRANSFORM room_USES PREPEND sheer_)
+  if(NOT sources)
+    add_library(sheer_${name} INTERFACE)
+    target_link_libraries(sheer_${name} INTERFACE sheer_internal ${room_USES} ${room_NEEDS})
+    return()
+  endif()
   add_library(sheer_${name} STATIC ${sources})
   sheer_compile_by_folder(sheer_${name})
-  list(TRANSFORM room_USES PREPEND sheer_)
   target_link_libraries(sheer_${name} PUBLIC sheer_internal ${room_USES} ${room_NEEDS})
+  set_property(GLOBAL APPEND PROPERTY SHEER_OBJECTS $<TARGET_OBJECTS:sheer_${name}>)
+endfunction()
+
+# sheer_client(TARGET USES room...): a program or a module that draws only through include/sheer/.
+function(sheer_client target)
+  cmake_parse_arguments(PARSE_ARGV 1 client "" "" "USES")
+  list(TRANSFORM client_USES PREPEND sheer_)
+  target_link_libraries(${target} PUBLIC ${client_USES})
+endfunction()
+
+# Sampling and shading are long chains of dependent vector operations. On x86, GCC leaves them one after another unless
+# it is asked to interleave them.
+function(sheer_interleave_chains target)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-fschedule-insns -fsched-pressure>)
+  endif()
 endfunction()

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "scene/framing.h"
-#include "scene/points_and_lines.h"
+#include "render/framing.h"
+#include "world/points_and_lines.h"
 
 namespace sheer::fuzz {
 namespace {
@@ -36,11 +36,11 @@ LoadOptions small_options(const std::filesystem::path& folder) {
 }
 
 void check_drawable(std::vector<scene::Draw> draws) {
-  scene::View view;
+  world::View view;
   view.width = view.height = 64;
-  view.camera = scene::frame(draws, {}, 1);
+  view.camera = rendering::fit_camera(draws, {}, 1);
   view.draws = std::move(draws);
-  scene::expand_points_and_lines(view);
+  world::expand_points_and_lines(view);
   for (const scene::Draw& draw : view.draws) {
     require(draw.geometry && draw.material);
     check_geometry(*draw.geometry);

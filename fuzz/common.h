@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <vector>
 
-#include "scene/view.h"
 #include "sheer/scene.h"
+#include "world/view.h"
 
 namespace sheer::fuzz {
 

@@ -1,17 +1,17 @@
 #include "common.h"
-#include "io/files.h"
-#include "io/scene_file/scene_file.h"
+#include "import/scene_file/scene_file.h"
+#include "os/files.h"
 #include "sheer/error.h"
 
 /// fuzz/run starts this in a copy of examples/, so that the input finds the files that the seeds name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace sheer;
   const std::filesystem::path path = "scenes/fuzz-input.json";
-  io::write_file(path, {data, size});
+  os::write_file(path, {data, size});
   try {
     const LoadOptions options = fuzz::small_options(".");
     std::vector<std::string> warnings;
-    io::load_scene_file(path, options, io::Sandbox(options.root), warnings);
+    importing::load_scene_file(path, options, importing::Sandbox(options.root), warnings);
   } catch (const Error&) {
     return 0;
   }

@@ -11,7 +11,8 @@ foreach(module IN LISTS modules)
 endforeach()
 
 Python_add_library(sheer_python MODULE WITH_SOABI native/module.cpp)
-target_link_libraries(sheer_python PRIVATE sheer_cli pybind11::headers)
+sheer_client(sheer_python USES jobs options os)
+target_link_libraries(sheer_python PRIVATE pybind11::headers)
 target_link_options(sheer_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(sheer_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${package}
                       CXX_VISIBILITY_PRESET hidden)

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "core/parallel.h"
-#include "shade/environment.h"
+#include "light/environment.h"
 #include "shade/shader.h"
 #include "texture/mipmap.h"
 
@@ -47,15 +47,15 @@ void shade_tile(benchmark::State& state, const scene::Material& material, int ru
       geometry->colors.emplace_back(flat_colors ? glm::vec2(0.5F) : corner, 1, 0.5F);
     }
   }
-  scene::View view;
+  world::View view;
   view.width = view.height = 1024;
   view.draws.emplace_back();
   view.draws[0].geometry = geometry;
   view.draws[0].material = std::make_shared<scene::Material>(material);
-  texture::Cache cache;
-  const Shader shader(view, {}, Output::layer, cache);
+  Cache cache;
+  const Shader shader(view, {}, material::Output::layer, cache);
 
-  Fragments fragments;
+  raster::Fragments fragments;
   for (int i = 0; i < kBatchSize; ++i) {
     const auto [row, column] = std::div(i, raster::kTileSide);
     fragments.x[i] = static_cast<float>(column) + 0.5F, fragments.y[i] = static_cast<float>(row) + 0.5F;
@@ -64,7 +64,7 @@ void shade_tile(benchmark::State& state, const scene::Material& material, int ru
   }
   fragments.triangles = triangles.data();
   fragments.count = kBatchSize;
-  Colors colors;
+  material::Colors colors;
   for ([[maybe_unused]] auto _ : state) {
     shader.shade(0, fragments, colors);
     benchmark::DoNotOptimize(colors);
@@ -113,14 +113,14 @@ BENCHMARK(mipmap_1024)->Unit(benchmark::kMillisecond);
 void environment_2048(benchmark::State& state) {
   const Bitmap bitmap{2048, 1024, std::vector<float>(std::size_t{4} * 2048 * 1024, 1)};
   with_threads(1, [&] {
-    for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(Environment(bitmap));
+    for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(light::Environment(bitmap));
   });
 }
 BENCHMARK(environment_2048)->Unit(benchmark::kMillisecond);
 
 void studio_light(benchmark::State& state) {
   with_threads(1, [&] {
-    for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(Environment(studio_sky()));
+    for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(light::Environment(light::studio_sky()));
   });
 }
 BENCHMARK(studio_light)->Unit(benchmark::kMillisecond);

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "cli/command.h"
+#include "options/command.h"
 #include "sheer/image.h"
 #include "sheer/layers.h"
 #include "sheer/scene.h"
@@ -23,21 +23,21 @@ namespace py = pybind11;
 /// Keyword arguments as flags and their values, so that they are checked as the command line checks them.
 using Flags = std::vector<std::pair<std::string, std::string>>;
 
-inline void set_flags(cli::Command& command, const Flags& flags) {
+inline void set_flags(options::Command& command, const Flags& flags) {
   const auto keyword = [](const std::string& flag) {
     std::string word = flag.substr(2);
     std::ranges::replace(word, '-', '_');
     return word;
   };
   for (const auto& [name, value] : flags) {
-    cli::Option* const option = command.find(name);
+    options::Option* const option = command.find(name);
     if (option == nullptr) {
       std::vector<std::string> keywords;
-      for (const cli::Option& known : command.options) {
+      for (const options::Option& known : command.options) {
         if (!known.name.empty()) keywords.push_back(keyword(known.name));
       }
       throw py::type_error("unexpected keyword argument '" + keyword(name) + "'" +
-                           cli::suggestion(keyword(name), keywords));
+                           options::suggestion(keyword(name), keywords));
     }
     const bool is_switch = option->value_name.empty();
     if (is_switch && value != "0" && value != "1") throw py::type_error(keyword(name) + " is True or False");
@@ -106,7 +106,7 @@ inline Material material_of(const py::dict& fields) {
   if (!fields["texture"].is_none()) material.texture = to_image(pixels_of(fields["texture"]));
   if (!fields["alpha_mode"].is_none()) {
     const auto word = fields["alpha_mode"].cast<std::string>();
-    material.alpha_mode = static_cast<AlphaMode>(cli::find_word(word, {"opaque", "mask", "blend"}));
+    material.alpha_mode = static_cast<AlphaMode>(options::find_word(word, {"opaque", "mask", "blend"}));
   }
   take(fields, "alpha_cutoff", material.alpha_cutoff);
   take(fields, "metallic", material.metallic);

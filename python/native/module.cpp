@@ -1,11 +1,11 @@
 // sheer._native, which the modules in python/sheer wrap. One file, since pybind11 is slow to compile.
 #include <memory>
 
-#include "cli/batch/batch.h"
-#include "cli/batch/worker.h"
-#include "cli/pictures.h"
-#include "cli/scene_info.h"
 #include "convert.h"
+#include "jobs/batch/batch.h"
+#include "jobs/batch/worker.h"
+#include "jobs/pictures.h"
+#include "jobs/summary.h"
 #include "sheer/error.h"
 #include "sheer/texture.h"
 
@@ -14,9 +14,9 @@ namespace {
 
 /// A command's settings, from keyword arguments.
 template <class Settings>
-Settings settings_of(const Flags& flags, void (*add_flags)(cli::Command&, Settings&)) {
+Settings settings_of(const Flags& flags, void (*add_flags)(options::Command&, Settings&)) {
   Settings settings;
-  cli::Command command;
+  options::Command command;
   add_flags(command, settings);
   set_flags(command, flags);
   return settings;
@@ -25,12 +25,12 @@ Settings settings_of(const Flags& flags, void (*add_flags)(cli::Command&, Settin
 void bind_errors(py::module_& module) {
   static const py::handle error = py::exception<Error>(module, "Error").release();
   static const py::handle usage_error =
-      py::exception<cli::UsageError>(module, "UsageError", py::make_tuple(error, py::handle(PyExc_ValueError)))
+      py::exception<options::UsageError>(module, "UsageError", py::make_tuple(error, py::handle(PyExc_ValueError)))
           .release();
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
       std::rethrow_exception(std::move(thrown));
-    } catch (const cli::UsageError& caught) {
+    } catch (const options::UsageError& caught) {
       PyErr_SetObject(usage_error.ptr(), text_of(caught.what()).ptr());
     } catch (const Error& caught) {
       PyErr_SetObject(error.ptr(), text_of(caught.what()).ptr());
@@ -39,13 +39,13 @@ void bind_errors(py::module_& module) {
 }
 
 /// Keeps a renderer's memory from one call to the next.
-struct Painter {
-  cli::PictureFlags flags;
-  cli::PictureMaker maker{flags};
+struct PictureSource {
+  jobs::PictureFlags flags;
+  jobs::PictureMaker maker{flags};
 
   py::array draw(const Scene& shared, const Flags& options, int bit_depth) {
-    flags = settings_of(options, cli::add_picture_flags);
-    const std::optional<int> frame = cli::pictures_to_write(flags).front();
+    flags = settings_of(options, jobs::add_picture_flags);
+    const std::optional<int> frame = jobs::pictures_to_write(flags).front();
     // A copy, since another thread may add to the scene once the GIL is released.
     return array_of(without_gil([&, scene = shared] { return to_pixels(maker.draw(scene, frame), bit_depth); }));
   }
@@ -55,11 +55,11 @@ void bind_scenes(py::module_& module) {
   py::class_<Scene>(module, "Scene")
       .def(py::init())
       .def("add", [](Scene& scene, const py::dict& mesh) { scene.add(mesh_of(mesh)); })
-      .def("info_json", cli::info_as_json)
+      .def("info_json", jobs::info_as_json)
       .def("warnings", [](const Scene& scene) { return texts_of(scene.warnings()); });
-  py::class_<Painter>(module, "Painter").def(py::init()).def("draw", &Painter::draw);
+  py::class_<PictureSource>(module, "PictureSource").def(py::init()).def("draw", &PictureSource::draw);
   module.def("load_scene", [](const std::string& path, const Flags& flags) {
-    const LoadOptions options = settings_of(flags, cli::add_load_flags);
+    const LoadOptions options = settings_of(flags, options::add_load_flags);
     return without_gil([&] { return Scene::load(path, options); });
   });
 }
@@ -70,11 +70,11 @@ void bind_images(py::module_& module) {
     return py::make_tuple(color.r, color.g, color.b, color.a);
   });
   module.def("load_image", [](const std::string& path, const Flags& flags) {
-    const Limits limits = settings_of(flags, cli::add_limit_flags);
+    const Limits limits = settings_of(flags, options::add_limit_flags);
     return array_of(without_gil([&] { return load_pixels(path, limits); }));
   });
   module.def("save_image", [](const py::array& array, const std::string& path, const Flags& flags) {
-    const SaveOptions options = settings_of(flags, cli::add_save_flags);
+    const SaveOptions options = settings_of(flags, options::add_save_flags);
     without_gil([&, pixels = pixels_of(array)] { save_pixels(pixels, path, options); });
   });
 }
@@ -84,12 +84,12 @@ struct ComposeSettings {
   ComposeOptions options;
   LoadOptions load;
 
-  static void add_flags(cli::Command& command, ComposeSettings& settings) {
+  static void add_flags(options::Command& command, ComposeSettings& settings) {
     command.option("--size", "WxH", settings.composition.size, "");
-    command.choice("--color-space", "NAME", settings.composition.color_space, cli::color_space_choices(), "");
-    command.choice("--backend", "NAME", settings.options.backend, cli::backend_choices(), "");
-    cli::add_threads_flag(command, settings.options.threads);
-    cli::add_load_flags(command, settings.load);
+    command.choice("--color-space", "NAME", settings.composition.color_space, options::color_space_choices(), "");
+    command.choice("--backend", "NAME", settings.options.backend, options::backend_choices(), "");
+    options::add_threads_flag(command, settings.options.threads);
+    options::add_load_flags(command, settings.load);
   }
 
   py::array draw(int bit_depth) {
@@ -118,11 +118,11 @@ void bind_layers(py::module_& module) {
   });
 }
 
-void add_texture_flags(cli::Command& command, TextureOptions& options) {
-  command.choice("--color-space", "NAME", options.color_space, cli::color_space_choices(), "");
+void add_texture_flags(options::Command& command, TextureOptions& options) {
+  command.choice("--color-space", "NAME", options.color_space, options::color_space_choices(), "");
   command.choice<int>("--bit-depth", "BITS", options.bit_depth, {{"8", 8}, {"16", 16}}, "");
   command.option("--cutoff", "ALPHA", options.cutoff, "");
-  cli::add_threads_flag(command, options.threads);
+  options::add_threads_flag(command, options.threads);
 }
 
 template <class Result>
@@ -153,23 +153,23 @@ void bind_texture_tools(py::module_& module) {
   });
 }
 
-/// A batch's books, with the settings that they refer to. A job crosses the cluster as (input, output, frame).
-struct Books {
-  cli::BatchSettings settings;
-  std::unique_ptr<cli::Batch> batch;
+/// A batch, with the settings that it refers to. A job crosses the cluster as (input, output, frame).
+struct PendingBatch {
+  jobs::BatchSettings settings;
+  std::unique_ptr<jobs::Batch> batch;
 
-  Books(const std::vector<std::string>& inputs, const Flags& flags) {
-    cli::Command command;
-    cli::add_batch_flags(command, settings);
+  PendingBatch(const std::vector<std::string>& inputs, const Flags& flags) {
+    options::Command command;
+    jobs::add_batch_flags(command, settings);
     set_flags(command, flags);
     settings.inputs.assign(inputs.begin(), inputs.end());
-    batch = without_gil([&] { return std::make_unique<cli::Batch>(settings, cli::picture_words(command)); });
+    batch = without_gil([&] { return std::make_unique<jobs::Batch>(settings, jobs::picture_words(command)); });
   }
 
   py::dict pending() const {
     py::dict jobs;
     for (const std::size_t place : batch->pending()) {
-      const cli::Job& job = batch->records()[place].job;
+      const jobs::Job& job = batch->records()[place].job;
       jobs[py::int_(place)] = py::make_tuple(py::bytes(job.input), py::bytes(job.output), job.frame);
     }
     return jobs;
@@ -184,31 +184,31 @@ struct Books {
   py::list finish() const {
     without_gil([&] { batch->finish(); });
     py::list lines;
-    for (const cli::Record& record : batch->records()) lines.append(cli::to_line(record));
+    for (const jobs::Record& record : batch->records()) lines.append(jobs::to_line(record));
     return lines;
   }
 };
 
 void bind_batches(py::module_& module) {
-  py::class_<Books>(module, "Books")
+  py::class_<PendingBatch>(module, "PendingBatch")
       .def(py::init<const std::vector<std::string>&, const Flags&>())
-      .def("pending", &Books::pending)
-      .def("worker_words", &Books::worker_words)
-      .def("timeout", [](const Books& books) { return books.settings.timeout_seconds; })
-      .def("record", [](Books& books, std::size_t place,
-                        const std::string& line) { books.batch->record(place, cli::parse_record(line).value()); })
-      .def("finish", &Books::finish)
-      .def("close", [](Books& books) { books.batch.reset(); });
-  py::class_<cli::Worker>(module, "Worker")
+      .def("pending", &PendingBatch::pending)
+      .def("worker_words", &PendingBatch::worker_words)
+      .def("timeout", [](const PendingBatch& pending) { return pending.settings.timeout_seconds; })
+      .def("record", [](PendingBatch& pending, std::size_t place,
+                        const std::string& line) { pending.batch->record(place, jobs::parse_record(line).value()); })
+      .def("finish", &PendingBatch::finish)
+      .def("close", [](PendingBatch& pending) { pending.batch.reset(); });
+  py::class_<jobs::Worker>(module, "Worker")
       .def(py::init<std::vector<std::string>, std::string, double>())
       .def("run",
-           [](cli::Worker& worker, const std::string& input, const std::string& output, std::optional<int> frame) {
-             return without_gil([&] { return cli::to_line(worker.run({input, output, frame})); });
+           [](jobs::Worker& worker, const std::string& input, const std::string& output, std::optional<int> frame) {
+             return without_gil([&] { return jobs::to_line(worker.run({input, output, frame})); });
            });
-  py::class_<cli::Progress>(module, "Progress")
+  py::class_<os::Progress>(module, "Progress")
       .def(py::init<std::size_t, std::string, bool>())
-      .def("step", &cli::Progress::step);
-  module.def("serve_jobs", cli::serve_jobs);
+      .def("step", &os::Progress::step);
+  module.def("serve_jobs", jobs::serve_jobs);
 }
 
 }  // namespace

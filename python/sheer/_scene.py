@@ -88,7 +88,7 @@ class Scene:
 
     def __init__(self, meshes: Mesh | Iterable[Mesh] = ()) -> None:
         self._native = _native.Scene()
-        self._idle_painters: list[_native.Painter] = []
+        self._idle_sources: list[_native.PictureSource] = []
         for mesh in [meshes] if isinstance(meshes, Mesh) else meshes:
             self.add(mesh)
 
@@ -109,19 +109,19 @@ class Scene:
         count = animate or turntable
         if count is None or count < 1:
             raise _native.UsageError("frames() needs animate=N or turntable=N, with N at least 1")
-        film = {"animate": animate, "turntable": turntable}
-        return (self._draw(dtype, options, film | {"frame": frame}) for frame in range(count))
+        sequence = {"animate": animate, "turntable": turntable}
+        return (self._draw(dtype, options, sequence | {"frame": frame}) for frame in range(count))
 
-    def _draw(self, dtype: DTypeLike, options: Mapping[str, object], film: Mapping[str, object] = {}) -> Picture:
+    def _draw(self, dtype: DTypeLike, options: Mapping[str, object], sequence: Mapping[str, object] = {}) -> Picture:
         check_keywords(options, _READING, "give it to sheer.load()")
         check_keywords(options, ["animate", "turntable", "frame", "sprite_sheet", "columns"], "see Scene.frames()")
         check_keywords(options, ["bit_depth", "quality"], "choose a dtype, or give it to sheer.save_image()")
         try:
-            painter = self._idle_painters.pop()
+            source = self._idle_sources.pop()
         except IndexError:
-            painter = _native.Painter()
-        picture = painter.draw(self._native, as_flags({**options, **film}), bit_depth_of(dtype))
-        self._idle_painters.append(painter)
+            source = _native.PictureSource()
+        picture = source.draw(self._native, as_flags({**options, **sequence}), bit_depth_of(dtype))
+        self._idle_sources.append(source)
         return picture
 
 

@@ -178,18 +178,18 @@ def batch(inputs: Path | Iterable[Path], output: Path, *, scheduler: Any = None,
     """
     check_keywords(options, ["jobs"], "give workers=N")
     paths = [inputs] if isinstance(inputs, (str, bytes, os.PathLike)) else inputs
-    books = _native.Books([os.fsencode(path) for path in paths], as_flags({"output": output, **options}))
+    batch = _native.PendingBatch([os.fsencode(path) for path in paths], as_flags({"output": output, **options}))
     with ExitStack() as stack:
-        stack.callback(books.close)
-        if jobs := books.pending():
+        stack.callback(batch.close)
+        if jobs := batch.pending():
             client = _connect(scheduler, min(workers or len(os.sched_getaffinity(0)), len(jobs)), stack)
-            words = books.worker_words(options.get("threads") or 1)
-            run = _Run(uuid.uuid4().hex, _native.version, tuple(words), os.getcwdb(), books.timeout())
+            words = batch.worker_words(options.get("threads") or 1)
+            run = _Run(uuid.uuid4().hex, _native.version, tuple(words), os.getcwdb(), batch.timeout())
             stack.callback(_leave_cluster, client, run)
             progress = _native.Progress(len(jobs), "pictures", not quiet)
             for place, line in _outcomes(client, run, jobs):
-                books.record(place, line)
+                batch.record(place, line)
                 progress.step()
             del progress
-        lines = books.finish()
+        lines = batch.finish()
     return [json.loads(line) for line in lines]

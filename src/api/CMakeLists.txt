@@ -1,1 +1,1 @@
-sheer_room(api USES io exact ordered gl layers)
+sheer_room(api USES codecs core engine film import inspect layers light os render scene texture_tools world)

@@ -2,25 +2,27 @@
 
 #include <tuple>
 
-#include "api/last_result.h"
+#include "codecs/decode.h"
 #include "core/fail.h"
-#include "io/files.h"
-#include "io/image/decode.h"
-#include "shade/environment.h"
+#include "core/last_result.h"
+#include "light/environment.h"
+#include "os/files.h"
 
 namespace sheer::api {
 
-std::shared_ptr<const shade::Environment> load_environment(const std::filesystem::path& path, const Limits& limits) {
+std::shared_ptr<const light::Environment> load_environment(const RenderOptions& options) {
   namespace fs = std::filesystem;
+  const fs::path& path = options.environment;
+  const Limits& limits = options.limits;
   if (path.empty()) return nullptr;
   using Key = std::tuple<fs::path, fs::file_time_type, std::uintmax_t, std::uint64_t, std::uint64_t>;
-  static LastResult<shade::Environment, Key> last;
+  static LastResult<light::Environment, Key> last;
   std::error_code reported_on_reading;
   const Key key{fs::absolute(path, reported_on_reading), fs::last_write_time(path, reported_on_reading),
                 fs::file_size(path, reported_on_reading), limits.pixels, limits.texture_bytes};
   return last.get(key, [&] {
-    const std::vector<std::uint8_t> bytes = io::read_file(path);
-    return in_context(path.string(), [&] { return shade::Environment(io::decode_image(bytes, limits)); });
+    const std::vector<std::uint8_t> bytes = os::read_file(path);
+    return in_context(path.string(), [&] { return light::Environment(codecs::decode_image(bytes, limits)); });
   });
 }
 

@@ -2,18 +2,18 @@
 
 #include <string>
 
-#include "api/pixels.h"
+#include "codecs/decode.h"
+#include "codecs/encode.h"
+#include "core/bitmap.h"
 #include "core/fail.h"
-#include "io/files.h"
-#include "io/image/convert.h"
-#include "io/image/decode.h"
-#include "io/image/encode.h"
-#include "io/text.h"
+#include "core/image_convert.h"
+#include "core/text.h"
+#include "os/files.h"
 
 namespace sheer {
 
 ImageFormat image_format(const std::filesystem::path& path) {
-  const std::string extension = io::ascii_lower(path.extension().string());
+  const std::string extension = ascii_lower(path.extension().string());
   if (extension == ".png") return ImageFormat::png;
   if (extension == ".jpg" || extension == ".jpeg") return ImageFormat::jpeg;
   if (extension == ".webp") return ImageFormat::webp;
@@ -22,37 +22,37 @@ ImageFormat image_format(const std::filesystem::path& path) {
 }
 
 Pixels load_pixels(const std::filesystem::path& path, const Limits& limits) {
-  const std::vector<std::uint8_t> bytes = io::read_file(path);
-  return in_context(path.string(), [&] { return io::decode_image(bytes, limits); });
+  const std::vector<std::uint8_t> bytes = os::read_file(path);
+  return in_context(path.string(), [&] { return codecs::decode_image(bytes, limits); });
 }
 
 Image load_image(const std::filesystem::path& path, ColorSpace space, const Limits& limits) {
-  return io::image_from_bitmap(load_pixels(path, limits), space);
+  return image_from_bitmap(load_pixels(path, limits), space);
 }
 
 void save_image(const Image& image, const std::filesystem::path& path, const SaveOptions& options) {
   const ImageFormat format = image_format(path);
-  io::write_file(path, in_context(path.string(), [&] { return io::encode(image, format, options); }));
+  os::write_file(path, in_context(path.string(), [&] { return codecs::encode(image, format, options); }));
 }
 
 void save_pixels(const Pixels& pixels, const std::filesystem::path& path, const SaveOptions& options) {
   const ImageFormat format = image_format(path);
   check_samples(pixels);
-  io::write_file(path, in_context(path.string(), [&] { return io::encode(pixels, format, options); }));
+  os::write_file(path, in_context(path.string(), [&] { return codecs::encode(pixels, format, options); }));
 }
 
 std::vector<std::uint8_t> encode_image(const Image& image, ImageFormat format, const SaveOptions& options) {
-  return io::encode(image, format, options);
+  return codecs::encode(image, format, options);
 }
 
 Image to_image(const Pixels& pixels, ColorSpace space) {
   check_samples(pixels);
-  return io::image_from_bitmap(pixels, space);
+  return image_from_bitmap(pixels, space);
 }
 
 Pixels to_pixels(const Image& image, int bit_depth) {
   if (bit_depth != 8 && bit_depth != 16 && bit_depth != 32) fail("the bit depth is 8, 16 or 32, not {}", bit_depth);
-  return io::bitmap_from_image(image, bit_depth);
+  return bitmap_from_image(image, bit_depth);
 }
 
 }  // namespace sheer

@@ -2,11 +2,11 @@
 
 #include <utility>
 
-#include "api/pixels.h"
+#include "core/bitmap.h"
 #include "core/color.h"
 #include "core/fail.h"
 #include "core/parallel.h"
-#include "gl/compose.h"
+#include "engine/gl/compose.h"
 #include "layers/compositor.h"
 #include "layers/source.h"
 
@@ -34,7 +34,7 @@ void compose(const Composition& composition, const ComposeOptions& options, Imag
   if (out.width() != width || out.height() != height) out = Image(width, height);
   with_threads(options.threads, [&] {
     if (options.backend == Backend::gl) {
-      gl::compose(layers::draws_of(composition), out);
+      engine::gl::compose(layers::draws_of(composition), out);
     } else {
       layers::compose_on_cpu(composition, out);
     }

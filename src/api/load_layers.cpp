@@ -3,23 +3,24 @@
 #include <utility>
 
 #include "api/scene_state.h"
+#include "codecs/decode.h"
+#include "codecs/orientation.h"
 #include "core/parallel.h"
-#include "io/image/decode.h"
-#include "io/image/orientation.h"
-#include "io/layer_file.h"
-#include "io/sandbox.h"
+#include "import/layer_file.h"
+#include "import/sandbox.h"
 #include "scene/layer_words.h"
 #include "sheer/layers.h"
 
 namespace sheer {
 namespace {
 
-using Reference = io::LayerDocument::Reference;
+using Reference = importing::LayerDocument::Reference;
 
 /// Fills in the images of a document's layers. Each file is read once, however many layers name it.
 class Loader {
  public:
-  Loader(io::LayerDocument& document, std::filesystem::path folder, const LoadOptions& options, io::Sandbox sandbox)
+  Loader(importing::LayerDocument& document, std::filesystem::path folder, const LoadOptions& options,
+         importing::Sandbox sandbox)
       : document_(document), folder_(std::move(folder)), options_(options), sandbox_(std::move(sandbox)) {}
 
   LayerFile load() {
@@ -62,7 +63,7 @@ class Loader {
     if (is_new) {
       images_.push_back({sandbox_.read(sandbox_.require(name, folder_)), {}, {}});
       in_context(name,
-                 [&] { count_memory(io::read_image_header(images_.back().bytes, options_.limits).decoded_bytes); });
+                 [&] { count_memory(codecs::read_image_header(images_.back().bytes, options_.limits).decoded_bytes); });
     }
     images_[entry->second].users.push_back(&reference);
   }
@@ -72,7 +73,7 @@ class Loader {
       ImageFile& file = images_[index];
       try {
         const std::vector<std::uint8_t> bytes = std::move(file.bytes);
-        const LayerImage image(io::upright(io::decode_image(bytes, options_.limits), bytes),
+        const LayerImage image(codecs::upright(codecs::decode_image(bytes, options_.limits), bytes),
                                file.users[0]->premultiplied);
         for (const Reference* user : file.users) document_.layer_of(*user).image = image;
       } catch (const Error&) {
@@ -98,10 +99,10 @@ class Loader {
     document_.layer_of(reference).image = LayerImage(render(scene->second, options));
   }
 
-  io::LayerDocument& document_;
+  importing::LayerDocument& document_;
   std::filesystem::path folder_;
   const LoadOptions& options_;
-  io::Sandbox sandbox_;
+  importing::Sandbox sandbox_;
   std::vector<ImageFile> images_;
   std::map<std::pair<std::string, bool>, std::size_t> image_indices_;
   std::uint64_t image_bytes_ = 0;
@@ -112,11 +113,11 @@ class Loader {
 }  // namespace
 
 LayerFile load_layers(const std::filesystem::path& path, const LoadOptions& options, int threads) {
-  const io::Sandbox sandbox(options.root);
+  const importing::Sandbox sandbox(options.root);
   const std::vector<std::uint8_t> bytes = sandbox.read(path);
   LayerFile loaded;
   in_context(path.string(), [&] {
-    io::LayerDocument document = io::read_layer_file(bytes, options.limits);
+    importing::LayerDocument document = importing::read_layer_file(bytes, options.limits);
     with_threads(threads, [&] { loaded = Loader(document, path.parent_path(), options, sandbox).load(); });
   });
   return loaded;

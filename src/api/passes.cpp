@@ -1,19 +1,14 @@
 #include "sheer/passes.h"
 
-#include "api/shot.h"
+#include "api/environment.h"
+#include "api/scene_state.h"
 #include "core/fail.h"
-#include "gl/listing/listing.h"
-#include "io/files.h"
+#include "engine/gl/listing/listing.h"
+#include "os/files.h"
+#include "render/frame_maker.h"
 #include "sheer/inspect.h"
 
 namespace sheer {
-namespace {
-
-void write_text(const std::filesystem::path& path, const std::string& text) {
-  io::write_file(path, {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()});
-}
-
-}  // namespace
 
 PassListing list_passes(const Scene& scene, const RenderOptions& options, Dialect dialect) {
   if (options.technique == Technique::exact) {
@@ -25,9 +20,9 @@ PassListing list_passes(const Scene& scene, const RenderOptions& options, Dialec
   const api::SceneData& data = SceneAccess::data(scene);
   PassListing listing;
   data.work_on(settled, [&] {
-    api::ShotMaker shots;
-    const ordered::Frame& frame = shots.make(data, settled).frame;
-    listing = gl::list_plan(frame, ordered::make_plan(frame, *data.textures), *data.textures, dialect);
+    rendering::FrameMaker frames;
+    const rendering::Frame& frame = frames.make(data, settled, api::load_environment(settled));
+    listing = engine::gl::list_plan(frame, engine::make_plan(frame, *data.cache), *data.cache, dialect);
   });
   return listing;
 }
@@ -37,8 +32,8 @@ void save_shaders(const PassListing& listing, const std::filesystem::path& folde
   std::filesystem::create_directories(folder, error);
   if (error) fail("{}: {}", folder.string(), error.message());
   for (const PassListing::Shader& shader : listing.shaders) {
-    write_text(folder / (shader.name + ".vert"), shader.vertex);
-    write_text(folder / (shader.name + ".frag"), shader.fragment);
+    os::write_text(folder / (shader.name + ".vert"), shader.vertex);
+    os::write_text(folder / (shader.name + ".frag"), shader.fragment);
   }
 }
 

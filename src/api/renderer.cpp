@@ -1,28 +1,16 @@
 #include <algorithm>
 
-#include "api/exact_frame.h"
-#include "api/shot.h"
-#include "core/parallel.h"
-#include "gl/executor.h"
-#include "ordered/executor.h"
+#include "api/environment.h"
+#include "api/scene_state.h"
+#include "engine/executor.h"
+#include "engine/gl/executor.h"
+#include "film/channels.h"
+#include "render/exact_frame.h"
+#include "render/frame_maker.h"
 #include "sheer/render.h"
 
 namespace sheer {
 namespace {
-
-constexpr std::size_t kPixelsPerTask = 1 << 16;
-
-void select_channels(const RenderOptions& options, Image& image) {
-  // Numbers that are not light go into a PNG as they are.
-  if (options.channels == Channels::alpha || options.target == Target::ssam_mask) image.set_space(ColorSpace::srgb);
-  if (options.channels == Channels::rgba) return;
-  parallel_for(image.pixels().size(), kPixelsPerTask, [&](std::size_t begin, std::size_t end) {
-    for (PremulRgba& pixel : image.pixels().subspan(begin, end - begin)) {
-      if (options.channels == Channels::alpha) pixel.r = pixel.g = pixel.b = pixel.a;
-      pixel.a = 1;
-    }
-  });
-}
 
 /// Makes the thing on first use: most programs need only one of the three renderers.
 template <class T>
@@ -33,32 +21,32 @@ T& made(std::optional<T>& slot) {
 }  // namespace
 
 struct Renderer::State {
-  api::ShotMaker shots;
-  std::optional<exact::Renderer> exact;
-  std::optional<ordered::Executor> cpu;
-  std::optional<gl::Executor> gl;
+  rendering::FrameMaker frames;
+  std::optional<visibility::Renderer> exact;
+  std::optional<engine::Executor> cpu;
+  std::optional<engine::gl::Executor> gl;
   std::vector<StageTime> stage_times;
 
   void render(const api::SceneData& data, const RenderOptions& options, Image& out) {
     Stopwatch stopwatch;
-    const ordered::Frame& frame = shots.make(data, options).frame;
-    const scene::View& view = frame.views.front().view;
+    const rendering::Frame& frame = frames.make(data, options, api::load_environment(options));
+    const world::View& view = frame.views.front().view;
     if (out.width() != view.width || out.height() != view.height) out = Image(view.width, view.height);
     out.set_space(view.space);
     stopwatch.lap("scene");
 
     if (frame.technique == Technique::exact) {
-      api::draw_exact(made(exact), frame, *data.textures, out, stopwatch);
+      rendering::draw_exact(made(exact), frame, *data.cache, out, stopwatch);
     } else {
-      const ordered::Plan plan = ordered::make_plan(frame, *data.textures);
+      const engine::Plan plan = engine::make_plan(frame, *data.cache);
       stopwatch.lap("plan");
       if (options.backend == Backend::gl) {
-        made(gl).run(frame, plan, *data.textures, out, stopwatch);
+        made(gl).run(frame, plan, *data.cache, out, stopwatch);
       } else {
-        made(cpu).run(frame, plan, *data.textures, out, stopwatch);
+        made(cpu).run(frame, plan, *data.cache, out, stopwatch);
       }
     }
-    select_channels(options, out);
+    film::select_channels(options, out);
     stage_times = stopwatch.stages();
   }
 };

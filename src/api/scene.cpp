@@ -1,23 +1,15 @@
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 
 #include "api/scene_state.h"
+#include "core/image_convert.h"
 #include "core/parallel.h"
-#include "io/image/convert.h"
-#include "io/model.h"
-#include "io/scene_file/scene_file.h"
+#include "import/model.h"
+#include "import/scene_file/scene_file.h"
 #include "scene/mesh.h"
 
 namespace sheer {
 namespace api {
-
-std::shared_ptr<const scene::PosedStage> SceneData::pose(const scene::PoseOptions& options) const {
-  return posed.get({options.time_seconds, options.animation, options.variant}, [&] {
-    textures->drop_orphans();  // what was derived from the geometry of earlier poses
-    return scene::pose(stage, options);
-  });
-}
 
 void SceneData::work_on(const RenderOptions& options, const std::function<void()>& work) const {
   constexpr int kMostThreads = 4096;
@@ -30,11 +22,6 @@ void SceneData::work_on(const RenderOptions& options, const std::function<void()
   path.empty() ? on_threads() : in_context(path.string(), on_threads);
 }
 
-std::uint64_t SceneData::next_revision() {
-  static std::atomic<std::uint64_t> last = 0;
-  return ++last;
-}
-
 }  // namespace api
 
 namespace {
@@ -43,7 +30,7 @@ std::shared_ptr<const Bitmap> bitmap_of(const Image& image) {
   if (image.pixels().empty()) fail("the texture has no pixels");
   const auto is_finite = [](const PremulRgba& pixel) { return std::isfinite(pixel.r + pixel.g + pixel.b + pixel.a); };
   if (!std::ranges::all_of(image.pixels(), is_finite)) fail("the texture has a pixel that is not finite");
-  return std::make_shared<Bitmap>(io::bitmap_from_image(image, 32));
+  return std::make_shared<Bitmap>(bitmap_from_image(image, 32));
 }
 
 float fraction(std::string_view name, float value) {
@@ -79,15 +66,16 @@ const api::SceneData& SceneAccess::data(const Scene& scene) {
   return scene.state_ ? *scene.state_ : moved_from;
 }
 
-Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& options, const io::Sandbox& sandbox) {
+Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& options,
+                        const importing::Sandbox& sandbox) {
   Scene scene;
   api::SceneData& data = *scene.state_;
   data.path = path;
-  if (io::is_scene_file(path)) {
-    data.stage = io::load_scene_file(path, options, sandbox, data.warnings);
+  if (importing::is_scene_file(path)) {
+    data.stage = importing::load_scene_file(path, options, sandbox, data.warnings);
   } else {
     data.stage.objects.emplace_back().model =
-        std::make_shared<scene::Model>(io::load_model(path, options, sandbox, data.warnings));
+        std::make_shared<scene::Model>(importing::load_model(path, options, sandbox, data.warnings));
   }
   data.files = sandbox.files();
   data.missing_files = sandbox.missing();
@@ -97,7 +85,7 @@ Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& op
 Scene::Scene() : state_(std::make_shared<State>()) {}
 
 Scene Scene::load(const std::filesystem::path& path, const LoadOptions& options) {
-  return SceneAccess::load(path, options, io::Sandbox(options.root));
+  return SceneAccess::load(path, options, importing::Sandbox(options.root));
 }
 
 void Scene::add(const Mesh& mesh) {

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "api/scene_state.h"
-#include "scene/framing.h"
+#include "render/framing.h"
 #include "scene/mesh.h"
 
 namespace sheer {
@@ -40,7 +40,7 @@ void list_models_parts(const scene::Stage& stage, SceneInfo& info) {
 }
 
 SceneInfo describe(const api::SceneData& data) {
-  const std::shared_ptr<const scene::PosedStage> posed = data.pose({});
+  const std::shared_ptr<const world::PosedStage> posed = data.pose({});
   std::vector<scene::Draw> draws = posed->draws;
   for (const scene::StageCanvas& canvas : data.stage.canvases) {
     for (const scene::CanvasElement& element : canvas.elements) draws.push_back(element.draw);
@@ -48,7 +48,7 @@ SceneInfo describe(const api::SceneData& data) {
   SceneInfo info;
   count_draws(draws, info);
   info.lights = posed->lights.size();
-  const scene::Bounds box = scene::bounds(posed->draws);
+  const rendering::Bounds box = rendering::bounds(posed->draws);
   for (int axis = 0; axis < 3; ++axis) {
     info.lower[axis] = static_cast<float>(box.lower[axis]);
     info.upper[axis] = static_cast<float>(box.upper[axis]);

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <utility>
 
-#include "api/pixels.h"
+#include "core/bitmap.h"
 #include "core/fail.h"
 #include "core/parallel.h"
-#include "texture/repair/alpha.h"
-#include "texture/repair/bleed.h"
-#include "texture/repair/check.h"
-#include "texture/repair/mips.h"
-#include "texture/repair/texels.h"
+#include "texture_tools/alpha.h"
+#include "texture_tools/bleed.h"
+#include "texture_tools/check.h"
+#include "texture_tools/mips.h"
+#include "texture_tools/texels.h"
 
 namespace sheer {
 namespace {
@@ -32,7 +32,7 @@ auto run(const Pixels& pixels, const TextureOptions& options, const Tool& tool) 
   with_threads(options.threads, [&] {
     const Bitmap converted = has_floats(pixels) ? to_pixels(to_image(pixels), 16) : Bitmap{};
     const Bitmap& bitmap = has_floats(pixels) ? converted : pixels;
-    const int bit_depth = options.bit_depth.value_or(texture::bit_depth_of(bitmap));
+    const int bit_depth = options.bit_depth.value_or(texture_tools::bit_depth_of(bitmap));
     result = tool(bitmap, bit_depth);
   });
   return result;
@@ -44,35 +44,36 @@ ColorSpace blending_space(const TextureOptions& options) { return options.color_
 
 Pixels premultiply_texture(const Pixels& texture, const TextureOptions& options) {
   return run(texture, options, [&](const Bitmap& bitmap, int /*bit_depth*/) {
-    return texture::premultiplied(bitmap, blending_space(options), options.bit_depth.value_or(16));
+    return texture_tools::premultiplied(bitmap, blending_space(options), options.bit_depth.value_or(16));
   });
 }
 
 Pixels unpremultiply_texture(const Pixels& texture, const TextureOptions& options) {
   return run(texture, options, [&](const Bitmap& bitmap, int bit_depth) {
     // Floats were premultiplied, and have just been made straight.
-    return has_floats(texture) ? texture::with_bit_depth(bitmap, bit_depth)
-                               : texture::unpremultiplied(bitmap, blending_space(options), bit_depth);
+    return has_floats(texture) ? texture_tools::with_bit_depth(bitmap, bit_depth)
+                               : texture_tools::unpremultiplied(bitmap, blending_space(options), bit_depth);
   });
 }
 
 Pixels bleed_texture(const Pixels& texture, const TextureOptions& options) {
   return run(texture, options, [](const Bitmap& bitmap, int bit_depth) {
-    Bitmap bled = texture::with_bit_depth(bitmap, bit_depth);
-    texture::bleed(bled);
+    Bitmap bled = texture_tools::with_bit_depth(bitmap, bit_depth);
+    texture_tools::bleed(bled);
     return bled;
   });
 }
 
 Pixels texture_from_additive(const Pixels& texture, const TextureOptions& options) {
   return run(texture, options, [&](const Bitmap& bitmap, int bit_depth) {
-    return texture::from_additive(bitmap, blending_space(options), bit_depth);
+    return texture_tools::from_additive(bitmap, blending_space(options), bit_depth);
   });
 }
 
 std::vector<Pixels> make_mips(const Pixels& texture, const TextureOptions& options) {
   return run(texture, options, [&](const Bitmap& bitmap, int bit_depth) {
-    return texture::mip_levels(bitmap, options.color_space.value_or(ColorSpace::linear), bit_depth, options.cutoff);
+    return texture_tools::mip_levels(bitmap, options.color_space.value_or(ColorSpace::linear), bit_depth,
+                                     options.cutoff);
   });
 }
 
@@ -83,7 +84,7 @@ std::string_view to_string(TextureFinding::Kind kind) {
 
 std::vector<TextureFinding> check_texture(const Pixels& texture, const TextureOptions& options) {
   return run(texture, options, [&](const Bitmap& bitmap, int /*bit_depth*/) {
-    auto findings = texture::find_problems(bitmap, {.space = blending_space(options), .cutoff = options.cutoff});
+    auto findings = texture_tools::find_problems(bitmap, {.space = blending_space(options), .cutoff = options.cutoff});
     // Floats are premultiplied, so they hide no colour.
     if (has_floats(texture))
       std::erase_if(findings, [](const auto& found) { return found.kind == TextureFinding::Kind::fringe; });

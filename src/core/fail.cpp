@@ -1,12 +1,10 @@
 #include "core/fail.h"
-
-#include <algorithm>
+#include "core/text.h"
 
 namespace sheer {
 
 void throw_error(std::string message) {
-  std::ranges::replace_if(
-      message, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
+  message = one_line(message);
   message.erase(message.find_last_not_of(' ') + 1);
   throw Error(message);
 }

@@ -1,1 +1,1 @@
-sheer_room(layers USES io)
+sheer_room(layers USES core scene simd texture_tools)

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "texture/repair/shrink.h"
+#include "texture_tools/shrink.h"
 
 namespace sheer::layers {
 namespace {
@@ -24,7 +24,7 @@ int side_after(int steps, int side) {
 ShrunkImages::ImagePointer ShrunkImages::exactly(const ImagePointer& image, const scene::PixelBox& region, int width,
                                                  int height) {
   ImagePointer& copy = copies_[{image, region, width, height}];
-  if (!copy) copy = std::make_shared<Image>(texture::shrink(*image, region, width, height));
+  if (!copy) copy = std::make_shared<Image>(texture_tools::shrink(*image, region, width, height));
   return copy;
 }
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/fail.h"
-#include "io/image/convert.h"
+#include "core/image_convert.h"
 
 namespace sheer::layers {
 namespace {
@@ -54,8 +54,8 @@ std::shared_ptr<const Image> Source::floats(ColorSpace space) const {
   const std::scoped_lock lock(mutex_);
   std::shared_ptr<const Image>& floats = floats_by_space_[static_cast<int>(space)];
   if (!floats) {
-    Image image = image_ ? *image_ : io::image_from_bitmap(bitmap_, space, premultiplied_);
-    io::change_space(image, space);
+    Image image = image_ ? *image_ : image_from_bitmap(bitmap_, space, premultiplied_);
+    change_space(image, space);
     floats = std::make_shared<Image>(std::move(image));
   }
   return floats;

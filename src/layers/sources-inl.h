@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "layers/lanes-inl.h"
+#include "layers/rows-inl.h"
 #include "layers/tile.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -19,10 +19,10 @@ namespace sheer::layers::HWY_NAMESPACE {
 class SolidSource {
  public:
   SolidSource(const Draw& /*draw*/, Tile& /*tile*/, PremulRgba color)
-      : color_{hn::Set(d, color.r), hn::Set(d, color.g), hn::Set(d, color.b), hn::Set(d, color.a)} {}
+      : color_{wide(color.r), wide(color.g), wide(color.b), wide(color.a)} {}
 
   void start_row(int /*y*/, Span /*span*/) {}
-  HWY_INLINE Rgba at(int /*x*/, V weight) const {
+  HWY_INLINE Rgba at(int /*x*/, Wide weight) const {
     return {color_.r * weight, color_.g * weight, color_.b * weight, color_.a * weight};
   }
 
@@ -35,8 +35,7 @@ class PackedSource {
  public:
   // Each channel is converted where it lies in the word, so its scale includes its place.
   PackedSource(const Draw& draw, Tile& tile, PremulRgba color)
-      : scale_{hn::Set(d, color.r / 255), hn::Set(d, color.g / (255 << 8)), hn::Set(d, color.b / (255 << 16)),
-               hn::Set(d, color.a)},
+      : scale_{wide(color.r / 255), wide(color.g / (255 << 8)), wide(color.b / (255 << 16)), wide(color.a)},
         source_(*draw.packed),
         left_(tile.box.left + draw.shift_x),
         top_(tile.box.top + draw.shift_y),
@@ -56,19 +55,22 @@ class PackedSource {
     offset_ = 0;
   }
 
-  HWY_INLINE Rgba at(int x, V weight) const {
+  HWY_INLINE Rgba at(int x, Wide weight) const {
     const Rgba texel = texel_at(x);
-    const V alpha = texel.a * weight;
+    const Wide alpha = texel.a * weight;
     return {texel.r * scale_.r * alpha, texel.g * scale_.g * alpha, texel.b * scale_.b * alpha, scale_.a * alpha};
   }
 
  private:
   HWY_INLINE Rgba texel_at(int x) const {
-    const hn::Repartition<std::uint8_t, Floats> bytes;
-    const auto words = hn::BitCast(di, hn::LoadU(bytes, bytes_ + (offset_ + 4 * x)));
-    const auto top_byte = hn::BitCast(di, hn::ShiftRight<24>(hn::BitCast(hn::RebindToUnsigned<Floats>(), words)));
-    return {hn::ConvertTo(d, words & hn::Set(di, 0xff)), hn::ConvertTo(d, words & hn::Set(di, 0xff00)),
-            hn::ConvertTo(d, words & hn::Set(di, 0xff0000)), hn::ConvertTo(d, top_byte) * hn::Set(d, 1.0F / 255)};
+    const hn::Repartition<std::uint8_t, WideTag> bytes;
+    const auto words = hn::BitCast(kWideInts, hn::LoadU(bytes, bytes_ + (offset_ + 4 * x)));
+    const auto top_byte =
+        hn::BitCast(kWideInts, hn::ShiftRight<24>(hn::BitCast(hn::RebindToUnsigned<WideTag>(), words)));
+    return {hn::ConvertTo(kWide, words & hn::Set(kWideInts, 0xff)),
+            hn::ConvertTo(kWide, words & hn::Set(kWideInts, 0xff00)),
+            hn::ConvertTo(kWide, words & hn::Set(kWideInts, 0xff0000)),
+            hn::ConvertTo(kWide, top_byte) * wide(1.0F / 255)};
   }
 
   Rgba scale_;
@@ -102,9 +104,9 @@ class FilteredSource {
     }
   }
 
-  HWY_INLINE Rgba at(int x, V weight) const {
+  HWY_INLINE Rgba at(int x, Wide weight) const {
     Rgba sample;
-    hn::LoadInterleaved4(d, &tile_.samples[x].r, sample.r, sample.g, sample.b, sample.a);
+    hn::LoadInterleaved4(kWide, &tile_.samples[x].r, sample.r, sample.g, sample.b, sample.a);
     const Rgba tint = tint_.at(x, weight);
     return {sample.r * tint.r, sample.g * tint.g, sample.b * tint.b, sample.a * tint.a};
   }
@@ -126,18 +128,18 @@ class FilteredSource {
     // Counted from a texel near the row, so that floats keep their precision in a large image.
     const double start = map[0] * (tile_.box.left + 0.5) + map[1] * (tile_.box.top + y + 0.5) + map[2] - 0.5;
     const int base = static_cast<int>(std::clamp<double>(start, begin, end - 1));
-    const V origin = hn::Set(d, static_cast<float>(std::clamp(start - base, -1e20, 1e20)));
-    const V step = hn::Set(d, static_cast<float>(map[0]));
-    const V lowest = hn::Set(d, begin - base), highest = hn::Set(d, end - 1 - base);
-    const auto least = hn::Set(di, begin - base), most = hn::Set(di, std::max(begin, end - 2) - base);
-    V columns = hn::Iota(d, static_cast<float>(span.begin));
+    const Wide origin = wide(static_cast<float>(std::clamp(start - base, -1e20, 1e20)));
+    const Wide step = wide(static_cast<float>(map[0]));
+    const Wide lowest = wide(begin - base), highest = wide(end - 1 - base);
+    const auto least = hn::Set(kWideInts, begin - base), most = hn::Set(kWideInts, std::max(begin, end - 2) - base);
+    Wide columns = hn::Iota(kWide, static_cast<float>(span.begin));
     Taps taps;
-    for (int x = span.begin; x < span.end; x += kLanes, columns += hn::Set(d, kLanes)) {
-      V position = hn::Clamp(hn::MulAdd(columns, step, origin), lowest, highest);
-      if (draw_.nearest) position = hn::Floor(position + hn::Set(d, 0.5F));
-      const auto first = hn::Clamp(hn::ConvertTo(di, hn::Floor(position)), least, most);
-      hn::Store(first + hn::Set(di, base), di, taps.first + x);
-      hn::Store(position - hn::ConvertTo(d, first), d, taps.weight + x);
+    for (int x = span.begin; x < span.end; x += kWideLanes, columns += wide(kWideLanes)) {
+      Wide position = hn::Clamp(hn::MulAdd(columns, step, origin), lowest, highest);
+      if (draw_.nearest) position = hn::Floor(position + wide(0.5F));
+      const auto first = hn::Clamp(hn::ConvertTo(kWideInts, hn::Floor(position)), least, most);
+      hn::Store(first + hn::Set(kWideInts, base), kWideInts, taps.first + x);
+      hn::Store(position - hn::ConvertTo(kWide, first), kWide, taps.weight + x);
     }
     return taps;
   }
@@ -146,8 +148,8 @@ class FilteredSource {
     const int left = tile_.box.left + draw_.shift_x;
     const int begin = std::max(span.begin, draw_.region.left - left),
               end = std::min(span.end, draw_.region.right - left);
-    std::fill_n(tile_.samples + span.begin, kLanes, PremulRgba{});
-    std::fill_n(tile_.samples + span.end - kLanes, kLanes, PremulRgba{});
+    std::fill_n(tile_.samples + span.begin, kWideLanes, PremulRgba{});
+    std::fill_n(tile_.samples + span.end - kWideLanes, kWideLanes, PremulRgba{});
     std::copy_n(&draw_.image->at(left + begin, tile_.box.top + draw_.shift_y + y), end - begin, tile_.samples + begin);
   }
 

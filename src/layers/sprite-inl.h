@@ -12,7 +12,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "layers/lanes-inl.h"
+#include "layers/rows-inl.h"
 #include "layers/tile.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -26,7 +26,7 @@ struct TexelColumn {
 
 /// Whole vectors reach into the neighbouring texels. Where that is outside the image's memory, `scratch` stands in.
 HWY_INLINE TexelColumn column_at(const Source& source, int x, Span rows, std::uint8_t* scratch) {
-  constexpr int kBytes = 4 * kLanes;
+  constexpr int kBytes = 4 * kWideLanes;
   const std::span<const std::uint8_t> bytes = source.packed();
   const std::ptrdiff_t stride = std::ptrdiff_t{4} * source.size().width, begin = stride * rows.begin + 4 * x;
   if (HWY_LIKELY(begin >= 0 && stride * (rows.end - 1) + 4 * x + kBytes <= std::ssize(bytes))) {
@@ -47,10 +47,10 @@ HWY_INLINE TexelColumn column_at(const Source& source, int x, Span rows, std::ui
 
 /// One byte of each texel, from 0 to 255.
 template <int kChannel>
-HWY_INLINE V channel_of(hn::Vec<Ints> texels) {
+HWY_INLINE Wide channel_of(hn::Vec<decltype(kWideInts)> texels) {
   constexpr std::int32_t kFirst = kChannel - 256;  // the three upper bytes have their top bits set, and so give 0
   alignas(16) static constexpr std::int32_t kPlaces[] = {kFirst, kFirst + 4, kFirst + 8, kFirst + 12};
-  return hn::ConvertTo(d, hn::TableLookupBytesOr0(texels, hn::LoadDup128(di, kPlaces)));
+  return hn::ConvertTo(kWide, hn::TableLookupBytesOr0(texels, hn::LoadDup128(kWideInts, kPlaces)));
 }
 
 /// The texels that `draw_sprite` needs before its own prefetching has begun.
@@ -71,35 +71,35 @@ HWY_NOINLINE int draw_sprite(const Draw& draw, PremulRgba color, Tile& tile) {
   const PixelBox box = overlap(draw.box, tile.box);
   const int left = box.left - tile.box.left, right = box.right - tile.box.left;
   const int texel_x = tile.box.left + draw.shift_x, texel_y = tile.box.top + draw.shift_y;
-  const V one = hn::Set(d, 1), red = hn::Set(d, color.r), green = hn::Set(d, color.g), blue = hn::Set(d, color.b);
+  const Wide one = wide(1), red = wide(color.r), green = wide(color.g), blue = wide(color.b);
   const float grey = kGrey ? color.r : 1;
-  const V color_unit = hn::Set(d, grey / (255 * 255));
+  const Wide color_unit = wide(grey / (255 * 255));
   // A little over, so that an opaque texel reaches 1 whatever the rounding.
-  const V alpha_per_weight = hn::Set(d, color.a / grey * (255 * (1 + 0x1p-21F)));
+  const Wide alpha_per_weight = wide(color.a / grey * (255 * (1 + 0x1p-21F)));
   int blended = 0;
-  for (int x = left & -kLanes; x < right; x += kLanes) {
-    const Span visible = source.visible_rows(texel_x + x, kLanes);
+  for (int x = left & -kWideLanes; x < right; x += kWideLanes) {
+    const Span visible = source.visible_rows(texel_x + x, kWideLanes);
     Span rows{std::max(box.top - tile.box.top, visible.begin - texel_y),
               std::min(box.bottom - tile.box.top, visible.end - texel_y)};
     while (rows.begin < rows.end && is_opaque(tile.rows[rows.begin], x)) ++rows.begin;
     if (rows.begin >= rows.end) continue;
     while (is_opaque(tile.rows[rows.end - 1], x)) --rows.end;
-    blended += kLanes * (rows.end - rows.begin);
+    blended += kWideLanes * (rows.end - rows.begin);
 
-    const V columns = hn::Load(d, kLaneNumbers) + hn::Set(d, x);
-    const auto inside = hn::And(columns >= hn::Set(d, left), columns < hn::Set(d, right));
-    const V color_scale = hn::IfThenElseZero(inside, color_unit);
+    const Wide columns = hn::Load(kWide, kLaneNumbers) + wide(x);
+    const auto inside = hn::And(columns >= wide(left), columns < wide(right));
+    const Wide color_scale = hn::IfThenElseZero(inside, color_unit);
     auto [bytes, stride_bytes] = column_at(source, texel_x + x, {texel_y + rows.begin, texel_y + rows.end},
                                            reinterpret_cast<std::uint8_t*>(tile.samples));
 #pragma GCC unroll 2
     for (int y = rows.begin; y < rows.end; ++y) {
       const std::uint8_t* row = bytes + (y - rows.begin) * stride_bytes;
       hwy::Prefetch(row + kPrefetchBytes);
-      const auto texels = hn::BitCast(di, hn::LoadU(hn::Repartition<std::uint8_t, Floats>(), row));
+      const auto texels = hn::BitCast(kWideInts, hn::LoadU(hn::Repartition<std::uint8_t, WideTag>(), row));
       Rgba texel{channel_of<0>(texels), channel_of<1>(texels), channel_of<2>(texels), channel_of<3>(texels)};
       if constexpr (!kGrey) texel = {texel.r * red, texel.g * green, texel.b * blue, texel.a};
       const Rgba dst = load(tile.rows[y], x);
-      const V weight = texel.a * hn::NegMulAdd(dst.a, color_scale, color_scale);
+      const Wide weight = texel.a * hn::NegMulAdd(dst.a, color_scale, color_scale);
       store({hn::MulAdd(texel.r, weight, dst.r), hn::MulAdd(texel.g, weight, dst.g), hn::MulAdd(texel.b, weight, dst.b),
              hn::Min(hn::MulAdd(alpha_per_weight, weight, dst.a), one)},
             tile.rows[y], x);

@@ -22,8 +22,8 @@ namespace {
 /// `normal` and `add`, which are most layers.
 struct UnderBlend {
   template <class Source>
-  HWY_INLINE Rgba operator()(const Source& source, int x, V coverage, V row_scale, const Rgba& dst) const {
-    const V one = hn::Set(d, 1);
+  HWY_INLINE Rgba operator()(const Source& source, int x, Wide coverage, Wide row_scale, const Rgba& dst) const {
+    const Wide one = wide(1);
     const Rgba src = source.at(x, (one - dst.a) * (coverage * row_scale));
     return {dst.r + src.r, dst.g + src.g, dst.b + src.b, hn::Min(dst.a + src.a, one)};
   }
@@ -37,11 +37,11 @@ class AnyBlend {
         straight_(draw.straight_output) {}
 
   template <class Source>
-  HWY_INLINE Rgba operator()(const Source& source, int x, V coverage, V row_scale, const Rgba& dst) const {
-    const V zero = hn::Zero(d), one = hn::Set(d, 1);
+  HWY_INLINE Rgba operator()(const Source& source, int x, Wide coverage, Wide row_scale, const Rgba& dst) const {
+    const Wide zero = hn::Zero(kWide), one = wide(1);
     Rgba src = source.at(x, coverage * row_scale);
     if (straight_) {
-      const V scale = hn::IfThenElseZero(src.a > hn::Set(d, 1e-30F), one / src.a);
+      const Wide scale = hn::IfThenElseZero(src.a > wide(1e-30F), one / src.a);
       src = {src.r * scale, src.g * scale, src.b * scale, src.a};
     }
     const auto covered = coverage > zero;
@@ -52,16 +52,18 @@ class AnyBlend {
   }
 
  private:
-  static HWY_INLINE V factor(const BlendTerms& terms, int channel, V src, V dst, V src_alpha, V dst_alpha) {
-    V sum = hn::Set(d, terms.saturate) * hn::Min(src_alpha, hn::Set(d, 1) - dst_alpha);
-    sum = hn::MulAdd(hn::Set(d, terms.src_alpha), src_alpha, hn::MulAdd(hn::Set(d, terms.dst_alpha), dst_alpha, sum));
-    sum += hn::Set(d, terms.constant[channel]);
-    return hn::MulAdd(hn::Set(d, terms.src_color), src, hn::MulAdd(hn::Set(d, terms.dst_color), dst, sum));
+  static HWY_INLINE Wide factor(const BlendTerms& terms, int channel, Wide src, Wide dst, Wide src_alpha,
+                                Wide dst_alpha) {
+    Wide sum = wide(terms.saturate) * hn::Min(src_alpha, wide(1) - dst_alpha);
+    sum = hn::MulAdd(wide(terms.src_alpha), src_alpha, hn::MulAdd(wide(terms.dst_alpha), dst_alpha, sum));
+    sum += wide(terms.constant[channel]);
+    return hn::MulAdd(wide(terms.src_color), src, hn::MulAdd(wide(terms.dst_color), dst, sum));
   }
 
-  static HWY_INLINE V blend(const EquationTerms& terms, int channel, V src, V dst, V src_alpha, V dst_alpha) {
-    const V sum = hn::MulAdd(src, factor(terms.src, channel, src, dst, src_alpha, dst_alpha),
-                             dst * factor(terms.dst, channel, src, dst, src_alpha, dst_alpha));
+  static HWY_INLINE Wide blend(const EquationTerms& terms, int channel, Wide src, Wide dst, Wide src_alpha,
+                               Wide dst_alpha) {
+    const Wide sum = hn::MulAdd(src, factor(terms.src, channel, src, dst, src_alpha, dst_alpha),
+                                dst * factor(terms.dst, channel, src, dst, src_alpha, dst_alpha));
     if (terms.op == scene::BlendOp::min) return hn::Min(src, dst);
     return terms.op == scene::BlendOp::max ? hn::Max(src, dst) : sum;
   }
@@ -82,16 +84,16 @@ HWY_NOINLINE int draw_rows(const Draw& draw, PremulRgba color, const Blend blend
     Tile::Row& row = tile.rows[y];
     Span span = coverage.span;
     if (span.begin >= span.end) continue;
-    span = {span.begin & -kLanes, (span.end + kLanes - 1) & -kLanes};
+    span = {span.begin & -kWideLanes, (span.end + kWideLanes - 1) & -kWideLanes};
     if (hidden_by_opaque) {
-      while (span.begin < span.end && is_opaque(row, span.begin)) span.begin += kLanes;
+      while (span.begin < span.end && is_opaque(row, span.begin)) span.begin += kWideLanes;
       if (span.begin == span.end) continue;
-      while (is_opaque(row, span.end - kLanes)) span.end -= kLanes;
+      while (is_opaque(row, span.end - kWideLanes)) span.end -= kWideLanes;
     }
     source.start_row(y, span);
-    const V scale = hn::Set(d, coverage.scale);
-    for (int x = span.begin; x < span.end; x += kLanes) {
-      store(blend(source, x, hn::Load(d, coverage.values + x), scale, load(row, x)), row, x);
+    const Wide scale = wide(coverage.scale);
+    for (int x = span.begin; x < span.end; x += kWideLanes) {
+      store(blend(source, x, hn::Load(kWide, coverage.values + x), scale, load(row, x)), row, x);
     }
     blended += span.end - span.begin;
   }
@@ -139,18 +141,19 @@ void move_out(Tile& tile, Image& out) {
   const int width = tile.box.width();
   for (int y = 0; y < tile.box.height(); ++y) {
     PremulRgba* row = &out.at(tile.box.left, tile.box.top + y);
-    const bool aligned = reinterpret_cast<std::uintptr_t>(row) % sizeof(V) == 0;
-    for (int x = 0; x < kTileWidth; x += kLanes) {
-      alignas(64) float samples[4 * kLanes];
+    const bool aligned = reinterpret_cast<std::uintptr_t>(row) % sizeof(Wide) == 0;
+    for (int x = 0; x < kTileWidth; x += kWideLanes) {
+      alignas(64) float samples[4 * kWideLanes];
       const Rgba pixels = load(tile.rows[y], x);
-      hn::StoreInterleaved4(pixels.r, pixels.g, pixels.b, pixels.a, d, samples);
-      store({hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)}, tile.rows[y], x);
-      if (aligned && x + kLanes <= width) {
+      hn::StoreInterleaved4(pixels.r, pixels.g, pixels.b, pixels.a, kWide, samples);
+      store({hn::Zero(kWide), hn::Zero(kWide), hn::Zero(kWide), hn::Zero(kWide)}, tile.rows[y], x);
+      if (aligned && x + kWideLanes <= width) {
 #pragma GCC unroll 4
-        for (int i = 0; i < 4; ++i) hn::Stream(hn::Load(d, samples + i * kLanes), d, &row[x + i * kLanes / 4].r);
+        for (int i = 0; i < 4; ++i)
+          hn::Stream(hn::Load(kWide, samples + i * kWideLanes), kWide, &row[x + i * kWideLanes / 4].r);
         continue;
       }
-      for (int i = 0; i < std::min(kLanes, width - x); ++i)
+      for (int i = 0; i < std::min(kWideLanes, width - x); ++i)
         hn::Stream(hn::Load(pixel, samples + 4 * i), pixel, &row[x + i].r);
     }
   }

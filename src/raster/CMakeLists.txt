@@ -1,1 +1,1 @@
-sheer_room(raster USES scene)
+sheer_room(raster USES core scene simd world)

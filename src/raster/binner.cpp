@@ -46,7 +46,7 @@ std::pair<int, int> reach_in_row(const std::array<const ScreenVertex*, 3>& corne
 
 }  // namespace
 
-void Binner::bin(const scene::View& view, std::span<const scene::Cull> culls) {
+void Binner::bin(const world::View& view, std::span<const scene::Cull> culls) {
   view_ = &view;
   projection_ = Projection(view);
   tiles_across_ = (view.width + kTileSide - 1) / kTileSide;

@@ -9,7 +9,7 @@
 #include "raster/clip.h"
 #include "raster/projection.h"
 #include "raster/tile.h"
-#include "scene/view.h"
+#include "world/view.h"
 
 namespace sheer::raster {
 
@@ -46,7 +46,7 @@ void set_up_outline(const Corners& corners, int tile_x, int tile_y, TileTriangle
 class Binner {
  public:
   /// `culls` has one entry for each draw. `view` must outlive the calls below, which any thread may make.
-  void bin(const scene::View& view, std::span<const scene::Cull> culls);
+  void bin(const world::View& view, std::span<const scene::Cull> culls);
 
   int tiles_across() const { return tiles_across_; }
   int tiles_down() const { return static_cast<int>(rows_.size()); }
@@ -137,7 +137,7 @@ class Binner {
   void add_clipped(BinEntry entry, std::vector<Span>& spans);
   void fill_row(std::size_t row);
 
-  const scene::View* view_ = nullptr;
+  const world::View* view_ = nullptr;
   Projection projection_;
   int tiles_across_ = 0;
   std::vector<PlacedDraw> draws_;

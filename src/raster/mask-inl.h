@@ -12,38 +12,20 @@
 #include <cstdint>
 
 #include "raster/tile.h"
+#include "simd/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::raster::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
+using namespace simd::HWY_NAMESPACE;
 
-using FloatTag = hn::CappedTag<float, 8>;
-using IntTag = hn::Repartition<std::int32_t, FloatTag>;
 using RowTag = hn::Repartition<std::uint16_t, FloatTag>;
 using ByteTag = hn::Repartition<std::uint8_t, FloatTag>;
-using Floats = hn::Vec<FloatTag>;
-using Ints = hn::Vec<IntTag>;
+
 using Rows = hn::Vec<RowTag>;
 using Bytes = hn::Vec<ByteTag>;
 
-inline constexpr int kLanes = hn::MaxLanes(FloatTag());
 inline constexpr int kRowsPerPart = 2 * kLanes;
 inline constexpr int kParts = 16 / kRowsPerPart;
-
-// A mask is 256 bits, but AVX-512 has room for a float for each of its rows.
-using WideTag = hn::CappedTag<float, 16>;
-using Wide = hn::Vec<WideTag>;
-
-HWY_INLINE Floats splat(float value) { return hn::Set(FloatTag(), value); }
-HWY_INLINE Wide wide(float value) { return hn::Set(WideTag(), value); }
-
-/// Bit i is lane i.
-template <class Tag>
-HWY_INLINE unsigned lane_bits(Tag d, hn::Mask<Tag> lanes) {
-  std::array<std::uint8_t, 8> bits;
-  hn::StoreMaskBits(d, lanes, bits.data());
-  return bits[0];
-}
 
 /// A `Mask` in one vector, or in two.
 struct Bits {
@@ -138,7 +120,7 @@ HWY_INLINE PerRow<WideTag> row_numbers() {
     return numbers;
   }();
   PerRow<WideTag> numbers;
-  for (int i = 0; i < kVectors; ++i) numbers.vectors[i] = hn::Load(WideTag(), &kNumbers[i * kEach]);
+  for (int i = 0; i < kVectors; ++i) numbers.vectors[i] = hn::Load(kWide, &kNumbers[i * kEach]);
   return numbers;
 }
 
@@ -153,7 +135,7 @@ HWY_INLINE auto whole_counts(Tag d, hn::Vec<Tag> counts) {
 HWY_INLINE Bits first_columns(const PerRow<WideTag>& counts) {
   // Here a shift by all 16 bits gives 0.
   const Rows ones = hn::Set(RowTag(), 0xffff);
-  return {hn::Xor(ones << hn::TruncateTo(RowTag(), whole_counts(WideTag(), counts.vectors[0])), ones)};
+  return {hn::Xor(ones << hn::TruncateTo(RowTag(), whole_counts(kWide, counts.vectors[0])), ones)};
 }
 #endif
 
@@ -166,8 +148,8 @@ HWY_INLINE Bits first_columns(const PerRow<FloatTag>& counts) {
   const ByteTag bytes;
   Bits bits;
   for (int p = 0; p < kParts; ++p) {
-    const auto even = whole_counts(FloatTag(), counts.vectors[2 * p]);
-    const auto odd = whole_counts(FloatTag(), counts.vectors[2 * p + 1]);
+    const auto even = whole_counts(kF, counts.vectors[2 * p]);
+    const auto odd = whole_counts(kF, counts.vectors[2 * p + 1]);
     const Bytes paired = hn::BitCast(bytes, hn::Or(even, hn::ShiftLeft<16>(odd)));
     const Bytes index =
         hn::TableLookupBytes(paired, hn::LoadDup128(bytes, kSpread)) - hn::BitCast(bytes, hn::Set(RowTag(), 0x0901));

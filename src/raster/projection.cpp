@@ -20,7 +20,7 @@ std::int32_t to_subpixels(double pixels) {
 }
 
 // Taken from the vertices and not from the far plane, which may be so far off that it would use up a float's digits.
-double distance_behind_all(const scene::View& view, const Projection& projection) {
+double distance_behind_all(const world::View& view, const Projection& projection) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   std::vector<glm::dvec2> ranges(view.draws.size(), {kInfinity, -kInfinity});
   parallel_for(view.draws.size(), 4, [&](size_t begin, size_t end) {
@@ -41,7 +41,7 @@ double distance_behind_all(const scene::View& view, const Projection& projection
 
 }  // namespace
 
-Projection::Projection(const scene::View& view)
+Projection::Projection(const world::View& view)
     : view_from_world_(view.camera.view_from_world),
       orthographic_(view.camera.orthographic),
       width_(view.width),

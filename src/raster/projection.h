@@ -4,7 +4,7 @@
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
 
-#include "scene/view.h"
+#include "world/view.h"
 
 namespace sheer::raster {
 
@@ -47,7 +47,7 @@ struct Transform {
 class Projection {
  public:
   Projection() = default;
-  explicit Projection(const scene::View& view);
+  explicit Projection(const world::View& view);
 
   Transform transform(const scene::Draw& draw) const;
 

@@ -1,10 +1,9 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
-#include <glm/vec2.hpp>
-#include <glm/vec3.hpp>
-#include <glm/vec4.hpp>
+#include <glm/glm.hpp>
 #include <vector>
 
 namespace sheer::scene {
@@ -23,5 +22,11 @@ struct Geometry {
   std::array<std::vector<glm::vec2>, 2> uvs;
   std::vector<glm::vec4> colors;  // linear, straight
 };
+
+/// `vector` at unit length, or 0 if it has none.
+inline glm::vec3 unit_or_zero(glm::dvec3 vector) {
+  const double length = glm::length(vector);
+  return length > 0 && std::isfinite(length) ? glm::vec3(vector / length) : glm::vec3(0);
+}
 
 }  // namespace sheer::scene

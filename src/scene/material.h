@@ -14,8 +14,6 @@
 
 namespace sheer::scene {
 
-enum class Wrap { repeat, clamp, mirror };
-
 /// An image as one material input reads it.
 struct TextureUse {
   std::shared_ptr<const Bitmap> bitmap;  // null: the input has no texture

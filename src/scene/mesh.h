@@ -4,7 +4,7 @@
 #include <span>
 
 #include "core/bitmap.h"
-#include "scene/view.h"
+#include "scene/instance.h"
 #include "sheer/scene.h"
 
 namespace sheer::scene {

@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "scene/view.h"
+#include "scene/instance.h"
 
 namespace sheer::scene {
 

@@ -7,9 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "scene/instance.h"
 #include "scene/model.h"
-#include "scene/pose.h"
-#include "scene/view.h"
 #include "sheer/render.h"
 
 namespace sheer::scene {
@@ -86,28 +85,9 @@ struct Stage {
   std::map<int, std::string> sorting_layers{{0, "default"}};  // their names, by `SortKeys::sorting_layer`
 };
 
-/// A stage's objects at one moment. Nothing here depends on a camera.
-struct PosedStage {
-  std::vector<Draw> draws;
-  std::vector<CameraMask> camera_masks;  // one for each draw
-  std::vector<Light> lights;
-  std::vector<StageCamera> cameras;  // the stage's own, then its models'
-  std::uint64_t triangles = 0;
-  bool has_points_or_lines = false;
-};
-
-/// An animation or a variant holds for the models that have it. Throws `Error` if none does.
-PosedStage pose(const Stage& stage, const PoseOptions& options);
-
-/// The skybox, placed so that it fills what `view` sees.
-Draw place_skybox(Draw skybox, const View& view);
-
 /// Adds a canvas's elements to `draws`. The plane is centred on its origin, one unit high, and of `plane_size` pixels.
 /// A canvas with a size of its own is scaled to that height, and centred.
 void place_canvas(const StageCanvas& canvas, const glm::dmat4& world_from_plane, glm::dvec2 plane_size,
                   std::vector<Draw>& draws);
-
-/// The plane that fills what `camera` sees at `distance`, for `place_canvas`.
-glm::dmat4 plane_before(const Camera& camera, double distance);
 
 }  // namespace sheer::scene

@@ -1,4 +1,4 @@
-sheer_room(shade USES texture raster)
+sheer_room(shade USES core film light material raster simd texture visibility world)
 sheer_interleave_chains(sheer_shade)
 
 # A layer's fields are set and read under the same flag, which GCC loses sight of on NEON.

@@ -7,7 +7,7 @@
 #define HWY_TARGET_INCLUDE "shade/sprites.cpp"
 #include <hwy/foreach_target.h>
 
-#include "shade/base_color-inl.h"
+#include "shade/interpolate-inl.h"
 #include "texture/taps-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -45,8 +45,8 @@ HWY_INLINE std::optional<Mapping> map_sprite(const raster::Interpolants& t, cons
 }
 
 /// Where the run of one triangle that starts at `begin` ends.
-HWY_INLINE int end_of_run(const Fragments& fragments, int begin) {
-  const I triangle = all_int(static_cast<std::int32_t>(fragments.triangle[begin]));
+HWY_INLINE int end_of_run(const raster::Fragments& fragments, int begin) {
+  const I triangle = splat_int(static_cast<std::int32_t>(fragments.triangle[begin]));
   int i = begin / kLanes * kLanes;
   auto other = hn::AndNot(hn::FirstN(kI, begin - i), load_indices(&fragments.triangle[i]) != triangle);
   while (hn::AllFalse(kI, other)) {
@@ -58,16 +58,16 @@ HWY_INLINE int end_of_run(const Fragments& fragments, int begin) {
 
 /// Works in whole vectors: it keeps the lanes before `begin`, and leaves those from `end` for the next run to mend.
 template <bool OneColor>
-HWY_INLINE void shade_run(const Program& program, const Mapping& mapping, const F4& vertex, const Fragments& fragments,
-                          int begin, int end, Colors& colors) {
-  const texture::Mipmap& mipmap = *program.input(Slot::base_color).mipmap;
+HWY_INLINE void shade_run(const material::CompiledMaterial& compiled, const Mapping& mapping, const F4& vertex,
+                          const raster::Fragments& fragments, int begin, int end, material::Colors& colors) {
+  const texture::Mipmap& mipmap = *compiled.input(material::Slot::base_color).mipmap;
   const taps::Levels level = taps::same_level(mipmap.levels()[0]);
-  const scene::Wrap wrap_u = mipmap.recipe().wrap_u, wrap_v = mipmap.recipe().wrap_v;
+  const Wrap wrap_u = mipmap.recipe().wrap_u, wrap_v = mipmap.recipe().wrap_v;
   const std::uint16_t* stored = mipmap.stored();
   const Planes u = broadcast(mapping.u), v = broadcast(mapping.v);
   const F4 at_full_alpha =
-      finished(program.finish, base_color(program, vertex, join(all(glm::vec3(mipmap.mean())), all(1))));
-  const bool premultiplies = program.finish.premultiplies;
+      as_output(compiled.output, base_color(compiled, vertex, join(splat(glm::vec3(mipmap.mean())), splat(1))));
+  const bool premultiplies = compiled.output.premultiplies;
 
   int i = begin / kLanes * kLanes;
   const int first = i;
@@ -79,11 +79,11 @@ HWY_INLINE void shade_run(const Program& program, const Mapping& mapping, const 
     const taps::Between row = taps::place(v.at(x, y), level.height, wrap_v);
     F4 color;
     if constexpr (OneColor) {
-      const F alpha = taps::tap_fourth(stored, level, column, row) * all(1 / taps::kFull16);
+      const F alpha = taps::tap_fourth(stored, level, column, row) * splat(1 / taps::kFull16);
       color = premultiplies ? at_full_alpha * alpha : join(xyz(at_full_alpha), at_full_alpha.w * alpha);
     } else {
-      const F4 texel = taps::add_stored_tap(stored, level, column, row, all(1 / taps::kFull16), zero4());
-      color = finished(program.finish, base_color(program, vertex, straighten(program, texel)));
+      const F4 texel = taps::add_stored_tap(stored, level, column, row, splat(1 / taps::kFull16), zero4());
+      color = as_output(compiled.output, base_color(compiled, vertex, straighten(compiled, texel)));
     }
     if (i < begin) {
       const M keep = hn::FirstN(kF, begin - i);
@@ -95,25 +95,26 @@ HWY_INLINE void shade_run(const Program& program, const Mapping& mapping, const 
 
 }  // namespace
 
-bool sprite_vectors(const Job& job, const Fragments& fragments, Colors& colors) {
-  const Program& program = *job.program;
-  const Input& input = program.input(Slot::base_color);
+bool sprite_vectors(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors) {
+  const material::CompiledMaterial& compiled = *binding.compiled;
+  const material::Input& input = compiled.input(material::Slot::base_color);
   const texture::Mipmap& mipmap = *input.mipmap;
   const glm::vec2 size(mipmap.levels()[0].width, mipmap.levels()[0].height);
   const float single_tap_squared = taps::widest_single_tap_squared(mipmap);
   for (int begin = 0, end = 0; begin < fragments.count; begin = end) {
     const raster::Interpolants& triangle = fragments.triangles[fragments.triangle[begin]].interpolants;
-    const auto mapping = map_sprite(triangle, job.geometry->uvs[input.use->uv_set & 1], input.use->uv_transform, size,
-                                    single_tap_squared);
-    F4 vertex = all4(job.geometry->colors.empty() ? glm::vec4(1) : job.geometry->colors[triangle.vertices[0]]);
+    const auto mapping = map_sprite(triangle, binding.geometry->uvs[input.use->uv_set & 1], input.use->uv_transform,
+                                    size, single_tap_squared);
+    F4 vertex =
+        splat4(binding.geometry->colors.empty() ? glm::vec4(1) : binding.geometry->colors[triangle.vertices[0]]);
     // Alpha that the texture scales must not have been clamped already.
-    if (!mapping || hn::GetLane(vertex.w) * program.base_color.a * program.material.alpha_scale > 1) return false;
-    if (program.encoded) vertex = join(srgb_from_linear(xyz(vertex)), vertex.w);
+    if (!mapping || hn::GetLane(vertex.w) * compiled.base_color.a * compiled.material.alpha_scale > 1) return false;
+    if (compiled.encoded) vertex = join(srgb_from_linear(xyz(vertex)), vertex.w);
     end = end_of_run(fragments, begin);
     if (mipmap.one_color()) {
-      shade_run<true>(program, *mapping, vertex, fragments, begin, end, colors);
+      shade_run<true>(compiled, *mapping, vertex, fragments, begin, end, colors);
     } else {
-      shade_run<false>(program, *mapping, vertex, fragments, begin, end, colors);
+      shade_run<false>(compiled, *mapping, vertex, fragments, begin, end, colors);
     }
   }
   return true;
@@ -127,13 +128,13 @@ namespace sheer::shade {
 
 HWY_EXPORT(sprite_vectors);
 
-bool shade_sprites(const Job& job, const Fragments& fragments, Colors& colors) {
-  const Input& input = job.program->input(Slot::base_color);
-  const bool may_fit = job.flat_colors && input.mipmap && input.mipmap->borrowed_level() == nullptr &&
+bool shade_sprites(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors) {
+  const material::Input& input = binding.compiled->input(material::Slot::base_color);
+  const bool may_fit = binding.flat_colors && input.mipmap && input.mipmap->borrowed_level() == nullptr &&
                        input.mipmap->color_range() == 1 && !input.filter.nearest &&
-                       job.program->material.alpha_source == scene::AlphaSource::modulate &&
-                       !job.geometry->uvs[input.use->uv_set & 1].empty();
-  return may_fit && HWY_DYNAMIC_DISPATCH(sprite_vectors)(job, fragments, colors);
+                       binding.compiled->material.alpha_source == scene::AlphaSource::modulate &&
+                       !binding.geometry->uvs[input.use->uv_set & 1].empty();
+  return may_fit && HWY_DYNAMIC_DISPATCH(sprite_vectors)(binding, fragments, colors);
 }
 
 }  // namespace sheer::shade

@@ -146,11 +146,11 @@ void Mipmap::fill_borders(const Level& level) {
   const auto at = [&](int x, int y) {
     return stored_.get() + (level.first + static_cast<std::size_t>(y + 1) * level.stride + x + 1) * channels();
   };
-  for (int y = -1; recipe_.wrap_u != scene::Wrap::clamp && y <= level.height; ++y) {
+  for (int y = -1; recipe_.wrap_u != Wrap::clamp && y <= level.height; ++y) {
     for (const int x : {-1, level.width})
       std::copy_n(at(wrap_border(x, level.width, recipe_.wrap_u), y), channels(), at(x, y));
   }
-  if (recipe_.wrap_v == scene::Wrap::clamp) return;
+  if (recipe_.wrap_v == Wrap::clamp) return;
   for (const int y : {-1, level.height}) {
     std::copy_n(at(-1, wrap_border(y, level.height, recipe_.wrap_v)), level.stride * channels(), at(-1, y));
   }

@@ -10,9 +10,8 @@
 #include <vector>
 
 #include "core/bitmap.h"
-#include "scene/material.h"
+#include "core/cache.h"
 #include "sheer/image.h"
-#include "texture/cache.h"
 
 namespace sheer::texture {
 
@@ -37,7 +36,7 @@ struct Recipe {
   Weighting weighting = Weighting::equal;
   float cutoff = 0;            // of `Weighting::passing`
   bool premultiplied = false;  // the source's colour is scaled by its alpha already; floats always are
-  scene::Wrap wrap_u = scene::Wrap::repeat, wrap_v = scene::Wrap::repeat;
+  Wrap wrap_u = Wrap::repeat, wrap_v = Wrap::repeat;
 
   /// Differs for recipes that differ.
   std::uint64_t key() const;
@@ -113,9 +112,9 @@ std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const Bitmap>& bit
                                         Cache& cache);
 
 /// The texel that stands at `index`, from -1 to `size`, in a line of `size`.
-inline int wrap_border(int index, int size, scene::Wrap wrap) {
+inline int wrap_border(int index, int size, Wrap wrap) {
   if (index >= 0 && index < size) return index;
-  return (index < 0) == (wrap == scene::Wrap::repeat) ? size - 1 : 0;
+  return (index < 0) == (wrap == Wrap::repeat) ? size - 1 : 0;
 }
 
 }  // namespace sheer::texture

@@ -46,7 +46,7 @@ HWY_INLINE F4 load_texels(const std::uint8_t* from) {
 HWY_INLINE F4 load_texels(const std::uint16_t* from) {
   const hn::Repartition<std::uint16_t, decltype(kI)> halves;
   const I low = hn::BitCast(kI, hn::LoadU(halves, from)), high = hn::BitCast(kI, hn::LoadU(halves, from + 2 * kLanes));
-  return unpack16(hn::ConcatEven(kI, high, low), hn::ConcatOdd(kI, high, low)) * all(1 / kFull16);
+  return unpack16(hn::ConcatEven(kI, high, low), hn::ConcatOdd(kI, high, low)) * splat(1 / kFull16);
 }
 
 HWY_INLINE F4 load_texels(const float* from) {
@@ -69,7 +69,7 @@ HWY_INLINE F4 load_texels(const Sample* row, int x, int width) {
 }
 
 HWY_INLINE F3 divide_by_alpha(const F3& color, F alpha) {
-  return color * hn::IfThenElseZero(alpha > all(0), all(1) / alpha);
+  return color * hn::IfThenElseZero(alpha > splat(0), splat(1) / alpha);
 }
 
 template <bool IsFloat>
@@ -85,7 +85,7 @@ HWY_INLINE F4 apply_recipe(const F4& texel, const Recipe& recipe) {
   if (recipe.weighting == Weighting::equal) return join(color, alpha);
   const F weight = recipe.weighting == Weighting::alpha
                        ? alpha
-                       : hn::IfThenElse(alpha >= all(recipe.cutoff), all(1), alpha * all(kWeightOfFailing));
+                       : hn::IfThenElse(alpha >= splat(recipe.cutoff), splat(1), alpha * splat(kWeightOfFailing));
   return join(color * weight, weight);
 }
 
@@ -93,7 +93,7 @@ template <class Sample>
 void add_texels(const Sample* row, int width, Recipe recipe, float weight, bool first, Line& sum) {
   for (int x = 0; x < width; x += kLanes) {
     const F4 texels = apply_recipe<std::is_same_v<Sample, float>>(load_texels(row, x, width), recipe);
-    sum.set(x + 1, mul_add(texels, all(weight), first ? zero4() : sum.get(x + 1)));
+    sum.set(x + 1, mul_add(texels, splat(weight), first ? zero4() : sum.get(x + 1)));
   }
 }
 
@@ -122,7 +122,7 @@ void add_row(const LevelStore& from, int y, float weight, bool first, Line& sum)
     return;
   }
   for (int x = 0; x < width; x += kLanes) {
-    sum.set(x, mul_add(load_texels(row, x, width), all(weight), first ? zero4() : sum.get(x)));
+    sum.set(x, mul_add(load_texels(row, x, width), splat(weight), first ? zero4() : sum.get(x)));
   }
 }
 
@@ -149,18 +149,18 @@ void halve(float* values, int from, int to) {
     const F low = load(pairs), high = load(pairs + kLanes);
     const F even = hn::ConcatEven(kF, high, low), odd = hn::ConcatOdd(kF, high, low);
     if (from % 2 == 0) {
-      store((even + odd) * all(0.5F), values + 1 + x);
+      store((even + odd) * splat(0.5F), values + 1 + x);
       continue;
     }
     const F next = hn::ConcatOdd(kF, load(pairs + 1 + kLanes), load(pairs + 1));
-    const F index = hn::Iota(kF, static_cast<float>(x)), count = all(static_cast<float>(to));
-    const F sum = even * (count - index) + odd * count + next * (index + all(1));
-    store(sum * all(1 / static_cast<float>(from)), values + 1 + x);
+    const F index = hn::Iota(kF, static_cast<float>(x)), count = splat(static_cast<float>(to));
+    const F sum = even * (count - index) + odd * count + next * (index + splat(1));
+    store(sum * splat(1 / static_cast<float>(from)), values + 1 + x);
   }
   values[to + 1] = right_border;
 }
 
-HWY_INLINE I quantize(F value, float scale) { return nearest_int(clamp(value * all(scale * kFull16), 0, kFull16)); }
+HWY_INLINE I quantize(F value, float scale) { return nearest_int(clamp(value * splat(scale * kFull16), 0, kFull16)); }
 
 void store_row(Line& line, float color_scale, int y, const LevelStore& to) {
   const int width = to.level.stride;

@@ -2,21 +2,19 @@
 
 #include <array>
 
+#include "simd/lanes.h"
 #include "texture/mipmap.h"
 
 namespace sheer::texture {
 
-inline constexpr int kMostSamples = 256;
-using Samples = std::array<float, kMostSamples>;
-
 /// Parallelograms in texture coordinates: each one's centre, and its two sides.
 struct alignas(64) Footprints {
-  Samples u, v;
-  Samples du_dx, dv_dx, du_dy, dv_dy;
+  Lane<float> u, v;
+  Lane<float> du_dx, dv_dx, du_dy, dv_dy;
 };
 
 struct alignas(64) Texels {
-  Samples r, g, b, a;
+  Lane<float> r, g, b, a;
 };
 
 struct Filter {

@@ -27,8 +27,8 @@ struct Levels {
 };
 
 HWY_INLINE Levels same_level(const Mipmap::Level& level) {
-  return {all(static_cast<float>(level.width)), all(static_cast<float>(level.height)), all_int(level.first),
-          all_int(level.stride)};
+  return {splat(static_cast<float>(level.width)), splat(static_cast<float>(level.height)), splat_int(level.first),
+          splat_int(level.stride)};
 }
 
 /// A place between two lines of texels. Line 0 is the border.
@@ -37,15 +37,15 @@ struct Between {
   F fraction;
 };
 
-HWY_INLINE Between place(F coordinate, F size, scene::Wrap wrap) {
-  if (wrap == scene::Wrap::repeat) {
+HWY_INLINE Between place(F coordinate, F size, Wrap wrap) {
+  if (wrap == Wrap::repeat) {
     coordinate = coordinate - hn::Floor(coordinate);
-  } else if (wrap == scene::Wrap::mirror) {
-    coordinate = hn::Abs(hn::NegMulAdd(hn::Round(coordinate * all(0.5F)), all(2), coordinate));
+  } else if (wrap == Wrap::mirror) {
+    coordinate = hn::Abs(hn::NegMulAdd(hn::Round(coordinate * splat(0.5F)), splat(2), coordinate));
   }
   // Half a texel short of the position, so that rounding finds the line before it.
-  const F short_of = hn::Min(at_least(coordinate * size, all(-0.5F)), size + all(0.5F));
-  return {nearest_int(short_of), short_of + all(0.5F) - nearest_whole(short_of)};
+  const F short_of = hn::Min(at_least(coordinate * size, splat(-0.5F)), size + splat(0.5F));
+  return {nearest_int(short_of), short_of + splat(0.5F) - nearest_whole(short_of)};
 }
 
 HWY_INLINE I index_of(const Levels& levels, Between x, Between y) {

@@ -1,5 +1,4 @@
-# The viewer is a client of include/sheer/ and of the command's flags. It is a program of its own, so that a server
-# needs neither SDL nor Dear ImGui.
+# The viewer is a program of its own, so that a server needs neither SDL nor Dear ImGui.
 pkg_check_modules(window IMPORTED_TARGET sdl2>=2.0.19 imgui)
 if(NOT window_FOUND)
   message(STATUS "sheer-view is not built: it needs libsdl2-dev and libimgui-dev")
@@ -11,7 +10,8 @@ find_package(Threads REQUIRED)
 file(GLOB logic CONFIGURE_DEPENDS *.cpp)
 add_library(sheer_viewer STATIC ${logic})
 sheer_compile_by_folder(sheer_viewer)
-target_link_libraries(sheer_viewer PUBLIC sheer_cli glm::glm Threads::Threads)
+sheer_client(sheer_viewer USES core options os)
+target_link_libraries(sheer_viewer PUBLIC Threads::Threads)
 
 file(GLOB interface CONFIGURE_DEPENDS window/*.cpp)
 add_executable(sheer_view ${interface})

@@ -187,7 +187,7 @@ double Session::animation_seconds() const {
 
 double Session::time() const {
   double seconds = 0;
-  cli::read_value(flags.get("--time").value_or("0"), seconds);
+  options::read_value(flags.get("--time").value_or("0"), seconds);
   return seconds;
 }
 

@@ -8,20 +8,20 @@ namespace sheer::viewer {
 namespace {
 
 struct RenderCommand {
-  RenderCommand() { cli::add_render_flags(command, flags); }
-  cli::RenderFlags flags;
-  cli::Command command;
+  RenderCommand() { options::add_render_flags(command, flags); }
+  options::RenderFlags flags;
+  options::Command command;
 };
 
-const cli::Option& declaration_of(std::string_view flag) {
+const options::Option& declaration_of(std::string_view flag) {
   static RenderCommand declared;
   return *declared.command.find(flag);
 }
 
 }  // namespace
 
-ViewFlags::ViewFlags(const cli::Command& command) {
-  for (const cli::Option& option : command.options) {
+ViewFlags::ViewFlags(const options::Command& command) {
+  for (const options::Option& option : command.options) {
     if (option.name.empty() || option.given.empty()) continue;
     const std::string& value = option.given.back();
     const bool is_path = option.value_name == "FILE" || option.value_name == "DIR";
@@ -58,7 +58,7 @@ void ViewFlags::take_camera_of(const ViewFlags& other) {
   }
 }
 
-cli::RenderFlags ViewFlags::read() const {
+options::RenderFlags ViewFlags::read() const {
   RenderCommand render;
   for (const auto& [flag, value] : values_) render.command.find(flag)->set(value);
   return render.flags;

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/render_flags.h"
+#include "options/render_flags.h"
 
 namespace sheer::viewer {
 
@@ -17,7 +17,7 @@ class ViewFlags {
  public:
   ViewFlags() = default;
   /// Those that are on `command`'s line, with whole paths.
-  explicit ViewFlags(const cli::Command& command);
+  explicit ViewFlags(const options::Command& command);
 
   /// A switch takes no value.
   void set(const std::string& flag, std::string value = "") { values_[flag] = std::move(value); }
@@ -31,8 +31,8 @@ class ViewFlags {
   /// Replaces every flag that places the camera by those of `other`.
   void take_camera_of(const ViewFlags& other);
 
-  /// Throws `cli::UsageError`.
-  cli::RenderFlags read() const;
+  /// Throws `options::UsageError`.
+  options::RenderFlags read() const;
 
   /// For a POSIX shell.
   std::string render_command(const std::filesystem::path& file) const;

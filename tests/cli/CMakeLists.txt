@@ -1,2 +1,2 @@
-sheer_test(cli_frame sheer_cli)
+sheer_test(cli_frame sheer_jobs)
 sheer_pytest(cli)

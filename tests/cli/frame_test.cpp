@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "cli/batch/plan.h"
-#include "cli/batch/worker.h"
-#include "cli/json_writer.h"
-#include "cli/pictures.h"
-#include "cli/program.h"
+#include "jobs/batch/plan.h"
+#include "jobs/batch/worker.h"
+#include "jobs/pictures.h"
+#include "json/writer.h"
+#include "options/program.h"
 #include "sheer/error.h"
 
 namespace sheer::cli {
@@ -15,7 +15,7 @@ namespace {
 template <class T>
 T value_of(std::string_view text) {
   T value{};
-  read_value(text, value);
+  options::read_value(text, value);
   return value;
 }
 
@@ -30,34 +30,36 @@ TEST(Values, ReadsSizesAndCounts) {
 
 TEST(Values, RefusesWhatIsOnlyPartlyANumber) {
   for (const char* text : {"", "0x5", "5x", "-4", "1x2x3", "1.5x2", "99999999999x1"}) {
-    EXPECT_THROW(value_of<Size>(text), UsageError) << text;
+    EXPECT_THROW(value_of<Size>(text), options::UsageError) << text;
   }
-  for (const char* text : {"nan", "inf", "1e99", "1s"}) EXPECT_THROW(value_of<float>(text), UsageError) << text;
-  for (const char* text : {"-1", "G", "99999999999999GiB"}) EXPECT_THROW(value_of<std::uint64_t>(text), UsageError);
+  for (const char* text : {"nan", "inf", "1e99", "1s"})
+    EXPECT_THROW(value_of<float>(text), options::UsageError) << text;
+  for (const char* text : {"-1", "G", "99999999999999GiB"})
+    EXPECT_THROW(value_of<std::uint64_t>(text), options::UsageError);
 }
 
 TEST(Options, ArgumentsStayAsTyped) {
-  Command command;
+  options::Command command;
   std::vector<std::string> files;
   float angle = 0;
   command.argument("FILE", files, "");
   command.option("--angle", "DEGREES", angle, "");
-  ASSERT_TRUE(read_options(command, {"[a,b]", "--angle", "1", "-", "--angle", "-30", "--", "--angle"}));
+  ASSERT_TRUE(options::read_options(command, {"[a,b]", "--angle", "1", "-", "--angle", "-30", "--", "--angle"}));
   EXPECT_EQ(files, (std::vector<std::string>{"[a,b]", "-", "--angle"}));
   EXPECT_EQ(angle, -30);
 }
 
 TEST(Options, ALimitHoldsForReadingAndDrawing) {
-  Command command;
-  RenderFlags flags;
-  add_render_flags(command, flags);
-  ASSERT_TRUE(read_options(command, {"--max-triangles=5k"}));
+  options::Command command;
+  options::RenderFlags flags;
+  options::add_render_flags(command, flags);
+  ASSERT_TRUE(options::read_options(command, {"--max-triangles=5k"}));
   EXPECT_EQ(flags.load.limits.triangles, 5000U);
   EXPECT_EQ(flags.render.limits.triangles, 5000U);
 }
 
-TEST(JsonWriter, WritesOnlyValidJson) {
-  JsonWriter json;
+TEST(Writer, WritesOnlyValidJson) {
+  json::Writer json;
   json.begin_object().field("a\"", "\\\n\xC3\xA9\xE9\xED\xA0\x80").field("b", std::array{0.1F, NAN});
   json.field("c", std::optional<int>()).key("d").begin_array().value(true).value(-3).end_array().end_object();
   EXPECT_EQ(json.line(),
@@ -66,20 +68,20 @@ TEST(JsonWriter, WritesOnlyValidJson) {
 }
 
 TEST(Frames, AreNumberedInTheNameAlone) {
-  EXPECT_EQ(numbered_path("c#/walk.png", 7), "c#/walk_0007.png");
-  EXPECT_EQ(numbered_path("#1 ##.png", 7), "#1 07.png");
-  EXPECT_EQ(numbered_path("#.png", 123), "123.png");
+  EXPECT_EQ(jobs::numbered_path("c#/walk.png", 7), "c#/walk_0007.png");
+  EXPECT_EQ(jobs::numbered_path("#1 ##.png", 7), "#1 07.png");
+  EXPECT_EQ(jobs::numbered_path("#.png", 123), "123.png");
 }
 
 TEST(Lists, ComeWithAnyLineEnds) {
   using Paths = std::vector<std::filesystem::path>;
-  EXPECT_EQ(paths_in_list("\xEF\xBB\xBFone a.glb\r\n\r\n \ntwo.glb"), (Paths{"one a.glb", "two.glb"}));
-  EXPECT_EQ(paths_in_list(std::string_view("a\nb\0c\0", 6)), (Paths{"a\nb", "c"}));
+  EXPECT_EQ(jobs::paths_in_list("\xEF\xBB\xBFone a.glb\r\n\r\n \ntwo.glb"), (Paths{"one a.glb", "two.glb"}));
+  EXPECT_EQ(jobs::paths_in_list(std::string_view("a\nb\0c\0", 6)), (Paths{"a\nb", "c"}));
 }
 
 TEST(Worker, OneThatCannotStartIsAnErrorAndNotAModelsFailure) {
-  EXPECT_THROW(Worker({"/bin/false"}, ".", 0).run({"a.glb", "a.png", {}}), Error);
-  EXPECT_THROW(Worker({"/bin/true"}, "no such folder", 0).run({"a.glb", "a.png", {}}), Error);
+  EXPECT_THROW(jobs::Worker({"/bin/false"}, ".", 0).run({"a.glb", "a.png", {}}), Error);
+  EXPECT_THROW(jobs::Worker({"/bin/true"}, "no such folder", 0).run({"a.glb", "a.png", {}}), Error);
 }
 
 }  // namespace

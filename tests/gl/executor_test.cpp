@@ -1,5 +1,5 @@
 // Plans made by hand, against values from paper.
-#include "gl/executor.h"
+#include "engine/gl/executor.h"
 
 #include <epoxy/egl.h>
 #include <gmock/gmock.h>
@@ -8,18 +8,18 @@
 #include <glm/ext/matrix_transform.hpp>
 #include <thread>
 
-#include "gl/context.h"
-#include "gl/resident_cache.h"
-#include "gl/shader_source.h"
+#include "engine/gl/context.h"
+#include "engine/gl/resident_cache.h"
+#include "engine/gl/shader_source.h"
 
-namespace sheer::gl {
+namespace sheer::engine::gl {
 namespace {
 
-using ordered::ClearColor;
-using ordered::ClearDepth;
-using ordered::Combine;
-using ordered::DrawPass;
-using ordered::Source;
+using engine::ClearColor;
+using engine::ClearDepth;
+using engine::Combine;
+using engine::DrawPass;
+using engine::Source;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
@@ -37,7 +37,7 @@ class GlExecutor : public testing::Test {
     plan.steps = {ClearColor{}, ClearDepth{}};
   }
 
-  scene::View& view() { return frame.views[0].view; }
+  world::View& view() { return frame.views[0].view; }
 
   DrawPass& add_quad(glm::vec4 color, glm::vec2 lower = glm::vec2(0), glm::vec2 upper = glm::vec2(kSide), float z = 0) {
     geometry = std::make_shared<scene::Geometry>();
@@ -66,15 +66,15 @@ class GlExecutor : public testing::Test {
                 testing::Pointwise(testing::FloatNear(tolerance), std::array{wanted.r, wanted.g, wanted.b, wanted.a}));
   }
 
-  ordered::Frame frame = [] {
-    ordered::Frame one;
+  rendering::Frame frame = [] {
+    rendering::Frame one;
     one.views.resize(1);
     return one;
   }();
-  ordered::Plan plan;
+  engine::Plan plan;
   std::shared_ptr<scene::Geometry> geometry;  // of the last quad
   std::shared_ptr<scene::Material> material;
-  texture::Cache textures;
+  Cache textures;
   Executor executor;
 };
 
@@ -149,7 +149,7 @@ TEST_F(GlExecutor, AGroupIsCombinedSampleBySample) {
 }
 
 TEST_F(GlExecutor, AnEightBitTargetClampsAndRounds) {
-  plan.targets[0].format = ordered::TargetFormat::unorm8;
+  plan.targets[0].format = TargetFormat::unorm8;
   add_quad({2, 0.101F, 0, 1});
   expect_color(run().at(0, 0), {1, 26 / 255.0F, 0, 1});
 }
@@ -205,4 +205,4 @@ TEST(ResidentCache, UploadsOnceForAsLongAsTheSourceLives) {
 }
 
 }  // namespace
-}  // namespace sheer::gl
+}  // namespace sheer::engine::gl

@@ -1,8 +1,8 @@
 // The CPU's blending, tests, culling and masks against a real OpenGL driver's. Both run the same plan.
-#include "gl/executor.h"
+#include "engine/gl/executor.h"
 #include "support/ordered_frames.h"
 
-namespace sheer::gl {
+namespace sheer::engine::gl {
 namespace {
 
 using namespace test;
@@ -10,7 +10,7 @@ using scene::BlendEquation;
 using scene::BlendFactor;
 using scene::BlendOp;
 using scene::Compare;
-using Format = ordered::TargetFormat;
+using Format = TargetFormat;
 
 constexpr int kFactors = static_cast<int>(BlendFactor::src_alpha_saturate) + 1;
 constexpr int kOperations = static_cast<int>(BlendOp::max) + 1;
@@ -52,7 +52,7 @@ class Drawing {
   }
 
  private:
-  ordered::Frame frame_;
+  rendering::Frame frame_;
   int count_ = 0;
 };
 
@@ -155,7 +155,7 @@ TEST_P(AgainstTheDriverOn, RandomStacksOfPasses) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Target, AgainstTheDriverOn, testing::Values(Format::float32, Format::unorm8),
+INSTANTIATE_TEST_SUITE_P(RenderTarget, AgainstTheDriverOn, testing::Values(Format::float32, Format::unorm8),
                          [](const auto& test) { return test.param == Format::float32 ? "float32" : "unorm8"; });
 
 // Of what is less, equal and greater, in the order of `Compare`.
@@ -219,7 +219,7 @@ TEST(AgainstTheDriver, MultisamplingHasTheDriversPattern) {
 
 TEST(AgainstTheDriver, AlphaToCoveragePicksTheDriversSamples) {
   // Every alpha, in rows that cover one to four samples, so that it matters which are picked.
-  ordered::Frame frame = pixel_frame(Technique::alpha_to_coverage, 256, 4);
+  rendering::Frame frame = pixel_frame(Technique::alpha_to_coverage, 256, 4);
   for (int y = 0; y < 4; ++y) {
     for (int x = 0; x < 256; ++x) {
       const glm::vec4 box(x, y, x + 1, y + 0.25 * (y + 1));
@@ -231,4 +231,4 @@ TEST(AgainstTheDriver, AlphaToCoveragePicksTheDriversSamples) {
 }
 
 }  // namespace
-}  // namespace sheer::gl
+}  // namespace sheer::engine::gl

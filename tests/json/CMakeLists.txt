@@ -1,1 +1,1 @@
-sheer_test(json sheer_io)
+sheer_test(json sheer_import)

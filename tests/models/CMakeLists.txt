@@ -1,1 +1,1 @@
-sheer_test(models sheer_io)
+sheer_test(models sheer_import sheer_render)

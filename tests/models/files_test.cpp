@@ -1,4 +1,4 @@
-#include "io/files.h"
+#include "os/files.h"
 
 #include <fcntl.h>
 #include <sys/resource.h>
@@ -6,10 +6,10 @@
 
 #include <csignal>
 
+#include "core/text.h"
 #include "fixture.h"
-#include "io/descriptor.h"
-#include "io/sandbox.h"
-#include "io/text.h"
+#include "import/sandbox.h"
+#include "os/descriptor.h"
 
 namespace sheer::test {
 namespace {
@@ -19,7 +19,7 @@ using Files = ModelTest;
 using Sandboxes = ModelTest;
 
 std::string utf8_of(std::string_view bytes) {
-  return io::to_utf8({reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()});
+  return to_utf8({reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()});
 }
 
 TEST(Text, BecomesUtf8) {
@@ -28,7 +28,7 @@ TEST(Text, BecomesUtf8) {
   EXPECT_EQ(utf8_of("\0\0\xFE\xFF\0\x01\xF6\0"sv), "😀");
   EXPECT_EQ(utf8_of("\0{\0}"sv), "{}");
   EXPECT_EQ(utf8_of("\xEF\xBB\xBFé"), "é");
-  EXPECT_EQ(io::percent_decoded("a%20b%zz%4 100%"), "a b%zz%4 100%");
+  EXPECT_EQ(percent_decoded("a%20b%zz%4 100%"), "a b%zz%4 100%");
 }
 
 TEST_F(Files, AreWrittenThroughLinksAndKeepTheirMode) {
@@ -37,7 +37,7 @@ TEST_F(Files, AreWrittenThroughLinksAndKeepTheirMode) {
   fs::create_symlink("real", folder / "link");
   write("link", "new");
   EXPECT_TRUE(fs::is_symlink(folder / "link"));
-  EXPECT_EQ(bytes_of(io::read_file(real)), "new");
+  EXPECT_EQ(bytes_of(os::read_file(real)), "new");
   EXPECT_EQ(fs::status(real).permissions(), fs::perms::owner_read | fs::perms::owner_write);
   EXPECT_EQ(fs::file_size(write(std::string(255, 'n'), "x")), 1U);
 }
@@ -53,26 +53,26 @@ TEST_F(Files, AFailedWriteLeavesTheOldFileAndNothingElse) {
   setrlimit(RLIMIT_FSIZE, &before);
   std::signal(SIGXFSZ, handler);
   EXPECT_TRUE(contains(message, "out: cannot write: File too large"));
-  EXPECT_EQ(bytes_of(io::read_file(path)), "old");
+  EXPECT_EQ(bytes_of(os::read_file(path)), "old");
   EXPECT_EQ(std::distance(fs::directory_iterator(folder), {}), 1);
 }
 
 TEST_F(Files, APipeIsWrittenToAndNeverWaitedOn) {
   const fs::path pipe = folder / "pipe";
   ASSERT_EQ(mkfifo(pipe.c_str(), 0600), 0);
-  EXPECT_TRUE(contains(error_of([&] { io::read_file(pipe); }), "not a regular file"));
-  const io::Descriptor reader(open(pipe.c_str(), O_RDONLY | O_NONBLOCK));
+  EXPECT_TRUE(contains(error_of([&] { os::read_file(pipe); }), "not a regular file"));
+  const os::Descriptor reader(open(pipe.c_str(), O_RDONLY | O_NONBLOCK));
   write("pipe", "abc");
   std::vector<std::uint8_t> got(8);
   EXPECT_EQ(reader.read(got), 3);
   EXPECT_TRUE(fs::is_fifo(pipe));
-  EXPECT_TRUE(contains(error_of([&] { io::read_file(folder); }), "is a folder"));
+  EXPECT_TRUE(contains(error_of([&] { os::read_file(folder); }), "is a folder"));
 }
 
 TEST_F(Sandboxes, ForgiveHowAPathWasWritten) {
   const fs::path texture = write("m/Maps/Old Wood.png", ""), beside = write("m/leaf.png", ""),
                  percent = write("m/50%25.png", "");
-  const io::Sandbox sandbox = io::Sandbox().for_model(folder / "m/model.glb");
+  const importing::Sandbox sandbox = importing::Sandbox().for_model(folder / "m/model.glb");
   const auto found = [&](const std::string& reference) {
     return sandbox.find(reference, folder / "m").value_or("").lexically_normal();
   };
@@ -96,8 +96,8 @@ TEST_F(Sandboxes, KeepAModelInItsFolderUnlessThereIsARoot) {
   const fs::path outside = write("m2/a.png", ""), inside = write("m/b.png", ""), here = folder / "m";
   fs::create_symlink(outside, here / "link.png");
   fs::create_directory_symlink(folder, here / "up");
-  const io::Sandbox plain = io::Sandbox().for_model(here / "model.glb"),
-                    wide = io::Sandbox(folder).for_model(here / "model.glb");
+  const importing::Sandbox plain = importing::Sandbox().for_model(here / "model.glb"),
+                           wide = importing::Sandbox(folder).for_model(here / "model.glb");
   for (const std::string& reference :
        std::vector<std::string>{"../m2/a.png", "..%2Fm2\\A.PNG", outside, "file://" + outside.string(), "link.png",
                                 "LINK.png", "D:/x/link.png", "up/m2/a.png"}) {
@@ -105,10 +105,11 @@ TEST_F(Sandboxes, KeepAModelInItsFolderUnlessThereIsARoot) {
     EXPECT_TRUE(wide.find(reference, here)) << reference;
   }
   EXPECT_TRUE(plain.find("../m/b.png", here));
-  EXPECT_TRUE(io::Sandbox().find("../m2/a.png", here));  // a scene file
-  EXPECT_TRUE(contains(error_of([&] { io::Sandbox(here).find("../m2/a.png", here); }), "--root"));
-  EXPECT_TRUE(contains(error_of([&] { io::Sandbox(folder / "m2").for_model(inside).find("b.png", here); }), "--root"));
-  EXPECT_TRUE(contains(error_of([&] { io::Sandbox{inside}; }), "not a folder"));
+  EXPECT_TRUE(importing::Sandbox().find("../m2/a.png", here));  // a scene file
+  EXPECT_TRUE(contains(error_of([&] { importing::Sandbox(here).find("../m2/a.png", here); }), "--root"));
+  EXPECT_TRUE(
+      contains(error_of([&] { importing::Sandbox(folder / "m2").for_model(inside).find("b.png", here); }), "--root"));
+  EXPECT_TRUE(contains(error_of([&] { importing::Sandbox{inside}; }), "not a folder"));
 }
 
 TEST_F(Sandboxes, AllowTheWorkingDirectoryUnlessItIsTheRootOfAll) {
@@ -116,7 +117,8 @@ TEST_F(Sandboxes, AllowTheWorkingDirectoryUnlessItIsTheRootOfAll) {
   const fs::path model = write("m/model.glb", ""), before = fs::current_path();
   const auto error_from = [&](const fs::path& working) {
     fs::current_path(working);
-    std::string message = error_of([&] { io::Sandbox().for_model(model).require("../a.png", model.parent_path()); });
+    std::string message =
+        error_of([&] { importing::Sandbox().for_model(model).require("../a.png", model.parent_path()); });
     fs::current_path(before);
     return message;
   };

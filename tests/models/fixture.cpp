@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "io/files.h"
+#include "os/files.h"
 
 namespace sheer::test {
 namespace {
@@ -112,20 +112,20 @@ ModelTest::~ModelTest() {
 std::filesystem::path ModelTest::write(const std::string& name, std::string_view content) const {
   std::filesystem::path path = folder / name;
   std::filesystem::create_directories(path.parent_path());
-  io::write_file(path, {reinterpret_cast<const std::uint8_t*>(content.data()), content.size()});
+  os::write_file(path, {reinterpret_cast<const std::uint8_t*>(content.data()), content.size()});
   return path;
 }
 
 scene::Model ModelTest::load(std::string_view content, const std::string& name) {
   warnings.clear();
-  const io::Sandbox sandbox(options.root);
-  scene::Model model = io::load_model(write(name, content), options, sandbox, warnings);
+  const importing::Sandbox sandbox(options.root);
+  scene::Model model = importing::load_model(write(name, content), options, sandbox, warnings);
   files = sandbox.files();
   return model;
 }
 
 scene::Draw ModelTest::draw_of(std::string_view content, const std::string& name, const scene::PoseOptions& pose) {
-  const std::vector<scene::Draw> draws = scene::pose(load(content, name), pose).draws;
+  const std::vector<scene::Draw> draws = world::pose(load(content, name), pose).draws;
   EXPECT_EQ(draws.size(), 1U);
   return draws.at(0);
 }

@@ -9,9 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "io/model.h"
-#include "scene/pose.h"
+#include "import/model.h"
 #include "support/errors.h"
+#include "world/pose.h"
 
 namespace sheer::test {
 

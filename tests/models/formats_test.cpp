@@ -3,8 +3,8 @@
 #include <set>
 
 #include "fixture.h"
-#include "io/assimp/isolate.h"
-#include "scene/framing.h"
+#include "import/assimp/isolate.h"
+#include "render/framing.h"
 
 namespace sheer::test {
 namespace {
@@ -137,13 +137,13 @@ TEST_F(Formats, DamagedFilesAreRefused) {
 }
 
 TEST(Isolation, TurnsACrashIntoAnError) {
-  const io::assimp::Allowance allowance{1 << 30, 10};
-  EXPECT_EQ(io::assimp::run_isolated(allowance, [] { return Texels(1 << 20, 7); }), Texels(1 << 20, 7));
+  const importing::assimp::Allowance allowance{1 << 30, 10};
+  EXPECT_EQ(importing::assimp::run_isolated(allowance, [] { return Texels(1 << 20, 7); }), Texels(1 << 20, 7));
   const auto crash = [] {
     std::raise(SIGSEGV);
     return Texels();
   };
-  EXPECT_TRUE(contains(error_of([&] { io::assimp::run_isolated(allowance, crash); }), "crashed"));
+  EXPECT_TRUE(contains(error_of([&] { importing::assimp::run_isolated(allowance, crash); }), "crashed"));
 }
 
 TEST_F(Formats, LoadsAssimpsOwnTestModels) {
@@ -154,10 +154,10 @@ TEST_F(Formats, LoadsAssimpsOwnTestModels) {
   options.root = models;
   for (const char* format : {"OBJ", "STL", "PLY", "FBX", "Collada", "3MF"}) {
     for (const auto& entry : std::filesystem::recursive_directory_iterator(models / format)) {
-      if (!io::is_model_file(entry.path())) continue;
+      if (!importing::is_model_file(entry.path())) continue;
       const std::string error = error_of([&] {
-        const scene::Model model = io::load_model(entry.path(), options, io::Sandbox(models), warnings);
-        EXPECT_FALSE(scene::pose(model, {0.3, "", ""}).draws.empty()) << entry.path();
+        const scene::Model model = importing::load_model(entry.path(), options, importing::Sandbox(models), warnings);
+        EXPECT_FALSE(world::pose(model, {0.3, "", ""}).draws.empty()) << entry.path();
       });
       EXPECT_EQ(error.empty(), !damaged.contains(entry.path().filename())) << entry.path() << error;
     }

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "fixture.h"
-#include "scene/framing.h"
+#include "render/framing.h"
 #include "support/shared_data.h"
 
 namespace sheer::test {
@@ -114,7 +114,7 @@ TEST_F(GltfData, BrokenTrianglesAndNormalsChangeNothing) {
   normals[2] = 1;
   gltf.floats("VEC3", normals);
   const scene::Draw draw = draw_of(gltf.glb(one_mesh(",'NORMAL':1")));
-  EXPECT_EQ(scene::bounds({&draw, 1}).upper, glm::dvec3(1, 1, 0));
+  EXPECT_EQ(rendering::bounds({&draw, 1}).upper, glm::dvec3(1, 1, 0));
   EXPECT_EQ(draw.geometry->normals[1], glm::vec3(0, 0, 1));
   EXPECT_TRUE(contains(warnings.at(0), "NaN or infinite in 1 of"));
 }
@@ -174,9 +174,9 @@ TEST_F(GltfData, LoadsEveryPublicModel) {
   options.skip_ktx2 = options.strict = true;
   int loaded = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(shared_data() / "models")) {
-    if (!io::is_model_file(entry.path())) continue;
-    const scene::Model model = io::load_model(entry.path(), options, io::Sandbox(), warnings);
-    const scene::Bounds box = scene::bounds(scene::pose(model, {0.3, "", ""}).draws);
+    if (!importing::is_model_file(entry.path())) continue;
+    const scene::Model model = importing::load_model(entry.path(), options, importing::Sandbox(), warnings);
+    const rendering::Bounds box = rendering::bounds(world::pose(model, {0.3, "", ""}).draws);
     EXPECT_GT(glm::distance(box.lower, box.upper), 0) << entry.path();
     ++loaded;
   }
@@ -214,7 +214,7 @@ TEST_F(GltfMaterials, SwitchWithTheVariant) {
       R"(,
       'materials':[{'extensions':{'KHR_materials_unlit':{}}},{'extensions':{'KHR_materials_pbrSpecularGlossiness':{'glossinessFactor':0.25}}}],
       'extensions':{'KHR_materials_variants':{'variants':[{'name':'day'},{'name':'night'}]}})"));
-  const auto material = [&](const char* variant) { return scene::pose(model, {{}, "", variant}).draws[0].material; };
+  const auto material = [&](const char* variant) { return world::pose(model, {{}, "", variant}).draws[0].material; };
   EXPECT_EQ(material("")->shading, scene::Shading::unlit);
   EXPECT_EQ(material("day"), material(""));
   EXPECT_TRUE(material("night")->specular_glossiness && material("night")->glossiness == 0.25F);
@@ -233,7 +233,7 @@ TEST_F(GltfMaterials, ReadSamplersTransformsAndHigherUvSets) {
       'images':[{'uri':'a.png','mimeType':'image/jpeg'},{'uri':'unused-and-missing.png'}])"));
   const scene::TextureUse& texture = draw.material->base_color_texture;
   EXPECT_EQ(texels(texture), (Texels{1, 2, 3, 4}));
-  EXPECT_TRUE(texture.wrap_u == scene::Wrap::clamp && texture.wrap_v == scene::Wrap::mirror && texture.nearest);
+  EXPECT_TRUE(texture.wrap_u == Wrap::clamp && texture.wrap_v == Wrap::mirror && texture.nearest);
   EXPECT_TRUE(near({texture.uv_transform * glm::vec3(1, 1, 1), 0}, {0.25, 0.5, 0}));
   EXPECT_EQ(draw.geometry->uvs[texture.uv_set].at(0), glm::vec2(5, 6));
   EXPECT_TRUE(warnings.empty());
@@ -338,7 +338,7 @@ TEST_F(GltfRefusals, WhatPassesALimit) {
   };
   EXPECT_TRUE(refuses(with_nodes(400), "4000000 draws after instancing"));
   options.limits.triangles = 20000;
-  EXPECT_EQ(scene::pose(load(with_nodes(2))).draws.size(), 20000U);
+  EXPECT_EQ(world::pose(load(with_nodes(2))).draws.size(), 20000U);
   EXPECT_TRUE(refuses(with_nodes(3), "30000 triangles after instancing"));
 
   std::string chain = "'nodes':[";

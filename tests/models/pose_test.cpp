@@ -3,9 +3,9 @@
 #include <random>
 
 #include "fixture.h"
-#include "scene/framing.h"
-#include "scene/points_and_lines.h"
+#include "render/framing.h"
 #include "support/pixel_view.h"
+#include "world/points_and_lines.h"
 
 namespace sheer::test {
 namespace {
@@ -20,7 +20,7 @@ std::string animation(const char* path, const char* interpolation = "LINEAR") {
 }
 
 glm::dvec3 corner_at(const scene::Model& model, double seconds, int corner = 0) {
-  return corners(scene::pose(model, {seconds, "", ""}).draws.at(0))[corner];
+  return corners(world::pose(model, {seconds, "", ""}).draws.at(0))[corner];
 }
 
 TEST_F(Posing, ComposesTheHierarchyAndSharesStillGeometry) {
@@ -28,7 +28,7 @@ TEST_F(Posing, ComposesTheHierarchyAndSharesStillGeometry) {
       load(triangle().glb(replaced(one_mesh("", "", ",'scale':[-2,1,1],'translation':[1,0,0]"), "}],", R"(},
       {'children':[0,2],'matrix':[0,1,0,0, -1,0,0,0, 0,0,1,0, 0,0,5,1]},
       {'mesh':0,'extensions':{'KHR_node_visibility':{'visible':false}}},{'mesh':0}],'scene':1,'scenes':[{'nodes':[3]},{'nodes':[1]}],)")));
-  const std::vector<scene::Draw> draws = scene::pose(model).draws;
+  const std::vector<scene::Draw> draws = world::pose(model).draws;
   ASSERT_EQ(draws.size(), 1U);
   EXPECT_EQ(corners(draws[0]), (std::vector<glm::dvec3>{{0, 1, 5}, {0, -1, 5}, {-1, 1, 5}}));
   EXPECT_EQ(draws[0].geometry, model.meshes[0].primitives[0].geometry);
@@ -41,10 +41,10 @@ TEST_F(Posing, InterpolatesThreeWaysAndHoldsTheEnds) {
   gltf.floats("VEC3", {2, 0, 0, 6, 0, 0});
   const scene::Model linear = load(gltf.glb(one_mesh() + animation("translation")));
   EXPECT_EQ(linear.animations[0].seconds, 3);
-  EXPECT_EQ(corners(scene::pose(linear).draws[0])[0].x, 0);
+  EXPECT_EQ(corners(world::pose(linear).draws[0])[0].x, 0);
   EXPECT_EQ((std::vector{corner_at(linear, -5).x, corner_at(linear, 1.5).x, corner_at(linear, 9).x}),
             (std::vector<double>{2, 3, 6}));
-  EXPECT_TRUE(contains(error_of([&] { scene::pose(linear, {0, "stop", ""}); }), "the model has \"go\""));
+  EXPECT_TRUE(contains(error_of([&] { world::pose(linear, {0, "stop", ""}); }), "the model has \"go\""));
 
   const scene::Model step = load(gltf.glb(one_mesh() + animation("translation", "STEP")));
   EXPECT_EQ((std::vector{corner_at(step, 2.99).x, corner_at(step, 3).x}), (std::vector<double>{2, 6}));
@@ -86,7 +86,7 @@ TEST_F(Posing, SkinsIgnoreTheirOwnNodeAndAreFramedWhole) {
       "},{'scale':[100,100,100]},{'translation':[0,0,10]}],'skins':[{'joints':[1,2],'inverseBindMatrices':3}],");
   const scene::Draw draw = draw_of(gltf.glb(json));
   EXPECT_EQ(corners(draw), (std::vector<glm::dvec3>{{0, 0, 4}, {100, 0, 0}, {0, 100, 0}}));
-  EXPECT_EQ(scene::bounds({&draw, 1}).upper, glm::dvec3(100, 100, 4));
+  EXPECT_EQ(rendering::bounds({&draw, 1}).upper, glm::dvec3(100, 100, 4));
   EXPECT_TRUE(refuses(gltf.glb(replaced(json, "[1,2]", "[1]")), "joint 1 of its mesh is out of range"));
 }
 
@@ -94,7 +94,7 @@ TEST_F(Posing, PlacesInstancesInsideTheirNode) {
   Gltf gltf = triangle();
   gltf.floats("VEC3", {0, 0, 0, 0, 0, 3});
   gltf.floats("VEC4", {0, 0, 0, 1, 0, 0, kHalfRoot2, kHalfRoot2});
-  const auto draws = scene::pose(load(gltf.glb(one_mesh("", "",
+  const auto draws = world::pose(load(gltf.glb(one_mesh("", "",
                                                         ",'scale':[2,2,2],'extensions':{'EXT_mesh_gpu_instancing':{'"
                                                         "attributes':{'TRANSLATION':1,'ROTATION':2}}}"))))
                          .draws;
@@ -104,7 +104,7 @@ TEST_F(Posing, PlacesInstancesInsideTheirNode) {
 }
 
 TEST_F(Posing, PlacesCamerasAndLightsWithoutTheirScale) {
-  const scene::Pose pose = scene::pose(load(triangle().glb(one_mesh("", "", R"(,'camera':1,'translation':[5,0,0],
+  const world::Pose pose = world::pose(load(triangle().glb(one_mesh("", "", R"(,'camera':1,'translation':[5,0,0],
       'rotation':[0,0.70710678,0,0.70710678],'scale':[3,3,3],'extensions':{'KHR_lights_punctual':{'light':0}})") +
                                                            R"(,
       'cameras':[{'type':'orthographic','orthographic':{'xmag':1,'ymag':2,'znear':0,'zfar':9}},{'type':'perspective','perspective':{'yfov':1.57079633,'znear':0.5}}],
@@ -127,15 +127,15 @@ std::vector<scene::Draw> random_draws(unsigned seed, double scale = 1) {
   const glm::vec3 sides = vector() + 0.01F;
   std::vector<glm::vec3> positions(90);
   for (glm::vec3& position : positions) position = vector() * sides;
-  scene::View view;
+  world::View view;
   add(view, triangles(positions));
   view.draws[0].world_from_object = glm::translate(glm::scale(glm::dmat4(1), glm::dvec3(scale)), {1e4, -20, 3});
   return view.draws;
 }
 
 /// The box around the draws on the image, from -1 to 1. Checks that they lie between the planes.
-scene::Bounds on_image(const std::vector<scene::Draw>& draws, const scene::Camera& camera, double aspect) {
-  scene::Bounds box{glm::dvec3(HUGE_VAL), glm::dvec3(-HUGE_VAL)};
+rendering::Bounds on_image(const std::vector<scene::Draw>& draws, const scene::Camera& camera, double aspect) {
+  rendering::Bounds box{glm::dvec3(HUGE_VAL), glm::dvec3(-HUGE_VAL)};
   for (const glm::dvec3 corner : corners(draws[0])) {
     const glm::dvec3 seen = camera.view_from_world * glm::dvec4(corner, 1);
     EXPECT_TRUE(-seen.z > camera.near && -seen.z < camera.far);
@@ -146,7 +146,7 @@ scene::Bounds on_image(const std::vector<scene::Draw>& draws, const scene::Camer
   return box;
 }
 
-double reach(const scene::Bounds& box) { return std::max({box.upper.x, box.upper.y, -box.lower.x, -box.lower.y}); }
+double reach(const rendering::Bounds& box) { return std::max({box.upper.x, box.upper.y, -box.lower.x, -box.lower.y}); }
 
 TEST(Framing, IsTightAndCentredAtAnyScale) {
   for (unsigned seed = 0; seed < 48; ++seed) {
@@ -157,9 +157,9 @@ TEST(Framing, IsTightAndCentredAtAnyScale) {
     const double aspect = std::array{1.0, 3.0, 0.4, 1.5}[seed / 2 % 4];
     const auto framed = [&](double scale) {
       const auto draws = random_draws(seed, scale);
-      return on_image(draws, scene::frame(draws, options, aspect), aspect);
+      return on_image(draws, rendering::fit_camera(draws, options, aspect), aspect);
     };
-    const scene::Bounds box = framed(1);
+    const rendering::Bounds box = framed(1);
     EXPECT_NEAR(reach(box), 0.92, 1e-6) << seed;
     EXPECT_TRUE(near(box.lower + box.upper, glm::dvec3(0), 0.02)) << seed;
     for (const double scale : {1e-6, 1e6}) EXPECT_TRUE(near(framed(scale).upper, box.upper, 1e-7)) << seed;
@@ -169,7 +169,7 @@ TEST(Framing, IsTightAndCentredAtAnyScale) {
 TEST(Framing, FollowsTheOptions) {
   const auto draws = random_draws(1);
   const auto back = [&](const CameraOptions& options) {
-    return glm::dvec3(glm::transpose(scene::frame(draws, options, 1).view_from_world)[2]);
+    return glm::dvec3(glm::transpose(rendering::fit_camera(draws, options, 1).view_from_world)[2]);
   };
   CameraOptions options;
   options.elevation_degrees = options.azimuth_degrees = 0;
@@ -183,24 +183,25 @@ TEST(Framing, FollowsTheOptions) {
 
   options = {};
   options.zoom = 0.5F;
-  EXPECT_NEAR(reach(on_image(draws, scene::frame(draws, options, 1), 1)), 0.46, 1e-6);
+  EXPECT_NEAR(reach(on_image(draws, rendering::fit_camera(draws, options, 1), 1)), 0.46, 1e-6);
 
   options = {};
   options.target = Vec3{10000, -20, 3};
-  const scene::Camera aimed = scene::frame(draws, options, 1);
+  const scene::Camera aimed = rendering::fit_camera(draws, options, 1);
   const glm::dvec3 target = aimed.view_from_world * glm::dvec4(10000, -20, 3, 1);
   EXPECT_TRUE(near({target.x, target.y, 0}, glm::dvec3(0)));
   EXPECT_NEAR(reach(on_image(draws, aimed, 1)), 0.92, 1e-6);
 
   options.position = Vec3{10000, -10, 3};  // straight above
-  EXPECT_TRUE(near(scene::frame(draws, options, 1).view_from_world * glm::dvec4(10000, -20, 3, 1), {0, 0, -10}));
+  EXPECT_TRUE(
+      near(rendering::fit_camera(draws, options, 1).view_from_world * glm::dvec4(10000, -20, 3, 1), {0, 0, -10}));
   options.position = options.target;
   EXPECT_TRUE(contains(error_of([&] { back(options); }), "same point"));
 }
 
 TEST(Framing, ASteadyCameraHoldsEveryPoseAtEveryTurn) {
   const auto pose = [](std::size_t i) { return random_draws(i); };
-  const scene::SteadyCamera steady = scene::frame_steady(3, pose, {}, 1.5, scene::Azimuths::all);
+  const rendering::SteadyCamera steady = rendering::fit_steady_camera(3, pose, {}, 1.5, rendering::Azimuths::all);
   double widest = 0;
   for (int degrees = 0; degrees < 360; degrees += 5) {
     for (std::size_t i = 0; i < 3; ++i)
@@ -209,15 +210,15 @@ TEST(Framing, ASteadyCameraHoldsEveryPoseAtEveryTurn) {
   EXPECT_NEAR(widest, 0.915, 0.005 + 1e-9);
 
   CameraOptions quarter;
-  quarter.azimuth_degrees = scene::kDefaultAzimuthDegrees + 90;
-  const scene::Camera refitted = scene::frame_steady(3, pose, quarter, 1.5, scene::Azimuths::all).camera;
+  quarter.azimuth_degrees = rendering::kDefaultAzimuthDegrees + 90;
+  const scene::Camera refitted = rendering::fit_steady_camera(3, pose, quarter, 1.5, rendering::Azimuths::all).camera;
   EXPECT_TRUE(near(on_image(pose(0), refitted, 1.5).upper, on_image(pose(0), steady.turned(90), 1.5).upper));
 }
 
 TEST(Framing, GivesACameraForNothingAndForOnePoint) {
-  scene::View view;
+  world::View view;
   for (int points = 0; points < 2; ++points) {
-    const scene::Camera camera = scene::frame(view.draws, {}, 1);
+    const scene::Camera camera = rendering::fit_camera(view.draws, {}, 1);
     EXPECT_TRUE(camera.near > 0 && camera.near < camera.far && std::isfinite(camera.view_from_world[3].z));
     scene::Geometry point = triangles({{1, 2, 3}});
     point.topology = scene::Topology::points;
@@ -226,7 +227,7 @@ TEST(Framing, GivesACameraForNothingAndForOnePoint) {
 }
 
 TEST(PointsAndLines, BecomeQuadsOfAFixedWidthInTheirOwnColour) {
-  scene::View view = pixel_view(1024, 1024);
+  world::View view = pixel_view(1024, 1024);
   scene::Geometry geometry = triangles({{100, 50, 20}, {200, 50, 20}});
   geometry.topology = scene::Topology::lines;
   scene::Material material;
@@ -236,9 +237,10 @@ TEST(PointsAndLines, BecomeQuadsOfAFixedWidthInTheirOwnColour) {
   geometry.topology = scene::Topology::points;
   geometry.normals = {{0, 0, -1}, {0, 0, -1}};
   add(view, geometry, material);
-  scene::expand_points_and_lines(view);
+  world::expand_points_and_lines(view);
 
-  const scene::Bounds line = scene::bounds({&view.draws[0], 1}), points = scene::bounds({&view.draws[1], 1});
+  const rendering::Bounds line = rendering::bounds({&view.draws[0], 1}),
+                          points = rendering::bounds({&view.draws[1], 1});
   EXPECT_TRUE(near(line.upper - line.lower, {101.5, 1.5, 0}));
   EXPECT_TRUE(near(points.upper - points.lower, {103, 3, 0}));
   EXPECT_EQ(view.draws[0].material->shading, scene::Shading::unlit);
@@ -247,14 +249,14 @@ TEST(PointsAndLines, BecomeQuadsOfAFixedWidthInTheirOwnColour) {
 }
 
 TEST(PointsAndLines, AreCutAtTheNearPlane) {
-  scene::View view;
+  world::View view;
   view.width = view.height = 64;
   scene::Geometry geometry = triangles({{0, 1, -5}, {0, 1, 5}, {0, 0, 1}, {1, 0, 2}});
   geometry.topology = scene::Topology::lines;
   add(view, geometry);
-  scene::expand_points_and_lines(view);
+  world::expand_points_and_lines(view);
   EXPECT_EQ(view.draws[0].geometry->indices.size(), 6U);
-  EXPECT_NEAR(scene::bounds(view.draws).upper.z, -view.camera.near, 1e-6);
+  EXPECT_NEAR(rendering::bounds(view.draws).upper.z, -view.camera.near, 1e-6);
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ namespace {
 
 // Calls `visit(triangle, tile_x, tile_y)` for every entry of every tile.
 template <class Visit>
-void for_each_entry(const scene::View& view, const Visit& visit, scene::Cull cull = scene::Cull::off) {
+void for_each_entry(const world::View& view, const Visit& visit, scene::Cull cull = scene::Cull::off) {
   Binner binner;
   binner.bin(view, std::vector(view.draws.size(), cull));
   for (int y = 0; y < binner.tiles_down(); ++y) {
@@ -43,7 +43,7 @@ TEST(Coverage, AgreesWithEdgeFunctionsInDouble) {
       for (glm::vec3& corner : p) corner = glm::round(glm::vec3(place(random), place(random), 1) * 64.0F) / 64.0F;
       if (round % 5 == 0) p[1].y = p[0].y;
       if (round % 7 == 0) p[2].x = p[0].x;
-      scene::View view = test::pixel_view(16, 16);
+      world::View view = test::pixel_view(16, 16);
       test::add(view, test::triangles(p));
       int wrong = 0;
       const auto check = [&](bool covered, double x, double y) {
@@ -69,7 +69,7 @@ TEST(Coverage, AgreesWithEdgeFunctionsInDouble) {
 }
 
 // Every pixel's centre and every sample must be covered once.
-void expect_watertight(const scene::View& view) {
+void expect_watertight(const world::View& view) {
   test::on_each_target([&] {
     std::vector<int> centres(view.width * view.height), samples(centres.size());
     for_each_entry(view, [&](const TileTriangle& t, int tile_x, int tile_y) {
@@ -88,7 +88,7 @@ void expect_watertight(const scene::View& view) {
 
 TEST(Coverage, AMeshWithVerticesOnPixelCentresIsWatertight) {
   std::mt19937 random(2);
-  scene::View view = test::pixel_view(32, 32);
+  world::View view = test::pixel_view(32, 32);
   test::add(view, test::sheet(8, [&](float u, float v) {
               return glm::vec3(u * 48 - 7.5F + random() % 3, v * 48 - 7.5F + random() % 3, 1);
             }));
@@ -96,7 +96,7 @@ TEST(Coverage, AMeshWithVerticesOnPixelCentresIsWatertight) {
 }
 
 TEST(Clip, ASheetThroughTheNearPlaneAndTheGuardBandIsWatertight) {
-  scene::View view;
+  world::View view;
   view.width = view.height = 32;
   view.camera.near = 1e-3;
   test::add(view, test::sheet(3, [](float u, float v) {
@@ -107,7 +107,7 @@ TEST(Clip, ASheetThroughTheNearPlaneAndTheGuardBandIsWatertight) {
 }
 
 TEST(SetUp, WeightsAndNearnessOfAClippedTriangleAreThoseOfTheRay) {
-  scene::View view;
+  world::View view;
   view.width = view.height = 16;
   view.camera.half_height = 1;
   // The floor y = -1, from behind the camera to 9 in front. The ray through (8, 12) meets it at (0, -1, -2).
@@ -147,7 +147,7 @@ TEST(SetUp, AnOutlineInLanesIsThePlainOne) {
 }
 
 TEST(Binner, CullsByWindingAndAllowsForAMirror) {
-  scene::View view;
+  world::View view;
   view.width = view.height = 16;
   test::add(view, test::triangles({{-1, -1, -5}, {1, -1, -5}, {0, 1, -5}}));
   const auto count = [&](scene::Cull cull) {
@@ -164,7 +164,7 @@ TEST(Binner, CullsByWindingAndAllowsForAMirror) {
 }
 
 TEST(Binner, DropsTrianglesThatAreNotFiniteOrHaveNoArea) {
-  scene::View view = test::pixel_view(16, 16);
+  world::View view = test::pixel_view(16, 16);
   test::add(view, test::triangles({{1, 1, 1}, {NAN, 9, 1}, {9, 1, 1}, {1, 1, 1}, {5, 5, 1}, {9, 9, 1}}));
   test::add(view, test::triangles({{1, 1, 1}, {INFINITY, 9, 1}, {9, 1, 1}, {1, 1, 1}, {1, 9, 1}, {9, 1, 1}}));
   std::vector<std::pair<int, int>> seen;

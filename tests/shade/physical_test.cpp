@@ -2,8 +2,8 @@
 #include <glm/gtc/matrix_transform.hpp>
 #include <numbers>
 
+#include "material/albedo.h"
 #include "rig.h"
-#include "shade/albedo.h"
 
 namespace sheer::shade {
 namespace {
@@ -61,7 +61,7 @@ Rig normal_probe() {
 TEST(Physical, TheAlbedoTableIsTheIntegralOfTheSpecificationsLobe) {
   for (const int row : {6, 10, 16}) {
     for (const int column : {6, 11, 16}) {
-      const glm::vec4 point = albedo_table().points[row * 17 + column];
+      const glm::vec4 point = material::albedo_table().points[row * 17 + column];
       const double n_dot_v = std::pow(column / 16.0, 2);
       EXPECT_NEAR(point.x + point.y, albedo(row / 16.0, n_dot_v, 1), 0.005) << row << " " << column;
       EXPECT_NEAR(point.y, albedo(row / 16.0, n_dot_v, 0), 0.003) << row << " " << column;
@@ -243,10 +243,10 @@ TEST(Glass, TransmitsEachChannelAndKeepsItsReflection) {
   EXPECT_TRUE(near(thin.color, {0.04, 0.04, 0.04, 0.52}));
   EXPECT_TRUE(near({thin.transmit, 0}, {0.96, 0.48, 0, 0}));
 
-  rig.output = Output::straight;
+  rig.output = material::Output::straight;
   EXPECT_TRUE(near(rig.color(), {glm::vec3(0.04F / 0.52F), 0.52}));
 
-  rig.output = Output::layer;
+  rig.output = material::Output::layer;
   rig.material.thickness = 1;
   rig.material.attenuation_distance = 1;
   rig.material.attenuation_color = {0.5, 1, 0};
@@ -290,15 +290,15 @@ TEST(Environment, LiesAsItsPictureDoes) {
     }
   }
   test::on_each_target([&] {
-    const Environment environment(Bitmap{128, 64, samples});
+    const light::Environment environment(Bitmap{128, 64, samples});
     const auto [side, first] = environment.levels().back();
     for (int i = 0; i < (side + 1) * (side + 1); ++i) {
       const glm::vec3 normal =
-          glm::normalize(octahedron_at(glm::vec2(i % (side + 1), i / (side + 1)) / static_cast<float>(side)));
+          glm::normalize(light::octahedron_at(glm::vec2(i % (side + 1), i / (side + 1)) / static_cast<float>(side)));
       ASSERT_TRUE(near(environment.points()[first + i], {normal / 3.0F + 0.5F, 0}, 0.005F));
     }
   });
-  const auto environment = std::make_shared<Environment>(Bitmap{128, 64, samples});
+  const auto environment = std::make_shared<light::Environment>(Bitmap{128, 64, samples});
   for (const glm::vec3 normal : {glm::vec3(0, 0, 1), {0.6, 0, 0.8}, {-0.48, -0.64, 0.6}, {0, 0.8, 0.6}}) {
     Rig rig = surface(glm::vec3(1), 1, 0, 1, normal);
     rig.lighting.environment = environment;
@@ -317,7 +317,7 @@ TEST(Environment, ASunOfOnePixelKeepsItsPower) {
   samples[1] = std::nanf("");
   Rig rig = surface(glm::vec3(1), 0, 1, 1);
   rig.material.specular = 0;
-  rig.lighting.environment = std::make_shared<Environment>(Bitmap{256, 128, samples});
+  rig.lighting.environment = std::make_shared<light::Environment>(Bitmap{256, 128, samples});
   EXPECT_TRUE(near(rig.color(), {1, 0, 0, 1}, 0.08F));
 }
 

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "shade/environment.h"
+#include "light/environment.h"
 #include "shade/shader.h"
 #include "support/targets.h"
 
@@ -18,8 +18,8 @@ inline scene::TextureUse texture_of(int width, std::vector<std::uint8_t> bytes) 
   return {.bitmap = std::make_shared<Bitmap>(Bitmap{width, height, std::move(bytes)})};
 }
 
-inline std::shared_ptr<const Environment> uniform_light(float radiance) {
-  return std::make_shared<Environment>(Bitmap{1, 1, std::vector{radiance, radiance, radiance, 1.0F}});
+inline std::shared_ptr<const light::Environment> uniform_light(float radiance) {
+  return std::make_shared<light::Environment>(Bitmap{1, 1, std::vector{radiance, radiance, radiance, 1.0F}});
 }
 
 inline testing::AssertionResult near(glm::vec4 actual, glm::vec4 expected, float tolerance = 2e-4F) {
@@ -35,7 +35,7 @@ struct Rig {
   struct Result {
     glm::vec4 color;
     glm::vec3 transmit;
-    Traits traits;
+    material::Traits traits;
   };
 
   Rig() {
@@ -48,8 +48,8 @@ struct Rig {
     lighting.tone_map = ToneMap::none;
   }
 
-  scene::View whole_view() const {
-    scene::View whole = view;
+  world::View whole_view() const {
+    world::View whole = view;
     whole.draws.push_back({.name = "",
                            .geometry = std::make_shared<scene::Geometry>(geometry),
                            .material = std::make_shared<scene::Material>(material),
@@ -60,19 +60,19 @@ struct Rig {
 
   /// Shades one point on every target, which must agree.
   Result shade(float x = 4, float y = 4, float side = 0) const {
-    const scene::View whole = whole_view();
-    Fragments fragments{};
+    const world::View whole = whole_view();
+    raster::Fragments fragments{};
     fragments.x.fill(x), fragments.y.fill(y), fragments.side.fill(side);
     fragments.triangles = &triangle;
     fragments.count = 1;
     std::optional<Result> first;
     test::on_each_target([&] {
-      texture::Cache cache;
+      Cache cache;
       Shader shader(whole, lighting, output, cache);
       if (backdrop) shader.set_backdrop(*backdrop);
-      Colors c;
+      material::Colors c;
       shader.shade(0, fragments, c);
-      const Traits& traits = shader.traits(0);
+      const material::Traits& traits = shader.traits(0);
       const Result result{
           {c.r[0], c.g[0], c.b[0], c.a[0]},
           traits.tinted ? glm::vec3(c.transmit[0][0], c.transmit[1][0], c.transmit[2][0]) : glm::vec3(1 - c.a[0]),
@@ -87,9 +87,9 @@ struct Rig {
   scene::Geometry geometry;
   scene::Material material;
   glm::dmat4 world_from_object{1};
-  scene::View view;
-  Lighting lighting;
-  Output output = Output::layer;
+  world::View view;
+  light::Lighting lighting;
+  material::Output output = material::Output::layer;
   raster::TileTriangle triangle{};
   std::optional<Image> backdrop;
 };

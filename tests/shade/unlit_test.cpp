@@ -34,7 +34,7 @@ TEST(Unlit, TheAlphaModeDecidesWhatAlphaDoes) {
     EXPECT_EQ(result.color, layer);
     EXPECT_EQ(result.traits.opaque, mode != AlphaMode::blend);
     EXPECT_EQ(result.traits.constant, (PremulRgba{layer.r, layer.g, layer.b, layer.a}));
-    rig.output = Output::straight;
+    rig.output = material::Output::straight;
     EXPECT_EQ(rig.color(), straight);
   }
 }
@@ -54,7 +54,7 @@ TEST(Unlit, BlendAmountRunsFromAdditiveToBlendAndFadeScalesTheWhole) {
 
 TEST(Unlit, VertexColoursAreInterpolatedInPerspectiveOrFlat) {
   Rig rig = unlit(glm::vec4(1));
-  rig.output = Output::straight;
+  rig.output = material::Output::straight;
   rig.geometry.colors = {{1, 0, 0, 0.2}, {0, 1, 0, 0.6}, {0, 0, 1, 1}};
   EXPECT_TRUE(near(rig.color(), {0.5, 0.25, 0.25, 0.5}));
   EXPECT_FALSE(rig.shade().traits.flat);
@@ -96,11 +96,11 @@ TEST(Unlit, HiddenColourShowsOnlyWhereAlphaIsIgnored) {
   Rig rig = unlit(glm::vec4(1));
   rig.material.base_color_texture = texture_of(2, {255, 255, 0, 255, 0, 0, 0, 0});
   EXPECT_TRUE(near(rig.color(8, 4), {0.5, 0.5, 0, 0.5}));
-  rig.output = Output::straight;
+  rig.output = material::Output::straight;
   EXPECT_TRUE(near(rig.color(8, 4), {1, 1, 0, 0.5}));
   rig.material.filter_straight = true;
   EXPECT_TRUE(near(rig.color(8, 4), {0.5, 0.5, 0, 0.5}));
-  rig.output = Output::layer;
+  rig.output = material::Output::layer;
   rig.material.alpha_mode = AlphaMode::mask;
   EXPECT_EQ(rig.shade().traits.constant, (PremulRgba{1, 1, 0, 1}));
   rig.material.alpha_mode = AlphaMode::opaque;
@@ -139,7 +139,7 @@ TEST(Simple, IsAlbedoTimesAmbientPlusLambert) {
   rig.material.shading = scene::Shading::simple;
   rig.material.base_color_texture = texture_of(1, {255, 255, 0, 255});
   rig.geometry.colors.assign(3, {1, 1, 1, 0.1});
-  rig.output = Output::straight;
+  rig.output = material::Output::straight;
   rig.lighting.tone_map = ToneMap::neutral;
   rig.view.lights = {{.color = glm::vec3(1), .alpha = 0.5F, .direction = {0.8, 0, -0.6}}};
   EXPECT_TRUE(near(rig.color(), {0.8, 0.4, 0, 0.4}));
@@ -193,11 +193,11 @@ TEST(Passes, ThatDoNotFitNameTheirMaterial) {
     Rig rig = unlit(glm::vec4(1));
     rig.material.name = "ghost";
     rig.material.passes = {{}, pass};
-    texture::Cache cache;
-    const scene::View view = rig.whole_view();
-    EXPECT_NO_THROW(Shader(view, {}, Output::straight, cache));
+    Cache cache;
+    const world::View view = rig.whole_view();
+    EXPECT_NO_THROW(Shader(view, {}, material::Output::straight, cache));
     try {
-      const Shader shader(view, {}, Output::layer, cache);
+      const Shader shader(view, {}, material::Output::layer, cache);
       ADD_FAILURE() << "it was taken";
     } catch (const Error& error) {
       EXPECT_TRUE(std::string(error.what()).starts_with("material \"ghost\", pass 2: its blend")) << error.what();
@@ -237,10 +237,10 @@ struct Crowd {
   }
 
   std::array<raster::TileTriangle, 6> triangles{};
-  Fragments fragments{};
+  raster::Fragments fragments{};
 };
 
-glm::vec4 at(const Colors& colors, int i) { return {colors.r[i], colors.g[i], colors.b[i], colors.a[i]}; }
+glm::vec4 at(const material::Colors& colors, int i) { return {colors.r[i], colors.g[i], colors.b[i], colors.a[i]}; }
 
 TEST(Batches, AFragmentDoesNotDependOnItsNeighbours) {
   for (int kind = 0; kind < 4; ++kind) {
@@ -250,14 +250,14 @@ TEST(Batches, AFragmentDoesNotDependOnItsNeighbours) {
     rig.material.normal_texture = rig.material.base_color_texture;
     if (kind == 3) rig.material.shading = scene::Shading::pbr;
     const Crowd crowd(rig, kind == 0);
-    const scene::View view = rig.whole_view();
+    const world::View view = rig.whole_view();
     test::on_each_target([&] {
-      texture::Cache cache;
-      const Shader shader(view, {}, Output::layer, cache);
-      Colors together, alone;
+      Cache cache;
+      const Shader shader(view, {}, material::Output::layer, cache);
+      material::Colors together, alone;
       shader.shade(0, crowd.fragments, together);
       for (int i = 0; i < crowd.fragments.count; ++i) {
-        Fragments one = crowd.fragments;
+        raster::Fragments one = crowd.fragments;
         one.x.fill(one.x[i]), one.y.fill(one.y[i]), one.triangle.fill(one.triangle[i]);
         one.count = 1;
         shader.shade(0, one, alone);
@@ -268,24 +268,24 @@ TEST(Batches, AFragmentDoesNotDependOnItsNeighbours) {
 }
 
 TEST(Batches, TheSpritePathEqualsThePlainOne) {
-  for (const Output output : {Output::layer, Output::straight}) {
+  for (const material::Output output : {material::Output::layer, material::Output::straight}) {
     for (const std::uint8_t second_red : {9, 250}) {
       Rig rig = unlit({1, 0.9, 0.8, 0.7});
       rig.material.base_color_texture = texture_of(2, {9, 99, 200, 255, second_red, 99, 200, 40});
       rig.material.fade = 0.9F;
       Crowd crowd(rig, true);
-      texture::Cache cache;
-      Program program(rig.material, ColorSpace::linear, output);
-      load_textures(std::array{&program}, cache);
-      const Job job{.program = &program, .geometry = &rig.geometry, .flat_colors = true};
-      Colors fast, plain;
+      Cache cache;
+      material::CompiledMaterial compiled(rig.material, ColorSpace::linear, output);
+      material::load_textures(std::array{&compiled}, cache);
+      const material::Binding binding{.compiled = &compiled, .geometry = &rig.geometry, .flat_colors = true};
+      material::Colors fast, plain;
       test::on_each_target([&] {
-        ASSERT_TRUE(shade_sprites(job, crowd.fragments, fast));
-        shade_unlit(job, crowd.fragments, plain);
+        ASSERT_TRUE(shade_sprites(binding, crowd.fragments, fast));
+        shade_unlit(binding, crowd.fragments, plain);
         for (int i = 0; i < crowd.fragments.count; ++i) ASSERT_TRUE(near(at(fast, i), at(plain, i), 2e-5F)) << i;
       });
       crowd.triangles[0].interpolants.denominator.dx = 0.001F;
-      EXPECT_FALSE(shade_sprites(job, crowd.fragments, fast));
+      EXPECT_FALSE(shade_sprites(binding, crowd.fragments, fast));
     }
   }
 }

@@ -5,16 +5,16 @@
 #include <cmath>
 #include <random>
 
-#include "ordered/blend_math.h"
-#include "ordered/executor.h"
-#include "ordered/plan.h"
+#include "engine/blend_math.h"
+#include "engine/executor.h"
+#include "engine/plan.h"
 #include "support/pixel_view.h"
 
 namespace sheer::test {
 
 /// One `pixel_view`, on a clear background.
-inline ordered::Frame pixel_frame(Technique technique = Technique::sorted, int width = 8, int height = 8) {
-  ordered::Frame frame;
+inline rendering::Frame pixel_frame(Technique technique = Technique::sorted, int width = 8, int height = 8) {
+  rendering::Frame frame;
   frame.technique = technique;
   frame.views.push_back({pixel_view(width, height), {}});
   return frame;
@@ -27,7 +27,7 @@ inline scene::Geometry pane(float distance, glm::vec4 box = {0, 0, 8, 8}) {
 }
 
 /// To the frame's last view.
-inline scene::Draw& add(ordered::Frame& frame, scene::Geometry geometry, scene::Material material) {
+inline scene::Draw& add(rendering::Frame& frame, scene::Geometry geometry, scene::Material material) {
   add(frame.views.back().view, std::move(geometry), std::move(material));
   return frame.views.back().view.draws.back();
 }
@@ -48,27 +48,27 @@ inline scene::Pass blending(scene::BlendEquation color, scene::BlendEquation alp
   return {.blend = {color, alpha, {}}, .depth_write = false, .cull = scene::Cull::off};
 }
 
-inline ordered::Plan plan_of(const ordered::Frame& frame) {
-  texture::Cache textures;
-  return ordered::make_plan(frame, textures);
+inline engine::Plan plan_of(const rendering::Frame& frame) {
+  Cache textures;
+  return engine::make_plan(frame, textures);
 }
 
 template <class Executor>
-Image run_plan(Executor& executor, const ordered::Frame& frame, const ordered::Plan& plan) {
-  texture::Cache textures;
+Image run_plan(Executor& executor, const rendering::Frame& frame, const engine::Plan& plan) {
+  Cache textures;
   Stopwatch stopwatch;
   Image image(frame.views[0].view.width, frame.views[0].view.height);
   executor.run(frame, plan, textures, image, stopwatch);
   return image;
 }
 
-inline Image draw(const ordered::Frame& frame) {
-  ordered::Executor executor;
+inline Image draw(const rendering::Frame& frame) {
+  engine::Executor executor;
   return run_plan(executor, frame, plan_of(frame));
 }
 
 inline testing::AssertionResult is_near(PremulRgba got, PremulRgba wanted, float tolerance = 1e-5F) {
-  const glm::vec4 error = glm::abs(ordered::channels_of(got) - ordered::channels_of(wanted));
+  const glm::vec4 error = glm::abs(engine::channels_of(got) - engine::channels_of(wanted));
   if (error.r <= tolerance && error.g <= tolerance && error.b <= tolerance && error.a <= tolerance) {
     return testing::AssertionSuccess();
   }

@@ -5,13 +5,13 @@
 #include <utility>
 #include <vector>
 
-#include "scene/view.h"
+#include "world/view.h"
 
 namespace sheer::test {
 
 /// An orthographic view in which a unit is a pixel: (x, y) from the top left corner, and z the distance.
-inline scene::View pixel_view(int width, int height) {
-  scene::View view;
+inline world::View pixel_view(int width, int height) {
+  world::View view;
   view.width = width;
   view.height = height;
   view.camera.orthographic = true;
@@ -59,7 +59,7 @@ scene::Geometry sheet(std::uint32_t cells, const Place& place) {
   return geometry;
 }
 
-inline void add(scene::View& view, scene::Geometry geometry, scene::Material material = paint(glm::vec4(1))) {
+inline void add(world::View& view, scene::Geometry geometry, scene::Material material = paint(glm::vec4(1))) {
   scene::Draw& draw = view.draws.emplace_back();
   draw.geometry = std::make_shared<scene::Geometry>(std::move(geometry));
   draw.material = std::make_shared<scene::Material>(std::move(material));

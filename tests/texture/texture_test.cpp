@@ -13,7 +13,6 @@
 namespace sheer::texture {
 namespace {
 
-using scene::Wrap;
 using Bytes = std::vector<std::uint8_t>;
 
 template <class Texel>
@@ -222,17 +221,17 @@ TEST(Sample, APointIsBilinearInEveryLayoutAndWrapMode) {
       std::uniform_real_distribution<float> unit(-1, 1);
       Footprints footprints;
       std::vector<glm::vec4> expected;
-      for (int i = 0; i < kMostSamples; ++i) {
+      for (int i = 0; i < kBatchSize; ++i) {
         // Half of them lie within a texel of a seam.
         const glm::vec2 anywhere = glm::vec2{unit(random), unit(random)} * 2.0F, jitter{unit(random), unit(random)};
-        const glm::vec2 centre = (i < kMostSamples / 2 ? anywhere : glm::round(anywhere)) * size + jitter;
+        const glm::vec2 centre = (i < kBatchSize / 2 ? anywhere : glm::round(anywhere)) * size + jitter;
         put(footprints, i, size, centre, {0, 0}, {0, 0});
         expected.push_back(reference.box(centre, {0, 0}, {0, 0}));
       }
       test::on_each_target([&] {
         Texels texels;
-        sample(Mipmap(source_of(bitmap), recipe), {}, footprints, kMostSamples, texels);
-        for (int i = 0; i < kMostSamples; ++i)
+        sample(Mipmap(source_of(bitmap), recipe), {}, footprints, kBatchSize, texels);
+        for (int i = 0; i < kBatchSize; ++i)
           ASSERT_LT(distance(at(texels, i), expected[i]), 2e-4F) << bitmap.width << " " << i;
       });
     }
@@ -308,7 +307,7 @@ TEST(Sample, AnyNumbersGiveATexel) {
   const std::array values{0.0F, 1.0F, -1e-9F, 0.3F, 3e9F, -1e30F, kInfinity, -kInfinity, std::nanf("")};
   std::mt19937 random(3);
   Footprints footprints;
-  for (Samples* samples :
+  for (Lane<float>* samples :
        {&footprints.u, &footprints.v, &footprints.du_dx, &footprints.dv_dx, &footprints.du_dy, &footprints.dv_dy}) {
     for (float& value : *samples) value = values[random() % values.size()];
   }
@@ -317,8 +316,8 @@ TEST(Sample, AnyNumbersGiveATexel) {
       for (const Wrap wrap : {Wrap::repeat, Wrap::clamp, Wrap::mirror}) {
         Texels texels;
         sample(Mipmap(source_of(bitmap), {.wrap_u = wrap, .wrap_v = wrap}), {.nearest = wrap == Wrap::clamp},
-               footprints, kMostSamples, texels);
-        for (int i = 0; i < kMostSamples; ++i) ASSERT_LT(distance(at(texels, i), glm::vec4(0.5)), 0.501F) << i;
+               footprints, kBatchSize, texels);
+        for (int i = 0; i < kBatchSize; ++i) ASSERT_LT(distance(at(texels, i), glm::vec4(0.5)), 0.501F) << i;
       }
     });
   }

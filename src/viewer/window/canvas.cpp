@@ -1,4 +1,5 @@
 #include "viewer/window/canvas.h"
+#include "core/text.h"
 
 #include <fmt/core.h>
 
@@ -104,7 +105,7 @@ void Canvas::draw_picture() const {
     list.AddRect({corner.x - 3, corner.y - 3}, {corner.x + 4, corner.y + 4}, kMark);
   }
   const std::string& error = session_.error().empty() && picture_ ? picture_->why_no_exact : session_.error();
-  if (!error.empty()) draw_label(list, cli::one_line(error), {kMargin, kMargin}, {0, 0}, widest, kErrorPlate);
+  if (!error.empty()) draw_label(list, one_line(error), {kMargin, kMargin}, {0, 0}, widest, kErrorPlate);
 }
 
 void Canvas::draw_magnifier() const {

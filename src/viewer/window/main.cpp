@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
-#include "cli/program.h"
-#include "cli/view_command.h"
+#include "core/text.h"
+#include "options/program.h"
+#include "options/view_command.h"
 #include "viewer/session.h"
 #include "viewer/window/canvas.h"
 #include "viewer/window/panel.h"
@@ -15,15 +16,15 @@ namespace {
 constexpr Size kDefaultPicture{960, 720};
 
 std::string title_of(const Session& session) {
-  return fmt::format("{} - {}{} - sheer", cli::one_line(session.file().filename().string()),
-                     to_string(session.technique()), session.settled() ? "" : " ...");
+  return fmt::format("{} - {}{} - sheer", one_line(session.file().filename().string()), to_string(session.technique()),
+                     session.settled() ? "" : " ...");
 }
 
-int view(const cli::Command& command, const cli::ViewSettings& settings) {
+int view(const options::Command& command, const options::ViewSettings& settings) {
   // The window outlives the session, whose threads wake it; but a bad file should be reported without opening one.
   std::optional<Window> window;
   Session session(settings.file, ViewFlags(command), Window::wake);
-  for (const std::string& warning : session.warnings()) cli::warn(warning);
+  for (const std::string& warning : session.warnings()) os::warn(warning);
   const Size start = settings.flags.render.size.value_or(kDefaultPicture);
   window.emplace(Size{start.width + Panel::kWidth, start.height});
   Canvas canvas(*window, session);
@@ -43,16 +44,16 @@ int view(const cli::Command& command, const cli::ViewSettings& settings) {
     if (session.flags.get("--size")) session.update();
     window->set_title(title_of(session));
   }
-  return cli::kDone;
+  return options::kDone;
 }
 
 }  // namespace
 }  // namespace sheer::viewer
 
 int main(int argc, char** argv) {
-  sheer::cli::Command command;
+  sheer::options::Command command;
   command.name = "view";
-  const sheer::cli::ViewSettings& settings = sheer::cli::define_view(command);
+  const sheer::options::ViewSettings& settings = sheer::options::define_view(command);
   command.run = [&] { return sheer::viewer::view(command, settings); };
-  return sheer::cli::run_program(command, argc, argv);
+  return sheer::options::run_program(command, argc, argv);
 }

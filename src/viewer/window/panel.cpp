@@ -1,4 +1,5 @@
 #include "viewer/window/panel.h"
+#include "core/text.h"
 
 #include <fmt/core.h>
 
@@ -19,14 +20,14 @@ void heading(const char* text) {
   ImGui::Separator();
 }
 
-void paragraph(const std::string& text) { ImGui::TextWrapped("%s", cli::one_line(text).c_str()); }
+void paragraph(const std::string& text) { ImGui::TextWrapped("%s", one_line(text).c_str()); }
 
 /// One line of a drop-down list. Dear ImGui would hide whatever follows "##" in a label, and names come from files.
 bool list_entry(int index, const std::string& text, bool selected) {
   ImGui::PushID(index);
   const bool chosen = ImGui::Selectable("", selected);
   ImGui::SameLine(0, 0);
-  ImGui::TextUnformatted(cli::one_line(text).c_str());
+  ImGui::TextUnformatted(one_line(text).c_str());
   ImGui::PopID();
   return chosen;
 }
@@ -34,7 +35,7 @@ bool list_entry(int index, const std::string& text, bool selected) {
 /// A drop-down list of "default" and `words`. Returns the choice that was just made: an index, or -1 for the default.
 std::optional<int> drop_down(const char* label, const std::string& shown, const std::vector<std::string>& words) {
   std::optional<int> chosen;
-  if (!ImGui::BeginCombo(label, cli::one_line(shown).c_str())) return chosen;
+  if (!ImGui::BeginCombo(label, one_line(shown).c_str())) return chosen;
   for (int i = -1; i < std::ssize(words); ++i) {
     const std::string word = i < 0 ? "default" : words[i];
     if (list_entry(i, word, word == shown)) chosen = i;
@@ -71,7 +72,7 @@ void Panel::show_technique() {
   heading("Technique");
   const Technique current = session_.technique();
   int key = 1;
-  for (const auto& [name, technique] : cli::technique_choices()) {
+  for (const auto& [name, technique] : options::technique_choices()) {
     if (ImGui::RadioButton(fmt::format("{} ({})", name, key++).c_str(), technique == current)) {
       session_.flags.set("--technique", name);
     }
@@ -174,7 +175,7 @@ void Panel::press(const SDL_Keysym& key) {
     return;
   }
   // By place, since some keyboards have their digits under Shift.
-  const auto& techniques = cli::technique_choices();
+  const auto& techniques = options::technique_choices();
   const int number = key.scancode - SDL_SCANCODE_1;
   if (number >= 0 && number < std::ssize(techniques)) session_.flags.set("--technique", techniques[number].first);
   if (key.sym == SDLK_s) session_.split = !session_.split;

@@ -1,0 +1,70 @@
+#include <cmath>
+#include <glm/trigonometric.hpp>
+
+#include "api/environment.h"
+#include "api/scene_state.h"
+#include "inspect/inspect.h"
+#include "os/files.h"
+#include "render/cameras.h"
+#include "render/settings.h"
+#include "sheer/inspect.h"
+
+namespace sheer {
+namespace {
+
+Vec3 as_floats(const glm::vec3& point) { return {point.x, point.y, point.z}; }
+
+CameraPose pose_of(const scene::Camera& camera, double distance) {
+  const glm::dmat4 world_from_view = glm::inverse(camera.view_from_world);
+  const double slope = camera.orthographic ? camera.half_height / distance : camera.half_height;
+  return {as_floats(world_from_view[3]), as_floats(world_from_view * glm::dvec4(0, 0, -distance, 1)),
+          camera.orthographic, static_cast<float>(glm::degrees(2 * std::atan(slope)))};
+}
+
+}  // namespace
+
+Technique technique_of(const Scene& scene, const RenderOptions& options) {
+  return rendering::technique_of(SceneAccess::data(scene).stage.settings, options);
+}
+
+CameraPose camera_pose(const Scene& scene, const RenderOptions& options) {
+  const api::SceneData& data = SceneAccess::data(scene);
+  CameraPose pose;
+  data.work_on(options, [&] {
+    const Size size = rendering::settle(data.stage.settings, options).size;
+    const auto posed = data.pose({options.time_seconds, options.animation, options.variant});
+    const double aspect = static_cast<double>(size.width) / size.height;
+    const scene::Camera camera = rendering::CameraChooser().choose(data, *posed, options, aspect).front().camera.camera;
+    pose = pose_of(camera, rendering::distance_to_middle(camera, *posed));
+  });
+  return pose;
+}
+
+Difference difference(const Image& a, const Image& b) { return inspect::difference(a, b); }
+
+std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& options) {
+  Renderer renderer;
+  return inspect::compare(SceneAccess::data(scene).stage.settings, options,
+                          [&](const RenderOptions& chosen, Image& out) { renderer.render(scene, chosen, out); });
+}
+
+void save_report(const std::vector<TechniqueResult>& results, std::string_view title,
+                 const std::filesystem::path& path) {
+  os::write_text(path, in_context(path.string(), [&] { return inspect::report_page(results, title); }));
+}
+
+Explanation explain(const Scene& scene, const RenderOptions& options, int x, int y) {
+  const api::SceneData& data = SceneAccess::data(scene);
+  RenderOptions on_cpu = options;
+  on_cpu.backend = Backend::cpu;
+  Explanation explanation;
+  explanation.x = x;
+  explanation.y = y;
+  data.work_on(options, [&] { inspect::explain(data, on_cpu, api::load_environment(options), explanation); });
+  return explanation;
+}
+
+std::string_view to_string(ExplainedFragment::Fate fate) { return inspect::fate_name(fate); }
+std::string to_string(const Explanation& explanation) { return inspect::as_text(explanation); }
+
+}  // namespace sheer

@@ -1,0 +1,103 @@
+#include "cli/explain_passes.h"
+#include "cli/registration.h"
+#include "json/writer.h"
+#include "options/command.h"
+#include "options/render_flags.h"
+#include "os/console.h"
+#include "sheer/inspect.h"
+
+namespace sheer::cli {
+namespace {
+
+struct ExplainSettings {
+  std::filesystem::path file;
+  std::optional<std::array<int, 2>> pixel;
+  bool json = false;
+  PassesFlags passes;
+  options::RenderFlags flags;
+};
+
+std::optional<std::array<float, 4>> numbers(const std::optional<PremulRgba>& color) {
+  if (!color) return std::nullopt;
+  return std::array{color->r, color->g, color->b, color->a};
+}
+
+std::optional<std::string> unless_empty(const std::string& text) {
+  return text.empty() ? std::nullopt : std::optional(text);
+}
+
+void write_fragments(const std::vector<ExplainedFragment>& fragments, bool is_ordered, json::Writer& json) {
+  json.key("fragments").begin_array();
+  for (const ExplainedFragment& fragment : fragments) {
+    json.begin_object().field("object", fragment.object).field("material", fragment.material);
+    json.field("camera", fragment.camera).field("triangle", fragment.triangle);
+    json.field("back_facing", fragment.back_facing).field("depth", fragment.depth).field("coverage", fragment.coverage);
+    json.field("color", std::array{fragment.color.r, fragment.color.g, fragment.color.b});
+    json.field("alpha", fragment.color.a).field("share", fragment.share).field("fate", to_string(fragment.fate));
+    if (is_ordered) {
+      json.field("pass", fragment.pass).field("target", fragment.target).field("after", numbers(fragment.after));
+      json.field("order_key", unless_empty(fragment.order_key)).field("order", unless_empty(fragment.order));
+    }
+    json.end_object();
+  }
+  json.end_array();
+}
+
+/// `color` and `fragments` are always the chosen technique's, so that a script need not ask which that is.
+std::string as_json(const Explanation& explanation) {
+  const bool is_ordered = explanation.technique != Technique::exact;
+  json::Writer json;
+  json.begin_object().field("pixel", std::array{explanation.x, explanation.y});
+  json.field("technique", to_string(explanation.technique));
+  json.field("color_space", explanation.space == ColorSpace::linear ? "linear" : "srgb");
+  json.field("color", numbers(is_ordered ? explanation.color : explanation.exact_color));
+  write_fragments(is_ordered ? explanation.fragments : explanation.exact_fragments, is_ordered, json);
+  if (is_ordered && explanation.exact_color) {
+    json.key("exact").begin_object().field("color", numbers(explanation.exact_color));
+    write_fragments(explanation.exact_fragments, false, json);
+    json.end_object();
+  }
+  return json.field("findings", explanation.findings).end_object().line();
+}
+
+int run_explain(const options::Command& command, const ExplainSettings& settings) {
+  check_pixel_or_passes(command);
+  const Scene scene = options::load_scene(settings.file, settings.flags.load);
+  if (!settings.pixel) {
+    print_passes(scene, settings.flags.render, settings.passes, settings.json);
+    return options::kDone;
+  }
+  const auto [x, y] = *settings.pixel;
+  const Explanation explanation = explain(scene, settings.flags.render, x, y);
+  os::print(settings.json ? as_json(explanation) : to_string(explanation));
+  return options::kDone;
+}
+
+void define_explain(options::Command& command) {
+  auto& settings = command.settings<ExplainSettings>();
+  command.summary = "Tell why one pixel came out as it did, or list a technique's passes";
+  command.description =
+      "Lists the pixel's fragments, each with its object, depth, coverage, alpha and share of the result. Under a "
+      "technique other than exact, it also tells which key put each draw where it is, what the depth and alpha tests "
+      "dropped, and where that differs from the right picture.\n"
+      "Give the same flags as to render, so that it is the same picture.\n"
+      "With --passes, it prints the state of each pass as it is typed for OpenGL ES, Direct3D or Unity.";
+  command.examples = {
+      {"What is in the middle of the picture", "sheer explain model.glb --pixel 512,512"},
+      {"Why sorting gets a pixel wrong", "sheer explain scene.json --technique sorted --pixel 200,120"},
+      {"A technique, for Unity", "sheer explain model.glb --technique two-pass --passes --as unity"},
+  };
+  command.argument("FILE", settings.file, "A model or a scene file");
+  command.option("--pixel", "X,Y", settings.pixel, "Counted from 0,0 at the top left");
+  add_passes_flags(command, settings.passes);
+  command.flag("--json", settings.json, "Print JSON");
+  options::add_render_flags(command, settings.flags);
+  command.remove("--backend");
+  command.remove("--channels");
+  command.run = [&] { return run_explain(command, settings); };
+}
+
+const Registration explain_registration("explain", define_explain);
+
+}  // namespace
+}  // namespace sheer::cli

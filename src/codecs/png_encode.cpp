@@ -1,0 +1,125 @@
+// Strips of rows are filtered and compressed apart, on all threads. Each ends on a byte, so they join into one
+// deflate stream, and their bounds follow from the picture alone, so the file does not depend on the threads.
+
+#include <libdeflate.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <cassert>
+#include <new>
+#include <string_view>
+
+#include "codecs/codecs.h"
+#include "codecs/png_filter.h"
+#include "core/parallel.h"
+
+namespace sheer::codecs {
+namespace {
+
+using ByteVector = std::vector<std::uint8_t>;
+
+// Within the 64 KiB of zlib's window, which it then never has to slide.
+constexpr std::size_t kStripBytes = 60 << 10;
+
+void append_big_endian(ByteVector& out, std::uint32_t value) {
+  for (const int shift : {24, 16, 8, 0}) out.push_back(static_cast<std::uint8_t>(value >> shift));
+}
+
+void append_chunk(ByteVector& out, std::string_view type, ByteSpan body) {
+  append_big_endian(out, body.size());
+  const std::size_t start = out.size();
+  out.insert(out.end(), type.begin(), type.end());
+  out.insert(out.end(), body.begin(), body.end());
+  append_big_endian(out, libdeflate_crc32(0, &out[start], out.size() - start));
+}
+
+/// Row `y` in the file's byte order, in `scratch` if it has to be rewritten. Row -1 is zeros.
+const std::uint8_t* stored_row(const Bitmap& bitmap, std::ptrdiff_t y, ByteVector& scratch) {
+  if (y < 0) return scratch.data();
+  const std::size_t count = sample_count(bitmap.width, 1);
+  if (const auto* narrow = std::get_if<ByteVector>(&bitmap.samples)) return &(*narrow)[y * count];
+  const std::uint16_t* wide = &std::get<std::vector<std::uint16_t>>(bitmap.samples)[y * count];
+  std::uint8_t* out = scratch.data();
+  for (std::size_t i = 0; i < count; ++i) {
+    out[2 * i] = wide[i] >> 8;
+    out[2 * i + 1] = wide[i] & 0xff;
+  }
+  return out;
+}
+
+ByteVector filter_rows(const Bitmap& bitmap, std::size_t pixel_bytes, std::size_t begin, std::size_t end) {
+  const std::size_t row_bytes = bitmap.width * pixel_bytes;
+  ByteVector filtered((end - begin) * (row_bytes + 1)), scratch(row_bytes), scratch_above(row_bytes);
+  const std::uint8_t* above = stored_row(bitmap, static_cast<std::ptrdiff_t>(begin) - 1, scratch_above);
+  for (std::size_t y = begin; y < end; ++y) {
+    const std::uint8_t* row = stored_row(bitmap, static_cast<std::ptrdiff_t>(y), scratch);
+    std::uint8_t* out = &filtered[(y - begin) * (row_bytes + 1)];
+    out[0] = static_cast<std::uint8_t>(PngFilter::paeth);
+    paeth_filter_row(row, above, row_bytes, pixel_bytes, out + 1);
+    above = row;
+    scratch.swap(scratch_above);
+  }
+  return filtered;
+}
+
+/// Deflate blocks that end on a byte, and do not end the stream.
+ByteVector deflate_strip(ByteVector& filtered) {
+  z_stream stream{};
+  // After Paeth's filter, runs and Huffman codes get nearly all there is to get, at a fraction of a search's cost.
+  if (deflateInit2(&stream, 1, Z_DEFLATED, -15, 8, Z_RLE) != Z_OK) throw std::bad_alloc();
+  ByteVector packed(deflateBound(&stream, filtered.size()) + 16);
+  stream.next_in = filtered.data();
+  stream.avail_in = filtered.size();
+  stream.next_out = packed.data();
+  stream.avail_out = packed.size();
+  deflate(&stream, Z_SYNC_FLUSH);
+  assert(stream.avail_in == 0 && stream.avail_out > 0);
+  packed.resize(stream.total_out);
+  deflateEnd(&stream);
+  return packed;
+}
+
+struct Strip {
+  ByteVector chunk;
+  std::uint32_t adler = 0;
+  std::size_t filtered_bytes = 0;
+};
+
+}  // namespace
+
+ByteVector encode_png(const Bitmap& bitmap) {
+  const std::uint8_t bit_depth = std::holds_alternative<ByteVector>(bitmap.samples) ? 8 : 16;
+  const std::size_t pixel_bytes = bit_depth / 2;
+  const std::size_t strip_rows = std::max<std::size_t>(1, kStripBytes / (bitmap.width * pixel_bytes));
+  std::vector<Strip> strips((bitmap.height + strip_rows - 1) / strip_rows);
+  parallel_for(bitmap.height, strip_rows, [&](std::size_t begin, std::size_t end) {
+    ByteVector filtered = filter_rows(bitmap, pixel_bytes, begin, end);
+    Strip& strip = strips[begin / strip_rows];
+    strip.adler = libdeflate_adler32(1, filtered.data(), filtered.size());
+    strip.filtered_bytes = filtered.size();
+    append_chunk(strip.chunk, "IDAT", deflate_strip(filtered));
+  });
+
+  ByteVector file{0x89, 'P', 'N', 'G', '\r', '\n', 0x1a, '\n'}, header;
+  std::size_t size = 256;
+  for (const Strip& strip : strips) size += strip.chunk.size();
+  file.reserve(size);
+  append_big_endian(header, bitmap.width);
+  append_big_endian(header, bitmap.height);
+  for (const int field : {int{bit_depth}, /*RGBA*/ 6, 0, 0, 0}) header.push_back(field);
+  append_chunk(file, "IHDR", header);
+  append_chunk(file, "sRGB", ByteVector{0});
+  append_chunk(file, "IDAT", ByteVector{0x78, 0x01});  // zlib's header
+  std::uint32_t adler = 1;
+  for (const Strip& strip : strips) {
+    file.insert(file.end(), strip.chunk.begin(), strip.chunk.end());
+    adler = adler32_combine(adler, strip.adler, static_cast<z_off_t>(strip.filtered_bytes));
+  }
+  ByteVector ending{0x03, 0x00};  // an empty final block
+  append_big_endian(ending, adler);
+  append_chunk(file, "IDAT", ending);
+  append_chunk(file, "IEND", {});
+  return file;
+}
+
+}  // namespace sheer::codecs

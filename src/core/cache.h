@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <tuple>
+#include <typeindex>
+
+namespace sheer {
+
+/// What is derived from a scene's bitmaps or geometry alone, kept between frames. Any thread may use it.
+class Cache {
+ public:
+  /// The `T` of that source and variant, from `make()` if there is none yet. `make` may use `parallel_for`; other
+  /// threads that want the same thing wait for it. The cache does not keep `source` alive, and nor should the `T`.
+  template <class T, class Make>
+  std::shared_ptr<const T> get(const std::shared_ptr<const void>& source, std::uint64_t variant, const Make& make) {
+    const std::shared_ptr<Entry> entry = find(source, typeid(T), variant);
+    const std::scoped_lock lock(entry->mutex);
+    if (!entry->value) entry->value = std::make_shared<const T>(make());
+    return std::static_pointer_cast<const T>(entry->value);
+  }
+
+  /// Frees what came from sources that are gone.
+  void drop_orphans();
+
+ private:
+  struct Entry {
+    std::weak_ptr<const void> source;
+    std::mutex mutex;
+    std::shared_ptr<const void> value;
+  };
+  std::shared_ptr<Entry> find(const std::shared_ptr<const void>& source, std::type_index type, std::uint64_t variant);
+
+  std::mutex mutex_;
+  std::map<std::tuple<const void*, std::type_index, std::uint64_t>, std::shared_ptr<Entry>> entries_;
+};
+
+}  // namespace sheer

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace sheer {
+
+/// Text as editors save it (UTF-8, UTF-16 or UTF-32, with or without a byte-order mark), as UTF-8 with no mark.
+/// Other bytes pass unchanged. Wide text with no mark is recognised by starting with two ASCII characters.
+std::string to_utf8(std::span<const std::uint8_t> bytes);
+
+/// Whether `bytes` start with a byte-order mark.
+bool has_byte_order_mark(std::span<const std::uint8_t> bytes);
+
+/// With A to Z in lower case, whatever the locale.
+std::string ascii_lower(std::string_view text);
+
+/// `text` with spaces for control characters, so that a name from a file cannot drive the terminal.
+std::string one_line(std::string_view text);
+
+/// With each `%` and two hexadecimal digits replaced by that byte. Any other `%` stays.
+std::string percent_decoded(std::string_view text);
+
+}  // namespace sheer

@@ -1,0 +1,14 @@
+# libepoxy links to no GL library: it opens one at the first call, so the CPU path runs where there is none.
+pkg_check_modules(epoxy REQUIRED IMPORTED_TARGET GLOBAL epoxy)
+sheer_room(engine USES core light material raster render scene shade simd texture world
+           NEEDS PkgConfig::epoxy ${CMAKE_DL_LIBS})
+
+# Each shader becomes a string literal, to be included as "NAME.inc".
+file(GLOB shaders CONFIGURE_DEPENDS gl/shaders/*)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${shaders})
+foreach(shader IN LISTS shaders)
+  get_filename_component(name ${shader} NAME)
+  file(READ ${shader} text)
+  file(CONFIGURE OUTPUT shaders/${name}.inc CONTENT "R\"glsl(@text@)glsl\"\n" @ONLY)
+endforeach()
+target_include_directories(sheer_engine PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/shaders)

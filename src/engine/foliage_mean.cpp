@@ -1,0 +1,57 @@
+#include "engine/foliage_mean.h"
+
+#include <algorithm>
+#include <glm/vec4.hpp>
+
+#include "core/color.h"
+#include "engine/executor.h"
+#include "engine/techniques.h"
+
+namespace sheer::engine {
+namespace {
+
+constexpr int kProbeSide = 128;
+
+/// The sum of every premultiplied fragment of the frame's one view, hidden or not.
+glm::dvec4 sum_of_fragments(const rendering::Frame& frame, Cache& textures) {
+  const world::View& view = frame.views.front().view;
+  Plan plan;
+  plan.targets = {{"sum"}};
+  plan.steps = {ClearColor{}, ClearDepth{}};
+  DrawPass step = foliage_mask_pass();
+  step.source = Source::premultiplied;
+  step.pass.blend.color = kSum;
+  for (step.draw = 0; step.draw < view.draws.size(); ++step.draw) plan.steps.emplace_back(step);
+
+  Image image(view.width, view.height);
+  Stopwatch unused;
+  Executor().run(frame, plan, textures, image, unused);
+  glm::dvec4 sum(0);
+  for (const PremulRgba& pixel : image.pixels()) sum += glm::dvec4(pixel.r, pixel.g, pixel.b, pixel.a);
+  return sum;
+}
+
+}  // namespace
+
+PremulRgba foliage_mean(const world::View& view, const light::Lighting& lighting, Cache& textures) {
+  rendering::Frame probe;
+  probe.lighting = lighting;
+  world::View& small = probe.views.emplace_back().view = view;
+  std::erase_if(small.draws, [](const scene::Draw& draw) { return !is_foliage(draw); });
+  if (small.draws.empty()) return {0, 0, 0, 1};
+
+  // Foliage too small for the probe to meet is looked for again at full size.
+  for (const int shrink : {std::max(1, std::max(view.width, view.height) / kProbeSide), 1}) {
+    small.width = std::max(1, view.width / shrink);
+    small.height = std::max(1, view.height / shrink);
+    const glm::dvec4 sum = sum_of_fragments(probe, textures);
+    if (sum.a > 0) {
+      const glm::vec4 mean(sum / sum.a);
+      return {mean.r, mean.g, mean.b, 1};
+    }
+  }
+  const glm::vec4 base = small.draws.front().material->base_color;
+  return premultiply(convert({base.r, base.g, base.b, 1}, ColorSpace::linear, view.space));
+}
+
+}  // namespace sheer::engine

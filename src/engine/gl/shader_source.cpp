@@ -1,0 +1,225 @@
+#include "engine/gl/shader_source.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <initializer_list>
+
+namespace sheer::engine::gl {
+namespace {
+
+using material::Slot;
+using scene::Shading;
+
+// clang-format off
+constexpr std::string_view kBaseColor =
+#include "base_color.glsl.inc"
+    , kCombineFragment =
+#include "combine.frag.inc"
+    , kCommon =
+#include "common.glsl.inc"
+    , kFilter =
+#include "filter.glsl.inc"
+    , kLayerFragment =
+#include "layer.frag.inc"
+    , kLights =
+#include "lights.glsl.inc"
+    , kPbr =
+#include "pbr.glsl.inc"
+    , kPbrSurface =
+#include "pbr_surface.glsl.inc"
+    , kScreenVertex =
+#include "screen.vert.inc"
+    , kSimple =
+#include "simple.glsl.inc"
+    , kSurfaceFragment =
+#include "surface.frag.inc"
+    , kSurfaceVertex =
+#include "surface.vert.inc"
+    , kToneMap =
+#include "tone_map.glsl.inc"
+    , kUnlit =
+#include "unlit.glsl.inc"
+    , kVaryings =
+#include "varyings.glsl.inc"
+    ;
+// clang-format on
+
+/// The head of a shader: its version, and the macros that choose its variant.
+class Preamble {
+ public:
+  explicit Preamble(int version = 300)
+      : text_(fmt::format(
+            "#version {} es\nprecision highp float;\nprecision highp int;\nprecision highp sampler2D;\n\n", version)) {}
+
+  void define(std::string_view name, std::string_view value = "") {
+    text_ += fmt::format("#define {}{}{}\n", name, value.empty() ? "" : " ", value);
+  }
+  void define_if(bool condition, std::string_view name) {
+    if (condition) define(name);
+  }
+
+  std::string followed_by(std::initializer_list<std::string_view> parts) const {
+    std::string whole = text_;
+    for (const std::string_view part : parts) {
+      if (!part.empty()) whole.append("\n").append(part);
+    }
+    return whole;
+  }
+
+ private:
+  std::string text_;
+};
+
+/// `words` are in the order of the enum.
+template <class Enum>
+std::string_view word_for(Enum value, std::initializer_list<std::string_view> words) {
+  return words.begin()[static_cast<int>(value)];
+}
+
+std::string upper_case(std::string_view word) {
+  std::string upper(word);
+  for (char& letter : upper) letter = static_cast<char>(std::toupper(letter));
+  return upper;
+}
+
+std::string_view uv_of(const SurfaceVariant::Input& input) { return input.second_uvs ? "v_uv1" : "v_uv0"; }
+
+/// A function input_NAME() for each input that the shading reads.
+std::string input_functions(const SurfaceVariant& variant) {
+  std::string text;
+  for (int slot = 0; slot < (variant.shading == Shading::pbr ? material::kSlotCount : 1); ++slot) {
+    const SurfaceVariant::Input& input = variant.inputs[slot];
+    const std::string_view name = kInputNames[slot];
+    std::string value = "vec4(1.0)";
+    if (input.is_used) text += fmt::format("uniform Map u_{}_map;\n", name);
+    if (input.is_sampled) {
+      text += fmt::format("uniform sampler2D u_{}_texels;\n", name);
+      value = fmt::format("filtered(u_{0}_texels, u_{0}_map, {1}, {2}, {3})", name, uv_of(input),
+                          input.quick ? "kQuick" : "kFine", input.nearest);
+    } else if (input.is_used) {
+      text += fmt::format("uniform vec4 u_{}_constant;\n", name);
+      value = fmt::format("u_{}_constant", name);
+    }
+    text += fmt::format("vec4 input_{}() {{ return {}; }}\n", name, value);
+  }
+  return text;
+}
+
+void define_output(const SurfaceVariant& variant, Preamble& head) {
+  head.define(word_for(variant.output,
+                       {"SOURCE_STRAIGHT", "SOURCE_PREMULTIPLIED", "SOURCE_SOLID", "SOURCE_ALPHA", "SOURCE_WEIGHTED"}));
+  if (variant.alpha_test != scene::Compare::always) {
+    head.define("ALPHA_TEST(a, b)", alpha_test_expression(variant.alpha_test, "a", "b"));
+  }
+  head.define_if(variant.alpha_to_coverage, "ALPHA_TO_COVERAGE");
+  if (variant.space == ColorSpace::srgb) {
+    head.define(variant.shading == Shading::pbr ? "BLENDS_IN_SRGB_AFTER_LIGHT" : "BLENDS_IN_SRGB");
+  }
+}
+
+void define_base_color(const SurfaceVariant& variant, Preamble& head) {
+  head.define_if(variant.has_colors, "HAS_COLORS");
+  head.define("COLOR_INTERPOLATION", variant.flat_colors ? "flat" : "smooth");
+  head.define_if(variant.base_texels == SurfaceVariant::Texels::premultiplied, "PREMULTIPLIED_TEXELS");
+  head.define_if(variant.base_texels == SurfaceVariant::Texels::additive, "ADDITIVE_TEXELS");
+  const std::string_view alpha =
+      word_for(variant.alpha_source, {"texel * vertex", "texel", "vertex", "texel + vertex", "texel - vertex"});
+  head.define("ALPHA_OF(texel, vertex, scale)", variant.keeps_alpha ? fmt::format("({}) * scale", alpha) : "1.0");
+}
+
+void define_physical(const SurfaceVariant& variant, Preamble& head) {
+  head.define(word_for(variant.tone_map, {"TONE_MAP_NEUTRAL", "TONE_MAP_ACES", "TONE_MAP_NONE"}));
+  head.define_if(variant.has_tangents, "HAS_TANGENTS");
+  head.define_if(variant.specular_glossiness, "SPECULAR_GLOSSINESS");
+  head.define_if(variant.glass, "GLASS");
+  head.define_if(variant.clearcoat, "CLEARCOAT");
+  head.define_if(variant.sheen, "SHEEN");
+  head.define_if(variant.diffuse_transmission, "DIFFUSE_TRANSMISSION");
+  for (const Slot slot : {Slot::normal, Slot::clearcoat_normal}) {
+    const SurfaceVariant::Input& input = variant.inputs[static_cast<int>(slot)];
+    const std::string_view name = kInputNames[static_cast<int>(slot)];
+    if (!input.is_used) continue;
+    head.define(upper_case(name) + "_UV", fmt::format("u_{}_map.transform * vec3({}, 1.0)", name, uv_of(input)));
+  }
+}
+
+ProgramSource over_the_screen(const Preamble& head, std::string_view fragment) {
+  return {head.followed_by({kScreenVertex}), head.followed_by({fragment})};
+}
+
+}  // namespace
+
+SurfaceVariant::SurfaceVariant(const scene::Draw& draw, const shade::Shader& shader, const DrawPass& step)
+    : shading(draw.material->shading),
+      output(step.source),
+      alpha_test(step.pass.alpha_test),
+      alpha_to_coverage(step.alpha_to_coverage),
+      space(shader.lighting().space),
+      has_colors(!draw.geometry->colors.empty()),
+      flat_colors(has_colors && (draw.material->flat_color || shader.traits(step.draw).flat)) {
+  const scene::Material& material = *draw.material;
+  const material::CompiledMaterial& program = shader.compiled(step.draw);
+  std::ranges::transform(program.inputs, inputs.begin(), [](const material::Input& input) {
+    if (input.use == nullptr) return Input{};
+    return Input{true, input.mipmap != nullptr, input.use->uv_set == 1, input.filter.nearest, input.filter.quick};
+  });
+  const material::Input& base = program.input(Slot::base_color);
+  keeps_alpha = program.output.keeps_alpha;
+  if (base.use != nullptr) alpha_source = material.alpha_source;
+  if (base.mipmap && base.recipe.weighting != texture::Weighting::equal) {
+    base_texels = program.additive_texels ? Texels::additive : Texels::premultiplied;
+  }
+  if (shading != Shading::unlit) light_count = shader.lighting().lights.size();
+  if (shading != Shading::pbr) return;
+  tone_map = shader.lighting().tone_map;
+  has_tangents = !draw.geometry->tangents.empty();
+  specular_glossiness = material.specular_glossiness;
+  glass = program.glass;
+  clearcoat = material.clearcoat > 0;
+  sheen = material.sheen_color != glm::vec3(0);
+  diffuse_transmission = material.diffuse_transmission > 0;
+}
+
+ProgramSource SurfaceVariant::source() const {
+  const bool lit = shading != Shading::unlit, physical = shading == Shading::pbr;
+  Preamble head;
+  define_output(*this, head);
+  define_base_color(*this, head);
+  if (lit) head.define("LIGHT_COUNT", std::to_string(light_count));
+  if (physical) define_physical(*this, head);
+  const bool has_maps = std::ranges::any_of(inputs, &Input::is_used);
+  return {head.followed_by({kCommon, kSurfaceVertex}),
+          head.followed_by({kCommon, kVaryings, has_maps ? kFilter : "", input_functions(*this), kBaseColor,
+                            lit ? kLights : "", physical ? kPbrSurface : "", physical ? kToneMap : "",
+                            word_for(shading, {kPbr, kUnlit, kSimple}), kSurfaceFragment})};
+}
+
+std::string alpha_test_expression(scene::Compare test, std::string_view alpha, std::string_view reference) {
+  if (test == scene::Compare::never) return "false";
+  if (test == scene::Compare::always) return "true";
+  return fmt::format("{} {} {}", alpha, word_for(test, {"", "<", "==", "<=", ">", "!=", ">="}), reference);
+}
+
+std::string_view combine_name(Combine::Kind kind) {
+  return word_for(kind, {"group", "weighted", "ssam", "alpha", "saturate"});
+}
+
+ProgramSource CombineVariant::source() const {
+  Preamble head(samples > 1 ? 310 : 300);
+  head.define("COMBINE_" + upper_case(kind));
+  head.define("SAMPLES", std::to_string(samples));
+  return over_the_screen(head, kCombineFragment);
+}
+
+ProgramSource LayerVariant::source() const {
+  Preamble head;
+  head.define_if(has_coverage, "HAS_COVERAGE");
+  head.define_if(has_image, "HAS_IMAGE");
+  head.define_if(nearest, "NEAREST");
+  head.define_if(straight_output, "STRAIGHT_OUTPUT");
+  return over_the_screen(head, kLayerFragment);
+}
+
+}  // namespace sheer::engine::gl

@@ -1,0 +1,96 @@
+// From a batch of fragments to the target: shading, the tests that need alpha, and the blend.
+#include <numeric>
+
+#include "engine/batch.h"
+#include "engine/blend.h"
+#include "engine/blend_math.h"
+#include "engine/fragment_tests.h"
+
+namespace sheer::engine {
+namespace {
+
+using raster::kTilePixels;
+using raster::kTileSide;
+
+constexpr auto kCounting = [] {
+  Lane<std::uint16_t> numbers{};
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}();
+
+/// Lists the samples that the alpha test and alpha-to-coverage leave. Alpha is too erratic to branch on.
+template <int kSamples>
+int list_writes(const TilePass& pass, Batch& batch) {
+  const scene::Pass state = pass.step.pass;
+  const bool to_coverage = pass.step.alpha_to_coverage;
+  int count = 0;
+  for (int i = 0, end = batch.fragments.count; i < end; ++i) {
+    const float alpha = batch.colors.a[i];
+    unsigned kept = passes_alpha_test(state, alpha) * (kSamples == 1 ? 1U : batch.samples[i]);
+    if (to_coverage) kept &= samples_for_alpha(alpha);
+    for (int sample = 0; sample < kSamples; ++sample) {
+      batch.write_sources[count] = i;
+      batch.write_samples[count] = sample * kTilePixels + batch.pixels[i];
+      count += static_cast<int>(kept >> sample & 1U);
+    }
+  }
+  return count;
+}
+
+/// Tests the listed writes against the depth that those before them wrote, and keeps those that pass.
+int test_depth_late(const TilePass& pass, Batch& batch, int count) {
+  const DepthTest test(pass.step.pass.depth_test);
+  const bool at_far_plane = pass.step.at_far_plane, areas = pass.round.areas;
+  int kept = 0;
+  for (int i = 0; i < count; ++i) {
+    const unsigned fragment = batch.write_sources[i], sample = batch.write_samples[i], pixel = sample % kTilePixels;
+    const unsigned column = pixel % kTileSide, row = pixel / kTileSide;
+    const Offset offset = pass.round.samples[sample / kTilePixels];
+    const DepthPlane plane(batch.triangles[batch.fragments.triangle[fragment]], at_far_plane);
+    const float nearness = plane.at(static_cast<float>(column) + offset.x, static_cast<float>(row) + offset.y);
+    if (!test.passes(nearness, pass.depth[sample])) continue;
+    if (!areas || batch.covers_center[fragment]) pass.depth[sample] = nearness;
+    batch.write_sources[kept] = fragment;
+    batch.write_samples[kept++] = sample;
+  }
+  return kept;
+}
+
+void weigh_by_distance(const TilePass& pass, Batch& batch) {
+  const raster::Fragments& fragments = batch.fragments;
+  for (int i = 0; i < fragments.count; ++i) {
+    const float nearness = DepthPlane(batch.triangles[fragments.triangle[i]], false).at(fragments.x[i], fragments.y[i]);
+    const float weight = weight_at(static_cast<float>(pass.binner.distance(nearness)));
+    batch.sources[i] = color_of(channels_of(batch.sources[i]) * weight);
+  }
+}
+
+}  // namespace
+
+void finish_batch(const TilePass& pass, Batch& batch) {
+  pass.shader.shade(pass.step.draw, batch.fragments, batch.colors);
+
+  Writes writes{kCounting.data(), batch.pixels.data(), batch.fragments.count,
+                pass.round.areas ? batch.areas.data() : nullptr};
+  const bool multisampled = pass.round.samples.size() > 1;
+  if (multisampled || pass.discards()) {
+    writes.source = batch.write_sources.data();
+    writes.sample = batch.write_samples.data();
+    writes.count = multisampled ? list_writes<kMultisamples>(pass, batch) : list_writes<1>(pass, batch);
+    if (pass.writes_depth_late()) writes.count = test_depth_late(pass, batch, writes.count);
+  }
+  if (writes.count == 0 || !pass.writes_color()) return;
+
+  make_sources(pass.step, batch.colors, batch.fragments.count, batch.sources.data());
+  if (pass.step.source == Source::weighted) weigh_by_distance(pass, batch);
+  blend(pass.step.pass, pass.format, batch.sources.data(), writes, pass.color);
+}
+
+void combine_tile(const Combine& step, TargetFormat format, const PremulRgba* p, const PremulRgba* q,
+                  PremulRgba* target, Batch& batch) {
+  static_assert(kTilePixels == kBatchSize);
+  for (int i = 0; i < kTilePixels; ++i) batch.sources[i] = combine_source(step, p[i], q[i]).color;
+  blend(combine_pass(), format, batch.sources.data(), {kCounting.data(), kCounting.data(), kTilePixels}, target);
+}
+
+}  // namespace sheer::engine

@@ -1,0 +1,205 @@
+#include "engine/plan.h"
+
+#include <algorithm>
+#include <cassert>
+#include <numeric>
+#include <span>
+
+#include "core/fail.h"
+#include "engine/foliage_mean.h"
+#include "engine/techniques.h"
+
+namespace sheer::engine {
+namespace {
+
+constexpr int kPicture = 0;
+
+AntiAliasing anti_aliasing_of(const rendering::Frame& frame) {
+  if (frame.technique != Technique::alpha_to_coverage) return frame.aa;
+  if (frame.aa != AntiAliasing::none && frame.aa != AntiAliasing::msaa4) {
+    fail("alpha-to-coverage needs the anti-aliasing msaa4, not {}", to_string(frame.aa));
+  }
+  return AntiAliasing::msaa4;
+}
+
+/// Turns the draw order into steps. The state of each pass is the business of techniques.h.
+class Planner {
+ public:
+  Planner(const rendering::Frame& frame, Cache& textures) : frame_(frame), textures_(textures) {}
+
+  Plan make() {
+    plan_.aa = anti_aliasing_of(frame_);
+    target_named("picture", frame_.format);
+    std::vector<std::uint32_t> views(frame_.views.size());
+    std::iota(views.begin(), views.end(), 0);
+    std::ranges::stable_sort(views, {}, [&](std::uint32_t view) { return frame_.views[view].keys.depth; });
+    for (const std::uint32_t view : views) add_view(view, view == views.front());
+    if (frame_.readout != Target::picture) stop_at_readout();
+    return std::move(plan_);
+  }
+
+ private:
+  /// The picture or a group, while it is being drawn.
+  struct Level {
+    const scene::Group* group = nullptr;
+    int nesting = 0;
+    int target = kPicture;
+  };
+  using Draws = std::vector<std::uint32_t>;
+
+  void add_view(std::uint32_t index, bool first) {
+    const rendering::CameraView& camera = frame_.views[index];
+    const scene::CameraClear clear = first ? scene::CameraClear::color_and_depth : camera.keys.clear;
+    if (clear == scene::CameraClear::color_and_depth) plan_.steps.emplace_back(ClearColor{kPicture, frame_.background});
+    if (clear != scene::CameraClear::nothing) plan_.steps.emplace_back(ClearDepth{});
+
+    std::vector<world::SortedDraw> order = world::draw_order(camera.view, camera.keys, plan_.aa == AntiAliasing::edge);
+    for (world::SortedDraw& place : order) place.view = index;
+    if (!order.empty() && !plan_.order.empty()) {
+      const bool tied = frame_.views[plan_.order.back().view].keys.depth == camera.keys.depth;
+      order.front().decided_by = tied ? world::OrderKey::listing : world::OrderKey::camera_depth;
+    }
+    plan_.order.insert(plan_.order.end(), order.begin(), order.end());
+    view_ = index;
+    foliage_color_.reset();
+    add_level(order, {});
+  }
+
+  void add_level(std::span<const world::SortedDraw> order, const Level& level) {
+    const Draws foliage = foliage_among(order, level);
+    const auto transparent = std::ranges::find_if(order, [&](const world::SortedDraw& place) {
+      const scene::Group* group = world::group_inside(level.group, draw_at(place.draw));
+      return (group != nullptr ? world::phase_of(group->queue) : place.phase) == world::Phase::transparent;
+    });
+    if (frame_.technique != Technique::ssam) return add_in_order(order, level);
+
+    add_in_order({order.begin(), transparent}, level);
+    const bool wanted_for_readout = frame_.readout != Target::picture && level.group == nullptr && !ssam_combine_;
+    if (!foliage.empty() || wanted_for_readout) add_ssam(foliage, level);
+    add_in_order({transparent, order.end()}, level);
+  }
+
+  Draws foliage_among(std::span<const world::SortedDraw> order, const Level& level) const {
+    Draws foliage;
+    for (const world::SortedDraw& place : order) {
+      const scene::Draw& draw = draw_at(place.draw);
+      if (draw.keys.group.get() == level.group && is_foliage(draw)) foliage.push_back(place.draw);
+    }
+    return foliage;
+  }
+
+  void add_in_order(std::span<const world::SortedDraw> order, const Level& level) {
+    const auto group_of = [&](const world::SortedDraw& place) {
+      return world::group_inside(level.group, draw_at(place.draw));
+    };
+    const auto weighted = [&](const world::SortedDraw& place) {
+      return frame_.technique == Technique::weighted && group_of(place) == nullptr && is_weighted(draw_at(place.draw));
+    };
+    for (auto next = order.begin(); next != order.end();) {
+      const auto first = next;
+      if (const scene::Group* group = group_of(*first)) {
+        next =
+            std::find_if(first, order.end(), [&](const world::SortedDraw& place) { return group_of(place) != group; });
+        add_group({first, next}, *group, level);
+      } else if (weighted(*first)) {
+        next = std::find_if_not(first, order.end(), weighted);
+        add_weighted({first, next}, level);
+      } else {
+        add_draw(next++->draw, level);
+      }
+    }
+  }
+
+  void add_draw(std::uint32_t index, const Level& level) {
+    const scene::Draw& draw = draw_at(index);
+    if (frame_.technique == Technique::ssam && is_foliage(draw)) return;
+    for (const DrawPass& step : passes_of(draw, frame_.technique)) add_pass(step, index, level.target);
+  }
+
+  void add_group(std::span<const world::SortedDraw> members, const scene::Group& group, const Level& outer) {
+    const int nesting = outer.nesting + 1;
+    const int target = cleared(fmt::format("group {}", nesting), frame_.format, {});
+    add_level(members, {&group, nesting, target});
+    plan_.steps.emplace_back(Combine{Combine::Kind::group, outer.target, {target, target}, group.opacity});
+  }
+
+  void add_weighted(std::span<const world::SortedDraw> draws, const Level& level) {
+    const int sum = cleared("weighted sum", TargetFormat::float32, {});
+    const int revealed = cleared("revealed", TargetFormat::float32, {1, 1, 1, 1});
+    for (const world::SortedDraw& place : draws) {
+      const WeightedPasses passes = weighted_passes(*draw_at(place.draw).material);
+      add_pass(passes.sum, place.draw, sum);
+      add_pass(passes.reveal, place.draw, revealed);
+    }
+    plan_.steps.emplace_back(Combine{Combine::Kind::weighted, level.target, {sum, revealed}});
+    for (const world::SortedDraw& place : draws) {
+      const WeightedPasses passes = weighted_passes(*draw_at(place.draw).material);
+      if (passes.glow) add_pass(*passes.glow, place.draw, level.target);
+    }
+  }
+
+  void add_ssam(const Draws& foliage, const Level& level) {
+    const bool floats = frame_.format == TargetFormat::float32;
+    const int mask = cleared("mask", floats ? TargetFormat::float32 : TargetFormat::unorm8, {});
+    for (const std::uint32_t draw : foliage) add_pass(foliage_mask_pass(), draw, mask);
+    const int color = cleared("foliage", frame_.format, foliage_color());
+    for (const std::uint32_t draw : foliage) add_pass(foliage_color_pass(frame_.ssam), draw, color);
+    if (level.group == nullptr) ssam_combine_ = plan_.steps.size();
+    plan_.steps.emplace_back(Combine{Combine::Kind::ssam, level.target, {color, mask}, frame_.ssam.sum_share});
+  }
+
+  PremulRgba foliage_color() {
+    if (const auto& given = frame_.ssam.foliage_color) return {given->r, given->g, given->b, 1};
+    if (!foliage_color_) foliage_color_ = foliage_mean(frame_.views[view_].view, frame_.lighting, textures_);
+    return *foliage_color_;
+  }
+
+  void stop_at_readout() {
+    if (!ssam_combine_)
+      fail("only ssam has the targets opaque, mask and foliage; {} has not", to_string(frame_.technique));
+    const auto [foliage, mask] = std::get<Combine>(plan_.steps[*ssam_combine_]).sources;
+    plan_.steps.resize(*ssam_combine_);
+    if (frame_.readout == Target::ssam_foliage) plan_.result = foliage;
+    if (frame_.readout == Target::ssam_mask) {
+      plan_.result = cleared("saturated mask", plan_.targets[mask].format, {});
+      plan_.steps.emplace_back(Combine{Combine::Kind::saturate, plan_.result, {mask, mask}});
+    }
+  }
+
+  void add_pass(DrawPass step, std::uint32_t draw, int target) {
+    step.view = view_;
+    step.draw = draw;
+    step.target = target;
+    plan_.steps.emplace_back(step);
+  }
+
+  int target_named(const std::string& name, TargetFormat format) {
+    auto found = std::ranges::find(plan_.targets, name, &RenderTarget::name);
+    if (found == plan_.targets.end()) found = plan_.targets.insert(found, {name, format});
+    return static_cast<int>(found - plan_.targets.begin());
+  }
+
+  int cleared(const std::string& name, TargetFormat format, PremulRgba color) {
+    const int target = target_named(name, format);
+    plan_.steps.emplace_back(ClearColor{target, color});
+    return target;
+  }
+
+  const scene::Draw& draw_at(std::uint32_t index) const { return frame_.views[view_].view.draws[index]; }
+
+  const rendering::Frame& frame_;
+  Cache& textures_;
+  Plan plan_;
+  std::uint32_t view_ = 0;                   // the one being planned
+  std::optional<PremulRgba> foliage_color_;  // of that view
+  std::optional<size_t> ssam_combine_;       // the last such step outside any group
+};
+
+}  // namespace
+
+Plan make_plan(const rendering::Frame& frame, Cache& textures) {
+  assert(!frame.views.empty() && frame.technique != Technique::exact);
+  return Planner(frame, textures).make();
+}
+
+}  // namespace sheer::engine

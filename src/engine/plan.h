@@ -1,0 +1,86 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "core/cache.h"
+#include "render/frame.h"
+#include "scene/pass.h"
+#include "world/draw_order.h"
+
+namespace sheer::engine {
+
+/// A colour buffer of the frame's size. All targets share one depth buffer, and have as many samples as it has.
+struct RenderTarget {
+  std::string name;
+  TargetFormat format = TargetFormat::float32;
+};
+
+struct ClearColor {
+  int target = 0;
+  PremulRgba color;
+};
+
+/// To the far plane.
+struct ClearDepth {};
+
+/// What a fragment hands to the blend. (c, a) is its `material::Output::straight`, which the alpha test sees;
+/// k is `color_scale` and m is `alpha_scale`.
+enum class Source {
+  straight,       // (c * k, a * m)
+  premultiplied,  // (c * a * k, a * m)
+  solid,          // (c * k, m)
+  alpha,          // a * m in all four channels
+  // `premultiplied` times clamp(10 / (1e-5 + (z / 5)^2 + (z / 200)^6), 0.01, 3000), where z is the distance from the
+  // camera's plane: McGuire and Bavoil's equation 7.
+  weighted,
+};
+
+/// One pass over one of a view's draws.
+struct DrawPass {
+  std::uint32_t view = 0, draw = 0;
+  int target = 0;
+  scene::Pass pass;  // `source` stands for its `premultiplied_output`
+  Source source = Source::straight;
+  float color_scale = 1, alpha_scale = 1;  // the material's `fade` and `blend_amount` are folded into these
+  bool alpha_to_coverage = false;          // `a` picks the samples, and the source's alpha is left as it is
+  bool at_far_plane = false;               // every fragment has the depth of a cleared buffer
+  bool operator==(const DrawPass&) const = default;
+};
+
+/// Makes a premultiplied colour from the same sample of other targets, and blends it into `target` with
+/// One, OneMinusSrcAlpha. With p and q for `sources`, the colour is:
+struct Combine {
+  enum class Kind {
+    group,     // p * amount
+    weighted,  // (p.rgb / max(p.a, 1e-5), 1) * (1 - q.a): p is the weighted sum, q what is revealed
+    ssam,      // (p.rgb, 1) * m * m, where m = lerp(min(q.r, 1), min(q.a, 1), amount): p is foliage, q the mask
+    alpha,     // (p.a, p.a, p.a, 1)
+    saturate,  // (min(p.rgb, 1), min(p.a, 1))
+  };
+  Kind kind = Kind::group;
+  int target = 0;
+  std::array<int, 2> sources{};  // never `target`; both the same if there is only p
+  float amount = 1;
+};
+
+using Step = std::variant<ClearColor, ClearDepth, DrawPass, Combine>;
+
+/// A frame as plain steps, for any executor. Each target, and depth, is cleared before it is used.
+struct Plan {
+  AntiAliasing aa = AntiAliasing::none;  // the frame's, or what its technique implies
+  std::vector<RenderTarget> targets;
+  std::vector<Step> steps;
+  int result = 0;                        // the target whose samples are averaged into the picture
+  std::vector<world::SortedDraw> order;  // every draw of every view, for explanations
+};
+
+/// Throws `Error` if the frame's technique rules out its anti-aliasing or its readout.
+/// `textures` serves to find the foliage's mean colour.
+Plan make_plan(const rendering::Frame& frame, Cache& textures);
+
+}  // namespace sheer::engine

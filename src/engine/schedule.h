@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/stopwatch.h"
+#include "engine/plan.h"
+#include "raster/binner.h"
+#include "shade/shader.h"
+
+namespace sheer::engine {
+
+/// One of a plan's steps, as it concerns one tile.
+struct TileStep {
+  std::uint32_t step = 0;
+  std::span<const raster::BinEntry> triangles;  // of a `DrawPass`
+};
+
+/// A frame's views made ready to draw, and which steps each tile has to run. Keeps its memory between frames.
+class Schedule {
+ public:
+  /// Keeps references to `frame` and `textures`.
+  void prepare(const rendering::Frame& frame, const Plan& plan, Cache& textures, Stopwatch& stopwatch);
+
+  const raster::Binner& binner(std::uint32_t view) const { return views_[view].binner; }
+  const shade::Shader& shader(std::uint32_t view) const { return *views_[view].shader; }
+
+  /// Restates depths that one view left as another measures them, for a camera that clears nothing.
+  void convert_depths(std::uint32_t from_view, std::uint32_t to_view, std::span<float> depths) const;
+
+  /// In the plan's order, without the draws that miss the tile: a tile's cost does not grow with those.
+  void list_steps(int tile_x, int tile_y, std::vector<TileStep>& steps) const;
+
+ private:
+  struct PreparedView {
+    raster::Binner binner;
+    std::unique_ptr<shade::Shader> shader;
+    std::vector<std::vector<std::uint32_t>> steps_of_draw;
+  };
+  std::deque<PreparedView> views_;
+  std::vector<TileStep> steps_everywhere_;
+};
+
+}  // namespace sheer::engine

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/plan.h"
+
+namespace sheer::engine {
+
+inline constexpr scene::BlendEquation kOver{scene::BlendFactor::one, scene::BlendFactor::one_minus_src_alpha};
+inline constexpr scene::BlendEquation kSum{scene::BlendFactor::one, scene::BlendFactor::one};
+
+// The passes here have their state alone: the caller names the view, the draw and the target.
+
+/// A draw's own passes, or else those that `technique` supplies. Under `weighted` and `ssam`, those of `sorted`.
+std::vector<DrawPass> passes_of(const scene::Draw& draw, Technique technique);
+
+/// Whether `Technique::weighted` takes the draw into its sums.
+bool is_weighted(const scene::Draw& draw);
+
+struct WeightedPasses {
+  DrawPass sum, reveal;
+  std::optional<DrawPass> glow;  // additive light hides nothing, so an average cannot hold it; it is added afterwards
+};
+WeightedPasses weighted_passes(const scene::Material& material);
+
+/// Whether `Technique::ssam` draws it through the mask.
+bool is_foliage(const scene::Draw& draw);
+DrawPass foliage_mask_pass();
+DrawPass foliage_color_pass(const rendering::SsamConstants& options);
+
+}  // namespace sheer::engine

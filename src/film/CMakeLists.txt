@@ -1,0 +1,1 @@
+sheer_room(film USES core simd)

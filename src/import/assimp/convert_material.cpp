@@ -1,0 +1,154 @@
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "core/color.h"
+#include "import/assimp/convert.h"
+#include "import/model_checks.h"
+
+namespace sheer::importing::assimp {
+namespace {
+
+/// Reads a material's properties. Assimp's AI_MATKEY macros give the three arguments of each method.
+class Properties {
+ public:
+  explicit Properties(const aiMaterial& material) : material_(material) {}
+
+  std::vector<float> numbers(std::string_view key, unsigned type, unsigned index) const {
+    const aiMaterialProperty* property = find(key, type, index);
+    if (property == nullptr || property->mType == aiPTI_String) return {};
+    std::vector<float> result = property->mType == aiPTI_Double  ? floats_from<double>(*property)
+                                : property->mType == aiPTI_Float ? floats_from<float>(*property)
+                                                                 : floats_from<std::int32_t>(*property);
+    zero_if_not_finite(result);
+    return result;
+  }
+
+  float number(std::string_view key, unsigned type, unsigned index, float fallback) const {
+    const std::vector<float> found = numbers(key, type, index);
+    return found.empty() ? fallback : found[0];
+  }
+
+  glm::vec4 color(std::string_view key, unsigned type, unsigned index, glm::vec4 fallback) const {
+    const std::vector<float> found = numbers(key, type, index);
+    for (int i = 0; i < std::min(static_cast<int>(found.size()), 4); ++i) fallback[i] = std::max(found[i], 0.0F);
+    return fallback;
+  }
+
+  std::string text(std::string_view key, unsigned type, unsigned index) const {
+    constexpr unsigned kLengthBytes = 4;
+    const aiMaterialProperty* property = find(key, type, index);
+    if (property == nullptr || property->mType != aiPTI_String || property->mDataLength <= kLengthBytes) return {};
+    return {property->mData + kLengthBytes,
+            strnlen(property->mData + kLengthBytes, property->mDataLength - kLengthBytes)};
+  }
+
+ private:
+  template <class Stored>
+  static std::vector<float> floats_from(const aiMaterialProperty& property) {
+    std::vector<Stored> stored(property.mDataLength / sizeof(Stored));
+    if (!stored.empty()) std::memcpy(stored.data(), property.mData, stored.size() * sizeof(Stored));
+    return {stored.begin(), stored.end()};
+  }
+
+  const aiMaterialProperty* find(std::string_view key, unsigned type, unsigned index) const {
+    for (const aiMaterialProperty* property : items(material_.mProperties, material_.mNumProperties)) {
+      if (property != nullptr && property->mKey.C_Str() == key && property->mSemantic == type &&
+          property->mIndex == index)
+        return property;
+    }
+    return nullptr;
+  }
+
+  const aiMaterial& material_;
+};
+
+std::string_view base_name(std::string_view path) { return path.substr(path.find_last_of("/\\") + 1); }
+
+/// Assimp names an embedded image by `*` and its number, or by the name of the file that it came from.
+int find_embedded(const aiScene& scene, std::string_view reference) {
+  const auto textures = items(scene.mTextures, scene.mNumTextures);
+  for (int i = 0; i < std::ssize(textures); ++i) {
+    const std::string_view name = textures[i]->mFilename.C_Str();
+    if (reference == '*' + std::to_string(i) || reference == name) return i;
+  }
+  for (int i = 0; i < std::ssize(textures); ++i) {
+    const std::string_view name = base_name(textures[i]->mFilename.C_Str());
+    if (base_name(reference) == name || base_name(reference) == '*' + std::string(name)) return i;
+  }
+  return -1;
+}
+
+Wrap wrap_of(float mode) {
+  return mode == +aiTextureMapMode_Clamp ? Wrap::clamp : mode == +aiTextureMapMode_Mirror ? Wrap::mirror : Wrap::repeat;
+}
+
+/// From Assimp's translation, scale and rotation, in which v runs up, to a matrix for coordinates in which it runs
+/// down.
+glm::mat3x2 uv_transform_of(const std::vector<float>& numbers) {
+  if (numbers.size() < 5 || numbers[2] == 0 || numbers[3] == 0) return glm::mat3x2(1);
+  const float cosine = std::cos(numbers[4]), sine = std::sin(numbers[4]);
+  const glm::mat3 flip(1, 0, 0, 0, -1, 0, 0, 1, 1), scale(numbers[2], 0, 0, 0, numbers[3], 0, -0.5F, -0.5F, 1);
+  const glm::mat3 about_centre(cosine, sine, 0, -sine, cosine, 0, 0.5F + numbers[0], 0.5F + numbers[1], 1);
+  return glm::mat3x2(flip * about_centre * scale * flip);
+}
+
+ImportedTexture read_texture(const Properties& properties, const aiScene& scene, aiTextureType type) {
+  ImportedTexture texture;
+  texture.reference = properties.text(AI_MATKEY_TEXTURE(type, 0));
+  if (texture.reference.empty()) return texture;
+  texture.sampling.embedded = find_embedded(scene, texture.reference);
+  texture.sampling.uv_set = properties.number(AI_MATKEY_UVWSRC(type, 0), 0) == 1 ? 1 : 0;
+  texture.sampling.uv_transform = uv_transform_of(properties.numbers(AI_MATKEY_UVTRANSFORM(type, 0)));
+  texture.sampling.wrap_u = wrap_of(properties.number(AI_MATKEY_MAPPINGMODE_U(type, 0), 0));
+  texture.sampling.wrap_v = wrap_of(properties.number(AI_MATKEY_MAPPINGMODE_V(type, 0), 0));
+  return texture;
+}
+
+/// The roughness whose highlight is as wide as Blinn and Phong's, if the material has a highlight.
+float roughness_of(const Properties& properties, Format format) {
+  constexpr float kMatte = 0.7F;
+  const float stated = format == Format::obj ? properties.number(AI_MATKEY_ROUGHNESS_FACTOR, 0) : 0;
+  if (stated > 0) return std::min(stated, 1.0F);
+  const float exponent = properties.number(AI_MATKEY_SHININESS, 0);
+  const bool shines =
+      exponent > 0 && glm::vec3(properties.color(AI_MATKEY_COLOR_SPECULAR, glm::vec4(0))) != glm::vec3(0);
+  return shines ? std::pow(2 / (exponent + 2), 0.25F) : kMatte;
+}
+
+}  // namespace
+
+ImportedMaterial convert_material(const aiMaterial& material, const aiScene& scene, Format format) {
+  constexpr glm::vec4 kPlainGrey(0.6F, 0.6F, 0.6F, 1);
+  const Properties properties(material);
+  ImportedMaterial result;
+  result.name = properties.text(AI_MATKEY_NAME);
+  auto& textures = result.textures;
+  const auto either = [&](aiTextureType first, aiTextureType second) {
+    const ImportedTexture texture = read_texture(properties, scene, first);
+    return texture.reference.empty() ? read_texture(properties, scene, second) : texture;
+  };
+  textures[ImportedMaterial::kColor] = either(aiTextureType_DIFFUSE, aiTextureType_BASE_COLOR);
+  textures[ImportedMaterial::kNormal] = either(aiTextureType_NORMALS, aiTextureType_NORMAL_CAMERA);
+  textures[ImportedMaterial::kEmissive] = either(aiTextureType_EMISSIVE, aiTextureType_EMISSION_COLOR);
+  textures[ImportedMaterial::kOpacity] = read_texture(properties, scene, aiTextureType_OPACITY);
+  textures[ImportedMaterial::kBump] = read_texture(properties, scene, aiTextureType_HEIGHT);
+
+  ImportedMaterial::Factors& factors = result.factors;
+  factors.color = glm::min(properties.color(AI_MATKEY_COLOR_DIFFUSE, kPlainGrey), 1.0F);
+  if (format == Format::stl || format == Format::ply) {
+    if (factors.color == glm::vec4(1)) factors.color = kPlainGrey;  // Assimp's stand-in for no material
+  } else {
+    factors.roughness = roughness_of(properties, format);
+  }
+  if (format == Format::three_mf) {
+    for (int i = 0; i < 3; ++i) factors.color[i] = linear_from_srgb(factors.color[i]);
+  } else {
+    factors.color.a = std::clamp(properties.number(AI_MATKEY_OPACITY, 1), 0.0F, 1.0F);
+  }
+  factors.emissive = glm::min(properties.color(AI_MATKEY_COLOR_EMISSIVE, glm::vec4(0)), 1e6F);
+  factors.metallic = std::clamp(properties.number(AI_MATKEY_METALLIC_FACTOR, 0), 0.0F, 1.0F);
+  return result;
+}
+
+}  // namespace sheer::importing::assimp

@@ -1,0 +1,136 @@
+#include "import/gltf/buffers.h"
+
+#include <meshoptimizer.h>
+
+#include "core/fail.h"
+
+namespace sheer::importing::gltf {
+namespace {
+
+/// meshopt spends at least two bits on sixteen bytes.
+constexpr std::uint64_t kBestMeshoptRatio = 64;
+
+struct MeshoptStream {
+  Bytes bytes;
+  std::size_t count = 0, stride = 0;
+  std::string mode, filter;
+};
+
+/// The library asserts these.
+void check_layout(const MeshoptStream& stream, std::size_t view_length) {
+  const std::size_t stride = stream.stride;
+  bool fits = stream.mode == "ATTRIBUTES" ? stride > 0 && stride <= 256 && stride % 4 == 0
+                                          : (stride == 2 || stride == 4) && stream.filter == "NONE";
+  if (stream.filter == "OCTAHEDRAL") fits = fits && stride <= 8;
+  if (stream.filter == "QUATERNION") fits = fits && stride == 8;
+  if (!fits) fail("meshopt mode {} with filter {:.20} cannot have a stride of {}", stream.mode, stream.filter, stride);
+  if (stream.mode == "TRIANGLES" && stream.count % 3 != 0)
+    fail("{} meshopt indices are not whole triangles", stream.count);
+  if (stream.count * stride < view_length) {
+    fail("{} meshopt elements of {} bytes do not fill its {} bytes", stream.count, stride, view_length);
+  }
+}
+
+/// What the stream needs that the library lacks; empty if nothing.
+std::string unsupported_feature(const MeshoptStream& stream) {
+  constexpr std::uint8_t kAttributesVersion1 = 0xA1;
+  if (stream.filter != "NONE" && stream.filter != "OCTAHEDRAL" && stream.filter != "QUATERNION" &&
+      stream.filter != "EXPONENTIAL") {
+    return fmt::format("the filter {:.20}", stream.filter);
+  }
+  const bool version_1 = stream.mode == "ATTRIBUTES" && !stream.bytes.empty() && stream.bytes[0] == kAttributesVersion1;
+  return version_1 && MESHOPTIMIZER_VERSION < 230 ? "version 1 of the attribute codec" : "";
+}
+
+std::vector<std::uint8_t> decompress(const MeshoptStream& stream) {
+  std::vector<std::uint8_t> out(stream.count * stream.stride);
+  if (out.empty()) return out;
+  auto* decode = meshopt_decodeVertexBuffer;
+  if (stream.mode == "TRIANGLES") decode = meshopt_decodeIndexBuffer;
+  if (stream.mode == "INDICES") decode = meshopt_decodeIndexSequence;
+  if (decode(out.data(), stream.count, stream.stride, stream.bytes.data(), stream.bytes.size()) != 0) {
+    fail("the meshopt data is damaged");
+  }
+  if (stream.filter == "OCTAHEDRAL") meshopt_decodeFilterOct(out.data(), stream.count, stream.stride);
+  if (stream.filter == "QUATERNION") meshopt_decodeFilterQuat(out.data(), stream.count, stream.stride);
+  if (stream.filter == "EXPONENTIAL") meshopt_decodeFilterExp(out.data(), stream.count, stream.stride);
+  return out;
+}
+
+}  // namespace
+
+Buffers::Buffers(const Document& document, const Loading& loading)
+    : document_(document), loading_(loading), buffers_(document.buffers().size()) {
+  for (const tinygltf::BufferView& view : document.gltf().bufferViews) {
+    // A buffer's own faults are told under its own name.
+    const bool plain = view.extensions.empty();
+    if (plain) buffer(view.buffer);
+    views_.push_back(in_context(fmt::format("bufferViews[{}]", views_.size()), [&] { return resolve(view); }));
+  }
+}
+
+Bytes Buffers::load(std::size_t index) {
+  const std::optional<std::string_view>& uri = document_.buffers()[index].uri;
+  if (!uri) {
+    const std::optional<Bytes>& chunk = document_.binary_chunk();
+    if (index != 0 || !chunk) fail("has no data: neither a uri nor a GLB's binary chunk");
+    loaded_bytes_ += chunk->size();
+    return *chunk;
+  }
+  const auto keep = [&](std::vector<std::uint8_t> bytes) {
+    loaded_bytes_ += bytes.size();
+    return Bytes(owned_.emplace_back(std::move(bytes)));
+  };
+  if (is_data_uri(*uri)) return keep(decode_data_uri(*uri));
+  const std::filesystem::path path = loading_.sandbox.require(*uri, loading_.folder());
+  std::error_code error;
+  const auto [file, is_new] = files_.try_emplace(std::filesystem::canonical(path, error));
+  if (is_new || error) file->second = keep(loading_.sandbox.read(path));
+  return file->second;
+}
+
+Bytes Buffers::buffer(std::size_t index) {
+  std::optional<Bytes>& known = buffers_[index];
+  if (known) return *known;
+  const BufferEntry& entry = document_.buffers()[index];
+  return known.emplace(in_context(fmt::format("buffers[{}]", index), [&] {
+    const Bytes bytes = load(index);
+    if (bytes.size() < entry.length) {
+      const std::string name = entry.uri && !is_data_uri(*entry.uri) ? fmt::format("\"{}\"", *entry.uri) : "the data";
+      fail("{} is cut short: byteLength is {}, but there are {} bytes", name, entry.length, bytes.size());
+    }
+    return bytes.first(entry.length);
+  }));
+}
+
+Bytes Buffers::slice(std::size_t buffer_index, std::uint64_t offset, std::uint64_t length) {
+  const Bytes bytes = buffer(buffer_index);
+  if (offset + length > bytes.size()) {
+    fail("bytes {} to {} are out of range: buffers[{}] has {}", offset, offset + length, buffer_index, bytes.size());
+  }
+  return bytes.subspan(offset, length);
+}
+
+Bytes Buffers::resolve(const tinygltf::BufferView& view) {
+  Field meshopt(view.extensions, "KHR_meshopt_compression");
+  if (!meshopt) meshopt = Field(view.extensions, "EXT_meshopt_compression");
+  if (!meshopt) return slice(view.buffer, view.byteOffset, view.byteLength);
+
+  const auto size = [&](const char* key) -> std::size_t { return meshopt[key].integer(0); };
+  const MeshoptStream stream{slice(size("buffer"), size("byteOffset"), size("byteLength")), size("count"),
+                             size("byteStride"), meshopt["mode"].string(),
+                             meshopt["filter"] ? meshopt["filter"].string() : "NONE"};
+  if (const std::string feature = unsupported_feature(stream); !feature.empty()) {
+    if (document_.buffers()[view.buffer].uri) return slice(view.buffer, view.byteOffset, view.byteLength);
+    fail("KHR_meshopt_compression with {} is not supported, and there is no fallback buffer", feature);
+  }
+  check_layout(stream, view.byteLength);
+  // Against all that was loaded, since views may overlap.
+  decompressed_bytes_ += stream.count * stream.stride;
+  if (decompressed_bytes_ > kBestMeshoptRatio * loaded_bytes_) {
+    fail("claims {} meshopt elements of {} bytes, more than the file can hold", stream.count, stream.stride);
+  }
+  return Bytes(owned_.emplace_back(decompress(stream))).first(view.byteLength);
+}
+
+}  // namespace sheer::importing::gltf

@@ -1,0 +1,254 @@
+#include "import/gltf/materials.h"
+
+#include <algorithm>
+#include <cmath>
+#include <glm/common.hpp>
+
+#include "core/fail.h"
+
+namespace sheer::importing::gltf {
+namespace {
+
+constexpr float kBrightest = 1e6F;  // far past white, and still safe to add up
+
+float unit(double value) { return static_cast<float>(std::clamp(value, 0.0, 1.0)); }
+
+template <int N>
+glm::vec<N, float> unit(glm::vec<N, float> value) {
+  return glm::clamp(value, 0.0F, 1.0F);
+}
+
+Wrap wrap_of(int code) {
+  if (code == TINYGLTF_TEXTURE_WRAP_CLAMP_TO_EDGE) return Wrap::clamp;
+  return code == TINYGLTF_TEXTURE_WRAP_MIRRORED_REPEAT ? Wrap::mirror : Wrap::repeat;
+}
+
+glm::mat3x2 uv_transform_of(const Field& transform) {
+  const float angle = transform["rotation"].number(0), cosine = std::cos(angle), sine = std::sin(angle);
+  const glm::vec2 scale = transform["scale"].vector(glm::vec2(1));
+  // Counter-clockwise as the image is seen, where v runs down.
+  return {scale.x * glm::vec2(cosine, -sine), scale.y * glm::vec2(sine, cosine),
+          transform["offset"].vector(glm::vec2(0))};
+}
+
+class MaterialReader {
+ public:
+  MaterialReader(const File& file, Materials& materials, int index)
+      : file_(file), materials_(materials), index_(index), source_(file.gltf.materials[index]) {}
+
+  Materials::Entry read() {
+    out_.name = source_.name;
+    out_.alpha_mode = source_.alphaMode == "BLEND"  ? AlphaMode::blend
+                      : source_.alphaMode == "MASK" ? AlphaMode::mask
+                                                    : AlphaMode::opaque;
+    out_.alpha_cutoff = static_cast<float>(source_.alphaCutoff);
+    out_.double_sided = source_.doubleSided;
+    if (extension("unlit")) {
+      out_.shading = scene::Shading::unlit;
+      read_base_color();
+    } else {
+      if (const Field glossy = extension("pbrSpecularGlossiness")) {
+        read_specular_glossiness(glossy);
+      } else {
+        read_metallic_roughness();
+      }
+      read_surface_maps();
+      read_glass();
+      read_layers();
+    }
+    const UvSets uv_sets = assign_uv_sets();
+    return {std::make_shared<scene::Material>(std::move(out_)), uv_sets};
+  }
+
+ private:
+  Field extension(const char* name) const { return {source_.extensions, std::string("KHR_materials_") + name}; }
+
+  /// Returns false if there should be a texture, and it is left out.
+  bool use(scene::TextureUse& out, int texture, int uv_set, const Field& transform) {
+    if (texture < 0) return true;
+    out.bitmap = materials_.bitmap_of(texture);
+    if (!out) return false;
+    out.uv_set = transform["texCoord"].integer(uv_set);
+    out.uv_transform = uv_transform_of(transform);
+    if (const int index = file_.gltf.textures[texture].sampler; index >= 0) {
+      const tinygltf::Sampler& sampler = file_.gltf.samplers[index];
+      out.wrap_u = wrap_of(sampler.wrapS);
+      out.wrap_v = wrap_of(sampler.wrapT);
+      out.nearest = sampler.magFilter == TINYGLTF_TEXTURE_FILTER_NEAREST;
+    }
+    uses_.push_back(&out);
+    return true;
+  }
+
+  template <class TextureInfo>
+  bool use(scene::TextureUse& out, const TextureInfo& info) {
+    return use(out, info.index, info.texCoord, Field(info.extensions, "KHR_texture_transform"));
+  }
+
+  bool use(scene::TextureUse& out, const Field& info) {
+    return use(out, info["index"].integer(), info["texCoord"].integer(0), info["extensions"]["KHR_texture_transform"]);
+  }
+
+  void read_base_color() {
+    const tinygltf::PbrMetallicRoughness& pbr = source_.pbrMetallicRoughness;
+    for (int i = 0; i < 4; ++i) out_.base_color[i] = unit(pbr.baseColorFactor[i]);
+    use(out_.base_color_texture, pbr.baseColorTexture);
+  }
+
+  // Where a texture decides which parts are metal, glow or mirror, its factor is mostly 1. With that texture left out,
+  // none of the surface is a better guess than all of it.
+
+  void read_metallic_roughness() {
+    const tinygltf::PbrMetallicRoughness& pbr = source_.pbrMetallicRoughness;
+    read_base_color();
+    out_.metallic = use(out_.metallic_roughness_texture, pbr.metallicRoughnessTexture) ? unit(pbr.metallicFactor) : 0;
+    out_.roughness = unit(pbr.roughnessFactor);
+
+    const Field specular = extension("specular");
+    out_.specular = unit(specular["specularFactor"].number(1));
+    out_.specular_color = glm::clamp(specular["specularColorFactor"].vector(glm::vec3(1)), 0.0F, kBrightest);
+    use(out_.specular_texture, specular["specularTexture"]);
+    use(out_.specular_color_texture, specular["specularColorTexture"]);
+  }
+
+  void read_specular_glossiness(const Field& glossy) {
+    out_.specular_glossiness = true;
+    out_.base_color = unit(glossy["diffuseFactor"].vector(glm::vec4(1)));
+    use(out_.base_color_texture, glossy["diffuseTexture"]);
+    out_.specular_color = unit(glossy["specularFactor"].vector(glm::vec3(1)));
+    out_.glossiness = unit(glossy["glossinessFactor"].number(1));
+    if (!use(out_.specular_glossiness_texture, glossy["specularGlossinessTexture"])) {
+      out_.specular_color *= 0.04F;
+      out_.glossiness *= 0.5F;
+    }
+  }
+
+  void read_surface_maps() {
+    use(out_.normal_texture, source_.normalTexture);
+    out_.normal_scale = static_cast<float>(source_.normalTexture.scale);
+    use(out_.occlusion_texture, source_.occlusionTexture);
+    out_.occlusion_strength = unit(source_.occlusionTexture.strength);
+    const double strength = extension("emissive_strength")["emissiveStrength"].number(1);
+    for (int i = 0; i < 3; ++i)
+      out_.emissive[i] = static_cast<float>(std::clamp<double>(source_.emissiveFactor[i] * strength, 0, kBrightest));
+    if (out_.emissive != glm::vec3(0) && !use(out_.emissive_texture, source_.emissiveTexture))
+      out_.emissive = glm::vec3(0);
+  }
+
+  void read_glass() {
+    // 0 stands for an endless index, which makes a mirror.
+    constexpr float kHighestIor = 1000;
+    const float ior = extension("ior")["ior"].number(out_.ior);
+    out_.ior = ior == 0 ? kHighestIor : std::clamp(ior, 1.0F, kHighestIor);
+
+    const Field transmission = extension("transmission");
+    out_.transmission = unit(transmission["transmissionFactor"].number(0));
+    if (out_.transmission > 0) use(out_.transmission_texture, transmission["transmissionTexture"]);
+
+    const Field volume = extension("volume");
+    out_.thickness = std::max(volume["thicknessFactor"].number(0), 0.0F);
+    if (out_.thickness > 0) use(out_.thickness_texture, volume["thicknessTexture"]);
+    if (const float distance = volume["attenuationDistance"].number(0); distance > 0)
+      out_.attenuation_distance = distance;
+    out_.attenuation_color = unit(volume["attenuationColor"].vector(glm::vec3(1)));
+
+    const Field diffuse = extension("diffuse_transmission");
+    out_.diffuse_transmission = unit(diffuse["diffuseTransmissionFactor"].number(0));
+    out_.diffuse_transmission_color = unit(diffuse["diffuseTransmissionColorFactor"].vector(glm::vec3(1)));
+    if (out_.diffuse_transmission > 0) {
+      use(out_.diffuse_transmission_texture, diffuse["diffuseTransmissionTexture"]);
+      use(out_.diffuse_transmission_color_texture, diffuse["diffuseTransmissionColorTexture"]);
+    }
+  }
+
+  void read_layers() {
+    const Field clearcoat = extension("clearcoat");
+    out_.clearcoat = unit(clearcoat["clearcoatFactor"].number(0));
+    out_.clearcoat_roughness = unit(clearcoat["clearcoatRoughnessFactor"].number(0));
+    out_.clearcoat_normal_scale = clearcoat["clearcoatNormalTexture"]["scale"].number(1);
+    if (out_.clearcoat > 0) {
+      use(out_.clearcoat_texture, clearcoat["clearcoatTexture"]);
+      use(out_.clearcoat_roughness_texture, clearcoat["clearcoatRoughnessTexture"]);
+      use(out_.clearcoat_normal_texture, clearcoat["clearcoatNormalTexture"]);
+    }
+
+    const Field sheen = extension("sheen");
+    out_.sheen_color = unit(sheen["sheenColorFactor"].vector(glm::vec3(0)));
+    out_.sheen_roughness = unit(sheen["sheenRoughnessFactor"].number(0));
+    if (out_.sheen_color != glm::vec3(0)) {
+      use(out_.sheen_color_texture, sheen["sheenColorTexture"]);
+      use(out_.sheen_roughness_texture, sheen["sheenRoughnessTexture"]);
+    }
+  }
+
+  /// Geometry has two sets of texture coordinates. A higher set of the file's takes the place of one that is unused.
+  UvSets assign_uv_sets() {
+    UvSets sets{0, 1};
+    std::array<bool, 2> taken{};
+    for (const scene::TextureUse* texture : uses_) {
+      if (texture->uv_set < 2) taken[texture->uv_set] = true;
+    }
+    for (scene::TextureUse* texture : uses_) {
+      auto slot = std::ranges::find(sets, texture->uv_set) - sets.begin();
+      if (slot == 2) slot = std::ranges::find(taken, false) - taken.begin();
+      if (slot == 2) {
+        file_.loading.warn(
+            fmt::format("materials[{}]: TEXCOORD_{} is a third set of texture coordinates, and only two are supported",
+                        index_, texture->uv_set));
+        *texture = {};
+        continue;
+      }
+      taken[slot] = true;
+      sets[slot] = std::exchange(texture->uv_set, static_cast<int>(slot));
+    }
+    return sets;
+  }
+
+  const File& file_;
+  Materials& materials_;
+  int index_;
+  const tinygltf::Material& source_;
+  scene::Material out_;
+  std::vector<scene::TextureUse*> uses_;
+};
+
+}  // namespace
+
+const Materials::Entry& Materials::at(int index) {
+  Entry& entry = entries_[index];
+  if (!entry.material)
+    entry = index < 0 ? Entry{std::make_shared<scene::Material>()} : MaterialReader(file_, *this, index).read();
+  return entry;
+}
+
+std::shared_ptr<const Bitmap> Materials::bitmap_of(int texture) {
+  const tinygltf::Texture& source = file_.gltf.textures[texture];
+  const int image = Field(source.extensions, "EXT_texture_webp")["source"].integer(source.source);
+  if (image >= 0) {
+    const auto [known, is_new] = bitmaps_.try_emplace(image);
+    if (is_new) known->second = load_image(image);
+    return known->second;
+  }
+  const std::string place = fmt::format("textures[{}]", texture);
+  if (Field(source.extensions, "KHR_texture_basisu")) {
+    images_.skip_ktx2(place);
+  } else {
+    file_.loading.warn(place + ": has no image in a supported format");
+  }
+  return nullptr;
+}
+
+std::shared_ptr<const Bitmap> Materials::load_image(std::size_t index) {
+  const ImageEntry& image = file_.document.images()[index];
+  const std::string place = fmt::format("images[{}]", index);
+  if (image.view) return images_.add(place, file_.buffers.view(*image.view));
+  if (!image.uri) {
+    file_.loading.warn(place + ": has neither a uri nor a bufferView");
+    return nullptr;
+  }
+  const std::string_view uri = *image.uri;
+  if (is_data_uri(uri)) return images_.add(place, in_context(place, [&] { return decode_data_uri(uri); }));
+  return images_.add_file(place, uri, file_.loading.folder());
+}
+
+}  // namespace sheer::importing::gltf

@@ -1,0 +1,224 @@
+#include "import/gltf/primitives.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/fail.h"
+#include "import/gltf/draco.h"
+
+namespace sheer::importing::gltf {
+namespace {
+
+using Indices = std::vector<std::uint32_t>;
+using Attributes = std::map<std::string, int>;
+
+scene::Topology topology_of(int mode) {
+  if (mode == TINYGLTF_MODE_POINTS) return scene::Topology::points;
+  return mode <= TINYGLTF_MODE_LINE_STRIP ? scene::Topology::lines : scene::Topology::triangles;
+}
+
+/// How many indices a list of single primitives needs, for `count` in this mode.
+std::size_t unrolled_count(int mode, std::size_t count) {
+  switch (mode) {
+    case TINYGLTF_MODE_POINTS:
+      return count;
+    case TINYGLTF_MODE_LINE:
+      return count / 2 * 2;
+    case TINYGLTF_MODE_LINE_LOOP:
+      return count < 2 ? 0 : 2 * count;
+    case TINYGLTF_MODE_LINE_STRIP:
+      return count < 2 ? 0 : 2 * (count - 1);
+    case TINYGLTF_MODE_TRIANGLES:
+      return count / 3 * 3;
+    default:
+      return count < 3 ? 0 : 3 * (count - 2);
+  }
+}
+
+Indices unroll(int mode, Indices in) {
+  const std::size_t count = unrolled_count(mode, in.size());
+  if (mode == TINYGLTF_MODE_POINTS || mode == TINYGLTF_MODE_LINE || mode == TINYGLTF_MODE_TRIANGLES) {
+    in.resize(count);
+    return in;
+  }
+  Indices out;
+  out.reserve(count);
+  for (std::size_t i = 0; out.size() < count; ++i) {
+    if (mode == TINYGLTF_MODE_TRIANGLE_STRIP) {
+      out.insert(out.end(), {in[i], in[i + 1 + i % 2], in[i + 2 - i % 2]});
+    } else if (mode == TINYGLTF_MODE_TRIANGLE_FAN) {
+      out.insert(out.end(), {in[i + 1], in[i + 2], in[0]});
+    } else {
+      out.insert(out.end(), {in[i], in[(i + 1) % in.size()]});
+    }
+  }
+  return out;
+}
+
+/// Picks the vertices that `indices` use, and renumbers those to match. Many primitives often share one large
+/// accessor, and each must not take a copy of it all.
+Picks pick_used(Indices& indices, std::size_t vertex_count) {
+  if (indices.empty()) return {};
+  const auto [lowest, highest] = std::ranges::minmax(indices);
+  if (highest >= vertex_count) fail("index {} is out of range: there are {} vertices", highest, vertex_count);
+
+  Indices chosen;
+  const std::size_t range = std::size_t{highest} - lowest + 1;
+  if (range > 16 * indices.size()) {  // too scattered for a table
+    chosen = indices;
+    std::ranges::sort(chosen);
+    chosen.erase(std::unique(chosen.begin(), chosen.end()), chosen.end());
+    for (std::uint32_t& index : indices) index = std::ranges::lower_bound(chosen, index) - chosen.begin();
+    return {chosen.size(), std::move(chosen)};
+  }
+  std::vector<std::uint8_t> used(range);
+  for (const std::uint32_t index : indices) used[index - lowest] = 1;
+  if (lowest == 0 && std::ranges::find(used, 0) == used.end()) return {range};
+  Indices renumbered(range);
+  for (std::size_t i = 0; i < range; ++i) {
+    renumbered[i] = chosen.size();
+    if (used[i] != 0) chosen.push_back(lowest + i);
+  }
+  for (std::uint32_t& index : indices) index = renumbered[index - lowest];
+  return {chosen.size(), std::move(chosen)};
+}
+
+/// How many indices there are, or vertices if there are none, before unrolling.
+std::size_t declared_count(const File& file, const tinygltf::Primitive& source) {
+  const auto position = source.attributes.find("POSITION");
+  if (position == source.attributes.end()) return 0;
+  return file.accessors[source.indices >= 0 ? source.indices : position->second].count();
+}
+
+class PrimitiveReader {
+ public:
+  PrimitiveReader(File& file, const tinygltf::Primitive& source, UvSets uv_sets)
+      : file_(file), source_(source), compression_(source.extensions, "KHR_draco_mesh_compression") {
+    for (int i = 0; i < 2; ++i) uv_names_[i] = fmt::format("TEXCOORD_{}", uv_sets[i]);
+    if (compression_) {
+      const Bytes bytes = file.buffers.view(compression_["bufferView"].integer());
+      draco_.emplace(bytes, unrolled_count(source.mode, declared_count(file, source)));
+    }
+  }
+
+  std::size_t read(scene::Primitive& out) {
+    auto geometry = std::make_shared<scene::Geometry>();
+    out.geometry = geometry;
+    const std::optional<Accessor> positions = find(source_.attributes, "POSITION");
+    if (!positions) return 0;  // glTF says to skip it
+    vertex_count_ = positions->all().count;
+    geometry->topology = draco_ ? scene::Topology::triangles : topology_of(source_.mode);
+    geometry->indices = draco_ ? draco_->indices() : unroll(source_.mode, read_indices());
+    picks_ = pick_used(geometry->indices, vertex_count_);
+
+    geometry->positions = in_context("POSITION", [&] { return positions->expect(3).floats<glm::vec3>(picks_); });
+    geometry->normals = attribute<glm::vec3>(source_.attributes, "NORMAL");
+    if (!geometry->normals.empty())
+      geometry->tangents = attribute(source_.attributes, "TANGENT", glm::vec4(0, 0, 0, 1), 3);
+    for (int i = 0; i < 2; ++i) geometry->uvs[i] = attribute<glm::vec2>(source_.attributes, uv_names_[i]);
+    geometry->colors = attribute(source_.attributes, "COLOR_0", glm::vec4(0, 0, 0, 1), 3);
+
+    for (const Attributes& target : source_.targets) {
+      out.targets.push_back(
+          in_context(fmt::format("targets[{}]", out.targets.size()), [&] { return read_target(target); }));
+    }
+    while (source_.attributes.contains(fmt::format("JOINTS_{}", out.influence_sets.size()))) {
+      out.influence_sets.push_back(read_influences(out.influence_sets.size()));
+    }
+    return repair(*geometry);
+  }
+
+ private:
+  std::optional<Accessor> find(const Attributes& attributes, const std::string& name) {
+    const auto found = attributes.find(name);
+    if (found == attributes.end()) return {};
+    const Accessor& declared = file_.accessors[found->second];
+    const Field id = compression_["attributes"][name];
+    const Accessor accessor =
+        draco_ && id && &attributes == &source_.attributes ? draco_->attribute(id.integer(), declared) : declared;
+    if (accessor.count() < vertex_count_) {
+      fail("{}: accessors[{}] has {} elements, but there are {} vertices", name, accessor.index, accessor.count(),
+           vertex_count_);
+    }
+    return accessor;
+  }
+
+  Indices read_indices() const {
+    if (source_.indices >= 0) {
+      const Accessor& accessor = file_.accessors[source_.indices];
+      return in_context("indices", [&] { return accessor.expect(1).integers(accessor.all()); });
+    }
+    Indices indices(vertex_count_);
+    std::iota(indices.begin(), indices.end(), 0);
+    return indices;
+  }
+
+  /// Empty if there is no such attribute.
+  template <class Vector>
+  std::vector<Vector> attribute(const Attributes& attributes, const std::string& name, Vector fill = Vector(0),
+                                int least_components = Vector::length()) {
+    const std::optional<Accessor> accessor = find(attributes, name);
+    if (!accessor) return {};
+    return in_context(name, [&] { return accessor->expect(least_components, Vector::length()).floats(picks_, fill); });
+  }
+
+  template <class Vector>
+  void read_offsets(const Attributes& target, const std::string& name, std::vector<Vector>& offsets) {
+    const auto found = target.find(name);
+    if (found == target.end() || file_.accessors[found->second].is_all_zeros()) return;
+    file_.budget.add_values(static_cast<double>(picks_.count));
+    offsets = attribute(target, name, Vector(0), std::min(3, Vector::length()));
+    zero_if_not_finite(offsets);
+  }
+
+  scene::MorphTarget read_target(const Attributes& source) {
+    scene::MorphTarget target;
+    read_offsets(source, "POSITION", target.positions);
+    read_offsets(source, "NORMAL", target.normals);
+    read_offsets(source, "TANGENT", target.tangents);
+    for (int i = 0; i < 2; ++i) read_offsets(source, uv_names_[i], target.uvs[i]);
+    read_offsets(source, "COLOR_0", target.colors);
+    return target;
+  }
+
+  std::vector<scene::Influences> read_influences(std::size_t set) {
+    file_.budget.add_values(static_cast<double>(picks_.count));
+    // As floats, which some exporters write, and which hold every joint's number exactly.
+    const auto joints = attribute<glm::vec4>(source_.attributes, fmt::format("JOINTS_{}", set));
+    auto weights = attribute<glm::vec4>(source_.attributes, fmt::format("WEIGHTS_{}", set));
+    if (weights.size() != joints.size()) fail("there is JOINTS_{0}, but no WEIGHTS_{0}", set);
+    zero_if_not_finite(weights);
+    std::vector<scene::Influences> influences(joints.size());
+    for (std::size_t vertex = 0; vertex < joints.size(); ++vertex) {
+      for (int i = 0; i < 4; ++i) {
+        if (weights[vertex][i] <= 0) continue;
+        const float joint = joints[vertex][i];
+        if (!(joint >= 0 && joint <= UINT16_MAX)) fail("JOINTS_{}: joint {} is out of range", set, joint);
+        influences[vertex].joints[i] = static_cast<std::uint16_t>(joint);
+        influences[vertex].weights[i] = weights[vertex][i];
+      }
+    }
+    return influences;
+  }
+
+  File& file_;
+  const tinygltf::Primitive& source_;
+  Field compression_;
+  std::array<std::string, 2> uv_names_;
+  std::optional<DracoMesh> draco_;
+  std::size_t vertex_count_ = 0;
+  Picks picks_;
+};
+
+}  // namespace
+
+double count_triangles(const File& file, const tinygltf::Primitive& source) {
+  return triangles_drawn(topology_of(source.mode),
+                         static_cast<double>(unrolled_count(source.mode, declared_count(file, source))));
+}
+
+std::size_t read_primitive(File& file, const tinygltf::Primitive& source, UvSets uv_sets, scene::Primitive& out) {
+  return PrimitiveReader(file, source, uv_sets).read(out);
+}
+
+}  // namespace sheer::importing::gltf

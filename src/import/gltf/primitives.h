@@ -1,0 +1,20 @@
+#pragma once
+
+#include <array>
+
+#include "import/gltf/file.h"
+#include "scene/model.h"
+
+namespace sheer::importing::gltf {
+
+/// Which of the file's TEXCOORD sets become the geometry's two.
+using UvSets = std::array<int, 2>;
+
+/// From the accessors' counts alone.
+double count_triangles(const File& file, const tinygltf::Primitive& source);
+
+/// Fills in all of `out` but its materials, with only the vertices that it uses. Returns how many of its triangles,
+/// lines or points were left out, for a position that is not finite. Any thread may call it.
+std::size_t read_primitive(File& file, const tinygltf::Primitive& source, UvSets uv_sets, scene::Primitive& out);
+
+}  // namespace sheer::importing::gltf

@@ -1,0 +1,112 @@
+#include "import/gltf/reader.h"
+
+#include <algorithm>
+#include <atomic>
+
+#include "core/fail.h"
+#include "core/text.h"
+#include "import/gltf/materials.h"
+#include "import/gltf/motion.h"
+#include "import/gltf/nodes.h"
+#include "import/gltf/primitives.h"
+
+namespace sheer::importing::gltf {
+namespace {
+
+/// Checks what instancing makes of the meshes against the limits, and then reads the instances.
+/// Returns how often each mesh is drawn.
+std::vector<double> instantiate(File& file, scene::Model& model) {
+  const tinygltf::Model& gltf = file.gltf;
+  std::vector<double> uses(gltf.meshes.size());
+  std::vector<std::pair<std::size_t, std::size_t>> instanced;  // a node, and its count
+  for (const std::size_t index : scene::walk(model, model.roots, scene::Hidden::skip)) {
+    std::optional<std::size_t>& mesh = model.nodes[index].mesh;
+    if (!mesh) continue;
+    const std::optional<std::size_t> count =
+        in_context(fmt::format("nodes[{}]", index), [&] { return count_instances(file, gltf.nodes[index]); });
+    uses[*mesh] += static_cast<double>(count.value_or(1));
+    if (count) instanced.emplace_back(index, *count);
+    if (count == 0) mesh.reset();
+  }
+  double draws = 0;
+  for (std::size_t i = 0; i < uses.size(); ++i) {
+    const std::vector<tinygltf::Primitive>& primitives = gltf.meshes[i].primitives;
+    double triangles = 0;
+    for (const tinygltf::Primitive& primitive : primitives) triangles += count_triangles(file, primitive);
+    in_context(fmt::format("meshes[{}]", i), [&] { file.budget.add_triangles(uses[i] * triangles); });
+    draws += uses[i] * static_cast<double>(std::max<std::size_t>(primitives.size(), 1));
+  }
+  file.budget.add_draws(draws);
+  for (const auto& entry : instanced) {
+    model.nodes[entry.first].instances = in_context(fmt::format("nodes[{}]: instances", entry.first), [&] {
+      return read_instances(file, gltf.nodes[entry.first], entry.second);
+    });
+  }
+  return uses;
+}
+
+/// Returns the sets of texture coordinates that the default material reads.
+UvSets assign_materials(const tinygltf::Primitive& source, Materials& materials, scene::Primitive& primitive) {
+  for (const Field& mapping : Field(source.extensions, "KHR_materials_variants")["mappings"].items()) {
+    for (const Field& variant : mapping["variants"].items()) {
+      primitive.variant_materials[variant.integer()] = materials.at(mapping["material"].integer()).material;
+    }
+  }
+  const Materials::Entry& entry = materials.at(source.material);
+  primitive.material = entry.material;
+  return entry.uv_sets;
+}
+
+/// Reads the meshes that are drawn, and their images, all in parallel. The others stay empty.
+void read_meshes(File& file, const std::vector<double>& uses, scene::Model& model) {
+  constexpr double kBytesPerTriangle = 50;
+  ModelImages images(file.loading, ModelImages::Unreadable::refuse);
+  Materials materials(file, images);
+  std::vector<Task> jobs;
+  std::atomic<std::size_t> dropped = 0;
+  model.meshes.resize(uses.size());
+  for (std::size_t m = 0; m < uses.size(); ++m) {
+    if (uses[m] == 0) continue;
+    const tinygltf::Mesh& source = file.gltf.meshes[m];
+    scene::ModelMesh& mesh = model.meshes[m];
+    mesh.name = source.name;
+    mesh.weights.assign(source.weights.begin(), source.weights.end());
+    mesh.primitives.resize(source.primitives.size());
+    for (std::size_t p = 0; p < source.primitives.size(); ++p) {
+      const UvSets uv_sets = assign_materials(source.primitives[p], materials, mesh.primitives[p]);
+      const auto work = [&file, &source, &mesh, &dropped, m, p, uv_sets] {
+        dropped += in_context(fmt::format("meshes[{}].primitives[{}]", m, p),
+                              [&] { return read_primitive(file, source.primitives[p], uv_sets, mesh.primitives[p]); });
+      };
+      jobs.push_back(
+          {static_cast<std::uint64_t>(kBytesPerTriangle * count_triangles(file, source.primitives[p])), work});
+    }
+  }
+  jobs.insert(jobs.end(), images.jobs().begin(), images.jobs().end());
+  run_jobs(jobs);
+  warn_of_dropped(dropped, file.loading);
+}
+
+}  // namespace
+
+bool looks_like_gltf(Bytes bytes) {
+  if (bytes.size() >= 4 && is_glb(bytes)) return true;
+  const std::string start = to_utf8(bytes.first(std::min<std::size_t>(bytes.size(), 256)));
+  const std::size_t first = start.find_first_not_of(" \t\r\n");
+  return first != std::string::npos && start[first] == '{';
+}
+
+scene::Model read(Bytes bytes, Loading& loading) {
+  File file(bytes, loading);
+  scene::Model model;
+  model.extensions = file.gltf.extensionsUsed;
+  for (const Field& variant : Field(file.gltf.extensions, "KHR_materials_variants")["variants"].items()) {
+    model.variants.push_back(variant["name"].string());
+  }
+  read_nodes(file, model);
+  read_meshes(file, instantiate(file, model), model);
+  read_motion(file, model);
+  return model;
+}
+
+}  // namespace sheer::importing::gltf

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+
+namespace sheer::importing::gltf {
+
+/// What one key of a glTF object must hold.
+struct Rule {
+  enum class Kind {
+    boolean,
+    string,
+    word,  // one of the strings in `detail`, which has a space around each
+    code,  // one of the numbers in `detail`, likewise
+    number,
+    numbers,     // `length` of them
+    size,        // a whole number from 0
+    small_size,  // the same, where tinygltf keeps it in an int
+    index,       // into the list that `detail` names, as a path from the root with dots
+    index_map,   // an object of such indices, under any keys; with no `detail`, of small sizes
+    object,      // of `length` `members`
+  };
+  std::string_view key;
+  Kind kind = Kind::string;
+  std::string_view detail{};
+  const Rule* members = nullptr;
+  std::size_t length = 0;
+  bool is_list = false;
+  bool is_required = false;
+  bool is_withheld = false;      // checked, but not passed to tinygltf
+  std::string_view passed_as{};  // the key under which tinygltf gets it, if not `key`
+};
+
+/// The whole file: every key that is read.
+const Rule& root_rule();
+
+/// Whether the extension is read, or does not change the picture.
+bool is_supported(std::string_view extension);
+
+}  // namespace sheer::importing::gltf

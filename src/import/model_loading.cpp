@@ -1,0 +1,40 @@
+#include "import/model_loading.h"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <numeric>
+
+#include "core/fail.h"
+#include "core/parallel.h"
+
+namespace sheer::importing {
+
+void Loading::warn(std::string message) {
+  if (options.strict) throw_error(std::move(message));
+  std::ranges::replace_if(
+      message, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
+  if (seen_.insert(message).second) warnings_.push_back(std::move(message));
+}
+
+void run_jobs(const std::vector<Task>& jobs) {
+  std::vector<std::size_t> order(jobs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, std::greater(), [&](std::size_t i) { return jobs[i].cost; });
+  std::vector<std::exception_ptr> errors(jobs.size());
+  std::atomic<std::size_t> next = 0;
+  parallel_for(std::min<std::size_t>(worker_count(), jobs.size()), 1, [&](std::size_t, std::size_t) {
+    for (std::size_t turn = next++; turn < order.size(); turn = next++) {
+      try {
+        jobs[order[turn]].work();
+      } catch (...) {
+        errors[order[turn]] = std::current_exception();
+      }
+    }
+  });
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+}  // namespace sheer::importing

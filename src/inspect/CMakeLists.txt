@@ -1,0 +1,1 @@
+sheer_room(inspect USES codecs core engine light render scene world)

@@ -1,0 +1,111 @@
+#include <algorithm>
+#include <cmath>
+
+#include "core/color.h"
+#include "core/fail.h"
+#include "inspect/inspect.h"
+#include "inspect/traced_pixel.h"
+#include "render/exact_frame.h"
+#include "render/frame_maker.h"
+
+namespace sheer::inspect {
+namespace {
+
+using Fate = ExplainedFragment::Fate;
+
+/// What both kinds of fragment have.
+template <class Fragment>
+ExplainedFragment identify(const rendering::Frame& frame, std::size_t view, const Fragment& fragment) {
+  const scene::Draw& draw = frame.views[view].view.draws[fragment.draw];
+  ExplainedFragment explained;
+  explained.object = draw.name;
+  explained.material = draw.material->name;
+  explained.camera = frame.views[view].camera_name;
+  explained.triangle = fragment.triangle;
+  explained.back_facing = fragment.back_facing;
+  explained.depth = draw.keys.kind == scene::SortKeys::Kind::skybox ? HUGE_VAL : fragment.distance;
+  explained.coverage = fragment.coverage;
+  return explained;
+}
+
+void add_exact(const rendering::Frame& frame, Cache& textures, Explanation& explanation) {
+  visibility::Renderer renderer;
+  const world::View& first = frame.views.front().view;
+  Image image(first.width, first.height, first.space);
+  Stopwatch unread;
+  rendering::draw_exact(renderer, frame, textures, image, unread);
+  explanation.exact_color = image.at(explanation.x, explanation.y);
+
+  for (const auto& [view, fragment] :
+       rendering::explain_exact(renderer, frame, textures, explanation.x, explanation.y)) {
+    ExplainedFragment explained = identify(frame, view, fragment);
+    const PremulRgba& color = fragment.color;
+    const bool only_adds = color.a <= 0 && color != PremulRgba{};
+    explained.color = only_adds ? StraightRgba{color.r, color.g, color.b, 0} : unpremultiply(color);
+    explained.share = fragment.weight * (only_adds ? 1 : color.a);
+    explained.fate = fragment.weight > 0 ? Fate::shown : Fate::hidden;
+    explanation.exact_fragments.push_back(std::move(explained));
+  }
+}
+
+Fate fate_of(const engine::TracedFragment& fragment, const engine::DrawPass& step) {
+  if (fragment.fate == engine::Fate::failed_depth_test) return Fate::failed_depth_test;
+  if (fragment.fate != engine::Fate::drawn) return Fate::failed_alpha_test;
+  const std::array<bool, 4>& mask = step.pass.color_mask;
+  if (step.source == engine::Source::alpha || !(mask[0] || mask[1] || mask[2])) return Fate::no_color;
+  return fragment.share != 0 ? Fate::shown : Fate::hidden;
+}
+
+/// Which of its draw's passes a step is.
+int pass_number(const engine::Plan& plan, std::size_t index) {
+  const auto& step = std::get<engine::DrawPass>(plan.steps[index]);
+  return static_cast<int>(std::ranges::count_if(std::span(plan.steps).first(index), [&](const engine::Step& other) {
+    const auto* pass = std::get_if<engine::DrawPass>(&other);
+    return pass != nullptr && pass->view == step.view && pass->draw == step.draw;
+  }));
+}
+
+void add_ordered(const rendering::Frame& frame, const world::PreparedScene& prepared, Explanation& explanation) {
+  const engine::Plan plan = engine::make_plan(frame, *prepared.cache);
+  const engine::PixelTrace trace = engine::trace_pixel(frame, plan, *prepared.cache, explanation.x, explanation.y);
+  const TracedPixel pixel{frame, plan, trace};
+  explanation.color = trace.result;
+  for (const engine::TracedFragment& fragment : trace.fragments) {
+    ExplainedFragment explained = identify(frame, fragment.view, fragment);
+    explained.color = fragment.color;
+    explained.share = fragment.share;
+    explained.fate = fate_of(fragment, pixel.step_of(fragment));
+    explained.pass = pass_number(plan, fragment.step);
+    explained.target = plan.targets[pixel.step_of(fragment).target].name;
+    explained.after = fragment.target_after;
+    explanation.fragments.push_back(std::move(explained));
+  }
+  explain_order(pixel, prepared.stage.sorting_layers, explanation.fragments);
+  for (std::string& cause : find_causes(pixel, explanation)) explanation.findings.push_back(std::move(cause));
+}
+
+}  // namespace
+
+void explain(const world::PreparedScene& prepared, const RenderOptions& options,
+             const std::shared_ptr<const light::Environment>& environment, Explanation& explanation) {
+  rendering::FrameMaker frames, exact_frames;
+  const rendering::Frame& frame = frames.make(prepared, options, environment);
+  const world::View& first = frame.views.front().view;
+  if (explanation.x < 0 || explanation.y < 0 || explanation.x >= first.width || explanation.y >= first.height) {
+    fail("the pixel {},{} is outside the picture, which is {}x{} and counts from 0,0 at the top left", explanation.x,
+         explanation.y, first.width, first.height);
+  }
+  explanation.technique = frame.technique;
+  explanation.space = first.space;
+  if (explanation.technique == Technique::exact) return add_exact(frame, *prepared.cache, explanation);
+
+  try {
+    add_exact(exact_frames.make(prepared, rendering::for_exact(options), environment), *prepared.cache, explanation);
+  } catch (const Error& error) {
+    // An engine's blend need not be one that exact can draw, and the pixel can be explained all the same.
+    explanation.findings.push_back(fmt::format("There is no right picture to compare with: {}", error.what()));
+  }
+  add_ordered(frame, prepared, explanation);
+}
+
+}  // namespace sheer::inspect

@@ -1,0 +1,1 @@
+sheer_room(jobs USES core json options os)

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <concepts>
+#include <filesystem>
+#include <optional>
+#include <ranges>
+#include <string>
+#include <string_view>
+
+namespace sheer::json {
+
+/// Builds one line of JSON:
+///
+///     JsonWriter json;
+///     json.begin_object().field("size", std::array{640, 360}).key("rows").begin_array();
+///     for (const Row& row : rows) json.begin_object().field("name", row.name).end_object();
+///     print(json.end_array().end_object().line());
+///
+/// Bytes that are not UTF-8 become U+FFFD. A number that is not finite, and an empty optional, become null.
+class Writer {
+ public:
+  Writer& begin_object() { return open('{'); }
+  Writer& end_object() { return close('}'); }
+  Writer& begin_array() { return open('['); }
+  Writer& end_array() { return close(']'); }
+  Writer& key(std::string_view name);
+
+  Writer& value(std::string_view text);
+  Writer& value(const std::string& text) { return value(std::string_view(text)); }
+  Writer& value(const char* text) { return value(std::string_view(text)); }
+  Writer& value(const std::filesystem::path& path) { return value(path.native()); }
+  Writer& value(bool yes) { return raw(yes ? "true" : "false"); }
+  Writer& value(float number);
+  Writer& value(double number);
+  Writer& value(std::integral auto number) { return raw(std::to_string(number)); }
+
+  template <class T>
+  Writer& value(const std::optional<T>& maybe) {
+    return maybe ? value(*maybe) : raw("null");
+  }
+
+  template <std::ranges::range Items>
+  requires(!std::convertible_to<Items, std::string_view>) Writer& value(const Items& items) {
+    begin_array();
+    for (const auto& item : items) value(item);
+    return end_array();
+  }
+
+  template <class T>
+  Writer& field(std::string_view name, const T& content) {
+    return key(name).value(content);
+  }
+
+  /// What was written, and a line break.
+  std::string line() const { return text_ + '\n'; }
+
+ private:
+  Writer& raw(std::string_view json);
+  Writer& open(char bracket);
+  Writer& close(char bracket);
+
+  std::string text_;
+  bool needs_comma_ = false;
+};
+
+}  // namespace sheer::json

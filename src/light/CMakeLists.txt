@@ -1,0 +1,1 @@
+sheer_room(light USES core material texture world)

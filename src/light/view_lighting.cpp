@@ -1,0 +1,109 @@
+#include "light/view_lighting.h"
+
+#include <algorithm>
+#include <cmath>
+#include <glm/geometric.hpp>
+#include <glm/matrix.hpp>
+#include <numbers>
+
+#include "core/color.h"
+
+namespace sheer::light {
+namespace {
+
+glm::vec3 in_space(glm::vec3 linear, ColorSpace space) {
+  const StraightRgba color = convert({linear.r, linear.g, linear.b, 1}, ColorSpace::linear, space);
+  return {color.r, color.g, color.b};
+}
+
+ViewLight light_in_view(const scene::Light& light, const world::View& view) {
+  using Kind = scene::Light::Kind;
+  const glm::dmat4& view_from_world = view.camera.view_from_world;
+  const glm::dvec3 direction = glm::dmat3(view_from_world) * glm::dvec3(light.direction);
+  ViewLight placed{.directional = light.kind == Kind::directional,
+                   .color = light.color,
+                   .simple_color = in_space(light.color, view.space),
+                   .position = view_from_world * glm::dvec4(light.position, 1),
+                   .inverse_range = light.range > 0 ? 1 / light.range : 0};
+  if (glm::length(direction) > 0) placed.towards_light = -glm::normalize(direction);
+  if (light.kind == Kind::spot) {
+    const float outer = std::cos(light.outer_cone_radians);
+    placed.cone_scale = 1 / std::max(0.001F, std::cos(light.inner_cone_radians) - outer);
+    placed.cone_offset = -outer * placed.cone_scale;
+  }
+  return placed;
+}
+
+/// On a surface that faces every light.
+float illuminance_at(glm::vec3 point, const std::vector<ViewLight>& lights) {
+  float sum = 0;
+  for (const ViewLight& light : lights) {
+    float share = 1;
+    if (!light.directional) {
+      const glm::vec3 offset = light.position - point;
+      const float distance = std::max(glm::length(offset), 1e-15F);
+      const float cone = glm::dot(offset, light.towards_light) / distance * light.cone_scale + light.cone_offset;
+      const float window = 1 - std::pow(distance * light.inverse_range, 4.0F);
+      share = std::pow(std::clamp(cone, 0.0F, 1.0F), 2.0F) * std::max(window, 0.0F) / (distance * distance);
+    }
+    sum += share * std::max({light.color.r, light.color.g, light.color.b});
+  }
+  return sum;
+}
+
+/// The median over a few hundred vertices.
+float typical_illuminance(const world::View& view, const std::vector<ViewLight>& lights) {
+  constexpr std::size_t kDraws = 32, kVertices = 16;
+  std::vector<float> values;
+  for (std::size_t d = 0; d < view.draws.size(); d += view.draws.size() / kDraws + 1) {
+    const glm::dmat4 view_from_object = view.camera.view_from_world * view.draws[d].world_from_object;
+    const std::vector<glm::vec3>& positions = view.draws[d].geometry->positions;
+    for (std::size_t i = 0; i < positions.size(); i += positions.size() / kVertices + 1) {
+      const float value = illuminance_at(view_from_object * glm::dvec4(positions[i], 1), lights);
+      if (std::isfinite(value)) values.push_back(value);
+    }
+  }
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+  std::ranges::nth_element(values, middle);
+  return *middle;
+}
+
+/// The studio steps back as a file's own lights grow. Lights in real-world units, which would burn the whole picture
+/// out, are turned down together.
+void share_with_studio(const world::View& view, ViewLighting& lighting) {
+  constexpr float kWhite = std::numbers::pi_v<float>;  // the illuminance that shows a white surface as white
+  constexpr float kBurntOut = 4 * kWhite, kTurnedDown = 1.25F * kWhite, kLeastStudio = 0.35F;
+  const float illuminance = typical_illuminance(view, lighting.lights);
+  lighting.environment_gain = std::max(kLeastStudio, 1 / (1 + illuminance / kWhite));
+  if (illuminance <= kBurntOut) return;
+  // Continuous in the illuminance, so that a moving light does not flicker.
+  const float wanted = std::lerp(kTurnedDown, kBurntOut, kBurntOut / illuminance);
+  for (ViewLight& light : lighting.lights) light.color *= wanted / illuminance;
+}
+
+}  // namespace
+
+ViewLighting::ViewLighting(const world::View& view, const Lighting& options, bool physical)
+    : width(view.width),
+      height(view.height),
+      orthographic(view.camera.orthographic),
+      pixel_size(static_cast<float>(2 * view.camera.half_height / std::max(view.height, 1))),
+      space(view.space),
+      simple_ambient(in_space(view.ambient, view.space)),
+      environment(options.environment),
+      exposure(std::exp2(options.exposure_stops)),
+      tone_map(options.tone_map) {
+  for (const scene::Light& light : view.lights) {
+    lights.push_back(light_in_view(light, view));
+    simple_alpha *= light.alpha;
+  }
+  if (environment) {
+    environment_from_view = glm::transpose(glm::dmat3(view.camera.view_from_world));
+  } else if (physical) {
+    environment = studio();
+    if (!lights.empty()) share_with_studio(view, *this);
+  }
+}
+
+}  // namespace sheer::light

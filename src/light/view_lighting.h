@@ -1,0 +1,56 @@
+#pragma once
+
+#include <glm/mat3x3.hpp>
+#include <glm/mat4x3.hpp>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "light/environment.h"
+#include "sheer/render.h"
+#include "texture/mipmap.h"
+#include "world/view.h"
+
+namespace sheer::light {
+
+struct Lighting {
+  std::shared_ptr<const Environment> environment;  // null: the built-in studio
+  float exposure_stops = 0;
+  ToneMap tone_map = ToneMap::neutral;
+};
+
+/// A punctual light in view space.
+struct ViewLight {
+  bool directional = true;
+  glm::vec3 color{1};         // for physical shading
+  glm::vec3 simple_color{1};  // for `Shading::simple`, in the blending space
+  glm::vec3 position{0};
+  glm::vec3 towards_light{0, 0, 1};  // against the direction in which it shines
+  float inverse_range = 0;
+  float cone_scale = 0, cone_offset = 1;  // the cone lets through saturate(cosine * scale + offset) squared
+};
+
+/// What all of a view's draws share. Shading works in view space.
+struct ViewLighting {
+  /// Makes the built-in studio only if `physical`.
+  ViewLighting(const world::View& view, const Lighting& options, bool physical);
+
+  int width, height;
+  bool orthographic;
+  float pixel_size;  // at distance 1, or anywhere if orthographic
+  ColorSpace space;
+
+  std::vector<ViewLight> lights;
+  glm::vec3 simple_ambient;  // in the blending space
+  float simple_alpha = 1;    // the lights' alphas together
+
+  std::shared_ptr<const Environment> environment;
+  glm::mat3 environment_from_view{1};
+  float environment_gain = 1;
+  float exposure;  // a factor
+  ToneMap tone_map;
+
+  std::optional<texture::Mipmap> backdrop;
+};
+
+}  // namespace sheer::light

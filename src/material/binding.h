@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "material/compiled.h"
+#include "scene/instance.h"
+#include "texture/sample.h"
+
+namespace sheer::material {
+
+/// Where one draw stands.
+struct ShadingTransform {
+  ShadingTransform() = default;
+  ShadingTransform(const scene::Camera& camera, const glm::dmat4& world_from_object);
+
+  glm::mat4x3 view_from_object{1};
+  glm::mat3 turn_tangent{1}, turn_normal{1};  // into view space, scaled to keep lengths near 1
+  float handedness = 1;                       // -1 if it mirrors
+  float scale = 1;                            // the mean length of its axes
+};
+
+/// One draw, ready to shade.
+struct Binding {
+  const CompiledMaterial* compiled = nullptr;
+  const scene::Geometry* geometry = nullptr;
+  const ShadingTransform* to_view = nullptr;  // null if unlit
+  bool flat_colors = false;                   // each triangle has one vertex colour, or there are none
+  bool refracts = false;
+};
+
+/// Where a batch's fragments lie on their triangles.
+struct alignas(64) SurfacePoints {
+  Lane<float> w1, w2;                          // the weights of vertices 1 and 2
+  Lane<float> dw1_dx, dw2_dx, dw1_dy, dw2_dy;  // their change across the fragment's square
+  std::array<Lane<std::uint32_t>, 3> vertices;
+  int count;
+};
+
+/// The part of the texture that each point stands for.
+void find_footprints(const scene::Geometry& geometry, const scene::TextureUse& use, const SurfacePoints& points,
+                     texture::Footprints& footprints);
+
+}  // namespace sheer::material

@@ -1,0 +1,87 @@
+// How a surface point scatters light: the value of its BSDF, a direction drawn from it, and the density of that draw.
+
+#if defined(SHEER_MATERIAL_BSDF_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_MATERIAL_BSDF_INL_H
+#undef SHEER_MATERIAL_BSDF_INL_H
+#else
+#define SHEER_MATERIAL_BSDF_INL_H
+#endif
+
+#include "material/albedo.h"
+#include "material/inputs-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::material::HWY_NAMESPACE {
+
+HWY_INLINE F4 look_up_albedo(const AlbedoTable& table, F n_dot_v, F roughness) {
+  return interpolate_grid(&table.points[0].x, splat(AlbedoTable::kSide), hn::Sqrt(n_dot_v), roughness);
+}
+
+/// What each layer takes of the light, seen from the camera.
+struct LobeWeights {
+  F3 dielectric_gain, metal_gain;  // for the later bounces
+  F3 specular;                     // of dielectric and metal together
+  F body;                          // what enters the dielectric
+  F sheen, under_sheen;
+  F coat, under_coat;
+};
+
+HWY_INLINE LobeWeights lobe_weights(const scene::Material& material, const AlbedoTable& table, const Bsdf& s) {
+  const F4 albedo = look_up_albedo(table, s.lobe.n_dot_v, s.lobe.roughness);
+  const F white = albedo.x + albedo.y;
+  const F3 metal_f0 = at_most_white(s.base);
+  const F3 dielectric_gain = multiple_scattering_gain(s.dielectric_f0, s.dielectric_f90, white);
+  const F3 metal_gain = multiple_scattering_gain(metal_f0, splat(1), white);
+  const F3 dielectric = mul_add(s.dielectric_f0, albedo.x, grey(s.dielectric_f90 * albedo.y)) * dielectric_gain;
+  const F3 metal = mul_add(metal_f0, albedo.x, grey(albedo.y)) * metal_gain;
+  const F body = saturate(splat(1) - largest(dielectric)) * (splat(1) - s.metallic);
+  LobeWeights weights{dielectric_gain, metal_gain, mix(dielectric, metal, s.metallic), body, splat(0), splat(1),
+                      splat(0),        splat(1)};
+  if (has_sheen(material)) {
+    weights.sheen = look_up_albedo(table, s.lobe.n_dot_v, s.sheen_roughness).z;
+    weights.under_sheen = hn::NegMulAdd(largest(s.sheen), weights.sheen, splat(1));
+  }
+  if (material.clearcoat > 0) {
+    weights.coat = s.coat * mix(splat(0.04F), splat(1), schlick_weight(s.coat_lobe.n_dot_v));
+    weights.under_coat = splat(1) - weights.coat;
+  }
+  return weights;
+}
+
+/// Distribution, visibility and the cosine at the light.
+HWY_INLINE F ggx_response(const Lobe& lobe, const F3& light, const F3& half) {
+  const F n_dot_l = saturate(dot(lobe.normal, light));
+  return ggx_distribution(saturate(dot(lobe.normal, half)), lobe.alpha_squared) *
+         ggx_visibility(n_dot_l, lobe.n_dot_v, lobe.alpha_squared) * n_dot_l;
+}
+
+/// The BRDF, times the cosine at the light.
+HWY_INLINE F3 evaluate(const scene::Material& material, const Bsdf& s, const LobeWeights& weights, const F3& view,
+                       const F3& light) {
+  const F3 half = normalize(view + light);
+  const F v_dot_h = dot(view, half), cosine = dot(s.lobe.normal, light), n_dot_l = saturate(cosine);
+  const F3 dielectric = fresnel(s.dielectric_f0, s.dielectric_f90, v_dot_h),
+           metal = fresnel(at_most_white(s.base), splat(1), v_dot_h);
+  const F entering = (splat(1) - largest(dielectric)) * (splat(1) - s.metallic);
+  F3 sum = mix(dielectric * weights.dielectric_gain, metal * weights.metal_gain, s.metallic) *
+           ggx_response(s.lobe, light, half);
+  sum = mul_add(s.diffuse, entering * n_dot_l * splat(1 / kPi), sum);
+  sum = mul_add(s.diffuse_behind, weights.body * saturate(hn::Neg(cosine)) * splat(1 / kPi), sum);
+  if (material.transmission > 0) {
+    // A thin wall passes a light from behind as it would reflect its mirror image.
+    const F3 image = mul_add(s.lobe.normal, cosine * splat(-2), light);
+    sum = mul_add(s.clear, weights.body * ggx_response(s.lobe, image, normalize(view + image)), sum);
+  }
+  if (has_sheen(material)) {
+    const F lobe = sheen_distribution(dot(s.lobe.normal, half), s.sheen_roughness * s.sheen_roughness) *
+                   sheen_visibility(n_dot_l, s.lobe.n_dot_v);
+    sum = mul_add(s.sheen, lobe * n_dot_l, sum * weights.under_sheen);
+  }
+  if (material.clearcoat > 0) sum = mix(sum, grey(ggx_response(s.coat_lobe, light, half)), weights.coat);
+  return sum;
+}
+
+}  // namespace sheer::material::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

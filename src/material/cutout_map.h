@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "scene/material.h"
+
+namespace sheer::material {
+
+/// A texture's alpha in 16 bits, with a border of one texel as its wrap modes have it.
+struct AlphaPlane {
+  /// With no texture, one opaque texel.
+  explicit AlphaPlane(const scene::TextureUse& use);
+
+  /// x and y may be -1, and the width or the height.
+  const std::uint16_t* at(int x, int y) const { return &texels[static_cast<std::size_t>(y + 1) * (width + 2) + x + 1]; }
+
+  int width = 1, height = 1;
+  std::vector<std::uint16_t> texels;
+};
+
+/// Where a texture's filtered alpha reaches a threshold, tabulated.
+struct CutoutMap {
+  CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold);
+
+  /// A byte for each square cell. Three spare bytes follow, so that a 32-bit gather may start at any cell.
+  struct Grid {
+    int width = 0, height = 0;
+    float cells_per_texel = 1;
+    std::vector<std::uint8_t> cells;
+  };
+
+  /// The share of each cell that passes, of 255. Each level has cells twice as large as the one before.
+  std::vector<Grid> levels;
+
+  /// `kPasses` if all of a cell passes, plus how far it is to the nearest cell that is otherwise, in king's moves;
+  /// 0 if the cell is mixed. Most pixels lie wholly in or out, and one look here tells.
+  Grid clearance;
+  static constexpr std::uint8_t kPasses = 128;
+};
+
+}  // namespace sheer::material

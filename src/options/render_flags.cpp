@@ -1,0 +1,159 @@
+#include "options/render_flags.h"
+
+#include <utility>
+
+namespace sheer::options {
+namespace {
+
+template <class Enum>
+Choices<Enum> named_values_up_to(Enum last) {
+  Choices<Enum> choices;
+  for (int i = 0; i <= static_cast<int>(last); ++i) choices.emplace_back(to_string(Enum{i}), Enum{i});
+  return choices;
+}
+
+void add_camera_flags(Command& command, CameraOptions& camera) {
+  command.heading = "Camera";
+  command.option("--camera", "N", camera.index, "Look through the file's camera N, counted from 0").range(0, 1e9);
+  command.option("--azimuth", "DEGREES", camera.azimuth_degrees, "Go round the model; 0 looks at its front");
+  command.option("--elevation", "DEGREES", camera.elevation_degrees, "Look from above (up to 90) or below")
+      .range(-90, 90);
+  command.option("--zoom", "FACTOR", camera.zoom, "Magnify; 1 fits the model").range(0.001, 1e6);
+  command.option("--fov", "DEGREES", camera.fov_degrees, "The vertical field of view").range(0.01, 179);
+  command.flag("--orthographic", camera.orthographic, "No perspective");
+  command.choice<UpAxis>("--up", "AXIS", camera.up, {{"y", UpAxis::y}, {"z", UpAxis::z}, {"x", UpAxis::x}},
+                         "The model's up axis (default: y)");
+  command.option("--position", "X,Y,Z", camera.position, "Put the camera here");
+  command.option("--target", "X,Y,Z", camera.target, "Look at this point (default: the model's middle)");
+}
+
+void add_look_flags(Command& command, RenderOptions& render) {
+  command.heading = "Pose and light";
+  command.option("--time", "SECONDS", render.time_seconds, "Pose the animation at this time (default: the rest pose)");
+  command.option("--animation", "NAME", render.animation, "The animation, by name or number (default: the first)");
+  command.option("--variant", "NAME", render.variant, "Use this material variant");
+  command.option("--environment", "FILE", render.environment,
+                 "Light from an equirectangular .hdr or .exr (default: a studio)");
+  command.option("--exposure", "STOPS", render.exposure_stops, "Brighten or darken lit surfaces").range(-64, 64);
+  command.choice<ToneMap>("--tone-map", "NAME", render.tone_map,
+                          {{"neutral", ToneMap::neutral}, {"aces", ToneMap::aces}, {"none", ToneMap::none}},
+                          "How bright light is brought into range (default: neutral)");
+}
+
+void add_technique_flags(Command& command, RenderOptions& render) {
+  command.heading = "Technique";
+  command.choice("--technique", "NAME", render.technique, technique_choices(),
+                 "How transparency is resolved (default: exact)");
+  command.choice("--aa", "NAME", render.aa, anti_aliasing_choices(),
+                 "Anti-aliasing for the techniques other than exact (default: none)");
+  command.choice("--backend", "NAME", render.backend, backend_choices(), "What draws (default: cpu)");
+  command.choice("--color-space", "NAME", render.color_space, color_space_choices(),
+                 "The numbers in which colours blend (default: linear)");
+  add_threads_flag(command, render.threads);
+}
+
+void add_target_flags(Command& command, RenderOptions& render) {
+  command.heading = "Render targets, for the techniques other than exact";
+  command.choice<TargetFormat>(
+      "--target-format", "NAME", render.target_format,
+      {{"float32", TargetFormat::float32}, {"unorm8", TargetFormat::unorm8}, {"srgb8", TargetFormat::srgb8}},
+      "The 8-bit ones round at each draw, as most engines do (default: float32)");
+  command.choice<Target>("--read-target", "NAME", render.target,
+                         {{"picture", Target::picture},
+                          {"ssam-opaque", Target::ssam_opaque},
+                          {"ssam-mask", Target::ssam_mask},
+                          {"ssam-foliage", Target::ssam_foliage}},
+                         "Which target to write (default: picture)");
+  command.choice<Channels>("--channels", "NAME", render.channels,
+                           {{"rgba", Channels::rgba}, {"rgb", Channels::rgb}, {"alpha", Channels::alpha}},
+                           "rgb and alpha write the target raw, as an opaque image (default: rgba)");
+  command
+      .option("--ssam-reference", "ALPHA", render.ssam.alpha_reference,
+              "Foliage with less alpha draws no colour (default: 0.376)")
+      .range(0, 1);
+  command
+      .option("--ssam-weight", "SHARE", render.ssam.sum_weight,
+              "The mask, from the greatest alpha at 0 to the sum at 1 (default: 0.85)")
+      .range(0, 1);
+  command.option("--ssam-color", "COLOR", render.ssam.foliage_color,
+                 "Where no foliage colour was drawn (default: the foliage's mean)");
+}
+
+/// One flag sets the limit for reading and for drawing.
+void share_limits(Command& command, RenderFlags& flags) {
+  for (Option& option : command.options) {
+    if (!option.name.starts_with("--max-")) continue;
+    option.read = [&flags, read_limit = std::move(option.read)](const std::string& text) {
+      read_limit(text);
+      flags.render.limits = flags.load.limits;
+    };
+  }
+}
+
+}  // namespace
+
+void add_render_flags(Command& command, RenderFlags& flags) {
+  const std::string heading = std::exchange(command.heading, "Picture");
+  command.option("--size", "WxH", flags.render.size, "In pixels (default: a scene file's own, or 1024x1024)");
+  command.option("--background", "COLOR", flags.render.background,
+                 "#rrggbb[aa], white, black, or linear R,G,B[,A] (default: transparent)");
+  add_camera_flags(command, flags.render.camera);
+  add_look_flags(command, flags.render);
+  add_technique_flags(command, flags.render);
+  add_target_flags(command, flags.render);
+  add_load_flags(command, flags.load);
+  share_limits(command, flags);
+  command.heading = heading;
+}
+
+void add_load_flags(Command& command, LoadOptions& load) {
+  const std::string heading = std::exchange(command.heading, "Reading");
+  command.option("--root", "DIR", load.root,
+                 "Read only under this folder (default: the file's folder and the working directory)");
+  command.flag("--strict", load.strict, "Make every warning an error");
+  command.flag("--skip-ktx2", load.skip_ktx2, "Leave out KTX2 textures that have no fallback image");
+  add_limit_flags(command, load.limits);
+  command.heading = heading;
+}
+
+void add_limit_flags(Command& command, Limits& limits) {
+  const std::string heading = std::exchange(command.heading, "Limits");
+  command.option("--max-pixels", "N", limits.pixels, "In one picture, read or written (default: 16384 x 16384)");
+  command.option("--max-texture-bytes", "N", limits.texture_bytes, "Of a model's decoded images (default: 4GiB)");
+  command.option("--max-triangles", "N", limits.triangles, "After instancing (default: 100M)");
+  command.option("--max-nesting", "N", limits.nesting, "Of JSON, nodes, and files that name files (default: 512)");
+  command.heading = heading;
+}
+
+void add_threads_flag(Command& command, int& threads) {
+  command.option("--threads", "N", threads, "The result does not depend on it (default: 0, every core)").range(0, 1024);
+}
+
+void add_save_flags(Command& command, SaveOptions& save) {
+  command.choice<int>("--bit-depth", "BITS", save.bit_depth, {{"8", 8}, {"16", 16}},
+                      "Of a PNG's channels (default: 8)");
+  command.option("--quality", "N", save.quality, "Of a JPEG (default: 92) or a WebP (default: 100, lossless)")
+      .range(1, 100);
+}
+
+const Choices<Technique>& technique_choices() {
+  static const auto choices = named_values_up_to(Technique::ssam);
+  return choices;
+}
+
+const Choices<AntiAliasing>& anti_aliasing_choices() {
+  static const auto choices = named_values_up_to(AntiAliasing::ssaa256);
+  return choices;
+}
+
+const Choices<Backend>& backend_choices() {
+  static const Choices<Backend> choices{{"cpu", Backend::cpu}, {"gl", Backend::gl}};
+  return choices;
+}
+
+const Choices<ColorSpace>& color_space_choices() {
+  static const Choices<ColorSpace> choices{{"linear", ColorSpace::linear}, {"srgb", ColorSpace::srgb}};
+  return choices;
+}
+
+}  // namespace sheer::options

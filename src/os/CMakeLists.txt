@@ -1,0 +1,1 @@
+sheer_room(os USES core)

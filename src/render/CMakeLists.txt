@@ -1,0 +1,1 @@
+sheer_room(render USES core light scene shade visibility world)

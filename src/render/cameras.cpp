@@ -1,0 +1,116 @@
+#include "render/cameras.h"
+#include "core/fail.h"
+
+#include <algorithm>
+#include <cmath>
+#include <glm/trigonometric.hpp>
+
+namespace sheer::rendering {
+namespace {
+
+bool moves_camera(const CameraOptions& options) {
+  return options.azimuth_degrees || options.elevation_degrees || options.position || options.target ||
+         options.up != UpAxis::y;
+}
+
+void check_lens(const CameraOptions& options) {
+  if (!(options.zoom > 0 && std::isfinite(options.zoom))) fail("the zoom is {}, but must be above 0", options.zoom);
+  if (options.fov_degrees && !(*options.fov_degrees > 0 && *options.fov_degrees < 180)) {
+    fail("the field of view is {} degrees, but must be between 0 and 180", *options.fov_degrees);
+  }
+}
+
+/// A file's camera, where it stands, with the options' field of view, projection and zoom.
+scene::Camera with_lens(scene::Camera camera, const CameraOptions& options, const world::PosedStage& posed) {
+  if (options.fov_degrees) {
+    camera.half_height = std::tan(glm::radians(static_cast<double>(*options.fov_degrees)) / 2);
+    if (camera.orthographic) camera.half_height *= distance_to_middle(camera, posed);
+  }
+  if (options.orthographic && !camera.orthographic) {
+    camera.half_height *= distance_to_middle(camera, posed);
+    camera.orthographic = true;
+  }
+  camera.half_height /= options.zoom;
+  return camera;
+}
+
+ChosenCamera camera_by_index(int index, const world::PreparedScene& prepared, const world::PosedStage& posed) {
+  const std::size_t count = posed.cameras.size(), at = index;
+  if (index < 0 || at >= count) {
+    fail("there is no camera {}; {}", index,
+         count == 0   ? std::string("the file has none")
+         : count == 1 ? std::string("the file has only camera 0")
+                      : fmt::format("the file has cameras 0 to {}", count - 1));
+  }
+  return {posed.cameras[at], at < prepared.stage.cameras.size() ? std::optional(at) : std::nullopt};
+}
+
+}  // namespace
+
+double distance_to_middle(const scene::Camera& camera, const world::PosedStage& posed) {
+  const Bounds box = bounds(posed.draws);
+  const double distance = -(camera.view_from_world * glm::dvec4((box.lower + box.upper) / 2.0, 1)).z;
+  const double radius = glm::distance(box.lower, box.upper) / 2;
+  if (distance > radius / 100) return distance;
+  return radius > 0 ? radius / 2 : 1;
+}
+
+scene::Camera CameraChooser::fit(const world::PreparedScene& prepared, const world::PosedStage& posed,
+                                 const RenderOptions& options, double aspect) {
+  const CameraOptions& camera = options.camera;
+  const std::vector<double>& times = camera.fit_times_seconds;
+  if (times.empty() && !camera.fit_all_azimuths) return fit_camera(posed.draws, camera, aspect);
+
+  Sequence sequence{prepared.revision, options.animation, camera, aspect};
+  double turn_degrees = 0;
+  if (camera.fit_all_azimuths) {
+    // From a given position, the azimuth says only how far the camera has gone round.
+    turn_degrees = camera.azimuth_degrees.value_or(camera.position ? 0 : kDefaultAzimuthDegrees);
+    if (!std::isfinite(turn_degrees)) fail("the azimuth is not finite");
+    sequence.options.azimuth_degrees = camera.position ? std::nullopt : std::optional(0.0F);
+  }
+  if (times.empty() || sequence != sequence_) {
+    const auto draws_at = [&](std::size_t i) {
+      return times.empty() ? posed.draws : world::pose(prepared.stage, {times[i], options.animation, {}}).draws;
+    };
+    sequence_camera_ = fit_steady_camera(std::max<std::size_t>(times.size(), 1), draws_at, sequence.options, aspect,
+                                         camera.fit_all_azimuths ? Azimuths::all : Azimuths::one);
+    sequence_ = std::move(sequence);
+  }
+  return sequence_camera_.turned(turn_degrees);
+}
+
+std::vector<ChosenCamera> CameraChooser::choose(const world::PreparedScene& prepared, const world::PosedStage& posed,
+                                                const RenderOptions& options, double aspect) {
+  check_lens(options.camera);
+  std::vector<ChosenCamera> chosen;
+  if (options.camera.index) {
+    if (moves_camera(options.camera)) {
+      fail("camera {} stands where the file puts it: leave out --camera, or else the flags that move a camera",
+           *options.camera.index);
+    }
+    chosen.push_back(camera_by_index(*options.camera.index, prepared, posed));
+  } else {
+    for (std::size_t i = 0; i < prepared.stage.cameras.size(); ++i) chosen.push_back({prepared.stage.cameras[i], i});
+    std::ranges::stable_sort(chosen, {}, [](const ChosenCamera& one) { return one.camera.keys.depth; });
+  }
+
+  if (chosen.empty()) return {{{"fitted", fit(prepared, posed, options, aspect), {}, {}}, {}}};
+  scene::Camera& first = chosen[0].camera.camera;
+  if (!moves_camera(options.camera)) {
+    first = with_lens(first, options.camera, posed);
+    return chosen;
+  }
+  scene::Camera moved = fit(prepared, posed, options, aspect);
+  if (!prepared.stage.canvases.empty()) {
+    // The fit knows nothing of the canvases that hang before this camera.
+    moved.near = first.near > 0 ? std::min(moved.near, first.near) : moved.near;
+    moved.far = std::max(moved.far, first.far);
+  }
+  const glm::dmat4 motion = glm::inverse(first.view_from_world) * moved.view_from_world;
+  for (ChosenCamera& other : chosen) other.camera.camera.view_from_world *= motion;
+  first = moved;
+  return chosen;
+}
+
+}  // namespace sheer::rendering

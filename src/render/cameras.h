@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "render/framing.h"
+#include "sheer/render.h"
+#include "world/prepared_scene.h"
+
+namespace sheer::rendering {
+
+/// A camera that a frame draws with.
+struct ChosenCamera {
+  scene::StageCamera camera;
+  std::optional<std::size_t> index;  // among the stage's own, if it is one of them
+};
+
+/// Chooses a frame's cameras. It remembers only the fit of a whole film, which would otherwise pose every frame for
+/// every frame.
+class CameraChooser {
+ public:
+  /// At least one, in the order of drawing. Where the options move the first, the others move with it.
+  /// Throws `Error`.
+  std::vector<ChosenCamera> choose(const world::PreparedScene& prepared, const world::PosedStage& posed,
+                                   const RenderOptions& options, double aspect);
+
+ private:
+  struct Sequence {
+    std::uint64_t revision = 0;
+    std::string animation;
+    CameraOptions options;
+    double aspect = 0;
+    bool operator==(const Sequence&) const = default;
+  };
+
+  scene::Camera fit(const world::PreparedScene& prepared, const world::PosedStage& posed, const RenderOptions& options,
+                    double aspect);
+
+  Sequence sequence_;
+  SteadyCamera sequence_camera_;
+};
+
+/// How far in front of `camera` the middle of the draws lies; some distance above 0 if it lies behind.
+double distance_to_middle(const scene::Camera& camera, const world::PosedStage& posed);
+
+}  // namespace sheer::rendering

@@ -1,0 +1,110 @@
+#include "render/faded_groups.h"
+
+#include <algorithm>
+#include <bit>
+#include <glm/common.hpp>
+
+#include "core/fail.h"
+#include "render/framing.h"
+
+namespace sheer::rendering {
+namespace {
+
+constexpr int kMostSets = 10;
+
+struct ScreenBox {
+  glm::dvec2 lower{HUGE_VAL}, upper{-HUGE_VAL};  // in pixels
+};
+
+/// Around all of the draw that can show.
+ScreenBox box_on_screen(const scene::Draw& draw, const world::View& view) {
+  const scene::Camera& camera = view.camera;
+  const Bounds box = bounds({&draw, 1});
+  const glm::dvec2 size(view.width, view.height);
+  ScreenBox screen;
+  for (int corner = 0; corner < 8; ++corner) {
+    const glm::bvec3 is_upper((corner & 1) != 0, (corner & 2) != 0, (corner & 4) != 0);
+    const glm::dvec4 seen = camera.view_from_world * glm::dvec4(glm::mix(box.lower, box.upper, is_upper), 1);
+    if (!camera.orthographic && -seen.z < camera.near) return {{0, 0}, size};
+    const double pixels_per_unit = size.y / (2 * camera.half_height * (camera.orthographic ? 1 : -seen.z));
+    const glm::dvec2 pixel = size / 2.0 + pixels_per_unit * glm::dvec2(seen.x, -seen.y);
+    screen = {glm::min(screen.lower, pixel), glm::max(screen.upper, pixel)};
+  }
+  return screen;
+}
+
+int pixel_within(double place, int size) { return place > 0 ? static_cast<int>(std::min<double>(place, size)) : 0; }
+
+}  // namespace
+
+FadedGroups::FadedGroups(const world::View& view) : view_(view) {
+  find_groups();
+  assign_sets();
+}
+
+void FadedGroups::find_groups() {
+  for (const scene::Draw& draw : view_.draws) {
+    for (const scene::Group* group = draw.keys.group.get(); group != nullptr; group = group->parent.get()) {
+      if (group->opacity >= 1) continue;
+      const auto [entry, is_new] = index_of_.emplace(group, groups_.size());
+      if (is_new) groups_.push_back({group->opacity, view_.width, view_.height});
+      const ScreenBox box = box_on_screen(draw, view_);
+      Faded& faded = groups_[entry->second];
+      faded.left = std::min(faded.left, pixel_within(box.lower.x - 1, view_.width));
+      faded.top = std::min(faded.top, pixel_within(box.lower.y - 1, view_.height));
+      faded.right = std::max(faded.right, pixel_within(box.upper.x + 2, view_.width));
+      faded.bottom = std::max(faded.bottom, pixel_within(box.upper.y + 2, view_.height));
+    }
+  }
+}
+
+void FadedGroups::assign_sets() {
+  for (auto group = groups_.begin(); group != groups_.end(); ++group) {
+    std::uint32_t taken = 0;
+    for (auto other = groups_.begin(); other != group; ++other) {
+      const bool overlaps = std::max(group->left, other->left) < std::min(group->right, other->right) &&
+                            std::max(group->top, other->top) < std::min(group->bottom, other->bottom);
+      if (overlaps) taken |= 1U << other->set;
+    }
+    group->set = std::countr_one(taken);
+    if (group->set >= kMostSets) {
+      fail("more than {} groups with an opacity overlap, which is too many for exact; fade their materials instead",
+           kMostSets);
+    }
+    set_count_ = std::max(set_count_, group->set + 1);
+  }
+}
+
+FadedGroups::Choice FadedGroups::choose(std::uint32_t choice) const {
+  const auto is_drawn = [&](const scene::Draw& draw) {
+    for (const scene::Group* group = draw.keys.group.get(); group != nullptr; group = group->parent.get()) {
+      const auto found = index_of_.find(group);
+      if (found != index_of_.end() && (choice >> groups_[found->second].set & 1) == 0) return false;
+    }
+    return true;
+  };
+  Choice chosen{view_, {}};
+  chosen.view.draws.clear();
+  for (std::uint32_t i = 0; i < view_.draws.size(); ++i) {
+    if (!is_drawn(view_.draws[i])) continue;
+    chosen.view.draws.push_back(view_.draws[i]);
+    chosen.draws.push_back(i);
+  }
+  return chosen;
+}
+
+std::vector<float> FadedGroups::weights(std::uint32_t choice, int y) const {
+  std::vector<float> weights(view_.width, 1), opacities(view_.width);
+  for (int set = 0; set < set_count_; ++set) {
+    std::ranges::fill(opacities, 1);
+    for (const Faded& group : groups_) {
+      if (group.set != set || y < group.top || y >= group.bottom) continue;
+      for (int x = group.left; x < group.right; ++x) opacities[x] = group.opacity;
+    }
+    const bool is_drawn = (choice >> set & 1) != 0;
+    for (int x = 0; x < view_.width; ++x) weights[x] *= is_drawn ? opacities[x] : 1 - opacities[x];
+  }
+  return weights;
+}
+
+}  // namespace sheer::rendering

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "light/view_lighting.h"
+#include "sheer/render.h"
+#include "world/view.h"
+
+namespace sheer::rendering {
+
+struct SsamConstants {
+  float alpha_reference = 96.0F / 255;
+  float sum_share = 0.85F;                    // of the mask: from the greatest alpha (0) to the sum of them (1)
+  std::optional<StraightRgba> foliage_color;  // in the blending space; by default the foliage's mean
+};
+
+struct CameraView {
+  world::View view;
+  scene::CameraKeys keys;
+  std::string camera_name{};
+};
+
+/// All that decides one picture. Under `exact` a skybox has a view of its own, and the instances of each view are in
+/// the order in which coplanar surfaces lie.
+struct Frame {
+  std::vector<CameraView> views;  // at least one, all of one size and blending space; drawn by camera depth
+  light::Lighting lighting;
+  PremulRgba background;  // in the blending space
+  Technique technique = Technique::sorted;
+  AntiAliasing aa = AntiAliasing::none;
+  TargetFormat format = TargetFormat::float32;
+  SsamConstants ssam;
+  Target readout = Target::picture;  // of the last view that has foliage, just before they are combined
+};
+
+}  // namespace sheer::rendering

@@ -1,0 +1,145 @@
+#include "render/frame_maker.h"
+
+#include <algorithm>
+
+#include "core/fail.h"
+#include "world/draw_order.h"
+#include "world/points_and_lines.h"
+
+namespace sheer::rendering {
+namespace {
+
+using Mode = scene::Canvas::Mode;
+
+std::vector<scene::Draw> in_coplanar_order(std::vector<scene::Draw> draws) {
+  world::View view;
+  view.draws = std::move(draws);
+  const std::vector<world::SortedDraw> order = world::coplanar_order(view);
+  if (std::ranges::is_sorted(order, {}, &world::SortedDraw::draw)) return std::move(view.draws);
+  std::vector<scene::Draw> sorted;
+  sorted.reserve(order.size());
+  for (const world::SortedDraw& placement : order) sorted.push_back(std::move(view.draws[placement.draw]));
+  return sorted;
+}
+
+std::vector<scene::Draw> draws_of_camera(const world::PosedStage& posed, std::optional<std::size_t> camera) {
+  std::vector<scene::Draw> draws;
+  draws.reserve(posed.draws.size());
+  for (std::size_t i = 0; i < posed.draws.size(); ++i) {
+    if (!camera || (posed.camera_masks[i] >> *camera & 1) != 0) draws.push_back(posed.draws[i]);
+  }
+  return draws;
+}
+
+/// Adds the canvases that `wanted` picks, each on a plane that fills the view.
+void add_canvases(const scene::Stage& stage, const auto& wanted, bool for_exact, world::View& view) {
+  std::vector<scene::Draw> draws;
+  for (const scene::StageCanvas& canvas : stage.canvases) {
+    if (!wanted(canvas)) continue;
+    scene::place_canvas(canvas, world::plane_before(view.camera, canvas.distance), {view.width, view.height}, draws);
+  }
+  if (for_exact) draws = in_coplanar_order(std::move(draws));
+  view.draws.insert(view.draws.end(), draws.begin(), draws.end());
+}
+
+/// Brings each draw a little nearer than the one before, so that depth alone gives the order of the list.
+void stack_towards_camera(std::vector<scene::Draw>& draws) {
+  for (std::size_t i = 0; i < draws.size(); ++i) {
+    draws[i].world_from_object[3].z += 0.9 * static_cast<double>(i) / static_cast<double>(draws.size());
+  }
+}
+
+}  // namespace
+
+void FrameMaker::take_back_draws() {
+  std::vector<CameraView>& views = frame_.views;
+  kept_.resize(views.size());
+  for (std::size_t i = 0; i < views.size(); ++i) {
+    kept_[i].draws = std::move(views[i].view.draws);
+    kept_[i].draws.resize(kept_[i].count);
+  }
+  views.clear();
+}
+
+world::View& FrameMaker::add_view(const Settings& settings, const scene::StageCamera& camera,
+                                  const Selection& selection) {
+  const std::size_t index = frame_.views.size();
+  kept_.resize(std::max(kept_.size(), index + 1));
+  KeptDraws& kept = kept_[index];
+  if (kept.selection != selection) {
+    kept = {};
+    if (selection.posed) kept.draws = draws_of_camera(*selection.posed, selection.camera);
+    if (selection.for_exact) kept.draws = in_coplanar_order(std::move(kept.draws));
+    // Points and lines are about to be replaced, by triangles that depend on the camera.
+    if (!selection.posed || !selection.posed->has_points_or_lines) kept.selection = selection;
+    kept.count = kept.selection.posed ? kept.draws.size() : 0;
+  }
+
+  CameraView& added = frame_.views.emplace_back();
+  added.keys = camera.keys;
+  added.camera_name = camera.name;
+  added.view.width = settings.size.width;
+  added.view.height = settings.size.height;
+  added.view.space = settings.space;
+  added.view.camera = camera.camera;
+  added.view.draws = std::move(kept.draws);
+  return added.view;
+}
+
+void FrameMaker::add_camera(const scene::Stage& stage, const Settings& settings, const ChosenCamera& chosen,
+                            bool is_first, const std::shared_ptr<const world::PosedStage>& posed) {
+  const bool for_exact = settings.frame.technique == Technique::exact;
+  const bool has_skybox = stage.skybox && chosen.camera.draws_skybox.value_or(is_first);
+  scene::StageCamera camera = chosen.camera;
+  if (has_skybox && for_exact) {
+    world::View& sky = add_view(settings, camera, {});
+    sky.draws.push_back(world::place_skybox(*stage.skybox, sky));
+    camera.keys.clear = scene::CameraClear::depth;
+  }
+
+  world::View& view = add_view(settings, camera, {posed, chosen.index, for_exact});
+  view.lights = posed->lights;
+  view.ambient = stage.ambient;
+  if (posed->has_points_or_lines) world::expand_points_and_lines(view);
+  if (has_skybox && !for_exact) view.draws.push_back(world::place_skybox(*stage.skybox, view));
+  const auto follows_camera = [&](const scene::StageCanvas& canvas) {
+    return canvas.keys.mode == Mode::camera && canvas.camera == chosen.index.value_or(canvas.camera);
+  };
+  add_canvases(stage, follows_camera, for_exact, view);
+}
+
+void FrameMaker::add_overlay(const scene::Stage& stage, const Settings& settings) {
+  const auto is_overlay = [](const scene::StageCanvas& canvas) { return canvas.keys.mode == Mode::overlay; };
+  if (std::ranges::none_of(stage.canvases, is_overlay)) return;
+  const bool for_exact = settings.frame.technique == Technique::exact;
+  const scene::Camera screen{.orthographic = true, .half_height = 0.5, .near = 0, .far = 2};
+  world::View& view = add_view(settings, {"overlay", screen, scene::kOverlayCamera, {}}, {});
+  view.ambient = stage.ambient;
+  add_canvases(stage, is_overlay, for_exact, view);
+  if (for_exact) stack_towards_camera(view.draws);
+}
+
+const Frame& FrameMaker::make(const world::PreparedScene& prepared, const RenderOptions& options,
+                              std::shared_ptr<const light::Environment> environment) {
+  const Settings settings = settle(prepared.stage.settings, options);
+  const auto posed = prepared.pose({options.time_seconds, options.animation, options.variant});
+  if (posed->triangles > options.limits.triangles) {
+    fail("{} triangles are over the limit of {} (--max-triangles)", posed->triangles, options.limits.triangles);
+  }
+  const double aspect = static_cast<double>(settings.size.width) / settings.size.height;
+  const std::vector<ChosenCamera> cameras = cameras_.choose(prepared, *posed, options, aspect);
+
+  take_back_draws();
+  frame_ = settings.frame;
+  frame_.lighting.environment = std::move(environment);
+  const auto after_overlay = std::ranges::find_if(
+      cameras, [](const ChosenCamera& chosen) { return chosen.camera.keys.depth > scene::kOverlayCamera.depth; });
+  for (auto chosen = cameras.begin(); chosen != cameras.end(); ++chosen) {
+    if (chosen == after_overlay) add_overlay(prepared.stage, settings);
+    add_camera(prepared.stage, settings, *chosen, chosen == cameras.begin(), posed);
+  }
+  if (after_overlay == cameras.end()) add_overlay(prepared.stage, settings);
+  return frame_;
+}
+
+}  // namespace sheer::rendering

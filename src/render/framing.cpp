@@ -1,0 +1,200 @@
+#include "render/framing.h"
+
+#include <algorithm>
+#include <cmath>
+#include <glm/gtc/matrix_transform.hpp>
+
+#include "core/fail.h"
+#include "render/framing_extremes.h"
+
+namespace sheer::rendering {
+namespace {
+
+/// Of the image's width or height, whichever is the tighter.
+constexpr double kFilledShare = 0.92;
+
+using Points = std::vector<glm::dvec3>;
+/// Shows every pose to its argument.
+using Survey = std::function<void(Extremes&)>;
+
+glm::dvec3 to_vector(const Vec3& v) { return {v[0], v[1], v[2]}; }
+
+void check(const CameraOptions& options) {
+  const float fov = options.fov_degrees.value_or(kDefaultFovDegrees);
+  if (!(fov > 0 && fov < 180)) fail("the field of view is {} degrees, but must be above 0 and below 180", fov);
+  if (!(options.zoom > 0 && std::isfinite(options.zoom))) fail("the zoom is {}, but must be above 0", options.zoom);
+  if (!std::isfinite(options.azimuth_degrees.value_or(0)) || !std::isfinite(options.elevation_degrees.value_or(0))) {
+    fail("the camera's azimuth and elevation must be finite");
+  }
+  for (const std::optional<Vec3>& point : {options.position, options.target}) {
+    if (point && !std::isfinite(glm::length(to_vector(*point))))
+      fail("the camera's position and target must be finite");
+  }
+}
+
+/// The columns are right, up and back, for a camera at azimuth 0 and elevation 0.
+glm::dmat3 front_view(UpAxis up) {
+  if (up == UpAxis::z) return {{1, 0, 0}, {0, 0, 1}, {0, -1, 0}};
+  if (up == UpAxis::x) return {{0, -1, 0}, {1, 0, 0}, {0, 0, 1}};
+  return glm::dmat3(1);
+}
+
+glm::dmat3 world_from_view(UpAxis up, double azimuth_radians, double elevation_radians) {
+  const glm::dmat4 turned = glm::rotate(glm::dmat4(1), azimuth_radians, {0, 1, 0});
+  return front_view(up) * glm::dmat3(glm::rotate(turned, -elevation_radians, {1, 0, 0}));
+}
+
+glm::dmat3 world_from_view(const CameraOptions& options, glm::dvec3 target) {
+  if (!options.position) {
+    return world_from_view(options.up, glm::radians<double>(options.azimuth_degrees.value_or(kDefaultAzimuthDegrees)),
+                           glm::radians<double>(options.elevation_degrees.value_or(kDefaultElevationDegrees)));
+  }
+  const glm::dvec3 back = (to_vector(*options.position) - target) * front_view(options.up);
+  if (back == glm::dvec3(0) && options.target) fail("the camera's position and target are the same point");
+  const double level = std::hypot(back.x, back.z);
+  return world_from_view(options.up, level > 0 ? std::atan2(back.x, back.z) : 0, std::atan2(back.y, level));
+}
+
+Bounds box_around(const Points& points) {
+  if (points.empty()) return {};
+  Bounds box{points[0], points[0]};
+  for (const glm::dvec3& point : points) box = {glm::min(box.lower, point), glm::max(box.upper, point)};
+  return box;
+}
+
+Bounds survey_bounds(const Survey& survey) {
+  Extremes extremes({{1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}});
+  survey(extremes);
+  return box_around(extremes.points());
+}
+
+/// The few vertices that decide the fit, on the view's axes: the nearest, the farthest, and those that touch the sides
+/// of a frustum of these `slopes` and of narrower ones.
+Points outline(const Survey& survey, const glm::dmat3& basis, glm::dvec2 slopes, const std::optional<Orbit>& orbit) {
+  Points directions{basis[2], -basis[2]};
+  for (int axis = 0; axis < 2; ++axis) {
+    for (const double share : {0.0, 0.5, 1.0}) {
+      for (const double side : {-1.0, 1.0}) directions.push_back(side * basis[axis] + share * slopes[axis] * basis[2]);
+    }
+  }
+  Extremes extremes(std::move(directions), orbit);
+  survey(extremes);
+  Points points = extremes.points();
+  if (points.empty()) points.emplace_back(0);
+  for (glm::dvec3& point : points) point = point * basis;
+  return points;
+}
+
+/// The least and the greatest coordinate on `axis` at which an eye at `eye_z` has every point within `slope`.
+/// If the first is above the second, there is no such place.
+glm::dvec2 room_for_eye(const Points& points, int axis, double slope, double eye_z) {
+  glm::dvec2 room(-HUGE_VAL, HUGE_VAL);
+  for (const glm::dvec3& point : points) {
+    const double reach = slope * (eye_z - point.z);
+    room = {std::max(room[0], point[axis] - reach), std::min(room[1], point[axis] + reach)};
+  }
+  return room;
+}
+
+/// Where on `axis` the eye sees equal margins on both sides: that is where the narrowest view fits.
+double centred(const Points& points, int axis, double slope, double eye_z) {
+  double too_narrow = 0;
+  for (int step = 0; step < 40; ++step) {
+    const double middle = (too_narrow + slope) / 2;
+    const glm::dvec2 room = room_for_eye(points, axis, middle, eye_z);
+    (room[0] > room[1] ? too_narrow : slope) = middle;
+  }
+  const glm::dvec2 room = room_for_eye(points, axis, slope, eye_z);
+  return (room[0] + room[1]) / 2;
+}
+
+/// The nearest eye, no nearer than `least_z`, that sees all the points and, if it is `aimed`, looks at `target`.
+glm::dvec3 fit_eye(const Points& points, glm::dvec2 slopes, bool aimed, glm::dvec3 target, double least_z) {
+  glm::dvec3 eye(0, 0, least_z);
+  for (int axis = 0; axis < 2; ++axis) {
+    const glm::dvec2 room = room_for_eye(points, axis, slopes[axis], least_z);
+    const double lacking = aimed ? std::max(room[0] - target[axis], target[axis] - room[1]) : (room[0] - room[1]) / 2;
+    eye.z = std::max(eye.z, least_z + lacking / slopes[axis]);
+  }
+  for (int axis = 0; axis < 2; ++axis) eye[axis] = aimed ? target[axis] : centred(points, axis, slopes[axis], eye.z);
+  return eye;
+}
+
+/// Leaves room on both sides of the model, and still keeps the planes as close as depth buffers like them.
+void set_planes(scene::Camera& camera, double nearest, double farthest, double size) {
+  camera.far = farthest > 0 ? 2 * farthest : size;
+  camera.near = camera.orthographic ? std::max(nearest / 2, 0.0) : std::max(nearest / 2, camera.far * 2e-5);
+}
+
+SteadyCamera fit(const Survey& survey, const CameraOptions& options, double aspect, Azimuths azimuths) {
+  check(options);
+  SteadyCamera steady;
+  steady.axis = front_view(options.up)[1];
+  if (options.target) {
+    steady.pivot = to_vector(*options.target);
+  } else if (options.position || azimuths == Azimuths::all) {
+    const Bounds box = survey_bounds(survey);
+    steady.pivot = (box.lower + box.upper) / 2.0;
+  }
+  const glm::dmat3 basis = world_from_view(options, steady.pivot);
+  const double tangent = std::tan(glm::radians<double>(options.fov_degrees.value_or(kDefaultFovDegrees)) / 2);
+  const glm::dvec2 slopes = kFilledShare * tangent * glm::dvec2(aspect, 1);
+  const auto orbit = azimuths == Azimuths::all ? std::optional(Orbit{steady.pivot, steady.axis}) : std::nullopt;
+  const Points points = outline(survey, basis, slopes, orbit);
+  const Bounds box = box_around(points);
+  const double diagonal = glm::distance(box.lower, box.upper);
+  const double size = diagonal > 0 ? diagonal : std::max(1.0, glm::length(box.upper));
+  const glm::dvec3 target = options.target ? steady.pivot * basis : (box.lower + box.upper) / 2.0;
+
+  scene::Camera& camera = steady.camera;
+  camera.orthographic = options.orthographic;
+  camera.half_height = tangent;
+  glm::dvec3 eye;
+  if (options.position) {
+    eye = to_vector(*options.position) * basis;
+    const double distance = glm::distance(to_vector(*options.position), steady.pivot);
+    if (camera.orthographic) camera.half_height *= distance > 0 ? distance : size;
+  } else if (camera.orthographic) {
+    eye = {glm::dvec2(target), box.upper.z + size};
+    const glm::dvec3 reach = glm::max(box.upper - eye, eye - box.lower);
+    camera.half_height = std::max({reach.x / aspect, reach.y, size * 1e-3}) / kFilledShare;
+  } else {
+    eye = fit_eye(points, slopes, options.target.has_value(), target, box.upper.z + size / 20);
+  }
+  camera.half_height /= options.zoom;
+  camera.view_from_world = glm::dmat4(glm::transpose(basis));
+  camera.view_from_world[3] = glm::dvec4(-eye, 1);
+  set_planes(camera, eye.z - box.upper.z, eye.z - box.lower.z, size);
+  if (!options.target && !options.position && !orbit) steady.pivot = basis * target;
+  return steady;
+}
+
+}  // namespace
+
+scene::Camera SteadyCamera::turned(double degrees) const {
+  const glm::dmat4 about_pivot =
+      glm::rotate(glm::translate(camera.view_from_world, pivot), -glm::radians(degrees), axis);
+  scene::Camera result = camera;
+  if (degrees != 0) result.view_from_world = glm::translate(about_pivot, -pivot);
+  return result;
+}
+
+scene::Camera fit_camera(std::span<const scene::Draw> draws, const CameraOptions& options, double aspect) {
+  const Azimuths azimuths = options.fit_all_azimuths ? Azimuths::all : Azimuths::one;
+  return fit([&](Extremes& extremes) { extremes.include(draws); }, options, aspect, azimuths).camera;
+}
+
+SteadyCamera fit_steady_camera(std::size_t pose_count,
+                               const std::function<std::vector<scene::Draw>(std::size_t)>& draws_of_pose,
+                               const CameraOptions& options, double aspect, Azimuths azimuths) {
+  const auto survey = [&](Extremes& extremes) {
+    for (std::size_t i = 0; i < pose_count; ++i) extremes.include(draws_of_pose(i));
+  };
+  return fit(survey, options, aspect, azimuths);
+}
+
+Bounds bounds(std::span<const scene::Draw> draws) {
+  return survey_bounds([&](Extremes& extremes) { extremes.include(draws); });
+}
+
+}  // namespace sheer::rendering

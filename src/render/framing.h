@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "sheer/render.h"
+#include "world/view.h"
+
+namespace sheer::rendering {
+
+/// At azimuth 0 the camera looks at the model's front: from +z, or from -y if z is up. It grows towards +x.
+inline constexpr float kDefaultAzimuthDegrees = 35;
+inline constexpr float kDefaultElevationDegrees = 20;
+inline constexpr float kDefaultFovDegrees = 30;
+
+/// A camera that fits the vertices of `draws` tightly, with a small margin, as far as `options` leave that open.
+/// `aspect` is width over height, and `options.index` is the caller's business. Throws `Error` for options that make
+/// no camera.
+scene::Camera fit_camera(std::span<const scene::Draw> draws, const CameraOptions& options, double aspect);
+
+/// A camera that stays as it is, or circles, while the frames of a sequence go by.
+struct SteadyCamera {
+  scene::Camera camera;
+  glm::dvec3 pivot{0}, axis{0, 1, 0};
+
+  /// The camera at that much more azimuth.
+  scene::Camera turned(double degrees) const;
+};
+
+enum class Azimuths { one, all };
+
+/// As `fit_camera`, for `pose_count` poses at once and, with `Azimuths::all`, for every turn. It may ask for a pose
+/// more than once, and holds one at a time.
+SteadyCamera fit_steady_camera(std::size_t pose_count,
+                               const std::function<std::vector<scene::Draw>(std::size_t)>& draws_of_pose,
+                               const CameraOptions& options, double aspect, Azimuths azimuths);
+
+/// The box around the vertices that are drawn, in world space. Both corners are 0 if there are none.
+struct Bounds {
+  glm::dvec3 lower{0}, upper{0};
+};
+Bounds bounds(std::span<const scene::Draw> draws);
+
+}  // namespace sheer::rendering

@@ -1,0 +1,1 @@
+sheer_room(texture_tools USES core scene)

@@ -1,0 +1,1 @@
+sheer_room(visibility USES core film material raster scene simd world)

@@ -1,0 +1,49 @@
+#include "visibility/describe.h"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+#include "visibility/contest.h"
+#include "visibility/sample_sort.h"
+
+namespace sheer::visibility {
+
+std::vector<PixelFragment> describe_pixel(const Frame& frame, const Tile& tile, int pixel) {
+  std::vector<Place> order;
+  const Stack<Fragment>& fragments = tile.fragments[pixel];
+  for (std::uint32_t i = 0; i < fragments.size(); ++i) order.push_back({fragments[i].nearest, i});
+  std::ranges::stable_sort(order, std::greater(), &Place::bound);
+  SampleTransmittances reaching;
+  reaching.fill(glm::vec3(1));
+  const std::vector<glm::vec3> weights = weigh_by_sample(tile, pixel, order, reaching);
+
+  const auto fragment = [&](std::size_t place) -> const Fragment& { return fragments[order[place].fragment]; };
+  const auto middle = [&](std::size_t place) {
+    return std::midpoint(fragment(place).nearest, fragment(place).farthest);
+  };
+  const auto tolerance = [&](std::size_t place) { return tile.tolerances[fragment(place).triangle]; };
+  std::vector<std::size_t> places(order.size());
+  std::iota(places.begin(), places.end(), 0);
+  std::ranges::stable_sort(places, std::greater(), middle);
+  for (auto first = places.begin(), end = first; first != places.end(); first = end) {
+    end = std::find_if(first + 1, places.end(), [&](std::size_t place) {
+      return middle(*first) - middle(place) > tolerance(*first) + tolerance(place);
+    });
+    std::ranges::sort(first, end, std::greater(), [&](std::size_t place) { return tie_rank(tile, fragment(place)); });
+  }
+
+  std::vector<PixelFragment> described;
+  for (const std::size_t place : places) {
+    const raster::TileTriangle& triangle = tile.triangles[fragment(place).triangle];
+    int samples = 0;
+    for (const std::uint16_t row : fragment(place).samples.rows) samples += std::popcount(row);
+    const glm::vec3& weight = weights[place];
+    described.push_back({triangle.draw, triangle.index, frame.binner->distance(middle(place)),
+                         static_cast<float>(samples) / raster::kSamples, tile.paints[fragment(place).paint],
+                         (weight.r + weight.g + weight.b) / 3, triangle.back_facing});
+  }
+  return described;
+}
+
+}  // namespace sheer::visibility

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "visibility/renderer.h"
+#include "visibility/tile.h"
+
+namespace sheer::visibility {
+
+/// The fragments of one pixel of a tile that was rasterised plainly, from front to back.
+std::vector<PixelFragment> describe_pixel(const Frame& frame, const Tile& tile, int pixel);
+
+}  // namespace sheer::visibility

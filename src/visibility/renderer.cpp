@@ -1,0 +1,148 @@
+#include "visibility/renderer.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "core/parallel.h"
+#include "visibility/describe.h"
+#include "visibility/tile.h"
+
+namespace sheer::visibility {
+namespace {
+
+// Tiles are drawn column by column within bands of this many rows, so that those that share triangles come together.
+constexpr int kBandRows = 4;
+
+// Calls `visit(pixel, x, y, count)` for the part of each of the tile's rows that is inside the image.
+template <class Visit>
+void for_each_row(const Tile& tile, const Image& image, const Visit& visit) {
+  const int left = tile.x * kTileSide, top = tile.y * kTileSide;
+  const int columns = std::min(kTileSide, image.width() - left), rows = std::min(kTileSide, image.height() - top);
+  for (int row = 0; row < rows; ++row) visit(row * kTileSide, left, top + row, columns);
+}
+
+void read_tile(const Image& image, Tile& tile) {
+  for_each_row(tile, image,
+               [&](int pixel, int x, int y, int n) { std::copy_n(&image.at(x, y), n, &tile.colors[pixel]); });
+}
+
+void write_tile(const Tile& tile, Image& image) {
+  for_each_row(tile, image,
+               [&](int pixel, int x, int y, int n) { std::copy_n(&tile.colors[pixel], n, &image.at(x, y)); });
+}
+
+Mask pixels_in_image(const Tile& tile, const Image& image) {
+  Mask mask{};
+  for_each_row(tile, image, [&](int pixel, int, int, int n) { mask.rows[pixel / kTileSide] = (1U << n) - 1; });
+  return mask;
+}
+
+// Draws over `tile.colors`.
+void draw_tile(const Frame& frame, Tile& tile) {
+  tile.has_refraction = false;
+  if (frame.binner->entries(tile.x, tile.y).empty()) return;
+  find_patches(frame, tile);
+  rasterize(frame, tile);
+  resolve(frame, tile);
+  shade_visible(frame, tile);
+}
+
+}  // namespace
+
+struct Renderer::State {
+  Method method = Method::fast;
+  raster::Binner binner;
+  std::vector<std::unique_ptr<Tile>> tiles;  // of each worker
+
+  void bin(const world::View& view) {
+    std::vector<scene::Cull> culls;
+    culls.reserve(view.draws.size());
+    for (const scene::Draw& draw : view.draws) culls.push_back(culled_sides(*draw.material));
+    binner.bin(view, culls);
+  }
+
+  std::size_t tile_count() const { return static_cast<std::size_t>(binner.tiles_across()) * binner.tiles_down(); }
+
+  // Calls `visit(tile, index)` in parallel.
+  template <class Visit>
+  void for_each_tile(const Visit& visit) {
+    tiles.resize(worker_count());
+    const int across = binner.tiles_across(), down = binner.tiles_down(), bands = (down + kBandRows - 1) / kBandRows;
+    parallel_for(static_cast<std::size_t>(across) * bands, 1, [&](std::size_t column, std::size_t) {
+      std::unique_ptr<Tile>& tile = tiles[worker_index()];
+      if (!tile) tile = std::make_unique<Tile>();
+      const int top = static_cast<int>(column / across) * kBandRows;
+      tile->x = static_cast<int>(column % across);
+      for (tile->y = top; tile->y < std::min(top + kBandRows, down); ++tile->y)
+        visit(*tile, static_cast<std::size_t>(tile->y) * across + tile->x);
+    });
+  }
+
+  // With no background, over what `out` holds.
+  void render(const world::View& view, const light::Lighting& lighting, Cache& textures,
+              std::optional<PremulRgba> background, Image& out, Stopwatch& stopwatch) {
+    shade::Shader shader(view, lighting, material::Output::layer, textures);
+    const std::vector<Surface> surfaces = describe_surfaces(view, shader, textures);
+    stopwatch.lap("prepare");
+    bin(view);
+    stopwatch.lap("bin");
+
+    Frame frame{&binner, &shader, surfaces, method == Method::plain, false};
+    const auto draw = [&](Tile& tile, Image& target) {
+      background ? tile.colors.fill(*background) : read_tile(out, tile);
+      tile.wanted = pixels_in_image(tile, target);
+      draw_tile(frame, tile);
+      write_tile(tile, target);
+    };
+    if (std::ranges::none_of(surfaces, [](const Surface& surface) { return surface.traits.refracts; })) {
+      for_each_tile([&](Tile& tile, std::size_t) { draw(tile, out); });
+      return stopwatch.lap("tiles");
+    }
+
+    // Rough or thick glass looks at the finished picture of what is behind it, so its tiles are drawn twice.
+    Image backdrop(view.width, view.height, view.space);
+    std::vector<char> has_refraction(tile_count());
+    frame.backdrop = true;
+    for_each_tile([&](Tile& tile, std::size_t i) {
+      draw(tile, backdrop);
+      has_refraction[i] = static_cast<char>(tile.has_refraction);
+      if (!tile.has_refraction) write_tile(tile, out);
+    });
+    stopwatch.lap("tiles");
+    shader.set_backdrop(backdrop);
+    frame.backdrop = false;
+    for_each_tile([&](Tile& tile, std::size_t i) {
+      if (has_refraction[i] != 0) draw(tile, out);
+    });
+    stopwatch.lap("refraction");
+  }
+};
+
+Renderer::Renderer(Method method) : state_(std::make_unique<State>()) { state_->method = method; }
+Renderer::~Renderer() = default;
+
+void Renderer::render(const world::View& view, const light::Lighting& lighting, Cache& textures, PremulRgba background,
+                      Image& out, Stopwatch& stopwatch) {
+  state_->render(view, lighting, textures, background, out, stopwatch);
+}
+
+void Renderer::render_over(const world::View& view, const light::Lighting& lighting, Cache& textures, Image& out,
+                           Stopwatch& stopwatch) {
+  state_->render(view, lighting, textures, std::nullopt, out, stopwatch);
+}
+
+std::vector<PixelFragment> Renderer::explain(const world::View& view, const light::Lighting& lighting, Cache& textures,
+                                             int x, int y) {
+  const shade::Shader shader(view, lighting, material::Output::layer, textures);
+  const std::vector<Surface> surfaces = describe_surfaces(view, shader, textures);
+  state_->bin(view);
+  const Frame frame{&state_->binner, &shader, surfaces, true, false};
+  const auto tile = std::make_unique<Tile>();
+  tile->x = x / kTileSide, tile->y = y / kTileSide;
+  tile->wanted.rows[y % kTileSide] = 1U << x % kTileSide;
+  find_patches(frame, *tile);
+  rasterize(frame, *tile);
+  return describe_pixel(frame, *tile, y % kTileSide * kTileSide + x % kTileSide);
+}
+
+}  // namespace sheer::visibility

@@ -1,0 +1,97 @@
+#include "visibility/sample_sort.h"
+
+#include <algorithm>
+
+#include "visibility/contest.h"
+
+namespace sheer::visibility {
+namespace {
+
+struct Hit {
+  float nearness;
+  std::uint32_t place;
+  bool operator<(const Hit& other) const { return nearness < other.nearness; }
+};
+
+// Hands out the surfaces along one sample's ray, nearest first. It looks no further down the list than it has to.
+class Ray {
+ public:
+  Ray(const Tile& tile, int pixel, std::span<const Place> order) : tile_(tile), pixel_(pixel), order_(order) {}
+
+  void aim(int column, int row) {
+    column_ = column, row_ = row;
+    x_ = kPixels.left[pixel_] + raster::sample_x(column, row);
+    y_ = kPixels.top[pixel_] + raster::sample_y(column, row);
+    unseen_ = 0;
+    heap_.clear();
+  }
+
+  /// The nearest surface left and those coplanar with it, from the top down; none at the end.
+  std::span<const Hit> next() {
+    coplanar_.clear();
+    while (unseen_ < order_.size() &&
+           (heap_.empty() || order_[unseen_].bound >= heap_[0].nearness - tolerance(heap_[0]))) {
+      look_at(unseen_++);
+    }
+    while (!heap_.empty() && (coplanar_.empty() || coplanar_[0].nearness - heap_[0].nearness <=
+                                                       tolerance(coplanar_[0]) + tolerance(heap_[0]))) {
+      coplanar_.push_back(heap_[0]);
+      std::pop_heap(heap_.begin(), heap_.end());
+      heap_.pop_back();
+    }
+    if (coplanar_.size() > 1) {
+      std::ranges::sort(coplanar_, std::greater(),
+                        [&](const Hit& hit) { return tie_rank(tile_, fragment(hit.place)); });
+    }
+    return coplanar_;
+  }
+
+  const Fragment& fragment(std::uint32_t place) const { return tile_.fragments[pixel_][order_[place].fragment]; }
+
+ private:
+  float tolerance(const Hit& hit) const { return tile_.tolerances[fragment(hit.place).triangle]; }
+
+  void look_at(std::uint32_t place) {
+    const Fragment& f = fragment(place);
+    if (!has(f.samples, column_, row_)) return;
+    heap_.push_back(
+        {std::min(std::max(tile_.triangles[f.triangle].nearness.at(x_, y_), f.farthest), f.nearest), place});
+    std::push_heap(heap_.begin(), heap_.end());
+  }
+
+  const Tile& tile_;
+  int pixel_;
+  std::span<const Place> order_;
+  int column_ = 0, row_ = 0;
+  float x_ = 0, y_ = 0;
+  std::uint32_t unseen_ = 0;
+  std::vector<Hit> heap_, coplanar_;
+};
+
+}  // namespace
+
+std::vector<glm::vec3> weigh_by_sample(const Tile& tile, int pixel, std::span<const Place> order,
+                                       SampleTransmittances& reaching) {
+  std::vector<glm::vec3> weights(order.size(), glm::vec3(0));
+  if (order.empty()) return weights;
+  Ray ray(tile, pixel, order);
+  for (int sample = 0; sample < raster::kSamples; ++sample) {
+    ray.aim(sample % 16, sample / 16);
+    glm::vec3& through = reaching[sample];
+    while (through.r + through.g + through.b > 0) {
+      const std::span<const Hit> hits = ray.next();
+      if (hits.empty()) break;
+      for (const Hit& hit : hits) {
+        weights[hit.place] += through * (1.0F / raster::kSamples);
+        through *= transmittance(tile, ray.fragment(hit.place));
+      }
+      if (std::max({through.r, through.g, through.b}) < kLeastTransmittance) {
+        weights[hits.back().place] += through * (1.0F / raster::kSamples);
+        through = glm::vec3(0);
+      }
+    }
+  }
+  return weights;
+}
+
+}  // namespace sheer::visibility

@@ -1,0 +1,1 @@
+sheer_room(world USES core scene)

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <glm/mat4x4.hpp>
+#include <vector>
+
+#include "scene/instance.h"
+
+namespace sheer::world {
+
+/// All that one camera draws, as every renderer takes it. The geometry is triangles only.
+struct View {
+  int width = 0, height = 0;
+  scene::Camera camera;
+  std::vector<scene::Draw> draws;  // of two coplanar surfaces, the later is on top
+  std::vector<scene::Light> lights;
+  glm::vec3 ambient{0.2F};  // for `Shading::simple`
+  ColorSpace space = ColorSpace::linear;
+};
+
+}  // namespace sheer::world

@@ -1,0 +1,1 @@
+sheer_test(codecs sheer_api)

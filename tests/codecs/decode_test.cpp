@@ -1,0 +1,157 @@
+#include "codecs/decode.h"
+
+#include <ImfHeader.h>
+#include <ImfStdIO.h>
+#include <ImfTiledRgbaFile.h>
+#include <gmock/gmock.h>
+#include <spng.h>
+
+#include <fstream>
+#include <random>
+
+#include "codecs/encode.h"
+#include "os/files.h"
+#include "sheer/error.h"
+#include "support/shared_data.h"
+
+namespace sheer::codecs {
+namespace {
+
+using ByteVector = std::vector<std::uint8_t>;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+ByteVector noise(std::size_t count) {
+  std::mt19937 random(count);
+  ByteVector bytes(count);
+  for (std::uint8_t& byte : bytes) byte = random() % 2 == 0 ? random() : 100 + random() % 3;  // with ties for Paeth
+  return bytes;
+}
+
+ByteVector samples8(const ByteVector& file) { return std::get<ByteVector>(decode_image(file, {}).samples); }
+
+ByteVector reference_png(const ByteVector& samples, spng_ihdr header, int filter_choice) {
+  spng_ctx* context = spng_ctx_new(SPNG_CTX_ENCODER);
+  spng_set_option(context, SPNG_ENCODE_TO_BUFFER, 1);
+  spng_set_option(context, SPNG_FILTER_CHOICE, filter_choice);
+  spng_set_ihdr(context, &header);
+  int status = spng_encode_image(context, samples.data(), samples.size(), SPNG_FMT_PNG, SPNG_ENCODE_FINALIZE);
+  EXPECT_EQ(status, 0);
+  std::size_t size = 0;
+  auto* buffer = static_cast<std::uint8_t*>(spng_get_png_buffer(context, &size, &status));
+  ByteVector file(buffer, buffer + size);
+  std::free(buffer);
+  spng_ctx_free(context);
+  return file;
+}
+
+TEST(Png, AllOfPngSuiteDecodesToItsExpectedValues) {
+  SHEER_NEEDS_SHARED_DATA();
+  int files = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(test::shared_data() / "pngsuite/png")) {
+    if (entry.path().extension() != ".png") continue;
+    std::ifstream json(test::shared_data() / "pngsuite/json" / entry.path().filename().replace_extension(".json"));
+    std::vector<int> expected;
+    char punctuation = 0;
+    for (int value = 0; json >> punctuation >> value;) expected.push_back(value);
+    const auto as_ints = [](const auto& samples) { return std::vector<int>(samples.begin(), samples.end()); };
+    EXPECT_TRUE(std::visit(as_ints, decode_image(os::read_file(entry.path()), {}).samples) == expected) << entry.path();
+    ++files;
+  }
+  EXPECT_GT(files, 150);
+}
+
+TEST(Png, EveryFilterAndColorTypeMatchesWhatLibspngWrote) {
+  for (const auto& [type, channels] : {std::pair<std::uint8_t, int>{0, 1}, {4, 2}, {2, 3}, {6, 4}}) {
+    for (int filter = SPNG_FILTER_CHOICE_NONE; filter <= SPNG_FILTER_CHOICE_PAETH; filter *= 2) {
+      for (const std::uint32_t width : {1, 2, 37}) {
+        const ByteVector stored = noise(width * 9 * channels);
+        ByteVector expected;
+        for (std::size_t i = 0; i < stored.size(); i += channels) {
+          for (int c = 0; c < 3; ++c) expected.push_back(stored[i + (channels >= 3 ? c : 0)]);
+          expected.push_back(channels % 2 == 0 ? stored[i + channels - 1] : 255);
+        }
+        EXPECT_EQ(samples8(reference_png(stored, {width, 9, 8, type, 0, 0, 0}, filter)), expected)
+            << channels << " channels, filter " << filter << ", width " << width;
+      }
+    }
+  }
+}
+
+const ByteVector kRunLengthTga{0, 0, 10, 0, 0,    0, 0, 0, 0, 0,    0, 0, 2, 0,
+                               2, 0, 32, 8, 0x81, 1, 2, 3, 4, 0x81, 5, 6, 7, 8};
+
+ByteVector radiance_hdr() {
+  const std::string text = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 8\n";
+  ByteVector file(text.begin(), text.end());
+  for (const int byte : {2, 2, 0, 8, 136, 128, 136, 64, 136, 32, 136, 130}) file.push_back(byte);
+  return file;
+}
+
+TEST(Tga, RowsRunFromTheBottomAndColorsFromBlue) {
+  EXPECT_THAT(samples8(kRunLengthTga), ElementsAre(7, 6, 5, 8, 7, 6, 5, 8, 3, 2, 1, 4, 3, 2, 1, 4));
+}
+
+TEST(Hdr, KeepsLightAboveOne) {
+  const auto samples = std::get<std::vector<float>>(decode_image(radiance_hdr(), {}).samples);
+  EXPECT_THAT(std::vector(samples.end() - 4, samples.end()), ElementsAre(2, 1, 0.5, 1));
+  EXPECT_EQ(read_image_header(radiance_hdr(), {}).decoded_bytes, 8U * 16);
+}
+
+TEST(Exr, TiledGreyDataLiesInItsPlaceInTheDisplayWindow) {
+  Imf::StdOSStream stream;
+  {
+    const Imf::Header header(Imath::Box2i({10, 5}, {12, 5}), Imath::Box2i({11, 5}, {13, 5}));
+    const std::vector<Imf::Rgba> row(14, Imf::Rgba(2, 2, 2, 0.5F));
+    Imf::TiledRgbaOutputFile file(stream, header, Imf::WRITE_YA, 2, 2, Imf::ONE_LEVEL);
+    file.setFrameBuffer(row.data(), 1, 0);
+    file.writeTiles(0, 1, 0, 0);
+  }
+  const std::string text = stream.str();
+  EXPECT_THAT(std::get<std::vector<float>>(decode_image(ByteVector(text.begin(), text.end()), {}).samples),
+              ElementsAre(0, 0, 0, 0, 2, 2, 2, 0.5, 2, 2, 2, 0.5));
+}
+
+std::vector<ByteVector> one_file_of_each_format() {
+  const Bitmap bitmap{8, 4, noise(8 * 4 * 4)};
+  std::vector<ByteVector> files{kRunLengthTga, radiance_hdr()};
+  for (const auto format : {ImageFormat::png, ImageFormat::jpeg, ImageFormat::webp, ImageFormat::exr}) {
+    files.push_back(encode(bitmap, format));
+  }
+  return files;
+}
+
+TEST(Decode, ATruncatedFileIsAnErrorUnlessEveryPixelIsThere) {
+  for (const ByteVector& file : one_file_of_each_format()) {
+    const Bitmap whole = decode_image(file, {});
+    std::size_t refused = 0;
+    for (std::size_t size = 0; size < file.size(); ++size) {
+      try {
+        EXPECT_TRUE(decode_image(ByteVector(file.data(), file.data() + size), {}).samples == whole.samples)
+            << size << " of " << file.size();
+      } catch (const Error&) {
+        ++refused;
+      }
+    }
+    EXPECT_GT(refused, file.size() * 3 / 4);
+  }
+}
+
+TEST(Decode, EveryFormatHonoursThePixelLimit) {
+  for (const ByteVector& file : one_file_of_each_format()) {
+    EXPECT_THAT([&] { decode_image(file, {.pixels = 3}); }, ThrowsMessage<Error>(HasSubstr("limit of 3 pixels")));
+    EXPECT_THROW(read_image_header(file, {.pixels = 3}), Error);
+  }
+}
+
+TEST(Decode, NamesWhatItCannotRead) {
+  EXPECT_THAT([] { decode_image(ByteVector{'G', 'I', 'F', '8', '9'}, {}); }, ThrowsMessage<Error>(HasSubstr("GIF")));
+  EXPECT_THAT([] { decode_image(ByteVector(99, 'x'), {}); }, ThrowsMessage<Error>(HasSubstr("not a PNG")));
+  ByteVector damaged = encode(Bitmap{8, 8, noise(256)}, ImageFormat::png);
+  damaged[damaged.size() / 2] ^= 1;
+  EXPECT_THAT([&] { decode_image(damaged, {}); }, ThrowsMessage<Error>(HasSubstr("the PNG is damaged")));
+}
+
+}  // namespace
+}  // namespace sheer::codecs

@@ -1,0 +1,1 @@
+sheer_test(engine sheer_engine)

@@ -1,1 +1,0 @@
-sheer_test(exact sheer_exact)

@@ -1,1 +1,0 @@
-sheer_test(image sheer_api)

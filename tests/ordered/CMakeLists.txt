@@ -1,1 +1,0 @@
-sheer_test(ordered sheer_ordered)

@@ -1,0 +1,1 @@
+sheer_test(visibility sheer_render)

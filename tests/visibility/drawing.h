@@ -1,0 +1,69 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/pixel_view.h"
+#include "support/targets.h"
+#include "visibility/renderer.h"
+
+namespace sheer::test {
+
+using Method = visibility::Renderer::Method;
+
+inline void append(scene::Geometry& whole, const scene::Geometry& part, glm::vec4 color) {
+  for (const std::uint32_t index : part.indices) whole.indices.push_back(index + whole.positions.size());
+  whole.positions.insert(whole.positions.end(), part.positions.begin(), part.positions.end());
+  whole.colors.resize(whole.positions.size(), color);
+}
+
+inline scene::Material blended(glm::vec4 color = glm::vec4(1)) {
+  scene::Material material = paint(color);
+  material.alpha_mode = AlphaMode::blend;
+  return material;
+}
+
+inline Image draw(const world::View& view, Method method = Method::fast, PremulRgba background = {}) {
+  Image image(view.width, view.height);
+  Cache cache;
+  Stopwatch stopwatch;
+  visibility::Renderer(method).render(view, {}, cache, background, image, stopwatch);
+  return image;
+}
+
+/// From `left` to `right` and from far above the view to far below it, at the given distances.
+inline scene::Geometry band(float left, float right, float left_distance, float right_distance) {
+  return sheet(1, [&](float u, float v) {
+    return glm::vec3(std::lerp(left, right, u), v * 200 - 100, std::lerp(left_distance, right_distance, u));
+  });
+}
+
+inline scene::Geometry wide_pane(float distance) { return band(-100, 100, distance, distance); }
+
+/// In the worst channel, in 255ths.
+inline float difference(PremulRgba a, PremulRgba b) {
+  const float largest = std::max({std::abs(a.r - b.r), std::abs(a.g - b.g), std::abs(a.b - b.b), std::abs(a.a - b.a)});
+  return std::isfinite(a.r + a.g + a.b + a.a) ? 255 * largest : INFINITY;
+}
+
+inline float worst_difference(const Image& image, PremulRgba everywhere) {
+  float worst = 0;
+  for (const PremulRgba& pixel : image.pixels()) worst = std::max(worst, difference(pixel, everywhere));
+  return worst;
+}
+
+inline float worst_difference(const Image& a, const Image& b) {
+  float worst = 0;
+  for (size_t i = 0; i < a.pixels().size(); ++i) worst = std::max(worst, difference(a.pixels()[i], b.pixels()[i]));
+  return worst;
+}
+
+inline double mean_alpha(const Image& image) {
+  double sum = 0;
+  for (const PremulRgba& pixel : image.pixels()) sum += pixel.a;
+  return sum / static_cast<double>(image.pixels().size());
+}
+
+}  // namespace sheer::test

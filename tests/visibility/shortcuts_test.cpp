@@ -1,0 +1,176 @@
+#include <numeric>
+#include <random>
+
+#include "visibility/drawing.h"
+
+namespace sheer::test {
+namespace {
+
+// Each has its own colour and slope. With no `spread` they all cross on one line, red ones one way and blue the other.
+world::View crossing_panes(unsigned seed, int count, float alpha, float spread) {
+  std::mt19937 random(seed);
+  const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
+  scene::Geometry panes;
+  for (int i = 0; i < count; ++i) {
+    const float dx = uniform(-1, 1), dy = spread > 0 ? uniform(-1, 1) : 0.3F * dx, depth = 200 + uniform(0, spread);
+    const float left = i % 8 == 0 ? uniform(-2, 2) : -20;
+    const auto place = [&](float u, float v) {
+      const float x = std::lerp(left, 30.0F, u), y = 60 * v - 20;
+      return glm::vec3(x, y, depth + (x - 1.3F) * dx + y * dy);
+    };
+    append(panes, sheet(1, place), {dx > 0, spread > 0 ? uniform(0, 1) : 0, dx < 0, alpha});
+  }
+  world::View view = pixel_view(2, 1);
+  add(view, panes, blended());
+  return view;
+}
+
+TEST(Shortcuts, ManyCrossingPanesAgreeWithSortingEverySample) {
+  unsigned seed = 0;
+  for (const float alpha : {0.002F, 0.01F, 0.05F, 0.12F, 0.5F}) {
+    for (const auto& [count, spread] : {std::pair(8, 0), {30, 0}, {150, 0}, {30, 5}, {200, 40}, {200, 200}}) {
+      const world::View view = crossing_panes(++seed, count, alpha, spread);
+      const Image plain = draw(view, Method::plain);
+      const float allowed = spread > 0 ? 0.5F : 1.1F;  // one sample may lie on the line where all of them cross
+      on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), allowed) << alpha << " " << seed; });
+    }
+  }
+}
+
+TEST(Shortcuts, ManyCrossingPanesKeepTheirCoplanarDecalsOnTop) {
+  world::View view = crossing_panes(1, 100, 0.2F, 3);
+  scene::Draw decals = view.draws[0];
+  decals.material = std::make_shared<scene::Material>(blended({0, 0, 0, 1}));
+  view.draws.push_back(decals);
+  const Image plain = draw(view, Method::plain);
+  on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.5); });
+}
+
+TEST(Shortcuts, PanesOfOneColourNeedNoOrderButAnotherBetweenThemDoes) {
+  std::mt19937 random(4);
+  const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
+  for (int round = 0; round < 20; ++round) {
+    const auto panes = [&](int count) {
+      scene::Geometry all;
+      for (int i = 0; i < count; ++i) {
+        const float slope = uniform(-2, 2), depth = uniform(99, 101), left = uniform(-1, 0.5F);
+        append(all, band(left, 9, depth + slope * (left - 0.5F), depth + slope * 8.5F), {});
+      }
+      all.colors.clear();
+      return all;
+    };
+    world::View view = pixel_view(1, 1);
+    add(view, panes(4), round % 2 == 0 ? blended({1, 0, 0, 0.4}) : paint({1, 0, 0, 1}));
+    add(view, panes(1), blended({0, 0, 1, 0.7}));
+    const Image plain = draw(view, Method::plain);
+    on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 1.1) << round; });
+  }
+}
+
+TEST(Shortcuts, ADeepHeapOfShardsAgreesWithSortingEverySample) {
+  // Dense enough to hide its own back, but for the rim of the view.
+  std::mt19937 random(5);
+  const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
+  scene::Geometry shards;
+  for (int i = 0; i < 3000; ++i) {
+    const float depth = uniform(10, 200);
+    const auto corner = [&] { return glm::vec3(uniform(-6, 3), uniform(-4, 5), depth + uniform(0, 3)); };
+    append(shards, triangles({corner(), corner(), corner()}), {depth > 40, uniform(0, 1), depth < 20, 0.3});
+  }
+  world::View view = pixel_view(3, 1);
+  add(view, shards, blended());
+  const Image plain = draw(view, Method::plain);
+  EXPECT_GT(plain.at(0, 0).a, 0.9999F);
+  EXPECT_LT(plain.at(2, 0).a, 0.99F);
+  on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.1); });
+}
+
+TEST(Shortcuts, SlantedStacksAgreeWithSortingEverySample) {
+  // Parallel panes a tenth apart, with their edges in view, between a pane in front and one that cuts through them.
+  std::mt19937 random(2);
+  scene::Geometry panes;
+  for (int i = 0; i < 40; ++i) {
+    const float left = static_cast<float>(random() % 64) / 4 - 8, depth = 50 + 0.1F * (i * 7 % 40);
+    append(panes, band(left, 48, depth + left, depth + 48), {i % 2, i % 3 == 0, i % 5 == 0, 0.3});
+  }
+  append(panes, band(2.5F, 48, 5, 5), {1, 1, 0, 0.3});
+  append(panes, band(0, 48, 60, 60 + 48 * 0.7F), {0, 1, 1, 0.5});
+  world::View view = pixel_view(48, 2);
+  add(view, panes, blended());
+  const Image plain = draw(view, Method::plain);
+  on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.6); });
+}
+
+TEST(Shortcuts, CoplanarSpritesLieInTheOrderOfDrawing) {
+  // Each covers from its own place to the right. Edges are on 16ths of a pixel, so paper gives every pixel.
+  constexpr int kWidth = 20, kSprites = 60;
+  for (const bool on_a_wall : {false, true}) {  // which takes them off the veil
+    for (const float slope : {0.0F, 0.5F}) {
+      std::mt19937 random(6);
+      std::vector<glm::vec4> strips(16 * kWidth, glm::vec4(0, 0, 0, on_a_wall));
+      world::View view = pixel_view(kWidth, 2);
+      for (int i = 0; i < kSprites; ++i) {
+        const int first = static_cast<int>(random() % strips.size());
+        const glm::vec4 color(i % 2, i % 3 == 0, i % 5 == 0, i % 4 == 0 ? 0.5 : 0.1);
+        const float left = static_cast<float>(first) / 16, right = 30 + static_cast<float>(i);
+        add(view, band(left, right, 50 + slope * left, 50 + slope * right), blended(color));
+        for (glm::vec4& strip : std::span(strips).subspan(first))
+          strip = glm::mix(strip, {glm::vec3(color), 1}, color.a);
+      }
+      if (on_a_wall) add(view, band(-10, 30, 50 - slope * 10, 50 + slope * 30), paint({0, 0, 0, 1}));
+      on_each_target([&] {
+        const Image image = draw(view);
+        for (int x = 0; x < kWidth; ++x) {
+          const glm::vec4 mean = std::accumulate(&strips[16 * x], &strips[16 * x] + 16, glm::vec4(0)) / 16.0F;
+          EXPECT_LT(difference(image.at(x, 1), {mean.r, mean.g, mean.b, mean.a}), 0.5)
+              << on_a_wall << " " << slope << " " << x;
+        }
+      });
+    }
+  }
+}
+
+TEST(Shortcuts, RibbonsAgreeWithSortingEverySample) {
+  std::mt19937 random(3);
+  const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
+  scene::Geometry ribbons;
+  for (int i = 0; i < 40; ++i) {
+    const glm::vec3 from(uniform(0, 24), uniform(0, 24), uniform(40, 44)),
+        to(uniform(0, 24), uniform(0, 24), uniform(40, 44));
+    const glm::vec3 side(uniform(-1, 1), uniform(-1, 1), uniform(-1, 1)), bend(uniform(-4, 4), uniform(-4, 4), 0);
+    const auto place = [&](float u, float v) {
+      return glm::mix(from, to, v) + bend * (v * v) + side * (u * (1.2F - v));
+    };
+    scene::Geometry ribbon;
+    for (std::uint32_t k = 0; k <= 4; ++k) {
+      ribbon.positions.insert(ribbon.positions.end(), {place(0, k / 4.0F), place(1, k / 4.0F)});
+      if (k < 4)
+        ribbon.indices.insert(ribbon.indices.end(), {2 * k, 2 * k + 2, 2 * k + 1, 2 * k + 1, 2 * k + 2, 2 * k + 3});
+    }
+    append(ribbons, ribbon, {uniform(0, 1), uniform(0, 1), uniform(0, 1), i % 4 == 0 ? 0.03 : 0.7});
+  }
+  world::View view = pixel_view(24, 24);
+  add(view, ribbons, blended());
+  const Image plain = draw(view, Method::plain);
+  EXPECT_GT(mean_alpha(plain), 0.05);
+  on_each_target([&] {
+    const Image image = draw(view);
+    EXPECT_LT(worst_difference(image, plain), 6);  // a lone edge's exact area, against the count of its samples
+    EXPECT_NEAR(mean_alpha(image), mean_alpha(plain), 3e-4);
+  });
+}
+
+TEST(Area, OfATriangleInAPixelIsWhatPaperGives) {
+  world::View view = pixel_view(3, 2);
+  add(view, triangles({{0, 0, 1}, {3, 0, 1}, {0, 1.5F, 1}}));
+  on_each_target([&] {
+    const Image image = draw(view);
+    const float areas[2][3] = {{1, 0.75F, 0.25F}, {0.25F, 0, 0}};
+    for (int y = 0; y < 2; ++y) {
+      for (int x = 0; x < 3; ++x) EXPECT_NEAR(image.at(x, y).a, areas[y][x], 1e-5) << x << "," << y;
+    }
+  });
+}
+
+}  // namespace
+}  // namespace sheer::test

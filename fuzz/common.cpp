@@ -35,15 +35,15 @@ LoadOptions small_options(const std::filesystem::path& folder) {
   return options;
 }
 
-void check_drawable(std::vector<scene::Draw> draws) {
+void check_drawable(std::vector<scene::Instance> instances) {
   world::View view;
   view.width = view.height = 64;
-  view.camera = rendering::fit_camera(draws, {}, 1);
-  view.draws = std::move(draws);
+  view.camera = rendering::fit_camera(instances, {}, 1);
+  view.instances = std::move(instances);
   world::expand_points_and_lines(view);
-  for (const scene::Draw& draw : view.draws) {
-    require(draw.geometry && draw.material);
-    check_geometry(*draw.geometry);
+  for (const scene::Instance& instance : view.instances) {
+    require(instance.geometry && instance.material);
+    check_geometry(*instance.geometry);
   }
 }
 

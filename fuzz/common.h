@@ -11,7 +11,7 @@ namespace sheer::fuzz {
 /// Limits low enough that any input within them is quick, and a root of `folder`.
 LoadOptions small_options(const std::filesystem::path& folder);
 
-/// Frames the draws, and aborts unless they are as the renderers assume.
-void check_drawable(std::vector<scene::Draw> draws);
+/// Frames the instances, and aborts unless they are as the renderers assume.
+void check_drawable(std::vector<scene::Instance> instances);
 
 }  // namespace sheer::fuzz

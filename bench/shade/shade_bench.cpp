@@ -49,9 +49,9 @@ void shade_tile(benchmark::State& state, const scene::Material& material, int ru
   }
   world::View view;
   view.width = view.height = 1024;
-  view.draws.emplace_back();
-  view.draws[0].geometry = geometry;
-  view.draws[0].material = std::make_shared<scene::Material>(material);
+  view.instances.emplace_back();
+  view.instances[0].geometry = geometry;
+  view.instances[0].material = std::make_shared<scene::Material>(material);
   Cache cache;
   const Shader shader(view, {}, material::Output::layer, cache);
 

@@ -91,10 +91,10 @@ Scene Scene::load(const std::filesystem::path& path, const LoadOptions& options)
 void Scene::add(const Mesh& mesh) {
   scene::StageObject object;
   const std::size_t number = SceneAccess::data(*this).stage.objects.size();
-  object.draw.name = mesh.name.empty() ? fmt::format("mesh {}", number) : mesh.name;
-  in_context(object.draw.name, [&] {
-    object.draw.geometry = std::make_shared<scene::Geometry>(scene::geometry_of(mesh));
-    object.draw.material = std::make_shared<scene::Material>(material_of(mesh, *object.draw.geometry));
+  object.instance.name = mesh.name.empty() ? fmt::format("mesh {}", number) : mesh.name;
+  in_context(object.instance.name, [&] {
+    object.instance.geometry = std::make_shared<scene::Geometry>(scene::geometry_of(mesh));
+    object.instance.material = std::make_shared<scene::Material>(material_of(mesh, *object.instance.geometry));
   });
 
   if (state_.use_count() != 1) state_ = std::make_shared<State>(State{SceneAccess::data(*this)});

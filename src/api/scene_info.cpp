@@ -9,19 +9,20 @@
 namespace sheer {
 namespace {
 
-void count_draws(std::span<const scene::Draw> draws, SceneInfo& info) {
+void count_instances(std::span<const scene::Instance> instances, SceneInfo& info) {
   std::set<const scene::Material*> materials;
-  for (const scene::Draw& draw : draws) {
-    if (draw.geometry->topology == scene::Topology::triangles) info.triangles += draw.geometry->indices.size() / 3;
-    info.vertices += draw.geometry->positions.size();
-    if (!materials.insert(draw.material.get()).second) continue;
-    const AlphaMode mode = draw.material->alpha_mode;
+  for (const scene::Instance& instance : instances) {
+    if (instance.geometry->topology == scene::Topology::triangles)
+      info.triangles += instance.geometry->indices.size() / 3;
+    info.vertices += instance.geometry->positions.size();
+    if (!materials.insert(instance.material.get()).second) continue;
+    const AlphaMode mode = instance.material->alpha_mode;
     ++(mode == AlphaMode::opaque ? info.opaque_materials
        : mode == AlphaMode::mask ? info.mask_materials
                                  : info.blend_materials);
   }
-  info.draws = draws.size();
-  info.textures = scene::bitmaps_of(draws).size();
+  info.draws = instances.size();
+  info.textures = scene::bitmaps_of(instances).size();
 }
 
 void add_new(const std::vector<std::string>& names, std::vector<std::string>& list) {
@@ -41,14 +42,14 @@ void list_models_parts(const scene::Stage& stage, SceneInfo& info) {
 
 SceneInfo describe(const api::SceneData& data) {
   const std::shared_ptr<const world::PosedStage> posed = data.pose({});
-  std::vector<scene::Draw> draws = posed->draws;
+  std::vector<scene::Instance> instances = posed->instances;
   for (const scene::StageCanvas& canvas : data.stage.canvases) {
-    for (const scene::CanvasElement& element : canvas.elements) draws.push_back(element.draw);
+    for (const scene::CanvasElement& element : canvas.elements) instances.push_back(element.instance);
   }
   SceneInfo info;
-  count_draws(draws, info);
+  count_instances(instances, info);
   info.lights = posed->lights.size();
-  const rendering::Bounds box = rendering::bounds(posed->draws);
+  const rendering::Bounds box = rendering::bounds(posed->instances);
   for (int axis = 0; axis < 3; ++axis) {
     info.lower[axis] = static_cast<float>(box.lower[axis]);
     info.upper[axis] = static_cast<float>(box.upper[axis]);

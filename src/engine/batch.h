@@ -29,7 +29,7 @@ struct TilePass {
 };
 
 /// Fragments of consecutive triangles that passed the early depth test, and the room in which to finish them.
-struct Batch {
+struct FragmentBatch {
   raster::Fragments fragments;
   material::Colors colors;
   Lane<PremulRgba> sources;
@@ -46,13 +46,13 @@ struct Batch {
 };
 
 /// Draws the triangles in order. `batch` is scratch memory.
-void draw_triangles(const TilePass& pass, std::span<const raster::BinEntry> entries, Batch& batch);
+void draw_triangles(const TilePass& pass, std::span<const raster::BinEntry> entries, FragmentBatch& batch);
 
 /// Shades a batch, whose `fragments` and `pixels` are set, and takes it through the late tests and the blend.
-void finish_batch(const TilePass& pass, Batch& batch);
+void finish_batch(const TilePass& pass, FragmentBatch& batch);
 
 /// Runs a `Combine` on one sample of each of a tile's pixels.
 void combine_tile(const Combine& step, TargetFormat format, const PremulRgba* p, const PremulRgba* q,
-                  PremulRgba* target, Batch& batch);
+                  PremulRgba* target, FragmentBatch& batch);
 
 }  // namespace sheer::engine

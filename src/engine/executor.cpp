@@ -114,7 +114,7 @@ class TileRunner {
   size_t sample_count() const { return round_->samples.size() * kTilePixels; }
   TargetFormat format_of(int target) const { return job_->plan.targets[target].format; }
 
-  Batch batch_;
+  FragmentBatch batch_;
   alignas(64) std::array<float, kTileSamples> depth_;
   std::optional<std::uint32_t> depth_view_;  // the last to draw since depth was cleared
   std::array<PremulRgba, kTilePixels> mean_;

@@ -21,7 +21,7 @@ glm::dvec4 sum_of_fragments(const rendering::Frame& frame, Cache& textures) {
   DrawPass step = foliage_mask_pass();
   step.source = Source::premultiplied;
   step.pass.blend.color = kSum;
-  for (step.draw = 0; step.draw < view.draws.size(); ++step.draw) plan.steps.emplace_back(step);
+  for (step.instance = 0; step.instance < view.instances.size(); ++step.instance) plan.steps.emplace_back(step);
 
   Image image(view.width, view.height);
   Stopwatch unused;
@@ -37,8 +37,8 @@ PremulRgba foliage_mean(const world::View& view, const light::Lighting& lighting
   rendering::Frame probe;
   probe.lighting = lighting;
   world::View& small = probe.views.emplace_back().view = view;
-  std::erase_if(small.draws, [](const scene::Draw& draw) { return !is_foliage(draw); });
-  if (small.draws.empty()) return {0, 0, 0, 1};
+  std::erase_if(small.instances, [](const scene::Instance& instance) { return !is_foliage(instance); });
+  if (small.instances.empty()) return {0, 0, 0, 1};
 
   // Foliage too small for the probe to meet is looked for again at full size.
   for (const int shrink : {std::max(1, std::max(view.width, view.height) / kProbeSide), 1}) {
@@ -50,7 +50,7 @@ PremulRgba foliage_mean(const world::View& view, const light::Lighting& lighting
       return {mean.r, mean.g, mean.b, 1};
     }
   }
-  const glm::vec4 base = small.draws.front().material->base_color;
+  const glm::vec4 base = small.instances.front().material->base_color;
   return premultiply(convert({base.r, base.g, base.b, 1}, ColorSpace::linear, view.space));
 }
 

@@ -20,13 +20,13 @@ inline bool is_culled(const scene::Pass& pass, const raster::TileTriangle& trian
   return pass.cull == (triangle.back_facing ? scene::Cull::back : scene::Cull::front);
 }
 
-/// The depth buffer holds nearness, and this is farther than any triangle.
+/// The depth buffer holds inverse depth, and this is farther than any triangle.
 inline constexpr float kFarPlane = 0;
 
 /// A triangle's depth in one pass. It is kept within that of its vertices, since a pixel's centre may lie outside it.
 struct DepthPlane {
   DepthPlane(const raster::TileTriangle& triangle, bool at_far_plane)
-      : plane(triangle.nearness),
+      : plane(triangle.inverse_depth),
         farthest(at_far_plane ? kFarPlane : triangle.farthest),
         nearest(at_far_plane ? kFarPlane : triangle.nearest) {}
   float at(float x, float y) const { return std::min(std::max(plane.at(x, y), farthest), nearest); }
@@ -49,8 +49,9 @@ struct DepthTest {
     if (compare == greater_equal || compare == equal || compare == not_equal) highest = kEqualWithin;
   }
 
-  bool passes(float nearness, float stored) const {
-    const std::int64_t lead = std::int64_t{std::bit_cast<std::int32_t>(nearness)} - std::bit_cast<std::int32_t>(stored);
+  bool passes(float inverse_depth, float stored) const {
+    const std::int64_t lead =
+        std::int64_t{std::bit_cast<std::int32_t>(inverse_depth)} - std::bit_cast<std::int32_t>(stored);
     return (lead >= lowest && lead <= highest) != inverted;
   }
 

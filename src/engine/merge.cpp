@@ -20,7 +20,7 @@ constexpr auto kCounting = [] {
 
 /// Lists the samples that the alpha test and alpha-to-coverage leave. Alpha is too erratic to branch on.
 template <int kSamples>
-int list_writes(const TilePass& pass, Batch& batch) {
+int list_writes(const TilePass& pass, FragmentBatch& batch) {
   const scene::Pass state = pass.step.pass;
   const bool to_coverage = pass.step.alpha_to_coverage;
   int count = 0;
@@ -38,7 +38,7 @@ int list_writes(const TilePass& pass, Batch& batch) {
 }
 
 /// Tests the listed writes against the depth that those before them wrote, and keeps those that pass.
-int test_depth_late(const TilePass& pass, Batch& batch, int count) {
+int test_depth_late(const TilePass& pass, FragmentBatch& batch, int count) {
   const DepthTest test(pass.step.pass.depth_test);
   const bool at_far_plane = pass.step.at_far_plane, areas = pass.round.areas;
   int kept = 0;
@@ -47,28 +47,29 @@ int test_depth_late(const TilePass& pass, Batch& batch, int count) {
     const unsigned column = pixel % kTileSide, row = pixel / kTileSide;
     const Offset offset = pass.round.samples[sample / kTilePixels];
     const DepthPlane plane(batch.triangles[batch.fragments.triangle[fragment]], at_far_plane);
-    const float nearness = plane.at(static_cast<float>(column) + offset.x, static_cast<float>(row) + offset.y);
-    if (!test.passes(nearness, pass.depth[sample])) continue;
-    if (!areas || batch.covers_center[fragment]) pass.depth[sample] = nearness;
+    const float inverse_depth = plane.at(static_cast<float>(column) + offset.x, static_cast<float>(row) + offset.y);
+    if (!test.passes(inverse_depth, pass.depth[sample])) continue;
+    if (!areas || batch.covers_center[fragment]) pass.depth[sample] = inverse_depth;
     batch.write_sources[kept] = fragment;
     batch.write_samples[kept++] = sample;
   }
   return kept;
 }
 
-void weigh_by_distance(const TilePass& pass, Batch& batch) {
+void weigh_by_distance(const TilePass& pass, FragmentBatch& batch) {
   const raster::Fragments& fragments = batch.fragments;
   for (int i = 0; i < fragments.count; ++i) {
-    const float nearness = DepthPlane(batch.triangles[fragments.triangle[i]], false).at(fragments.x[i], fragments.y[i]);
-    const float weight = weight_at(static_cast<float>(pass.binner.distance(nearness)));
+    const float inverse_depth =
+        DepthPlane(batch.triangles[fragments.triangle[i]], false).at(fragments.x[i], fragments.y[i]);
+    const float weight = weight_at(static_cast<float>(pass.binner.distance(inverse_depth)));
     batch.sources[i] = color_of(channels_of(batch.sources[i]) * weight);
   }
 }
 
 }  // namespace
 
-void finish_batch(const TilePass& pass, Batch& batch) {
-  pass.shader.shade(pass.step.draw, batch.fragments, batch.colors);
+void finish_batch(const TilePass& pass, FragmentBatch& batch) {
+  pass.shader.shade(pass.step.instance, batch.fragments, batch.colors);
 
   Writes writes{kCounting.data(), batch.pixels.data(), batch.fragments.count,
                 pass.round.areas ? batch.areas.data() : nullptr};
@@ -87,7 +88,7 @@ void finish_batch(const TilePass& pass, Batch& batch) {
 }
 
 void combine_tile(const Combine& step, TargetFormat format, const PremulRgba* p, const PremulRgba* q,
-                  PremulRgba* target, Batch& batch) {
+                  PremulRgba* target, FragmentBatch& batch) {
   static_assert(kTilePixels == kBatchSize);
   for (int i = 0; i < kTilePixels; ++i) batch.sources[i] = combine_source(step, p[i], q[i]).color;
   blend(combine_pass(), format, batch.sources.data(), {kCounting.data(), kCounting.data(), kTilePixels}, target);

@@ -68,7 +68,7 @@ class Planner {
   void add_level(std::span<const world::SortedDraw> order, const Level& level) {
     const Draws foliage = foliage_among(order, level);
     const auto transparent = std::ranges::find_if(order, [&](const world::SortedDraw& place) {
-      const scene::Group* group = world::group_inside(level.group, draw_at(place.draw));
+      const scene::Group* group = world::group_inside(level.group, instance_at(place.instance));
       return (group != nullptr ? world::phase_of(group->queue) : place.phase) == world::Phase::transparent;
     });
     if (frame_.technique != Technique::ssam) return add_in_order(order, level);
@@ -82,18 +82,19 @@ class Planner {
   Draws foliage_among(std::span<const world::SortedDraw> order, const Level& level) const {
     Draws foliage;
     for (const world::SortedDraw& place : order) {
-      const scene::Draw& draw = draw_at(place.draw);
-      if (draw.keys.group.get() == level.group && is_foliage(draw)) foliage.push_back(place.draw);
+      const scene::Instance& instance = instance_at(place.instance);
+      if (instance.keys.group.get() == level.group && is_foliage(instance)) foliage.push_back(place.instance);
     }
     return foliage;
   }
 
   void add_in_order(std::span<const world::SortedDraw> order, const Level& level) {
     const auto group_of = [&](const world::SortedDraw& place) {
-      return world::group_inside(level.group, draw_at(place.draw));
+      return world::group_inside(level.group, instance_at(place.instance));
     };
     const auto weighted = [&](const world::SortedDraw& place) {
-      return frame_.technique == Technique::weighted && group_of(place) == nullptr && is_weighted(draw_at(place.draw));
+      return frame_.technique == Technique::weighted && group_of(place) == nullptr &&
+             is_weighted(instance_at(place.instance));
     };
     for (auto next = order.begin(); next != order.end();) {
       const auto first = next;
@@ -105,15 +106,15 @@ class Planner {
         next = std::find_if_not(first, order.end(), weighted);
         add_weighted({first, next}, level);
       } else {
-        add_draw(next++->draw, level);
+        add_draw(next++->instance, level);
       }
     }
   }
 
   void add_draw(std::uint32_t index, const Level& level) {
-    const scene::Draw& draw = draw_at(index);
-    if (frame_.technique == Technique::ssam && is_foliage(draw)) return;
-    for (const DrawPass& step : passes_of(draw, frame_.technique)) add_pass(step, index, level.target);
+    const scene::Instance& instance = instance_at(index);
+    if (frame_.technique == Technique::ssam && is_foliage(instance)) return;
+    for (const DrawPass& step : passes_of(instance, frame_.technique)) add_pass(step, index, level.target);
   }
 
   void add_group(std::span<const world::SortedDraw> members, const scene::Group& group, const Level& outer) {
@@ -123,27 +124,27 @@ class Planner {
     plan_.steps.emplace_back(Combine{Combine::Kind::group, outer.target, {target, target}, group.opacity});
   }
 
-  void add_weighted(std::span<const world::SortedDraw> draws, const Level& level) {
+  void add_weighted(std::span<const world::SortedDraw> instances, const Level& level) {
     const int sum = cleared("weighted sum", TargetFormat::float32, {});
     const int revealed = cleared("revealed", TargetFormat::float32, {1, 1, 1, 1});
-    for (const world::SortedDraw& place : draws) {
-      const WeightedPasses passes = weighted_passes(*draw_at(place.draw).material);
-      add_pass(passes.sum, place.draw, sum);
-      add_pass(passes.reveal, place.draw, revealed);
+    for (const world::SortedDraw& place : instances) {
+      const WeightedPasses passes = weighted_passes(*instance_at(place.instance).material);
+      add_pass(passes.sum, place.instance, sum);
+      add_pass(passes.reveal, place.instance, revealed);
     }
     plan_.steps.emplace_back(Combine{Combine::Kind::weighted, level.target, {sum, revealed}});
-    for (const world::SortedDraw& place : draws) {
-      const WeightedPasses passes = weighted_passes(*draw_at(place.draw).material);
-      if (passes.glow) add_pass(*passes.glow, place.draw, level.target);
+    for (const world::SortedDraw& place : instances) {
+      const WeightedPasses passes = weighted_passes(*instance_at(place.instance).material);
+      if (passes.glow) add_pass(*passes.glow, place.instance, level.target);
     }
   }
 
   void add_ssam(const Draws& foliage, const Level& level) {
     const bool floats = frame_.format == TargetFormat::float32;
     const int mask = cleared("mask", floats ? TargetFormat::float32 : TargetFormat::unorm8, {});
-    for (const std::uint32_t draw : foliage) add_pass(foliage_mask_pass(), draw, mask);
+    for (const std::uint32_t instance : foliage) add_pass(foliage_mask_pass(), instance, mask);
     const int color = cleared("foliage", frame_.format, foliage_color());
-    for (const std::uint32_t draw : foliage) add_pass(foliage_color_pass(frame_.ssam), draw, color);
+    for (const std::uint32_t instance : foliage) add_pass(foliage_color_pass(frame_.ssam), instance, color);
     if (level.group == nullptr) ssam_combine_ = plan_.steps.size();
     plan_.steps.emplace_back(Combine{Combine::Kind::ssam, level.target, {color, mask}, frame_.ssam.sum_share});
   }
@@ -166,9 +167,9 @@ class Planner {
     }
   }
 
-  void add_pass(DrawPass step, std::uint32_t draw, int target) {
+  void add_pass(DrawPass step, std::uint32_t instance, int target) {
     step.view = view_;
-    step.draw = draw;
+    step.instance = instance;
     step.target = target;
     plan_.steps.emplace_back(step);
   }
@@ -185,7 +186,7 @@ class Planner {
     return target;
   }
 
-  const scene::Draw& draw_at(std::uint32_t index) const { return frame_.views[view_].view.draws[index]; }
+  const scene::Instance& instance_at(std::uint32_t index) const { return frame_.views[view_].view.instances[index]; }
 
   const rendering::Frame& frame_;
   Cache& textures_;

@@ -42,7 +42,7 @@ enum class Source {
 
 /// One pass over one of a view's draws.
 struct DrawPass {
-  std::uint32_t view = 0, draw = 0;
+  std::uint32_t view = 0, instance = 0;
   int target = 0;
   scene::Pass pass;  // `source` stands for its `premultiplied_output`
   Source source = Source::straight;

@@ -74,17 +74,17 @@ class RowDepthTest {
       // The same sum, in the same order, as `DepthPlane::at`.
       const Floats column = hn::LoadU(df, &kColumnNumbers[x]) + hn::Set(df, offset_.x);
       const Floats on_plane = hn::Set(df, plane_.plane.origin) + hn::Set(df, plane_.plane.dx) * column + down;
-      const Floats nearness = hn::Clamp(on_plane, hn::Set(df, plane_.farthest), hn::Set(df, plane_.nearest));
+      const Floats inverse_depth = hn::Clamp(on_plane, hn::Set(df, plane_.farthest), hn::Set(df, plane_.nearest));
       float* place = depth_ + y * kTileSide + x;
       const Floats stored = hn::Load(df, place);
 
-      const Ints lead = hn::BitCast(di, nearness) - hn::BitCast(di, stored);
+      const Ints lead = hn::BitCast(di, inverse_depth) - hn::BitCast(di, stored);
       const auto outside = hn::Or(hn::Lt(lead, hn::Set(di, test_.lowest)), hn::Gt(lead, hn::Set(di, test_.highest)));
       const auto fails = hn::RebindMask(df, hn::Xor(outside, hn::MaskFromVec(inverted)));
       failed |= bits_of(df, fails) << x;
       if (writable == 0) continue;
       const auto wanted = hn::RebindMask(df, hn::TestBit(written, hn::LoadU(di, &kColumnBits[x])));
-      hn::Store(hn::IfThenElse(hn::AndNot(fails, wanted), nearness, stored), df, place);
+      hn::Store(hn::IfThenElse(hn::AndNot(fails, wanted), inverse_depth, stored), df, place);
     }
     return covered & ~failed;
   }
@@ -101,7 +101,7 @@ class RowDepthTest {
 /// Gathers the fragments of one pass over one tile, and hands on each batch as it fills.
 class Collector {
  public:
-  Collector(const TilePass& pass, Batch& batch)
+  Collector(const TilePass& pass, FragmentBatch& batch)
       : pass_(pass),
         batch_(batch),
         test_(early_comparison(pass)),
@@ -113,8 +113,7 @@ class Collector {
     const float hidden_below = hidden_nearness();
     for (const raster::BinEntry entry : entries) {
       if (hidden_below > kFarPlane &&
-          raster::Binner::nearness_range(pass_.binner.corners(entry), pass_.tile_x, pass_.tile_y).nearest <
-              hidden_below)
+          raster::Binner::depth_range(pass_.binner.corners(entry), pass_.tile_x, pass_.tile_y).nearest < hidden_below)
         continue;
       // Built in its place in the batch, where it stays only if it has fragments.
       new (&triangle()) TileTriangle(pass_.binner.set_up(entry, pass_.tile_x, pass_.tile_y));
@@ -282,7 +281,7 @@ class Collector {
   }
 
   const TilePass& pass_;
-  Batch& batch_;
+  FragmentBatch& batch_;
   const DepthTest test_;
   const unsigned writable_;  // all columns, if depth is written before shading
   const bool shades_;
@@ -291,7 +290,7 @@ class Collector {
 
 }  // namespace
 
-void draw_triangles_simd(const TilePass& pass, std::span<const raster::BinEntry> entries, Batch& batch) {
+void draw_triangles_simd(const TilePass& pass, std::span<const raster::BinEntry> entries, FragmentBatch& batch) {
   Collector(pass, batch).draw(entries);
 }
 
@@ -303,7 +302,7 @@ namespace sheer::engine {
 
 HWY_EXPORT(draw_triangles_simd);
 
-void draw_triangles(const TilePass& pass, std::span<const raster::BinEntry> entries, Batch& batch) {
+void draw_triangles(const TilePass& pass, std::span<const raster::BinEntry> entries, FragmentBatch& batch) {
   HWY_DYNAMIC_DISPATCH(draw_triangles_simd)(pass, entries, batch);
 }
 

@@ -20,11 +20,11 @@ scene::Cull common_cull(const Plan& plan, std::span<const std::uint32_t> steps) 
 
 void Schedule::prepare(const rendering::Frame& frame, const Plan& plan, Cache& textures, Stopwatch& stopwatch) {
   views_.resize(frame.views.size());
-  for (size_t i = 0; i < views_.size(); ++i) views_[i].steps_of_draw.assign(frame.views[i].view.draws.size(), {});
+  for (size_t i = 0; i < views_.size(); ++i) views_[i].steps_of_draw.assign(frame.views[i].view.instances.size(), {});
   steps_everywhere_.clear();
   for (std::uint32_t step = 0; step < plan.steps.size(); ++step) {
-    if (const auto* draw = std::get_if<DrawPass>(&plan.steps[step])) {
-      views_[draw->view].steps_of_draw[draw->draw].push_back(step);
+    if (const auto* instance = std::get_if<DrawPass>(&plan.steps[step])) {
+      views_[instance->view].steps_of_draw[instance->instance].push_back(step);
     } else {
       steps_everywhere_.push_back({step, {}});
     }
@@ -48,8 +48,8 @@ void Schedule::convert_depths(std::uint32_t from_view, std::uint32_t to_view, st
   for (float& depth : depths) {
     if (depth == kFarPlane) continue;
     const double distance = from.distance(depth);
-    const double nearness = to.orthographic() ? to.distance(0) - distance : 1 / std::max(distance, kLeast);
-    depth = static_cast<float>(std::clamp(nearness, kLeast, kMost));
+    const double inverse_depth = to.orthographic() ? to.distance(0) - distance : 1 / std::max(distance, kLeast);
+    depth = static_cast<float>(std::clamp(inverse_depth, kLeast, kMost));
   }
 }
 
@@ -58,8 +58,8 @@ void Schedule::list_steps(int tile_x, int tile_y, std::vector<TileStep>& steps) 
   for (const PreparedView& view : views_) {
     const std::span<const raster::BinEntry> entries = view.binner.entries(tile_x, tile_y);
     for (auto first = entries.begin(); first != entries.end();) {
-      const auto end = std::ranges::upper_bound(first, entries.end(), first->draw, {}, &raster::BinEntry::draw);
-      for (const std::uint32_t step : view.steps_of_draw[first->draw]) steps.push_back({step, {first, end}});
+      const auto end = std::ranges::upper_bound(first, entries.end(), first->instance, {}, &raster::BinEntry::instance);
+      for (const std::uint32_t step : view.steps_of_draw[first->instance]) steps.push_back({step, {first, end}});
       first = end;
     }
   }

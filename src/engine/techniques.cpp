@@ -11,7 +11,9 @@ using Kind = scene::SortKeys::Kind;
 bool has_controls(const scene::Material& material) { return material.fade != 1 || material.blend_amount != 1; }
 
 /// Sprites, canvases and the skybox are drawn the same way under every technique.
-bool is_plain_mesh(const scene::Draw& draw) { return draw.keys.kind == Kind::mesh && !draw.keys.canvas; }
+bool is_plain_mesh(const scene::Instance& instance) {
+  return instance.keys.kind == Kind::mesh && !instance.keys.canvas;
+}
 
 /// Whether its alpha says how much shows through, and is more than a cut-out's shape.
 bool has_soft_alpha(const scene::Material& material) {
@@ -82,10 +84,10 @@ DrawPass depth_only(DrawPass step) {
   return writing_depth(true, step);
 }
 
-std::vector<DrawPass> supplied_passes(const scene::Draw& draw, Technique technique) {
-  const scene::Material& material = *draw.material;
+std::vector<DrawPass> supplied_passes(const scene::Instance& instance, Technique technique) {
+  const scene::Material& material = *instance.material;
   const DrawPass usual = usual_pass(material);
-  if (!is_plain_mesh(draw)) return {culling(Cull::off, writing_depth(false, usual))};
+  if (!is_plain_mesh(instance)) return {culling(Cull::off, writing_depth(false, usual))};
 
   const bool translucent = world::is_translucent(material);
   if (!translucent && material.alpha_mode == AlphaMode::opaque) return {usual};
@@ -110,16 +112,16 @@ std::vector<DrawPass> supplied_passes(const scene::Draw& draw, Technique techniq
 
 }  // namespace
 
-std::vector<DrawPass> passes_of(const scene::Draw& draw, Technique technique) {
+std::vector<DrawPass> passes_of(const scene::Instance& instance, Technique technique) {
   std::vector<DrawPass> steps;
-  for (const scene::Pass& pass : draw.material->passes) steps.push_back(own_pass(*draw.material, pass));
-  if (steps.empty()) steps = supplied_passes(draw, technique);
-  for (DrawPass& step : steps) step.at_far_plane = draw.keys.kind == Kind::skybox;
+  for (const scene::Pass& pass : instance.material->passes) steps.push_back(own_pass(*instance.material, pass));
+  if (steps.empty()) steps = supplied_passes(instance, technique);
+  for (DrawPass& step : steps) step.at_far_plane = instance.keys.kind == Kind::skybox;
   return steps;
 }
 
-bool is_weighted(const scene::Draw& draw) {
-  return is_plain_mesh(draw) && draw.material->passes.empty() && has_soft_alpha(*draw.material);
+bool is_weighted(const scene::Instance& instance) {
+  return is_plain_mesh(instance) && instance.material->passes.empty() && has_soft_alpha(*instance.material);
 }
 
 WeightedPasses weighted_passes(const scene::Material& material) {
@@ -139,11 +141,12 @@ WeightedPasses weighted_passes(const scene::Material& material) {
   return passes;
 }
 
-bool is_foliage(const scene::Draw& draw) {
-  const scene::Material& material = *draw.material;
-  const bool cut_out_mesh = is_plain_mesh(draw) && material.passes.empty() && material.alpha_mode == AlphaMode::mask;
+bool is_foliage(const scene::Instance& instance) {
+  const scene::Material& material = *instance.material;
+  const bool cut_out_mesh =
+      is_plain_mesh(instance) && material.passes.empty() && material.alpha_mode == AlphaMode::mask;
   // The mask has no room for a leaf that is faded or additive, so that one is blended with the particles.
-  return draw.keys.foliage.value_or(cut_out_mesh) && !has_controls(material);
+  return instance.keys.foliage.value_or(cut_out_mesh) && !has_controls(material);
 }
 
 DrawPass foliage_mask_pass() {

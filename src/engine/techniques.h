@@ -12,10 +12,10 @@ inline constexpr scene::BlendEquation kSum{scene::BlendFactor::one, scene::Blend
 // The passes here have their state alone: the caller names the view, the draw and the target.
 
 /// A draw's own passes, or else those that `technique` supplies. Under `weighted` and `ssam`, those of `sorted`.
-std::vector<DrawPass> passes_of(const scene::Draw& draw, Technique technique);
+std::vector<DrawPass> passes_of(const scene::Instance& instance, Technique technique);
 
 /// Whether `Technique::weighted` takes the draw into its sums.
-bool is_weighted(const scene::Draw& draw);
+bool is_weighted(const scene::Instance& instance);
 
 struct WeightedPasses {
   DrawPass sum, reveal;
@@ -24,7 +24,7 @@ struct WeightedPasses {
 WeightedPasses weighted_passes(const scene::Material& material);
 
 /// Whether `Technique::ssam` draws it through the mask.
-bool is_foliage(const scene::Draw& draw);
+bool is_foliage(const scene::Instance& instance);
 DrawPass foliage_mask_pass();
 DrawPass foliage_color_pass(const rendering::SsamConstants& options);
 

@@ -111,7 +111,7 @@ class Tracer {
 
     fragment.step = step_.step;
     fragment.view = step.view;
-    fragment.draw = step.draw;
+    fragment.instance = step.instance;
     fragment.triangle = triangle.index;
     fragment.back_facing = triangle.back_facing;
     fragment.distance /= covered;
@@ -127,10 +127,10 @@ class Tracer {
     if (!passes_alpha_test(step.pass, color.a)) return Fate::failed_alpha_test;
     if (step.alpha_to_coverage && (samples_for_alpha(color.a) >> sample.index & 1U) == 0) return Fate::no_samples;
     const Offset offset = sample.round->samples[sample.index];
-    const float nearness = nearness_at(DepthPlane(triangle, step.at_far_plane), offset);
-    if (!DepthTest(step.pass.depth_test).passes(nearness, sample.depth)) return Fate::failed_depth_test;
+    const float inverse_depth = nearness_at(DepthPlane(triangle, step.at_far_plane), offset);
+    if (!DepthTest(step.pass.depth_test).passes(inverse_depth, sample.depth)) return Fate::failed_depth_test;
 
-    if (step.pass.depth_write && covers_point(triangle, offset)) sample.depth = nearness;
+    if (step.pass.depth_write && covers_point(triangle, offset)) sample.depth = inverse_depth;
     const auto distance = static_cast<float>(distance_at(step, triangle, sample.round->shaded));
     blend_into(sample, step.pass, fragment_source(step, color, distance), coverage,
                {.target = step.target, .origin = Change::Origin::fragment, .index = trace_.fragments.size()});
@@ -175,7 +175,7 @@ class Tracer {
     fragments_.count = 1;
     fragments_.tile_left = x_ - column();
     fragments_.tile_top = y_ - row();
-    schedule_.shader(step.view).shade(step.draw, fragments_, colors_);
+    schedule_.shader(step.view).shade(step.instance, fragments_, colors_);
     return {colors_.r[0], colors_.g[0], colors_.b[0], colors_.a[0]};
   }
 

@@ -20,7 +20,7 @@ enum class Fate {
 /// One triangle's part in one pixel, in one pass. With several samples, colours and distances are their means.
 struct TracedFragment {
   std::size_t step = 0;  // a `DrawPass` among the plan's steps, which names the target and the state
-  std::uint32_t view = 0, draw = 0, triangle = 0;
+  std::uint32_t view = 0, instance = 0, triangle = 0;
   bool back_facing = false;
   double distance = 0;  // from the camera's plane
   float coverage = 0;   // the share of the pixel's samples that it covers; its area under `AntiAliasing::edge`

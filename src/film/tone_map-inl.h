@@ -1,4 +1,4 @@
-// From radiance to the linear light of a display. Compiled once for each target.
+// From radiance to the linear light of a display.
 #if defined(SHEER_FILM_TONE_MAP_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_FILM_TONE_MAP_INL_H
 #undef SHEER_FILM_TONE_MAP_INL_H

@@ -9,7 +9,7 @@
 namespace sheer::importing {
 namespace {
 
-/// A draw takes about the memory of this many triangles.
+/// An instance takes about the memory of this many triangles.
 constexpr std::uint64_t kTrianglesPerDraw = 32;
 
 /// The limits that follow from the one on triangles rise with it, but a low one does not refuse a small model for them.
@@ -44,7 +44,7 @@ bool is_direction(glm::vec3 v) {
 }
 
 /// Exporters write zeros where they have no normals. Those vertices take the mean normal of their triangles.
-void mend_normals(scene::Geometry& geometry) {
+void repair_normals(scene::Geometry& geometry) {
   std::vector<glm::vec3>& normals = geometry.normals;
   const std::size_t good = std::ranges::count_if(normals, [](glm::vec3 v) { return is_direction(v); });
   if (good == normals.size()) return;
@@ -76,7 +76,7 @@ void check_hierarchy(const scene::Model& model, const Limits& limits) {
   if (shared_child) fail("nodes[{}]: has more than one parent, or is in a cycle; nodes must form trees", *shared_child);
 
   std::vector<std::uint64_t> depths(model.nodes.size());
-  for (const std::size_t i : scene::walk(model, scene::parentless_nodes(model))) {
+  for (const std::size_t i : scene::depth_first(model, scene::parentless_nodes(model))) {
     depths[i] = parents[i] == kNone ? 1 : depths[parents[i]] + 1;
     if (depths[i] > limits.nesting)
       fail("nodes[{}]: is nested deeper than the limit of {} (--max-nesting)", i, limits.nesting);
@@ -96,7 +96,7 @@ void Budget::add_triangles(double count) {
 
 void Budget::add_draws(double count) {
   const std::uint64_t limit = at_least_default(limit_) / kTrianglesPerDraw;
-  if (const double total = draws_ += count; total > static_cast<double>(limit)) {
+  if (const double total = instances_ += count; total > static_cast<double>(limit)) {
     fail("{:.0f} draws after instancing are over the limit of {}, which rises with --max-triangles", total, limit);
   }
 }
@@ -121,7 +121,7 @@ void zero_if_not_finite(float* numbers, std::size_t count) {
 
 std::size_t repair(scene::Geometry& geometry) {
   const std::size_t dropped = drop_unplaced_primitives(geometry);
-  mend_normals(geometry);
+  repair_normals(geometry);
   zero_if_not_finite(geometry.tangents);
   if (std::ranges::none_of(geometry.tangents, [](glm::vec4 v) { return is_direction(v); })) geometry.tangents.clear();
   for (std::vector<glm::vec2>& uvs : geometry.uvs) zero_if_not_finite(uvs);

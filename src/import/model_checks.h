@@ -27,7 +27,7 @@ class Budget {
 
  private:
   std::uint64_t limit_;
-  std::atomic<double> triangles_ = 0, draws_ = 0, values_ = 0;
+  std::atomic<double> triangles_ = 0, instances_ = 0, values_ = 0;
 };
 
 /// How many triangles draw that many indices.

@@ -43,9 +43,9 @@ std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, Bytes b
   in_context(place, [&] { reserve(header.decoded_bytes); });
   auto bitmap = std::make_shared<Bitmap>();
   constexpr std::uint64_t kCostOfEncodedByte = 32;
-  jobs_.push_back({header.decoded_bytes + kCostOfEncodedByte * bytes.size(), [bitmap, place, bytes, limits] {
-                     *bitmap = in_context(place, [&] { return codecs::decode_image(bytes, limits); });
-                   }});
+  tasks_.push_back({header.decoded_bytes + kCostOfEncodedByte * bytes.size(), [bitmap, place, bytes, limits] {
+                      *bitmap = in_context(place, [&] { return codecs::decode_image(bytes, limits); });
+                    }});
   return known = bitmap;
 }
 

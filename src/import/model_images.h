@@ -12,7 +12,8 @@
 namespace sheer::importing {
 
 /// A model's images. Each is checked against the limits from its header when it is added, and its bitmap stays empty
-/// until `jobs` have run. `place` starts the messages. A null bitmap means that the image was left out, with a warning.
+/// until `tasks` have run. `place` starts the messages. A null bitmap means that the image was left out, with a
+/// warning.
 class ModelImages {
  public:
   /// What to do with an image that cannot be recognised.
@@ -33,7 +34,7 @@ class ModelImages {
   /// Counts memory that is about to be taken against the limit on textures.
   void reserve(std::uint64_t bytes);
 
-  const std::vector<Task>& jobs() const { return jobs_; }
+  const std::vector<Task>& tasks() const { return tasks_; }
 
  private:
   Loading& loading_;
@@ -42,7 +43,7 @@ class ModelImages {
   std::deque<std::vector<std::uint8_t>> encoded_;
   std::map<std::filesystem::path, std::shared_ptr<const Bitmap>> files_;
   std::map<std::string_view, std::shared_ptr<const Bitmap>> by_content_;
-  std::vector<Task> jobs_;
+  std::vector<Task> tasks_;
 };
 
 }  // namespace sheer::importing

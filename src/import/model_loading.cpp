@@ -17,16 +17,16 @@ void Loading::warn(std::string message) {
   if (seen_.insert(message).second) warnings_.push_back(std::move(message));
 }
 
-void run_jobs(const std::vector<Task>& jobs) {
-  std::vector<std::size_t> order(jobs.size());
+void run_tasks(const std::vector<Task>& tasks) {
+  std::vector<std::size_t> order(tasks.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, std::greater(), [&](std::size_t i) { return jobs[i].cost; });
-  std::vector<std::exception_ptr> errors(jobs.size());
+  std::ranges::sort(order, std::greater(), [&](std::size_t i) { return tasks[i].cost; });
+  std::vector<std::exception_ptr> errors(tasks.size());
   std::atomic<std::size_t> next = 0;
-  parallel_for(std::min<std::size_t>(worker_count(), jobs.size()), 1, [&](std::size_t, std::size_t) {
+  parallel_for(std::min<std::size_t>(worker_count(), tasks.size()), 1, [&](std::size_t, std::size_t) {
     for (std::size_t turn = next++; turn < order.size(); turn = next++) {
       try {
-        jobs[order[turn]].work();
+        tasks[order[turn]].work();
       } catch (...) {
         errors[order[turn]] = std::current_exception();
       }

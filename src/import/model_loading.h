@@ -42,7 +42,8 @@ struct Task {
   std::function<void()> work;
 };
 
-/// Runs the jobs in parallel, the longest first. If some throw, the error of the first in `jobs` is the one passed on.
-void run_jobs(const std::vector<Task>& jobs);
+/// Runs the tasks in parallel, the longest first. If some throw, the error of the first in `tasks` is the one passed
+/// on.
+void run_tasks(const std::vector<Task>& tasks);
 
 }  // namespace sheer::importing

@@ -16,14 +16,14 @@ using Fate = ExplainedFragment::Fate;
 /// What both kinds of fragment have.
 template <class Fragment>
 ExplainedFragment identify(const rendering::Frame& frame, std::size_t view, const Fragment& fragment) {
-  const scene::Draw& draw = frame.views[view].view.draws[fragment.draw];
+  const scene::Instance& instance = frame.views[view].view.instances[fragment.instance];
   ExplainedFragment explained;
-  explained.object = draw.name;
-  explained.material = draw.material->name;
+  explained.object = instance.name;
+  explained.material = instance.material->name;
   explained.camera = frame.views[view].camera_name;
   explained.triangle = fragment.triangle;
   explained.back_facing = fragment.back_facing;
-  explained.depth = draw.keys.kind == scene::SortKeys::Kind::skybox ? HUGE_VAL : fragment.distance;
+  explained.depth = instance.keys.kind == scene::SortKeys::Kind::skybox ? HUGE_VAL : fragment.distance;
   explained.coverage = fragment.coverage;
   return explained;
 }
@@ -61,7 +61,7 @@ int pass_number(const engine::Plan& plan, std::size_t index) {
   const auto& step = std::get<engine::DrawPass>(plan.steps[index]);
   return static_cast<int>(std::ranges::count_if(std::span(plan.steps).first(index), [&](const engine::Step& other) {
     const auto* pass = std::get_if<engine::DrawPass>(&other);
-    return pass != nullptr && pass->view == step.view && pass->draw == step.draw;
+    return pass != nullptr && pass->view == step.view && pass->instance == step.instance;
   }));
 }
 

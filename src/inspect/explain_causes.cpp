@@ -52,11 +52,11 @@ class CauseFinder {
  private:
   /// One side of one object, as one camera sees it. Triangles are too fine: a sample picks one of several.
   using Side = std::tuple<std::string, std::string, bool>;
-  struct Shares {
+  struct Contribution {
     float here = 0, right = 0;
   };
   static Side side_of(const ExplainedFragment& of) { return {of.camera, of.object, of.back_facing}; }
-  const Shares& shares_of(std::size_t i) const { return shares_.at(side_of(fragments_[i])); }
+  const Contribution& shares_of(std::size_t i) const { return shares_.at(side_of(fragments_[i])); }
   const engine::DrawPass& step(std::size_t i) const { return pixel_.step_of(pixel_.trace.fragments[i]); }
 
   /// Adds the sentences that `check` has for the fragments, each once.
@@ -128,7 +128,7 @@ class CauseFinder {
       return fmt::format("The skybox was drawn over {}, which is in an opaque queue and wrote no depth.",
                          quoted(early));
     }
-    const bool same_draw = step(i).draw == step(*covered).draw;
+    const bool same_draw = step(i).instance == step(*covered).instance;
     if (!same_draw) {
       return fmt::format("{} at depth {:.6g} was drawn over {}, which is in front of it at depth {:.6g}.", quoted(late),
                          late.depth, quoted(early), early.depth);
@@ -164,7 +164,7 @@ class CauseFinder {
   /// Where the samples, being few, saw more or less of an object than there is.
   void edges() {
     constexpr float kCoverageError = 0.02F;
-    std::map<Side, Shares> covered;
+    std::map<Side, Contribution> covered;
     for (const ExplainedFragment& fragment : explanation_.exact_fragments)
       covered[side_of(fragment)].right += fragment.coverage;
     std::set<std::tuple<Side, std::uint32_t>> counted;
@@ -174,7 +174,7 @@ class CauseFinder {
     }
     std::size_t said = 0;
     for (const auto& [side, coverage] : covered) {
-      const Shares& shares = shares_.at(side);
+      const Contribution& shares = shares_.at(side);
       if (!is_partial(coverage.right) || std::abs(coverage.here - coverage.right) < kCoverageError) continue;
       if (std::abs(shares.here - shares.right) <= kStep || ++said > kMostOfOneKind) continue;
       found_.push_back(fmt::format("\"{}\" covers {} of the pixel, and with --aa {} it counts as {}.",
@@ -205,7 +205,7 @@ class CauseFinder {
   const TracedPixel& pixel_;
   const Explanation& explanation_;
   const std::vector<ExplainedFragment>& fragments_;
-  std::map<Side, Shares> shares_;
+  std::map<Side, Contribution> shares_;
   std::vector<std::string> found_;
 };
 

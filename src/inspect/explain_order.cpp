@@ -39,38 +39,41 @@ class OrderReader {
     if (key == OrderKey::listing) return fmt::format("after \"{}\": all keys tie, and the scene lists it later", other);
     const std::string own = value(after, key, shared), others = value(before, key, shared);
     const std::string values = own.empty() || others.empty() ? "" : fmt::format(": {} after {}", own, others);
-    const scene::Group* group = world::group_inside(shared, draw_at(after));
+    const scene::Group* group = world::group_inside(shared, instance_at(after));
     return fmt::format("{}after \"{}\" by {}{}", group != nullptr ? fmt::format("with \"{}\", ", group->name) : "",
                        other, world::key_name(key), values);
   }
 
  private:
-  const scene::Draw& draw_at(std::size_t place) const { return pixel_.draw(order_[place].view, order_[place].draw); }
-  const scene::Canvas* canvas_at(std::size_t place) const { return draw_at(place).keys.canvas.get(); }
+  const scene::Instance& instance_at(std::size_t place) const {
+    return pixel_.draw(order_[place].view, order_[place].instance);
+  }
+  const scene::Canvas* canvas_at(std::size_t place) const { return instance_at(place).keys.canvas.get(); }
 
   /// The innermost group that holds both, if any.
   const scene::Group* shared_group(std::size_t a, std::size_t b) const {
     if (order_[a].view != order_[b].view) return nullptr;
     const scene::Group* shared = nullptr;
-    while (const scene::Group* inner = world::group_inside(shared, draw_at(a))) {
-      if (inner != world::group_inside(shared, draw_at(b))) break;
+    while (const scene::Group* inner = world::group_inside(shared, instance_at(a))) {
+      if (inner != world::group_inside(shared, instance_at(b))) break;
       shared = inner;
     }
     return shared;
   }
 
   std::string name(std::size_t place, const scene::Group* shared) const {
-    const scene::Group* group = world::group_inside(shared, draw_at(place));
-    return group != nullptr ? group->name : draw_at(place).name;
+    const scene::Group* group = world::group_inside(shared, instance_at(place));
+    return group != nullptr ? group->name : instance_at(place).name;
   }
 
   /// Empty for the distance of a group, which the order does not keep.
   std::string value(std::size_t place, OrderKey key, const scene::Group* shared) const {
     constexpr std::string_view kPhases[] = {"opaque", "skybox", "transparent"};
     SortedDraw keys = order_[place];
-    const scene::Group* group = world::group_inside(shared, draw_at(place));
+    const scene::Group* group = world::group_inside(shared, instance_at(place));
     if (group != nullptr) {
-      keys = {keys.view, keys.draw, world::phase_of(group->queue), group->sorting_layer, group->order, group->queue};
+      keys = {keys.view,    keys.instance, world::phase_of(group->queue), group->sorting_layer,
+              group->order, group->queue};
     }
     switch (key) {
       case OrderKey::camera_depth:
@@ -86,7 +89,7 @@ class OrderReader {
       case OrderKey::distance:
         return group != nullptr ? "" : fmt::format("{:.6g}", keys.distance);
       default:
-        return std::to_string(draw_at(place).keys.hierarchy_index);
+        return std::to_string(instance_at(place).keys.hierarchy_index);
     }
   }
 
@@ -100,13 +103,14 @@ class OrderReader {
 void explain_order(const TracedPixel& pixel, const std::map<int, std::string>& sorting_layers,
                    std::vector<ExplainedFragment>& fragments) {
   std::map<std::pair<std::uint32_t, std::uint32_t>, std::size_t> place_of;
-  for (const SortedDraw& place : pixel.plan.order) place_of.emplace(std::pair(place.view, place.draw), place_of.size());
+  for (const SortedDraw& place : pixel.plan.order)
+    place_of.emplace(std::pair(place.view, place.instance), place_of.size());
 
   const OrderReader reader(pixel, sorting_layers);
   std::set<std::size_t> seen;
   std::optional<std::size_t> last;
   for (std::size_t i = 0; i < fragments.size(); ++i) {
-    const std::size_t place = place_of.at({pixel.trace.fragments[i].view, pixel.trace.fragments[i].draw});
+    const std::size_t place = place_of.at({pixel.trace.fragments[i].view, pixel.trace.fragments[i].instance});
     if (!seen.insert(place).second) continue;
     ExplainedFragment& fragment = fragments[i];
     if (last && *last > place) {

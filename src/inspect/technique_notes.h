@@ -25,7 +25,7 @@ constexpr std::string_view note_on(Technique technique) {
       return "Lets alpha pick how many of four samples are written. There are few levels, and stacked layers share "
              "their samples.";
     case Technique::weighted:
-      return "Averages the translucent layers, weighted by alpha and nearness, with no sorting. Fails where layers "
+      return "Averages the translucent layers, weighted by alpha and depth, with no sorting. Fails where layers "
              "are nearly opaque.";
     case Technique::ssam:
       return "Gives foliage soft edges through a screen-space mask, and sorts the rest. Not for glass or wide "

@@ -19,7 +19,9 @@ struct TracedPixel {
   const engine::DrawPass& step_of(const engine::TracedFragment& fragment) const {
     return std::get<engine::DrawPass>(plan.steps[fragment.step]);
   }
-  const scene::Draw& draw(std::uint32_t view, std::uint32_t index) const { return frame.views[view].view.draws[index]; }
+  const scene::Instance& draw(std::uint32_t view, std::uint32_t index) const {
+    return frame.views[view].view.instances[index];
+  }
 };
 
 /// Sets `order_key` and `order` on the first of each draw's fragments, which are those of the trace.

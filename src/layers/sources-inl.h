@@ -1,5 +1,5 @@
 // Where a draw's colour comes from. After `start_row(y, span)`, in the tile's own rows and columns and in whole
-// vectors, `at(x, weight)` is the premultiplied, tinted source times `weight`. Included once for each Highway target.
+// vectors, `at(x, weight)` is the premultiplied, tinted source times `weight`.
 #if defined(SHEER_LAYERS_SOURCES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_LAYERS_SOURCES_INL_H
 #undef SHEER_LAYERS_SOURCES_INL_H

@@ -1,5 +1,5 @@
 // The fast path for most layers: straight bytes, texel on pixel, behind what is there. It goes down columns a vector
-// wide, so that the sprite's sides cost one mask each and the inner loop only blends. Included once for each target.
+// wide, so that the sprite's sides cost one mask each and the inner loop only blends.
 #if defined(SHEER_LAYERS_SPRITE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_LAYERS_SPRITE_INL_H
 #undef SHEER_LAYERS_SPRITE_INL_H

@@ -1,5 +1,4 @@
-// The light that a surface sends to the camera, from the environment and from punctual lights. Compiled once for each
-// target.
+// The light that a surface sends to the camera, from the environment and from punctual lights.
 #if defined(SHEER_LIGHT_LIGHT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_LIGHT_LIGHT_INL_H
 #undef SHEER_LIGHT_LIGHT_INL_H

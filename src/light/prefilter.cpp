@@ -82,9 +82,9 @@ SkyTree::SkyTree(const Sky& sky) : depths(std::bit_width(static_cast<unsigned>(s
   for (int y = 0; y < sky.side; ++y) {
     for (int x = 0; x < sky.side; ++x) {
       const glm::vec3 point = octahedron_at((glm::vec2(x, y) + 0.5F) * step);
-      const float nearness = 1 / glm::length(point);
-      depths.back().push_back(
-          {point * nearness, 4 * step * step * nearness * nearness * nearness, sky.cells[y * sky.side + x]});
+      const float inverse_depth = 1 / glm::length(point);
+      depths.back().push_back({point * inverse_depth, 4 * step * step * inverse_depth * inverse_depth * inverse_depth,
+                               sky.cells[y * sky.side + x]});
     }
   }
   for (int depth = static_cast<int>(depths.size()) - 2; depth >= 0; --depth) {

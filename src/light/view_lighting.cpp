@@ -53,11 +53,11 @@ float illuminance_at(glm::vec3 point, const std::vector<ViewLight>& lights) {
 
 /// The median over a few hundred vertices.
 float typical_illuminance(const world::View& view, const std::vector<ViewLight>& lights) {
-  constexpr std::size_t kDraws = 32, kVertices = 16;
+  constexpr std::size_t kInstances = 32, kVertices = 16;
   std::vector<float> values;
-  for (std::size_t d = 0; d < view.draws.size(); d += view.draws.size() / kDraws + 1) {
-    const glm::dmat4 view_from_object = view.camera.view_from_world * view.draws[d].world_from_object;
-    const std::vector<glm::vec3>& positions = view.draws[d].geometry->positions;
+  for (std::size_t d = 0; d < view.instances.size(); d += view.instances.size() / kInstances + 1) {
+    const glm::dmat4 view_from_object = view.camera.view_from_world * view.instances[d].world_from_object;
+    const std::vector<glm::vec3>& positions = view.instances[d].geometry->positions;
     for (std::size_t i = 0; i < positions.size(); i += positions.size() / kVertices + 1) {
       const float value = illuminance_at(view_from_object * glm::dvec4(positions[i], 1), lights);
       if (std::isfinite(value)) values.push_back(value);
@@ -69,7 +69,7 @@ float typical_illuminance(const world::View& view, const std::vector<ViewLight>&
   return *middle;
 }
 
-/// The studio steps back as a file's own lights grow. Lights in real-world units, which would burn the whole picture
+/// The studio is dimmed as a file's own lights grow. Lights in real-world units, which would burn the whole picture
 /// out, are turned down together.
 void share_with_studio(const world::View& view, ViewLighting& lighting) {
   constexpr float kWhite = std::numbers::pi_v<float>;  // the illuminance that shows a white surface as white

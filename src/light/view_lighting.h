@@ -30,7 +30,7 @@ struct ViewLight {
   float cone_scale = 0, cone_offset = 1;  // the cone lets through saturate(cosine * scale + offset) squared
 };
 
-/// What all of a view's draws share. Shading works in view space.
+/// What all of a view's instances share. Shading works in view space.
 struct ViewLighting {
   /// Makes the built-in studio only if `physical`.
   ViewLighting(const world::View& view, const Lighting& options, bool physical);

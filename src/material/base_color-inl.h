@@ -1,4 +1,4 @@
-// A fragment's straight colour and alpha before any light, and how a result is written. Compiled once for each target.
+// A fragment's straight colour and alpha before any light, and how a result is written.
 #if defined(SHEER_MATERIAL_BASE_COLOR_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_MATERIAL_BASE_COLOR_INL_H
 #undef SHEER_MATERIAL_BASE_COLOR_INL_H
@@ -47,7 +47,7 @@ HWY_INLINE F4 straighten(const CompiledMaterial& compiled, const F4& texel) {
     const F alpha = hn::Max(texel.w, splat(1e-7F));
     return join(xyz(texel) * (splat(1) / alpha), alpha);
   }
-  // Where no texel has a say, the whole texture's colour is better than black.
+  // Where no texel has any weight, the whole texture's colour is better than black.
   const F trace = splat(1e-6F);
   return join(mul_add(splat(glm::vec3(mipmap.mean())), trace, xyz(texel)) * (splat(1) / (texel.w + trace)), texel.w);
 }

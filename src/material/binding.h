@@ -9,7 +9,7 @@
 
 namespace sheer::material {
 
-/// Where one draw stands.
+/// Where one instance stands.
 struct ShadingTransform {
   ShadingTransform() = default;
   ShadingTransform(const scene::Camera& camera, const glm::dmat4& world_from_object);
@@ -20,7 +20,7 @@ struct ShadingTransform {
   float scale = 1;                            // the mean length of its axes
 };
 
-/// One draw, ready to shade.
+/// One instance, ready to shade.
 struct Binding {
   const CompiledMaterial* compiled = nullptr;
   const scene::Geometry* geometry = nullptr;

@@ -1,5 +1,4 @@
-// The terms of glTF's materials, as its specification and extensions give them. Alpha is roughness squared. Compiled
-// once for each target.
+// The terms of glTF's materials, as its specification and extensions give them. Alpha is roughness squared.
 #if defined(SHEER_MATERIAL_BRDF_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_MATERIAL_BRDF_INL_H
 #undef SHEER_MATERIAL_BRDF_INL_H
@@ -37,7 +36,7 @@ HWY_INLINE F ggx_distribution(F n_dot_h, F alpha_squared) {
   return alpha_squared / (splat(kPi) * spread * spread);
 }
 
-/// Smith's height-correlated masking and shadowing, over 4 n.l n.v.
+/// Smith's height-correlated masking and shadowing (Heitz, 2014), over 4 n.l n.v.
 HWY_INLINE F ggx_visibility(F n_dot_l, F n_dot_v, F alpha_squared) {
   const F rest = splat(1) - alpha_squared;
   const F towards_view = n_dot_l * hn::Sqrt(hn::MulAdd(n_dot_v * n_dot_v, rest, alpha_squared));
@@ -45,19 +44,19 @@ HWY_INLINE F ggx_visibility(F n_dot_l, F n_dot_v, F alpha_squared) {
   return splat(0.5F) / hn::Max(towards_view + towards_light, splat(1e-9F));
 }
 
-/// Estevez and Kulla's "Charlie".
+/// Estevez and Kulla, "Production Friendly Microfacet Sheen BRDF", 2017.
 HWY_INLINE F sheen_distribution(F n_dot_h, F alpha) {
   const F inverse = splat(1) / alpha, sine_squared = at_least(hn::NegMulAdd(n_dot_h, n_dot_h, splat(1)), splat(1e-7F));
   const F exponent = hn::Max(hn::Log(kF, sine_squared) * inverse * splat(0.5F), splat(-40));
   return (inverse + splat(2)) * hn::Exp(kF, exponent) * splat(0.5F / kPi);
 }
 
-/// Ashikhmin's.
+/// Ashikhmin and Premoze, "Distribution-based BRDFs", 2007.
 HWY_INLINE F sheen_visibility(F n_dot_l, F n_dot_v) {
   return splat(0.25F) / hn::Max(hn::NegMulAdd(n_dot_l, n_dot_v, n_dot_l + n_dot_v), splat(1e-4F));
 }
 
-/// What a GGX lobe's first bounce is multiplied by to include the later ones (after Fdez-Aguera). `white_albedo` is
+/// What a GGX lobe's first bounce is multiplied by to include the later ones (Fdez-Aguera, 2019). `white_albedo` is
 /// that bounce's albedo with no Fresnel term.
 HWY_INLINE F3 multiple_scattering_gain(const F3& f0, F f90, F white_albedo) {
   const F3 kept = mix(f0, grey(f90), splat(1 / 21.0F)) * (splat(1) - white_albedo);

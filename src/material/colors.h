@@ -24,7 +24,7 @@ enum class Output {
   straight,
 };
 
-/// What a caller may assume of all of a draw's fragments.
+/// What a caller may assume of all of an instance's fragments.
 struct Traits {
   bool opaque = false;                 // nothing shows through the part of a pixel that it covers; true of cut-outs too
   bool tinted = false;                 // transmittance is per channel, or not 1 - a

@@ -33,8 +33,8 @@ struct CutoutMap {
   /// The share of each cell that passes, of 255. Each level has cells twice as large as the one before.
   std::vector<Grid> levels;
 
-  /// `kPasses` if all of a cell passes, plus how far it is to the nearest cell that is otherwise, in king's moves;
-  /// 0 if the cell is mixed. Most pixels lie wholly in or out, and one look here tells.
+  /// `kPasses` if all of a cell passes, plus how far it is to the nearest cell that is otherwise, as a Chebyshev
+  /// distance; 0 if the cell is mixed. Most pixels lie wholly in or out, and one look here tells.
   Grid clearance;
   static constexpr std::uint8_t kPasses = 128;
 };

@@ -1,4 +1,4 @@
-// From a lit fragment's vertices and textures to the surface that light falls on. Compiled once for each target.
+// From a lit fragment's vertices and textures to the surface that light falls on.
 #if defined(SHEER_MATERIAL_INPUTS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_MATERIAL_INPUTS_INL_H
 #undef SHEER_MATERIAL_INPUTS_INL_H

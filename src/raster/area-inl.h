@@ -1,4 +1,4 @@
-// The exact area that a shape covers of a pixel. Included once for each Highway target.
+// The exact area that a shape covers of a pixel.
 #if defined(SHEER_RASTER_AREA_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_RASTER_AREA_INL_H
 #undef SHEER_RASTER_AREA_INL_H

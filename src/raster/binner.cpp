@@ -18,7 +18,7 @@ static_assert(kTileSide == 1 << 4);
 // A triangle whose area is under half of this times its extent is `Shape::thin`.
 constexpr auto kLeastRegularWidth = static_cast<std::int64_t>(0.75 * kSubpixels);
 
-// Calls `visit(draw, first, last)` for each draw's part of the items [begin, end) of all draws.
+// Calls `visit(instance, first, last)` for each instance's part of the items [begin, end) of all instances.
 template <class Visit>
 void for_each_part(const std::vector<std::size_t>& firsts, std::size_t begin, std::size_t end, const Visit& visit) {
   for (auto next = std::ranges::upper_bound(firsts, begin); begin < end; begin = *next++) {
@@ -52,7 +52,7 @@ void Binner::bin(const world::View& view, std::span<const scene::Cull> culls) {
   tiles_across_ = (view.width + kTileSide - 1) / kTileSide;
   rows_.resize((view.height + kTileSide - 1) / kTileSide);
   pieces_.clear();
-  place_draws(culls);
+  place_instances(culls);
   project_vertices();
 
   const std::size_t triangles = first_triangles_.back();
@@ -68,38 +68,39 @@ void Binner::bin(const world::View& view, std::span<const scene::Cull> culls) {
   parallel_for(rows_.size(), 1, [&](std::size_t row, std::size_t) { fill_row(row); });
 }
 
-void Binner::place_draws(std::span<const scene::Cull> culls) {
+void Binner::place_instances(std::span<const scene::Cull> culls) {
   first_vertices_.assign(1, 0);
   first_triangles_.assign(1, 0);
-  for (const scene::Draw& draw : view_->draws) {
-    first_vertices_.push_back(first_vertices_.back() + draw.geometry->positions.size());
-    first_triangles_.push_back(first_triangles_.back() + draw.geometry->indices.size() / 3);
+  for (const scene::Instance& instance : view_->instances) {
+    first_vertices_.push_back(first_vertices_.back() + instance.geometry->positions.size());
+    first_triangles_.push_back(first_triangles_.back() + instance.geometry->indices.size() / 3);
   }
   vertices_.resize(first_vertices_.back());
-  draws_.resize(view_->draws.size());
-  parallel_for(draws_.size(), 1024, [&](std::size_t begin, std::size_t end) {
+  instances_.resize(view_->instances.size());
+  parallel_for(instances_.size(), 1024, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      const scene::Draw& draw = view_->draws[i];
-      draws_[i] = {draw.geometry->indices.data(), vertices_.data() + first_vertices_[i], projection_.transform(draw),
-                   culls[i], glm::determinant(glm::dmat3(draw.world_from_object)) < 0};
+      const scene::Instance& instance = view_->instances[i];
+      instances_[i] = {instance.geometry->indices.data(), vertices_.data() + first_vertices_[i],
+                       projection_.transform(instance), culls[i],
+                       glm::determinant(glm::dmat3(instance.world_from_object)) < 0};
     }
   });
 }
 
 void Binner::project_vertices() {
   parallel_for(vertices_.size(), kChunkSize, [&](std::size_t begin, std::size_t end) {
-    for_each_part(first_vertices_, begin, end, [&](std::uint32_t draw, std::size_t first, std::size_t last) {
-      projection_.project(draws_[draw].transform, view_->draws[draw].geometry->positions.data() + first, last - first,
-                          vertices_.data() + first_vertices_[draw] + first);
+    for_each_part(first_vertices_, begin, end, [&](std::uint32_t instance, std::size_t first, std::size_t last) {
+      projection_.project(instances_[instance].transform, view_->instances[instance].geometry->positions.data() + first,
+                          last - first, vertices_.data() + first_vertices_[instance] + first);
     });
   });
 }
 
 inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, std::vector<Span>& spans) const {
-  const PlacedDraw& draw = draws_[entry.draw];
+  const PlacedInstance& instance = instances_[entry.instance];
   const std::int64_t area = doubled_area(c);
-  const bool back = draw.is_back(area);
-  if (area == 0 || draw.cull == (back ? scene::Cull::back : scene::Cull::front)) return Shape::unseen;
+  const bool back = instance.is_back(area);
+  if (area == 0 || instance.cull == (back ? scene::Cull::back : scene::Cull::front)) return Shape::unseen;
 
   const int left = std::min(c[0]->x, std::min(c[1]->x, c[2]->x)), right = std::max(c[0]->x, std::max(c[1]->x, c[2]->x));
   const int top = std::min(c[0]->y, std::min(c[1]->y, c[2]->y)), bottom = std::max(c[0]->y, std::max(c[1]->y, c[2]->y));
@@ -123,10 +124,10 @@ inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, std::vector<
 }
 
 void Binner::add_clipped(BinEntry entry, std::vector<Span>& spans) {
-  const PlacedDraw& draw = draws_[entry.draw];
-  const std::vector<glm::vec3>& positions = view_->draws[entry.draw].geometry->positions;
+  const PlacedInstance& instance = instances_[entry.instance];
+  const std::vector<glm::vec3>& positions = view_->instances[entry.instance].geometry->positions;
   const auto point = [&](int i) {
-    return draw.transform(positions[draw.indices[std::size_t{3} * entry.triangle + i]]);
+    return instance.transform(positions[instance.indices[std::size_t{3} * entry.triangle + i]]);
   };
   const ClippedPolygon polygon = clip(projection_, {point(0), point(1), point(2)});
   for (int i = 2; i < polygon.count; ++i) {
@@ -135,17 +136,17 @@ void Binner::add_clipped(BinEntry entry, std::vector<Span>& spans) {
     const auto place = static_cast<std::uint32_t>(pieces_.size());
     pieces_.push_back(next);
     lock.unlock();
-    add_triangle({entry.draw, kPieceBit | place},
+    add_triangle({entry.instance, kPieceBit | place},
                  {&next.corners[0].screen, &next.corners[1].screen, &next.corners[2].screen}, spans);
   }
 }
 
 void Binner::fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& scratch, Chunk& chunk) {
   scratch.clear();
-  for_each_part(first_triangles_, begin, end, [&](std::uint32_t draw, std::size_t first, std::size_t last) {
-    Shape* shapes = shapes_.data() + first_triangles_[draw];
+  for_each_part(first_triangles_, begin, end, [&](std::uint32_t instance, std::size_t first, std::size_t last) {
+    Shape* shapes = shapes_.data() + first_triangles_[instance];
     for (auto triangle = static_cast<std::uint32_t>(first); triangle < last; ++triangle) {
-      const BinEntry entry{draw, triangle};
+      const BinEntry entry{instance, triangle};
       const Corners c = corners(entry);
       const std::uint32_t any = c[0]->beyond | c[1]->beyond | c[2]->beyond;
       if ((c[0]->beyond & c[1]->beyond & c[2]->beyond & kOutOfView) != 0 || (any & kNotFinite) != 0) {

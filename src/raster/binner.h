@@ -15,7 +15,7 @@ namespace sheer::raster {
 
 /// A triangle in a tile's list.
 struct BinEntry {
-  std::uint32_t draw;
+  std::uint32_t instance;
   std::uint32_t triangle;  // for the binner alone: a clipped triangle has several entries
 };
 
@@ -23,12 +23,12 @@ struct BinEntry {
 enum class Shape : std::uint8_t {
   unseen,
   clipped,
-  thin,  // too narrow for a pixel's centre to speak for it
+  thin,  // so narrow that it may cross a pixel without covering any pixel's centre
   front,
   back,
 };
 
-struct NearnessRange {
+struct DepthRange {
   float nearest, farthest;
 };
 
@@ -45,13 +45,13 @@ void set_up_outline(const Corners& corners, int tile_x, int tile_y, TileTriangle
 /// It keeps its memory between frames, and nothing else.
 class Binner {
  public:
-  /// `culls` has one entry for each draw. `view` must outlive the calls below, which any thread may make.
+  /// `culls` has one entry for each instance. `view` must outlive the calls below, which any thread may make.
   void bin(const world::View& view, std::span<const scene::Cull> culls);
 
   int tiles_across() const { return tiles_across_; }
   int tiles_down() const { return static_cast<int>(rows_.size()); }
 
-  /// The triangles that may touch a tile, in the order of the draws and of their indices.
+  /// The triangles that may touch a tile, in the order of the instances and of their indices.
   std::span<const BinEntry> entries(int tile_x, int tile_y) const {
     const Row& row = rows_[tile_y];
     return {row.entries.data() + row.starts[tile_x], row.entries.data() + row.starts[tile_x + 1]};
@@ -67,33 +67,33 @@ class Binner {
       const auto& c = piece(entry).corners;
       return {&c[0].screen, &c[1].screen, &c[2].screen};
     }
-    const PlacedDraw& draw = draws_[entry.draw];
-    const std::uint32_t* index = draw.indices + std::size_t{3} * entry.triangle;
-    return {draw.vertices + index[0], draw.vertices + index[1], draw.vertices + index[2]};
+    const PlacedInstance& instance = instances_[entry.instance];
+    const std::uint32_t* index = instance.indices + std::size_t{3} * entry.triangle;
+    return {instance.vertices + index[0], instance.vertices + index[1], instance.vertices + index[2]};
   }
 
   /// Among the geometry's triangles.
   std::uint32_t index(BinEntry entry) const { return is_piece(entry) ? piece(entry).index : entry.triangle; }
 
-  /// Bounds on its nearness within a tile.
-  static NearnessRange nearness_range(const Corners& c, int tile_x, int tile_y) {
+  /// Bounds on its inverse depth within a tile.
+  static DepthRange depth_range(const Corners& c, int tile_x, int tile_y) {
     constexpr int kLarge = 4 * kTileSide << kSubpixelBits;
     const auto apart = [&](int a, int b) { return std::abs(c[a]->x - c[b]->x) | std::abs(c[a]->y - c[b]->y); };
     return (apart(0, 1) | apart(0, 2)) < kLarge ? range_of(c) : range_in_tile(c, tile_x, tile_y);
   }
 
-  /// One for each of the draw's triangles.
-  const Shape* shapes(std::uint32_t draw) const { return shapes_.data() + first_triangles_[draw]; }
+  /// One for each of the instance's triangles.
+  const Shape* shapes(std::uint32_t instance) const { return shapes_.data() + first_triangles_[instance]; }
 
   const Projection& projection() const { return projection_; }
 
-  /// The distance from the camera's plane that a nearness stands for.
-  double distance(float nearness) const { return projection_.distance(nearness); }
+  /// The distance from the camera's plane that an inverse depth stands for.
+  double distance(float inverse_depth) const { return projection_.distance(inverse_depth); }
 
  private:
   static constexpr std::uint32_t kPieceBit = 1U << 31;
 
-  struct PlacedDraw {
+  struct PlacedInstance {
     const std::uint32_t* indices;
     const ScreenVertex* vertices;
     Transform transform;
@@ -124,13 +124,13 @@ class Binner {
 
   static bool is_piece(BinEntry entry) { return (entry.triangle & kPieceBit) != 0; }
   const Piece& piece(BinEntry entry) const { return pieces_[entry.triangle & ~kPieceBit]; }
-  static NearnessRange range_of(const Corners& c) {
-    return {std::max(c[0]->nearness, std::max(c[1]->nearness, c[2]->nearness)),
-            std::min(c[0]->nearness, std::min(c[1]->nearness, c[2]->nearness))};
+  static DepthRange range_of(const Corners& c) {
+    return {std::max(c[0]->inverse_depth, std::max(c[1]->inverse_depth, c[2]->inverse_depth)),
+            std::min(c[0]->inverse_depth, std::min(c[1]->inverse_depth, c[2]->inverse_depth))};
   }
-  static NearnessRange range_in_tile(const Corners& c, int tile_x, int tile_y);
+  static DepthRange range_in_tile(const Corners& c, int tile_x, int tile_y);
 
-  void place_draws(std::span<const scene::Cull> culls);
+  void place_instances(std::span<const scene::Cull> culls);
   void project_vertices();
   void fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& scratch, Chunk& chunk);
   Shape add_triangle(BinEntry entry, const Corners& c, std::vector<Span>& spans) const;
@@ -140,8 +140,8 @@ class Binner {
   const world::View* view_ = nullptr;
   Projection projection_;
   int tiles_across_ = 0;
-  std::vector<PlacedDraw> draws_;
-  std::vector<std::size_t> first_vertices_, first_triangles_;  // of each draw, and then the total
+  std::vector<PlacedInstance> instances_;
+  std::vector<std::size_t> first_vertices_, first_triangles_;  // of each instance, and then the total
   std::vector<ScreenVertex> vertices_;
   std::vector<Shape> shapes_;
   std::vector<Piece> pieces_;

@@ -1,4 +1,4 @@
-// The kernels behind coverage.h, for callers that inline them. Included once for each Highway target.
+// The kernels behind coverage.h, for callers that inline them.
 #if defined(SHEER_RASTER_COVERAGE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_RASTER_COVERAGE_INL_H
 #undef SHEER_RASTER_COVERAGE_INL_H

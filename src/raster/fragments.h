@@ -8,7 +8,7 @@
 
 namespace sheer::raster {
 
-/// Points on triangles of one draw in one tile. The caller pads every array to a multiple of `kMaxLanes` with valid
+/// Points on triangles of one instance in one tile. The caller pads every array to a multiple of `kMaxLanes` with valid
 /// entries. Runs of one triangle are the cheapest.
 struct alignas(64) Fragments {
   Lane<float> x, y;              // in pixels from the tile's corner; may lie a little outside the triangle

@@ -1,4 +1,4 @@
-// Masks in vector registers. Included once for each Highway target.
+// Masks in vector registers.
 #if defined(SHEER_RASTER_MASK_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_RASTER_MASK_INL_H
 #undef SHEER_RASTER_MASK_INL_H

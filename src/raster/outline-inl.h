@@ -1,4 +1,4 @@
-// Sets up a triangle's three edges at once. Included once for each Highway target.
+// Sets up a triangle's three edges at once.
 #if defined(SHEER_RASTER_OUTLINE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_RASTER_OUTLINE_INL_H
 #undef SHEER_RASTER_OUTLINE_INL_H

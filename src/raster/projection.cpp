@@ -22,11 +22,11 @@ std::int32_t to_subpixels(double pixels) {
 // Taken from the vertices and not from the far plane, which may be so far off that it would use up a float's digits.
 double distance_behind_all(const world::View& view, const Projection& projection) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
-  std::vector<glm::dvec2> ranges(view.draws.size(), {kInfinity, -kInfinity});
-  parallel_for(view.draws.size(), 4, [&](size_t begin, size_t end) {
+  std::vector<glm::dvec2> ranges(view.instances.size(), {kInfinity, -kInfinity});
+  parallel_for(view.instances.size(), 4, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) {
-      const Transform transform = projection.transform(view.draws[i]);
-      for (const glm::vec3& position : view.draws[i].geometry->positions) {
+      const Transform transform = projection.transform(view.instances[i]);
+      for (const glm::vec3& position : view.instances[i].geometry->positions) {
         const double distance = transform(position).z;
         if (std::isfinite(distance)) ranges[i] = {std::min(ranges[i].x, distance), std::max(ranges[i].y, distance)};
       }
@@ -55,8 +55,8 @@ Projection::Projection(const world::View& view)
   if (orthographic_) behind_ = distance_behind_all(view, *this);
 }
 
-Transform Projection::transform(const scene::Draw& draw) const {
-  const glm::dmat4 view_from_object = view_from_world_ * draw.world_from_object;
+Transform Projection::transform(const scene::Instance& instance) const {
+  const glm::dmat4 view_from_object = view_from_world_ * instance.world_from_object;
   const glm::dvec4 distance = -glm::row(view_from_object, 2);
   const glm::dvec4 w = orthographic_ ? glm::dvec4(0, 0, 0, 1) : distance;
   return {glm::row(view_from_object, 0) * pixels_per_unit_ + w * (width_ / 2),

@@ -30,11 +30,11 @@ enum Beyond : std::uint32_t {
 
 struct ScreenVertex {
   std::int32_t x, y;  // in subpixels from the image's top left corner; valid unless it needs clipping
-  float nearness;
+  float inverse_depth;
   std::uint32_t beyond;
 };
 
-/// From one draw's object space to a point (x * w, y * w, distance), where x and y are in pixels.
+/// From one instance's object space to a point (x * w, y * w, distance), where x and y are in pixels.
 struct Transform {
   glm::dvec4 x, y, distance;
   glm::dvec3 operator()(glm::vec3 p) const {
@@ -49,7 +49,7 @@ class Projection {
   Projection() = default;
   explicit Projection(const world::View& view);
 
-  Transform transform(const scene::Draw& draw) const;
+  Transform transform(const scene::Instance& instance) const;
 
   bool orthographic() const { return orthographic_; }
   double near() const { return near_; }
@@ -57,7 +57,7 @@ class Projection {
   /// At distance 1, or anywhere if orthographic.
   double pixels_per_unit() const { return pixels_per_unit_; }
   double w(const glm::dvec3& point) const { return orthographic_ ? 1 : point.z; }
-  double distance(float nearness) const { return orthographic_ ? behind_ - nearness : 1.0 / nearness; }
+  double distance(float inverse_depth) const { return orthographic_ ? behind_ - inverse_depth : 1.0 / inverse_depth; }
 
   /// For a point that needs no clipping.
   ScreenVertex snap(const glm::dvec3& point) const;
@@ -67,7 +67,7 @@ class Projection {
   glm::dmat4 view_from_world_{1};
   bool orthographic_ = false;
   double width_ = 0, height_ = 0, near_ = 0, far_ = 0, pixels_per_unit_ = 1;
-  double behind_ = 0;  // the distance of nearness 0, if orthographic
+  double behind_ = 0;  // the distance of inverse depth 0, if orthographic
 };
 
 }  // namespace sheer::raster

@@ -32,10 +32,10 @@ Plane to_plane(const glm::dvec3& p) {
 glm::ivec2 corner_of_tile(int tile_x, int tile_y) { return glm::ivec2(tile_x, tile_y) * (kTileSide << kSubpixelBits); }
 
 // The weights of corners 1 and 2 on the screen, as (dx, dy, origin).
-struct Shares {
+struct Barycentrics {
   glm::dvec3 of1, of2;
 
-  [[gnu::always_inline]] Shares(const Corners& c, std::int64_t doubled_area, glm::ivec2 tile_corner) {
+  [[gnu::always_inline]] Barycentrics(const Corners& c, std::int64_t doubled_area, glm::ivec2 tile_corner) {
     const glm::dvec2 p0 = glm::dvec2(glm::ivec2(c[0]->x, c[0]->y) - tile_corner) * (1.0 / kSubpixels);
     const double scale = kSubpixels / static_cast<double>(doubled_area);
     const auto through_p0 = [&](glm::dvec2 slope) { return glm::dvec3(slope, -slope.x * p0.x - slope.y * p0.y); };
@@ -51,13 +51,15 @@ struct Shares {
   }
 };
 
-glm::dvec3 nearness_of(const Corners& c) { return {c[0]->nearness, c[1]->nearness, c[2]->nearness}; }
+glm::dvec3 inverse_depths_of(const Corners& c) {
+  return {c[0]->inverse_depth, c[1]->inverse_depth, c[2]->inverse_depth};
+}
 
 }  // namespace
 
-NearnessRange Binner::range_in_tile(const Corners& c, int tile_x, int tile_y) {
-  const NearnessRange whole = range_of(c);
-  const glm::dvec3 plane = Shares(c, doubled_area(c), corner_of_tile(tile_x, tile_y)).blend(nearness_of(c));
+DepthRange Binner::range_in_tile(const Corners& c, int tile_x, int tile_y) {
+  const DepthRange whole = range_of(c);
+  const glm::dvec3 plane = Barycentrics(c, doubled_area(c), corner_of_tile(tile_x, tile_y)).blend(inverse_depths_of(c));
   constexpr double kHalf = kTileSide / 2.0;
   const double centre = plane.z + (plane.x + plane.y) * kHalf, spread = (std::abs(plane.x) + std::abs(plane.y)) * kHalf;
   const auto held = [&](double value) {
@@ -90,18 +92,18 @@ void set_up_outline(const Corners& corner_places, int tile_x, int tile_y, TileTr
 void Binner::set_up_planes(BinEntry entry, int tile_x, int tile_y, bool interpolated, TileTriangle& t) const {
   const Corners c = corners(entry);
   const std::int64_t area = doubled_area(c);
-  const NearnessRange range = range_of(c);
+  const DepthRange range = range_of(c);
   t.nearest = range.nearest;
   t.farthest = range.farthest;
-  t.draw = entry.draw;
+  t.instance = entry.instance;
   t.index = index(entry);
-  t.back_facing = draws_[entry.draw].is_back(area);
-  const std::uint32_t* indices = draws_[entry.draw].indices + std::size_t{3} * t.index;
+  t.back_facing = instances_[entry.instance].is_back(area);
+  const std::uint32_t* indices = instances_[entry.instance].indices + std::size_t{3} * t.index;
   t.interpolants.vertices = {indices[0], indices[1], indices[2]};
 
-  const Shares shares(c, area, corner_of_tile(tile_x, tile_y));
-  const glm::dvec3 nearness = nearness_of(c);
-  t.nearness = to_plane(shares.blend(nearness));
+  const Barycentrics weights(c, area, corner_of_tile(tile_x, tile_y));
+  const glm::dvec3 inverse_depth = inverse_depths_of(c);
+  t.inverse_depth = to_plane(weights.blend(inverse_depth));
   if (!interpolated) {
     t.interpolants.denominator = {0, 0, 1};
     t.interpolants.weight1 = t.interpolants.weight2 = {};
@@ -109,17 +111,17 @@ void Binner::set_up_planes(BinEntry entry, int tile_x, int tile_y, bool interpol
   }
 
   // Scaled to about 1, so that shading can square it whatever the scene's unit.
-  const glm::dvec3 inverse_w = projection_.orthographic() ? glm::dvec3(1) : nearness * (1.0 / range.nearest);
-  t.interpolants.denominator = to_plane(shares.blend(inverse_w));
+  const glm::dvec3 inverse_w = projection_.orthographic() ? glm::dvec3(1) : inverse_depth * (1.0 / range.nearest);
+  t.interpolants.denominator = to_plane(weights.blend(inverse_w));
   if (is_piece(entry)) {
     const auto& k = piece(entry).corners;
     t.interpolants.weight1 =
-        to_plane(shares.blend(inverse_w * glm::dvec3(k[0].weights.x, k[1].weights.x, k[2].weights.x)));
+        to_plane(weights.blend(inverse_w * glm::dvec3(k[0].weights.x, k[1].weights.x, k[2].weights.x)));
     t.interpolants.weight2 =
-        to_plane(shares.blend(inverse_w * glm::dvec3(k[0].weights.y, k[1].weights.y, k[2].weights.y)));
+        to_plane(weights.blend(inverse_w * glm::dvec3(k[0].weights.y, k[1].weights.y, k[2].weights.y)));
   } else {
-    t.interpolants.weight1 = to_plane(inverse_w[1] * shares.of1);
-    t.interpolants.weight2 = to_plane(inverse_w[2] * shares.of2);
+    t.interpolants.weight1 = to_plane(inverse_w[1] * weights.of1);
+    t.interpolants.weight2 = to_plane(inverse_w[2] * weights.of2);
   }
 }
 

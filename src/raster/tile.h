@@ -38,7 +38,7 @@ struct Plane {
 struct Interpolants {
   // The weights of vertices 1 and 2 at a point are `weight1 / denominator` and `weight2 / denominator`.
   Plane denominator, weight1, weight2;
-  std::array<std::uint32_t, 3> vertices;  // indices into the draw's geometry
+  std::array<std::uint32_t, 3> vertices;  // indices into the instance's geometry
 };
 
 /// One side of a triangle within one tile, in pixels from the tile's top left corner. It runs downwards whichever
@@ -53,11 +53,11 @@ struct Edge {
 /// A triangle, or a piece of a clipped one, set up for one tile.
 struct TileTriangle {
   Interpolants interpolants;
-  Plane nearness;             // positive, and larger in front: 1/distance, or a distance from behind if orthographic
-  std::array<Edge, 3> edges;  // edge i joins vertices i and i + 1
-  float nearest, farthest;    // the nearness of its vertices
+  Plane inverse_depth;             // larger in front: 1/distance or, if orthographic, the distance from a far plane
+  std::array<Edge, 3> edges;       // edge i joins vertices i and i + 1
+  float nearest, farthest;         // the inverse depth of its vertices
   float left, top, right, bottom;  // its bounds, not cut to the tile
-  std::uint32_t draw;              // index into the view's draws
+  std::uint32_t instance;          // index into the view's instances
   std::uint32_t index;             // among the geometry's triangles
   bool back_facing;                // with a mirroring transform allowed for
 };

@@ -48,7 +48,7 @@ ChosenCamera camera_by_index(int index, const world::PreparedScene& prepared, co
 }  // namespace
 
 double distance_to_middle(const scene::Camera& camera, const world::PosedStage& posed) {
-  const Bounds box = bounds(posed.draws);
+  const Bounds box = bounds(posed.instances);
   const double distance = -(camera.view_from_world * glm::dvec4((box.lower + box.upper) / 2.0, 1)).z;
   const double radius = glm::distance(box.lower, box.upper) / 2;
   if (distance > radius / 100) return distance;
@@ -59,7 +59,7 @@ scene::Camera CameraChooser::fit(const world::PreparedScene& prepared, const wor
                                  const RenderOptions& options, double aspect) {
   const CameraOptions& camera = options.camera;
   const std::vector<double>& times = camera.fit_times_seconds;
-  if (times.empty() && !camera.fit_all_azimuths) return fit_camera(posed.draws, camera, aspect);
+  if (times.empty() && !camera.fit_all_azimuths) return fit_camera(posed.instances, camera, aspect);
 
   Sequence sequence{prepared.revision, options.animation, camera, aspect};
   double turn_degrees = 0;
@@ -70,10 +70,10 @@ scene::Camera CameraChooser::fit(const world::PreparedScene& prepared, const wor
     sequence.options.azimuth_degrees = camera.position ? std::nullopt : std::optional(0.0F);
   }
   if (times.empty() || sequence != sequence_) {
-    const auto draws_at = [&](std::size_t i) {
-      return times.empty() ? posed.draws : world::pose(prepared.stage, {times[i], options.animation, {}}).draws;
+    const auto instances_at = [&](std::size_t i) {
+      return times.empty() ? posed.instances : world::pose(prepared.stage, {times[i], options.animation, {}}).instances;
     };
-    sequence_camera_ = fit_steady_camera(std::max<std::size_t>(times.size(), 1), draws_at, sequence.options, aspect,
+    sequence_camera_ = fit_steady_camera(std::max<std::size_t>(times.size(), 1), instances_at, sequence.options, aspect,
                                          camera.fit_all_azimuths ? Azimuths::all : Azimuths::one);
     sequence_ = std::move(sequence);
   }

@@ -40,7 +40,7 @@ class CameraChooser {
   SteadyCamera sequence_camera_;
 };
 
-/// How far in front of `camera` the middle of the draws lies; some distance above 0 if it lies behind.
+/// How far in front of `camera` the middle of the instances lies; some distance above 0 if it lies behind.
 double distance_to_middle(const scene::Camera& camera, const world::PosedStage& posed);
 
 }  // namespace sheer::rendering

@@ -45,12 +45,12 @@ std::vector<visibility::PixelFragment> explain_view(visibility::Renderer& render
     if (weight == 0) continue;
     const FadedGroups::Choice chosen = groups.choose(choice);
     for (const visibility::PixelFragment& fragment : renderer.explain(chosen.view, lighting, textures, x, y)) {
-      weights[{chosen.draws[fragment.draw], fragment.triangle}] += weight * fragment.weight;
+      weights[{chosen.instances[fragment.instance], fragment.triangle}] += weight * fragment.weight;
     }
   }
   // A clipped triangle may come in several parts: the first takes all its weight.
   for (visibility::PixelFragment& fragment : all) {
-    fragment.weight = std::exchange(weights[{fragment.draw, fragment.triangle}], 0);
+    fragment.weight = std::exchange(weights[{fragment.instance, fragment.triangle}], 0);
   }
   return all;
 }

@@ -16,10 +16,10 @@ struct ScreenBox {
   glm::dvec2 lower{HUGE_VAL}, upper{-HUGE_VAL};  // in pixels
 };
 
-/// Around all of the draw that can show.
-ScreenBox box_on_screen(const scene::Draw& draw, const world::View& view) {
+/// Around all of the instance that can show.
+ScreenBox box_on_screen(const scene::Instance& instance, const world::View& view) {
   const scene::Camera& camera = view.camera;
-  const Bounds box = bounds({&draw, 1});
+  const Bounds box = bounds({&instance, 1});
   const glm::dvec2 size(view.width, view.height);
   ScreenBox screen;
   for (int corner = 0; corner < 8; ++corner) {
@@ -43,12 +43,12 @@ FadedGroups::FadedGroups(const world::View& view) : view_(view) {
 }
 
 void FadedGroups::find_groups() {
-  for (const scene::Draw& draw : view_.draws) {
-    for (const scene::Group* group = draw.keys.group.get(); group != nullptr; group = group->parent.get()) {
+  for (const scene::Instance& instance : view_.instances) {
+    for (const scene::Group* group = instance.keys.group.get(); group != nullptr; group = group->parent.get()) {
       if (group->opacity >= 1) continue;
       const auto [entry, is_new] = index_of_.emplace(group, groups_.size());
       if (is_new) groups_.push_back({group->opacity, view_.width, view_.height});
-      const ScreenBox box = box_on_screen(draw, view_);
+      const ScreenBox box = box_on_screen(instance, view_);
       Faded& faded = groups_[entry->second];
       faded.left = std::min(faded.left, pixel_within(box.lower.x - 1, view_.width));
       faded.top = std::min(faded.top, pixel_within(box.lower.y - 1, view_.height));
@@ -76,19 +76,19 @@ void FadedGroups::assign_sets() {
 }
 
 FadedGroups::Choice FadedGroups::choose(std::uint32_t choice) const {
-  const auto is_drawn = [&](const scene::Draw& draw) {
-    for (const scene::Group* group = draw.keys.group.get(); group != nullptr; group = group->parent.get()) {
+  const auto is_drawn = [&](const scene::Instance& instance) {
+    for (const scene::Group* group = instance.keys.group.get(); group != nullptr; group = group->parent.get()) {
       const auto found = index_of_.find(group);
       if (found != index_of_.end() && (choice >> groups_[found->second].set & 1) == 0) return false;
     }
     return true;
   };
   Choice chosen{view_, {}};
-  chosen.view.draws.clear();
-  for (std::uint32_t i = 0; i < view_.draws.size(); ++i) {
-    if (!is_drawn(view_.draws[i])) continue;
-    chosen.view.draws.push_back(view_.draws[i]);
-    chosen.draws.push_back(i);
+  chosen.view.instances.clear();
+  for (std::uint32_t i = 0; i < view_.instances.size(); ++i) {
+    if (!is_drawn(view_.instances[i])) continue;
+    chosen.view.instances.push_back(view_.instances[i]);
+    chosen.instances.push_back(i);
   }
   return chosen;
 }

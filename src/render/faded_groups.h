@@ -19,10 +19,10 @@ class FadedGroups {
   /// 1 if no group is faded: then the view is its own picture.
   std::uint32_t choice_count() const { return std::uint32_t{1} << set_count_; }
 
-  /// The view with only the draws of that choice, and where each of them is in the whole view.
+  /// The view with only the instances of that choice, and where each of them is in the whole view.
   struct Choice {
     world::View view;
-    std::vector<std::uint32_t> draws;
+    std::vector<std::uint32_t> instances;
   };
   Choice choose(std::uint32_t choice) const;
 

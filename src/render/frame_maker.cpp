@@ -11,52 +11,53 @@ namespace {
 
 using Mode = scene::Canvas::Mode;
 
-std::vector<scene::Draw> in_coplanar_order(std::vector<scene::Draw> draws) {
+std::vector<scene::Instance> in_coplanar_order(std::vector<scene::Instance> instances) {
   world::View view;
-  view.draws = std::move(draws);
+  view.instances = std::move(instances);
   const std::vector<world::SortedDraw> order = world::coplanar_order(view);
-  if (std::ranges::is_sorted(order, {}, &world::SortedDraw::draw)) return std::move(view.draws);
-  std::vector<scene::Draw> sorted;
+  if (std::ranges::is_sorted(order, {}, &world::SortedDraw::instance)) return std::move(view.instances);
+  std::vector<scene::Instance> sorted;
   sorted.reserve(order.size());
-  for (const world::SortedDraw& placement : order) sorted.push_back(std::move(view.draws[placement.draw]));
+  for (const world::SortedDraw& placement : order) sorted.push_back(std::move(view.instances[placement.instance]));
   return sorted;
 }
 
-std::vector<scene::Draw> draws_of_camera(const world::PosedStage& posed, std::optional<std::size_t> camera) {
-  std::vector<scene::Draw> draws;
-  draws.reserve(posed.draws.size());
-  for (std::size_t i = 0; i < posed.draws.size(); ++i) {
-    if (!camera || (posed.camera_masks[i] >> *camera & 1) != 0) draws.push_back(posed.draws[i]);
+std::vector<scene::Instance> instances_of_camera(const world::PosedStage& posed, std::optional<std::size_t> camera) {
+  std::vector<scene::Instance> instances;
+  instances.reserve(posed.instances.size());
+  for (std::size_t i = 0; i < posed.instances.size(); ++i) {
+    if (!camera || (posed.camera_masks[i] >> *camera & 1) != 0) instances.push_back(posed.instances[i]);
   }
-  return draws;
+  return instances;
 }
 
 /// Adds the canvases that `wanted` picks, each on a plane that fills the view.
 void add_canvases(const scene::Stage& stage, const auto& wanted, bool for_exact, world::View& view) {
-  std::vector<scene::Draw> draws;
+  std::vector<scene::Instance> instances;
   for (const scene::StageCanvas& canvas : stage.canvases) {
     if (!wanted(canvas)) continue;
-    scene::place_canvas(canvas, world::plane_before(view.camera, canvas.distance), {view.width, view.height}, draws);
+    scene::place_canvas(canvas, world::plane_before(view.camera, canvas.distance), {view.width, view.height},
+                        instances);
   }
-  if (for_exact) draws = in_coplanar_order(std::move(draws));
-  view.draws.insert(view.draws.end(), draws.begin(), draws.end());
+  if (for_exact) instances = in_coplanar_order(std::move(instances));
+  view.instances.insert(view.instances.end(), instances.begin(), instances.end());
 }
 
-/// Brings each draw a little nearer than the one before, so that depth alone gives the order of the list.
-void stack_towards_camera(std::vector<scene::Draw>& draws) {
-  for (std::size_t i = 0; i < draws.size(); ++i) {
-    draws[i].world_from_object[3].z += 0.9 * static_cast<double>(i) / static_cast<double>(draws.size());
+/// Brings each instance a little nearer than the one before, so that depth alone gives the order of the list.
+void stack_towards_camera(std::vector<scene::Instance>& instances) {
+  for (std::size_t i = 0; i < instances.size(); ++i) {
+    instances[i].world_from_object[3].z += 0.9 * static_cast<double>(i) / static_cast<double>(instances.size());
   }
 }
 
 }  // namespace
 
-void FrameMaker::take_back_draws() {
+void FrameMaker::take_back_instances() {
   std::vector<CameraView>& views = frame_.views;
   kept_.resize(views.size());
   for (std::size_t i = 0; i < views.size(); ++i) {
-    kept_[i].draws = std::move(views[i].view.draws);
-    kept_[i].draws.resize(kept_[i].count);
+    kept_[i].instances = std::move(views[i].view.instances);
+    kept_[i].instances.resize(kept_[i].count);
   }
   views.clear();
 }
@@ -65,14 +66,14 @@ world::View& FrameMaker::add_view(const Settings& settings, const scene::StageCa
                                   const Selection& selection) {
   const std::size_t index = frame_.views.size();
   kept_.resize(std::max(kept_.size(), index + 1));
-  KeptDraws& kept = kept_[index];
+  KeptInstances& kept = kept_[index];
   if (kept.selection != selection) {
     kept = {};
-    if (selection.posed) kept.draws = draws_of_camera(*selection.posed, selection.camera);
-    if (selection.for_exact) kept.draws = in_coplanar_order(std::move(kept.draws));
+    if (selection.posed) kept.instances = instances_of_camera(*selection.posed, selection.camera);
+    if (selection.for_exact) kept.instances = in_coplanar_order(std::move(kept.instances));
     // Points and lines are about to be replaced, by triangles that depend on the camera.
     if (!selection.posed || !selection.posed->has_points_or_lines) kept.selection = selection;
-    kept.count = kept.selection.posed ? kept.draws.size() : 0;
+    kept.count = kept.selection.posed ? kept.instances.size() : 0;
   }
 
   CameraView& added = frame_.views.emplace_back();
@@ -82,7 +83,7 @@ world::View& FrameMaker::add_view(const Settings& settings, const scene::StageCa
   added.view.height = settings.size.height;
   added.view.space = settings.space;
   added.view.camera = camera.camera;
-  added.view.draws = std::move(kept.draws);
+  added.view.instances = std::move(kept.instances);
   return added.view;
 }
 
@@ -93,7 +94,7 @@ void FrameMaker::add_camera(const scene::Stage& stage, const Settings& settings,
   scene::StageCamera camera = chosen.camera;
   if (has_skybox && for_exact) {
     world::View& sky = add_view(settings, camera, {});
-    sky.draws.push_back(world::place_skybox(*stage.skybox, sky));
+    sky.instances.push_back(world::place_skybox(*stage.skybox, sky));
     camera.keys.clear = scene::CameraClear::depth;
   }
 
@@ -101,7 +102,7 @@ void FrameMaker::add_camera(const scene::Stage& stage, const Settings& settings,
   view.lights = posed->lights;
   view.ambient = stage.ambient;
   if (posed->has_points_or_lines) world::expand_points_and_lines(view);
-  if (has_skybox && !for_exact) view.draws.push_back(world::place_skybox(*stage.skybox, view));
+  if (has_skybox && !for_exact) view.instances.push_back(world::place_skybox(*stage.skybox, view));
   const auto follows_camera = [&](const scene::StageCanvas& canvas) {
     return canvas.keys.mode == Mode::camera && canvas.camera == chosen.index.value_or(canvas.camera);
   };
@@ -116,7 +117,7 @@ void FrameMaker::add_overlay(const scene::Stage& stage, const Settings& settings
   world::View& view = add_view(settings, {"overlay", screen, scene::kOverlayCamera, {}}, {});
   view.ambient = stage.ambient;
   add_canvases(stage, is_overlay, for_exact, view);
-  if (for_exact) stack_towards_camera(view.draws);
+  if (for_exact) stack_towards_camera(view.instances);
 }
 
 const Frame& FrameMaker::make(const world::PreparedScene& prepared, const RenderOptions& options,
@@ -129,7 +130,7 @@ const Frame& FrameMaker::make(const world::PreparedScene& prepared, const Render
   const double aspect = static_cast<double>(settings.size.width) / settings.size.height;
   const std::vector<ChosenCamera> cameras = cameras_.choose(prepared, *posed, options, aspect);
 
-  take_back_draws();
+  take_back_instances();
   frame_ = settings.frame;
   frame_.lighting.environment = std::move(environment);
   const auto after_overlay = std::ranges::find_if(

@@ -12,8 +12,8 @@
 
 namespace sheer::rendering {
 
-/// Turns a scene and a render's options into a frame. While the pose stays the same, so do its lists of draws, which
-/// cost more to copy than all the rest.
+/// Turns a scene and a render's options into a frame. While the pose stays the same, so do its lists of instances,
+/// which cost more to copy than all the rest.
 class FrameMaker {
  public:
   /// `environment` is the one that `options` name. The result is good until the next call. Throws `Error`.
@@ -21,27 +21,27 @@ class FrameMaker {
                     std::shared_ptr<const light::Environment> environment);
 
  private:
-  /// Which of the posed stage's draws lead a view's list.
+  /// Which of the posed stage's instances lead a view's list.
   struct Selection {
     std::shared_ptr<const world::PosedStage> posed;  // null: none
     std::optional<std::size_t> camera;
     bool for_exact = false;
     bool operator==(const Selection&) const = default;
   };
-  struct KeptDraws {
+  struct KeptInstances {
     Selection selection;
     std::size_t count = 0;
-    std::vector<scene::Draw> draws;  // while they are not in the frame's view
+    std::vector<scene::Instance> instances;  // while they are not in the frame's view
   };
 
-  void take_back_draws();
+  void take_back_instances();
   world::View& add_view(const Settings& settings, const scene::StageCamera& camera, const Selection& selection);
   void add_camera(const scene::Stage& stage, const Settings& settings, const ChosenCamera& chosen, bool is_first,
                   const std::shared_ptr<const world::PosedStage>& posed);
   void add_overlay(const scene::Stage& stage, const Settings& settings);
 
   Frame frame_;
-  std::vector<KeptDraws> kept_;  // one for each view
+  std::vector<KeptInstances> kept_;  // one for each view
   CameraChooser cameras_;
 };
 

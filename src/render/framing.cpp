@@ -179,22 +179,22 @@ scene::Camera SteadyCamera::turned(double degrees) const {
   return result;
 }
 
-scene::Camera fit_camera(std::span<const scene::Draw> draws, const CameraOptions& options, double aspect) {
+scene::Camera fit_camera(std::span<const scene::Instance> instances, const CameraOptions& options, double aspect) {
   const Azimuths azimuths = options.fit_all_azimuths ? Azimuths::all : Azimuths::one;
-  return fit([&](Extremes& extremes) { extremes.include(draws); }, options, aspect, azimuths).camera;
+  return fit([&](Extremes& extremes) { extremes.include(instances); }, options, aspect, azimuths).camera;
 }
 
 SteadyCamera fit_steady_camera(std::size_t pose_count,
-                               const std::function<std::vector<scene::Draw>(std::size_t)>& draws_of_pose,
+                               const std::function<std::vector<scene::Instance>(std::size_t)>& instances_of_pose,
                                const CameraOptions& options, double aspect, Azimuths azimuths) {
   const auto survey = [&](Extremes& extremes) {
-    for (std::size_t i = 0; i < pose_count; ++i) extremes.include(draws_of_pose(i));
+    for (std::size_t i = 0; i < pose_count; ++i) extremes.include(instances_of_pose(i));
   };
   return fit(survey, options, aspect, azimuths);
 }
 
-Bounds bounds(std::span<const scene::Draw> draws) {
-  return survey_bounds([&](Extremes& extremes) { extremes.include(draws); });
+Bounds bounds(std::span<const scene::Instance> instances) {
+  return survey_bounds([&](Extremes& extremes) { extremes.include(instances); });
 }
 
 }  // namespace sheer::rendering

@@ -15,10 +15,10 @@ inline constexpr float kDefaultAzimuthDegrees = 35;
 inline constexpr float kDefaultElevationDegrees = 20;
 inline constexpr float kDefaultFovDegrees = 30;
 
-/// A camera that fits the vertices of `draws` tightly, with a small margin, as far as `options` leave that open.
+/// A camera that fits the vertices of `instances` tightly, with a small margin, as far as `options` leave that open.
 /// `aspect` is width over height, and `options.index` is the caller's business. Throws `Error` for options that make
 /// no camera.
-scene::Camera fit_camera(std::span<const scene::Draw> draws, const CameraOptions& options, double aspect);
+scene::Camera fit_camera(std::span<const scene::Instance> instances, const CameraOptions& options, double aspect);
 
 /// A camera that stays as it is, or circles, while the frames of a sequence go by.
 struct SteadyCamera {
@@ -34,13 +34,13 @@ enum class Azimuths { one, all };
 /// As `fit_camera`, for `pose_count` poses at once and, with `Azimuths::all`, for every turn. It may ask for a pose
 /// more than once, and holds one at a time.
 SteadyCamera fit_steady_camera(std::size_t pose_count,
-                               const std::function<std::vector<scene::Draw>(std::size_t)>& draws_of_pose,
+                               const std::function<std::vector<scene::Instance>(std::size_t)>& instances_of_pose,
                                const CameraOptions& options, double aspect, Azimuths azimuths);
 
 /// The box around the vertices that are drawn, in world space. Both corners are 0 if there are none.
 struct Bounds {
   glm::dvec3 lower{0}, upper{0};
 };
-Bounds bounds(std::span<const scene::Draw> draws);
+Bounds bounds(std::span<const scene::Instance> instances);
 
 }  // namespace sheer::rendering

@@ -44,11 +44,11 @@ std::vector<std::uint32_t> shown_vertices(const scene::Geometry& geometry) {
 
 using ShownVertices = std::unordered_map<const scene::Geometry*, std::vector<std::uint32_t>>;
 
-ShownVertices shown_vertices(std::span<const scene::Draw> draws) {
+ShownVertices shown_vertices(std::span<const scene::Instance> instances) {
   ShownVertices shown;
   std::vector<ShownVertices::value_type*> entries;
-  for (const scene::Draw& draw : draws) {
-    const auto [entry, is_new] = shown.try_emplace(draw.geometry.get());
+  for (const scene::Instance& instance : instances) {
+    const auto [entry, is_new] = shown.try_emplace(instance.geometry.get());
     if (is_new) entries.push_back(&*entry);
   }
   parallel_for(entries.size(), 1,
@@ -57,8 +57,9 @@ ShownVertices shown_vertices(std::span<const scene::Draw> draws) {
 }
 
 /// A model animated in from nothing is scaled to a point, which must not count.
-bool is_collapsed(const scene::Draw& draw) {
-  return draw.geometry->topology == scene::Topology::triangles && glm::dmat3(draw.world_from_object) == glm::dmat3(0);
+bool is_collapsed(const scene::Instance& instance) {
+  return instance.geometry->topology == scene::Topology::triangles &&
+         glm::dmat3(instance.world_from_object) == glm::dmat3(0);
 }
 
 glm::dvec3 across(glm::dvec3 vector, glm::dvec3 axis) { return vector - glm::dot(vector, axis) * axis; }
@@ -75,10 +76,10 @@ Extremes::Extremes(std::vector<glm::dvec3> directions, const std::optional<Orbit
   for (glm::dvec3& probe : probes_) probe = radius_and_height(probe, orbit->axis);
 }
 
-void Extremes::scan(const scene::Draw& draw, std::span<const std::uint32_t> vertices,
+void Extremes::scan(const scene::Instance& instance, std::span<const std::uint32_t> vertices,
                     std::vector<Farthest>& farthest) const {
   for (const std::uint32_t vertex : vertices) {
-    glm::dvec3 point = draw.world_from_object * glm::dvec4(draw.geometry->positions[vertex], 1);
+    glm::dvec3 point = instance.world_from_object * glm::dvec4(instance.geometry->positions[vertex], 1);
     if (orbit_) point = radius_and_height(point - orbit_->pivot, orbit_->axis);
     for (std::size_t i = 0; i < probes_.size(); ++i) {
       const double reach = glm::dot(point, probes_[i]);
@@ -87,25 +88,25 @@ void Extremes::scan(const scene::Draw& draw, std::span<const std::uint32_t> vert
   }
 }
 
-void Extremes::include(std::span<const scene::Draw> draws) {
+void Extremes::include(std::span<const scene::Instance> instances) {
   struct Run {
-    const scene::Draw* draw;
+    const scene::Instance* instance;
     std::span<const std::uint32_t> vertices;
   };
-  const ShownVertices shown = shown_vertices(draws);
+  const ShownVertices shown = shown_vertices(instances);
   std::vector<Run> runs;
-  for (const scene::Draw& draw : draws) {
-    if (is_collapsed(draw)) continue;
-    const std::span<const std::uint32_t> vertices = shown.at(draw.geometry.get());
+  for (const scene::Instance& instance : instances) {
+    if (is_collapsed(instance)) continue;
+    const std::span<const std::uint32_t> vertices = shown.at(instance.geometry.get());
     for (std::size_t i = 0; i < vertices.size(); i += kVerticesPerRun) {
-      runs.push_back({&draw, vertices.subspan(i, std::min(kVerticesPerRun, vertices.size() - i))});
+      runs.push_back({&instance, vertices.subspan(i, std::min(kVerticesPerRun, vertices.size() - i))});
     }
   }
   // Merged in order, so that ties do not depend on the threads.
   const std::size_t grain = runs.size() / kMostTasks + 1;
   std::vector<std::vector<Farthest>> found((runs.size() + grain - 1) / grain, farthest_);
   parallel_for(runs.size(), grain, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) scan(*runs[i].draw, runs[i].vertices, found[begin / grain]);
+    for (std::size_t i = begin; i < end; ++i) scan(*runs[i].instance, runs[i].vertices, found[begin / grain]);
   });
   for (const std::vector<Farthest>& part : found) {
     for (std::size_t i = 0; i < part.size(); ++i) {

@@ -21,7 +21,7 @@ class Extremes {
   /// With an `orbit`, each vertex stands for the whole circle that it sweeps about that line.
   explicit Extremes(std::vector<glm::dvec3> directions, const std::optional<Orbit>& orbit = {});
 
-  void include(std::span<const scene::Draw> draws);
+  void include(std::span<const scene::Instance> instances);
 
   /// One for each direction, in world space; none if no vertex shows.
   std::vector<glm::dvec3> points() const;
@@ -31,7 +31,8 @@ class Extremes {
     double reach = -std::numeric_limits<double>::infinity();
     glm::dvec3 point{0};
   };
-  void scan(const scene::Draw& draw, std::span<const std::uint32_t> vertices, std::vector<Farthest>& farthest) const;
+  void scan(const scene::Instance& instance, std::span<const std::uint32_t> vertices,
+            std::vector<Farthest>& farthest) const;
 
   std::vector<glm::dvec3> directions_;
   std::optional<Orbit> orbit_;

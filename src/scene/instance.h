@@ -34,7 +34,7 @@ struct Light {
 };
 
 /// One placed, posed geometry with its material.
-struct Draw {
+struct Instance {
   std::string name;
   std::shared_ptr<const Geometry> geometry;
   std::shared_ptr<const Material> material;

@@ -93,12 +93,12 @@ bool has_alpha(const Bitmap& bitmap) {
       bitmap.samples);
 }
 
-std::set<const Bitmap*> bitmaps_of(std::span<const Draw> draws) {
+std::set<const Bitmap*> bitmaps_of(std::span<const Instance> instances) {
   std::set<const Material*> seen;
   std::set<const Bitmap*> bitmaps;
-  for (const Draw& draw : draws) {
-    if (!seen.insert(draw.material.get()).second) continue;
-    for (const TextureUse Material::*input : kTextureInputs) bitmaps.insert((*draw.material.*input).bitmap.get());
+  for (const Instance& instance : instances) {
+    if (!seen.insert(instance.material.get()).second) continue;
+    for (const TextureUse Material::*input : kTextureInputs) bitmaps.insert((*instance.material.*input).bitmap.get());
   }
   bitmaps.erase(nullptr);
   return bitmaps;

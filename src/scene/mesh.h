@@ -16,7 +16,7 @@ Geometry geometry_of(const Mesh& mesh);
 bool has_alpha(const Geometry& geometry);
 bool has_alpha(const Bitmap& bitmap);
 
-/// The images that the draws' materials read.
-std::set<const Bitmap*> bitmaps_of(std::span<const Draw> draws);
+/// The images that the instances' materials read.
+std::set<const Bitmap*> bitmaps_of(std::span<const Instance> instances);
 
 }  // namespace sheer::scene

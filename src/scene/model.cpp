@@ -21,7 +21,7 @@ std::vector<std::size_t> parentless_nodes(const Model& model) {
   return nodes;
 }
 
-std::vector<std::size_t> walk(const Model& model, const std::vector<std::size_t>& roots, Hidden hidden) {
+std::vector<std::size_t> depth_first(const Model& model, const std::vector<std::size_t>& roots, Hidden hidden) {
   std::vector<std::size_t> order, waiting(roots.rbegin(), roots.rend());
   std::vector<bool> seen(model.nodes.size());
   while (!waiting.empty()) {

@@ -111,6 +111,7 @@ std::vector<std::size_t> parentless_nodes(const Model& model);
 enum class Hidden { keep, skip };
 
 /// `roots` and all the nodes below them, once each, depth first and in the file's order.
-std::vector<std::size_t> walk(const Model& model, const std::vector<std::size_t>& roots, Hidden hidden = Hidden::keep);
+std::vector<std::size_t> depth_first(const Model& model, const std::vector<std::size_t>& roots,
+                                     Hidden hidden = Hidden::keep);
 
 }  // namespace sheer::scene

@@ -54,7 +54,7 @@ struct SortKeys {
   std::optional<bool> foliage;       // for SSAM; by default, whether the material is a cut-out
 
   std::shared_ptr<const Canvas> canvas;  // null: not on a canvas
-  int hierarchy_index = 0;               // its place in a pre-order walk of the canvas
+  int hierarchy_index = 0;               // its place in a pre-order traversal of the canvas
   std::shared_ptr<const Group> group;    // the innermost; null: drawn directly
 };
 

@@ -4,14 +4,14 @@
 
 namespace sheer::scene {
 
-void dress(Draw& draw, const Look& look) {
-  draw.material = look.material;
-  draw.keys.foliage = look.foliage;
-  if (!draw.keys.queue) draw.keys.queue = look.queue;
+void assign_material(Instance& instance, const MaterialChoice& choice) {
+  instance.material = choice.material;
+  instance.keys.foliage = choice.foliage;
+  if (!instance.keys.queue) instance.keys.queue = choice.queue;
 }
 
 void place_canvas(const StageCanvas& canvas, const glm::dmat4& world_from_plane, glm::dvec2 plane_size,
-                  std::vector<Draw>& draws) {
+                  std::vector<Instance>& instances) {
   const auto keys = std::make_shared<Canvas>(canvas.keys);
   keys->center = world_from_plane[3];
   const glm::dvec2 size = canvas.size.value_or(plane_size);
@@ -20,10 +20,10 @@ void place_canvas(const StageCanvas& canvas, const glm::dmat4& world_from_plane,
   for (const CanvasElement& element : canvas.elements) {
     const Rect rect = element.rect.value_or(whole_plane);
     const glm::dvec3 middle{rect.x + (rect.width - size.x) / 2, (size.y - rect.height) / 2 - rect.y, 0};
-    Draw& draw = draws.emplace_back(element.draw);
-    draw.keys.canvas = keys;
-    draw.world_from_object = glm::scale(glm::translate(world_from_plane, middle / size.y),
-                                        glm::dvec3(rect.width, rect.height, size.y) / size.y);
+    Instance& instance = instances.emplace_back(element.instance);
+    instance.keys.canvas = keys;
+    instance.world_from_object = glm::scale(glm::translate(world_from_plane, middle / size.y),
+                                            glm::dvec3(rect.width, rect.height, size.y) / size.y);
   }
 }
 

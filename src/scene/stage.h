@@ -19,21 +19,21 @@ inline constexpr std::size_t kMostCameras = 64;
 inline constexpr CameraMask kAllCameras = ~CameraMask{0};
 
 /// A material, with what it says of the draw order.
-struct Look {
+struct MaterialChoice {
   std::shared_ptr<const Material> material;
   std::optional<int> queue;
   std::optional<bool> foliage;
 };
 
-/// Gives `draw` the material, and the material's queue if it has none of its own.
-void dress(Draw& draw, const Look& look);
+/// Gives `instance` the material, and the material's queue if it has none of its own.
+void assign_material(Instance& instance, const MaterialChoice& choice);
 
-/// A model, or else one draw.
+/// A model, or else one instance.
 struct StageObject {
-  Draw draw;  // of a model, only the name, place and keys, which hold for all its draws
+  Instance instance;  // of a model, only the name, place and keys, which hold for all its instances
   std::shared_ptr<const Model> model;
-  std::map<const Material*, Look> overrides;  // of the model's materials
-  PoseOptions pose;                           // where a frame's options are silent
+  std::map<const Material*, MaterialChoice> overrides;  // of the model's materials
+  PoseOptions pose;                                     // where a frame's options are silent
   CameraMask cameras = kAllCameras;
 };
 
@@ -50,7 +50,7 @@ struct Rect {
 };
 
 struct CanvasElement {
-  Draw draw;                 // of a unit quad, not yet placed
+  Instance instance;         // of a unit quad, not yet placed
   std::optional<Rect> rect;  // if unset, it fills the plane
 };
 
@@ -80,14 +80,14 @@ struct Stage {
   std::vector<StageCamera> cameras;
   std::vector<Light> lights;
   glm::vec3 ambient{0.2F};
-  std::optional<Draw> skybox;                                 // the inside of a sphere of radius 1
+  std::optional<Instance> skybox;                             // the inside of a sphere of radius 1
   std::vector<StageCanvas> canvases;                          // those that follow a camera or the screen
   std::map<int, std::string> sorting_layers{{0, "default"}};  // their names, by `SortKeys::sorting_layer`
 };
 
-/// Adds a canvas's elements to `draws`. The plane is centred on its origin, one unit high, and of `plane_size` pixels.
-/// A canvas with a size of its own is scaled to that height, and centred.
+/// Adds a canvas's elements to `instances`. The plane is centred on its origin, one unit high, and of `plane_size`
+/// pixels. A canvas with a size of its own is scaled to that height, and centred.
 void place_canvas(const StageCanvas& canvas, const glm::dmat4& world_from_plane, glm::dvec2 plane_size,
-                  std::vector<Draw>& draws);
+                  std::vector<Instance>& instances);
 
 }  // namespace sheer::scene

@@ -1,4 +1,4 @@
-// From a point in a pixel to the weights of its triangle's vertices. Compiled once for each target.
+// From a point in a pixel to the weights of its triangle's vertices.
 #if defined(SHEER_SHADE_INTERPOLATE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_SHADE_INTERPOLATE_INL_H
 #undef SHEER_SHADE_INTERPOLATE_INL_H

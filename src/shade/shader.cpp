@@ -16,9 +16,9 @@ struct FlatColors {
   bool holds;
 };
 
-bool has_flat_colors(const scene::Draw& draw, Cache& cache) {
-  const scene::Geometry& geometry = *draw.geometry;
-  if (geometry.colors.empty() || draw.material->flat_color) return true;
+bool has_flat_colors(const scene::Instance& instance, Cache& cache) {
+  const scene::Geometry& geometry = *instance.geometry;
+  if (geometry.colors.empty() || instance.material->flat_color) return true;
   const auto scan = [&] {
     for (std::size_t i = 0; i + 2 < geometry.indices.size(); i += 3) {
       const glm::vec4& first = geometry.colors[geometry.indices[i]];
@@ -28,7 +28,7 @@ bool has_flat_colors(const scene::Draw& draw, Cache& cache) {
     }
     return FlatColors{true};
   };
-  return cache.get<FlatColors>(draw.geometry, 0, scan)->holds;
+  return cache.get<FlatColors>(instance.geometry, 0, scan)->holds;
 }
 
 material::Traits traits_of(const material::Binding& binding, material::Output output) {
@@ -49,14 +49,14 @@ material::Traits traits_of(const material::Binding& binding, material::Output ou
   return traits;
 }
 
-/// Of a flat draw with no vertex colours.
+/// Of a flat instance with no vertex colours.
 PremulRgba constant_of(const material::Binding& binding) {
   material::CompiledMaterial layer = *binding.compiled;
   layer.output.premultiplies = true;
   layer.output.keeps_alpha = layer.material.alpha_mode == AlphaMode::blend;
   material::Binding once = binding;
   once.compiled = &layer;
-  raster::Fragments one;  // such a draw reads nothing of it but the count
+  raster::Fragments one;  // such an instance reads nothing of it but the count
   one.count = 1;
   material::Colors colors;
   shade_unlit(once, one, colors);
@@ -64,8 +64,8 @@ PremulRgba constant_of(const material::Binding& binding) {
 }
 
 bool any_physical(const world::View& view) {
-  return std::ranges::any_of(view.draws,
-                             [](const scene::Draw& draw) { return draw.material->shading == Shading::pbr; });
+  return std::ranges::any_of(
+      view.instances, [](const scene::Instance& instance) { return instance.material->shading == Shading::pbr; });
 }
 
 }  // namespace
@@ -84,21 +84,22 @@ Shader::Shader(const world::View& view, const light::Lighting& lighting, materia
     : state_(std::make_unique<State>(view, lighting)) {
   textures.drop_orphans();
   std::vector<material::CompiledMaterial*> distinct;
-  state_->bindings.reserve(view.draws.size());
-  for (const scene::Draw& draw : view.draws) {
-    const auto [found, is_new] = state_->materials.try_emplace(draw.material.get(), *draw.material, view.space, output);
+  state_->bindings.reserve(view.instances.size());
+  for (const scene::Instance& instance : view.instances) {
+    const auto [found, is_new] =
+        state_->materials.try_emplace(instance.material.get(), *instance.material, view.space, output);
     if (is_new) distinct.push_back(&found->second);
-    const bool lit = draw.material->shading != Shading::unlit;
+    const bool lit = instance.material->shading != Shading::unlit;
     state_->bindings.push_back(
         {.compiled = &found->second,
-         .geometry = draw.geometry.get(),
-         .to_view = lit ? &state_->transforms.emplace_back(view.camera, draw.world_from_object) : nullptr,
-         .flat_colors = has_flat_colors(draw, textures),
-         .refracts = found->second.output.premultiplies && material::refracts(*draw.material)});
+         .geometry = instance.geometry.get(),
+         .to_view = lit ? &state_->transforms.emplace_back(view.camera, instance.world_from_object) : nullptr,
+         .flat_colors = has_flat_colors(instance, textures),
+         .refracts = found->second.output.premultiplies && material::refracts(*instance.material)});
   }
   material::load_textures(distinct, textures);
 
-  state_->traits.reserve(view.draws.size());
+  state_->traits.reserve(view.instances.size());
   for (const material::Binding& binding : state_->bindings) {
     material::Traits& traits = state_->traits.emplace_back(traits_of(binding, output));
     if (traits.flat && binding.geometry->colors.empty() && binding.compiled->material.passes.empty())
@@ -108,14 +109,14 @@ Shader::Shader(const world::View& view, const light::Lighting& lighting, materia
 
 Shader::~Shader() = default;
 
-const material::Traits& Shader::traits(std::uint32_t draw) const { return state_->traits[draw]; }
-const material::CompiledMaterial& Shader::compiled(std::uint32_t draw) const {
-  return *state_->bindings[draw].compiled;
+const material::Traits& Shader::traits(std::uint32_t instance) const { return state_->traits[instance]; }
+const material::CompiledMaterial& Shader::compiled(std::uint32_t instance) const {
+  return *state_->bindings[instance].compiled;
 }
 const light::ViewLighting& Shader::lighting() const { return state_->lighting; }
 
-void Shader::shade(std::uint32_t draw, const raster::Fragments& fragments, material::Colors& colors) const {
-  const material::Binding& binding = state_->bindings[draw];
+void Shader::shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const {
+  const material::Binding& binding = state_->bindings[instance];
   if (binding.to_view != nullptr) {
     shade_lit(state_->lighting, binding, fragments, colors);
   } else if (!shade_sprites(binding, fragments, colors)) {

@@ -22,8 +22,8 @@ class Shader {
   Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& textures);
   ~Shader();
 
-  const material::Traits& traits(std::uint32_t draw) const;
-  void shade(std::uint32_t draw, const raster::Fragments& fragments, material::Colors& colors) const;
+  const material::Traits& traits(std::uint32_t instance) const;
+  void shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const;
 
   /// Until this is called, refracting glass is thin. After it, such glass takes what it transmits from `behind`,
   /// blurred and bent, into its own (r, g, b, a), and transmits nothing more there.
@@ -31,7 +31,7 @@ class Shader {
   void set_backdrop(const Image& behind);
 
   /// What the kernels work from, for another back end to read. Both types are in shade/program.h and shade/frame.h.
-  const material::CompiledMaterial& compiled(std::uint32_t draw) const;
+  const material::CompiledMaterial& compiled(std::uint32_t instance) const;
   const light::ViewLighting& lighting() const;
 
  private:

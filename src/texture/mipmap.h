@@ -22,7 +22,7 @@ enum class Encoding {
   data,    // whatever is stored
 };
 
-/// How much say a texel has in the filtered colour. Unless it is `equal`, colour comes out multiplied by the fourth
+/// How much weight a texel has in the filtered colour. Unless it is `equal`, colour comes out multiplied by the fourth
 /// channel, which is the mean weight.
 enum class Weighting {
   equal,    // the fourth channel is alpha, filtered by itself

@@ -1,4 +1,4 @@
-// Single bilinear taps of a mipmap. Compiled once for each target.
+// Single bilinear taps of a mipmap.
 #if defined(SHEER_TEXTURE_TAPS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_TEXTURE_TAPS_INL_H
 #undef SHEER_TEXTURE_TAPS_INL_H

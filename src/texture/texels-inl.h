@@ -1,4 +1,4 @@
-// From stored texels to the numbers that are filtered. Compiled once for each target.
+// From stored texels to the numbers that are filtered.
 #if defined(SHEER_TEXTURE_TEXELS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_TEXTURE_TEXELS_INL_H
 #undef SHEER_TEXTURE_TEXELS_INL_H

@@ -35,7 +35,7 @@ void add_materials(const scene::StageObject& object, std::vector<const M*>& mate
     const auto replaced = object.overrides.find(own.get());
     materials.push_back(replaced == object.overrides.end() ? own.get() : replaced->second.material.get());
   };
-  if (!object.model) return add(object.draw.material);
+  if (!object.model) return add(object.instance.material);
   for (const scene::ModelMesh& mesh : object.model->meshes) {
     for (const scene::Primitive& primitive : mesh.primitives) {
       add(primitive.material);
@@ -48,7 +48,7 @@ std::vector<const M*> materials_of(const scene::Stage& stage) {
   std::vector<const M*> materials;
   for (const scene::StageObject& object : stage.objects) add_materials(object, materials);
   for (const scene::StageCanvas& canvas : stage.canvases) {
-    for (const scene::CanvasElement& element : canvas.elements) materials.push_back(element.draw.material.get());
+    for (const scene::CanvasElement& element : canvas.elements) materials.push_back(element.instance.material.get());
   }
   if (stage.skybox) materials.push_back(stage.skybox->material.get());
   return materials;

@@ -1,4 +1,4 @@
-// Gathers points for the shader. Included once for each Highway target.
+// Gathers points for the shader.
 #if defined(SHEER_VISIBILITY_BATCH_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_VISIBILITY_BATCH_INL_H
 #undef SHEER_VISIBILITY_BATCH_INL_H
@@ -16,10 +16,10 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-HWY_INLINE Spot whole_pixel(int pixel) { return {kPixels.x[pixel], kPixels.y[pixel], 1}; }
+HWY_INLINE ShadingPoint whole_pixel(int pixel) { return {kPixels.x[pixel], kPixels.y[pixel], 1}; }
 
 /// The centroid of `samples`, of which there is at least one.
-HWY_INLINE Spot part_of_pixel(int pixel, const Bits& samples) {
+HWY_INLINE ShadingPoint part_of_pixel(int pixel, const Bits& samples) {
   // For each four bits: how many are set, and the sum of their places.
   alignas(16) static constexpr std::uint8_t kCount[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
   alignas(16) static constexpr std::uint8_t kLowPlaces[16] = {0, 0, 1, 1, 2, 2, 3, 3, 3, 3, 4, 4, 5, 5, 6, 6};
@@ -50,15 +50,15 @@ HWY_INLINE Spot part_of_pixel(int pixel, const Bits& samples) {
 }
 
 /// Returns the point's place in the tile's batch, which must have room.
-HWY_INLINE int add_to_batch(Tile& tile, std::uint32_t triangle, const Spot& spot) {
+HWY_INLINE int add_to_batch(Tile& tile, std::uint32_t triangle, const ShadingPoint& point) {
   raster::Fragments& batch = tile.batch;
   const int i = batch.count++;
-  batch.x[i] = spot.x, batch.y[i] = spot.y, batch.side[i] = spot.side, batch.triangle[i] = triangle;
+  batch.x[i] = point.x, batch.y[i] = point.y, batch.side[i] = point.side, batch.triangle[i] = triangle;
   return i;
 }
 
 /// Shades the tile's batch into `tile.shaded`, empties it, and returns how many points it held.
-HWY_INLINE int shade_batch(const Frame& frame, Tile& tile) {
+HWY_INLINE int shade_batch(const TileInputs& inputs, Tile& tile) {
   raster::Fragments& batch = tile.batch;
   const int count = batch.count;
   if (count == 0) return 0;
@@ -68,7 +68,7 @@ HWY_INLINE int shade_batch(const Frame& frame, Tile& tile) {
   }
   batch.triangles = tile.triangles.begin();
   batch.tile_left = tile.x * kTileSide, batch.tile_top = tile.y * kTileSide;
-  frame.shader->shade(tile.triangles[batch.triangle[0]].draw, batch, tile.shaded);
+  inputs.shader->shade(tile.triangles[batch.triangle[0]].instance, batch, tile.shaded);
   batch.count = 0;
   return count;
 }

@@ -1,4 +1,4 @@
-// Lists the pixels of one cut-out triangle that may become fragments. Included once for each Highway target.
+// Lists the pixels of one cut-out triangle that may become fragments.
 #if defined(SHEER_VISIBILITY_CANDIDATES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_VISIBILITY_CANDIDATES_INL_H
 #undef SHEER_VISIBILITY_CANDIDATES_INL_H
@@ -12,7 +12,7 @@
 #include "raster/coverage-inl.h"
 #include "visibility/batch-inl.h"
 #include "visibility/cutout-inl.h"
-#include "visibility/points-inl.h"
+#include "visibility/mask_points-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
@@ -37,13 +37,13 @@ struct Candidates {
 
   HWY_INLINE void list_wholes(const Bits& pixels) {
     int count = 0;
-    for (const int pixel : Points(pixels)) wholes[count++] = pixel;
+    for (const int pixel : MaskPoints(pixels)) wholes[count++] = pixel;
     whole_count = count;
   }
 
   HWY_INLINE void list_parts(const Bits& pixels, const SampledShape<3>& shape) {
     int count = 0;
-    for (const int pixel : Points(pixels)) {
+    for (const int pixel : MaskPoints(pixels)) {
       const Bits covered = shape.samples(kPixels.left[pixel], kPixels.top[pixel]);
       parts[count] = pixel;
       store(covered, samples[count]);
@@ -63,24 +63,24 @@ struct Candidates {
     alignas(32) List<float> xs, ys;
     const int count = part_count;
     for (int i = 0; i < count; ++i) {
-      const Spot spot = part_of_pixel(parts[i], load(samples[i]));
-      xs[i] = spot.x, ys[i] = spot.y;
+      const ShadingPoint point = part_of_pixel(parts[i], load(samples[i]));
+      xs[i] = point.x, ys[i] = point.y;
     }
     hn::StoreU(splat(xs[0]), kF, &xs[count]);
     hn::StoreU(splat(ys[0]), kF, &ys[count]);
-    for (int i = 0; i < count; i += kLanes) test.survey(hn::Load(kF, &xs[i]), hn::Load(kF, &ys[i]), i);
+    for (int i = 0; i < count; i += kLanes) test.classify(hn::Load(kF, &xs[i]), hn::Load(kF, &ys[i]), i);
     for (int i = 0; i < count; ++i) test.read_map(i);
     part_count = 0;
     for (int i = 0; i < count; ++i) {
-      if (test.verdict(i) == CutoutTest::kFails) continue;
+      if (test.outcome(i) == CutoutTest::kFails) continue;
       add_part(parts[i],
-               load(samples[i]) & (test.verdict(i) == CutoutTest::kPasses ? all_bits() : test.passing_samples(i)));
+               load(samples[i]) & (test.outcome(i) == CutoutTest::kPasses ? all_bits() : test.passing_samples(i)));
     }
   }
 
   HWY_NOINLINE void cut_wholes(CutoutTest& test) {
     const IntTag d;
-    alignas(32) List<std::int32_t> mixed;  // places in the survey
+    alignas(32) List<std::int32_t> mixed;  // indices into `wholes`
     const int count = whole_count;
     int mixed_count = 0;
     std::array<std::uint64_t, kTilePixels / 64> passing{};
@@ -89,10 +89,11 @@ struct Candidates {
       const I pixels = hn::Load(d, &wholes[i]);
       const F x = hn::ConvertTo(kF, hn::And(pixels, hn::Set(d, kTileSide - 1))) + splat(0.5F);
       const F y = hn::ConvertTo(kF, hn::ShiftRight<4>(pixels)) + splat(0.5F);
-      const I verdicts = hn::IfThenElse(hn::FirstN(d, count - i), test.survey(x, y, i), hn::Set(d, CutoutTest::kFails));
+      const I outcomes =
+          hn::IfThenElse(hn::FirstN(d, count - i), test.classify(x, y, i), hn::Set(d, CutoutTest::kFails));
       mixed_count += static_cast<int>(hn::CompressStore(
-          hn::Iota(d, 0) + hn::Set(d, i), hn::Gt(verdicts, hn::Set(d, CutoutTest::kPasses)), d, &mixed[mixed_count]));
-      passing[i / 64] |= std::uint64_t{lane_bits(d, hn::Eq(verdicts, hn::Set(d, CutoutTest::kPasses)))} << i % 64;
+          hn::Iota(d, 0) + hn::Set(d, i), hn::Gt(outcomes, hn::Set(d, CutoutTest::kPasses)), d, &mixed[mixed_count]));
+      passing[i / 64] |= std::uint64_t{lane_bits(d, hn::Eq(outcomes, hn::Set(d, CutoutTest::kPasses)))} << i % 64;
     }
     for (int i = 0; i < mixed_count; ++i) test.read_map(mixed[i]);
     for (int i = 0; i < mixed_count; ++i) add_part(wholes[mixed[i]], test.passing_samples(mixed[i]));

@@ -1,4 +1,4 @@
-// Which samples of a pixel pass a cut-out's alpha test. Included once for each Highway target.
+// Which samples of a pixel pass a cut-out's alpha test.
 #if defined(SHEER_VISIBILITY_CUTOUT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_VISIBILITY_CUTOUT_INL_H
 #undef SHEER_VISIBILITY_CUTOUT_INL_H
@@ -46,14 +46,14 @@ struct TextureAxis {
 /// The alpha test on one triangle, for a list of its pixels at a time.
 class CutoutTest {
  public:
-  enum Verdict : std::int32_t { kFails = -3, kPasses = -2, kTooNear = -1 };  // or else, a level of the map
+  enum Outcome : std::int32_t { kFails = -3, kPasses = -2, kTooNear = -1 };  // or else, a level of the map
   static constexpr std::int32_t kNeedsFolding = 64;  // added to the level, if a tap may lie outside the texture
 
-  HWY_INLINE void begin(const Surface& surface, const raster::TileTriangle& triangle) {
-    material_ = surface.draw->material.get();
-    cutout_ = &*surface.cutout;
+  HWY_INLINE void begin(const PreparedInstance& prepared, const raster::TileTriangle& triangle) {
+    material_ = prepared.instance->material.get();
+    cutout_ = &*prepared.cutout;
     interpolants_ = triangle.interpolants;
-    const scene::Geometry& geometry = *surface.draw->geometry;
+    const scene::Geometry& geometry = *prepared.instance->geometry;
     const scene::TextureUse& use = material_->base_color_texture;
     across_ = {static_cast<float>(cutout_->alpha->width), use.wrap_u};
     down_ = {static_cast<float>(cutout_->alpha->height), use.wrap_v};
@@ -68,30 +68,30 @@ class CutoutTest {
     tabulated_ = corner_alpha_ == glm::vec3(1);
   }
 
-  /// Looks at a vector of points inside the triangle, which become the list's from `i` on, and returns their verdicts.
-  HWY_INLINE I survey(F x, F y, int i) {
+  /// Looks at a vector of points inside the triangle, which become the list's from `i` on, and returns their outcomes.
+  HWY_INLINE I classify(F x, F y, int i) {
     const F inverse = splat(1) / evaluate(interpolants_.denominator, x, y);
     const Point point{evaluate(interpolants_.weight1, x, y) * inverse, evaluate(interpolants_.weight2, x, y) * inverse,
                       inverse, hn::Floor(x) + splat(0.5F) - x, hn::Floor(y) + splat(0.5F) - y};
     linearize(corner_u_, point, u_, i);
     linearize(corner_v_, point, v_, i);
     if (!tabulated_) linearize(corner_alpha_, point, alpha_, i);
-    const I verdicts = tabulated_ ? judge(i) : hn::Set(kI, kTooNear);
-    hn::Store(verdicts, kI, &verdicts_[i]);
-    return verdicts;
+    const I outcomes = tabulated_ ? classify_by_map(i) : hn::Set(kI, kTooNear);
+    hn::Store(outcomes, kI, &outcomes_[i]);
+    return outcomes;
   }
 
-  HWY_INLINE int verdict(int i) const { return verdicts_[i]; }
+  HWY_INLINE int outcome(int i) const { return outcomes_[i]; }
 
   /// Call it on many points before `passing_samples`, which would otherwise wait for it.
   HWY_INLINE void read_map(int i) {
-    const int verdict = verdicts_[i];
-    if (verdict >= 0)
-      verdict >= kNeedsFolding ? read_cells<true>(i, verdict - kNeedsFolding) : read_cells<false>(i, verdict);
+    const int outcome = outcomes_[i];
+    if (outcome >= 0)
+      outcome >= kNeedsFolding ? read_cells<true>(i, outcome - kNeedsFolding) : read_cells<false>(i, outcome);
   }
 
-  /// For a point whose verdict is neither `kFails` nor `kPasses`.
-  HWY_INLINE Bits passing_samples(int i) const { return verdicts_[i] == kTooNear ? test_alpha(i) : scatter_shares(i); }
+  /// For a point whose outcome is neither `kFails` nor `kPasses`.
+  HWY_INLINE Bits passing_samples(int i) const { return outcomes_[i] == kTooNear ? test_alpha(i) : scatter_shares(i); }
 
  private:
   struct Point {
@@ -128,7 +128,7 @@ class CutoutTest {
     return hn::BitCast(kI, hn::Floor(value) + splat(0x1p23F)) - hn::BitCast(kI, splat(0x1p23F));
   }
 
-  HWY_INLINE I judge(int i) {
+  HWY_INLINE I classify_by_map(int i) {
     const FloatTag d;
     const IntTag ints;
     const F ux = hn::Load(d, &u_.dx[i]), uy = hn::Load(d, &u_.dy[i]);
@@ -141,7 +141,7 @@ class CutoutTest {
     const F cells_squared = area * area / (longer_squared + splat(1e-20F));
     const I exponent = hn::ShiftRight<23>(hn::BitCast(ints, cells_squared)) - hn::Set(ints, 127);
     const I coarsest = hn::Set(ints, static_cast<int>(map.levels.size()) - 1);
-    I verdict = hn::Min(hn::Max(hn::ShiftRight<1>(exponent), hn::Zero(ints)), coarsest);
+    I outcome = hn::Min(hn::Max(hn::ShiftRight<1>(exponent), hn::Zero(ints)), coarsest);
     const F extent = hn::Max(hn::Abs(ux) + hn::Abs(uy), hn::Abs(vx) + hn::Abs(vy));
     const F u = across_.untile(hn::Load(d, &u_.centre[i])), v = down_.untile(hn::Load(d, &v_.centre[i]));
     hn::Store(u, d, &u_.centre[i]);
@@ -150,11 +150,11 @@ class CutoutTest {
     const F reach = hn::MulAdd(hn::Abs(ux) + hn::Abs(uy) + hn::Abs(vx) + hn::Abs(vy), splat(0.5F), splat(0.01F));
     const auto inside = hn::And(hn::And(hn::Gt(u, reach), hn::Lt(u + reach, splat(across_.size))),
                                 hn::And(hn::Gt(v, reach), hn::Lt(v + reach, splat(down_.size))));
-    verdict += hn::IfThenZeroElse(hn::RebindMask(ints, inside), hn::Set(ints, kNeedsFolding));
+    outcome += hn::IfThenZeroElse(hn::RebindMask(ints, inside), hn::Set(ints, kNeedsFolding));
     const float nearest_texels = kLeastCellsPerPixel / map.levels[0].cells_per_texel;
     if (!material_->base_color_texture.nearest) {
       const auto too_near = hn::Lt(longer_squared, splat(nearest_texels * nearest_texels));
-      verdict = hn::IfThenElse(hn::RebindMask(ints, too_near), hn::Set(ints, kTooNear), verdict);
+      outcome = hn::IfThenElse(hn::RebindMask(ints, too_near), hn::Set(ints, kTooNear), outcome);
     }
 
     const F scale = splat(map.clearance.cells_per_texel);
@@ -162,7 +162,7 @@ class CutoutTest {
     const F needed = hn::MulAdd(extent, splat(0.5F * map.clearance.cells_per_texel), splat(1));
     const auto clear = hn::Ge(hn::ConvertTo(d, hn::And(cell, hn::Set(ints, material::CutoutMap::kPasses - 1))), needed);
     const I uniform = hn::And(hn::ShiftRight<7>(cell), hn::Set(ints, 1)) + hn::Set(ints, kFails);
-    return hn::IfThenElse(hn::RebindMask(ints, clear), uniform, verdict);
+    return hn::IfThenElse(hn::RebindMask(ints, clear), uniform, outcome);
   }
 
   /// Each tap reads the share that passes around it. Plain loads are faster here than gathers.
@@ -245,7 +245,7 @@ class CutoutTest {
   }
 
   /// Tests the filtered alpha itself. Under texels larger than the pixel it is nearly linear, so a row's two taps
-  /// give the very sample at which it crosses the cutoff. Otherwise a tap speaks for its eight samples.
+  /// give the very sample at which it crosses the cutoff. Otherwise a tap decides for its eight samples.
   HWY_NOINLINE Bits test_alpha(int i) const {
     const bool magnified = std::max(std::abs(u_.dx[i]), std::abs(v_.dx[i])) < 1;
     PerRow<FloatTag> counts;
@@ -279,7 +279,7 @@ class CutoutTest {
   glm::vec3 corner_u_, corner_v_, corner_alpha_;
   bool tabulated_ = false;
   Linearized u_, v_, alpha_;
-  alignas(32) std::array<std::int32_t, kTilePixels + 8> verdicts_;
+  alignas(32) std::array<std::int32_t, kTilePixels + 8> outcomes_;
   alignas(32) std::array<std::array<std::uint8_t, 32>, kTilePixels> shares_;
 };
 

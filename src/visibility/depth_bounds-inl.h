@@ -1,4 +1,4 @@
-// The range of depth that a fragment may take. Included once for each Highway target.
+// The range of depth that a fragment may take.
 #if defined(SHEER_VISIBILITY_DEPTH_BOUNDS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_VISIBILITY_DEPTH_BOUNDS_INL_H
 #undef SHEER_VISIBILITY_DEPTH_BOUNDS_INL_H
@@ -15,12 +15,12 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-/// Bounds, within each pixel, on the nearness of one plane or of two.
+/// Bounds, within each pixel, on the inverse depth of one plane or of two.
 class DepthBounds {
  public:
   struct Slab {
-    raster::Plane nearness;
-    raster::NearnessRange range;  // of the whole surface
+    raster::Plane inverse_depth;
+    raster::DepthRange range;  // of the whole surface
     float tolerance;
   };
 
@@ -28,14 +28,15 @@ class DepthBounds {
 
   HWY_INLINE DepthBounds(const Slab& a, const Slab& b) {
     const Four sides = in_order(1, -1, 1, -1), slack = each(a.tolerance, b.tolerance);
-    dx_ = each(a.nearness.dx, b.nearness.dx) * sides, dy_ = each(a.nearness.dy, b.nearness.dy) * sides;
+    dx_ = each(a.inverse_depth.dx, b.inverse_depth.dx) * sides,
+    dy_ = each(a.inverse_depth.dy, b.inverse_depth.dy) * sides;
     const Four spread = (hn::Abs(dx_) + hn::Abs(dy_)) * four(0.5F);
-    origin_ = hn::MulAdd(each(a.nearness.origin, b.nearness.origin), sides, spread + slack);
+    origin_ = hn::MulAdd(each(a.inverse_depth.origin, b.inverse_depth.origin), sides, spread + slack);
     const Four ends = in_order(a.range.nearest, a.range.farthest, b.range.nearest, b.range.farthest);
     most_ = hn::MulAdd(ends, sides, slack), least_ = hn::MulAdd(hn::Shuffle2301(ends), sides, slack);
   }
 
-  HWY_INLINE raster::NearnessRange at(int pixel) const {
+  HWY_INLINE raster::DepthRange at(int pixel) const {
     const Four x = four(kPixels.x[pixel]), y = four(kPixels.y[pixel]);
     const Four own = hn::Min(hn::Max(hn::MulAdd(x, dx_, hn::MulAdd(y, dy_, origin_)), least_), most_);
     const Four both = hn::Max(own, hn::Shuffle1032(own));

@@ -1,4 +1,4 @@
-// Sorts one pixel's fragments from front to back. Included once for each Highway target.
+// Sorts one pixel's fragments from front to back.
 #if defined(SHEER_VISIBILITY_DEPTH_SORT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_VISIBILITY_DEPTH_SORT_INL_H
 #undef SHEER_VISIBILITY_DEPTH_SORT_INL_H
@@ -17,13 +17,13 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-// Neighbouring pixels mostly need the same moves, so on a short list the branches of an insertion sort are foreseen.
+// Neighbouring pixels mostly need the same moves, so on a short list the branches of an insertion sort are predicted.
 inline constexpr std::size_t kMostInserted = 8;
 inline constexpr std::size_t kMostRanked = 160;
 
-/// Counts, for each place, the places in front of it. That is quadratic, but in vectors and with no branch to
+/// Counts, for each key, the keys in front of it. That is quadratic, but in vectors and with no branch to
 /// mispredict, which wins on short lists. A bound's lowest bits make way for its index, so no two are equal.
-HWY_INLINE void sort_by_rank(const Place* places, int count, Place* sorted) {
+HWY_INLINE void sort_by_rank(const SortKey* places, int count, SortKey* sorted) {
   const IntTag d;
   alignas(32) std::array<std::int32_t, kMostRanked + 2 * kLanes> keys, ranks;
   const std::int32_t index_bits = static_cast<std::int32_t>(std::bit_ceil(static_cast<unsigned>(count))) - 1;
@@ -47,46 +47,48 @@ HWY_INLINE void sort_by_rank(const Place* places, int count, Place* sorted) {
 /// By a few bits at a time, in linear time. Leaves them in `tile.order`.
 inline void sort_by_digits(Tile& tile, std::uint32_t count) {
   constexpr int kDigitBits = 9;
-  const auto bits = [](const Place& place) { return std::bit_cast<std::uint32_t>(place.bound); };
-  Place *from = tile.unsorted.begin(), *to = tile.order.begin();
+  const auto bits = [](const SortKey& place) { return std::bit_cast<std::uint32_t>(place.bound); };
+  SortKey *from = tile.unsorted.begin(), *to = tile.order.begin();
   std::uint32_t greatest = 0, least = ~0U;
-  for (const Place& place : std::span(from, count))
+  for (const SortKey& place : std::span(from, count))
     greatest = std::max(greatest, bits(place)), least = std::min(least, bits(place));
-  const auto in_order = [](const Place& a, const Place& b) { return a.bound > b.bound; };
+  const auto in_order = [](const SortKey& a, const SortKey& b) { return a.bound > b.bound; };
   const int width =
       std::is_sorted(from, from + count, in_order) ? 0 : static_cast<int>(std::bit_width(greatest - least));
   for (int shift = 0; shift < width; shift += kDigitBits, std::swap(from, to)) {
-    const auto digit = [&](const Place& place) { return (greatest - bits(place)) >> shift & ((1 << kDigitBits) - 1); };
+    const auto digit = [&](const SortKey& place) {
+      return (greatest - bits(place)) >> shift & ((1 << kDigitBits) - 1);
+    };
     std::array<std::uint32_t, 1 << kDigitBits> starts{};
-    for (const Place& place : std::span(from, count)) ++starts[digit(place)];
+    for (const SortKey& place : std::span(from, count)) ++starts[digit(place)];
     std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
-    for (const Place& place : std::span(from, count)) to[starts[digit(place)]++] = place;
+    for (const SortKey& place : std::span(from, count)) to[starts[digit(place)]++] = place;
   }
   if (from != tile.order.begin()) std::copy_n(from, count, to);
 }
 
-/// Puts the pixel's fragments in `tile.order`, but for those behind its wall. Bounds may come out a little larger.
+/// Puts the pixel's fragments in `tile.order`, but for those that are occluded. Bounds may come out a little larger.
 HWY_INLINE void sort_front_to_back(Tile& tile, int pixel) {
   const std::span<const Fragment> fragments(tile.fragments[pixel]);
-  const float wall = tile.walls[pixel];
+  const float occlusion_depth = tile.occlusion_depths[pixel];
   tile.order.resize(fragments.size());
-  Place* sorted = tile.order.begin();
+  SortKey* sorted = tile.order.begin();
   std::uint32_t count = 0;
   if (fragments.size() <= kMostInserted) {
     for (std::uint32_t i = 0; i < fragments.size(); ++i) {
       const float bound = fragments[i].nearest;
-      if (bound < wall) continue;
-      Place* at = sorted + count++;
+      if (bound < occlusion_depth) continue;
+      SortKey* at = sorted + count++;
       for (; at != sorted && at[-1].bound < bound; --at) *at = at[-1];
       *at = {bound, i};
     }
     return tile.order.resize(count);
   }
   tile.unsorted.resize(fragments.size());
-  Place* unsorted = tile.unsorted.begin();
+  SortKey* unsorted = tile.unsorted.begin();
   for (std::uint32_t i = 0; i < fragments.size(); ++i) {
     unsorted[count] = {fragments[i].nearest, i};
-    count += fragments[i].nearest >= wall;
+    count += fragments[i].nearest >= occlusion_depth;
   }
   count <= kMostRanked ? sort_by_rank(unsorted, static_cast<int>(count), sorted) : sort_by_digits(tile, count);
   tile.order.resize(count);

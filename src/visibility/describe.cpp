@@ -4,16 +4,16 @@
 #include <bit>
 #include <numeric>
 
-#include "visibility/contest.h"
+#include "visibility/depth_overlap.h"
 #include "visibility/sample_sort.h"
 
 namespace sheer::visibility {
 
-std::vector<PixelFragment> describe_pixel(const Frame& frame, const Tile& tile, int pixel) {
-  std::vector<Place> order;
+std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& tile, int pixel) {
+  std::vector<SortKey> order;
   const Stack<Fragment>& fragments = tile.fragments[pixel];
   for (std::uint32_t i = 0; i < fragments.size(); ++i) order.push_back({fragments[i].nearest, i});
-  std::ranges::stable_sort(order, std::greater(), &Place::bound);
+  std::ranges::stable_sort(order, std::greater(), &SortKey::bound);
   SampleTransmittances reaching;
   reaching.fill(glm::vec3(1));
   const std::vector<glm::vec3> weights = weigh_by_sample(tile, pixel, order, reaching);
@@ -30,7 +30,8 @@ std::vector<PixelFragment> describe_pixel(const Frame& frame, const Tile& tile, 
     end = std::find_if(first + 1, places.end(), [&](std::size_t place) {
       return middle(*first) - middle(place) > tolerance(*first) + tolerance(place);
     });
-    std::ranges::sort(first, end, std::greater(), [&](std::size_t place) { return tie_rank(tile, fragment(place)); });
+    std::ranges::sort(first, end, std::greater(),
+                      [&](std::size_t place) { return coplanar_rank(tile, fragment(place)); });
   }
 
   std::vector<PixelFragment> described;
@@ -39,8 +40,8 @@ std::vector<PixelFragment> describe_pixel(const Frame& frame, const Tile& tile, 
     int samples = 0;
     for (const std::uint16_t row : fragment(place).samples.rows) samples += std::popcount(row);
     const glm::vec3& weight = weights[place];
-    described.push_back({triangle.draw, triangle.index, frame.binner->distance(middle(place)),
-                         static_cast<float>(samples) / raster::kSamples, tile.paints[fragment(place).paint],
+    described.push_back({triangle.instance, triangle.index, inputs.binner->distance(middle(place)),
+                         static_cast<float>(samples) / raster::kSamples, tile.shaded_colors[fragment(place).color],
                          (weight.r + weight.g + weight.b) / 3, triangle.back_facing});
   }
   return described;

@@ -8,6 +8,6 @@
 namespace sheer::visibility {
 
 /// The fragments of one pixel of a tile that was rasterised plainly, from front to back.
-std::vector<PixelFragment> describe_pixel(const Frame& frame, const Tile& tile, int pixel);
+std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& tile, int pixel);
 
 }  // namespace sheer::visibility

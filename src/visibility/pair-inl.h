@@ -1,4 +1,4 @@
-// Two thin triangles as one shape. Included once for each Highway target.
+// Two thin triangles as one shape.
 #if defined(SHEER_VISIBILITY_PAIR_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_VISIBILITY_PAIR_INL_H
 #undef SHEER_VISIBILITY_PAIR_INL_H
@@ -22,17 +22,17 @@ struct Pairing {
   std::array<int, 2> shared, side, end;
 };
 
-HWY_INLINE bool has_open_edge(const Member& member) {
-  const auto& next = member.links.neighbours;
-  return std::max(next[0], std::max(next[1], next[2])) == world::Links::kNone;
+HWY_INLINE bool has_open_edge(const BinnedTriangle& binned) {
+  const auto& next = binned.adjacency.neighbours;
+  return std::max(next[0], std::max(next[1], next[2])) == world::Adjacency::kNone;
 }
 
 /// Whether the two make a narrow convex quad, and how.
-HWY_INLINE std::optional<Pairing> find_pairing(const Member& first, const Member& second) {
+HWY_INLINE std::optional<Pairing> find_pairing(const BinnedTriangle& first, const BinnedTriangle& second) {
   constexpr auto kMostWidth = static_cast<std::int64_t>(2 * raster::kSubpixels);
-  // Which edge of `member` it shares with `other`; 3 if none.
-  const auto towards = [](const Member& member, const Member& other) {
-    const auto& next = member.links.neighbours;
+  // Which edge of `binned` it shares with `other`; 3 if none.
+  const auto towards = [](const BinnedTriangle& binned, const BinnedTriangle& other) {
+    const auto& next = binned.adjacency.neighbours;
     return next[0] == other.index ? 0 : next[1] == other.index ? 1 : next[2] == other.index ? 2 : 3;
   };
   const int in_first = towards(first, second), in_second = towards(second, first);

@@ -5,56 +5,61 @@
 namespace sheer::visibility {
 namespace {
 
-std::uint64_t sheet_key(const Member& member) { return std::uint64_t{member.entry.draw} << 32 | member.links.sheet; }
+std::uint64_t component_key(const BinnedTriangle& binned) {
+  return std::uint64_t{binned.entry.instance} << 32 | binned.adjacency.component;
+}
 
-// Most of this is far from the cache, so each step of the way to it is asked for ahead, for many triangles at once.
-void fetch_members(const Frame& frame, Tile& tile) {
-  const raster::Binner& binner = *frame.binner;
+// Most of this misses the cache, so each level of indirection is prefetched for many triangles at once.
+void fetch_triangles(const TileInputs& inputs, Tile& tile) {
+  const raster::Binner& binner = *inputs.binner;
   const std::span<const raster::BinEntry> entries = binner.entries(tile.x, tile.y);
-  tile.members.resize(entries.size());
+  tile.binned_triangles.resize(entries.size());
   constexpr std::size_t kAtOnce = 64;
   for (std::size_t first = 0; first < entries.size(); first += kAtOnce) {
     const auto some = entries.subspan(first, std::min(kAtOnce, entries.size() - first));
     for (const raster::BinEntry entry : some) {
       const std::uint32_t index = binner.index(entry);
-      const Surface& surface = frame.surfaces[entry.draw];
-      __builtin_prefetch(&surface.draw->geometry->indices[std::size_t{3} * index]);
-      __builtin_prefetch(&surface.links->triangles[index]);
-      __builtin_prefetch(binner.shapes(entry.draw) + index);
+      const PreparedInstance& prepared = inputs.instances[entry.instance];
+      __builtin_prefetch(&prepared.instance->geometry->indices[std::size_t{3} * index]);
+      __builtin_prefetch(&prepared.adjacency->triangles[index]);
+      __builtin_prefetch(binner.shapes(entry.instance) + index);
     }
-    const std::span<Member> members(tile.members.begin() + first, some.size());
+    const std::span<BinnedTriangle> binned_triangles(tile.binned_triangles.begin() + first, some.size());
     for (std::size_t i = 0; i < some.size(); ++i) {
-      members[i].entry = some[i], members[i].corners = binner.corners(some[i]);
-      for (const raster::ScreenVertex* corner : members[i].corners) __builtin_prefetch(corner);
+      binned_triangles[i].entry = some[i], binned_triangles[i].corners = binner.corners(some[i]);
+      for (const raster::ScreenVertex* corner : binned_triangles[i].corners) __builtin_prefetch(corner);
     }
-    for (Member& member : members) {
-      member.index = binner.index(member.entry);
-      member.range = raster::Binner::nearness_range(member.corners, tile.x, tile.y);
-      member.links = frame.surfaces[member.entry.draw].links->triangles[member.index];
-      member.shape = binner.shapes(member.entry.draw)[member.index];
+    for (BinnedTriangle& binned : binned_triangles) {
+      binned.index = binner.index(binned.entry);
+      binned.range = raster::Binner::depth_range(binned.corners, tile.x, tile.y);
+      binned.adjacency = inputs.instances[binned.entry.instance].adjacency->triangles[binned.index];
+      binned.shape = binner.shapes(binned.entry.instance)[binned.index];
     }
   }
 }
 
 }  // namespace
 
-void find_patches(const Frame& frame, Tile& tile) {
-  fetch_members(frame, tile);
-  // Sheets are numbered by their first triangles, so a mesh whose sheets come one after another is in order already.
-  if (!std::ranges::is_sorted(tile.members, {}, sheet_key)) std::ranges::stable_sort(tile.members, {}, sheet_key);
+void find_patches(const TileInputs& inputs, Tile& tile) {
+  fetch_triangles(inputs, tile);
+  // Components are numbered by their first triangles, so a mesh that lists them in turn is in order already.
+  if (!std::ranges::is_sorted(tile.binned_triangles, {}, component_key))
+    std::ranges::stable_sort(tile.binned_triangles, {}, component_key);
 
   tile.patches.clear();
-  for (std::uint32_t next = 0; next < tile.members.size();) {
-    const Member& first = tile.members[next];
-    Patch patch{next, 0, first.entry.draw, first.range.nearest, first.range.farthest, first.links.curved, false};
-    for (; next < tile.members.size() && sheet_key(tile.members[next]) == sheet_key(first); ++next) {
-      const Member& member = tile.members[next];
-      patch.nearest = std::max(patch.nearest, member.range.nearest);
-      patch.farthest = std::min(patch.farthest, member.range.farthest);
-      patch.smooth |= member.shape != raster::Shape::thin;
+  for (std::uint32_t next = 0; next < tile.binned_triangles.size();) {
+    const BinnedTriangle& first = tile.binned_triangles[next];
+    Patch patch{next, 0, first.entry.instance, first.range.nearest, first.range.farthest, first.adjacency.curved,
+                false};
+    for (; next < tile.binned_triangles.size() && component_key(tile.binned_triangles[next]) == component_key(first);
+         ++next) {
+      const BinnedTriangle& binned = tile.binned_triangles[next];
+      patch.nearest = std::max(patch.nearest, binned.range.nearest);
+      patch.farthest = std::min(patch.farthest, binned.range.farthest);
+      patch.smooth |= binned.shape != raster::Shape::thin;
     }
     patch.count = next - patch.first;
-    patch.smooth &= !frame.plain;
+    patch.smooth &= !inputs.plain;
     tile.patches.append() = patch;
   }
   std::ranges::sort(tile.patches, [](const Patch& a, const Patch& b) { return a.nearest > b.nearest; });

@@ -1,4 +1,4 @@
-// Adds up one pixel's weighted fragments. Included once for each Highway target.
+// Adds up one pixel's weighted fragments.
 #if defined(SHEER_VISIBILITY_PIXEL_SUM_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_VISIBILITY_PIXEL_SUM_INL_H
 #undef SHEER_VISIBILITY_PIXEL_SUM_INL_H
@@ -30,19 +30,19 @@ class PixelSum {
 
   /// `weight` is for each channel, and their mean for alpha. `seen` is where the fragment may show, if it has weight.
   HWY_INLINE void add(const Fragment& fragment, Four weight, const Bits& seen) {
-    if (fragment.finish != Finish::unshaded) {
-      sum_ = hn::MulAdd(weight, load_color(tile_.paints[fragment.paint]), sum_);
+    if (fragment.kind != FragmentKind::unshaded) {
+      sum_ = hn::MulAdd(weight, load_color(tile_.shaded_colors[fragment.color]), sum_);
     } else if (!is_empty(seen)) {
-      const Spot spot = is_full(seen) ? whole_pixel(pixel_) : part_of_pixel(pixel_, seen);
-      tile_.glimpses.append() = {to_color(weight), spot, fragment.triangle, static_cast<std::uint32_t>(pixel_)};
+      const ShadingPoint point = is_full(seen) ? whole_pixel(pixel_) : part_of_pixel(pixel_, seen);
+      tile_.visible.append() = {to_color(weight), point, fragment.triangle, static_cast<std::uint32_t>(pixel_)};
     }
   }
 
   HWY_INLINE void add(Four weighted) { sum_ += weighted; }
 
-  /// A tinted fragment's alpha counts on taking the mean of its tint from grey light. This allows for coloured light.
+  /// A tinted fragment's alpha assumes that grey light reaches it. This corrects it for light that is tinted already.
   HWY_INLINE void allow_for_tint(const Fragment& fragment, Four weight) {
-    const PremulRgba w = to_color(weight), t = tile_.paints[fragment.paint + 1];
+    const PremulRgba w = to_color(weight), t = tile_.shaded_colors[fragment.color + 1];
     sum_ += load_color({0, 0, 0, (t.r * (w.a - w.r) + t.g * (w.a - w.g) + t.b * (w.a - w.b)) / 3});
   }
 

@@ -38,13 +38,13 @@ Mask pixels_in_image(const Tile& tile, const Image& image) {
 }
 
 // Draws over `tile.colors`.
-void draw_tile(const Frame& frame, Tile& tile) {
+void draw_tile(const TileInputs& inputs, Tile& tile) {
   tile.has_refraction = false;
-  if (frame.binner->entries(tile.x, tile.y).empty()) return;
-  find_patches(frame, tile);
-  rasterize(frame, tile);
-  resolve(frame, tile);
-  shade_visible(frame, tile);
+  if (inputs.binner->entries(tile.x, tile.y).empty()) return;
+  find_patches(inputs, tile);
+  rasterize(inputs, tile);
+  resolve(inputs, tile);
+  shade_visible(inputs, tile);
 }
 
 }  // namespace
@@ -56,8 +56,8 @@ struct Renderer::State {
 
   void bin(const world::View& view) {
     std::vector<scene::Cull> culls;
-    culls.reserve(view.draws.size());
-    for (const scene::Draw& draw : view.draws) culls.push_back(culled_sides(*draw.material));
+    culls.reserve(view.instances.size());
+    for (const scene::Instance& instance : view.instances) culls.push_back(culled_sides(*instance.material));
     binner.bin(view, culls);
   }
 
@@ -82,19 +82,19 @@ struct Renderer::State {
   void render(const world::View& view, const light::Lighting& lighting, Cache& textures,
               std::optional<PremulRgba> background, Image& out, Stopwatch& stopwatch) {
     shade::Shader shader(view, lighting, material::Output::layer, textures);
-    const std::vector<Surface> surfaces = describe_surfaces(view, shader, textures);
+    const std::vector<PreparedInstance> instances = prepare_instances(view, shader, textures);
     stopwatch.lap("prepare");
     bin(view);
     stopwatch.lap("bin");
 
-    Frame frame{&binner, &shader, surfaces, method == Method::plain, false};
+    TileInputs inputs{&binner, &shader, instances, method == Method::plain, false};
     const auto draw = [&](Tile& tile, Image& target) {
       background ? tile.colors.fill(*background) : read_tile(out, tile);
       tile.wanted = pixels_in_image(tile, target);
-      draw_tile(frame, tile);
+      draw_tile(inputs, tile);
       write_tile(tile, target);
     };
-    if (std::ranges::none_of(surfaces, [](const Surface& surface) { return surface.traits.refracts; })) {
+    if (std::ranges::none_of(instances, [](const PreparedInstance& prepared) { return prepared.traits.refracts; })) {
       for_each_tile([&](Tile& tile, std::size_t) { draw(tile, out); });
       return stopwatch.lap("tiles");
     }
@@ -102,7 +102,7 @@ struct Renderer::State {
     // Rough or thick glass looks at the finished picture of what is behind it, so its tiles are drawn twice.
     Image backdrop(view.width, view.height, view.space);
     std::vector<char> has_refraction(tile_count());
-    frame.backdrop = true;
+    inputs.backdrop = true;
     for_each_tile([&](Tile& tile, std::size_t i) {
       draw(tile, backdrop);
       has_refraction[i] = static_cast<char>(tile.has_refraction);
@@ -110,7 +110,7 @@ struct Renderer::State {
     });
     stopwatch.lap("tiles");
     shader.set_backdrop(backdrop);
-    frame.backdrop = false;
+    inputs.backdrop = false;
     for_each_tile([&](Tile& tile, std::size_t i) {
       if (has_refraction[i] != 0) draw(tile, out);
     });
@@ -134,15 +134,15 @@ void Renderer::render_over(const world::View& view, const light::Lighting& light
 std::vector<PixelFragment> Renderer::explain(const world::View& view, const light::Lighting& lighting, Cache& textures,
                                              int x, int y) {
   const shade::Shader shader(view, lighting, material::Output::layer, textures);
-  const std::vector<Surface> surfaces = describe_surfaces(view, shader, textures);
+  const std::vector<PreparedInstance> instances = prepare_instances(view, shader, textures);
   state_->bin(view);
-  const Frame frame{&state_->binner, &shader, surfaces, true, false};
+  const TileInputs inputs{&state_->binner, &shader, instances, true, false};
   const auto tile = std::make_unique<Tile>();
   tile->x = x / kTileSide, tile->y = y / kTileSide;
   tile->wanted.rows[y % kTileSide] = 1U << x % kTileSide;
-  find_patches(frame, *tile);
-  rasterize(frame, *tile);
-  return describe_pixel(frame, *tile, y % kTileSide * kTileSide + x % kTileSide);
+  find_patches(inputs, *tile);
+  rasterize(inputs, *tile);
+  return describe_pixel(inputs, *tile, y % kTileSide * kTileSide + x % kTileSide);
 }
 
 }  // namespace sheer::visibility

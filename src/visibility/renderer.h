@@ -13,7 +13,7 @@ namespace sheer::visibility {
 
 /// One triangle's part in one pixel.
 struct PixelFragment {
-  std::uint32_t draw = 0, triangle = 0;
+  std::uint32_t instance = 0, triangle = 0;
   double distance = 0;  // from the camera's plane
   float coverage = 0;   // the share of the pixel that it covers, hidden or not
   PremulRgba color;     // its own, where it covers

@@ -1,4 +1,4 @@
-// Sorts a pixel's fragments at a vector of samples at once. Included once for each Highway target.
+// Sorts a pixel's fragments at a vector of samples at once.
 #if defined(SHEER_VISIBILITY_SAMPLE_NETWORK_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_VISIBILITY_SAMPLE_NETWORK_INL_H
 #undef SHEER_VISIBILITY_SAMPLE_NETWORK_INL_H
@@ -10,7 +10,7 @@
 #include <bit>
 #include <vector>
 
-#include "visibility/contest.h"
+#include "visibility/depth_overlap.h"
 #include "visibility/pixel_sum-inl.h"
 #include "visibility/sample_sort.h"
 
@@ -22,7 +22,7 @@ using namespace raster::HWY_NAMESPACE;
 /// the fragments cross. A key is a depth in its upper bits and a fragment in its lower ones; 0 is none.
 class SampleNetwork {
  public:
-  SampleNetwork(Tile& tile, int pixel, std::span<const Place> order) : tile_(tile), pixel_(pixel), order_(order) {}
+  SampleNetwork(Tile& tile, int pixel, std::span<const SortKey> order) : tile_(tile), pixel_(pixel), order_(order) {}
 
   std::vector<glm::vec3> weigh(SampleTransmittances& reaching) {
     std::vector<glm::vec3> weights(order_.size(), glm::vec3(0));
@@ -45,7 +45,7 @@ class SampleNetwork {
 
   struct Layer {
     PremulRgba transmits, weight;
-    raster::Plane nearness;  // from the pixel's centre
+    raster::Plane inverse_depth;  // from the pixel's centre
     std::uint32_t place;
   };
 
@@ -68,24 +68,24 @@ class SampleNetwork {
     layers_.assign(1, {{1, 1, 1, 1}, {}, {}, 0});
     for (std::uint32_t place = 0; place < count; ++place) {
       const glm::vec3 t = transmittance(tile_, fragment(place));
-      const raster::Plane& plane = tile_.triangles[fragment(place).triangle].nearness;
+      const raster::Plane& plane = tile_.triangles[fragment(place).triangle].inverse_depth;
       layers_.push_back(
           {{t.r, t.g, t.b, 0}, {}, {plane.dx, plane.dy, plane.at(kPixels.x[pixel_], kPixels.y[pixel_])}, place});
     }
     std::sort(layers_.begin() + 1, layers_.end(),
-              [](const Layer& a, const Layer& b) { return a.nearness.origin < b.nearness.origin; });
+              [](const Layer& a, const Layer& b) { return a.inverse_depth.origin < b.inverse_depth.origin; });
     for (auto first = layers_.begin() + 1, end = first; first != layers_.end(); first = end) {
-      const raster::Plane plane = first->nearness;
+      const raster::Plane plane = first->inverse_depth;
       const float own = tile_.tolerances[fragment(first->place).triangle];
       for (end = first + 1; end != layers_.end(); ++end) {
         const float tolerance = own + tile_.tolerances[fragment(end->place).triangle];
-        const raster::Plane& other = end->nearness;
+        const raster::Plane& other = end->inverse_depth;
         if (other.origin - plane.origin > tolerance || !are_parallel(plane, other, tolerance)) break;
-        end->nearness = plane;
+        end->inverse_depth = plane;
       }
       if (end - first == 1) continue;
       std::sort(first, end, [&](const Layer& a, const Layer& b) {
-        return tie_rank(tile_, fragment(a.place)) < tie_rank(tile_, fragment(b.place));
+        return coplanar_rank(tile_, fragment(a.place)) < coplanar_rank(tile_, fragment(b.place));
       });
     }
   }
@@ -109,7 +109,7 @@ class SampleNetwork {
     return true;
   }
 
-  HWY_INLINE std::size_t list_keys(int column, int row, float least_nearness) {
+  HWY_INLINE std::size_t list_keys(int column, int row, float least_inverse_depth) {
     const FloatTag d;
     const IntTag ints;
     const F columns = hn::Iota(d, static_cast<float>(column));
@@ -118,13 +118,13 @@ class SampleNetwork {
         hn::MulAdd(columns, splat(-raster::kTurn / 16), splat(raster::sample_y(0, static_cast<float>(row)) - 0.5F));
     SampleKeys* out = tile_.sample_keys.begin();
     for (std::size_t i = layers_.size() - 1; i > 0; --i) {
-      const auto& [dx, dy, origin] = layers_[i].nearness;
+      const auto& [dx, dy, origin] = layers_[i].inverse_depth;
       const std::array<std::uint8_t, 8> covered{
           static_cast<std::uint8_t>(fragment(layers_[i].place).samples.rows[row] >> column & ((1U << kLanes) - 1))};
       if (covered[0] == 0) continue;
-      const F nearness = hn::MulAdd(x, splat(dx), hn::MulAdd(y, splat(dy), splat(origin)));
-      const auto hit = hn::And(hn::LoadMaskBits(d, covered.data()), hn::Gt(nearness, splat(least_nearness)));
-      const I steps = hn::BitCast(ints, hn::Min(hn::Max(nearness, splat(lowest_)), splat(highest_))) -
+      const F inverse_depth = hn::MulAdd(x, splat(dx), hn::MulAdd(y, splat(dy), splat(origin)));
+      const auto hit = hn::And(hn::LoadMaskBits(d, covered.data()), hn::Gt(inverse_depth, splat(least_inverse_depth)));
+      const I steps = hn::BitCast(ints, hn::Min(hn::Max(inverse_depth, splat(lowest_)), splat(highest_))) -
                       hn::BitCast(ints, splat(lowest_));
       const I keys =
           hn::ShiftLeftSame(hn::ShiftRightSame(steps, dropped_bits_), index_bits_) + hn::Set(ints, static_cast<int>(i));
@@ -133,7 +133,7 @@ class SampleNetwork {
     return out - tile_.sample_keys.begin();
   }
 
-  // Batcher's merge exchange, the greatest first.
+  // Batcher's merge exchange (Knuth, volume 3, algorithm 5.2.2M), the greatest first.
   HWY_INLINE void sort_keys(std::size_t count) {
     const IntTag d;
     SampleKeys* const keys = tile_.sample_keys.begin();
@@ -179,7 +179,7 @@ class SampleNetwork {
 
   Tile& tile_;
   int pixel_;
-  std::span<const Place> order_;
+  std::span<const SortKey> order_;
   std::vector<Layer> layers_;
   float lowest_ = 0, highest_ = 0;
   int index_bits_ = 0, dropped_bits_ = 0;

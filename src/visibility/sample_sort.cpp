@@ -2,21 +2,21 @@
 
 #include <algorithm>
 
-#include "visibility/contest.h"
+#include "visibility/depth_overlap.h"
 
 namespace sheer::visibility {
 namespace {
 
 struct Hit {
-  float nearness;
+  float inverse_depth;
   std::uint32_t place;
-  bool operator<(const Hit& other) const { return nearness < other.nearness; }
+  bool operator<(const Hit& other) const { return inverse_depth < other.inverse_depth; }
 };
 
 // Hands out the surfaces along one sample's ray, nearest first. It looks no further down the list than it has to.
-class Ray {
+class SampleRay {
  public:
-  Ray(const Tile& tile, int pixel, std::span<const Place> order) : tile_(tile), pixel_(pixel), order_(order) {}
+  SampleRay(const Tile& tile, int pixel, std::span<const SortKey> order) : tile_(tile), pixel_(pixel), order_(order) {}
 
   void aim(int column, int row) {
     column_ = column, row_ = row;
@@ -30,10 +30,10 @@ class Ray {
   std::span<const Hit> next() {
     coplanar_.clear();
     while (unseen_ < order_.size() &&
-           (heap_.empty() || order_[unseen_].bound >= heap_[0].nearness - tolerance(heap_[0]))) {
+           (heap_.empty() || order_[unseen_].bound >= heap_[0].inverse_depth - tolerance(heap_[0]))) {
       look_at(unseen_++);
     }
-    while (!heap_.empty() && (coplanar_.empty() || coplanar_[0].nearness - heap_[0].nearness <=
+    while (!heap_.empty() && (coplanar_.empty() || coplanar_[0].inverse_depth - heap_[0].inverse_depth <=
                                                        tolerance(coplanar_[0]) + tolerance(heap_[0]))) {
       coplanar_.push_back(heap_[0]);
       std::pop_heap(heap_.begin(), heap_.end());
@@ -41,7 +41,7 @@ class Ray {
     }
     if (coplanar_.size() > 1) {
       std::ranges::sort(coplanar_, std::greater(),
-                        [&](const Hit& hit) { return tie_rank(tile_, fragment(hit.place)); });
+                        [&](const Hit& hit) { return coplanar_rank(tile_, fragment(hit.place)); });
     }
     return coplanar_;
   }
@@ -55,13 +55,13 @@ class Ray {
     const Fragment& f = fragment(place);
     if (!has(f.samples, column_, row_)) return;
     heap_.push_back(
-        {std::min(std::max(tile_.triangles[f.triangle].nearness.at(x_, y_), f.farthest), f.nearest), place});
+        {std::min(std::max(tile_.triangles[f.triangle].inverse_depth.at(x_, y_), f.farthest), f.nearest), place});
     std::push_heap(heap_.begin(), heap_.end());
   }
 
   const Tile& tile_;
   int pixel_;
-  std::span<const Place> order_;
+  std::span<const SortKey> order_;
   int column_ = 0, row_ = 0;
   float x_ = 0, y_ = 0;
   std::uint32_t unseen_ = 0;
@@ -70,11 +70,11 @@ class Ray {
 
 }  // namespace
 
-std::vector<glm::vec3> weigh_by_sample(const Tile& tile, int pixel, std::span<const Place> order,
+std::vector<glm::vec3> weigh_by_sample(const Tile& tile, int pixel, std::span<const SortKey> order,
                                        SampleTransmittances& reaching) {
   std::vector<glm::vec3> weights(order.size(), glm::vec3(0));
   if (order.empty()) return weights;
-  Ray ray(tile, pixel, order);
+  SampleRay ray(tile, pixel, order);
   for (int sample = 0; sample < raster::kSamples; ++sample) {
     ray.aim(sample % 16, sample / 16);
     glm::vec3& through = reaching[sample];

@@ -14,15 +14,15 @@ using SampleTransmittances = std::array<glm::vec3, raster::kSamples>;
 
 inline glm::vec3 transmittance(const Tile& tile, const Fragment& fragment) {
   if (fragment.is_opaque()) return glm::vec3(0);
-  if (fragment.finish == Finish::translucent) return glm::vec3(1 - tile.paints[fragment.paint].a);
-  const PremulRgba& tint = tile.paints[fragment.paint + 1];
+  if (fragment.kind == FragmentKind::translucent) return glm::vec3(1 - tile.shaded_colors[fragment.color].a);
+  const PremulRgba& tint = tile.shaded_colors[fragment.color + 1];
   return {tint.r, tint.g, tint.b};
 }
 
 /// The plain resolve: orders one pixel's fragments at each of its samples, in n log n however they cross.
 /// `reaching` is what gets through to them, and then what gets through them too.
 /// None may be an `Outline::pair`. Returns how much of each one's colour reaches the pixel.
-std::vector<glm::vec3> weigh_by_sample(const Tile& tile, int pixel, std::span<const Place> order,
+std::vector<glm::vec3> weigh_by_sample(const Tile& tile, int pixel, std::span<const SortKey> order,
                                        SampleTransmittances& reaching);
 
 }  // namespace sheer::visibility

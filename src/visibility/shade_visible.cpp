@@ -12,28 +12,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
 
-// By triangle, which also puts each draw's together.
-void sort_glimpses(Tile& tile) {
-  Stack<std::uint32_t>& starts = tile.glimpse_starts;
+// By triangle, which also puts each instance's together.
+void sort_by_triangle(Tile& tile) {
+  Stack<std::uint32_t>& starts = tile.visible_starts;
   starts.resize(tile.triangles.size() + 1);
   std::ranges::fill(starts, 0);
-  for (const Glimpse& glimpse : tile.glimpses) ++starts[glimpse.triangle + 1];
+  for (const VisibleFragment& visible : tile.visible) ++starts[visible.triangle + 1];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  tile.glimpse_order.resize(tile.glimpses.size());
-  for (std::uint32_t i = 0; i < tile.glimpses.size(); ++i) tile.glimpse_order[starts[tile.glimpses[i].triangle]++] = i;
+  tile.visible_order.resize(tile.visible.size());
+  for (std::uint32_t i = 0; i < tile.visible.size(); ++i) tile.visible_order[starts[tile.visible[i].triangle]++] = i;
 }
 
-void shade_visible_simd(const Frame& frame, Tile& tile) {
-  sort_glimpses(tile);
-  const auto draw_of = [&](std::uint32_t i) { return tile.triangles[tile.glimpses[i].triangle].draw; };
-  for (const std::uint32_t* first = tile.glimpse_order.begin(); first != tile.glimpse_order.end();) {
-    const std::uint32_t* end = first + std::min<std::ptrdiff_t>(kBatchSize, tile.glimpse_order.end() - first);
-    for (const std::uint32_t* next = first; next != end && draw_of(*next) == draw_of(*first); ++next) {
-      add_to_batch(tile, tile.glimpses[*next].triangle, tile.glimpses[*next].spot);
+void shade_visible_simd(const TileInputs& inputs, Tile& tile) {
+  sort_by_triangle(tile);
+  const auto instance_of = [&](std::uint32_t i) { return tile.triangles[tile.visible[i].triangle].instance; };
+  for (const std::uint32_t* first = tile.visible_order.begin(); first != tile.visible_order.end();) {
+    const std::uint32_t* end = first + std::min<std::ptrdiff_t>(kBatchSize, tile.visible_order.end() - first);
+    for (const std::uint32_t* next = first; next != end && instance_of(*next) == instance_of(*first); ++next) {
+      add_to_batch(tile, tile.visible[*next].triangle, tile.visible[*next].point);
     }
-    for (int i = 0, count = shade_batch(frame, tile); i < count; ++i, ++first) {
-      const PremulRgba& weight = tile.glimpses[*first].weight;
-      PremulRgba& color = tile.colors[tile.glimpses[*first].pixel];
+    for (int i = 0, count = shade_batch(inputs, tile); i < count; ++i, ++first) {
+      const PremulRgba& weight = tile.visible[*first].weight;
+      PremulRgba& color = tile.colors[tile.visible[*first].pixel];
       color = {color.r + weight.r * tile.shaded.r[i], color.g + weight.g * tile.shaded.g[i],
                color.b + weight.b * tile.shaded.b[i], color.a + weight.a * tile.shaded.a[i]};
     }
@@ -47,8 +47,8 @@ HWY_AFTER_NAMESPACE();
 namespace sheer::visibility {
 
 HWY_EXPORT(shade_visible_simd);
-void shade_visible(const Frame& frame, Tile& tile) {
-  if (tile.glimpses.size() > 0) HWY_DYNAMIC_DISPATCH(shade_visible_simd)(frame, tile);
+void shade_visible(const TileInputs& inputs, Tile& tile) {
+  if (tile.visible.size() > 0) HWY_DYNAMIC_DISPATCH(shade_visible_simd)(inputs, tile);
 }
 
 }  // namespace sheer::visibility

@@ -8,8 +8,8 @@
 #include "raster/binner.h"
 #include "raster/samples.h"
 #include "shade/shader.h"
-#include "visibility/surface.h"
-#include "visibility/tie.h"
+#include "visibility/coplanarity.h"
+#include "visibility/prepared_instance.h"
 
 namespace sheer::visibility {
 
@@ -35,49 +35,49 @@ inline constexpr PixelPlaces kPixels = [] {
   return places;
 }();
 
-/// What every tile of a frame reads.
-struct Frame {
+/// What every tile of one view reads.
+struct TileInputs {
   const raster::Binner* binner = nullptr;
   const shade::Shader* shader = nullptr;
-  std::span<const Surface> surfaces;
+  std::span<const PreparedInstance> instances;
   bool plain = false;     // takes no shortcut: every triangle in every pixel is shaded, and every sample sorted
   bool backdrop = false;  // leaves out the nearest refracting surface, and all that is in front of it
 };
 
 /// A triangle of a tile, before it is set up.
-struct Member {
+struct BinnedTriangle {
   raster::BinEntry entry;
   raster::Corners corners;
-  raster::NearnessRange range;  // within the tile
-  world::Links::Triangle links;
+  raster::DepthRange range;  // within the tile
+  world::Adjacency::Triangle adjacency;
   std::uint32_t index;
   raster::Shape shape;
 };
 
-/// The triangles of one sheet (see `Links`) in one tile.
+/// The triangles of one connected component of a mesh (see `Adjacency`) that touch one tile.
 struct Patch {
-  std::uint32_t first, count;  // in `Tile::members`
-  std::uint32_t draw;
+  std::uint32_t first, count;  // in `Tile::binned_triangles`
+  std::uint32_t instance;
   float nearest, farthest;
   bool curved;
   bool smooth;  // a pixel that none of its borders crosses can take one fragment for all of its triangles there
 };
 
-/// A flat patch, with bounds on its planes' nearness at the tile's corners.
-struct Slant {
+/// A flat patch, with bounds on its planes' inverse depth at the tile's corners.
+struct PlanarLayer {
   Patch patch;
   AtCorners front, back;
-  Tie tie;
-  raster::Plane nearness;  // of one of its triangles, as is the tolerance
+  Coplanarity coplanarity;
+  raster::Plane inverse_depth;  // of one of its triangles, as is the tolerance
   float tolerance;
-  bool ends_group;  // it and all before it are in front of all after it
+  bool ends_run;  // it and all before it in the list lie in front of all after it
 };
 
-enum class Finish : std::uint8_t {
-  translucent,  // its paint is its colour
-  tinted,       // the same, and the next paint is its transmittance
-  opaque,       // its paint is its colour
-  unshaded,     // opaque, and shaded only if some of it shows
+enum class FragmentKind : std::uint8_t {
+  translucent,  // shaded
+  tinted,       // shaded, and the entry after its colour holds its transmittance for each channel
+  opaque,       // shaded
+  unshaded,     // opaque, and shaded only once it has a weight
 };
 
 enum class Outline : std::uint8_t {
@@ -87,18 +87,18 @@ enum class Outline : std::uint8_t {
   other,
 };
 
-/// A triangle, or a smooth surface, in one pixel.
+/// An entry of the A-buffer: a triangle, or a smooth surface, in one pixel, with a mask of the samples that it covers.
 struct alignas(64) Fragment {
   Mask samples;
-  float nearest, farthest;  // bounds on its nearness, widened by the triangle's tolerance
-  std::uint32_t triangle, paint;
-  Finish finish;
+  float nearest, farthest;        // bounds on its inverse depth, widened by the triangle's tolerance
+  std::uint32_t triangle, color;  // in `Tile::triangles` and `Tile::shaded_colors`
+  FragmentKind kind;
   Outline outline;
-  bool is_opaque() const { return finish >= Finish::opaque; }
+  bool is_opaque() const { return kind >= FragmentKind::opaque; }
 };
 
-/// A fragment's place in its pixel's order, which runs from front to back by `bound`: none of it is nearer than that.
-struct Place {
+/// A pixel's fragments are sorted from front to back by `bound`, the greatest inverse depth that each may have.
+struct SortKey {
   float bound;
   std::uint32_t fragment;
 };
@@ -109,19 +109,19 @@ struct RankedFragment {
 };
 
 /// Where to shade a part of a pixel, and the side of a square of its area.
-struct Spot {
+struct ShadingPoint {
   float x, y, side;
 };
 
-/// What shows of an unshaded fragment.
-struct Glimpse {
+/// A fragment that has its weight in the pixel, and is still to be shaded.
+struct VisibleFragment {
   PremulRgba weight;
-  Spot spot;
+  ShadingPoint point;
   std::uint32_t triangle, pixel;
 };
 
-// Scratch memory of `Transmittance`, `Exchange` and `SampleNetwork`.
-using Grades = std::array<std::int16_t, raster::kSamples>;
+// Scratch memory of `Transmittance`, `PairwiseCorrection` and `SampleNetwork`.
+using SampleValues = std::array<std::int16_t, raster::kSamples>;
 struct alignas(32) LayerBlock {
   static constexpr int kSize = 8;
   using Field = std::array<float, kSize>;
@@ -136,27 +136,27 @@ struct Tile {
   int x = 0, y = 0;  // in tiles
   Mask wanted{};     // the pixels to draw
 
-  Stack<Member> members;  // by patch
-  Stack<Patch> patches;   // by their nearest points, from front to back
-  Stack<Slant> slants;    // of one cluster
+  Stack<BinnedTriangle> binned_triangles;  // by patch
+  Stack<Patch> patches;                    // by their nearest points, from front to back
+  Stack<PlanarLayer> planar_layers;        // of one group of patches that overlap in depth
 
   Stack<raster::TileTriangle> triangles;
   Stack<float> tolerances;  // of each triangle
-  Stack<PremulRgba> paints;
+  Stack<PremulRgba> shaded_colors;
   std::array<Stack<Fragment>, kTilePixels> fragments;
   bool has_tint = false, has_refraction = false;
 
-  /// In each pixel, all that has less nearness than this is hidden.
-  alignas(64) std::array<float, kTilePixels> walls;
+  /// For each pixel, an inverse depth behind which nothing can show.
+  alignas(64) std::array<float, kTilePixels> occlusion_depths;
 
-  Stack<Place> order, unsorted;  // of one pixel
+  Stack<SortKey> order, unsorted;  // of one pixel
   Stack<RankedFragment> ranked;
-  alignas(64) std::array<Grades, 3> grades;
+  alignas(64) std::array<SampleValues, 3> sample_values;
   Stack<LayerBlock> layers;
   Stack<SampleKeys> sample_keys;
 
-  Stack<Glimpse> glimpses;
-  Stack<std::uint32_t> glimpse_starts, glimpse_order;  // by triangle
+  Stack<VisibleFragment> visible;
+  Stack<std::uint32_t> visible_starts, visible_order;  // by triangle
 
   /// What lies behind the tile at first; its picture at the end.
   alignas(64) std::array<PremulRgba, kTilePixels> colors;
@@ -165,36 +165,37 @@ struct Tile {
   material::Colors shaded;
 };
 
-inline std::span<const Member> members_of(const Tile& tile, const Patch& patch) {
-  return {tile.members.begin() + patch.first, patch.count};
+inline std::span<const BinnedTriangle> triangles_of(const Tile& tile, const Patch& patch) {
+  return {tile.binned_triangles.begin() + patch.first, patch.count};
 }
 
-/// A difference in the triangle's nearness this small may be rounding alone.
-inline float tolerance_of(const Frame& frame, const raster::TileTriangle& triangle) {
-  // Vertices are snapped to 1/4096 pixel, and nearness is rounded to float a few times.
-  constexpr float kSnapPixels = 1.5F / 4096, kNearnessRounding = 4e-7F;
-  const raster::Projection& projection = frame.binner->projection();
-  const float slope = std::abs(triangle.nearness.dx) + std::abs(triangle.nearness.dy);
-  const float nearness = std::min(triangle.nearest, triangle.nearness.at(8, 8) + 8 * slope);
-  const float per_unit = projection.orthographic() ? 1 : nearness;
-  const float moved = frame.surfaces[triangle.draw].position_error * per_unit;
-  return nearness * kNearnessRounding + moved * per_unit +
+/// A difference in the triangle's inverse depth this small may be rounding alone.
+inline float tolerance_of(const TileInputs& inputs, const raster::TileTriangle& triangle) {
+  // Vertices are snapped to 1/4096 pixel, and inverse depth is rounded to float a few times.
+  constexpr float kSnapPixels = 1.5F / 4096, kDepthRounding = 4e-7F;
+  const raster::Projection& projection = inputs.binner->projection();
+  const float slope = std::abs(triangle.inverse_depth.dx) + std::abs(triangle.inverse_depth.dy);
+  const float inverse_depth = std::min(triangle.nearest, triangle.inverse_depth.at(8, 8) + 8 * slope);
+  const float per_unit = projection.orthographic() ? 1 : inverse_depth;
+  const float moved = inputs.instances[triangle.instance].position_error * per_unit;
+  return inverse_depth * kDepthRounding + moved * per_unit +
          slope * (kSnapPixels + moved * static_cast<float>(projection.pixels_per_unit()));
 }
 
-// The stages of a tile, in order.
+// The stages of a tile, in order. Together they are an A-buffer (Carpenter, "The A-buffer, an antialiased hidden
+// surface method", 1984) that holds one tile at a time.
 
-/// Fills `members` and `patches`.
-void find_patches(const Frame& frame, Tile& tile);
+/// Fills `binned_triangles` and `patches`.
+void find_patches(const TileInputs& inputs, Tile& tile);
 
 /// Makes the fragments, and shades those whose colour the resolve needs.
-void rasterize(const Frame& frame, Tile& tile);
+void rasterize(const TileInputs& inputs, Tile& tile);
 
-/// Puts each pixel's fragments in depth order, and composites them over `colors`, but for the unshaded ones,
-/// which it leaves as `glimpses`.
-void resolve(const Frame& frame, Tile& tile);
+/// Gives each fragment its weight. Those that are shaded already are composited over `colors` at once; the others are
+/// listed in `visible`.
+void resolve(const TileInputs& inputs, Tile& tile);
 
-/// Shades the glimpses, and adds them to `colors`.
-void shade_visible(const Frame& frame, Tile& tile);
+/// Shades `visible`, and adds each to `colors` by its weight.
+void shade_visible(const TileInputs& inputs, Tile& tile);
 
 }  // namespace sheer::visibility

@@ -1,4 +1,4 @@
-// How much of what lies behind still reaches each sample of a pixel. Included once for each Highway target.
+// How much of what lies behind still reaches each sample of a pixel.
 #if defined(SHEER_VISIBILITY_TRANSMITTANCE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_VISIBILITY_TRANSMITTANCE_INL_H
 #undef SHEER_VISIBILITY_TRANSMITTANCE_INL_H
@@ -17,37 +17,38 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-/// One channel's. It is a single number and a mask until a translucent fragment covers only part of the pixel; only
-/// then does each sample get a 15-bit grade.
+/// The transmittance of one channel. It is a single number and a mask until a translucent fragment covers only part of
+/// the pixel; only then does each sample get its own, in 15 bits.
 class Transmittance {
  public:
-  /// The most that `dim` takes at once.
+  /// The most that `attenuate` takes at once.
   static constexpr int kMostParts = 16;
 
-  HWY_INLINE explicit Transmittance(Grades& storage) : open_(all_bits()), grades_(storage.data()) {}
+  HWY_INLINE explicit Transmittance(SampleValues& storage) : open_(all_bits()), values_(storage.data()) {}
 
   HWY_INLINE float mean() const { return scale_ * share_; }
 
   float at(int column, int row) const {
-    if (!graded_) return has(to_mask(open_), column, row) ? scale_ : 0;
-    return scale_ * grades_[start_of(column) + row] * (1 / kFull);
+    if (!per_sample_) return has(to_mask(open_), column, row) ? scale_ : 0;
+    return scale_ * values_[start_of(column) + row] * (1 / kFull);
   }
 
   /// Each of some parts in turn takes what it `absorbs`, from 0 to 1, from its samples. `shares` gets how much of the
   /// pixel's light they had before, for `pass`. One part's sums are a long chain, so several at once cost little more.
-  HWY_INLINE void dim(std::span<const Mask> parts, const float* absorbs, float* shares) {
+  HWY_INLINE void attenuate(std::span<const Mask> parts, const float* absorbs, float* shares) {
     float least = 1;
     for (std::size_t i = 0; i < parts.size(); ++i) least = std::min(least, absorbs[i]);
-    if (!graded_ && least == 1) {
+    if (!per_sample_ && least == 1) {
       for (std::size_t i = 0; i < parts.size(); ++i) shares[i] = block(load(parts[i]));
     } else if (least >= kLeastStrong) {
-      dim_strongly(parts, absorbs, shares);
+      attenuate_strongly(parts, absorbs, shares);
     } else {
-      for (std::size_t i = 0; i < parts.size(); ++i) shares[i] = dim_faintly(load(parts[i]), absorbs[i]);
+      for (std::size_t i = 0; i < parts.size(); ++i) shares[i] = attenuate_faintly(load(parts[i]), absorbs[i]);
     }
   }
 
-  /// Returns the next fragment's weight. For a part, `whole` is 0 and `share` is from `dim`; else they are 1 and 0.
+  /// Returns the next fragment's weight. For a part, `whole` is 0 and `share` is from `attenuate`; else they are 1 and
+  /// 0.
   HWY_INLINE float pass(float whole, float share, float absorbs) {
     const float weight = scale_ * (share + whole * share_);
     scale_ *= 1 - whole * absorbs;
@@ -56,9 +57,9 @@ class Transmittance {
   }
 
  private:
-  using GradeTag = hn::RebindToSigned<RowTag>;
+  using ValueTag = hn::RebindToSigned<RowTag>;
   using SignTag = hn::RebindToSigned<ByteTag>;
-  using Column = hn::Vec<GradeTag>;
+  using Column = hn::Vec<ValueTag>;
   using Signs = hn::Vec<SignTag>;
   static constexpr float kFull = 32767;
   static constexpr float kLeastStrong = 1.0F / 16;
@@ -83,22 +84,22 @@ class Transmittance {
   HWY_INLINE static Column choose(Signs inside, Column yes, Column no) {
     // Highway 1.0.3 takes it that every x86 target selects by the sign alone, which this one cannot.
     if constexpr (HWY_TARGET == HWY_SSSE3) inside = hn::BroadcastSignBit(inside);
-    return hn::BitCast(GradeTag(),
+    return hn::BitCast(ValueTag(),
                        hn::IfNegativeThenElse(inside, hn::BitCast(SignTag(), yes), hn::BitCast(SignTag(), no)));
   }
 
   HWY_INLINE static float total(I sums) { return static_cast<float>(hn::GetLane(hn::SumOfLanes(kI, sums))); }
 
-  HWY_INLINE void begin_grades() {
+  HWY_INLINE void begin_per_sample() {
     for (int p = 0; p < kParts; ++p) {
-      Column rows = hn::BitCast(GradeTag(), open_.parts[p]);
-      std::int16_t* const grades = grades_ + p * kRowsPerPart;
+      Column rows = hn::BitCast(ValueTag(), open_.parts[p]);
+      std::int16_t* const sample_values = values_ + p * kRowsPerPart;
 #pragma GCC unroll 16
       for (int column = 15; column >= 0; --column, rows += rows)
-        hn::Store(hn::And(hn::BroadcastSignBit(rows), hn::Set(GradeTag(), 32767)), GradeTag(),
-                  grades + start_of(column));
+        hn::Store(hn::And(hn::BroadcastSignBit(rows), hn::Set(ValueTag(), 32767)), ValueTag(),
+                  sample_values + start_of(column));
     }
-    graded_ = true;
+    per_sample_ = true;
   }
 
   template <class Tag, class Columns>
@@ -109,38 +110,38 @@ class Transmittance {
 
   using RowMeans = Rows[2 * kParts];  // in either half
 
-  // Multiplies the grades of each part's samples, and gives the mean of each row after each.
+  // Multiplies the transmittance of each part's samples, and gives the mean of each row after each.
 #if HWY_TARGET == HWY_AVX3
   HWY_INLINE void multiply(std::span<const Mask> parts, const std::int16_t* transmits, RowMeans* sums_of_two) {
     const hn::Full512<std::int16_t> d;
     const hn::Full512<std::uint16_t> both_halves;
     hn::Vec512<std::int16_t> columns[8];
 #pragma GCC unroll 8
-    for (int c = 0; c < 8; ++c) columns[c] = hn::Load(d, grades_ + start_of(c));
+    for (int c = 0; c < 8; ++c) columns[c] = hn::Load(d, values_ + start_of(c));
     for (std::size_t i = 0; i < parts.size(); ++i) {
       const Rows rows = load(parts[i]).parts[0];
       const auto inside = hn::BitCast(d, hn::Combine(both_halves, hn::ShiftRight<8>(rows), rows));
       const auto factor = hn::Set(d, transmits[i]);
 #pragma GCC unroll 8
       for (int c = 0; c < 8; ++c) {
-        const auto dimmed = hn::MulFixedPoint15(columns[c], factor);
-        columns[c] = hn::IfThenElse(hn::TestBit(inside, hn::Set(d, 1 << c)), dimmed, columns[c]);
+        const auto attenuated = hn::MulFixedPoint15(columns[c], factor);
+        columns[c] = hn::IfThenElse(hn::TestBit(inside, hn::Set(d, 1 << c)), attenuated, columns[c]);
       }
       const auto means = mean_sum_of_two(both_halves, columns);
       sums_of_two[i][0] = hn::LowerHalf(means), sums_of_two[i][1] = hn::UpperHalf(RowTag(), means);
     }
 #pragma GCC unroll 8
-    for (int c = 0; c < 8; ++c) hn::Store(columns[c], d, grades_ + start_of(c));
+    for (int c = 0; c < 8; ++c) hn::Store(columns[c], d, values_ + start_of(c));
   }
 #else
   HWY_INLINE void multiply(std::span<const Mask> parts, const std::int16_t* transmits, RowMeans* sums_of_two) {
-    const GradeTag d;
+    const ValueTag d;
     for (int quarter = 0; quarter < 2 * kParts; ++quarter) {
       const int half = quarter % 2, first_row = quarter / 2 * kRowsPerPart;
-      std::int16_t* const grades = grades_ + start_of(8 * half) + first_row;
+      std::int16_t* const sample_values = values_ + start_of(8 * half) + first_row;
       Column columns[8];
 #pragma GCC unroll 8
-      for (int c = 0; c < 8; ++c) columns[c] = hn::Load(d, grades + start_of(c));
+      for (int c = 0; c < 8; ++c) columns[c] = hn::Load(d, sample_values + start_of(c));
       for (std::size_t i = 0; i < parts.size(); ++i) {
         const Column factor = hn::Set(d, transmits[i]);
         Signs inside = half_of(hn::Load(RowTag(), &parts[i].rows[first_row]), half);
@@ -150,19 +151,19 @@ class Transmittance {
         sums_of_two[i][quarter] = mean_sum_of_two(RowTag(), columns);
       }
 #pragma GCC unroll 8
-      for (int c = 0; c < 8; ++c) hn::Store(columns[c], d, grades + start_of(c));
+      for (int c = 0; c < 8; ++c) hn::Store(columns[c], d, sample_values + start_of(c));
     }
   }
 #endif
 
   // A share follows from the mean of what is left, which takes half the work of adding it up. That mean is good to a
-  // grade or two, which a faint layer would magnify.
-  HWY_INLINE void dim_strongly(std::span<const Mask> parts, const float* absorbs, float* shares) {
-    const GradeTag d;
+  // step or two, which a faint layer would magnify.
+  HWY_INLINE void attenuate_strongly(std::span<const Mask> parts, const float* absorbs, float* shares) {
+    const ValueTag d;
     std::array<std::int16_t, kMostParts> transmits;
     for (std::size_t i = 0; i < parts.size(); ++i)
       transmits[i] = static_cast<std::int16_t>(32768.5F - 32768 * absorbs[i]);
-    if (!graded_) begin_grades();
+    if (!per_sample_) begin_per_sample();
     alignas(64) RowMeans sums_of_two[kMostParts];
     multiply(parts, transmits.data(), sums_of_two);
     float before = share_;
@@ -178,29 +179,29 @@ class Transmittance {
     }
   }
 
-  HWY_INLINE float dim_faintly(const Bits& samples, float absorbs) {
-    const GradeTag d;
-    if (!graded_) begin_grades();
+  HWY_INLINE float attenuate_faintly(const Bits& samples, float absorbs) {
+    const ValueTag d;
+    if (!per_sample_) begin_per_sample();
     const int steps = (static_cast<int>(absorbs * 65536) + 1) / 2;  // of 1/32768, rounded
     const Column loss = hn::Set(d, static_cast<std::int16_t>(-steps));
     I sum = hn::Zero(kI), other_sum = hn::Zero(kI);
     for (int p = 0; p < kParts; ++p) {
       Column rows = hn::BitCast(d, samples.parts[p]);
-      std::int16_t* const grades = grades_ + p * kRowsPerPart;
+      std::int16_t* const sample_values = values_ + p * kRowsPerPart;
 #pragma GCC unroll 16
       for (int column = 15; column >= 0; --column, rows += rows) {
-        const Column grade = hn::Load(d, grades + start_of(column)), inside = hn::BroadcastSignBit(rows);
-        sum = hn::ReorderWidenMulAccumulate(kI, grade, inside, sum, other_sum);
-        hn::Store(grade + hn::MulFixedPoint15(grade, hn::And(inside, loss)), d, grades + start_of(column));
+        const Column value = hn::Load(d, sample_values + start_of(column)), inside = hn::BroadcastSignBit(rows);
+        sum = hn::ReorderWidenMulAccumulate(kI, value, inside, sum, other_sum);
+        hn::Store(value + hn::MulFixedPoint15(value, hn::And(inside, loss)), d, sample_values + start_of(column));
       }
     }
     return total(sum + other_sum) * (-1 / (kFull * raster::kSamples));
   }
 
-  Bits open_;             // until it is graded
-  std::int16_t* grades_;  // by column
+  Bits open_;             // until each sample has its own
+  std::int16_t* values_;  // by column
   float scale_ = 1, share_ = 1;
-  bool graded_ = false;
+  bool per_sample_ = false;
 };
 
 }  // namespace sheer::visibility::HWY_NAMESPACE

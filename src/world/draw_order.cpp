@@ -41,23 +41,23 @@ glm::dvec3 center_of(const scene::Geometry& geometry) {
 std::vector<glm::dvec3> sort_points(const View& view) {
   std::unordered_map<const scene::Geometry*, glm::dvec3> centers;
   std::vector<const scene::Geometry*> distinct;
-  for (const scene::Draw& draw : view.draws) {
-    if (centers.try_emplace(draw.geometry.get()).second) distinct.push_back(draw.geometry.get());
+  for (const scene::Instance& instance : view.instances) {
+    if (centers.try_emplace(instance.geometry.get()).second) distinct.push_back(instance.geometry.get());
   }
   parallel_for(distinct.size(), 1, [&](size_t i, size_t) { centers.at(distinct[i]) = center_of(*distinct[i]); });
 
   std::vector<glm::dvec3> points;
-  points.reserve(view.draws.size());
-  for (const scene::Draw& draw : view.draws) {
-    const glm::dvec3 own(draw.world_from_object * glm::dvec4(centers.at(draw.geometry.get()), 1));
-    points.push_back(draw.keys.canvas ? draw.keys.canvas->center : draw.keys.center.value_or(own));
+  points.reserve(view.instances.size());
+  for (const scene::Instance& instance : view.instances) {
+    const glm::dvec3 own(instance.world_from_object * glm::dvec4(centers.at(instance.geometry.get()), 1));
+    points.push_back(instance.keys.canvas ? instance.keys.canvas->center : instance.keys.center.value_or(own));
   }
   return points;
 }
 
-int default_queue(const scene::Draw& draw) {
-  if (draw.keys.kind == Kind::sprite || draw.keys.canvas) return scene::kTransparentQueue;
-  const scene::Material& material = *draw.material;
+int default_queue(const scene::Instance& instance) {
+  if (instance.keys.kind == Kind::sprite || instance.keys.canvas) return scene::kTransparentQueue;
+  const scene::Material& material = *instance.material;
   if (material.passes.empty()) {
     if (is_translucent(material)) return scene::kTransparentQueue;
     return material.alpha_mode == AlphaMode::mask ? scene::kAlphaTestQueue : scene::kGeometryQueue;
@@ -102,15 +102,15 @@ class Sorter {
       : view_(view), camera_(camera), points_(std::move(points)), soft_edges_(soft_edges) {}
 
   std::vector<SortedDraw> sort() {
-    std::vector<std::uint32_t> all(view_.draws.size());
+    std::vector<std::uint32_t> all(view_.instances.size());
     std::iota(all.begin(), all.end(), 0);
     append_sorted(all, nullptr, OrderKey::first);
     return std::move(sorted_);
   }
 
  private:
-  void append_sorted(std::span<const std::uint32_t> draws, const scene::Group* parent, OrderKey first_key) {
-    std::vector<Item> items = items_of(draws, parent);
+  void append_sorted(std::span<const std::uint32_t> instances, const scene::Group* parent, OrderKey first_key) {
+    std::vector<Item> items = items_of(instances, parent);
     std::ranges::stable_sort(items, {}, &Item::keys);
     for (size_t i = 0; i < items.size(); ++i) {
       Item& item = items[i];
@@ -123,18 +123,18 @@ class Sorter {
     }
   }
 
-  std::vector<Item> items_of(std::span<const std::uint32_t> draws, const scene::Group* parent) {
+  std::vector<Item> items_of(std::span<const std::uint32_t> instances, const scene::Group* parent) {
     std::vector<Item> items;
     std::unordered_map<const scene::Group*, size_t> item_of_group;
-    for (const std::uint32_t draw : draws) {
-      const scene::Group* group = group_inside(parent, view_.draws[draw]);
+    for (const std::uint32_t instance : instances) {
+      const scene::Group* group = group_inside(parent, view_.instances[instance]);
       if (group == nullptr) {
-        items.push_back(draw_item(draw));
+        items.push_back(instance_item(instance));
         continue;
       }
       const auto [found, is_new] = item_of_group.try_emplace(group, items.size());
       if (is_new) items.emplace_back().group = group;
-      items[found->second].members.push_back(draw);
+      items[found->second].members.push_back(instance);
     }
     for (Item& item : items) {
       if (item.group != nullptr) set_group_keys(item);
@@ -142,13 +142,13 @@ class Sorter {
     return items;
   }
 
-  Item draw_item(std::uint32_t index) {
-    const scene::Draw& draw = view_.draws[index];
-    const scene::SortKeys& keys = draw.keys;
+  Item instance_item(std::uint32_t index) {
+    const scene::Instance& instance = view_.instances[index];
+    const scene::SortKeys& keys = instance.keys;
     const bool overlay = keys.canvas && keys.canvas->mode == scene::Canvas::Mode::overlay;
     Item item;
-    item.listed = item.place.draw = index;
-    item.place.queue = overlay ? scene::kTransparentQueue : keys.queue.value_or(default_queue(draw));
+    item.listed = item.place.instance = index;
+    item.place.queue = overlay ? scene::kTransparentQueue : keys.queue.value_or(default_queue(instance));
     item.place.phase = keys.kind == Kind::skybox ? Phase::skybox : phase_of(item.place.queue);
     item.place.sorting_layer = keys.sorting_layer;
     item.place.order = keys.order;
@@ -223,9 +223,10 @@ bool is_translucent(const scene::Material& material) {
 
 Phase phase_of(int queue) { return queue <= scene::kGeometryLastQueue ? Phase::opaque : Phase::transparent; }
 
-const scene::Group* group_inside(const scene::Group* parent, const scene::Draw& draw) {
+const scene::Group* group_inside(const scene::Group* parent, const scene::Instance& instance) {
   const scene::Group* inside = nullptr;
-  for (const scene::Group* group = draw.keys.group.get(); group != parent; group = group->parent.get()) inside = group;
+  for (const scene::Group* group = instance.keys.group.get(); group != parent; group = group->parent.get())
+    inside = group;
   return inside;
 }
 

@@ -28,7 +28,7 @@ std::string_view key_name(OrderKey key);
 
 /// A draw's place in the order, with its keys as they counted: defaults filled in, and a canvas's for its elements.
 struct SortedDraw {
-  std::uint32_t view = 0, draw = 0;
+  std::uint32_t view = 0, instance = 0;
   Phase phase = Phase::opaque;
   int sorting_layer = 0, order = 0, queue = 0;
   double distance = 0;                    // of its centre, as the sort mode measures it
@@ -41,7 +41,7 @@ bool is_translucent(const scene::Material& material);
 Phase phase_of(int queue);
 
 /// Of the groups that a draw is in, the one directly inside `parent`, which is null for the top. Null if there is none.
-const scene::Group* group_inside(const scene::Group* parent, const scene::Draw& draw);
+const scene::Group* group_inside(const scene::Group* parent, const scene::Instance& instance);
 
 /// Unity's order of one camera's draws. Those of an off-screen group are together. `view` is 0 in each.
 /// With `soft_edges` even opaque draws blend at their rims, so the skybox comes first and they go from far to near.

@@ -31,13 +31,13 @@ std::shared_ptr<const scene::Material> ribbon_material(const scene::Material& so
   return material;
 }
 
-/// Builds the quads of one draw, in view space.
+/// Builds the quads of one instance, in view space.
 class Ribbons {
  public:
-  Ribbons(const View& view, const scene::Draw& draw)
+  Ribbons(const View& view, const scene::Instance& instance)
       : camera_(view.camera),
-        source_(*draw.geometry),
-        view_from_object_(view.camera.view_from_world * draw.world_from_object),
+        source_(*instance.geometry),
+        view_from_object_(view.camera.view_from_world * instance.world_from_object),
         normal_matrix_(normal_matrix(glm::dmat3(view_from_object_))) {
     const double line_pixels = std::max(kLeastLinePixels, kLineWidthShare * std::min(view.width, view.height));
     const double pixels = source_.topology == scene::Topology::points ? kPointWidthInLines * line_pixels : line_pixels;
@@ -111,14 +111,14 @@ class Ribbons {
 void expand_points_and_lines(View& view) {
   const glm::dmat4 world_from_view = glm::inverse(view.camera.view_from_world);
   std::map<std::pair<std::shared_ptr<const scene::Material>, bool>, std::shared_ptr<const scene::Material>> materials;
-  for (scene::Draw& draw : view.draws) {
-    if (draw.geometry->topology == scene::Topology::triangles) continue;
-    const bool has_normals = !draw.geometry->normals.empty();
-    std::shared_ptr<const scene::Material>& material = materials[{draw.material, has_normals}];
-    if (!material) material = ribbon_material(*draw.material, has_normals);
-    draw.geometry = std::make_shared<scene::Geometry>(Ribbons(view, draw).build());
-    draw.material = material;
-    draw.world_from_object = world_from_view;
+  for (scene::Instance& instance : view.instances) {
+    if (instance.geometry->topology == scene::Topology::triangles) continue;
+    const bool has_normals = !instance.geometry->normals.empty();
+    std::shared_ptr<const scene::Material>& material = materials[{instance.material, has_normals}];
+    if (!material) material = ribbon_material(*instance.material, has_normals);
+    instance.geometry = std::make_shared<scene::Geometry>(Ribbons(view, instance).build());
+    instance.material = material;
+    instance.world_from_object = world_from_view;
   }
 }
 

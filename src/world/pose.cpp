@@ -101,7 +101,7 @@ void animate(const scene::Model& model, const scene::Animation& animation, doubl
 std::vector<glm::dmat4> place_nodes(const scene::Model& model, const std::vector<NodeState>& states,
                                     const glm::dmat4& world_from_model) {
   std::vector<glm::dmat4> world_from_node(model.nodes.size(), world_from_model);
-  for (const std::size_t index : scene::walk(model, scene::parentless_nodes(model))) {
+  for (const std::size_t index : scene::depth_first(model, scene::parentless_nodes(model))) {
     const scene::Node& node = model.nodes[index];
     const std::optional<scene::Transform>& moved = states[index].transform;
     world_from_node[index] *= node.matrix && !moved ? *node.matrix : scene::to_matrix(moved.value_or(node.transform));
@@ -132,7 +132,7 @@ std::vector<scene::NamedCamera> place_cameras(const scene::Model& model,
   std::vector<bool> placed(cameras.size());
   // Of several nodes with one camera, the first in the drawn scene counts.
   for (const auto& roots : {model.roots, scene::parentless_nodes(model)}) {
-    for (const std::size_t index : scene::walk(model, roots)) {
+    for (const std::size_t index : scene::depth_first(model, roots)) {
       const scene::Node& node = model.nodes[index];
       if (!node.camera || placed[*node.camera] || !is_finite(world_from_node[index])) continue;
       placed[*node.camera] = true;
@@ -150,34 +150,35 @@ scene::Light place_light(scene::Light light, const glm::dmat4& world_from_node) 
   return light;
 }
 
-/// Turns the meshes of nodes into draws.
-class DrawMaker {
+/// Turns the meshes of nodes into instances.
+class InstanceMaker {
  public:
-  DrawMaker(const scene::Model& model, const std::vector<glm::dmat4>& world_from_node,
-            std::optional<std::size_t> variant)
+  InstanceMaker(const scene::Model& model, const std::vector<glm::dmat4>& world_from_node,
+                std::optional<std::size_t> variant)
       : model_(model), world_from_node_(world_from_node), variant_(variant) {}
 
   void add(std::size_t index, const scene::ModelMesh& mesh, std::span<const float> animated_weights,
-           std::vector<scene::Draw>& draws) const {
+           std::vector<scene::Instance>& instances) const {
     const scene::Node& node = model_.nodes[index];
     const std::span<const float> weights = !animated_weights.empty() ? animated_weights
                                            : !node.weights.empty()   ? node.weights
                                                                      : mesh.weights;
     const Skinning skinning = node.skin ? skinning_of(model_.skins[*node.skin], world_from_node_[index]) : Skinning{};
-    std::vector<scene::Draw> parts;
+    std::vector<scene::Instance> parts;
     for (const scene::Primitive& primitive : mesh.primitives) {
       if (primitive.geometry->indices.empty()) continue;
       const bool skinned = !skinning.object_from_mesh.empty() && !primitive.influence_sets.empty();
-      scene::Draw& draw = parts.emplace_back();
-      draw.name = !node.name.empty() ? node.name : !mesh.name.empty() ? mesh.name : fmt::format("node {}", index);
-      draw.geometry = deform(primitive, weights, skinned ? skinning.object_from_mesh : std::span<const glm::mat4>());
-      draw.material = material_of(primitive);
-      draw.world_from_object = skinned ? skinning.world_from_object : world_from_node_[index];
+      scene::Instance& instance = parts.emplace_back();
+      instance.name = !node.name.empty() ? node.name : !mesh.name.empty() ? mesh.name : fmt::format("node {}", index);
+      instance.geometry =
+          deform(primitive, weights, skinned ? skinning.object_from_mesh : std::span<const glm::mat4>());
+      instance.material = material_of(primitive);
+      instance.world_from_object = skinned ? skinning.world_from_object : world_from_node_[index];
     }
     for (std::size_t i = 0; i < std::max<std::size_t>(node.instances.size(), 1); ++i) {
-      for (scene::Draw draw : parts) {
-        if (!node.instances.empty()) draw.world_from_object *= node.instances[i];
-        if (is_finite(draw.world_from_object)) draws.push_back(std::move(draw));
+      for (scene::Instance instance : parts) {
+        if (!node.instances.empty()) instance.world_from_object *= node.instances[i];
+        if (is_finite(instance.world_from_object)) instances.push_back(std::move(instance));
       }
     }
   }
@@ -236,10 +237,10 @@ Pose pose(const scene::Model& model, const scene::PoseOptions& options, const gl
 
   Pose result;
   result.cameras = place_cameras(model, world_from_node);
-  const DrawMaker maker(model, world_from_node, variant);
-  for (const std::size_t index : scene::walk(model, model.roots, scene::Hidden::skip)) {
+  const InstanceMaker maker(model, world_from_node, variant);
+  for (const std::size_t index : scene::depth_first(model, model.roots, scene::Hidden::skip)) {
     const scene::Node& node = model.nodes[index];
-    if (node.mesh) maker.add(index, model.meshes[*node.mesh], states[index].weights, result.draws);
+    if (node.mesh) maker.add(index, model.meshes[*node.mesh], states[index].weights, result.instances);
     if (node.light && is_finite(world_from_node[index])) {
       result.lights.push_back(place_light(model.lights[*node.light], world_from_node[index]));
     }

@@ -11,7 +11,7 @@ namespace sheer::world {
 
 /// A model at one moment, in world space.
 struct Pose {
-  std::vector<scene::Draw> draws;  // in the file's order; they may be points or lines
+  std::vector<scene::Instance> instances;  // in the file's order; they may be points or lines
   std::vector<scene::Light> lights;
   std::vector<scene::NamedCamera> cameras;  // one for each of the model's
 };

@@ -39,13 +39,13 @@ scene::PoseOptions options_for(const scene::StageObject& object, const scene::Po
 }
 
 void add_model(const scene::StageObject& object, const scene::PoseOptions& options, PosedStage& posed) {
-  Pose model = pose(*object.model, options, object.draw.world_from_object);
-  for (scene::Draw& draw : model.draws) {
-    if (!object.draw.name.empty()) draw.name = object.draw.name + "/" + draw.name;
-    draw.keys = object.draw.keys;
-    const auto found = object.overrides.find(draw.material.get());
-    if (found != object.overrides.end()) scene::dress(draw, found->second);
-    posed.draws.push_back(std::move(draw));
+  Pose model = pose(*object.model, options, object.instance.world_from_object);
+  for (scene::Instance& instance : model.instances) {
+    if (!object.instance.name.empty()) instance.name = object.instance.name + "/" + instance.name;
+    instance.keys = object.instance.keys;
+    const auto found = object.overrides.find(instance.material.get());
+    if (found != object.overrides.end()) scene::assign_material(instance, found->second);
+    posed.instances.push_back(std::move(instance));
   }
   posed.lights.insert(posed.lights.end(), model.lights.begin(), model.lights.end());
   for (scene::NamedCamera& named : model.cameras)
@@ -60,7 +60,8 @@ glm::dmat4 moved_and_scaled(const glm::dmat4& parent, const glm::dvec3& offset, 
 
 PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options) {
   // A lone model's own message is the better one.
-  const bool is_lone_model = stage.objects.size() == 1 && stage.objects[0].model && stage.objects[0].draw.name.empty();
+  const bool is_lone_model =
+      stage.objects.size() == 1 && stage.objects[0].model && stage.objects[0].instance.name.empty();
   if (!is_lone_model) check_names(stage, options);
 
   PosedStage posed;
@@ -70,13 +71,13 @@ PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options) {
     if (object.model) {
       add_model(object, is_lone_model ? options : options_for(object, options), posed);
     } else {
-      posed.draws.push_back(object.draw);
+      posed.instances.push_back(object.instance);
     }
-    posed.camera_masks.resize(posed.draws.size(), object.cameras);
+    posed.camera_masks.resize(posed.instances.size(), object.cameras);
   }
-  for (const scene::Draw& draw : posed.draws) {
-    if (draw.geometry->topology == scene::Topology::triangles) {
-      posed.triangles += draw.geometry->indices.size() / 3;
+  for (const scene::Instance& instance : posed.instances) {
+    if (instance.geometry->topology == scene::Topology::triangles) {
+      posed.triangles += instance.geometry->indices.size() / 3;
     } else {
       posed.has_points_or_lines = true;
     }
@@ -84,7 +85,7 @@ PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options) {
   return posed;
 }
 
-scene::Draw place_skybox(scene::Draw skybox, const View& view) {
+scene::Instance place_skybox(scene::Instance skybox, const View& view) {
   const scene::Camera& camera = view.camera;
   const glm::dmat4 view_from_sky{glm::dmat3(camera.view_from_world)};
   const double half_diagonal = camera.half_height * std::hypot(1.0, static_cast<double>(view.width) / view.height);

@@ -10,8 +10,8 @@ namespace sheer::world {
 
 /// A stage's objects at one moment. Nothing here depends on a camera.
 struct PosedStage {
-  std::vector<scene::Draw> draws;
-  std::vector<scene::CameraMask> camera_masks;  // one for each draw
+  std::vector<scene::Instance> instances;
+  std::vector<scene::CameraMask> camera_masks;  // one for each instance
   std::vector<scene::Light> lights;
   std::vector<scene::StageCamera> cameras;  // the stage's own, then its models'
   std::uint64_t triangles = 0;
@@ -22,7 +22,7 @@ struct PosedStage {
 PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options);
 
 /// The skybox, placed so that it fills what `view` sees.
-scene::Draw place_skybox(scene::Draw skybox, const View& view);
+scene::Instance place_skybox(scene::Instance skybox, const View& view);
 
 /// The plane that fills what `camera` sees at `distance`, for `place_canvas`.
 glm::dmat4 plane_before(const scene::Camera& camera, double distance);

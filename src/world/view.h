@@ -11,7 +11,7 @@ namespace sheer::world {
 struct View {
   int width = 0, height = 0;
   scene::Camera camera;
-  std::vector<scene::Draw> draws;  // of two coplanar surfaces, the later is on top
+  std::vector<scene::Instance> instances;  // of two coplanar surfaces, the later is on top
   std::vector<scene::Light> lights;
   glm::vec3 ambient{0.2F};  // for `Shading::simple`
   ColorSpace space = ColorSpace::linear;

@@ -33,9 +33,9 @@ class DrawOrder : public testing::Test {
   }
 
   static Draws draws_of(const std::vector<world::SortedDraw>& order) {
-    Draws draws;
-    for (const world::SortedDraw& place : order) draws.push_back(place.draw);
-    return draws;
+    Draws instances;
+    for (const world::SortedDraw& place : order) instances.push_back(place.instance);
+    return instances;
   }
   Draws order() const { return draws_of(plan_of(frame).order); }
 
@@ -132,7 +132,7 @@ TEST_F(DrawOrder, CenterIsThatOfTheVerticesInUseUnlessGiven) {
   geometry.uvs[0].emplace_back();
   add(frame, geometry, paint({1, 1, 1, 0.5})).world_from_object[3].z = 2;
   EXPECT_DOUBLE_EQ(plan_of(frame).order[0].distance, 3);
-  frame.views[0].view.draws[0].keys.center = {0, 0, 7};
+  frame.views[0].view.instances[0].keys.center = {0, 0, 7};
   EXPECT_DOUBLE_EQ(plan_of(frame).order[0].distance, 7);
 }
 
@@ -149,7 +149,8 @@ TEST_F(DrawOrder, DefaultQueues) {
   add_ahead(1, {}).kind = SortKeys::Kind::sprite;
   add_element(canvas(Canvas::Mode::world, 0, 0), 0);
   const int queues[] = {2000, 2000, 2450, 3000, 3000, 3000, 3000, 3000};
-  for (const world::SortedDraw& place : plan_of(frame).order) EXPECT_EQ(place.queue, queues[place.draw]) << place.draw;
+  for (const world::SortedDraw& place : plan_of(frame).order)
+    EXPECT_EQ(place.queue, queues[place.instance]) << place.instance;
 }
 
 TEST_F(DrawOrder, InsideACanvasQueueBeatsHierarchy) {
@@ -219,11 +220,11 @@ TEST_F(DrawOrder, CoplanarOrderLeavesOutDistance) {
 
 TEST_F(DrawOrder, AnObjectRunsAllItsPassesBeforeTheNext) {
   for (const float distance : {2.0F, 1.0F}) add(frame, pane(distance), with_passes(glm::vec4(1), {{}, {}}));
-  Draws draws;
+  Draws instances;
   for (const Step& step : plan_of(frame).steps) {
-    if (const auto* pass = std::get_if<DrawPass>(&step)) draws.push_back(pass->draw);
+    if (const auto* pass = std::get_if<DrawPass>(&step)) instances.push_back(pass->instance);
   }
-  EXPECT_EQ(draws, (Draws{1, 1, 0, 0}));
+  EXPECT_EQ(instances, (Draws{1, 1, 0, 0}));
 }
 
 TEST_F(DrawOrder, LaterCameraKeepsWhatItDoesNotClear) {

@@ -76,8 +76,8 @@ rendering::Frame tangle(unsigned seed, Technique technique, AntiAliasing aa) {
     material.alpha_mode = mesh % 3 == 0 ? AlphaMode::mask : AlphaMode::blend;
     if (mesh == 1) material.blend_amount = 0.5F;
     if (mesh >= 4) material.passes = {dice.pass(), dice.pass()};
-    scene::Draw& draw = add(frame, geometry, material);
-    if (mesh == 2) draw.keys.group = group;
+    scene::Instance& instance = add(frame, geometry, material);
+    if (mesh == 2) instance.keys.group = group;
   }
   return frame;
 }

@@ -132,7 +132,7 @@ TEST(Weighted, FollowsThePublishedFormulaInAnyOrder) {
   add(frame, pane(5), paint(kHalfRed));
   add(frame, pane(10), paint(kHalfGreen));
   for (const int order : {-1, 1}) {
-    frame.views[0].view.draws[0].keys.order = order;
+    frame.views[0].view.instances[0].keys.order = order;
     EXPECT_TRUE(is_near(pixel_of(frame), {0.6, 0.15, 0.25, 1}));
   }
 }
@@ -214,7 +214,7 @@ TEST(Ssam, OpaqueThingsHideLeavesAndLeavesHideParticles) {
 
 TEST(Ssam, FoliageIsWhatTheSceneMarks) {
   rendering::Frame frame = leaves({0.5});
-  frame.views[0].view.draws[1].keys.foliage = false;
+  frame.views[0].view.instances[1].keys.foliage = false;
   EXPECT_TRUE(is_near(pixel_of(frame), green_on_blue(1)));
   frame = leaves({});
   add(frame, pane(1), paint(kHalfGreen)).keys.foliage = true;
@@ -307,7 +307,7 @@ TEST(Groups, DrawnOffScreenEqualDrawnDirectly) {
     add(frame, pane(3, {0, 4, 8, 8}), leaf({1, 1, 0, 0.7}));
     const Image direct = draw(frame);
     const auto outer = std::make_shared<scene::Group>();
-    for (const int member : {1, 2, 3}) frame.views[0].view.draws[member].keys.group = outer;
+    for (const int member : {1, 2, 3}) frame.views[0].view.instances[member].keys.group = outer;
     EXPECT_TRUE(is_near(draw(frame), direct, 1e-6)) << to_string(technique);
   }
 }
@@ -342,7 +342,7 @@ TEST(Trace, TellsEachFragmentsFateAndShare) {
   for (size_t i = 0; i < std::size(wanted); ++i) {
     const auto& [index, distance, fate, share, after] = wanted[i];
     const TracedFragment& fragment = trace.fragments[i];
-    EXPECT_EQ(fragment.draw, index);
+    EXPECT_EQ(fragment.instance, index);
     EXPECT_NEAR(fragment.distance, distance, 1e-5);
     EXPECT_EQ(fragment.fate, fate);
     EXPECT_EQ(fragment.coverage, 1);

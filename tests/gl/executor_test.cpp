@@ -49,8 +49,8 @@ class GlExecutor : public testing::Test {
     material->alpha_mode = AlphaMode::blend;
     material->base_color = color;
     DrawPass step;
-    step.draw = view().draws.size();
-    view().draws.push_back({"quad", geometry, material, glm::dmat4(1), {}});
+    step.instance = view().instances.size();
+    view().instances.push_back({"quad", geometry, material, glm::dmat4(1), {}});
     return std::get<DrawPass>(plan.steps.emplace_back(step));
   }
 
@@ -116,7 +116,7 @@ TEST_F(GlExecutor, SurfacesTwoMillimetresApartAtAHundredMetresKeepTheirOrder) {
 
 TEST_F(GlExecutor, AMirroredObjectKeepsItsFront) {
   add_quad(glm::vec4(1), {-4, 0}, {0, kSide});
-  view().draws[0].world_from_object = glm::scale(glm::dmat4(1), {-1, 1, 1});
+  view().instances[0].world_from_object = glm::scale(glm::dmat4(1), {-1, 1, 1});
   add_quad(glm::vec4(1), {4, 0}, {kSide, kSide}).pass.cull = scene::Cull::front;
   const Image image = run();
   EXPECT_EQ(image.at(1, 1).a, 1);
@@ -157,7 +157,7 @@ TEST_F(GlExecutor, AnEightBitTargetClampsAndRounds) {
 TEST_F(GlExecutor, FollowsAChangeOfSizeGeometryAndThread) {
   add_quad({1, 0, 0, 1});
   expect_color(run().at(7, 0), {1, 0, 0, 1});
-  view().draws.clear();
+  view().instances.clear();
   geometry.reset();  // so that the next one is likely to take its address
   plan.steps.resize(2);
   add_quad({0, 1, 0, 1}, {0, 0}, {4, kSide});

@@ -140,7 +140,7 @@ scene::Geometry random_triangles(Dice& dice, int side) {
 }
 
 TEST_P(AgainstTheDriverOn, RandomStacksOfPasses) {
-  constexpr int kAcross = 24, kDraws = 6, kStates = 40;
+  constexpr int kAcross = 24, kInstances = 6, kStates = 40;
   // The driver takes far longer to compile a state than to draw with it, so the stacks share theirs.
   Dice dice(3);
   std::vector<scene::Pass> states(kStates);
@@ -150,8 +150,8 @@ TEST_P(AgainstTheDriverOn, RandomStacksOfPasses) {
     scene::Geometry ground = pane(2, {0, 0, kAcross, kAcross});
     ground.colors.assign(4, dice.color());
     drawing.add(ground, {});
-    for (int i = 0; i < kDraws; ++i) drawing.add(random_triangles(dice, kAcross), states[dice.below(kStates)]);
-    ASSERT_TRUE(is_near(drawing.on_cpu(), drawing.on_gl(), kDraws * kOneStep)) << "stack " << stack;
+    for (int i = 0; i < kInstances; ++i) drawing.add(random_triangles(dice, kAcross), states[dice.below(kStates)]);
+    ASSERT_TRUE(is_near(drawing.on_cpu(), drawing.on_gl(), kInstances * kOneStep)) << "stack " << stack;
   }
 }
 

@@ -124,10 +124,11 @@ scene::Model ModelTest::load(std::string_view content, const std::string& name) 
   return model;
 }
 
-scene::Draw ModelTest::draw_of(std::string_view content, const std::string& name, const scene::PoseOptions& pose) {
-  const std::vector<scene::Draw> draws = world::pose(load(content, name), pose).draws;
-  EXPECT_EQ(draws.size(), 1U);
-  return draws.at(0);
+scene::Instance ModelTest::instance_of(std::string_view content, const std::string& name,
+                                       const scene::PoseOptions& pose) {
+  const std::vector<scene::Instance> instances = world::pose(load(content, name), pose).instances;
+  EXPECT_EQ(instances.size(), 1U);
+  return instances.at(0);
 }
 
 ::testing::AssertionResult ModelTest::refuses(std::string_view content, std::string_view cause,
@@ -139,10 +140,10 @@ scene::Draw ModelTest::draw_of(std::string_view content, const std::string& name
                                        << message;
 }
 
-std::vector<glm::dvec3> corners(const scene::Draw& draw) {
+std::vector<glm::dvec3> corners(const scene::Instance& instance) {
   std::vector<glm::dvec3> points;
-  for (const std::uint32_t index : draw.geometry->indices) {
-    points.emplace_back(draw.world_from_object * glm::dvec4(draw.geometry->positions.at(index), 1));
+  for (const std::uint32_t index : instance.geometry->indices) {
+    points.emplace_back(instance.world_from_object * glm::dvec4(instance.geometry->positions.at(index), 1));
   }
   return points;
 }

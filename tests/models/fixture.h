@@ -65,8 +65,8 @@ class ModelTest : public ::testing::Test {
   std::filesystem::path write(const std::string& name, std::string_view content) const;
   scene::Model load(std::string_view content, const std::string& name = "model.glb");
   /// The only draw of that file.
-  scene::Draw draw_of(std::string_view content, const std::string& name = "model.glb",
-                      const scene::PoseOptions& pose = {});
+  scene::Instance instance_of(std::string_view content, const std::string& name = "model.glb",
+                              const scene::PoseOptions& pose = {});
   /// Whether loading throws one line that starts with the file and holds `cause`.
   ::testing::AssertionResult refuses(std::string_view content, std::string_view cause,
                                      const std::string& name = "model.glb");
@@ -78,7 +78,7 @@ class ModelTest : public ::testing::Test {
 };
 
 /// The world position of each index.
-std::vector<glm::dvec3> corners(const scene::Draw& draw);
+std::vector<glm::dvec3> corners(const scene::Instance& instance);
 std::vector<std::uint8_t> texels(const scene::TextureUse& texture);
 
 ::testing::AssertionResult near(glm::dvec3 found, glm::dvec3 expected, double tolerance = 1e-5);

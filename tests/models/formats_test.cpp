@@ -57,18 +57,19 @@ TEST_F(Formats, GiveTheSameTriangleHoweverTheyAreSaved) {
       cases.emplace_back(name, saved);
   }
   for (const auto& [name, content] : cases) {
-    const scene::Draw draw = draw_of(content, name);
-    EXPECT_EQ(corners(draw), kTriangle) << name;
-    EXPECT_TRUE(draw.material->alpha_mode == AlphaMode::opaque && draw.material->metallic == 0 && warnings.empty())
+    const scene::Instance instance = instance_of(content, name);
+    EXPECT_EQ(corners(instance), kTriangle) << name;
+    EXPECT_TRUE(instance.material->alpha_mode == AlphaMode::opaque && instance.material->metallic == 0 &&
+                warnings.empty())
         << name;
   }
-  EXPECT_EQ(draw_of(kCollada, "a.dae").material->base_color, glm::vec4(1, 0.5, 0, 1));
+  EXPECT_EQ(instance_of(kCollada, "a.dae").material->base_color, glm::vec4(1, 0.5, 0, 1));
 }
 
 TEST_F(Formats, ObjTakesItsAlphaFromDOrTr) {
   for (const char* lines : {"d 0.25", "Tr 0.75", "d 0.25\nTr 0.25"}) {
     write("m.mtl", utf16(std::string("newmtl m\nKd 1 0.5 0\n") + lines, true));
-    const auto material = draw_of(kObj, "a.obj").material;
+    const auto material = instance_of(kObj, "a.obj").material;
     EXPECT_EQ(material->base_color, glm::vec4(1, 0.5, 0, 0.25)) << lines;
     EXPECT_EQ(material->alpha_mode, AlphaMode::blend);
   }
@@ -87,10 +88,11 @@ TEST_F(Formats, ObjJoinsItsColourAndOpacityMaps) {
       {"Kd 1 1 1\nmap_d grey.png", {255, 255, 255, 0, 255, 255, 255, 200}}};
   for (const auto& [lines, expected] : cases) {
     write("lib/m.mtl", "newmtl m\n" + lines);
-    const scene::Draw draw = draw_of(replaced(kObj, "m.mtl", "lib\\M.mtl"), "a.obj");
-    EXPECT_EQ(texels(draw.material->base_color_texture), expected) << lines;
-    EXPECT_TRUE(draw.material->alpha_mode == AlphaMode::blend && draw.material->base_color == glm::vec4(1)) << lines;
-    EXPECT_EQ(draw.geometry->uvs[0][0], glm::vec2(0, 0.75));
+    const scene::Instance instance = instance_of(replaced(kObj, "m.mtl", "lib\\M.mtl"), "a.obj");
+    EXPECT_EQ(texels(instance.material->base_color_texture), expected) << lines;
+    EXPECT_TRUE(instance.material->alpha_mode == AlphaMode::blend && instance.material->base_color == glm::vec4(1))
+        << lines;
+    EXPECT_EQ(instance.geometry->uvs[0][0], glm::vec2(0, 0.75));
   }
 }
 
@@ -105,19 +107,19 @@ TEST_F(Formats, ObjWarnsOfWhatIsMissingAndStaysInBounds) {
   write("in/m.mtl", "newmtl m\nmap_Kd ../a.png\n");
   EXPECT_TRUE(refuses(kObj, "--root", "in/a.obj"));
   options.root = folder;
-  EXPECT_TRUE(draw_of(kObj, "in/a.obj").material->base_color_texture);
+  EXPECT_TRUE(instance_of(kObj, "in/a.obj").material->base_color_texture);
 }
 
 TEST_F(Formats, PlyColoursAreSrgbAndACloudIsPoints) {
   const std::string colours = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
-  const scene::Draw draw =
-      draw_of(replaced(kPlyHeader, "element face 1\nproperty list uchar int vertex_indices\n", colours) +
-                  "0 0 0 255 188 0\n1 0 0 0 0 0\n0 1 0 0 0 0\n",
-              "a.ply");
-  EXPECT_EQ(draw.geometry->topology, scene::Topology::points);
-  EXPECT_EQ(corners(draw), kTriangle);
-  EXPECT_TRUE(near(draw.geometry->colors.at(0), {1, 0.5029, 0}, 1e-3));
-  EXPECT_EQ(draw.material->base_color, glm::vec4(1));
+  const scene::Instance instance =
+      instance_of(replaced(kPlyHeader, "element face 1\nproperty list uchar int vertex_indices\n", colours) +
+                      "0 0 0 255 188 0\n1 0 0 0 0 0\n0 1 0 0 0 0\n",
+                  "a.ply");
+  EXPECT_EQ(instance.geometry->topology, scene::Topology::points);
+  EXPECT_EQ(corners(instance), kTriangle);
+  EXPECT_TRUE(near(instance.geometry->colors.at(0), {1, 0.5029, 0}, 1e-3));
+  EXPECT_EQ(instance.material->base_color, glm::vec4(1));
 }
 
 TEST_F(Formats, DamagedFilesAreRefused) {
@@ -157,7 +159,7 @@ TEST_F(Formats, LoadsAssimpsOwnTestModels) {
       if (!importing::is_model_file(entry.path())) continue;
       const std::string error = error_of([&] {
         const scene::Model model = importing::load_model(entry.path(), options, importing::Sandbox(models), warnings);
-        EXPECT_FALSE(world::pose(model, {0.3, "", ""}).draws.empty()) << entry.path();
+        EXPECT_FALSE(world::pose(model, {0.3, "", ""}).instances.empty()) << entry.path();
       });
       EXPECT_EQ(error.empty(), !damaged.contains(entry.path().filename())) << entry.path() << error;
     }

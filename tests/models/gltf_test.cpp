@@ -27,14 +27,14 @@ std::string textured(const std::string& image, const std::string& texture = "'so
 TEST_F(GltfData, ComesFromAGlbAFileOrADataUri) {
   const Gltf gltf = triangle();
   write("my data.bin", gltf.buffer());
-  EXPECT_EQ(corners(draw_of(gltf.glb(one_mesh()))), kTriangle);
-  EXPECT_EQ(corners(draw_of(gltf.json(one_mesh(), "my%20data.bin"), "a.gltf")), kTriangle);
+  EXPECT_EQ(corners(instance_of(gltf.glb(one_mesh()))), kTriangle);
+  EXPECT_EQ(corners(instance_of(gltf.json(one_mesh(), "my%20data.bin"), "a.gltf")), kTriangle);
   EXPECT_EQ(files, (std::vector{folder / "a.gltf", folder / "my data.bin"}));
   for (const char* data : {"AAAAAAAAAAAAAAAAAACAPwAAAAAAAAAAAAAAAAAAgD8AAAAA",
                            "AAAAA\\nAAAAAAAAAAAAACAPwAAAAAAAAAAAAAAAAAAgD8AAAAAAA%3D%3D"}) {
-    EXPECT_EQ(
-        corners(draw_of(gltf.json(one_mesh(), std::string("data:application/gltf-buffer;base64,") + data), "b.gltf")),
-        kTriangle);
+    EXPECT_EQ(corners(instance_of(gltf.json(one_mesh(), std::string("data:application/gltf-buffer;base64,") + data),
+                                  "b.gltf")),
+              kTriangle);
   }
 }
 
@@ -46,10 +46,10 @@ TEST_F(GltfData, LoadsAsEditorsAndExportersSaveIt) {
         "\r\n " + json + "\r\n",
         replaced(json, "\"count\":3", "\"count\":3.0,\"min\":[NaN,-Infinity,0],\"sparse\":null"),
         triangle().glb(one_mesh())}) {
-    EXPECT_EQ(corners(draw_of(saved, "MODEL.GLTF")), kTriangle);
+    EXPECT_EQ(corners(instance_of(saved, "MODEL.GLTF")), kTriangle);
     EXPECT_TRUE(warnings.empty());
   }
-  EXPECT_EQ(corners(draw_of(triangle().glb(one_mesh()), "upload-with-no-extension")), kTriangle);
+  EXPECT_EQ(corners(instance_of(triangle().glb(one_mesh()), "upload-with-no-extension")), kTriangle);
 }
 
 TEST_F(GltfData, NormalisesEveryComponentType) {
@@ -58,7 +58,7 @@ TEST_F(GltfData, NormalisesEveryComponentType) {
   gltf.data(bytes_of<std::int8_t>({-128, 0, 0, 0, 127, 0, 0, 0, -127}), 5120, "VEC3", 3, ",'normalized':true");
   gltf.data(bytes_of<std::uint16_t>({0, 65535, 13107, 0, 0, 0}), 5123, "VEC2", 3, ",'normalized':true");
   gltf.data(bytes_of<std::uint8_t>({255, 51, 0, 0, 0, 0, 0, 0, 0}), 5121, "VEC3", 3, ",'normalized':true");
-  const auto geometry = draw_of(gltf.glb(one_mesh(",'NORMAL':1,'TEXCOORD_1':2,'COLOR_0':3"))).geometry;
+  const auto geometry = instance_of(gltf.glb(one_mesh(",'NORMAL':1,'TEXCOORD_1':2,'COLOR_0':3"))).geometry;
   EXPECT_EQ(geometry->positions[0], glm::vec3(-300, 0, 0));
   EXPECT_EQ(geometry->normals, (std::vector<glm::vec3>{{-1, 0, 0}, {0, 1, 0}, {0, 0, -1}}));
   EXPECT_EQ(geometry->uvs[1], (std::vector<glm::vec2>{{0, 1}, {0.2F, 0}, {0, 0}}));
@@ -75,7 +75,7 @@ TEST_F(GltfData, ReadsInterleavedAndSparseAccessors) {
                 indices + ",'values':{'bufferView':2}}}");
   gltf.accessor("{'componentType':5121,'type':'SCALAR','count':3,'sparse':{'count':2," + indices +
                 ",'values':{'bufferView':1}}}");
-  EXPECT_EQ(corners(draw_of(gltf.glb(one_mesh("", ",'indices':1")))), kTriangle);
+  EXPECT_EQ(corners(instance_of(gltf.glb(one_mesh("", ",'indices':1")))), kTriangle);
 }
 
 TEST_F(GltfData, UnrollsStripsFansAndLoops) {
@@ -84,7 +84,7 @@ TEST_F(GltfData, UnrollsStripsFansAndLoops) {
   const std::vector<Indices> by_mode{{0, 1, 2, 3}, {0, 1, 2, 3},       {0, 1, 1, 2, 2, 3, 3, 0}, {0, 1, 1, 2, 2, 3},
                                      {0, 1, 2},    {0, 1, 2, 1, 3, 2}, {1, 2, 0, 2, 3, 0}};
   for (int mode = 0; mode < 7; ++mode) {
-    const auto geometry = draw_of(gltf.glb(one_mesh("", ",'mode':" + std::to_string(mode)))).geometry;
+    const auto geometry = instance_of(gltf.glb(one_mesh("", ",'mode':" + std::to_string(mode)))).geometry;
     EXPECT_EQ(geometry->indices, by_mode[mode]) << mode;
     EXPECT_EQ(geometry->topology, mode == 0  ? scene::Topology::points
                                   : mode < 4 ? scene::Topology::lines
@@ -99,9 +99,9 @@ TEST_F(GltfData, KeepsOnlyTheVerticesThatAPrimitiveUses) {
     for (std::size_t i = 0; i < 1000; ++i) line[3 * i] = static_cast<float>(i);
     gltf.floats("VEC3", line);
     gltf.data(bytes_of<std::uint32_t>({last, 5, 7}), 5125, "SCALAR", 3);
-    const scene::Draw draw = draw_of(gltf.glb(one_mesh("", ",'indices':1")));
-    EXPECT_EQ(draw.geometry->positions.size(), 3U);
-    EXPECT_EQ(corners(draw), (std::vector<glm::dvec3>{{last, 0, 0}, {5, 0, 0}, {7, 0, 0}}));
+    const scene::Instance instance = instance_of(gltf.glb(one_mesh("", ",'indices':1")));
+    EXPECT_EQ(instance.geometry->positions.size(), 3U);
+    EXPECT_EQ(corners(instance), (std::vector<glm::dvec3>{{last, 0, 0}, {5, 0, 0}, {7, 0, 0}}));
   }
 }
 
@@ -113,9 +113,9 @@ TEST_F(GltfData, BrokenTrianglesAndNormalsChangeNothing) {
   normals[0] = normals[1] = 0;
   normals[2] = 1;
   gltf.floats("VEC3", normals);
-  const scene::Draw draw = draw_of(gltf.glb(one_mesh(",'NORMAL':1")));
-  EXPECT_EQ(rendering::bounds({&draw, 1}).upper, glm::dvec3(1, 1, 0));
-  EXPECT_EQ(draw.geometry->normals[1], glm::vec3(0, 0, 1));
+  const scene::Instance instance = instance_of(gltf.glb(one_mesh(",'NORMAL':1")));
+  EXPECT_EQ(rendering::bounds({&instance, 1}).upper, glm::dvec3(1, 1, 0));
+  EXPECT_EQ(instance.geometry->normals[1], glm::vec3(0, 0, 1));
   EXPECT_TRUE(contains(warnings.at(0), "NaN or infinite in 1 of"));
 }
 
@@ -140,7 +140,7 @@ TEST_F(GltfData, DecodesDraco) {
           "", ",'indices':1,'extensions':{'KHR_draco_mesh_compression':{'bufferView':0,'attributes':{'POSITION':0}}}"));
     };
     const std::string stream(encoded.data(), encoded.size());
-    EXPECT_TRUE(std::ranges::is_permutation(corners(draw_of(file(stream))), kTriangle));
+    EXPECT_TRUE(std::ranges::is_permutation(corners(instance_of(file(stream))), kTriangle));
     EXPECT_TRUE(refuses(file(stream.substr(0, 20)), "Draco data is damaged"));
     const std::size_t first_count = method == draco::MESH_SEQUENTIAL_ENCODING ? 11 : 12;
     EXPECT_TRUE(
@@ -161,9 +161,9 @@ TEST_F(GltfData, DecodesMeshoptOrTakesItsFallback) {
   const auto file = [&](const char* fallback) {
     return replaced(gltf.json(one_mesh(), fallback), "}],", R"(},{"uri":"packed.bin","byteLength":)" + length + "}],");
   };
-  EXPECT_EQ(corners(draw_of(file(""))), kTriangle);
-  EXPECT_EQ(corners(draw_of(file("not-there.bin"))), kTriangle);
-  EXPECT_EQ(corners(draw_of(replaced(file("plain.bin"), "NONE", "COLOR")))[1], glm::dvec3(2, 0, 0));
+  EXPECT_EQ(corners(instance_of(file(""))), kTriangle);
+  EXPECT_EQ(corners(instance_of(file("not-there.bin"))), kTriangle);
+  EXPECT_EQ(corners(instance_of(replaced(file("plain.bin"), "NONE", "COLOR")))[1], glm::dvec3(2, 0, 0));
   EXPECT_TRUE(refuses(replaced(file(""), "NONE", "COLOR"), "COLOR is not supported, and there is no fallback"));
   EXPECT_TRUE(refuses(replaced(file(""), "NONE", "QUATERNION"), "cannot have a stride of 12"));
   EXPECT_TRUE(refuses(replaced(file(""), "\"count\":3", "\"count\":2000000000"), "more than the file can hold"));
@@ -176,7 +176,7 @@ TEST_F(GltfData, LoadsEveryPublicModel) {
   for (const auto& entry : std::filesystem::recursive_directory_iterator(shared_data() / "models")) {
     if (!importing::is_model_file(entry.path())) continue;
     const scene::Model model = importing::load_model(entry.path(), options, importing::Sandbox(), warnings);
-    const rendering::Bounds box = rendering::bounds(world::pose(model, {0.3, "", ""}).draws);
+    const rendering::Bounds box = rendering::bounds(world::pose(model, {0.3, "", ""}).instances);
     EXPECT_GT(glm::distance(box.lower, box.upper), 0) << entry.path();
     ++loaded;
   }
@@ -184,7 +184,7 @@ TEST_F(GltfData, LoadsEveryPublicModel) {
 }
 
 TEST_F(GltfMaterials, ReadEveryExtension) {
-  const auto material = draw_of(triangle().glb(one_mesh("", ",'material':0") + R"(,'materials':[{
+  const auto material = instance_of(triangle().glb(one_mesh("", ",'material':0") + R"(,'materials':[{
       'pbrMetallicRoughness':{'baseColorFactor':[1,0.5,0,0.25],'metallicFactor':0,'roughnessFactor':0.5},
       'emissiveFactor':[1,0.5,0],'alphaMode':'MASK','alphaCutoff':0.75,'doubleSided':true,'extensions':{
       'KHR_materials_emissive_strength':{'emissiveStrength':4},'KHR_materials_ior':{'ior':2},
@@ -214,7 +214,9 @@ TEST_F(GltfMaterials, SwitchWithTheVariant) {
       R"(,
       'materials':[{'extensions':{'KHR_materials_unlit':{}}},{'extensions':{'KHR_materials_pbrSpecularGlossiness':{'glossinessFactor':0.25}}}],
       'extensions':{'KHR_materials_variants':{'variants':[{'name':'day'},{'name':'night'}]}})"));
-  const auto material = [&](const char* variant) { return world::pose(model, {{}, "", variant}).draws[0].material; };
+  const auto material = [&](const char* variant) {
+    return world::pose(model, {{}, "", variant}).instances[0].material;
+  };
   EXPECT_EQ(material("")->shading, scene::Shading::unlit);
   EXPECT_EQ(material("day"), material(""));
   EXPECT_TRUE(material("night")->specular_glossiness && material("night")->glossiness == 0.25F);
@@ -226,16 +228,16 @@ TEST_F(GltfMaterials, ReadSamplersTransformsAndHigherUvSets) {
   Gltf gltf = triangle();
   gltf.floats("VEC2", {5, 6, 0, 0, 0, 0});
   write("a.png", png({{1, 2, 3, 4}}));
-  const scene::Draw draw =
-      draw_of(gltf.glb(one_mesh(",'TEXCOORD_3':1", ",'material':0") + R"(,'materials':[{'pbrMetallicRoughness':{
+  const scene::Instance instance =
+      instance_of(gltf.glb(one_mesh(",'TEXCOORD_3':1", ",'material':0") + R"(,'materials':[{'pbrMetallicRoughness':{
       'baseColorTexture':{'index':0,'extensions':{'KHR_texture_transform':{'offset':[0,1],'rotation':1.57079632679,'scale':[0.5,0.25],'texCoord':3}}}}}],
       'textures':[{'source':0,'sampler':0}],'samplers':[{'wrapS':33071,'wrapT':33648,'magFilter':9728}],
       'images':[{'uri':'a.png','mimeType':'image/jpeg'},{'uri':'unused-and-missing.png'}])"));
-  const scene::TextureUse& texture = draw.material->base_color_texture;
+  const scene::TextureUse& texture = instance.material->base_color_texture;
   EXPECT_EQ(texels(texture), (Texels{1, 2, 3, 4}));
   EXPECT_TRUE(texture.wrap_u == Wrap::clamp && texture.wrap_v == Wrap::mirror && texture.nearest);
   EXPECT_TRUE(near({texture.uv_transform * glm::vec3(1, 1, 1), 0}, {0.25, 0.5, 0}));
-  EXPECT_EQ(draw.geometry->uvs[texture.uv_set].at(0), glm::vec2(5, 6));
+  EXPECT_EQ(instance.geometry->uvs[texture.uv_set].at(0), glm::vec2(5, 6));
   EXPECT_TRUE(warnings.empty());
 }
 
@@ -243,7 +245,7 @@ TEST_F(GltfMaterials, AMissingTextureIsAWarningUnlessStrict) {
   for (const std::string uri : {"gone.png", "https://example.invalid/gone.png"}) {
     const std::string file = triangle().glb(textured("'uri':'" + uri + "'"));
     options.strict = false;
-    EXPECT_FALSE(draw_of(file).material->base_color_texture);
+    EXPECT_FALSE(instance_of(file).material->base_color_texture);
     ASSERT_EQ(warnings.size(), 1U);
     EXPECT_TRUE(contains(warnings[0], "model.glb: images[0]: the texture \"" + uri));
     options.strict = true;
@@ -255,10 +257,10 @@ TEST_F(GltfMaterials, Ktx2TakesItsFallbackOrNeedsTheFlag) {
   write("a.png", png({{1, 2, 3, 4}}));
   const std::string ktx2 = "'extensions':{'KHR_texture_basisu':{'source':1}}",
                     images = "'uri':'a.png'},{'uri':'a.ktx2'";
-  EXPECT_TRUE(draw_of(triangle().glb(textured(images, "'source':0," + ktx2))).material->base_color_texture);
+  EXPECT_TRUE(instance_of(triangle().glb(textured(images, "'source':0," + ktx2))).material->base_color_texture);
   EXPECT_TRUE(refuses(triangle().glb(textured(images, ktx2)), "--skip-ktx2"));
   options.skip_ktx2 = true;
-  EXPECT_FALSE(draw_of(triangle().glb(textured(images, ktx2))).material->base_color_texture);
+  EXPECT_FALSE(instance_of(triangle().glb(textured(images, ktx2))).material->base_color_texture);
 }
 
 TEST_F(GltfRefusals, AFileCutAtAnyLength) {
@@ -338,7 +340,7 @@ TEST_F(GltfRefusals, WhatPassesALimit) {
   };
   EXPECT_TRUE(refuses(with_nodes(400), "4000000 draws after instancing"));
   options.limits.triangles = 20000;
-  EXPECT_EQ(world::pose(load(with_nodes(2))).draws.size(), 20000U);
+  EXPECT_EQ(world::pose(load(with_nodes(2))).instances.size(), 20000U);
   EXPECT_TRUE(refuses(with_nodes(3), "30000 triangles after instancing"));
 
   std::string chain = "'nodes':[";

@@ -20,7 +20,7 @@ std::string animation(const char* path, const char* interpolation = "LINEAR") {
 }
 
 glm::dvec3 corner_at(const scene::Model& model, double seconds, int corner = 0) {
-  return corners(world::pose(model, {seconds, "", ""}).draws.at(0))[corner];
+  return corners(world::pose(model, {seconds, "", ""}).instances.at(0))[corner];
 }
 
 TEST_F(Posing, ComposesTheHierarchyAndSharesStillGeometry) {
@@ -28,10 +28,10 @@ TEST_F(Posing, ComposesTheHierarchyAndSharesStillGeometry) {
       load(triangle().glb(replaced(one_mesh("", "", ",'scale':[-2,1,1],'translation':[1,0,0]"), "}],", R"(},
       {'children':[0,2],'matrix':[0,1,0,0, -1,0,0,0, 0,0,1,0, 0,0,5,1]},
       {'mesh':0,'extensions':{'KHR_node_visibility':{'visible':false}}},{'mesh':0}],'scene':1,'scenes':[{'nodes':[3]},{'nodes':[1]}],)")));
-  const std::vector<scene::Draw> draws = world::pose(model).draws;
-  ASSERT_EQ(draws.size(), 1U);
-  EXPECT_EQ(corners(draws[0]), (std::vector<glm::dvec3>{{0, 1, 5}, {0, -1, 5}, {-1, 1, 5}}));
-  EXPECT_EQ(draws[0].geometry, model.meshes[0].primitives[0].geometry);
+  const std::vector<scene::Instance> instances = world::pose(model).instances;
+  ASSERT_EQ(instances.size(), 1U);
+  EXPECT_EQ(corners(instances[0]), (std::vector<glm::dvec3>{{0, 1, 5}, {0, -1, 5}, {-1, 1, 5}}));
+  EXPECT_EQ(instances[0].geometry, model.meshes[0].primitives[0].geometry);
 }
 
 TEST_F(Posing, InterpolatesThreeWaysAndHoldsTheEnds) {
@@ -41,7 +41,7 @@ TEST_F(Posing, InterpolatesThreeWaysAndHoldsTheEnds) {
   gltf.floats("VEC3", {2, 0, 0, 6, 0, 0});
   const scene::Model linear = load(gltf.glb(one_mesh() + animation("translation")));
   EXPECT_EQ(linear.animations[0].seconds, 3);
-  EXPECT_EQ(corners(world::pose(linear).draws[0])[0].x, 0);
+  EXPECT_EQ(corners(world::pose(linear).instances[0])[0].x, 0);
   EXPECT_EQ((std::vector{corner_at(linear, -5).x, corner_at(linear, 1.5).x, corner_at(linear, 9).x}),
             (std::vector<double>{2, 3, 6}));
   EXPECT_TRUE(contains(error_of([&] { world::pose(linear, {0, "stop", ""}); }), "the model has \"go\""));
@@ -70,8 +70,8 @@ TEST_F(Posing, MorphsByTheMeshTheNodeOrTheAnimation) {
     const std::string mesh = one_mesh("", ",'targets':[{'POSITION':3},{'POSITION':4}]", node);
     return gltf.glb(replaced(mesh, "'primitives'", "'weights':[0.25,0],'primitives'") + animation("weights"));
   };
-  EXPECT_TRUE(near(corners(draw_of(file("")))[0], {0, 0, 1}));
-  EXPECT_TRUE(near(corners(draw_of(file(",'weights':[0,1]")))[0], {0, 8, 0}));
+  EXPECT_TRUE(near(corners(instance_of(file("")))[0], {0, 0, 1}));
+  EXPECT_TRUE(near(corners(instance_of(file(",'weights':[0,1]")))[0], {0, 8, 0}));
   EXPECT_TRUE(near(corner_at(load(file("")), 0.5), {0, 2, 2}));
 }
 
@@ -84,9 +84,9 @@ TEST_F(Posing, SkinsIgnoreTheirOwnNodeAndAreFramedWhole) {
   const std::string json = replaced(
       one_mesh(",'JOINTS_0':1,'WEIGHTS_0':2", "", ",'skin':0,'translation':[500,0,0]"), "}],",
       "},{'scale':[100,100,100]},{'translation':[0,0,10]}],'skins':[{'joints':[1,2],'inverseBindMatrices':3}],");
-  const scene::Draw draw = draw_of(gltf.glb(json));
-  EXPECT_EQ(corners(draw), (std::vector<glm::dvec3>{{0, 0, 4}, {100, 0, 0}, {0, 100, 0}}));
-  EXPECT_EQ(rendering::bounds({&draw, 1}).upper, glm::dvec3(100, 100, 4));
+  const scene::Instance instance = instance_of(gltf.glb(json));
+  EXPECT_EQ(corners(instance), (std::vector<glm::dvec3>{{0, 0, 4}, {100, 0, 0}, {0, 100, 0}}));
+  EXPECT_EQ(rendering::bounds({&instance, 1}).upper, glm::dvec3(100, 100, 4));
   EXPECT_TRUE(refuses(gltf.glb(replaced(json, "[1,2]", "[1]")), "joint 1 of its mesh is out of range"));
 }
 
@@ -94,13 +94,14 @@ TEST_F(Posing, PlacesInstancesInsideTheirNode) {
   Gltf gltf = triangle();
   gltf.floats("VEC3", {0, 0, 0, 0, 0, 3});
   gltf.floats("VEC4", {0, 0, 0, 1, 0, 0, kHalfRoot2, kHalfRoot2});
-  const auto draws = world::pose(load(gltf.glb(one_mesh("", "",
-                                                        ",'scale':[2,2,2],'extensions':{'EXT_mesh_gpu_instancing':{'"
-                                                        "attributes':{'TRANSLATION':1,'ROTATION':2}}}"))))
-                         .draws;
-  ASSERT_EQ(draws.size(), 2U);
-  EXPECT_EQ(draws[0].geometry, draws[1].geometry);
-  EXPECT_TRUE(near(corners(draws[1])[1], {0, 2, 6}));
+  const auto instances =
+      world::pose(load(gltf.glb(one_mesh("", "",
+                                         ",'scale':[2,2,2],'extensions':{'EXT_mesh_gpu_instancing':{'"
+                                         "attributes':{'TRANSLATION':1,'ROTATION':2}}}"))))
+          .instances;
+  ASSERT_EQ(instances.size(), 2U);
+  EXPECT_EQ(instances[0].geometry, instances[1].geometry);
+  EXPECT_TRUE(near(corners(instances[1])[1], {0, 2, 6}));
 }
 
 TEST_F(Posing, PlacesCamerasAndLightsWithoutTheirScale) {
@@ -121,7 +122,7 @@ TEST_F(Posing, PlacesCamerasAndLightsWithoutTheirScale) {
 }
 
 /// Triangles in a box of random proportions, far from the origin.
-std::vector<scene::Draw> random_draws(unsigned seed, double scale = 1) {
+std::vector<scene::Instance> random_draws(unsigned seed, double scale = 1) {
   std::mt19937 random(seed);
   const auto vector = [&] { return glm::vec3{random() % 1000, random() % 1000, random() % 1000} / 1000.0F; };
   const glm::vec3 sides = vector() + 0.01F;
@@ -129,14 +130,14 @@ std::vector<scene::Draw> random_draws(unsigned seed, double scale = 1) {
   for (glm::vec3& position : positions) position = vector() * sides;
   world::View view;
   add(view, triangles(positions));
-  view.draws[0].world_from_object = glm::translate(glm::scale(glm::dmat4(1), glm::dvec3(scale)), {1e4, -20, 3});
-  return view.draws;
+  view.instances[0].world_from_object = glm::translate(glm::scale(glm::dmat4(1), glm::dvec3(scale)), {1e4, -20, 3});
+  return view.instances;
 }
 
-/// The box around the draws on the image, from -1 to 1. Checks that they lie between the planes.
-rendering::Bounds on_image(const std::vector<scene::Draw>& draws, const scene::Camera& camera, double aspect) {
+/// The box around the instances on the image, from -1 to 1. Checks that they lie between the planes.
+rendering::Bounds on_image(const std::vector<scene::Instance>& instances, const scene::Camera& camera, double aspect) {
   rendering::Bounds box{glm::dvec3(HUGE_VAL), glm::dvec3(-HUGE_VAL)};
-  for (const glm::dvec3 corner : corners(draws[0])) {
+  for (const glm::dvec3 corner : corners(instances[0])) {
     const glm::dvec3 seen = camera.view_from_world * glm::dvec4(corner, 1);
     EXPECT_TRUE(-seen.z > camera.near && -seen.z < camera.far);
     const glm::dvec3 point =
@@ -156,8 +157,8 @@ TEST(Framing, IsTightAndCentredAtAnyScale) {
     if (seed > 24) options.elevation_degrees = static_cast<float>(seed % 5) * 45 - 90;
     const double aspect = std::array{1.0, 3.0, 0.4, 1.5}[seed / 2 % 4];
     const auto framed = [&](double scale) {
-      const auto draws = random_draws(seed, scale);
-      return on_image(draws, rendering::fit_camera(draws, options, aspect), aspect);
+      const auto instances = random_draws(seed, scale);
+      return on_image(instances, rendering::fit_camera(instances, options, aspect), aspect);
     };
     const rendering::Bounds box = framed(1);
     EXPECT_NEAR(reach(box), 0.92, 1e-6) << seed;
@@ -167,9 +168,9 @@ TEST(Framing, IsTightAndCentredAtAnyScale) {
 }
 
 TEST(Framing, FollowsTheOptions) {
-  const auto draws = random_draws(1);
+  const auto instances = random_draws(1);
   const auto back = [&](const CameraOptions& options) {
-    return glm::dvec3(glm::transpose(rendering::fit_camera(draws, options, 1).view_from_world)[2]);
+    return glm::dvec3(glm::transpose(rendering::fit_camera(instances, options, 1).view_from_world)[2]);
   };
   CameraOptions options;
   options.elevation_degrees = options.azimuth_degrees = 0;
@@ -183,18 +184,18 @@ TEST(Framing, FollowsTheOptions) {
 
   options = {};
   options.zoom = 0.5F;
-  EXPECT_NEAR(reach(on_image(draws, rendering::fit_camera(draws, options, 1), 1)), 0.46, 1e-6);
+  EXPECT_NEAR(reach(on_image(instances, rendering::fit_camera(instances, options, 1), 1)), 0.46, 1e-6);
 
   options = {};
   options.target = Vec3{10000, -20, 3};
-  const scene::Camera aimed = rendering::fit_camera(draws, options, 1);
+  const scene::Camera aimed = rendering::fit_camera(instances, options, 1);
   const glm::dvec3 target = aimed.view_from_world * glm::dvec4(10000, -20, 3, 1);
   EXPECT_TRUE(near({target.x, target.y, 0}, glm::dvec3(0)));
-  EXPECT_NEAR(reach(on_image(draws, aimed, 1)), 0.92, 1e-6);
+  EXPECT_NEAR(reach(on_image(instances, aimed, 1)), 0.92, 1e-6);
 
   options.position = Vec3{10000, -10, 3};  // straight above
   EXPECT_TRUE(
-      near(rendering::fit_camera(draws, options, 1).view_from_world * glm::dvec4(10000, -20, 3, 1), {0, 0, -10}));
+      near(rendering::fit_camera(instances, options, 1).view_from_world * glm::dvec4(10000, -20, 3, 1), {0, 0, -10}));
   options.position = options.target;
   EXPECT_TRUE(contains(error_of([&] { back(options); }), "same point"));
 }
@@ -218,7 +219,7 @@ TEST(Framing, ASteadyCameraHoldsEveryPoseAtEveryTurn) {
 TEST(Framing, GivesACameraForNothingAndForOnePoint) {
   world::View view;
   for (int points = 0; points < 2; ++points) {
-    const scene::Camera camera = rendering::fit_camera(view.draws, {}, 1);
+    const scene::Camera camera = rendering::fit_camera(view.instances, {}, 1);
     EXPECT_TRUE(camera.near > 0 && camera.near < camera.far && std::isfinite(camera.view_from_world[3].z));
     scene::Geometry point = triangles({{1, 2, 3}});
     point.topology = scene::Topology::points;
@@ -239,13 +240,13 @@ TEST(PointsAndLines, BecomeQuadsOfAFixedWidthInTheirOwnColour) {
   add(view, geometry, material);
   world::expand_points_and_lines(view);
 
-  const rendering::Bounds line = rendering::bounds({&view.draws[0], 1}),
-                          points = rendering::bounds({&view.draws[1], 1});
+  const rendering::Bounds line = rendering::bounds({&view.instances[0], 1}),
+                          points = rendering::bounds({&view.instances[1], 1});
   EXPECT_TRUE(near(line.upper - line.lower, {101.5, 1.5, 0}));
   EXPECT_TRUE(near(points.upper - points.lower, {103, 3, 0}));
-  EXPECT_EQ(view.draws[0].material->shading, scene::Shading::unlit);
-  EXPECT_EQ(view.draws[0].material->base_color, glm::vec4(0.5, 0.25, 0, 1));
-  EXPECT_EQ(view.draws[1].material->shading, scene::Shading::pbr);
+  EXPECT_EQ(view.instances[0].material->shading, scene::Shading::unlit);
+  EXPECT_EQ(view.instances[0].material->base_color, glm::vec4(0.5, 0.25, 0, 1));
+  EXPECT_EQ(view.instances[1].material->shading, scene::Shading::pbr);
 }
 
 TEST(PointsAndLines, AreCutAtTheNearPlane) {
@@ -255,8 +256,8 @@ TEST(PointsAndLines, AreCutAtTheNearPlane) {
   geometry.topology = scene::Topology::lines;
   add(view, geometry);
   world::expand_points_and_lines(view);
-  EXPECT_EQ(view.draws[0].geometry->indices.size(), 6U);
-  EXPECT_NEAR(rendering::bounds(view.draws).upper.z, -view.camera.near, 1e-6);
+  EXPECT_EQ(view.instances[0].geometry->indices.size(), 6U);
+  EXPECT_NEAR(rendering::bounds(view.instances).upper.z, -view.camera.near, 1e-6);
 }
 
 }  // namespace

@@ -16,7 +16,7 @@ namespace {
 template <class Visit>
 void for_each_entry(const world::View& view, const Visit& visit, scene::Cull cull = scene::Cull::off) {
   Binner binner;
-  binner.bin(view, std::vector(view.draws.size(), cull));
+  binner.bin(view, std::vector(view.instances.size(), cull));
   for (int y = 0; y < binner.tiles_down(); ++y) {
     for (int x = 0; x < binner.tiles_across(); ++x) {
       for (const BinEntry entry : binner.entries(x, y)) visit(binner.set_up(entry, x, y), x, y);
@@ -117,7 +117,7 @@ TEST(SetUp, WeightsAndNearnessOfAClippedTriangleAreThoseOfTheRay) {
     if (!has(cover_points(t, 0, 0), 8, 12)) return;
     ++met;
     const Interpolants& i = t.interpolants;
-    EXPECT_NEAR(t.nearness.at(8, 12), 0.5, 1e-4);
+    EXPECT_NEAR(t.inverse_depth.at(8, 12), 0.5, 1e-4);
     EXPECT_NEAR(i.weight1.at(8, 12) / i.denominator.at(8, 12), 0.15, 1e-4);
     EXPECT_NEAR(i.weight2.at(8, 12) / i.denominator.at(8, 12), 0.15, 1e-4);
   });
@@ -157,7 +157,7 @@ TEST(Binner, CullsByWindingAndAllowsForAMirror) {
     return entries;
   };
   for (const double mirror : {1.0, -1.0}) {
-    view.draws[0].world_from_object[0][0] = mirror;
+    view.instances[0].world_from_object[0][0] = mirror;
     EXPECT_EQ(count(scene::Cull::back), 1);
     EXPECT_EQ(count(scene::Cull::front), 0);
   }
@@ -168,7 +168,7 @@ TEST(Binner, DropsTrianglesThatAreNotFiniteOrHaveNoArea) {
   test::add(view, test::triangles({{1, 1, 1}, {NAN, 9, 1}, {9, 1, 1}, {1, 1, 1}, {5, 5, 1}, {9, 9, 1}}));
   test::add(view, test::triangles({{1, 1, 1}, {INFINITY, 9, 1}, {9, 1, 1}, {1, 1, 1}, {1, 9, 1}, {9, 1, 1}}));
   std::vector<std::pair<int, int>> seen;
-  for_each_entry(view, [&](const TileTriangle& t, int, int) { seen.emplace_back(t.draw, t.index); });
+  for_each_entry(view, [&](const TileTriangle& t, int, int) { seen.emplace_back(t.instance, t.index); });
   EXPECT_EQ(seen, (std::vector<std::pair<int, int>>{{1, 1}}));
 }
 

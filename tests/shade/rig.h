@@ -50,11 +50,11 @@ struct Rig {
 
   world::View whole_view() const {
     world::View whole = view;
-    whole.draws.push_back({.name = "",
-                           .geometry = std::make_shared<scene::Geometry>(geometry),
-                           .material = std::make_shared<scene::Material>(material),
-                           .world_from_object = world_from_object,
-                           .keys = {}});
+    whole.instances.push_back({.name = "",
+                               .geometry = std::make_shared<scene::Geometry>(geometry),
+                               .material = std::make_shared<scene::Material>(material),
+                               .world_from_object = world_from_object,
+                               .keys = {}});
     return whole;
   }
 

@@ -27,9 +27,9 @@ inline scene::Geometry pane(float distance, glm::vec4 box = {0, 0, 8, 8}) {
 }
 
 /// To the frame's last view.
-inline scene::Draw& add(rendering::Frame& frame, scene::Geometry geometry, scene::Material material) {
+inline scene::Instance& add(rendering::Frame& frame, scene::Geometry geometry, scene::Material material) {
   add(frame.views.back().view, std::move(geometry), std::move(material));
-  return frame.views.back().view.draws.back();
+  return frame.views.back().view.instances.back();
 }
 
 inline scene::Material with_passes(glm::vec4 color, std::vector<scene::Pass> passes) {

@@ -60,9 +60,9 @@ scene::Geometry sheet(std::uint32_t cells, const Place& place) {
 }
 
 inline void add(world::View& view, scene::Geometry geometry, scene::Material material = paint(glm::vec4(1))) {
-  scene::Draw& draw = view.draws.emplace_back();
-  draw.geometry = std::make_shared<scene::Geometry>(std::move(geometry));
-  draw.material = std::make_shared<scene::Material>(std::move(material));
+  scene::Instance& instance = view.instances.emplace_back();
+  instance.geometry = std::make_shared<scene::Geometry>(std::move(geometry));
+  instance.material = std::make_shared<scene::Material>(std::move(material));
 }
 
 }  // namespace sheer::test

@@ -103,7 +103,7 @@ TEST(Coplanar, ALabelOnACurvedWallKeepsItsSmoothEdge) {
   add(alone, sheet(2, [&](float u, float v) { return barrel(0.25F + u / 4, 0.25F + v / 4); }), paint({1, 0, 0, 1}));
   world::View view = pixel_view(32, 32);
   add(view, sheet(8, barrel), paint({0, 0, 1, 1}));
-  view.draws.push_back(alone.draws[0]);
+  view.instances.push_back(alone.instances[0]);
   const Image label = draw(alone), both = draw(view);
   // Alone it has exact areas. On the wall it has samples, which are good to 1/64 along an axis.
   for (size_t i = 0; i < label.pixels().size(); ++i)
@@ -151,7 +151,8 @@ TEST(Shortcuts, AgreeWithSortingEverySample) {
 TEST(Invariance, BlendAtAlphaOneEqualsOpaque) {
   world::View view = tangle(3, 1);
   const Image opaque = draw(view);
-  for (scene::Draw& d : view.draws) d.material = std::make_shared<scene::Material>(blended(d.material->base_color));
+  for (scene::Instance& d : view.instances)
+    d.material = std::make_shared<scene::Material>(blended(d.material->base_color));
   EXPECT_LT(worst_difference(draw(view), opaque), 2);
 }
 
@@ -159,7 +160,7 @@ TEST(Invariance, ShufflingTrianglesChangesNothing) {
   world::View view = tangle(4, 0.6F);
   const Image before = draw(view);
   std::mt19937 random(4);
-  for (scene::Draw& d : view.draws) {
+  for (scene::Instance& d : view.instances) {
     scene::Geometry geometry = *d.geometry;
     for (size_t i = geometry.indices.size() / 3; i > 1; --i) {
       std::swap_ranges(&geometry.indices[3 * i - 3], &geometry.indices[3 * i - 3] + 3,
@@ -167,7 +168,7 @@ TEST(Invariance, ShufflingTrianglesChangesNothing) {
     }
     d.geometry = std::make_shared<scene::Geometry>(geometry);
   }
-  std::ranges::shuffle(view.draws, random);
+  std::ranges::shuffle(view.instances, random);
   EXPECT_LT(worst_difference(draw(view), before), 2);
 }
 
@@ -176,7 +177,7 @@ TEST(Invariance, TheUnitOfLengthChangesNothing) {
   for (const double scale : {1e-6, 1e6}) {
     world::View view = tangle(5, 0.5F);
     view.camera.near *= scale;
-    for (scene::Draw& d : view.draws) d.world_from_object = glm::scale(glm::dmat4(1), glm::dvec3(scale));
+    for (scene::Instance& d : view.instances) d.world_from_object = glm::scale(glm::dmat4(1), glm::dvec3(scale));
     EXPECT_LT(worst_difference(draw(view), expected), 1) << scale;
   }
 }
@@ -215,7 +216,7 @@ TEST(Explain, ListsHiddenFragmentsTooWithTheirShares) {
   ASSERT_EQ(fragments.size(), 3);
   const std::array<float, 3> distances{2, 5, 7}, coverages{0.25F, 1, 1}, weights{0.25F, 0.875F, 0};
   for (size_t i = 0; i < 3; ++i) {
-    EXPECT_EQ(fragments[i].draw, 2 - i);
+    EXPECT_EQ(fragments[i].instance, 2 - i);
     EXPECT_NEAR(fragments[i].distance, distances[i], 1e-4);
     EXPECT_FLOAT_EQ(fragments[i].coverage, coverages[i]);
     EXPECT_FLOAT_EQ(fragments[i].weight, weights[i]);

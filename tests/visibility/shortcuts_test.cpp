@@ -39,9 +39,9 @@ TEST(Shortcuts, ManyCrossingPanesAgreeWithSortingEverySample) {
 
 TEST(Shortcuts, ManyCrossingPanesKeepTheirCoplanarDecalsOnTop) {
   world::View view = crossing_panes(1, 100, 0.2F, 3);
-  scene::Draw decals = view.draws[0];
+  scene::Instance decals = view.instances[0];
   decals.material = std::make_shared<scene::Material>(blended({0, 0, 0, 1}));
-  view.draws.push_back(decals);
+  view.instances.push_back(decals);
   const Image plain = draw(view, Method::plain);
   on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.5); });
 }
@@ -104,7 +104,7 @@ TEST(Shortcuts, SlantedStacksAgreeWithSortingEverySample) {
 TEST(Shortcuts, CoplanarSpritesLieInTheOrderOfDrawing) {
   // Each covers from its own place to the right. Edges are on 16ths of a pixel, so paper gives every pixel.
   constexpr int kWidth = 20, kSprites = 60;
-  for (const bool on_a_wall : {false, true}) {  // which takes them off the veil
+  for (const bool on_a_wall : {false, true}) {  // which keeps them out of the layer accumulator
     for (const float slope : {0.0F, 0.5F}) {
       std::mt19937 random(6);
       std::vector<glm::vec4> strips(16 * kWidth, glm::vec4(0, 0, 0, on_a_wall));

@@ -12,10 +12,10 @@ namespace {
 
 void refuse_refraction(const rendering::Frame& frame) {
   for (const rendering::CameraView& camera : frame.views) {
-    for (const scene::Draw& draw : camera.view.draws) {
-      if (!material::refracts(*draw.material)) continue;
-      fail("{}: the gl back end has no refraction, which the rough or thick glass '{}' needs; {}", draw.name,
-           draw.material->name, "on the cpu back end, exact refracts and the other techniques draw it thin");
+    for (const scene::Instance& instance : camera.view.instances) {
+      if (!material::refracts(*instance.material)) continue;
+      fail("{}: the gl back end has no refraction, which the rough or thick glass '{}' needs; {}", instance.name,
+           instance.material->name, "on the cpu back end, exact refracts and the other techniques draw it thin");
     }
   }
 }

@@ -10,10 +10,10 @@
 namespace sheer::engine::gl {
 namespace {
 
-/// The planes that clip a view, and the CPU's nearness there.
+/// The planes that clip a view, and the CPU's inverse depth there.
 struct Span {
   double near, far;
-  double greatest_nearness, least_nearness;
+  double greatest_nearness, least_inverse_depth;
 };
 
 Span span_of(const world::View& view) {
@@ -43,7 +43,7 @@ std::vector<Lens> lenses_of(const rendering::Frame& frame, bool clip_control) {
   std::vector<Lens> lenses;
   for (std::size_t i = 0; i < spans.size(); ++i) {
     lenses.push_back({projection_of(frame.views[i].view, spans[i], clip_control), clip_control,
-                      static_cast<float>(spans[i].least_nearness / greatest),
+                      static_cast<float>(spans[i].least_inverse_depth / greatest),
                       static_cast<float>(spans[i].greatest_nearness / greatest)});
   }
   return lenses;

@@ -151,16 +151,16 @@ ProgramSource over_the_screen(const Preamble& head, std::string_view fragment) {
 
 }  // namespace
 
-SurfaceVariant::SurfaceVariant(const scene::Draw& draw, const shade::Shader& shader, const DrawPass& step)
-    : shading(draw.material->shading),
+SurfaceVariant::SurfaceVariant(const scene::Instance& instance, const shade::Shader& shader, const DrawPass& step)
+    : shading(instance.material->shading),
       output(step.source),
       alpha_test(step.pass.alpha_test),
       alpha_to_coverage(step.alpha_to_coverage),
       space(shader.lighting().space),
-      has_colors(!draw.geometry->colors.empty()),
-      flat_colors(has_colors && (draw.material->flat_color || shader.traits(step.draw).flat)) {
-  const scene::Material& material = *draw.material;
-  const material::CompiledMaterial& program = shader.compiled(step.draw);
+      has_colors(!instance.geometry->colors.empty()),
+      flat_colors(has_colors && (instance.material->flat_color || shader.traits(step.instance).flat)) {
+  const scene::Material& material = *instance.material;
+  const material::CompiledMaterial& program = shader.compiled(step.instance);
   std::ranges::transform(program.inputs, inputs.begin(), [](const material::Input& input) {
     if (input.use == nullptr) return Input{};
     return Input{true, input.mipmap != nullptr, input.use->uv_set == 1, input.filter.nearest, input.filter.quick};
@@ -174,7 +174,7 @@ SurfaceVariant::SurfaceVariant(const scene::Draw& draw, const shade::Shader& sha
   if (shading != Shading::unlit) light_count = shader.lighting().lights.size();
   if (shading != Shading::pbr) return;
   tone_map = shader.lighting().tone_map;
-  has_tangents = !draw.geometry->tangents.empty();
+  has_tangents = !instance.geometry->tangents.empty();
   specular_glossiness = material.specular_glossiness;
   glass = program.glass;
   clearcoat = material.clearcoat > 0;

@@ -46,7 +46,7 @@ struct SurfaceVariant {
   };
   enum class Texels { straight, premultiplied, additive };
 
-  SurfaceVariant(const scene::Draw& draw, const shade::Shader& shader, const DrawPass& step);
+  SurfaceVariant(const scene::Instance& instance, const shade::Shader& shader, const DrawPass& step);
   ProgramSource source() const;
   auto operator<=>(const SurfaceVariant&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
 

@@ -53,15 +53,15 @@ void set_factors(Program& program, const material::CompiledMaterial& shading) {
               material.attenuation_distance > 0 ? logarithm / material.attenuation_distance : glm::vec3(0));
 }
 
-void set_placement(Program& program, const ShadedView& shaded, const scene::Draw& draw) {
-  const glm::dmat4 view_from_object = shaded.view.camera.view_from_world * draw.world_from_object;
-  const material::ShadingTransform placement(shaded.view.camera, draw.world_from_object);
+void set_placement(Program& program, const ShadedView& shaded, const scene::Instance& instance) {
+  const glm::dmat4 view_from_object = shaded.view.camera.view_from_world * instance.world_from_object;
+  const material::ShadingTransform placement(shaded.view.camera, instance.world_from_object);
   program.set("u_clip_from_object", glm::mat4(shaded.lens.clip_from_view * view_from_object));
   program.set("u_view_from_object", glm::mat4(view_from_object));
   program.set("u_turn_normal", placement.turn_normal);
   program.set("u_turn_tangent", placement.turn_tangent);
   program.set("u_handedness", placement.handedness);
-  program.set("u_thickness", draw.material->thickness * placement.scale);
+  program.set("u_thickness", instance.material->thickness * placement.scale);
   glFrontFace((placement.handedness < 0) != shaded.lens.flips ? GL_CW : GL_CCW);
 }
 
@@ -85,10 +85,10 @@ void Surfaces::load(const ShadedView& shaded) {
     fail("there are {} lights, and the OpenGL driver ({}) leaves room for {}", frame.lights.size(),
          capabilities_.renderer, most_lights);
   }
-  for (std::uint32_t index = 0; index < shaded.view.draws.size(); ++index) {
-    const scene::Draw& draw = shaded.view.draws[index];
-    in_context(draw.name, [&] {
-      meshes_.add(draw.geometry, [&] { return Mesh(*draw.geometry); });
+  for (std::uint32_t index = 0; index < shaded.view.instances.size(); ++index) {
+    const scene::Instance& instance = shaded.view.instances[index];
+    in_context(instance.name, [&] {
+      meshes_.add(instance.geometry, [&] { return Mesh(*instance.geometry); });
       check_units(shaded.shader.compiled(index), capabilities_);
       for (const material::Input& input : shaded.shader.compiled(index).inputs) {
         if (input.mipmap) textures_.add(input.mipmap, [&] { return upload(*input.mipmap, capabilities_); });
@@ -149,9 +149,9 @@ void Surfaces::bind_inputs(Program& program, const material::CompiledMaterial& m
 }
 
 void Surfaces::draw(const ShadedView& shaded, const DrawPass& step) {
-  const scene::Draw& draw = shaded.view.draws[step.draw];
-  Program& program = programs_.use({draw, shaded.shader, step});
-  const Bindings wanted{&shaded.shader.lighting(), &program, &shaded.shader.compiled(step.draw)};
+  const scene::Instance& instance = shaded.view.instances[step.instance];
+  Program& program = programs_.use({instance, shaded.shader, step});
+  const Bindings wanted{&shaded.shader.lighting(), &program, &shaded.shader.compiled(step.instance)};
   const bool same_view = wanted.frame == bound_.frame, same_program = same_view && &program == bound_.program;
   if (!same_view) bind_lights(*wanted.frame);
   if (!same_program) bind_lighting(program, *wanted.frame);
@@ -161,13 +161,13 @@ void Surfaces::draw(const ShadedView& shaded, const DrawPass& step) {
   }
   bound_ = wanted;
 
-  set_placement(program, shaded, draw);
+  set_placement(program, shaded, instance);
   program.set("u_alpha_reference", step.pass.alpha_reference);
   program.set("u_color_scale", step.color_scale);
   program.set("u_alpha_scale", step.alpha_scale);
   set_pass(step.pass);
   glDepthRangef(step.at_far_plane ? 0 : shaded.lens.far_depth, step.at_far_plane ? 0 : shaded.lens.near_depth);
-  meshes_.at(*draw.geometry).draw();
+  meshes_.at(*instance.geometry).draw();
 }
 
 }  // namespace sheer::engine::gl

@@ -49,7 +49,7 @@ void Materials::request(std::size_t index) {
 }
 
 void Materials::decode() {
-  run_jobs(images_.jobs());
+  run_tasks(images_.tasks());
   for (const auto& [index, bitmaps] : requested_) built_[index] = build(imported_.materials[index], bitmaps);
   // Some FBX and Collada exporters write transparency the wrong way round. Nobody means most of a model to be
   // invisible.

@@ -30,17 +30,17 @@ std::vector<std::filesystem::path> account_for(const std::vector<std::string>& r
 
 void check_limits(const scene::Model& model, const std::vector<ImportedMesh>& meshes, const Limits& limits) {
   check_hierarchy(model, limits);
-  double triangles = 0, draws = 0;
+  double triangles = 0, instances = 0;
   for (const scene::Node& node : model.nodes) {
     if (!node.mesh) continue;
     for (const ImportedPart& part : meshes[*node.mesh].parts) {
       triangles += triangles_drawn(part.geometry.topology, static_cast<double>(part.geometry.indices.size()));
-      ++draws;
+      ++instances;
     }
   }
   Budget budget(limits);
   budget.add_triangles(triangles);
-  budget.add_draws(draws);
+  budget.add_draws(instances);
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ std::vector<double> instantiate(File& file, scene::Model& model) {
   const tinygltf::Model& gltf = file.gltf;
   std::vector<double> uses(gltf.meshes.size());
   std::vector<std::pair<std::size_t, std::size_t>> instanced;  // a node, and its count
-  for (const std::size_t index : scene::walk(model, model.roots, scene::Hidden::skip)) {
+  for (const std::size_t index : scene::depth_first(model, model.roots, scene::Hidden::skip)) {
     std::optional<std::size_t>& mesh = model.nodes[index].mesh;
     if (!mesh) continue;
     const std::optional<std::size_t> count =
@@ -28,15 +28,15 @@ std::vector<double> instantiate(File& file, scene::Model& model) {
     if (count) instanced.emplace_back(index, *count);
     if (count == 0) mesh.reset();
   }
-  double draws = 0;
+  double instances = 0;
   for (std::size_t i = 0; i < uses.size(); ++i) {
     const std::vector<tinygltf::Primitive>& primitives = gltf.meshes[i].primitives;
     double triangles = 0;
     for (const tinygltf::Primitive& primitive : primitives) triangles += count_triangles(file, primitive);
     in_context(fmt::format("meshes[{}]", i), [&] { file.budget.add_triangles(uses[i] * triangles); });
-    draws += uses[i] * static_cast<double>(std::max<std::size_t>(primitives.size(), 1));
+    instances += uses[i] * static_cast<double>(std::max<std::size_t>(primitives.size(), 1));
   }
-  file.budget.add_draws(draws);
+  file.budget.add_draws(instances);
   for (const auto& entry : instanced) {
     model.nodes[entry.first].instances = in_context(fmt::format("nodes[{}]: instances", entry.first), [&] {
       return read_instances(file, gltf.nodes[entry.first], entry.second);
@@ -62,7 +62,7 @@ void read_meshes(File& file, const std::vector<double>& uses, scene::Model& mode
   constexpr double kBytesPerTriangle = 50;
   ModelImages images(file.loading, ModelImages::Unreadable::refuse);
   Materials materials(file, images);
-  std::vector<Task> jobs;
+  std::vector<Task> tasks;
   std::atomic<std::size_t> dropped = 0;
   model.meshes.resize(uses.size());
   for (std::size_t m = 0; m < uses.size(); ++m) {
@@ -78,12 +78,12 @@ void read_meshes(File& file, const std::vector<double>& uses, scene::Model& mode
         dropped += in_context(fmt::format("meshes[{}].primitives[{}]", m, p),
                               [&] { return read_primitive(file, source.primitives[p], uv_sets, mesh.primitives[p]); });
       };
-      jobs.push_back(
+      tasks.push_back(
           {static_cast<std::uint64_t>(kBytesPerTriangle * count_triangles(file, source.primitives[p])), work});
     }
   }
-  jobs.insert(jobs.end(), images.jobs().begin(), images.jobs().end());
-  run_jobs(jobs);
+  tasks.insert(tasks.end(), images.tasks().begin(), images.tasks().end());
+  run_tasks(tasks);
   warn_of_dropped(dropped, file.loading);
 }
 

@@ -10,9 +10,9 @@
 namespace sheer::importing::scene_file {
 namespace {
 
-std::uint64_t bytes_of_textures(const std::vector<scene::Draw>& draws) {
+std::uint64_t bytes_of_textures(const std::vector<scene::Instance>& instances) {
   std::uint64_t bytes = 0;
-  for (const Bitmap* bitmap : scene::bitmaps_of(draws)) {
+  for (const Bitmap* bitmap : scene::bitmaps_of(instances)) {
     bytes += std::visit([](const auto& samples) { return std::span(samples).size_bytes(); }, bitmap->samples);
   }
   return bytes;
@@ -52,8 +52,8 @@ const Assets::Texture& Assets::texture(const json::Value& reference) {
 Assets::CountedModel Assets::read_model(const std::filesystem::path& path) {
   if (is_scene_file(path)) fail("{} is a scene file, and a scene file can hold only models", path.string());
   CountedModel counted{std::make_shared<scene::Model>(load_model(path, options_, sandbox_, warnings_))};
-  std::vector<scene::Draw> parts;
-  for (const std::size_t index : scene::walk(*counted.model, counted.model->roots, scene::Hidden::skip)) {
+  std::vector<scene::Instance> parts;
+  for (const std::size_t index : scene::depth_first(*counted.model, counted.model->roots, scene::Hidden::skip)) {
     const scene::Node& node = counted.model->nodes[index];
     if (!node.mesh) continue;
     for (const scene::Primitive& primitive : counted.model->meshes[*node.mesh].primitives) {

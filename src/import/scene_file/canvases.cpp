@@ -21,16 +21,17 @@ std::optional<scene::Rect> read_rect(const Value& element, const std::optional<s
   return scene::Rect{origin.x + x, origin.y + y, width, height};
 }
 
-scene::Draw read_element_draw(const Value& value, const std::string& name, Reader& reader) {
+scene::Instance read_element_draw(const Value& value, const std::string& name, Reader& reader) {
   reader.assets.count_triangles(value, 2);
-  scene::Draw draw;
-  draw.name = name;
-  draw.geometry = reader.shapes.quad();
-  draw.keys.kind = scene::SortKeys::Kind::sprite;
-  if (const auto queue = value.find("queue")) draw.keys.queue = read_queue(*queue);
-  const Surface surface{.owner = name, .is_sprite = true, .image = value.find("image"), .tint = value.find("color")};
-  scene::dress(draw, reader.materials.look(value.find("material"), surface));
-  return draw;
+  scene::Instance instance;
+  instance.name = name;
+  instance.geometry = reader.shapes.quad();
+  instance.keys.kind = scene::SortKeys::Kind::sprite;
+  if (const auto queue = value.find("queue")) instance.keys.queue = read_queue(*queue);
+  const MaterialDefaults defaults{
+      .owner = name, .is_sprite = true, .image = value.find("image"), .tint = value.find("color")};
+  scene::assign_material(instance, reader.materials.choice(value.find("material"), defaults));
+  return instance;
 }
 
 void add_children(const Value& parent, const std::string& parent_name, const std::optional<scene::Rect>& parent_rect,
@@ -43,7 +44,7 @@ void add_children(const Value& parent, const std::string& parent_name, const std
     const std::optional<scene::Rect> rect = read_rect(value, parent_rect);
     if (value.find("color") || value.find("image") || value.find("material")) {
       canvas.elements.push_back({read_element_draw(value, name, reader), rect});
-      canvas.elements.back().draw.keys.hierarchy_index = static_cast<int>(canvas.elements.size() - 1);
+      canvas.elements.back().instance.keys.hierarchy_index = static_cast<int>(canvas.elements.size() - 1);
     } else {
       refuse_keys(value, {"queue"}, "is only for an element with a color, an image or a material");
     }
@@ -75,10 +76,11 @@ void attach_to_camera(const Value& value, const Reader& reader, scene::StageCanv
 }
 
 void add_to_world(const Value& value, const scene::StageCanvas& canvas, Reader& reader) {
-  std::vector<scene::Draw> draws;
-  scene::place_canvas(canvas, read_transform(value), canvas.size.value_or(kWorldCanvasSize), draws);
+  std::vector<scene::Instance> instances;
+  scene::place_canvas(canvas, read_transform(value), canvas.size.value_or(kWorldCanvasSize), instances);
   const scene::CameraMask cameras = reader.cameras(value, scene::kAllCameras);
-  for (scene::Draw& draw : draws) reader.stage.objects.push_back({std::move(draw), {}, {}, {}, cameras});
+  for (scene::Instance& instance : instances)
+    reader.stage.objects.push_back({std::move(instance), {}, {}, {}, cameras});
 }
 
 void read_canvas(const Value& value, std::size_t index, Reader& reader) {

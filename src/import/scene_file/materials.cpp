@@ -202,11 +202,11 @@ void Materials::apply(const Value& description, Draft& draft) {
   }
 }
 
-scene::Look Materials::finish(Draft draft, const Surface& surface) {
+scene::MaterialChoice Materials::finish(Draft draft, const MaterialDefaults& defaults) {
   scene::Material& material = draft.material;
-  if (surface.image) set_texture(*surface.image, draft);
-  if (surface.tint) {
-    const glm::vec4 tint = as_vec4(read_linear_color(*surface.tint, space_));
+  if (defaults.image) set_texture(*defaults.image, draft);
+  if (defaults.tint) {
+    const glm::vec4 tint = as_vec4(read_linear_color(*defaults.tint, space_));
     material.base_color *= tint;
     draft.color_has_alpha = draft.color_has_alpha || tint.a < 1;
   }
@@ -216,38 +216,38 @@ scene::Look Materials::finish(Draft draft, const Surface& surface) {
     describe_passes(material);
   } else if (draft.chosen_mode) {
     material.alpha_mode = *draft.chosen_mode;
-  } else if (draft.lets_through(surface.has_vertex_alpha || light_has_alpha)) {
+  } else if (draft.lets_through(defaults.has_vertex_alpha || light_has_alpha)) {
     material.alpha_mode = AlphaMode::blend;
   }
   return {std::make_shared<scene::Material>(std::move(material)), draft.queue, draft.foliage};
 }
 
-scene::Look Materials::look(const std::optional<Value>& description, const Surface& surface) {
+scene::MaterialChoice Materials::choice(const std::optional<Value>& description, const MaterialDefaults& defaults) {
   const bool is_named = description && description->is_string();
   const auto make = [&] {
     Draft draft;
-    draft.material = default_material(surface.is_sprite);
+    draft.material = default_material(defaults.is_sprite);
     if (description) {
-      draft.material.name = is_named ? description->string() : "of " + surface.owner;
+      draft.material.name = is_named ? description->string() : "of " + defaults.owner;
       apply(resolve(*description), draft);
     }
-    return finish(std::move(draft), surface);
+    return finish(std::move(draft), defaults);
   };
-  if ((description && !is_named) || surface.image || surface.tint) return make();
+  if ((description && !is_named) || defaults.image || defaults.tint) return make();
   const auto name = is_named ? std::optional(description->string()) : std::nullopt;
-  scene::Look& shared = shared_[{name, surface.is_sprite, surface.has_vertex_alpha}];
+  scene::MaterialChoice& shared = shared_[{name, defaults.is_sprite, defaults.has_vertex_alpha}];
   if (!shared.material) shared = make();
   return shared;
 }
 
-scene::Look Materials::changed(const scene::Material& material, const std::vector<Value>& descriptions,
-                               const Surface& surface) {
+scene::MaterialChoice Materials::changed(const scene::Material& material, const std::vector<Value>& descriptions,
+                                         const MaterialDefaults& defaults) {
   Draft draft;
   draft.material = material;
   for (const Value& description : descriptions) apply(resolve(description), draft);
   // A cut-out with another texture is still a cut-out.
   if (material.alpha_mode == AlphaMode::mask) draft.texture_has_alpha = false;
-  return finish(std::move(draft), surface);
+  return finish(std::move(draft), defaults);
 }
 
 }  // namespace sheer::importing::scene_file

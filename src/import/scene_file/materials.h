@@ -12,7 +12,7 @@
 namespace sheer::importing::scene_file {
 
 /// What an object brings to its material.
-struct Surface {
+struct MaterialDefaults {
   std::string owner;       // the object's name, for a material that has none
   bool is_sprite = false;  // or on a canvas: by default unlit, blended and two-sided
   bool has_vertex_alpha = false;
@@ -27,10 +27,11 @@ class Materials {
   Materials(const std::optional<Value>& named, ColorSpace space, bool lights_have_alpha, Assets& assets);
 
   /// With no description, the default material.
-  scene::Look look(const std::optional<Value>& description, const Surface& surface);
+  scene::MaterialChoice choice(const std::optional<Value>& description, const MaterialDefaults& defaults);
 
   /// A model's material, with only the keys of `descriptions` changed, one after the other.
-  scene::Look changed(const scene::Material& material, const std::vector<Value>& descriptions, const Surface& surface);
+  scene::MaterialChoice changed(const scene::Material& material, const std::vector<Value>& descriptions,
+                                const MaterialDefaults& defaults);
 
   /// Whether any material that was read has passes, used or not.
   bool has_passes() const { return has_passes_; }
@@ -41,13 +42,13 @@ class Materials {
   void apply(const Value& description, Draft& draft);
   void apply_texture(const Value& description, Draft& draft);
   void set_texture(const Value& file, Draft& draft);
-  scene::Look finish(Draft draft, const Surface& surface);
+  scene::MaterialChoice finish(Draft draft, const MaterialDefaults& defaults);
 
   std::map<std::string, Value> named_;
   ColorSpace space_;
   bool lights_have_alpha_;
   Assets& assets_;
-  std::map<std::tuple<std::optional<std::string>, bool, bool>, scene::Look> shared_;  // by name and surface
+  std::map<std::tuple<std::optional<std::string>, bool, bool>, scene::MaterialChoice> shared_;  // by name and surface
   bool has_passes_ = false;
 };
 

@@ -35,78 +35,79 @@ std::string_view content_of(const Value& object) {
 }
 
 /// An off-screen group takes the object's keys for itself, and those inside it start afresh.
-void read_group(const Value& value, scene::Draw& draw) {
+void read_group(const Value& value, scene::Instance& instance) {
   bool offscreen = value.find("opacity").has_value();
   read_field(value, "offscreen", offscreen);
   if (!offscreen) return refuse_keys(value, {"opacity"}, "needs the group to be off screen");
   refuse_keys(value, {"sort_point"}, "is not for an off-screen group");
-  const scene::SortKeys& keys = draw.keys;
-  scene::Group group{draw.name,          1,          keys.queue.value_or(scene::kTransparentQueue),
+  const scene::SortKeys& keys = instance.keys;
+  scene::Group group{instance.name,      1,          keys.queue.value_or(scene::kTransparentQueue),
                      keys.sorting_layer, keys.order, keys.group};
   read_field(value, "opacity", group.opacity, 0, 1);
-  draw.keys = {};
-  draw.keys.group = std::make_shared<scene::Group>(std::move(group));
+  instance.keys = {};
+  instance.keys.group = std::make_shared<scene::Group>(std::move(group));
 }
 
 /// Where the object is, and where in the order: all that its children inherit.
 scene::StageObject read_placement(const Value& value, const scene::StageObject& parent, const Reader& reader,
                                   std::string default_name) {
   scene::StageObject object = parent;
-  scene::Draw& draw = object.draw;
-  draw.name = read_name(value, std::move(default_name));
-  draw.world_from_object *= read_transform(value);
+  scene::Instance& instance = object.instance;
+  instance.name = read_name(value, std::move(default_name));
+  instance.world_from_object *= read_transform(value);
   for (int column = 0; column < 4; ++column) {
-    if (!(glm::length(draw.world_from_object[column]) < 1e31)) value.fail("the object is too large, or too far away");
+    if (!(glm::length(instance.world_from_object[column]) < 1e31))
+      value.fail("the object is too large, or too far away");
   }
   object.cameras = reader.cameras(value, parent.cameras);
-  reader.read_layer_and_order(value, draw.keys);
-  if (const auto queue = value.find("queue")) draw.keys.queue = read_queue(*queue);
+  reader.read_layer_and_order(value, instance.keys);
+  if (const auto queue = value.find("queue")) instance.keys.queue = read_queue(*queue);
   if (const auto point = value.find("sort_point")) {
-    draw.keys.center = draw.world_from_object * glm::dvec4(read_vec3(*point), 1);
+    instance.keys.center = instance.world_from_object * glm::dvec4(read_vec3(*point), 1);
   }
-  read_group(value, draw);
+  read_group(value, instance);
   return object;
 }
 
-Surface surface_of(const Value& value, const scene::Draw& draw) {
-  Surface surface;
-  surface.owner = draw.name;
-  surface.tint = value.find("color");
-  return surface;
+MaterialDefaults surface_of(const Value& value, const scene::Instance& instance) {
+  MaterialDefaults defaults;
+  defaults.owner = instance.name;
+  defaults.tint = value.find("color");
+  return defaults;
 }
 
 void fill_geometry(const Value& value, std::shared_ptr<const scene::Geometry> geometry, Reader& reader,
-                   scene::Draw& draw) {
+                   scene::Instance& instance) {
   reader.assets.count_triangles(value, geometry->indices.size() / 3);
-  Surface surface = surface_of(value, draw);
-  surface.has_vertex_alpha = scene::has_alpha(*geometry);
-  scene::dress(draw, reader.materials.look(value.find("material"), surface));
-  if (draw.material->base_color_texture && geometry->uvs[0].empty()) {
+  MaterialDefaults defaults = surface_of(value, instance);
+  defaults.has_vertex_alpha = scene::has_alpha(*geometry);
+  scene::assign_material(instance, reader.materials.choice(value.find("material"), defaults));
+  if (instance.material->base_color_texture && geometry->uvs[0].empty()) {
     value.fail("the material has a texture, but the mesh has no \"uvs\"");
   }
-  draw.geometry = std::move(geometry);
+  instance.geometry = std::move(geometry);
 }
 
-void fill_sprite(const Value& value, Reader& reader, scene::Draw& draw) {
+void fill_sprite(const Value& value, Reader& reader, scene::Instance& instance) {
   reader.assets.count_triangles(value, 2);
-  Surface surface = surface_of(value, draw);
-  surface.is_sprite = true;
+  MaterialDefaults defaults = surface_of(value, instance);
+  defaults.is_sprite = true;
   const Value sprite = value.at("sprite");
   if (sprite.is_string()) {
-    surface.image = sprite;
+    defaults.image = sprite;
   } else if (!sprite.is_boolean() || !sprite.boolean()) {
     sprite.expected("an image file, or true for a plain square");
   }
-  scene::dress(draw, reader.materials.look(value.find("material"), surface));
-  draw.keys.kind = scene::SortKeys::Kind::sprite;
-  draw.geometry = reader.shapes.quad();
+  scene::assign_material(instance, reader.materials.choice(value.find("material"), defaults));
+  instance.keys.kind = scene::SortKeys::Kind::sprite;
+  instance.geometry = reader.shapes.quad();
 
-  const std::shared_ptr<const Bitmap>& bitmap = draw.material->base_color_texture.bitmap;
+  const std::shared_ptr<const Bitmap>& bitmap = instance.material->base_color_texture.bitmap;
   if (!bitmap) return refuse_keys(value, {"pixels_per_unit"}, "is only for a sprite with an image");
   const auto density = value.find("pixels_per_unit");
   const glm::dvec2 size =
       glm::dvec2(bitmap->width, bitmap->height) / (density ? density->number(1e-6) : bitmap->height);
-  draw.world_from_object = glm::scale(draw.world_from_object, glm::dvec3(size, 1));
+  instance.world_from_object = glm::scale(instance.world_from_object, glm::dvec3(size, 1));
 }
 
 /// Calls `visit(material, geometry)` for each primitive, once for its own material and once for each variant's.
@@ -121,12 +122,12 @@ void for_each_material(const scene::Model& model, const auto& visit) {
 
 void replace_materials(const Value& value, Reader& reader, scene::StageObject& object) {
   refuse_keys(value, {"override"}, "changes the model's materials, and \"material\" replaces them: keep one");
-  Surface surface = surface_of(value, object.draw);
+  MaterialDefaults defaults = surface_of(value, object.instance);
   for_each_material(*object.model, [&](const scene::Material&, const scene::Geometry& geometry) {
-    surface.has_vertex_alpha = surface.has_vertex_alpha || scene::has_alpha(geometry);
+    defaults.has_vertex_alpha = defaults.has_vertex_alpha || scene::has_alpha(geometry);
   });
-  const scene::Look look = reader.materials.look(value.find("material"), surface);
-  for_each_material(*object.model, [&](const scene::Material& own, auto&) { object.overrides[&own] = look; });
+  const scene::MaterialChoice choice = reader.materials.choice(value.find("material"), defaults);
+  for_each_material(*object.model, [&](const scene::Material& own, auto&) { object.overrides[&own] = choice; });
 }
 
 void override_materials(const Value& value, Reader& reader, scene::StageObject& object) {
@@ -136,15 +137,15 @@ void override_materials(const Value& value, Reader& reader, scene::StageObject& 
     for_each_material(*object.model, [&](const scene::Material& own, auto&) { names.insert(own.name); });
     changes->allow_keys(std::vector(names.begin(), names.end()));
   }
-  const Surface surface = surface_of(value, object.draw);
+  const MaterialDefaults defaults = surface_of(value, object.instance);
   for_each_material(*object.model, [&](const scene::Material& own, auto&) {
     if (object.overrides.contains(&own)) return;
     std::vector<Value> descriptions;
     for (const std::string_view name : {kEveryMaterial, std::string_view(own.name)}) {
       if (const auto change = changes ? changes->find(name) : std::nullopt) descriptions.push_back(*change);
     }
-    if (descriptions.empty() && !surface.tint) return;
-    object.overrides[&own] = reader.materials.changed(own, descriptions, surface);
+    if (descriptions.empty() && !defaults.tint) return;
+    object.overrides[&own] = reader.materials.changed(own, descriptions, defaults);
   });
 }
 
@@ -174,9 +175,9 @@ void fill_model(const Value& value, Reader& reader, scene::StageObject& object) 
 }
 
 void add_content(const Value& value, std::string_view content, scene::StageObject object, Reader& reader) {
-  if (content == "shape") fill_geometry(value, reader.shapes.read(value), reader, object.draw);
-  if (content == "mesh") fill_geometry(value, read_mesh(value.at("mesh"), reader.space), reader, object.draw);
-  if (content == "sprite") fill_sprite(value, reader, object.draw);
+  if (content == "shape") fill_geometry(value, reader.shapes.read(value), reader, object.instance);
+  if (content == "mesh") fill_geometry(value, read_mesh(value.at("mesh"), reader.space), reader, object.instance);
+  if (content == "sprite") fill_sprite(value, reader, object.instance);
   if (content == "model") fill_model(value, reader, object);
   reader.stage.objects.push_back(std::move(object));
 }
@@ -190,7 +191,7 @@ void add_objects(const std::vector<Value>& list, const std::string& list_name, c
     const std::string_view content = content_of(value);
     const scene::StageObject placed = read_placement(value, parent, reader, fmt::format("{:.200}[{}]", list_name, i));
     if (!content.empty()) add_content(value, content, placed, reader);
-    add_objects(read_list(value, "children"), placed.draw.name, placed, reader);
+    add_objects(read_list(value, "children"), placed.instance.name, placed, reader);
   }
 }
 

@@ -138,7 +138,7 @@ scene::Light read_light(const Value& value, ColorSpace space) {
   return light;
 }
 
-scene::Draw read_skybox(const Value& value, ColorSpace space, Assets& assets) {
+scene::Instance read_skybox(const Value& value, ColorSpace space, Assets& assets) {
   scene::Geometry sphere = sky_sphere();
   scene::Material material;
   material.name = "skybox";
@@ -161,7 +161,7 @@ scene::Draw read_skybox(const Value& value, ColorSpace space, Assets& assets) {
   } else {
     material.base_color = as_vec4(read_linear_color(value, space));
   }
-  scene::Draw skybox;
+  scene::Instance skybox;
   skybox.name = "skybox";
   skybox.geometry = std::make_shared<scene::Geometry>(std::move(sphere));
   skybox.material = std::make_shared<scene::Material>(std::move(material));

@@ -9,6 +9,6 @@ namespace sheer::importing::scene_file {
 
 scene::StageCamera read_camera(const Value& value, std::size_t index);
 scene::Light read_light(const Value& value, ColorSpace space);
-scene::Draw read_skybox(const Value& value, ColorSpace space, Assets& assets);
+scene::Instance read_skybox(const Value& value, ColorSpace space, Assets& assets);
 
 }  // namespace sheer::importing::scene_file

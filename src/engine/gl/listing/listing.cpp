@@ -69,7 +69,7 @@ const DrawPass& pass_of(const Step& step) { return std::get<DrawPass>(step); }
 Run run_at(std::span<const Step> steps) {
   const auto end = std::ranges::find_if(steps, [&](const Step& step) {
     const auto* pass = std::get_if<DrawPass>(&step);
-    return pass == nullptr || pass->view != pass_of(steps[0]).view || pass->draw != pass_of(steps[0]).draw;
+    return pass == nullptr || pass->view != pass_of(steps[0]).view || pass->instance != pass_of(steps[0]).instance;
   });
   return {steps.begin(), end};
 }
@@ -81,7 +81,7 @@ class Lister {
     for (const rendering::CameraView& camera : frame.views) {
       shaders_.emplace_back(camera.view, frame.lighting, material::Output::straight, textures);
     }
-    for (const world::SortedDraw& place : plan.order) queues_[{place.view, place.draw}] = place.queue;
+    for (const world::SortedDraw& place : plan.order) queues_[{place.view, place.instance}] = place.queue;
   }
 
   PassListing list() {
@@ -131,13 +131,13 @@ class Lister {
     }
   }
 
-  int queue_of(const DrawPass& pass) const { return queues_.at({pass.view, pass.draw}); }
+  int queue_of(const DrawPass& pass) const { return queues_.at({pass.view, pass.instance}); }
 
   bool are_alike(Run first, Run second) const {
     return queue_of(pass_of(first[0])) == queue_of(pass_of(second[0])) &&
            std::ranges::equal(first, second, [](const Step& a, const Step& b) {
              DrawPass moved = pass_of(a);
-             moved.draw = pass_of(b).draw;
+             moved.instance = pass_of(b).instance;
              return moved == pass_of(b);
            });
   }
@@ -165,16 +165,17 @@ class Lister {
 
   void write_object(Run run) {
     const std::uint32_t view = pass_of(run[0]).view;
-    const scene::Draw& draw = frame_.views[view].view.draws[pass_of(run[0]).draw];
+    const scene::Instance& instance = frame_.views[view].view.instances[pass_of(run[0]).instance];
     std::string names;
     for (const Step& step : run) {
-      const SurfaceVariant variant(draw, shaders_[view], pass_of(step));
+      const SurfaceVariant variant(instance, shaders_[view], pass_of(step));
       const auto [found, is_new] = surface_names_.try_emplace(variant);
       if (is_new) found->second = add_shader(fmt::format("surface-{}", surface_names_.size()), variant.source());
       names += (names.empty() ? "" : ", ") + found->second;
     }
-    const std::string material = draw.material->name.empty() ? "" : ", material " + in_quotes(draw.material->name);
-    write({fmt::format("//   {}{} (shader {})", in_quotes(draw.name), material, names)});
+    const std::string material =
+        instance.material->name.empty() ? "" : ", material " + in_quotes(instance.material->name);
+    write({fmt::format("//   {}{} (shader {})", in_quotes(instance.name), material, names)});
   }
 
   std::string add_shader(const std::string& name, const ProgramSource& source) {

@@ -12,7 +12,7 @@ vec4 straight_texel() {
   texel.a = max(texel.a, 1e-7);
   texel.rgb /= texel.a;
 #elif defined(PREMULTIPLIED_TEXELS)
-  // Where no texel has a say, the whole texture's colour is better than black.
+  // Where no texel has any weight, the whole texture's colour is better than black.
   texel.rgb = (texel.rgb + 1e-6 * u_mean_color) / (texel.a + 1e-6);
 #endif
   return texel;

@@ -1,13 +1,13 @@
-// Resolves the pixels that need no samples. Included once for each Highway target.
-#if defined(SHEER_VISIBILITY_BY_AREA_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SHEER_VISIBILITY_BY_AREA_INL_H
-#undef SHEER_VISIBILITY_BY_AREA_INL_H
+// Resolves the pixels that need no samples.
+#if defined(SHEER_VISIBILITY_AREA_RESOLVE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_VISIBILITY_AREA_RESOLVE_INL_H
+#undef SHEER_VISIBILITY_AREA_RESOLVE_INL_H
 #else
-#define SHEER_VISIBILITY_BY_AREA_INL_H
+#define SHEER_VISIBILITY_AREA_RESOLVE_INL_H
 #endif
 
 #include "raster/area-inl.h"
-#include "visibility/contest.h"
+#include "visibility/depth_overlap.h"
 #include "visibility/pixel_sum-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -16,23 +16,23 @@ using namespace raster::HWY_NAMESPACE;
 
 /// Most pixels hold only whole layers, or else one edge or one crossing. Exact areas then give the weights, which is
 /// both faster and more exact than counting samples.
-class ByArea {
+class AreaResolve {
  public:
-  HWY_INLINE ByArea(Tile& tile, int pixel)
+  HWY_INLINE AreaResolve(Tile& tile, int pixel)
       : tile_(tile),
         pixel_(pixel),
         fragments_(tile.fragments[pixel].begin()),
         end_(tile.order.end()),
         sum_(tile, pixel) {}
 
-  /// Composites `tile.order`, unless it turns out to need samples; it may then have left glimpses.
+  /// Composites `tile.order`, unless it turns out to need samples; it may then have added to `tile.visible`.
   HWY_INLINE bool run() {
-    for (const Place* at = tile_.order.begin(); at != end_ && scale_ * share_ >= kLeastTransmittance; ++at) {
+    for (const SortKey* at = tile_.order.begin(); at != end_ && scale_ * share_ >= kLeastTransmittance; ++at) {
       const Fragment& fragment = fragments_[at->fragment];
-      if (fragment.finish == Finish::tinted) return false;
+      if (fragment.kind == FragmentKind::tinted) return false;
       if (fragment.outline != Outline::whole) {
         if (!add_part(at)) return false;
-      } else if (!is_contested(at, fragment)) {
+      } else if (!overlaps_next(at, fragment)) {
         add_whole(fragment, 1);
       } else if (!add_crossing(at++)) {
         return false;
@@ -45,11 +45,11 @@ class ByArea {
  private:
   static constexpr int kMostParts = 4;
 
-  HWY_INLINE bool is_contested(const Place* at, const Fragment& fragment) const {
+  HWY_INLINE bool overlaps_next(const SortKey* at, const Fragment& fragment) const {
     return at + 1 != end_ && at[1].bound >= fragment.farthest;
   }
   HWY_INLINE float transmits(const Fragment& fragment) const {
-    return fragment.is_opaque() ? 0 : 1 - tile_.paints[fragment.paint].a;
+    return fragment.is_opaque() ? 0 : 1 - tile_.shaded_colors[fragment.color].a;
   }
 
   HWY_INLINE void add_whole(const Fragment& fragment, float part) {
@@ -57,14 +57,14 @@ class ByArea {
     scale_ *= transmits(fragment);
   }
 
-  // Two whole layers, with even light on them and no third one near.
-  HWY_INLINE bool add_crossing(const Place* at) {
+  // Two layers that fill the pixel and cross in it. Fails if a part lies in front, or a third layer overlaps them.
+  HWY_INLINE bool add_crossing(const SortKey* at) {
     const Fragment &first = fragments_[at[0].fragment], &second = fragments_[at[1].fragment];
-    if (parts_ > 0 || second.outline != Outline::whole || second.finish == Finish::tinted ||
-        is_contested(at + 1, first) || is_contested(at + 1, second)) {
+    if (parts_ > 0 || second.outline != Outline::whole || second.kind == FragmentKind::tinted ||
+        overlaps_next(at + 1, first) || overlaps_next(at + 1, second)) {
       return false;
     }
-    const float behind = area_in_pixel(lead_over(tile_, pixel_, second, first));
+    const float behind = area_in_pixel(depth_difference(tile_, pixel_, second, first));
     const float of_first = 1 - behind * (1 - transmits(second)), of_second = 1 - (1 - behind) * (1 - transmits(first));
     if (of_first > 0) sum_.add(first, four(scale_ * of_first), open_);
     if (of_second > 0) sum_.add(second, four(scale_ * of_second), open_);
@@ -73,11 +73,11 @@ class ByArea {
   }
 
   // A part that overlaps no other one.
-  HWY_INLINE bool add_part(const Place* at) {
+  HWY_INLINE bool add_part(const SortKey* at) {
     const Fragment& fragment = fragments_[at->fragment];
     const Bits samples = load(fragment.samples);
     if (fragment.outline != Outline::triangle || ++parts_ > kMostParts || !is_empty(samples & covered_)) return false;
-    for (const Place* next = at; is_contested(next, fragment); ++next) {
+    for (const SortKey* next = at; overlaps_next(next, fragment); ++next) {
       if (next - at == kMostParts || !is_empty(samples & load(fragments_[next[1].fragment].samples))) return false;
     }
     covered_ = covered_ | samples;
@@ -95,7 +95,7 @@ class ByArea {
   Tile& tile_;
   int pixel_;
   const Fragment* fragments_;
-  const Place* end_;
+  const SortKey* end_;
   PixelSum sum_;
   float scale_ = 1, share_ = 1;  // what gets through the whole layers, and through the parts
   float uncovered_ = 1, passed_ = 0;

@@ -1,15 +1,15 @@
-// Resolves any pixel, with a mask for each fragment. Included once for each Highway target.
-#if defined(SHEER_VISIBILITY_WALK_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SHEER_VISIBILITY_WALK_INL_H
-#undef SHEER_VISIBILITY_WALK_INL_H
+// The general A-buffer resolve, which takes any pixel.
+#if defined(SHEER_VISIBILITY_MASK_RESOLVE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_VISIBILITY_MASK_RESOLVE_INL_H
+#undef SHEER_VISIBILITY_MASK_RESOLVE_INL_H
 #else
-#define SHEER_VISIBILITY_WALK_INL_H
+#define SHEER_VISIBILITY_MASK_RESOLVE_INL_H
 #endif
 
 #include <algorithm>
 #include <numeric>
 
-#include "visibility/contest.h"
+#include "visibility/depth_overlap.h"
 #include "visibility/pair-inl.h"
 #include "visibility/pixel_sum-inl.h"
 #include "visibility/sample_network-inl.h"
@@ -20,12 +20,13 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-/// Composites `tile.order` from front to back, splitting fragments that cross.
+/// Goes through `tile.order` from front to back. A fragment's weight is the light that still reaches its samples. Where
+/// a later fragment is in front of it at some samples, those are split off and put after that one.
 /// With one channel, all three have the same transmittance.
 template <int kChannels>
-class Walk {
+class MaskResolve {
  public:
-  HWY_INLINE Walk(Tile& tile, int pixel)
+  HWY_INLINE MaskResolve(Tile& tile, int pixel)
       : tile_(tile),
         pixel_(pixel),
         fragments_(tile.fragments[pixel]),
@@ -38,17 +39,17 @@ class Walk {
     budget_ = 256;
     for (std::size_t at = 0; at < order_.size();) {
       if (budget_ < 0) return sort_every_sample(at, false);
-      Batch batch;
-      at = fill(batch, at);
-      if (composite(batch)) return sum_.put_over_background(four(0));
+      SortedRun sorted;
+      at = fill(sorted, at);
+      if (composite(sorted)) return sum_.put_over_background(four(0));
     }
     finish(reaching());
   }
 
-  /// For the places from `at` on.
+  /// Resolves the fragments from `at` on, sample by sample.
   HWY_NOINLINE void sort_every_sample(std::size_t at, bool plain) {
     tile_.unsorted.clear();
-    for (const Place place : std::span(order_).subspan(at)) {
+    for (const SortKey place : std::span(order_).subspan(at)) {
       tile_.unsorted.append() = place;
       if (fragments_[place.fragment].outline == Outline::pair) tile_.unsorted.append() = {place.bound, separate(place)};
     }
@@ -66,11 +67,11 @@ class Walk {
   }
 
  private:
-  // In units of one look at a rival.
+  // In units of one comparison of two fragments.
   static constexpr std::ptrdiff_t kCostOfSorting = 40, kCostOfSplitting = 10 + kCostOfSorting;
 
   // Some fragments in their final order. Those that cover all that is open are not among its parts.
-  struct Batch {
+  struct SortedRun {
     static constexpr int kSize = Transmittance::kMostParts;
     template <class T>
     using Each = std::array<T, kSize + 1>;
@@ -80,45 +81,45 @@ class Walk {
     std::array<Each<float>, kChannels> absorbs, part_absorbs;
   };
 
-  HWY_INLINE std::size_t fill(Batch& batch, std::size_t at) {
+  HWY_INLINE std::size_t fill(SortedRun& sorted, std::size_t at) {
     int count = 0, part_count = 0;
-    for (; count < Batch::kSize && at < order_.size() && budget_ >= 0; ++at) {
+    for (; count < SortedRun::kSize && at < order_.size() && budget_ >= 0; ++at) {
       budget_ += kCostOfSorting;
-      const Bits samples = give_way(at);
+      const Bits samples = front_samples(at);
       const std::uint32_t index = order_[at].fragment;
       const Fragment& fragment = fragments_[index];
       const int shows = is_empty(samples) ? 0 : 1, part = is_empty(samples ^ open_) ? 0 : 1;
-      batch.fragments[count] = index, batch.parts[count] = Batch::kSize + part * (part_count - Batch::kSize);
-      store(samples, batch.samples[count]), store(samples, batch.part_samples[part_count]);
+      sorted.fragments[count] = index, sorted.parts[count] = SortedRun::kSize + part * (part_count - SortedRun::kSize);
+      store(samples, sorted.samples[count]), store(samples, sorted.part_samples[part_count]);
       for (int c = 0; c < kChannels; ++c)
-        batch.absorbs[c][count] = batch.part_absorbs[c][part_count] = absorbs(fragment, c);
+        sorted.absorbs[c][count] = sorted.part_absorbs[c][part_count] = absorbs(fragment, c);
       count += shows, part_count += shows & part;
       if (!fragment.is_opaque()) continue;
       open_ = without(open_, samples);
       if (is_empty(open_)) at = order_.size() - 1;
     }
-    batch.count = count, batch.part_count = part_count;
+    sorted.count = count, sorted.part_count = part_count;
     return at;
   }
 
   // Returns whether nothing more can show.
-  HWY_INLINE bool composite(const Batch& batch) {
-    std::array<typename Batch::template Each<float>, kChannels> shares;
+  HWY_INLINE bool composite(const SortedRun& sorted) {
+    std::array<typename SortedRun::template Each<float>, kChannels> shares;
     for (int c = 0; c < kChannels; ++c) {
-      channels_[c].dim(std::span(batch.part_samples).first(batch.part_count), batch.part_absorbs[c].data(),
-                       shares[c].data());
-      shares[c][Batch::kSize] = 0;
+      channels_[c].attenuate(std::span(sorted.part_samples).first(sorted.part_count), sorted.part_absorbs[c].data(),
+                             shares[c].data());
+      shares[c][SortedRun::kSize] = 0;
     }
-    for (int i = 0; i < batch.count; ++i) {
-      const std::uint32_t part = batch.parts[i];
-      const int is_whole = static_cast<int>(part) / Batch::kSize;  // 0 or 1, with no branch
+    for (int i = 0; i < sorted.count; ++i) {
+      const std::uint32_t part = sorted.parts[i];
+      const int is_whole = static_cast<int>(part) / SortedRun::kSize;  // 0 or 1, with no branch
       const auto whole = static_cast<float>(is_whole);
       glm::vec3 weights;
-      for (int c = 0; c < kChannels; ++c) weights[c] = channels_[c].pass(whole, shares[c][part], batch.absorbs[c][i]);
+      for (int c = 0; c < kChannels; ++c) weights[c] = channels_[c].pass(whole, shares[c][part], sorted.absorbs[c][i]);
       // The last fragment takes what is left, so that the weights add up and an opaque pixel has alpha 1.
-      const bool closed = is_closed();
-      add(fragments_[batch.fragments[i]], closed ? to_rgba(weights) + reaching() : to_rgba(weights),
-          load(batch.samples[i]));
+      const bool closed = is_opaque();
+      add(fragments_[sorted.fragments[i]], closed ? to_rgba(weights) + reaching() : to_rgba(weights),
+          load(sorted.samples[i]));
       if (closed) return true;
     }
     return false;
@@ -126,9 +127,10 @@ class Walk {
 
   HWY_INLINE static std::array<Transmittance, kChannels> open_channels(Tile& tile) {
     if constexpr (kChannels == 1) {
-      return {Transmittance(tile.grades[0])};
+      return {Transmittance(tile.sample_values[0])};
     } else {
-      return {Transmittance(tile.grades[0]), Transmittance(tile.grades[1]), Transmittance(tile.grades[2])};
+      return {Transmittance(tile.sample_values[0]), Transmittance(tile.sample_values[1]),
+              Transmittance(tile.sample_values[2])};
     }
   }
 
@@ -142,7 +144,7 @@ class Walk {
     return to_rgba(means);
   }
 
-  HWY_INLINE bool is_closed() const {
+  HWY_INLINE bool is_opaque() const {
     bool closed = true;
     for (const Transmittance& channel : channels_) closed &= channel.mean() < kLeastTransmittance;
     return closed;
@@ -150,14 +152,14 @@ class Walk {
 
   HWY_INLINE float absorbs(const Fragment& fragment, int channel) const {
     if (fragment.is_opaque()) return 1;
-    float value = tile_.paints[fragment.paint].a;
-    if (kChannels == 3 && fragment.finish == Finish::tinted) value = 1 - transmittance(tile_, fragment)[channel];
+    float value = tile_.shaded_colors[fragment.color].a;
+    if (kChannels == 3 && fragment.kind == FragmentKind::tinted) value = 1 - transmittance(tile_, fragment)[channel];
     return hn::GetLane(hn::Min(hn::Max(four(value), four(0)), four(1)));
   }
 
   HWY_INLINE void add(const Fragment& fragment, Four weight, const Bits& seen) {
     sum_.add(fragment, weight, seen);
-    if (kChannels == 3 && fragment.finish == Finish::tinted) sum_.allow_for_tint(fragment, weight);
+    if (kChannels == 3 && fragment.kind == FragmentKind::tinted) sum_.allow_for_tint(fragment, weight);
   }
 
   HWY_INLINE void finish(Four through) {
@@ -165,20 +167,20 @@ class Walk {
     sum_.put_over_background(through);
   }
 
-  // Returns the open samples at which the fragment is in front of all that follows it.
-  HWY_INLINE Bits give_way(std::size_t at) {
+  // Returns the samples, of those that nothing opaque covers, at which the fragment is in front of all later ones.
+  HWY_INLINE Bits front_samples(std::size_t at) {
     const Fragment& fragment = fragments_[order_[at].fragment];
     const Bits samples = load(fragment.samples) & open_;
     for (std::size_t next = at + 1; next < order_.size() && order_[next].bound >= fragment.farthest; ++next) {
       --budget_;
       const Fragment& other = fragments_[order_[next].fragment];
-      if (!look_alike(fragment, other) && !is_empty(samples & load(other.samples))) return settle_contests(at, next);
+      if (!have_one_color(fragment, other) && !is_empty(samples & load(other.samples))) return split_overlaps(at, next);
     }
     return samples;
   }
 
-  // Each part of the fragment that loses goes behind the one that beats it there, or is dropped if that is opaque.
-  HWY_NOINLINE Bits settle_contests(std::size_t at, std::size_t next) {
+  // Each part of the fragment that lies behind a later one is moved after it, or dropped if that one is opaque.
+  HWY_NOINLINE Bits split_overlaps(std::size_t at, std::size_t next) {
     if (order_if_coplanar(at)) return load(fragments_[order_[at].fragment].samples) & open_;
     if (fragments_[order_[at].fragment].outline == Outline::pair) insert_after(at, separate(order_[at]));
     const Fragment fragment = fragments_[order_[at].fragment];
@@ -186,53 +188,53 @@ class Walk {
     for (; next < order_.size() && order_[next].bound >= fragment.farthest && !is_empty(samples); ++next) {
       --budget_;
       const Fragment* other = &fragments_[order_[next].fragment];
-      if (look_alike(fragment, *other)) continue;
+      if (have_one_color(fragment, *other)) continue;
       if (is_empty(samples & load(other->samples)) || other->nearest < fragment.farthest) continue;
       if (other->outline == Outline::pair) {
         insert_after(next, separate(order_[next]));
         other = &fragments_[order_[next].fragment];
       }
-      const Bits lost =
-          samples & load(other->samples) & samples_where_positive(lead_over(tile_, pixel_, *other, fragment));
-      if (is_empty(lost)) continue;
-      samples = without(samples, lost);
+      const Bits behind =
+          samples & load(other->samples) & samples_where_positive(depth_difference(tile_, pixel_, *other, fragment));
+      if (is_empty(behind)) continue;
+      samples = without(samples, behind);
       if (other->is_opaque()) continue;
       Fragment& part = fragments_.append() = fragment;
-      store(lost, part.samples);
+      store(behind, part.samples);
       insert_after(next++, static_cast<std::uint32_t>(fragments_.size() - 1));
     }
     return samples;
   }
 
-  // Among many coplanar fragments each would contest all the others. If that is all that meets the one at `at`, this
-  // sorts them once, by rank.
+  // Many coplanar fragments would each be compared with all the others. If all that overlap the one at `at` are
+  // coplanar with it, this sorts them once, by rank.
   HWY_INLINE bool order_if_coplanar(std::size_t at) {
     constexpr std::size_t kFewest = 4;
     float farthest = fragments_[order_[at].fragment].farthest;
     if (at + kFewest > order_.size() || order_[at + kFewest - 1].bound < farthest) return false;
-    Tie tie;
+    Coplanarity coplanarity;
     tile_.ranked.clear();
     for (std::size_t i = at; i < order_.size() && (i == at || order_[i].bound >= farthest); ++i) {
       const Fragment& fragment = fragments_[order_[i].fragment];
-      add_to_tie(tile_, pixel_, fragment, tie);
-      if (fragment.outline == Outline::pair || !tie.holds()) {
+      add_plane(tile_, pixel_, fragment, coplanarity);
+      if (fragment.outline == Outline::pair || !coplanarity.holds()) {
         budget_ -= static_cast<std::ptrdiff_t>(i - at);
         return false;
       }
       farthest = std::min(farthest, fragment.farthest);
-      tile_.ranked.append() = {tie_rank(tile_, fragment), order_[i].fragment};
+      tile_.ranked.append() = {coplanar_rank(tile_, fragment), order_[i].fragment};
     }
     std::ranges::sort(tile_.ranked, std::greater(), &RankedFragment::rank);
     for (const RankedFragment& ranked : tile_.ranked) {
       order_[at++].fragment = ranked.fragment;
-      fragments_[ranked.fragment].farthest = INFINITY;  // so that none after it is a rival
+      fragments_[ranked.fragment].farthest = INFINITY;  // so that it overlaps no later one
     }
-    budget_ = std::max<std::ptrdiff_t>(budget_, 0);  // the walk must take them all: a sort would need their bounds
+    budget_ = std::max<std::ptrdiff_t>(budget_, 0);  // a sort of the samples would need the bounds just erased
     return true;
   }
 
   // Returns the fragment of the pair's second triangle.
-  std::uint32_t separate(Place place) {
+  std::uint32_t separate(SortKey place) {
     const Fragment second = separate_pair(tile_, pixel_, fragments_[place.fragment]);
     fragments_.append() = second;
     return static_cast<std::uint32_t>(fragments_.size() - 1);
@@ -248,7 +250,7 @@ class Walk {
   Tile& tile_;
   int pixel_;
   Stack<Fragment>& fragments_;
-  Stack<Place>& order_;
+  Stack<SortKey>& order_;
   PixelSum sum_;
   Bits open_ = all_bits();  // the samples that nothing opaque covers
   std::ptrdiff_t budget_ = 0;

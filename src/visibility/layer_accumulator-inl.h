@@ -1,38 +1,38 @@
-// Composites whole layers a vector of pixels at a time. Included once for each Highway target.
-#if defined(SHEER_VISIBILITY_VEIL_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SHEER_VISIBILITY_VEIL_INL_H
-#undef SHEER_VISIBILITY_VEIL_INL_H
+// Composites whole layers a vector of pixels at a time.
+#if defined(SHEER_VISIBILITY_LAYER_ACCUMULATOR_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_VISIBILITY_LAYER_ACCUMULATOR_INL_H
+#undef SHEER_VISIBILITY_LAYER_ACCUMULATOR_INL_H
 #else
-#define SHEER_VISIBILITY_VEIL_INL_H
+#define SHEER_VISIBILITY_LAYER_ACCUMULATOR_INL_H
 #endif
 
 #include "core/color.h"
 #include "visibility/batch-inl.h"
 #include "visibility/depth_bounds-inl.h"
-#include "visibility/points-inl.h"
+#include "visibility/mask_points-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-/// Smoke, sprites and stacked panes are flat layers that come in strict depth order. Wherever one fills a pixel it
-/// needs no fragment: it goes under the veil, the sum of such layers since that pixel's last fragment. The veil becomes
-/// a fragment itself only when something else follows it there.
-class Veil {
+/// Smoke, sprites and stacked panes are flat layers that come in strict depth order. Where one covers a whole pixel it
+/// needs no fragment: it is composited, with the under operator, into a running colour for that pixel. That colour
+/// becomes one fragment only if something else comes behind it there.
+class LayerAccumulator {
  public:
-  Veil(const Frame& frame, Tile& tile) : frame_(frame), tile_(tile) {}
+  LayerAccumulator(const TileInputs& inputs, Tile& tile) : inputs_(inputs), tile_(tile) {}
 
   /// The tile's batch must be empty.
-  void add_layer(std::uint32_t triangle, const Surface& surface, const Bits& pixels) {
-    if (is_empty(veiled_)) {
+  void add_layer(std::uint32_t triangle, const PreparedInstance& prepared, const Bits& pixels) {
+    if (is_empty(occupied_)) {
       for (Channel& channel : channels_) channel.fill(0);
     }
-    veiled_ = veiled_ | pixels;
+    occupied_ = occupied_ | pixels;
     const Mask mask = to_mask(pixels);
     std::array<std::uint8_t, kTilePixels / kGroup> groups;
     std::memcpy(groups.data(), &mask, groups.size());
     const std::optional<PremulRgba> constant =
-        surface.traits.flat && !surface.traits.constant ? shade_once(triangle) : surface.traits.constant;
+        prepared.traits.flat && !prepared.traits.constant ? shade_once(triangle) : prepared.traits.constant;
     if (!constant) shade_groups(triangle, groups);
 
     const FloatTag d;
@@ -58,26 +58,26 @@ class Veil {
   }
 
   /// Whether nothing more could show through any pixel.
-  bool is_closed() const {
-    if (!is_full(veiled_) || channels_[3][0] < 1 - kLeastTransmittance) return false;
+  bool is_opaque() const {
+    if (!is_full(occupied_) || channels_[3][0] < 1 - kLeastTransmittance) return false;
     return std::ranges::all_of(channels_[3], [](float alpha) { return alpha >= 1 - kLeastTransmittance; });
   }
 
   /// Where its fragments go: behind all fragments so far, and before all to come. Where that depth is a tie, they rank
-  /// as the triangle `index` of `draw`.
-  void move_to(const DepthBounds::Slab& depth, std::uint32_t draw = 0, std::uint32_t index = 0) {
-    depth_ = depth, draw_ = draw, index_ = index;
+  /// as the triangle `index` of `instance`.
+  void move_to(const DepthBounds::Slab& depth, std::uint32_t instance = 0, std::uint32_t index = 0) {
+    depth_ = depth, instance_ = instance, index_ = index;
     triangle_ = kUnlisted;
   }
 
-  /// Makes fragments of the veil in `pixels`. The tile's batch must be empty.
-  HWY_INLINE void lift(const Bits& pixels) { lift_veiled(pixels & veiled_); }
-  HWY_INLINE bool covers(const Bits& pixels) const { return !is_empty(pixels & veiled_); }
+  /// Turns the running colours of `pixels` into fragments. The tile's batch must be empty.
+  HWY_INLINE void flush(const Bits& pixels) { flush_occupied(pixels & occupied_); }
+  HWY_INLINE bool covers(const Bits& pixels) const { return !is_empty(pixels & occupied_); }
 
   /// What is left lies behind every fragment, so it goes straight over the background.
-  void drop_on_background() {
-    if (is_empty(veiled_)) return;
-    for (int pixel = 0; pixel < kTilePixels; ++pixel) tile_.colors[pixel] = over(color(pixel), tile_.colors[pixel]);
+  void composite_over_background() {
+    if (is_empty(occupied_)) return;
+    for (int pixel = 0; pixel < kTilePixels; ++pixel) tile_.colors[pixel] = over(color_at(pixel), tile_.colors[pixel]);
   }
 
  private:
@@ -85,13 +85,13 @@ class Veil {
   static constexpr std::uint32_t kUnlisted = ~0U;
   static constexpr int kGroup = kMaxLanes;
 
-  PremulRgba color(int pixel) const {
+  PremulRgba color_at(int pixel) const {
     return {channels_[0][pixel], channels_[1][pixel], channels_[2][pixel], channels_[3][pixel]};
   }
 
   PremulRgba shade_once(std::uint32_t triangle) {
     add_to_batch(tile_, triangle, whole_pixel(0));
-    shade_batch(frame_, tile_);
+    shade_batch(inputs_, tile_);
     return {tile_.shaded.r[0], tile_.shaded.g[0], tile_.shaded.b[0], tile_.shaded.a[0]};
   }
 
@@ -110,34 +110,34 @@ class Veil {
       }
     }
     batch.count = count;
-    shade_batch(frame_, tile_);
+    shade_batch(inputs_, tile_);
   }
 
-  void lift_veiled(const Bits& pixels) {
+  void flush_occupied(const Bits& pixels) {
     if (triangle_ == kUnlisted) {
       triangle_ = static_cast<std::uint32_t>(tile_.triangles.size());
       raster::TileTriangle& triangle = tile_.triangles.append() = {};
-      triangle.nearness = depth_.nearness, triangle.draw = draw_, triangle.index = index_;
+      triangle.inverse_depth = depth_.inverse_depth, triangle.instance = instance_, triangle.index = index_;
       tile_.tolerances.append() = depth_.tolerance;
     }
     const DepthBounds bounds(depth_);
-    for (const int pixel : Points(pixels)) {
-      const auto paint = static_cast<std::uint32_t>(tile_.paints.size());
-      tile_.paints.append() = color(pixel);
+    for (const int pixel : MaskPoints(pixels)) {
+      const auto color = static_cast<std::uint32_t>(tile_.shaded_colors.size());
+      tile_.shaded_colors.append() = color_at(pixel);
       const auto [nearest, farthest] = bounds.at(pixel);
-      tile_.fragments[pixel].append() = {to_mask(all_bits()), nearest,       farthest, triangle_, paint,
-                                         Finish::translucent, Outline::whole};
+      tile_.fragments[pixel].append() = {to_mask(all_bits()),       nearest,       farthest, triangle_, color,
+                                         FragmentKind::translucent, Outline::whole};
       for (Channel& channel : channels_) channel[pixel] = 0;
     }
-    veiled_ = without(veiled_, pixels);
+    occupied_ = without(occupied_, pixels);
   }
 
-  const Frame& frame_;
+  const TileInputs& inputs_;
   Tile& tile_;
   DepthBounds::Slab depth_{};
-  std::uint32_t draw_ = 0, index_ = 0;
+  std::uint32_t instance_ = 0, index_ = 0;
   std::uint32_t triangle_ = kUnlisted;  // that stands for it at that depth
-  Bits veiled_ = no_bits();
+  Bits occupied_ = no_bits();
   alignas(32) std::array<Channel, 4> channels_;
 };
 

@@ -1,4 +1,4 @@
-#include "visibility/surface.h"
+#include "visibility/prepared_instance.h"
 
 #include <algorithm>
 #include <bit>
@@ -30,7 +30,7 @@ float texture_threshold(const scene::Material& material) {
   return kNever;
 }
 
-Cutout describe_cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache) {
+Cutout prepare_cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache) {
   const scene::TextureUse& use = material->base_color_texture;
   const auto source = use ? std::shared_ptr<const void>(use.bitmap) : material;
   const std::uint64_t wraps = static_cast<int>(use.wrap_u) | static_cast<int>(use.wrap_v) << 2;
@@ -45,29 +45,30 @@ Cutout describe_cutout(const std::shared_ptr<const scene::Material>& material, C
 
 }  // namespace
 
-std::vector<Surface> describe_surfaces(const world::View& view, const shade::Shader& shader, Cache& cache) {
-  std::vector<Surface> surfaces(view.draws.size());
-  // A draw's cut-out is a task of its own, since a model may be one large mesh with one large texture.
-  parallel_for(2 * surfaces.size(), 1 + surfaces.size() / 32, [&](std::size_t begin, std::size_t end) {
+std::vector<PreparedInstance> prepare_instances(const world::View& view, const shade::Shader& shader, Cache& cache) {
+  std::vector<PreparedInstance> instances(view.instances.size());
+  // An instance's cut-out is a task of its own, since a model may be one large mesh with one large texture.
+  parallel_for(2 * instances.size(), 1 + instances.size() / 32, [&](std::size_t begin, std::size_t end) {
     for (std::size_t task = begin; task < end; ++task) {
       const std::size_t i = task / 2;
-      const scene::Draw& draw = view.draws[i];
-      const scene::Material& material = *draw.material;
-      Surface& surface = surfaces[i];
+      const scene::Instance& instance = view.instances[i];
+      const scene::Material& material = *instance.material;
+      PreparedInstance& prepared = instances[i];
       if (task % 2 == 1) {
-        if (material.alpha_mode == AlphaMode::mask) surface.cutout = describe_cutout(draw.material, cache);
+        if (material.alpha_mode == AlphaMode::mask) prepared.cutout = prepare_cutout(instance.material, cache);
         continue;
       }
-      surface.draw = &draw;
-      surface.traits = shader.traits(static_cast<std::uint32_t>(i));
-      surface.links = cache.get<world::Links>(draw.geometry, 0, [&] { return world::Links(*draw.geometry); });
-      const auto stretch = [&](int axis) { return glm::length(glm::dvec3(draw.world_from_object[axis])); };
-      surface.position_error = static_cast<float>(std::max({stretch(0), stretch(1), stretch(2)}) *
-                                                  surface.links->largest_coordinate * 0x1p-24);
-      surface.faceted = material.shading != scene::Shading::unlit && draw.geometry->normals.empty();
+      prepared.instance = &instance;
+      prepared.traits = shader.traits(static_cast<std::uint32_t>(i));
+      prepared.adjacency =
+          cache.get<world::Adjacency>(instance.geometry, 0, [&] { return world::Adjacency(*instance.geometry); });
+      const auto stretch = [&](int axis) { return glm::length(glm::dvec3(instance.world_from_object[axis])); };
+      prepared.position_error = static_cast<float>(std::max({stretch(0), stretch(1), stretch(2)}) *
+                                                   prepared.adjacency->largest_coordinate * 0x1p-24);
+      prepared.faceted = material.shading != scene::Shading::unlit && instance.geometry->normals.empty();
     }
   });
-  return surfaces;
+  return instances;
 }
 
 scene::Cull culled_sides(const scene::Material& material) {

@@ -1,9 +1,9 @@
-// Loops over the points of a mask. Included once for each Highway target.
-#if defined(SHEER_VISIBILITY_POINTS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SHEER_VISIBILITY_POINTS_INL_H
-#undef SHEER_VISIBILITY_POINTS_INL_H
+// Loops over the points of a mask.
+#if defined(SHEER_VISIBILITY_MASK_POINTS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_VISIBILITY_MASK_POINTS_INL_H
+#undef SHEER_VISIBILITY_MASK_POINTS_INL_H
 #else
-#define SHEER_VISIBILITY_POINTS_INL_H
+#define SHEER_VISIBILITY_MASK_POINTS_INL_H
 #endif
 
 #include <bit>
@@ -17,9 +17,9 @@ using namespace raster::HWY_NAMESPACE;
 
 /// Hands out a mask's points in order. Going from word to word takes no branch, so that a loop over them has a single
 /// exit to mispredict.
-class Points {
+class MaskPoints {
  public:
-  HWY_INLINE explicit Points(const Bits& bits) {
+  HWY_INLINE explicit MaskPoints(const Bits& bits) {
     const Mask mask = to_mask(bits);
     int used = 0;
 #pragma GCC unroll 4

@@ -22,12 +22,12 @@ inline AtCorners at_corners(const raster::Plane& plane, float x, float y, float 
   return plane.origin + plane.dx * (x + AtCorners{0, side, 0, side}) + plane.dy * (y + AtCorners{0, 0, side, side});
 }
 
-/// Whether every two of some planes are coplanar, all over a square. They are if, at each of its corners, one nearness
-/// is within the tolerance of them all.
-struct Tie {
+/// Whether every two of some planes are coplanar, all over a square. They are if, at each of its corners, one inverse
+/// depth is within the tolerance of them all.
+struct Coplanarity {
   AtCorners least = at_all_corners(-INFINITY), most = at_all_corners(INFINITY);
 
-  void add(const Tie& other) { least = greater(least, other.least), most = lesser(most, other.most); }
+  void add(const Coplanarity& other) { least = greater(least, other.least), most = lesser(most, other.most); }
   void add(AtCorners corners, float tolerance) { add({corners - tolerance, corners + tolerance}); }
   bool holds() const { return all_less(least, most); }
 };

@@ -1,5 +1,6 @@
 #include <draco/compression/encode.h>
 #include <draco/mesh/triangle_soup_mesh_builder.h>
+#include <gmock/gmock.h>
 #include <meshoptimizer.h>
 
 #include <algorithm>
@@ -171,7 +172,7 @@ TEST_F(GltfData, DecodesMeshoptOrTakesItsFallback) {
 
 TEST_F(GltfData, LoadsEveryPublicModel) {
   SHEER_NEEDS_SHARED_DATA();
-  options.skip_ktx2 = options.strict = true;
+  options.skip_ktx2 = true;
   int loaded = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(shared_data() / "models")) {
     if (!importing::is_model_file(entry.path())) continue;
@@ -181,6 +182,7 @@ TEST_F(GltfData, LoadsEveryPublicModel) {
     ++loaded;
   }
   EXPECT_GT(loaded, 0);
+  EXPECT_THAT(warnings, testing::Each(testing::HasSubstr("the optional extension")));
 }
 
 TEST_F(GltfMaterials, ReadEveryExtension) {

@@ -22,7 +22,7 @@ T& made(std::optional<T>& slot) {
 
 struct Renderer::State {
   rendering::FrameMaker frames;
-  std::optional<visibility::Renderer> exact;
+  std::optional<visibility::ABuffer> exact;
   std::optional<engine::Executor> cpu;
   std::optional<engine::gl::Executor> gl;
   std::vector<StageTime> stage_times;

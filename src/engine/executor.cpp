@@ -138,11 +138,11 @@ struct Executor::State {
 Executor::Executor() : state_(std::make_unique<State>()) {}
 Executor::~Executor() = default;
 
-void Executor::run(const rendering::Frame& frame, const Plan& plan, Cache& textures, Image& out, Stopwatch& stopwatch) {
+void Executor::run(const rendering::Frame& frame, const Plan& plan, Cache& cache, Image& out, Stopwatch& stopwatch) {
   const world::View& view = frame.views.front().view;
   assert(out.width() == view.width && out.height() == view.height);
   out.set_space(view.space);
-  state_->schedule.prepare(frame, plan, textures, stopwatch);
+  state_->schedule.prepare(frame, plan, cache, stopwatch);
 
   const Job job{plan, state_->schedule, rounds_of(plan.aa), out};
   const size_t across = job.schedule.binner(0).tiles_across(), down = job.schedule.binner(0).tiles_down();

@@ -18,7 +18,7 @@ class Executor {
 
   /// Writes every pixel of `out`, which has the views' size, and sets its space. Of `frame` it reads only the views and
   /// the lighting.
-  void run(const rendering::Frame& frame, const Plan& plan, Cache& textures, Image& out, Stopwatch& stopwatch);
+  void run(const rendering::Frame& frame, const Plan& plan, Cache& cache, Image& out, Stopwatch& stopwatch);
 
  private:
   struct State;

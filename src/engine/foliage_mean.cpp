@@ -13,7 +13,7 @@ namespace {
 constexpr int kProbeSide = 128;
 
 /// The sum of every premultiplied fragment of the frame's one view, hidden or not.
-glm::dvec4 sum_of_fragments(const rendering::Frame& frame, Cache& textures) {
+glm::dvec4 sum_of_fragments(const rendering::Frame& frame, Cache& cache) {
   const world::View& view = frame.views.front().view;
   Plan plan;
   plan.targets = {{"sum"}};
@@ -25,7 +25,7 @@ glm::dvec4 sum_of_fragments(const rendering::Frame& frame, Cache& textures) {
 
   Image image(view.width, view.height);
   Stopwatch unused;
-  Executor().run(frame, plan, textures, image, unused);
+  Executor().run(frame, plan, cache, image, unused);
   glm::dvec4 sum(0);
   for (const PremulRgba& pixel : image.pixels()) sum += glm::dvec4(pixel.r, pixel.g, pixel.b, pixel.a);
   return sum;
@@ -33,7 +33,7 @@ glm::dvec4 sum_of_fragments(const rendering::Frame& frame, Cache& textures) {
 
 }  // namespace
 
-PremulRgba foliage_mean(const world::View& view, const light::Lighting& lighting, Cache& textures) {
+PremulRgba foliage_mean(const world::View& view, const light::Lighting& lighting, Cache& cache) {
   rendering::Frame probe;
   probe.lighting = lighting;
   world::View& small = probe.views.emplace_back().view = view;
@@ -44,7 +44,7 @@ PremulRgba foliage_mean(const world::View& view, const light::Lighting& lighting
   for (const int shrink : {std::max(1, std::max(view.width, view.height) / kProbeSide), 1}) {
     small.width = std::max(1, view.width / shrink);
     small.height = std::max(1, view.height / shrink);
-    const glm::dvec4 sum = sum_of_fragments(probe, textures);
+    const glm::dvec4 sum = sum_of_fragments(probe, cache);
     if (sum.a > 0) {
       const glm::vec4 mean(sum / sum.a);
       return {mean.r, mean.g, mean.b, 1};

@@ -25,7 +25,7 @@ AntiAliasing anti_aliasing_of(const rendering::Frame& frame) {
 /// Turns the draw order into steps. The state of each pass is the business of techniques.h.
 class Planner {
  public:
-  Planner(const rendering::Frame& frame, Cache& textures) : frame_(frame), textures_(textures) {}
+  Planner(const rendering::Frame& frame, Cache& cache) : frame_(frame), textures_(cache) {}
 
   Plan make() {
     plan_.aa = anti_aliasing_of(frame_);
@@ -198,9 +198,9 @@ class Planner {
 
 }  // namespace
 
-Plan make_plan(const rendering::Frame& frame, Cache& textures) {
+Plan make_plan(const rendering::Frame& frame, Cache& cache) {
   assert(!frame.views.empty() && frame.technique != Technique::exact);
-  return Planner(frame, textures).make();
+  return Planner(frame, cache).make();
 }
 
 }  // namespace sheer::engine

@@ -80,7 +80,7 @@ struct Plan {
 };
 
 /// Throws `Error` if the frame's technique rules out its anti-aliasing or its readout.
-/// `textures` serves to find the foliage's mean colour.
-Plan make_plan(const rendering::Frame& frame, Cache& textures);
+/// `cache` serves to find the foliage's mean colour.
+Plan make_plan(const rendering::Frame& frame, Cache& cache);
 
 }  // namespace sheer::engine

@@ -18,7 +18,7 @@ scene::Cull common_cull(const Plan& plan, std::span<const std::uint32_t> steps) 
 
 }  // namespace
 
-void Schedule::prepare(const rendering::Frame& frame, const Plan& plan, Cache& textures, Stopwatch& stopwatch) {
+void Schedule::prepare(const rendering::Frame& frame, const Plan& plan, Cache& cache, Stopwatch& stopwatch) {
   views_.resize(frame.views.size());
   for (size_t i = 0; i < views_.size(); ++i) views_[i].steps_of_draw.assign(frame.views[i].view.instances.size(), {});
   steps_everywhere_.clear();
@@ -32,11 +32,11 @@ void Schedule::prepare(const rendering::Frame& frame, const Plan& plan, Cache& t
 
   for (size_t i = 0; i < views_.size(); ++i) {
     const world::View& view = frame.views[i].view;
-    views_[i].shader = std::make_unique<shade::Shader>(view, frame.lighting, material::Output::straight, textures);
+    views_[i].shader = std::make_unique<shade::Shader>(view, frame.lighting, material::Output::straight, cache);
     stopwatch.lap("materials");
     std::vector<scene::Cull> culls;
     for (const auto& steps : views_[i].steps_of_draw) culls.push_back(common_cull(plan, steps));
-    views_[i].binner.bin(view, culls);
+    views_[i].binner.bin(view, culls, cache);
     stopwatch.lap("bin");
   }
 }

@@ -22,8 +22,8 @@ struct TileStep {
 /// A frame's views made ready to draw, and which steps each tile has to run. Keeps its memory between frames.
 class Schedule {
  public:
-  /// Keeps references to `frame` and `textures`.
-  void prepare(const rendering::Frame& frame, const Plan& plan, Cache& textures, Stopwatch& stopwatch);
+  /// Keeps references to `frame` and `cache`.
+  void prepare(const rendering::Frame& frame, const Plan& plan, Cache& cache, Stopwatch& stopwatch);
 
   const raster::Binner& binner(std::uint32_t view) const { return views_[view].binner; }
   const shade::Shader& shader(std::uint32_t view) const { return *views_[view].shader; }

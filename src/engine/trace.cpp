@@ -214,11 +214,11 @@ class Tracer {
 
 }  // namespace
 
-PixelTrace trace_pixel(const rendering::Frame& frame, const Plan& plan, Cache& textures, int x, int y) {
+PixelTrace trace_pixel(const rendering::Frame& frame, const Plan& plan, Cache& cache, int x, int y) {
   assert(x >= 0 && x < frame.views.front().view.width && y >= 0 && y < frame.views.front().view.height);
   Schedule schedule;
   Stopwatch unused;
-  schedule.prepare(frame, plan, textures, unused);
+  schedule.prepare(frame, plan, cache, unused);
   return Tracer(plan, schedule, x, y).trace();
 }
 

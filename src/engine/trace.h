@@ -38,6 +38,6 @@ struct PixelTrace {
 };
 
 /// Runs a plan for one pixel of the picture, and tells what happened.
-PixelTrace trace_pixel(const rendering::Frame& frame, const Plan& plan, Cache& textures, int x, int y);
+PixelTrace trace_pixel(const rendering::Frame& frame, const Plan& plan, Cache& cache, int x, int y);
 
 }  // namespace sheer::engine

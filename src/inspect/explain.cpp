@@ -28,16 +28,15 @@ ExplainedFragment identify(const rendering::Frame& frame, std::size_t view, cons
   return explained;
 }
 
-void add_exact(const rendering::Frame& frame, Cache& textures, Explanation& explanation) {
-  visibility::Renderer renderer;
+void add_exact(const rendering::Frame& frame, Cache& cache, Explanation& explanation) {
+  visibility::ABuffer a_buffer;
   const world::View& first = frame.views.front().view;
   Image image(first.width, first.height, first.space);
   Stopwatch unread;
-  rendering::draw_exact(renderer, frame, textures, image, unread);
+  rendering::draw_exact(a_buffer, frame, cache, image, unread);
   explanation.exact_color = image.at(explanation.x, explanation.y);
 
-  for (const auto& [view, fragment] :
-       rendering::explain_exact(renderer, frame, textures, explanation.x, explanation.y)) {
+  for (const auto& [view, fragment] : rendering::explain_exact(a_buffer, frame, cache, explanation.x, explanation.y)) {
     ExplainedFragment explained = identify(frame, view, fragment);
     const PremulRgba& color = fragment.color;
     const bool only_adds = color.a <= 0 && color != PremulRgba{};

@@ -1,1 +1,1 @@
-sheer_room(light USES core material texture world)
+sheer_room(light USES core material simd texture world)

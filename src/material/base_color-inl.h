@@ -1,4 +1,4 @@
-// A fragment's straight colour and alpha before any light, and how a result is written.
+// A surface point's textures, its colour and alpha before any light, and how a result is written.
 #if defined(SHEER_MATERIAL_BASE_COLOR_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_MATERIAL_BASE_COLOR_INL_H
 #undef SHEER_MATERIAL_BASE_COLOR_INL_H
@@ -52,22 +52,16 @@ HWY_INLINE F4 straighten(const CompiledMaterial& compiled, const F4& texel) {
   return join(mul_add(splat(glm::vec3(mipmap.mean())), trace, xyz(texel)) * (splat(1) / (texel.w + trace)), texel.w);
 }
 
-HWY_INLINE F combine_alphas(scene::AlphaSource source, F of_texture, F of_vertex) {
-  using scene::AlphaSource;
-  if (HWY_LIKELY(source == AlphaSource::modulate)) return of_texture * of_vertex;
-  if (source == AlphaSource::add) return of_texture + of_vertex;
-  if (source == AlphaSource::subtract) return of_texture - of_vertex;
-  return source == AlphaSource::texture ? of_texture : of_vertex;
+HWY_INLINE F alpha_of(const AlphaRule& rule, F texel, F vertex) {
+  return hn::MulAdd(texel, hn::MulAdd(vertex, splat(rule.product), splat(rule.of_texel)),
+                    vertex * splat(rule.of_vertex));
 }
 
 /// `texel` is straight.
 HWY_INLINE F4 base_color(const CompiledMaterial& compiled, const F4& vertex, const F4& texel) {
   const F3 color = splat(glm::vec3(compiled.base_color)) * xyz(vertex) * xyz(texel);
   if (!compiled.output.keeps_alpha) return join(color, splat(1));
-  F alpha = vertex.w * splat(compiled.base_color.a);
-  if (compiled.input(Slot::base_color).use != nullptr)
-    alpha = combine_alphas(compiled.material.alpha_source, texel.w, alpha);
-  return join(color, saturate(alpha * splat(compiled.material.alpha_scale)));
+  return join(color, saturate(alpha_of(compiled.alpha_rule, texel.w, vertex.w)));
 }
 
 /// A batch's points, and every texture sampled there.
@@ -87,12 +81,12 @@ inline bool same_coordinates(const scene::TextureUse& a, const scene::TextureUse
   return a.uv_set == b.uv_set && a.uv_transform == b.uv_transform;
 }
 
-/// Inputs that are packed into one texture are sampled once.
-inline void sample_inputs(TexturedPoints& textured, std::array<texture::Texels, kSlotCount>& storage) {
+/// Samples as many of the inputs as `storage` has room for. Those that are packed into one texture are sampled once.
+inline void sample_inputs(TexturedPoints& textured, std::span<texture::Texels> storage) {
   const auto& inputs = textured.binding.compiled->inputs;
   texture::Footprints footprints;
   const scene::TextureUse* footprints_for = nullptr;
-  for (int slot = 0; slot < kSlotCount; ++slot) {
+  for (int slot = 0; slot < std::ssize(storage); ++slot) {
     const Input& input = inputs[slot];
     if (!input.mipmap) continue;
     const auto twin = std::find_if(inputs.begin(), inputs.begin() + slot, [&](const Input& other) {

@@ -20,7 +20,7 @@ struct ShadingTransform {
   float scale = 1;                            // the mean length of its axes
 };
 
-/// One instance, ready to shade.
+/// A compiled material on one instance.
 struct Binding {
   const CompiledMaterial* compiled = nullptr;
   const scene::Geometry* geometry = nullptr;
@@ -29,10 +29,10 @@ struct Binding {
   bool refracts = false;
 };
 
-/// Where a batch's fragments lie on their triangles.
+/// Points on one instance's triangles, from pixels or from rays. Arrays are padded to whole vectors with valid points.
 struct alignas(64) SurfacePoints {
   Lane<float> w1, w2;                          // the weights of vertices 1 and 2
-  Lane<float> dw1_dx, dw2_dx, dw1_dy, dw2_dy;  // their change across the fragment's square
+  Lane<float> dw1_dx, dw2_dx, dw1_dy, dw2_dy;  // their change across the point's footprint
   std::array<Lane<std::uint32_t>, 3> vertices;
   int count;
 };
@@ -40,5 +40,9 @@ struct alignas(64) SurfacePoints {
 /// The part of the texture that each point stands for.
 void find_footprints(const scene::Geometry& geometry, const scene::TextureUse& use, const SurfacePoints& points,
                      texture::Footprints& footprints);
+
+/// The share of light that meets the surface at each point, and does not pass it untouched. A material that was
+/// compiled for `Output::straight`, as for rays, makes a cut-out's test here.
+void find_opacity(const Binding& binding, const SurfacePoints& points, Lane<float>& opacity);
 
 }  // namespace sheer::material

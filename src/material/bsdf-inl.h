@@ -1,4 +1,4 @@
-// How a surface point scatters light: the value of its BSDF, a direction drawn from it, and the density of that draw.
+// How a surface point scatters light: the value of its BSDF, and how much each lobe takes.
 
 #if defined(SHEER_MATERIAL_BSDF_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_MATERIAL_BSDF_INL_H
@@ -55,7 +55,7 @@ HWY_INLINE F ggx_response(const Lobe& lobe, const F3& light, const F3& half) {
          ggx_visibility(n_dot_l, lobe.n_dot_v, lobe.alpha_squared) * n_dot_l;
 }
 
-/// The BRDF, times the cosine at the light.
+/// The BSDF, times the cosine at the light.
 HWY_INLINE F3 evaluate(const scene::Material& material, const Bsdf& s, const LobeWeights& weights, const F3& view,
                        const F3& light) {
   const F3 half = normalize(view + light);

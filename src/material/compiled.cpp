@@ -41,13 +41,6 @@ Weighting base_weighting(const Material& material, Output output) {
   return material.alpha_cutoff > 0 ? Weighting::passing : Weighting::equal;
 }
 
-/// The texture's alpha at which the fragment's reaches the cutoff, where the vertices have no alpha of their own.
-float texel_cutoff(const Material& material) {
-  const float wanted = material.alpha_cutoff / material.alpha_scale;
-  if (material.alpha_source == AlphaSource::subtract) return wanted + material.base_color.a;
-  return material.alpha_source == AlphaSource::modulate ? wanted / material.base_color.a : wanted;
-}
-
 void add_physical_inputs(CompiledMaterial& compiled) {
   const Material& m = compiled.material;
   const auto add = [&](Slot slot, const TextureUse& use, Encoding encoding, bool matters) {
@@ -80,6 +73,7 @@ CompiledMaterial::CompiledMaterial(const Material& source, ColorSpace space, Out
     : material(source),
       encoded(space == ColorSpace::srgb && source.shading != scene::Shading::pbr),
       base_color(source.base_color),
+      alpha_rule(source),
       glass(is_glass(source)) {
   if (encoded) {
     for (int c = 0; c < 3; ++c) base_color[c] = srgb_from_linear(base_color[c]);
@@ -96,7 +90,7 @@ CompiledMaterial::CompiledMaterial(const Material& source, ColorSpace space, Out
   base = input_of(material.base_color_texture, encoded ? Encoding::srgb : Encoding::linear, false);
   if (base.use != nullptr) {
     base.recipe.weighting = base_weighting(material, wanted);
-    base.recipe.cutoff = texel_cutoff(material);
+    base.recipe.cutoff = alpha_rule.texel_cutoff();
     additive_texels =
         base.recipe.weighting == Weighting::alpha &&
         (base.use->premultiplied || std::holds_alternative<std::vector<float>>(base.use->bitmap->samples));

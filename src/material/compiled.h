@@ -7,6 +7,7 @@
 #include <span>
 
 #include "core/cache.h"
+#include "material/alpha_rule.h"
 #include "material/colors.h"
 #include "material/folded_passes.h"
 #include "scene/material.h"
@@ -63,6 +64,7 @@ struct CompiledMaterial {
   // linear, and is encoded last.
   bool encoded;
   glm::vec4 base_color;  // in those numbers
+  AlphaRule alpha_rule;
   bool glass;
   bool additive_texels = false;  // the base texture may hold colour where its alpha is 0
   OutputRule output;

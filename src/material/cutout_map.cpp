@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstring>
 #include <glm/vec4.hpp>
@@ -201,6 +202,16 @@ CutoutMap::CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, floa
   while (levels.back().width > 1 || levels.back().height > 1) levels.push_back(halve(levels.back(), alpha));
   const auto small_enough = [](const Grid& g) { return std::max(g.width, g.height) <= kMostClearanceSide; };
   clearance = measure_clearance(*std::ranges::find_if(levels, small_enough), use);
+}
+
+Cutout::Cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache) : rule(*material) {
+  const scene::TextureUse& use = material->base_color_texture;
+  const auto source = use ? std::shared_ptr<const void>(use.bitmap) : material;
+  const std::uint64_t wraps = static_cast<int>(use.wrap_u) | static_cast<int>(use.wrap_v) << 2;
+  const float threshold = rule.texel_cutoff();
+  const std::uint64_t test = std::uint64_t{std::bit_cast<std::uint32_t>(threshold)} << 1 | (use.nearest ? 1 : 0);
+  alpha = cache.get<AlphaPlane>(source, wraps, [&] { return AlphaPlane(use); });
+  map = cache.get<CutoutMap>(source, test << 4 | wraps, [&] { return CutoutMap(*alpha, use, threshold); });
 }
 
 }  // namespace sheer::material

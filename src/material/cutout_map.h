@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/cache.h"
+#include "material/alpha_rule.h"
 #include "scene/material.h"
 
 namespace sheer::material {
@@ -37,6 +39,16 @@ struct CutoutMap {
   /// distance; 0 if the cell is mixed. Most pixels lie wholly in or out, and one look here tells.
   Grid clearance;
   static constexpr std::uint8_t kPasses = 128;
+};
+
+/// All that the alpha test of one material reads.
+struct Cutout {
+  /// Builds what `cache` lacks.
+  Cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache);
+
+  AlphaRule rule;
+  std::shared_ptr<const AlphaPlane> alpha;
+  std::shared_ptr<const CutoutMap> map;  // for triangles whose vertices have alpha 1
 };
 
 }  // namespace sheer::material

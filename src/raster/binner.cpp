@@ -46,13 +46,14 @@ std::pair<int, int> reach_in_row(const std::array<const ScreenVertex*, 3>& corne
 
 }  // namespace
 
-void Binner::bin(const world::View& view, std::span<const scene::Cull> culls) {
+void Binner::bin(const world::View& view, std::span<const scene::Cull> culls, Cache& cache) {
   view_ = &view;
   projection_ = Projection(view);
   tiles_across_ = (view.width + kTileSide - 1) / kTileSide;
   rows_.resize((view.height + kTileSide - 1) / kTileSide);
   pieces_.clear();
-  place_instances(culls);
+  skipped_triangles_ = 0;
+  place_instances(culls, cache);
   project_vertices();
 
   const std::size_t triangles = first_triangles_.back();
@@ -68,23 +69,43 @@ void Binner::bin(const world::View& view, std::span<const scene::Cull> culls) {
   parallel_for(rows_.size(), 1, [&](std::size_t row, std::size_t) { fill_row(row); });
 }
 
-void Binner::place_instances(std::span<const scene::Cull> culls) {
-  first_vertices_.assign(1, 0);
-  first_triangles_.assign(1, 0);
-  for (const scene::Instance& instance : view_->instances) {
-    first_vertices_.push_back(first_vertices_.back() + instance.geometry->positions.size());
-    first_triangles_.push_back(first_triangles_.back() + instance.geometry->indices.size() / 3);
-  }
-  vertices_.resize(first_vertices_.back());
+std::pair<std::uint32_t, std::uint32_t> Binner::beyond(const Transform& transform, const world::Box& box) const {
+  std::array<glm::vec3, 8> corners;
+  std::array<ScreenVertex, 8> projected;
+  for (int i = 0; i < 8; ++i) corners[i] = box.corner(i);
+  projection_.project(transform, corners.data(), corners.size(), projected.data());
+  std::uint32_t all = kOutOfView, any = 0;
+  for (const ScreenVertex& corner : projected) all &= corner.beyond, any |= corner.beyond;
+  return {(any & kNotFinite) != 0 ? 0 : all, any & kOutOfView};
+}
+
+void Binner::place_instances(std::span<const scene::Cull> culls, Cache& cache) {
   instances_.resize(view_->instances.size());
   parallel_for(instances_.size(), 1024, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
       const scene::Instance& instance = view_->instances[i];
-      instances_[i] = {instance.geometry->indices.data(), vertices_.data() + first_vertices_[i],
-                       projection_.transform(instance), culls[i],
-                       glm::determinant(glm::dmat3(instance.world_from_object)) < 0};
+      const scene::Geometry& geometry = *instance.geometry;
+      PlacedInstance& placed = instances_[i] = {geometry.indices.data(), nullptr, projection_.transform(instance),
+                                                culls[i], glm::determinant(glm::dmat3(instance.world_from_object)) < 0};
+      // A small mesh is projected as soon as its bounds are looked up.
+      if (geometry.indices.size() < 3 * world::Clusters::kTriangles) continue;
+      const auto [all, any] = beyond(
+          placed.transform, *cache.get<world::Box>(instance.geometry, 0, [&] { return world::bounds_of(geometry); }));
+      placed.out_of_view = all != 0;
+      if (all != 0) skipped_triangles_ += geometry.indices.size() / 3;
+      if (all == 0 && any != 0)
+        placed.clusters = cache.get<world::Clusters>(instance.geometry, 0, [&] { return world::Clusters(geometry); });
     }
   });
+  first_vertices_.assign(1, 0);
+  first_triangles_.assign(1, 0);
+  for (std::size_t i = 0; i < instances_.size(); ++i) {
+    const scene::Geometry& geometry = *view_->instances[i].geometry;
+    first_vertices_.push_back(first_vertices_.back() + (instances_[i].out_of_view ? 0 : geometry.positions.size()));
+    first_triangles_.push_back(first_triangles_.back() + (instances_[i].out_of_view ? 0 : geometry.indices.size() / 3));
+  }
+  vertices_.resize(first_vertices_.back());
+  for (std::size_t i = 0; i < instances_.size(); ++i) instances_[i].vertices = vertices_.data() + first_vertices_[i];
 }
 
 void Binner::project_vertices() {
@@ -141,21 +162,36 @@ void Binner::add_clipped(BinEntry entry, std::vector<Span>& spans) {
   }
 }
 
+void Binner::add_triangles(std::uint32_t instance, std::size_t first, std::size_t last, std::vector<Span>& spans) {
+  Shape* shapes = shapes_.data() + first_triangles_[instance];
+  for (auto triangle = static_cast<std::uint32_t>(first); triangle < last; ++triangle) {
+    const BinEntry entry{instance, triangle};
+    const Corners c = corners(entry);
+    const std::uint32_t any = c[0]->beyond | c[1]->beyond | c[2]->beyond;
+    if ((c[0]->beyond & c[1]->beyond & c[2]->beyond & kOutOfView) != 0 || (any & kNotFinite) != 0) {
+      shapes[triangle] = Shape::unseen;
+    } else if ((any & kNeedsClipping) != 0) {
+      shapes[triangle] = Shape::clipped;
+      add_clipped(entry, spans);
+    } else {
+      shapes[triangle] = add_triangle(entry, c, spans);
+    }
+  }
+}
+
 void Binner::fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& scratch, Chunk& chunk) {
   scratch.clear();
   for_each_part(first_triangles_, begin, end, [&](std::uint32_t instance, std::size_t first, std::size_t last) {
-    Shape* shapes = shapes_.data() + first_triangles_[instance];
-    for (auto triangle = static_cast<std::uint32_t>(first); triangle < last; ++triangle) {
-      const BinEntry entry{instance, triangle};
-      const Corners c = corners(entry);
-      const std::uint32_t any = c[0]->beyond | c[1]->beyond | c[2]->beyond;
-      if ((c[0]->beyond & c[1]->beyond & c[2]->beyond & kOutOfView) != 0 || (any & kNotFinite) != 0) {
-        shapes[triangle] = Shape::unseen;
-      } else if ((any & kNeedsClipping) != 0) {
-        shapes[triangle] = Shape::clipped;
-        add_clipped(entry, scratch);
+    const PlacedInstance& placed = instances_[instance];
+    if (!placed.clusters) return add_triangles(instance, first, last, scratch);
+    for (std::size_t next = first; first < last; first = next) {
+      const std::size_t cluster = first / world::Clusters::kTriangles;
+      next = std::min(last, (cluster + 1) * world::Clusters::kTriangles);
+      if (beyond(placed.transform, placed.clusters->boxes[cluster]).first == 0) {
+        add_triangles(instance, first, next, scratch);
       } else {
-        shapes[triangle] = add_triangle(entry, c, scratch);
+        std::fill_n(&shapes_[first_triangles_[instance] + first], next - first, Shape::unseen);
+        skipped_triangles_ += next - first;
       }
     }
   });

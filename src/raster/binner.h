@@ -1,14 +1,17 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <mutex>
 #include <span>
 #include <vector>
 
+#include "core/cache.h"
 #include "raster/clip.h"
 #include "raster/projection.h"
 #include "raster/tile.h"
+#include "world/bounds.h"
 #include "world/view.h"
 
 namespace sheer::raster {
@@ -46,7 +49,9 @@ void set_up_outline(const Corners& corners, int tile_x, int tile_y, TileTriangle
 class Binner {
  public:
   /// `culls` has one entry for each instance. `view` must outlive the calls below, which any thread may make.
-  void bin(const world::View& view, std::span<const scene::Cull> culls);
+  void bin(const world::View& view, std::span<const scene::Cull> culls, Cache& cache);
+  /// How many triangles that skipped by their bounds.
+  std::size_t skipped_triangles() const { return skipped_triangles_; }
 
   int tiles_across() const { return tiles_across_; }
   int tiles_down() const { return static_cast<int>(rows_.size()); }
@@ -99,6 +104,8 @@ class Binner {
     Transform transform;
     scene::Cull cull;
     bool mirrored;
+    bool out_of_view = false;
+    std::shared_ptr<const world::Clusters> clusters{};  // only if it is partly out of view
     // The image's y runs down, which makes the area of a counter-clockwise triangle negative.
     bool is_back(std::int64_t doubled_area) const { return (doubled_area > 0) != mirrored; }
   };
@@ -130,7 +137,10 @@ class Binner {
   }
   static DepthRange range_in_tile(const Corners& c, int tile_x, int tile_y);
 
-  void place_instances(std::span<const scene::Cull> culls);
+  void place_instances(std::span<const scene::Cull> culls, Cache& cache);
+  /// The planes that all of the box lies beyond, and those that some of it does.
+  std::pair<std::uint32_t, std::uint32_t> beyond(const Transform& transform, const world::Box& box) const;
+  void add_triangles(std::uint32_t instance, std::size_t first, std::size_t last, std::vector<Span>& spans);
   void project_vertices();
   void fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& scratch, Chunk& chunk);
   Shape add_triangle(BinEntry entry, const Corners& c, std::vector<Span>& spans) const;
@@ -146,6 +156,7 @@ class Binner {
   std::vector<Shape> shapes_;
   std::vector<Piece> pieces_;
   std::mutex pieces_mutex_;
+  std::atomic<std::size_t> skipped_triangles_ = 0;
   std::vector<std::vector<Span>> unsorted_spans_;  // of each worker
   std::vector<Chunk> chunks_;
   std::vector<Row> rows_;

@@ -6,6 +6,7 @@
 
 #include "core/parallel.h"
 #include "render/faded_groups.h"
+#include "shade/shader.h"
 
 namespace sheer::rendering {
 namespace {
@@ -33,9 +34,12 @@ void add_weighted(const Image& picture, const FadedGroups& groups, std::uint32_t
   });
 }
 
-std::vector<visibility::PixelFragment> explain_view(visibility::Renderer& renderer, const world::View& view,
-                                                    const light::Lighting& lighting, Cache& textures, int x, int y) {
-  std::vector<visibility::PixelFragment> all = renderer.explain(view, lighting, textures, x, y);
+std::vector<visibility::PixelFragment> explain_view(visibility::ABuffer& a_buffer, const world::View& view,
+                                                    const light::Lighting& lighting, Cache& cache, int x, int y) {
+  const auto explain = [&](const world::View& part) {
+    return a_buffer.explain(part, shade::Shader(part, lighting, material::Output::layer, cache), cache, x, y);
+  };
+  std::vector<visibility::PixelFragment> all = explain(view);
   const FadedGroups groups(view);
   if (groups.choice_count() == 1) return all;
 
@@ -44,7 +48,7 @@ std::vector<visibility::PixelFragment> explain_view(visibility::Renderer& render
     const float weight = groups.weights(choice, y)[x];
     if (weight == 0) continue;
     const FadedGroups::Choice chosen = groups.choose(choice);
-    for (const visibility::PixelFragment& fragment : renderer.explain(chosen.view, lighting, textures, x, y)) {
+    for (const visibility::PixelFragment& fragment : explain(chosen.view)) {
       weights[{chosen.instances[fragment.instance], fragment.triangle}] += weight * fragment.weight;
     }
   }
@@ -57,15 +61,13 @@ std::vector<visibility::PixelFragment> explain_view(visibility::Renderer& render
 
 }  // namespace
 
-void draw_exact(visibility::Renderer& renderer, const Frame& frame, Cache& textures, Image& out, Stopwatch& stopwatch) {
+void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, Image& out, Stopwatch& stopwatch) {
   const std::size_t first = first_view_that_shows(frame);
   for (std::size_t i = first; i < frame.views.size(); ++i) {
     const auto draw = [&](const world::View& view, Image& target) {
-      if (i == first) {
-        renderer.render(view, frame.lighting, textures, frame.background, target, stopwatch);
-      } else {
-        renderer.render_over(view, frame.lighting, textures, target, stopwatch);
-      }
+      shade::Shader shader(view, frame.lighting, material::Output::layer, cache);
+      a_buffer.composite(view, shader, cache, i == first ? std::optional(frame.background) : std::nullopt, target,
+                         stopwatch);
     };
     const FadedGroups groups(frame.views[i].view);
     if (groups.choice_count() == 1) {
@@ -83,14 +85,13 @@ void draw_exact(visibility::Renderer& renderer, const Frame& frame, Cache& textu
   }
 }
 
-std::vector<ViewFragment> explain_exact(visibility::Renderer& renderer, const Frame& frame, Cache& textures, int x,
-                                        int y) {
+std::vector<ViewFragment> explain_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, int x, int y) {
   std::vector<ViewFragment> fragments;
   float transmitted = 1;  // by the views in front
   for (std::size_t i = frame.views.size(); i-- > first_view_that_shows(frame);) {
     float alpha = 0;
     for (visibility::PixelFragment& fragment :
-         explain_view(renderer, frame.views[i].view, frame.lighting, textures, x, y)) {
+         explain_view(a_buffer, frame.views[i].view, frame.lighting, cache, x, y)) {
       alpha += fragment.weight * fragment.color.a;
       fragment.weight *= transmitted;
       fragments.push_back({i, fragment});

@@ -4,13 +4,13 @@
 
 #include "core/stopwatch.h"
 #include "render/frame.h"
-#include "visibility/renderer.h"
+#include "visibility/a_buffer.h"
 
 /// The right picture of several views: each lies over those before it.
 namespace sheer::rendering {
 
 /// Writes every pixel of `out`, which has the views' size.
-void draw_exact(visibility::Renderer& renderer, const Frame& frame, Cache& textures, Image& out, Stopwatch& stopwatch);
+void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, Image& out, Stopwatch& stopwatch);
 
 struct ViewFragment {
   std::size_t view = 0;
@@ -18,7 +18,6 @@ struct ViewFragment {
 };
 
 /// Every fragment of one pixel, from front to back.
-std::vector<ViewFragment> explain_exact(visibility::Renderer& renderer, const Frame& frame, Cache& textures, int x,
-                                        int y);
+std::vector<ViewFragment> explain_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, int x, int y);
 
 }  // namespace sheer::rendering

@@ -33,13 +33,14 @@ struct Light {
   float inner_cone_radians = 0, outer_cone_radians = 0.7853982F;
 };
 
-/// One placed, posed geometry with its material.
+/// A geometry and a material, which many may share, at one place.
 struct Instance {
   std::string name;
   std::shared_ptr<const Geometry> geometry;
   std::shared_ptr<const Material> material;
   glm::dmat4 world_from_object{1};
   SortKeys keys;
+  std::uint32_t object_id = 0, material_id = 0;  // from 1, once a stage is posed; the parts of one mesh are one object
 };
 
 struct PoseOptions {

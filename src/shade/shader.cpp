@@ -80,9 +80,9 @@ struct Shader::State {
   std::vector<material::Traits> traits;
 };
 
-Shader::Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& textures)
+Shader::Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& cache)
     : state_(std::make_unique<State>(view, lighting)) {
-  textures.drop_orphans();
+  cache.drop_orphans();
   std::vector<material::CompiledMaterial*> distinct;
   state_->bindings.reserve(view.instances.size());
   for (const scene::Instance& instance : view.instances) {
@@ -94,10 +94,10 @@ Shader::Shader(const world::View& view, const light::Lighting& lighting, materia
         {.compiled = &found->second,
          .geometry = instance.geometry.get(),
          .to_view = lit ? &state_->transforms.emplace_back(view.camera, instance.world_from_object) : nullptr,
-         .flat_colors = has_flat_colors(instance, textures),
+         .flat_colors = has_flat_colors(instance, cache),
          .refracts = found->second.output.premultiplies && material::refracts(*instance.material)});
   }
-  material::load_textures(distinct, textures);
+  material::load_textures(distinct, cache);
 
   state_->traits.reserve(view.instances.size());
   for (const material::Binding& binding : state_->bindings) {
@@ -126,6 +126,17 @@ void Shader::shade(std::uint32_t instance, const raster::Fragments& fragments, m
   for (int i = 0; i < (fragments.count + kMaxLanes - 1) / kMaxLanes * kMaxLanes; ++i) {
     binding.compiled->passes->apply(fragments.triangles[fragments.triangle[i]].back_facing, colors, i);
   }
+}
+
+void Shader::shade_opacity(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const {
+  const material::Binding& binding = state_->bindings[instance];
+  const material::CompiledMaterial& compiled = *binding.compiled;
+  // What these let through depends on their colour, or on the light.
+  if (compiled.glass || compiled.passes || compiled.material.shading == Shading::simple)
+    return shade(instance, fragments, colors);
+  material::SurfacePoints points;
+  locate(fragments, points);
+  material::find_opacity(binding, points, colors.a);
 }
 
 void Shader::set_backdrop(const Image& behind) {

@@ -10,27 +10,26 @@
 #include "raster/fragments.h"
 #include "sheer/image.h"
 #include "sheer/render.h"
+#include "visibility/fragment_shader.h"
 #include "world/view.h"
 
 namespace sheer::shade {
 
-/// Turns fragments into colours, for one frame of one view. The const methods are for any thread.
-class Shader {
+/// Turns fragments into colours, for one frame of one view.
+class Shader final : public visibility::FragmentShader {
  public:
-  /// Builds what is missing from `textures`, in parallel. Keeps references to `view` and `textures`.
+  /// Builds what is missing from `cache`, in parallel. Keeps references to `view` and `cache`.
   /// Under `Output::layer`, throws `Error` for a material whose passes do not fit that form.
-  Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& textures);
-  ~Shader();
+  Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& cache);
+  ~Shader() override;
 
-  const material::Traits& traits(std::uint32_t instance) const;
-  void shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const;
+  const material::Traits& traits(std::uint32_t instance) const override;
+  void shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const override;
+  void shade_opacity(std::uint32_t instance, const raster::Fragments& fragments,
+                     material::Colors& colors) const override;
+  void set_backdrop(const Image& behind) override;
 
-  /// Until this is called, refracting glass is thin. After it, such glass takes what it transmits from `behind`,
-  /// blurred and bent, into its own (r, g, b, a), and transmits nothing more there.
-  /// `behind` holds what lies behind the nearest refracting surface, or the whole picture where there is none.
-  void set_backdrop(const Image& behind);
-
-  /// What the kernels work from, for another back end to read. Both types are in shade/program.h and shade/frame.h.
+  /// What the kernels work from, for another back end to read.
   const material::CompiledMaterial& compiled(std::uint32_t instance) const;
   const light::ViewLighting& lighting() const;
 

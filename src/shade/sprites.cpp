@@ -108,7 +108,7 @@ bool sprite_vectors(const material::Binding& binding, const raster::Fragments& f
     F4 vertex =
         splat4(binding.geometry->colors.empty() ? glm::vec4(1) : binding.geometry->colors[triangle.vertices[0]]);
     // Alpha that the texture scales must not have been clamped already.
-    if (!mapping || hn::GetLane(vertex.w) * compiled.base_color.a * compiled.material.alpha_scale > 1) return false;
+    if (!mapping || hn::GetLane(vertex.w) * compiled.alpha_rule.product > 1) return false;
     if (compiled.encoded) vertex = join(srgb_from_linear(xyz(vertex)), vertex.w);
     end = end_of_run(fragments, begin);
     if (mipmap.one_color()) {
@@ -132,7 +132,7 @@ bool shade_sprites(const material::Binding& binding, const raster::Fragments& fr
   const material::Input& input = binding.compiled->input(material::Slot::base_color);
   const bool may_fit = binding.flat_colors && input.mipmap && input.mipmap->borrowed_level() == nullptr &&
                        input.mipmap->color_range() == 1 && !input.filter.nearest &&
-                       binding.compiled->material.alpha_source == scene::AlphaSource::modulate &&
+                       binding.compiled->alpha_rule.product > 0 &&
                        !binding.geometry->uvs[input.use->uv_set & 1].empty();
   return may_fit && HWY_DYNAMIC_DISPATCH(sprite_vectors)(binding, fragments, colors);
 }

@@ -1,1 +1,1 @@
-sheer_room(texture_tools USES core scene)
+sheer_room(texture_tools USES core material scene)

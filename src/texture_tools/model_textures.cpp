@@ -2,6 +2,7 @@
 #include <map>
 #include <utility>
 
+#include "material/alpha_rule.h"
 #include "texture_tools/model_textures.h"
 
 namespace sheer::texture_tools {
@@ -62,7 +63,7 @@ void note_use(const M& material, const char* input, bool hides, ModelTexture& te
   texture.blended |= material.alpha_mode == AlphaMode::blend;
   texture.premultiplied |= material.base_color_texture.premultiplied;
   if (material.alpha_mode == AlphaMode::mask && !std::exchange(texture.masked, true)) {
-    texture.cutoff = material.alpha_cutoff / material.base_color.a;
+    texture.cutoff = material::AlphaRule(material).texel_cutoff();
   }
 }
 

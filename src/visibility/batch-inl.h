@@ -68,7 +68,9 @@ HWY_INLINE int shade_batch(const TileInputs& inputs, Tile& tile) {
   }
   batch.triangles = tile.triangles.begin();
   batch.tile_left = tile.x * kTileSide, batch.tile_top = tile.y * kTileSide;
-  inputs.shader->shade(tile.triangles[batch.triangle[0]].instance, batch, tile.shaded);
+  const std::uint32_t instance = tile.triangles[batch.triangle[0]].instance;
+  inputs.deferred ? inputs.shader->shade_opacity(instance, batch, tile.shaded)
+                  : inputs.shader->shade(instance, batch, tile.shaded);
   batch.count = 0;
   return count;
 }

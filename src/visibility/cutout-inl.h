@@ -6,6 +6,7 @@
 #define SHEER_VISIBILITY_CUTOUT_INL_H
 #endif
 
+#include "material/base_color-inl.h"
 #include "raster/mask-inl.h"
 #include "visibility/cutout_taps.h"
 #include "visibility/tile.h"
@@ -49,6 +50,8 @@ class CutoutTest {
   enum Outcome : std::int32_t { kFails = -3, kPasses = -2, kTooNear = -1 };  // or else, a level of the map
   static constexpr std::int32_t kNeedsFolding = 64;  // added to the level, if a tap may lie outside the texture
 
+  explicit CutoutTest(PathCounts& paths) : paths_(paths) {}
+
   HWY_INLINE void begin(const PreparedInstance& prepared, const raster::TileTriangle& triangle) {
     material_ = prepared.instance->material.get();
     cutout_ = &*prepared.cutout;
@@ -91,7 +94,10 @@ class CutoutTest {
   }
 
   /// For a point whose outcome is neither `kFails` nor `kPasses`.
-  HWY_INLINE Bits passing_samples(int i) const { return outcomes_[i] == kTooNear ? test_alpha(i) : scatter_shares(i); }
+  HWY_INLINE Bits passing_samples(int i) const {
+    ++paths_[outcomes_[i] == kTooNear ? PathCounts::cutout_alpha : PathCounts::cutout_map];
+    return outcomes_[i] == kTooNear ? test_alpha(i) : scatter_shares(i);
+  }
 
  private:
   struct Point {
@@ -233,15 +239,8 @@ class CutoutTest {
   /// How far the alpha at some of a point's taps is above the cutoff.
   HWY_INLINE F margin(int i, int tap) const {
     const F texel = texture_alpha(u_.at_taps(i, tap), v_.at_taps(i, tap));
-    const F vertex = (tabulated_ ? splat(1) : alpha_.at_taps(i, tap)) * splat(material_->base_color.a);
-    using Source = scene::AlphaSource;
-    const Source source = material_->base_color_texture ? material_->alpha_source : Source::vertex;
-    const F alpha = source == Source::modulate   ? texel * vertex
-                    : source == Source::texture  ? texel
-                    : source == Source::add      ? texel + vertex
-                    : source == Source::subtract ? texel - vertex
-                                                 : vertex;
-    return hn::MulSub(alpha, splat(material_->alpha_scale), splat(material_->alpha_cutoff));
+    const F vertex = tabulated_ ? splat(1) : alpha_.at_taps(i, tap);
+    return material::HWY_NAMESPACE::alpha_of(cutout_->rule, texel, vertex) - splat(cutout_->rule.cutoff);
   }
 
   /// Tests the filtered alpha itself. Under texels larger than the pixel it is nearly linear, so a row's two taps
@@ -272,8 +271,9 @@ class CutoutTest {
     return first_columns(counts) ^ first_passes ^ all_bits();
   }
 
+  PathCounts& paths_;
   const scene::Material* material_ = nullptr;
-  const Cutout* cutout_ = nullptr;
+  const material::Cutout* cutout_ = nullptr;
   raster::Interpolants interpolants_;
   TextureAxis across_, down_;
   glm::vec3 corner_u_, corner_v_, corner_alpha_;

@@ -47,4 +47,25 @@ std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& 
   return described;
 }
 
+std::vector<film::VisiblePoint> visible_points(const TileInputs& inputs, const Tile& tile) {
+  std::vector<film::VisiblePoint> points;
+  points.reserve(tile.visible.size());
+  for (const auto& [weight, point, index, pixel, opacity] : tile.visible) {
+    const raster::TileTriangle& triangle = tile.triangles[index];
+    const auto at = [&, where = point](const raster::Plane& plane) { return plane.at(where.x, where.y); };
+    const glm::vec2 weights(at(triangle.interpolants.weight1), at(triangle.interpolants.weight2));
+    const float inverse_depth = std::clamp(at(triangle.inverse_depth), triangle.farthest, triangle.nearest);
+    points.push_back({tile.x * kTileSide + static_cast<int>(pixel % kTileSide),
+                      tile.y * kTileSide + static_cast<int>(pixel / kTileSide),
+                      {weight.r, weight.g, weight.b},
+                      opacity,
+                      triangle.instance,
+                      triangle.index,
+                      weights / at(triangle.interpolants.denominator),
+                      static_cast<float>(inputs.binner->distance(inverse_depth)),
+                      triangle.back_facing});
+  }
+  return points;
+}
+
 }  // namespace sheer::visibility

@@ -35,6 +35,7 @@ class FragmentMaker {
     if (is_empty(inner | borders)) return;
     if (prepared_ != &inputs_.instances[patch.instance]) begin_instance(inputs_.instances[patch.instance]);
     const std::span<const BinnedTriangle> binned_triangles = triangles_of(tile_, patch);
+    tile_.paths[PathCounts::smooth_patch] += is_empty(inner) ? 0 : 1;
     const bool pairs = has_plain_triangles_ && (patch.curved || !patch.smooth);
     for (std::size_t i = 0; i < binned_triangles.size(); ++i) {
       if (tile_.triangles.size() >= next_saturation_check_) find_saturation();
@@ -68,7 +69,7 @@ class FragmentMaker {
     shade_waiting();
     prepared_ = &prepared;
     const material::Traits& traits = prepared.traits;
-    one_color_ = traits.constant || traits.flat;
+    one_color_ = (traits.constant || traits.flat) && !inputs_.deferred;
     has_plain_triangles_ = one_color_ && !prepared.cutout && !prepared.instance->material->flat_color && !inputs_.plain;
     kind_ = traits.opaque ? (one_color_ || inputs_.plain ? FragmentKind::opaque : FragmentKind::unshaded)
                           : (traits.tinted ? FragmentKind::tinted : FragmentKind::translucent);
@@ -166,6 +167,7 @@ class FragmentMaker {
     tile_.tolerances.append() = tolerance, tile_.tolerances.append() = tolerance;
     const DepthBounds bounds({a.inverse_depth, first.range, tolerance}, {b.inverse_depth, second.range, tolerance});
 
+    ++tile_.paths[PathCounts::triangle_pair];
     // Most of its pixels lie between its ends, and need only its sides.
     const Bits between = parts & pixels_within(end_a) & pixels_within(end_b);
     using raster::HalfPlane;
@@ -256,7 +258,7 @@ class FragmentMaker {
   Occlusion& occlusion_;
   LayerAccumulator& accumulator_;
   Candidates candidates_;
-  CutoutTest cutout_;
+  CutoutTest cutout_{tile_.paths};
   std::size_t next_saturation_check_ = 128;  // in triangles
 
   const PreparedInstance* prepared_ = nullptr;

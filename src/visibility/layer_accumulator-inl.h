@@ -27,6 +27,7 @@ class LayerAccumulator {
     if (is_empty(occupied_)) {
       for (Channel& channel : channels_) channel.fill(0);
     }
+    ++tile_.paths[PathCounts::accumulated_layer];
     occupied_ = occupied_ | pixels;
     const Mask mask = to_mask(pixels);
     std::array<std::uint8_t, kTilePixels / kGroup> groups;

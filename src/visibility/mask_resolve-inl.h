@@ -37,6 +37,7 @@ class MaskResolve {
   HWY_INLINE void run() {
     // Splitting is quadratic at worst. It may cost about what sorting every sample would, and then that is done.
     budget_ = 256;
+    ++tile_.paths[PathCounts::by_masks];
     for (std::size_t at = 0; at < order_.size();) {
       if (budget_ < 0) return sort_every_sample(at, false);
       SortedRun sorted;
@@ -53,6 +54,7 @@ class MaskResolve {
       tile_.unsorted.append() = place;
       if (fragments_[place.fragment].outline == Outline::pair) tile_.unsorted.append() = {place.bound, separate(place)};
     }
+    tile_.paths[PathCounts::sample_network] += plain ? 0 : 1;
     SampleTransmittances through;
     for (int sample = 0; sample < raster::kSamples; ++sample) {
       for (int c = 0; c < 3; ++c) through[sample][c] = channels_[c % kChannels].at(sample % 16, sample / 16);
@@ -224,6 +226,7 @@ class MaskResolve {
       farthest = std::min(farthest, fragment.farthest);
       tile_.ranked.append() = {coplanar_rank(tile_, fragment), order_[i].fragment};
     }
+    ++tile_.paths[PathCounts::coplanar_run];
     std::ranges::sort(tile_.ranked, std::greater(), &RankedFragment::rank);
     for (const RankedFragment& ranked : tile_.ranked) {
       order_[at++].fragment = ranked.fragment;

@@ -32,6 +32,7 @@ class OpacitySaturation {
     depths.fill(0);
     for (const SortKey& place : tile_.unsorted) {
       if (!absorb(depths, fragments_[place.fragment])) continue;
+      ++tile_.paths[PathCounts::opacity_saturation];
       occlusion.add_whole(pixel_, place.bound);
       const auto hidden = [&](const Fragment& f) { return f.nearest < place.bound; };
       return fragments_.resize(std::remove_if(fragments_.begin(), fragments_.end(), hidden) - fragments_.begin());

@@ -30,11 +30,13 @@ class PixelSum {
 
   /// `weight` is for each channel, and their mean for alpha. `seen` is where the fragment may show, if it has weight.
   HWY_INLINE void add(const Fragment& fragment, Four weight, const Bits& seen) {
-    if (fragment.kind != FragmentKind::unshaded) {
+    if (fragment.kind < tile_.least_deferred) {
       sum_ = hn::MulAdd(weight, load_color(tile_.shaded_colors[fragment.color]), sum_);
     } else if (!is_empty(seen)) {
       const ShadingPoint point = is_full(seen) ? whole_pixel(pixel_) : part_of_pixel(pixel_, seen);
-      tile_.visible.append() = {to_color(weight), point, fragment.triangle, static_cast<std::uint32_t>(pixel_)};
+      const float opacity = fragment.is_opaque() ? 1 : tile_.shaded_colors[fragment.color].a;
+      tile_.visible.append() = {to_color(weight), point, fragment.triangle, static_cast<std::uint32_t>(pixel_),
+                                opacity};
     }
   }
 

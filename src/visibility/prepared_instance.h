@@ -6,29 +6,24 @@
 
 #include "core/cache.h"
 #include "material/cutout_map.h"
-#include "shade/shader.h"
+#include "visibility/fragment_shader.h"
 #include "world/adjacency.h"
 #include "world/view.h"
 
 namespace sheer::visibility {
-
-struct Cutout {
-  std::shared_ptr<const material::AlphaPlane> alpha;
-  std::shared_ptr<const material::CutoutMap> map;  // for triangles whose vertices have alpha 1
-};
 
 /// What the tiles need to know of one instance.
 struct PreparedInstance {
   const scene::Instance* instance = nullptr;
   material::Traits traits;
   std::shared_ptr<const world::Adjacency> adjacency;
-  std::optional<Cutout> cutout;
+  std::optional<material::Cutout> cutout;
   float position_error = 0;  // how far rounding to float may have moved a vertex, in world units
   bool faceted = false;      // its shading jumps where triangles meet at an angle
 };
 
 /// One for each instance. Builds what `cache` lacks, in parallel.
-std::vector<PreparedInstance> prepare_instances(const world::View& view, const shade::Shader& shader, Cache& cache);
+std::vector<PreparedInstance> prepare_instances(const world::View& view, const FragmentShader& shader, Cache& cache);
 
 /// The sides that the material does not show.
 scene::Cull culled_sides(const scene::Material& material);

@@ -42,6 +42,7 @@ class Rasterizer {
                                     first == tile_.patches.end() ? 0 : first->nearest * kDepthMargin};
       const bool layers = std::ranges::all_of(group, [&](const Patch& patch) HWY_ATTR { return is_layer(patch); });
       if (layers && group.size() > 1 && order_planar_layers(inputs_, tile_, group, room)) {
+        ++tile_.paths[PathCounts::planar_layers];
         add_planar_layers(group);
       } else if (layers && group.size() == 1) {
         add_layer(group[0]);
@@ -64,7 +65,7 @@ class Rasterizer {
     constexpr std::uint32_t kMostTriangles = 4;
     const PreparedInstance& prepared = inputs_.instances[patch.instance];
     return patch.smooth && !patch.curved && patch.count <= kMostTriangles && !prepared.traits.opaque &&
-           !prepared.traits.tinted && !prepared.cutout && !inputs_.backdrop;
+           !prepared.traits.tinted && !prepared.cutout && !inputs_.backdrop && !inputs_.deferred;
   }
 
   void add_planar_layers(std::span<const Patch> group) {

@@ -46,15 +46,21 @@ HWY_NOINLINE void resolve_by_samples(const TileInputs& inputs, Tile& tile, int p
 }  // namespace
 
 void resolve_simd(const TileInputs& inputs, Tile& tile) {
-  tile.visible.clear();
+  tile.least_deferred = inputs.deferred ? FragmentKind::translucent : FragmentKind::unshaded;
   for (int pixel = 0; pixel < kTilePixels; ++pixel) {
     if (tile.fragments[pixel].empty()) continue;
     sort_front_to_back(tile, pixel);
     if (inputs.backdrop && tile.has_refraction) keep_backdrop(inputs, tile, pixel);
     const std::size_t count = tile.visible.size();
-    if (!inputs.plain && AreaResolve(tile, pixel).run()) continue;
+    if (!inputs.plain && AreaResolve(tile, pixel).run()) {
+      ++tile.paths[PathCounts::by_area];
+      continue;
+    }
     tile.visible.resize(count);
-    if (!inputs.plain && PairwiseCorrection::suits(tile, pixel) && resolve_pairwise(tile, pixel)) continue;
+    if (!inputs.plain && !inputs.deferred && PairwiseCorrection::suits(tile, pixel) && resolve_pairwise(tile, pixel)) {
+      ++tile.paths[PathCounts::pairwise_correction];
+      continue;
+    }
     tile.visible.resize(count);
     tile.has_tint ? resolve_by_samples<3>(inputs, tile, pixel) : resolve_by_samples<1>(inputs, tile, pixel);
   }

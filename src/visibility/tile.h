@@ -7,8 +7,9 @@
 #include "core/stack.h"
 #include "raster/binner.h"
 #include "raster/samples.h"
-#include "shade/shader.h"
 #include "visibility/coplanarity.h"
+#include "visibility/fragment_shader.h"
+#include "visibility/path_counts.h"
 #include "visibility/prepared_instance.h"
 
 namespace sheer::visibility {
@@ -38,10 +39,11 @@ inline constexpr PixelPlaces kPixels = [] {
 /// What every tile of one view reads.
 struct TileInputs {
   const raster::Binner* binner = nullptr;
-  const shade::Shader* shader = nullptr;
+  const FragmentShader* shader = nullptr;
   std::span<const PreparedInstance> instances;
   bool plain = false;     // takes no shortcut: every triangle in every pixel is shaded, and every sample sorted
   bool backdrop = false;  // leaves out the nearest refracting surface, and all that is in front of it
+  bool deferred = false;  // shades no colour: every fragment that gets a weight goes to `Tile::visible`
 };
 
 /// A triangle of a tile, before it is set up.
@@ -118,6 +120,7 @@ struct VisibleFragment {
   PremulRgba weight;
   ShadingPoint point;
   std::uint32_t triangle, pixel;
+  float opacity;
 };
 
 // Scratch memory of `Transmittance`, `PairwiseCorrection` and `SampleNetwork`.
@@ -144,6 +147,8 @@ struct Tile {
   Stack<float> tolerances;  // of each triangle
   Stack<PremulRgba> shaded_colors;
   std::array<Stack<Fragment>, kTilePixels> fragments;
+  PathCounts paths;
+  FragmentKind least_deferred = FragmentKind::unshaded;  // fragments of this kind and later ones go to `visible`
   bool has_tint = false, has_refraction = false;
 
   /// For each pixel, an inverse depth behind which nothing can show.

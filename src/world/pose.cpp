@@ -176,7 +176,9 @@ class InstanceMaker {
       instance.world_from_object = skinned ? skinning.world_from_object : world_from_node_[index];
     }
     for (std::size_t i = 0; i < std::max<std::size_t>(node.instances.size(), 1); ++i) {
+      const std::uint32_t object_id = instances.empty() ? 1 : instances.back().object_id + 1;
       for (scene::Instance instance : parts) {
+        instance.object_id = object_id;
         if (!node.instances.empty()) instance.world_from_object *= node.instances[i];
         if (is_finite(instance.world_from_object)) instances.push_back(std::move(instance));
       }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <glm/ext/matrix_transform.hpp>
+#include <span>
+#include <unordered_map>
 
 #include "core/fail.h"
 #include "world/pose.h"
@@ -68,14 +70,20 @@ PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options) {
   posed.lights = stage.lights;
   posed.cameras = stage.cameras;
   for (const scene::StageObject& object : stage.objects) {
+    const std::size_t first = posed.instances.size();
+    const std::uint32_t last_id = first == 0 ? 0 : posed.instances.back().object_id;
     if (object.model) {
       add_model(object, is_lone_model ? options : options_for(object, options), posed);
     } else {
       posed.instances.push_back(object.instance);
     }
+    for (scene::Instance& added : std::span(posed.instances).subspan(first))
+      added.object_id = last_id + std::max(added.object_id, 1U);
     posed.camera_masks.resize(posed.instances.size(), object.cameras);
   }
-  for (const scene::Instance& instance : posed.instances) {
+  std::unordered_map<const scene::Material*, std::uint32_t> material_ids;
+  for (scene::Instance& instance : posed.instances) {
+    instance.material_id = material_ids.try_emplace(instance.material.get(), material_ids.size() + 1).first->second;
     if (instance.geometry->topology == scene::Topology::triangles) {
       posed.triangles += instance.geometry->indices.size() / 3;
     } else {

@@ -16,7 +16,8 @@ namespace {
 template <class Visit>
 void for_each_entry(const world::View& view, const Visit& visit, scene::Cull cull = scene::Cull::off) {
   Binner binner;
-  binner.bin(view, std::vector(view.instances.size(), cull));
+  Cache cache;
+  binner.bin(view, std::vector(view.instances.size(), cull), cache);
   for (int y = 0; y < binner.tiles_down(); ++y) {
     for (int x = 0; x < binner.tiles_across(); ++x) {
       for (const BinEntry entry : binner.entries(x, y)) visit(binner.set_up(entry, x, y), x, y);

@@ -5,13 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "shade/shader.h"
 #include "support/pixel_view.h"
 #include "support/targets.h"
-#include "visibility/renderer.h"
+#include "visibility/a_buffer.h"
 
 namespace sheer::test {
 
-using Method = visibility::Renderer::Method;
+using Method = visibility::ABuffer::Method;
+using Path = visibility::PathCounts::Path;
 
 inline void append(scene::Geometry& whole, const scene::Geometry& part, glm::vec4 color) {
   for (const std::uint32_t index : part.indices) whole.indices.push_back(index + whole.positions.size());
@@ -25,12 +27,18 @@ inline scene::Material blended(glm::vec4 color = glm::vec4(1)) {
   return material;
 }
 
-inline Image draw(const world::View& view, Method method = Method::fast, PremulRgba background = {}) {
+inline Image draw(const world::View& view, visibility::ABuffer& a_buffer, PremulRgba background = {}) {
   Image image(view.width, view.height);
   Cache cache;
   Stopwatch stopwatch;
-  visibility::Renderer(method).render(view, {}, cache, background, image, stopwatch);
+  shade::Shader shader(view, {}, material::Output::layer, cache);
+  a_buffer.composite(view, shader, cache, background, image, stopwatch);
   return image;
+}
+
+inline Image draw(const world::View& view, Method method = Method::fast, PremulRgba background = {}) {
+  visibility::ABuffer a_buffer(method);
+  return draw(view, a_buffer, background);
 }
 
 /// From `left` to `right` and from far above the view to far below it, at the given distances.

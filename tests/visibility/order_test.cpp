@@ -212,7 +212,8 @@ TEST(Explain, ListsHiddenFragmentsTooWithTheirShares) {
   add(view, triangles({{-90, -9, 5}, {90, -9, 5}, {0, 200, 5}}), paint({0, 1, 0, 1}));
   add(view, triangles({{17.25F, -99, 2}, {17.25F, 99, 2}, {-99, 0, 2}}), paint({1, 0, 0, 0.5}));
   Cache cache;
-  const auto fragments = visibility::Renderer().explain(view, {}, cache, 17, 18);
+  const auto fragments =
+      visibility::ABuffer().explain(view, shade::Shader(view, {}, material::Output::layer, cache), cache, 17, 18);
   ASSERT_EQ(fragments.size(), 3);
   const std::array<float, 3> distances{2, 5, 7}, coverages{0.25F, 1, 1}, weights{0.25F, 0.875F, 0};
   for (size_t i = 0; i < 3; ++i) {

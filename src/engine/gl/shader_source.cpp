@@ -124,9 +124,7 @@ void define_base_color(const SurfaceVariant& variant, Preamble& head) {
   head.define("COLOR_INTERPOLATION", variant.flat_colors ? "flat" : "smooth");
   head.define_if(variant.base_texels == SurfaceVariant::Texels::premultiplied, "PREMULTIPLIED_TEXELS");
   head.define_if(variant.base_texels == SurfaceVariant::Texels::additive, "ADDITIVE_TEXELS");
-  const std::string_view alpha =
-      word_for(variant.alpha_source, {"texel * vertex", "texel", "vertex", "texel + vertex", "texel - vertex"});
-  head.define("ALPHA_OF(texel, vertex, scale)", variant.keeps_alpha ? fmt::format("({}) * scale", alpha) : "1.0");
+  head.define_if(variant.keeps_alpha, "KEEPS_ALPHA");
 }
 
 void define_physical(const SurfaceVariant& variant, Preamble& head) {
@@ -167,7 +165,7 @@ SurfaceVariant::SurfaceVariant(const scene::Instance& instance, const shade::Sha
   });
   const material::Input& base = program.input(Slot::base_color);
   keeps_alpha = program.output.keeps_alpha;
-  if (base.use != nullptr) alpha_source = material.alpha_source;
+
   if (base.mipmap && base.recipe.weighting != texture::Weighting::equal) {
     base_texels = program.additive_texels ? Texels::additive : Texels::premultiplied;
   }

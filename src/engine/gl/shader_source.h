@@ -57,7 +57,6 @@ struct SurfaceVariant {
   ColorSpace space;
   bool has_colors, flat_colors;
   bool keeps_alpha = false;
-  scene::AlphaSource alpha_source = scene::AlphaSource::vertex;
   Texels base_texels = Texels::straight;
   std::array<Input, material::kSlotCount> inputs;
   std::size_t light_count = 0;

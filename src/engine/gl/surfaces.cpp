@@ -27,7 +27,8 @@ void check_units(const material::CompiledMaterial& material, const Capabilities&
 void set_factors(Program& program, const material::CompiledMaterial& shading) {
   const scene::Material& material = shading.material;
   program.set("u_base_factor", shading.base_color);
-  program.set("u_material_alpha_scale", material.alpha_scale);
+  const material::AlphaRule& rule = shading.alpha_rule;
+  program.set("u_alpha_rule", glm::vec3(rule.product, rule.of_texel, rule.of_vertex));
   if (material.shading != scene::Shading::pbr) return;
   for (const auto& [name, value] : {std::pair{"u_metallic", material.metallic},
                                     {"u_roughness", material.roughness},

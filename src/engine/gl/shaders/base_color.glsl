@@ -2,7 +2,7 @@
 
 uniform vec4 u_base_factor;
 uniform vec3 u_mean_color;  // of the base texture
-uniform float u_material_alpha_scale;
+uniform vec3 u_alpha_rule;  // the factors of texel * vertex, of texel, and of vertex
 
 // Divides a texel that was filtered premultiplied by its alpha.
 vec4 straight_texel() {
@@ -27,6 +27,11 @@ vec4 vertex_color() {
 }
 
 vec4 base_color(vec4 vertex) {
-  vec4 texel = straight_texel(), tint = u_base_factor * vertex;
-  return vec4(tint.rgb * texel.rgb, saturate(ALPHA_OF(texel.a, tint.a, u_material_alpha_scale)));
+  vec4 texel = straight_texel();
+#ifdef KEEPS_ALPHA
+  float alpha = saturate(dot(u_alpha_rule, vec3(texel.a * vertex.a, texel.a, vertex.a)));
+#else
+  float alpha = 1.0;
+#endif
+  return vec4(u_base_factor.rgb * vertex.rgb * texel.rgb, alpha);
 }

@@ -1,7 +1,7 @@
 #include "material/binding.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "material/footprints.cpp"
+#define HWY_TARGET_INCLUDE "material/surface_points.cpp"
 #include <hwy/foreach_target.h>
 
 #include "material/base_color-inl.h"
@@ -22,6 +22,20 @@ void footprint_vectors(const scene::Geometry& geometry, const scene::TextureUse&
   }
 }
 
+void opacity_vectors(const Binding& binding, const SurfacePoints& points, Lane<float>& opacity) {
+  const CompiledMaterial& compiled = *binding.compiled;
+  static_assert(static_cast<int>(Slot::base_color) == 0);
+  texture::Texels base;
+  TexturedPoints textured{binding, points, {}};
+  sample_inputs(textured, {&base, 1});
+  for (int i = 0; i < points.count; i += kLanes) {
+    F alpha = base_color(compiled, vertex_color(binding, points, i), base_texel(textured, i)).w;
+    if (compiled.material.alpha_mode == AlphaMode::mask)
+      alpha = hn::IfThenElseZero(alpha >= splat(compiled.alpha_rule.cutoff), splat(1));
+    store(alpha * splat(compiled.material.fade * compiled.material.blend_amount), &opacity[i]);
+  }
+}
+
 }  // namespace sheer::material::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -29,6 +43,11 @@ HWY_AFTER_NAMESPACE();
 namespace sheer::material {
 
 HWY_EXPORT(footprint_vectors);
+HWY_EXPORT(opacity_vectors);
+
+void find_opacity(const Binding& binding, const SurfacePoints& points, Lane<float>& opacity) {
+  HWY_DYNAMIC_DISPATCH(opacity_vectors)(binding, points, opacity);
+}
 
 void find_footprints(const scene::Geometry& geometry, const scene::TextureUse& use, const SurfacePoints& points,
                      texture::Footprints& footprints) {

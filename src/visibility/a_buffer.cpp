@@ -1,0 +1,156 @@
+#include "visibility/a_buffer.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "core/parallel.h"
+#include "visibility/describe.h"
+#include "visibility/tile.h"
+
+namespace sheer::visibility {
+namespace {
+
+// Tiles are drawn column by column within bands of this many rows, so that those that share triangles come together.
+constexpr int kBandRows = 4;
+
+// Calls `visit(pixel, x, y, count)` for the part of each of the tile's rows that is inside the image.
+template <class Visit>
+void for_each_row(const Tile& tile, int width, int height, const Visit& visit) {
+  const int left = tile.x * kTileSide, top = tile.y * kTileSide;
+  const int columns = std::min(kTileSide, width - left), rows = std::min(kTileSide, height - top);
+  for (int row = 0; row < rows; ++row) visit(row * kTileSide, left, top + row, columns);
+}
+
+void read_tile(const Image& image, Tile& tile) {
+  for_each_row(tile, image.width(), image.height(),
+               [&](int pixel, int x, int y, int n) { std::copy_n(&image.at(x, y), n, &tile.colors[pixel]); });
+}
+
+void write_tile(const Tile& tile, Image& image) {
+  for_each_row(tile, image.width(), image.height(),
+               [&](int pixel, int x, int y, int n) { std::copy_n(&tile.colors[pixel], n, &image.at(x, y)); });
+}
+
+Mask pixels_in_view(const Tile& tile, const world::View& view) {
+  Mask mask{};
+  for_each_row(tile, view.width, view.height,
+               [&](int pixel, int, int, int n) { mask.rows[pixel / kTileSide] = (1U << n) - 1; });
+  return mask;
+}
+
+void weigh_tile(const TileInputs& inputs, Tile& tile) {
+  tile.has_refraction = false;
+  tile.visible.clear();
+  if (inputs.binner->entries(tile.x, tile.y).empty()) return;
+  find_patches(inputs, tile);
+  rasterize(inputs, tile);
+  resolve(inputs, tile);
+}
+
+}  // namespace
+
+struct ABuffer::State {
+  Method method = Method::fast;
+  raster::Binner binner;
+  std::vector<std::unique_ptr<Tile>> tiles;  // of each worker
+
+  void bin(const world::View& view, Cache& cache) {
+    std::vector<scene::Cull> culls;
+    culls.reserve(view.instances.size());
+    for (const scene::Instance& instance : view.instances) culls.push_back(culled_sides(*instance.material));
+    binner.bin(view, culls, cache);
+  }
+
+  std::size_t tile_count() const { return static_cast<std::size_t>(binner.tiles_across()) * binner.tiles_down(); }
+
+  // Calls `visit(tile, index)` in parallel.
+  template <class Visit>
+  void for_each_tile(const Visit& visit) {
+    tiles.resize(worker_count());
+    const int across = binner.tiles_across(), down = binner.tiles_down(), bands = (down + kBandRows - 1) / kBandRows;
+    parallel_for(static_cast<std::size_t>(across) * bands, 1, [&](std::size_t column, std::size_t) {
+      std::unique_ptr<Tile>& tile = tiles[worker_index()];
+      if (!tile) tile = std::make_unique<Tile>();
+      const int top = static_cast<int>(column / across) * kBandRows;
+      tile->x = static_cast<int>(column % across);
+      for (tile->y = top; tile->y < std::min(top + kBandRows, down); ++tile->y)
+        visit(*tile, static_cast<std::size_t>(tile->y) * across + tile->x);
+    });
+  }
+};
+
+ABuffer::ABuffer(Method method) : state_(std::make_unique<State>()) { state_->method = method; }
+ABuffer::~ABuffer() = default;
+
+void ABuffer::weigh(const world::View& view, const FragmentShader& shader, Cache& cache, const film::Film& film) {
+  const std::vector<PreparedInstance> instances = prepare_instances(view, shader, cache);
+  state_->bin(view, cache);
+  const TileInputs inputs{&state_->binner, &shader, instances, state_->method == Method::plain, false, true};
+  state_->for_each_tile([&](Tile& tile, std::size_t) {
+    tile.colors.fill({});
+    tile.wanted = pixels_in_view(tile, view);
+    weigh_tile(inputs, tile);
+    film(visible_points(inputs, tile));
+  });
+}
+
+void ABuffer::composite(const world::View& view, FragmentShader& shader, Cache& cache,
+                        std::optional<PremulRgba> background, Image& out, Stopwatch& stopwatch) {
+  const std::vector<PreparedInstance> instances = prepare_instances(view, shader, cache);
+  stopwatch.lap("prepare");
+  state_->bin(view, cache);
+  stopwatch.lap("bin");
+
+  TileInputs inputs{&state_->binner, &shader, instances, state_->method == Method::plain, false};
+  const auto draw = [&](Tile& tile, Image& target) {
+    background ? tile.colors.fill(*background) : read_tile(out, tile);
+    tile.wanted = pixels_in_view(tile, view);
+    weigh_tile(inputs, tile);
+    shade_visible(inputs, tile);
+    write_tile(tile, target);
+  };
+  if (std::ranges::none_of(instances, [](const PreparedInstance& prepared) { return prepared.traits.refracts; })) {
+    state_->for_each_tile([&](Tile& tile, std::size_t) { draw(tile, out); });
+    return stopwatch.lap("tiles");
+  }
+
+  // Rough or thick glass looks at the finished picture of what is behind it, so its tiles are drawn twice.
+  Image backdrop(view.width, view.height, view.space);
+  std::vector<char> has_refraction(state_->tile_count());
+  inputs.backdrop = true;
+  state_->for_each_tile([&](Tile& tile, std::size_t i) {
+    draw(tile, backdrop);
+    has_refraction[i] = static_cast<char>(tile.has_refraction);
+    if (!tile.has_refraction) write_tile(tile, out);
+  });
+  stopwatch.lap("tiles");
+  shader.set_backdrop(backdrop);
+  inputs.backdrop = false;
+  state_->for_each_tile([&](Tile& tile, std::size_t i) {
+    if (has_refraction[i] != 0) draw(tile, out);
+  });
+  stopwatch.lap("refraction");
+}
+
+PathCounts ABuffer::path_counts() const {
+  PathCounts sum;
+  for (const std::unique_ptr<Tile>& tile : state_->tiles) {
+    if (tile) std::ranges::transform(tile->paths.counts, sum.counts, sum.counts.begin(), std::plus());
+  }
+  return sum;
+}
+
+std::vector<PixelFragment> ABuffer::explain(const world::View& view, const FragmentShader& shader, Cache& cache, int x,
+                                            int y) {
+  const std::vector<PreparedInstance> instances = prepare_instances(view, shader, cache);
+  state_->bin(view, cache);
+  const TileInputs inputs{&state_->binner, &shader, instances, true, false};
+  const auto tile = std::make_unique<Tile>();
+  tile->x = x / kTileSide, tile->y = y / kTileSide;
+  tile->wanted.rows[y % kTileSide] = 1U << x % kTileSide;
+  find_patches(inputs, *tile);
+  rasterize(inputs, *tile);
+  return describe_pixel(inputs, *tile, y % kTileSide * kTileSide + x % kTileSide);
+}
+
+}  // namespace sheer::visibility

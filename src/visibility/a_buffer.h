@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "core/cache.h"
+#include "core/stopwatch.h"
+#include "film/film.h"
+#include "sheer/image.h"
+#include "visibility/fragment_shader.h"
+#include "visibility/path_counts.h"
+#include "world/view.h"
+
+namespace sheer::visibility {
+
+/// One triangle's part in one pixel.
+struct PixelFragment {
+  std::uint32_t instance = 0, triangle = 0;
+  double distance = 0;  // from the camera's plane
+  float coverage = 0;   // the share of the pixel that it covers, hidden or not
+  PremulRgba color;     // its own, where it covers
+  float weight = 0;     // how much of `color` reaches the pixel
+  bool back_facing = false;
+};
+
+/// Finds which surfaces of a view show in each pixel, and with what weight. It keeps its working memory between frames;
+/// what follows from geometry and textures alone goes in `cache`.
+class ABuffer {
+ public:
+  /// `plain` takes none of the fast paths, and is what they are tested against.
+  enum class Method { fast, plain };
+  explicit ABuffer(Method method = Method::fast);
+  ~ABuffer();
+
+  /// Hands every point that shows to `film`. Nothing is lit, and glass is thin.
+  void weigh(const world::View& view, const FragmentShader& shader, Cache& cache, const film::Film& film);
+
+  /// The same, fused with shading and with the sum of the colours, which is faster. Draws into every pixel of `out`,
+  /// which has the view's size: over `background`, in the view's space, or with none over what `out` holds.
+  void composite(const world::View& view, FragmentShader& shader, Cache& cache, std::optional<PremulRgba> background,
+                 Image& out, Stopwatch& stopwatch);
+
+  /// Every fragment of one pixel, hidden ones too, from front to back. Glass is thin here.
+  std::vector<PixelFragment> explain(const world::View& view, const FragmentShader& shader, Cache& cache, int x, int y);
+
+  /// Of all the frames so far.
+  PathCounts path_counts() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace sheer::visibility

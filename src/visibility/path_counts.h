@@ -1,0 +1,30 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace sheer::visibility {
+
+/// How often a frame took each way, for tests and for tuning.
+struct PathCounts {
+  enum Path {
+    smooth_patch,
+    accumulated_layer,
+    planar_layers,
+    triangle_pair,
+    opacity_saturation,
+    cutout_map,
+    cutout_alpha,  // rasterising
+    by_area,
+    pairwise_correction,
+    by_masks,
+    coplanar_run,
+    sample_network,  // resolving
+    kCount,
+  };
+  std::array<std::uint64_t, kCount> counts{};
+
+  std::uint64_t& operator[](Path path) { return counts[path]; }
+};
+
+}  // namespace sheer::visibility

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cmath>
+
+#include "core/parallel.h"
+#include "scene/geometry.h"
+
+namespace sheer::world {
+
+/// In object space. Coordinates that are not numbers are left out.
+struct Box {
+  glm::vec3 lower{INFINITY}, upper{-INFINITY};
+
+  void add(const glm::vec3& point) { lower = glm::min(lower, point), upper = glm::max(upper, point); }
+  glm::vec3 corner(int i) const { return glm::mix(lower, upper, glm::bvec3(i & 1, i & 2, i & 4)); }
+};
+
+/// Around all of a geometry's vertices.
+inline Box bounds_of(const scene::Geometry& geometry) {
+  Box box;
+  for (const glm::vec3& position : geometry.positions) box.add(position);
+  return box;
+}
+
+/// A box for each run of triangles, so that a frame can skip the parts of a mesh that are out of view.
+struct Clusters {
+  static constexpr std::size_t kTriangles = 256;
+
+  explicit Clusters(const scene::Geometry& geometry)
+      : boxes((geometry.indices.size() / 3 + kTriangles - 1) / kTriangles) {
+    parallel_for(geometry.indices.size() / 3 * 3, 64 * 3 * kTriangles, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t i = begin; i < end; ++i)
+        boxes[i / (3 * kTriangles)].add(geometry.positions[geometry.indices[i]]);
+    });
+  }
+
+  std::vector<Box> boxes;
+};
+
+}  // namespace sheer::world

@@ -3,8 +3,10 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -51,6 +53,10 @@ struct LoadOptions {
   Limits limits;
 };
 
+/// Gives the bytes of a file that a scene names, or nothing if there is no such file. The name is relative, with `/`
+/// between its parts, and never leads upwards.
+using FileReader = std::function<std::optional<std::vector<std::uint8_t>>(const std::string& name)>;
+
 struct SceneInfo {
   struct Animation {
     std::string name;
@@ -79,6 +85,11 @@ class Scene {
 
   /// Reads a model or a scene file. Never fetches a URL. Throws `Error`.
   static Scene load(const std::filesystem::path& path, const LoadOptions& options = {});
+
+  /// The same from memory; it touches no disk. `name` gives the format by its extension, and stands in messages.
+  /// `read_file` is called on this thread, once at most for each name, and what it throws is passed on.
+  static Scene load_bytes(std::span<const std::uint8_t> bytes, const std::string& name,
+                          const FileReader& read_file = {}, const LoadOptions& options = {});
 
   /// Adds a copy of `mesh`. Throws `Error` if its arrays do not fit together, and then the scene is as it was.
   void add(const Mesh& mesh);

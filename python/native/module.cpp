@@ -58,6 +58,21 @@ void bind_scenes(py::module_& module) {
       .def("info_json", jobs::info_as_json)
       .def("warnings", [](const Scene& scene) { return texts_of(scene.warnings()); });
   py::class_<PictureSource>(module, "PictureSource").def(py::init()).def("draw", &PictureSource::draw);
+  module.def("load_bytes", [](const py::bytes& data, const std::string& name, const py::function& read_file,
+                              const Flags& flags) {
+    const LoadOptions options = settings_of(flags, options::add_load_flags);
+    const auto bytes_of = [](std::string_view text) {
+      return std::span(reinterpret_cast<const std::uint8_t*>(text.data()), text.size());
+    };
+    const FileReader reader = [&](const std::string& file) -> std::optional<std::vector<std::uint8_t>> {
+      const py::gil_scoped_acquire held;
+      const py::object found = read_file(py::bytes(file));
+      if (found.is_none()) return {};
+      const auto bytes = bytes_of(found.cast<std::string_view>());
+      return std::vector(bytes.begin(), bytes.end());
+    };
+    return without_gil([&, bytes = bytes_of(data)] { return Scene::load_bytes(bytes, name, reader, options); });
+  });
   module.def("load_scene", [](const std::string& path, const Flags& flags) {
     const LoadOptions options = settings_of(flags, options::add_load_flags);
     return without_gil([&] { return Scene::load(path, options); });
@@ -87,8 +102,7 @@ struct ComposeSettings {
   static void add_flags(options::Command& command, ComposeSettings& settings) {
     command.option("--size", "WxH", settings.composition.size, "");
     command.choice("--color-space", "NAME", settings.composition.color_space, options::color_space_choices(), "");
-    command.choice("--backend", "NAME", settings.options.backend, options::backend_choices(), "");
-    options::add_threads_flag(command, settings.options.threads);
+    options::add_compose_flags(command, settings.options);
     options::add_load_flags(command, settings.load);
   }
 
@@ -118,16 +132,9 @@ void bind_layers(py::module_& module) {
   });
 }
 
-void add_texture_flags(options::Command& command, TextureOptions& options) {
-  command.choice("--color-space", "NAME", options.color_space, options::color_space_choices(), "");
-  command.choice<int>("--bit-depth", "BITS", options.bit_depth, {{"8", 8}, {"16", 16}}, "");
-  command.option("--cutoff", "ALPHA", options.cutoff, "");
-  options::add_threads_flag(command, options.threads);
-}
-
 template <class Result>
 Result run_tool(Result (*tool)(const Pixels&, const TextureOptions&), const py::array& array, const Flags& flags) {
-  const TextureOptions options = settings_of(flags, add_texture_flags);
+  const TextureOptions options = settings_of(flags, options::add_texture_flags);
   return without_gil([&, pixels = pixels_of(array)] { return tool(pixels, options); });
 }
 

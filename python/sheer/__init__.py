@@ -9,8 +9,8 @@ from ._images import load_image, save_image
 from ._layers import Layer, compose
 from ._native import Error, UsageError
 from ._options import SheerWarning
-from ._scene import Material, Mesh, Scene, SceneInfo, load, render
+from ._scene import Material, Mesh, Scene, SceneInfo, load, load_bytes, render
 
 __version__ = _native.version
 __all__ = ["Error", "Layer", "Material", "Mesh", "Scene", "SceneInfo", "SheerWarning", "UsageError", "compose", "load",
-           "load_image", "render", "save_image", "texture"]
+           "load_bytes", "load_image", "render", "save_image", "texture"]

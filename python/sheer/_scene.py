@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, TypedDict, Unpack, cast
 
@@ -134,6 +134,20 @@ def _read(path: Path, options: Mapping[str, object]) -> Scene:
 def load(path: Path, **options: Unpack[LoadOptions]) -> Scene:
     """Reads a model or a scene file. A fault that can be worked around is a `SheerWarning`."""
     scene = _read(path, options)
+    warn(scene._native.warnings())
+    return scene
+
+
+def load_bytes(data: bytes, name: str, read_file: Callable[[str], bytes | None] | None = None,
+               **options: Unpack[LoadOptions]) -> Scene:
+    """As `load`, from memory. `name` gives the format. `read_file` gives a file that the scene names, or None."""
+    def read(file: bytes) -> bytes | None:
+        found = read_file(os.fsdecode(file)) if read_file else None
+        return None if found is None else bytes(found)
+
+    check_keywords(options, ["root"], "no file is read from a disk")
+    scene = Scene()
+    scene._native = _native.load_bytes(bytes(data), os.fsencode(name), read, as_flags(options))
     warn(scene._native.warnings())
     return scene
 

@@ -2,11 +2,13 @@
 
 #include <utility>
 
+#include "api/scene_state.h"
 #include "core/bitmap.h"
 #include "core/color.h"
 #include "core/fail.h"
 #include "core/parallel.h"
 #include "engine/gl/compose.h"
+#include "import/load_layers.h"
 #include "layers/compositor.h"
 #include "layers/source.h"
 
@@ -24,6 +26,19 @@ LayerImage::LayerImage(Pixels pixels, bool premultiplied) {
 }
 
 Size LayerImage::size() const { return state_ ? state_->size() : Size{}; }
+
+LayerFile load_layers(const std::filesystem::path& path, const LoadOptions& options, int threads) {
+  const auto from_pixels = [](Pixels pixels, bool premultiplied) {
+    return LayerImage(std::move(pixels), premultiplied);
+  };
+  const auto load_scene = [&](const std::filesystem::path& file, const importing::Sandbox& sandbox,
+                              std::vector<std::string>& warnings) {
+    const Scene scene = SceneAccess::load(file, options, sandbox);
+    warnings.insert(warnings.end(), scene.warnings().begin(), scene.warnings().end());
+    return [scene](const RenderOptions& chosen) { return LayerImage(render(scene, chosen)); };
+  };
+  return importing::load_layers(path, options, threads, {from_pixels, load_scene});
+}
 
 void compose(const Composition& composition, const ComposeOptions& options, Image& out) {
   const auto [width, height] = composition.size;

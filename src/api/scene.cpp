@@ -88,6 +88,12 @@ Scene Scene::load(const std::filesystem::path& path, const LoadOptions& options)
   return SceneAccess::load(path, options, importing::Sandbox(options.root));
 }
 
+Scene Scene::load_bytes(std::span<const std::uint8_t> bytes, const std::string& name, const FileReader& read_file,
+                        const LoadOptions& options) {
+  const std::filesystem::path path = std::filesystem::path(name).filename();
+  return SceneAccess::load(path, options, importing::Sandbox(path, bytes, read_file));
+}
+
 void Scene::add(const Mesh& mesh) {
   scene::StageObject object;
   const std::size_t number = SceneAccess::data(*this).stage.objects.size();

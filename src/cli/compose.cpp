@@ -67,9 +67,7 @@ void define_compose(options::Command& command) {
       .required();
   command.option("--background", "COLOR", settings.background, "Behind the layers (default: the file's, or clear)");
   options::add_save_flags(command, settings.save);
-  command.choice("--backend", "NAME", settings.compose.backend, options::backend_choices(),
-                 "What blends the layers; 3D scenes are rendered on the CPU (default: cpu)");
-  options::add_threads_flag(command, settings.compose.threads);
+  options::add_compose_flags(command, settings.compose);
   options::add_load_flags(command, settings.load);
   command.run = [&] { return run_compose(settings); };
 }

@@ -184,18 +184,15 @@ void define_tool(const Tool& tool, options::Command& command) {
   command.option("-o,--output", "OUT", settings.output, "A file or a folder (default: a new name beside each input)");
   if (!mips)
     command.flag("--overwrite", settings.overwrite, "Let a result replace its input, as it then does with no -o");
-  if (mips)
-    command.option("--cutoff", "ALPHA", settings.options.cutoff, "Keep the coverage of this alpha test")
-        .range(0.001, 1);
-  command.choice("--color-space", "NAME", settings.options.color_space, options::color_space_choices(),
-                 tool.change == bleed_texture
-                     ? "Changes nothing, since colours are only copied"
-                     : fmt::format("In which the engine blends (default: {})", mips ? "linear" : "srgb"));
-  command.choice<int>(
-      "--bit-depth", "BITS", settings.options.bit_depth, {{"8", 8}, {"16", 16}},
-      fmt::format("Of a PNG's channels (default: {})", tool.change == premultiply_texture ? "16" : "the input's"));
   command.flag("-q,--quiet", settings.quiet, "Do not list the files that are written");
-  options::add_threads_flag(command, settings.options.threads);
+  options::add_texture_flags(command, settings.options);
+  command.find("--cutoff")->range(0.001, 1);
+  if (!mips) command.remove("--cutoff");
+  command.find("--color-space")->help =
+      tool.change == bleed_texture ? "Changes nothing, since colours are only copied"
+                                   : fmt::format("In which the engine blends (default: {})", mips ? "linear" : "srgb");
+  command.find("--bit-depth")->help =
+      fmt::format("Of a PNG's channels (default: {})", tool.change == premultiply_texture ? "16" : "the input's");
   command.option("--max-pixels", "N", settings.limits.pixels, "In one image (default: 16384 x 16384)");
   command.run = [&] { return ToolRun(tool, settings).run(); };
 }

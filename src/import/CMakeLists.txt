@@ -1,10 +1,8 @@
 find_package(draco REQUIRED)
 find_package(meshoptimizer REQUIRED)
 find_package(assimp REQUIRED)
-find_path(TINYGLTF_INCLUDE_DIR tiny_gltf.h REQUIRED)
 
 sheer_room(import USES codecs core json os scene NEEDS draco::draco meshoptimizer::meshoptimizer ${CMAKE_DL_LIBS})
-target_include_directories(sheer_import SYSTEM PRIVATE ${TINYGLTF_INCLUDE_DIR})
 
 # Assimp is not linked, but loaded by this name when a file needs it.
 set_source_files_properties(assimp/import.cpp PROPERTIES COMPILE_DEFINITIONS

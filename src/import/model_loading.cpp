@@ -7,13 +7,13 @@
 
 #include "core/fail.h"
 #include "core/parallel.h"
+#include "core/text.h"
 
 namespace sheer::importing {
 
 void Loading::warn(std::string message) {
   if (options.strict) throw_error(std::move(message));
-  std::ranges::replace_if(
-      message, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
+  message = one_line(message);
   if (seen_.insert(message).second) warnings_.push_back(std::move(message));
 }
 

@@ -100,6 +100,26 @@ Sandbox::Sandbox(const std::optional<fs::path>& root)
   if (error || !fs::is_directory(bounds_[0], error)) fail("{}: the root is not a folder", root->string());
 }
 
+Sandbox::Sandbox(const fs::path& name, std::span<const std::uint8_t> bytes, FileReader reader)
+    : has_root_(true), record_(std::make_shared<Record>()) {
+  record_->reader = std::move(reader);
+  record_->held[name].emplace(bytes.begin(), bytes.end());
+}
+
+std::optional<fs::path> Sandbox::ask_reader(std::string_view reference, const fs::path& folder) const {
+  if (reference.size() > kLongestPath || !record_->reader) return {};
+  std::vector<fs::path> paths = is_url(reference) ? std::vector<fs::path>() : spellings(reference);
+  for (const fs::path& spelling : spellings(reference)) paths.push_back(spelling.filename());
+  for (const fs::path& spelling : paths) {
+    const fs::path path = (folder / spelling).lexically_normal();
+    const bool is_inside = path.is_relative() && path.has_filename() && *path.begin() != ".." && path != ".";
+    if (!is_inside || path.native().find('\\') != std::string::npos) continue;
+    if (!record_->held.contains(path)) record_->held[path] = record_->reader(path.generic_string());
+    if (record_->held[path]) return path;
+  }
+  return {};
+}
+
 Sandbox Sandbox::for_model(const fs::path& path) const {
   Sandbox inner = *this;
   if (has_root_) return inner;
@@ -123,7 +143,7 @@ void Sandbox::check_bounds(const fs::path& path, std::string_view reference) con
 }
 
 std::optional<fs::path> Sandbox::find(std::string_view reference, const fs::path& folder) const {
-  std::optional<fs::path> path = locate(reference, folder);
+  std::optional<fs::path> path = record_->held.empty() ? locate(reference, folder) : ask_reader(reference, folder);
   if (path) {
     check_bounds(*path, reference);
     return path;
@@ -143,7 +163,7 @@ fs::path Sandbox::require(std::string_view reference, const fs::path& folder) co
 }
 
 std::vector<std::uint8_t> Sandbox::read(const fs::path& path) const {
-  std::vector<std::uint8_t> bytes = os::read_file(path);
+  std::vector<std::uint8_t> bytes = record_->held.empty() ? os::read_file(path) : record_->held.at(path).value();
   if (record_->read.insert(path).second) record_->files.push_back(path);
   return bytes;
 }

@@ -2,12 +2,15 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <set>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "sheer/scene.h"
 
 namespace sheer::importing {
 
@@ -17,6 +20,9 @@ class Sandbox {
  public:
   /// For scene and layer files, which may name any file unless there is a `root`. Throws `Error` if that is no folder.
   explicit Sandbox(const std::optional<std::filesystem::path>& root = {});
+
+  /// For files that are not on a disk: `bytes` are those of `name`, and `reader`, if set, has the others.
+  Sandbox(const std::filesystem::path& name, std::span<const std::uint8_t> bytes, FileReader reader);
 
   /// For the model at `path`: the root or, with none, the model's folder and the working directory (unless that is /).
   Sandbox for_model(const std::filesystem::path& path) const;
@@ -41,7 +47,11 @@ class Sandbox {
   struct Record {
     std::vector<std::filesystem::path> files, missing;
     std::set<std::filesystem::path> read, missed;
+    FileReader reader;
+    std::map<std::filesystem::path, std::optional<std::vector<std::uint8_t>>> held;  // empty for a disk
   };
+  std::optional<std::filesystem::path> ask_reader(std::string_view reference,
+                                                  const std::filesystem::path& folder) const;
   void check_bounds(const std::filesystem::path& path, std::string_view reference) const;
 
   std::vector<std::filesystem::path> bounds_;  // canonical; if empty, there are none

@@ -4,66 +4,68 @@
 #include <cmath>
 
 #include "core/text.h"
-#include "json/tree.h"
+#include "json/parse.h"
 
 namespace sheer::json {
 namespace {
 
-/// `objects[2].scale`, or nothing for the root.
-std::string path_to(const Tree& tree, std::uint32_t index) {
+using Node = rapidjson::Value;
+
+std::string_view text_of(const Node& string) { return {string.GetString(), string.GetStringLength()}; }
+
+/// Looks for `wanted`, a key or a value, in `node`. Counts the tokens before it, and spells the way to it, or to the
+/// object of which it is a key: `.objects[2].scale`.
+bool search(const Node& node, const Node* wanted, std::size_t& tokens, std::string& path) {
+  if (&node == wanted) return true;
+  ++tokens;
+  for (rapidjson::SizeType i = 0; node.IsArray() && i < node.Size(); ++i) {
+    if (!search(node[i], wanted, tokens, path)) continue;
+    path.insert(0, fmt::format("[{}]", i));
+    return true;
+  }
+  if (!node.IsObject()) return false;
+  for (const auto& [key, value] : node.GetObject()) {
+    if (search(key, wanted, tokens, path)) return true;
+    if (!search(value, wanted, tokens, path)) continue;
+    path.insert(0, fmt::format(".{:.80}", text_of(key)));
+    return true;
+  }
+  return false;
+}
+
+std::string place_of(const Parsed& parsed, const Node* node) {
+  std::size_t tokens = 0;
   std::string path;
-  for (; index != 0; index = tree.nodes[index].parent) {
-    const std::uint32_t parent = tree.nodes[index].parent;
-    if (tree.nodes[parent].kind == Kind::object) {
-      path.insert(0, fmt::format("{}{:.80}", parent == 0 ? "" : ".", tree.strings[tree.nodes[index].key]));
-    } else {
-      int position = 0;
-      for (std::uint32_t sibling = parent + 1; sibling != index; sibling = tree.nodes[sibling].end) ++position;
-      path.insert(0, fmt::format("[{}]", position));
-    }
-  }
-  return path;
+  search(parsed.root, node, tokens, path);
+  return line_and_column(parsed.text, parsed.offsets[tokens]) +
+         (path.empty() ? "" : ": " + path.substr(path[0] == '.' ? 1 : 0));
 }
 
-std::string place_of(const Tree& tree, std::size_t offset, std::uint32_t index) {
-  return line_and_column(tree.text, offset) + (index == 0 ? "" : ": ") + path_to(tree, index);
-}
-
-std::string describe(const Tree& tree, const Node& node) {
-  switch (node.kind) {
-    case Kind::null:
-      return "null";
-    case Kind::boolean:
-      return node.number != 0 ? "true" : "false";
-    case Kind::number:
-      return std::isnan(node.number) ? "a number out of all range" : fmt::format("{}", node.number);
-    case Kind::string:
-      return fmt::format("the text \"{:.40}\"", tree.strings[node.string]);
-    case Kind::array:
-      return "a list";
-    case Kind::object:
-      break;
-  }
-  return "an object";
+std::string describe(const Node& node) {
+  if (node.IsBool()) return node.GetBool() ? "true" : "false";
+  if (node.IsNumber())
+    return std::isnan(node.GetDouble()) ? "a number out of all range" : fmt::format("{}", node.GetDouble());
+  if (node.IsString()) return fmt::format("the text \"{:.40}\"", text_of(node));
+  return node.IsNull() ? "null" : node.IsArray() ? "a list" : "an object";
 }
 
 }  // namespace
 
-bool Value::is_null() const { return tree_->nodes[index_].kind == Kind::null; }
-bool Value::is_boolean() const { return tree_->nodes[index_].kind == Kind::boolean; }
-bool Value::is_number() const { return tree_->nodes[index_].kind == Kind::number; }
-bool Value::is_string() const { return tree_->nodes[index_].kind == Kind::string; }
-bool Value::is_array() const { return tree_->nodes[index_].kind == Kind::array; }
-bool Value::is_object() const { return tree_->nodes[index_].kind == Kind::object; }
+bool Value::is_null() const { return node_->IsNull(); }
+bool Value::is_boolean() const { return node_->IsBool(); }
+bool Value::is_number() const { return node_->IsNumber(); }
+bool Value::is_string() const { return node_->IsString(); }
+bool Value::is_array() const { return node_->IsArray(); }
+bool Value::is_object() const { return node_->IsObject(); }
 
 bool Value::boolean() const {
   if (!is_boolean()) expected("true or false");
-  return tree_->nodes[index_].number != 0;
+  return node_->GetBool();
 }
 
 double Value::number(double min, double max) const {
   if (!is_number()) expected("a number");
-  const double value = tree_->nodes[index_].number;
+  const double value = node_->GetDouble();
   if (value >= min && value <= max) return value;
   if (value < min && max == kLargest) expected(fmt::format("a number of at least {}", min));
   expected(fmt::format("a number from {} to {}", min, max));
@@ -76,28 +78,24 @@ double Value::positive_number() const {
 }
 
 int Value::integer(int min, int max) const {
-  const double value = tree_->nodes[index_].number;
-  if (!is_number() || value != std::floor(value)) expected("a whole number");
+  const double value = is_number() ? node_->GetDouble() : NAN;
+  if (value != std::floor(value)) expected("a whole number");
   if (value >= min && value <= max) return static_cast<int>(value);
   if (value < min && max == std::numeric_limits<int>::max())
     expected(fmt::format("a whole number of at least {}", min));
   expected(fmt::format("a whole number from {} to {}", min, max));
 }
 
-const std::string& Value::string() const {
+std::string Value::string() const {
   if (!is_string()) expected("text in double quotes");
-  return tree_->strings[tree_->nodes[index_].string];
-}
-
-std::vector<Value> Value::children() const {
-  std::vector<Value> found;
-  for (std::uint32_t i = index_ + 1; i < tree_->nodes[index_].end; i = tree_->nodes[i].end) found.push_back({tree_, i});
-  return found;
+  return std::string(text_of(*node_));
 }
 
 std::vector<Value> Value::items() const {
   if (!is_array()) expected("a list in [ ]");
-  return children();
+  std::vector<Value> found;
+  for (const Node& item : node_->GetArray()) found.push_back({parsed_, &item});
+  return found;
 }
 
 std::vector<double> Value::numbers(std::size_t min, std::size_t max) const {
@@ -107,31 +105,32 @@ std::vector<double> Value::numbers(std::size_t min, std::size_t max) const {
   };
   if (!is_array()) expected(wanted());
   std::vector<double> found;
-  for (const Value& item : children()) found.push_back(item.number());
+  for (const Value& item : items()) found.push_back(item.number());
   if (found.size() < min || found.size() > max) fail("expected {}, but found {}", wanted(), found.size());
   return found;
 }
 
 std::vector<Value> Value::members() const {
   if (!is_object()) expected("an object in { }");
-  return children();
+  std::vector<Value> found;
+  for (const auto& [key, value] : node_->GetObject()) found.push_back({parsed_, &value, &key});
+  return found;
 }
 
-const std::string& Value::key() const { return tree_->strings[tree_->nodes[index_].key]; }
+std::string Value::key() const { return key_ != nullptr ? std::string(text_of(*key_)) : ""; }
 
 void Value::allow_keys(std::span<const std::string_view> known) const {
   for (const Value& member : members()) {
     if (std::ranges::find(known, member.key()) != known.end()) continue;
-    sheer::fail("{}: unknown key \"{:.80}\"; {}", place_of(*tree_, tree_->nodes[member.index_].key_offset, index_),
-                member.key(), suggest_word(member.key(), known));
+    sheer::fail("{}: unknown key \"{:.80}\"; {}", place_of(*parsed_, member.key_), member.key(),
+                suggest_word(member.key(), known));
   }
 }
 
 std::optional<Value> Value::find(std::string_view key) const {
   if (!is_object()) expected("an object in { }");
-  for (std::uint32_t i = index_ + 1; i < tree_->nodes[index_].end; i = tree_->nodes[i].end) {
-    const Value member(tree_, i);
-    if (member.key() == key && !member.is_null()) return member;
+  for (const auto& [name, value] : node_->GetObject()) {
+    if (text_of(name) == key && !value.IsNull()) return Value(parsed_, &value, &name);
   }
   return std::nullopt;
 }
@@ -142,15 +141,15 @@ Value Value::at(std::string_view key) const {
   return *found;
 }
 
-std::string Value::place() const { return place_of(*tree_, tree_->nodes[index_].offset, index_); }
+std::string Value::place() const { return place_of(*parsed_, node_); }
 
-void Value::expected(std::string_view what) const {
-  fail("expected {}, but found {}", what, describe(*tree_, tree_->nodes[index_]));
-}
+void Value::expected(std::string_view what) const { fail("expected {}, but found {}", what, describe(*node_)); }
 
 Document::Document(std::span<const std::uint8_t> bytes, const Limits& limits)
-    : tree_(std::make_unique<Tree>(parse_tree(to_utf8(bytes), limits))) {}
+    : parsed_(parse(to_utf8(bytes), limits)) {}
 Document::Document(Document&&) noexcept = default;
 Document::~Document() = default;
+
+Value Document::root() const { return {parsed_.get(), &parsed_->root}; }
 
 }  // namespace sheer::json

@@ -15,11 +15,13 @@
 #include "core/words.h"
 #include "sheer/limits.h"
 
+#include <rapidjson/fwd.h>
+
 /// JSON as people type it. Every `Error` starts with the place, `line 3, column 14: objects[0].scale: `; the caller
 /// puts the file's name before that.
 namespace sheer::json {
 
-struct Tree;
+struct Parsed;
 
 /// One value of a `Document`, which must outlive it. Each getter throws if the value is of another kind.
 class Value {
@@ -37,7 +39,7 @@ class Value {
   double positive_number() const;
   /// `3.0` counts as whole.
   int integer(int min = std::numeric_limits<int>::min(), int max = std::numeric_limits<int>::max()) const;
-  const std::string& string() const;
+  std::string string() const;
 
   /// A string from a table of `Word`s, in any letter case. `kind` is for the message: `unknown KIND "..."`.
   template <class Words>
@@ -47,7 +49,7 @@ class Value {
   /// `parse(string())`, with this value's place before any `Error` from it.
   template <class Parse>
   auto parsed(Parse&& parse) const {
-    const std::string& text = string();
+    const std::string text = string();
     return here([&] { return parse(text); });
   }
 
@@ -64,7 +66,7 @@ class Value {
 
   /// The values of an object, in the file's order, and the key of one of them.
   std::vector<Value> members() const;
-  const std::string& key() const;
+  std::string key() const;
   /// Throws for any other key of this object, and suggests the nearest of these.
   void allow_keys(std::span<const std::string_view> known) const;
   void allow_keys(std::initializer_list<std::string_view> known) const { allow_keys({known.begin(), known.size()}); }
@@ -93,11 +95,11 @@ class Value {
  private:
   friend class Document;
   static constexpr double kLargest = 1e30;
-  Value(const Tree* tree, std::uint32_t index) : tree_(tree), index_(index) {}
-  std::vector<Value> children() const;
+  Value(const Parsed* parsed, const rapidjson::Value* node, const rapidjson::Value* key = nullptr)
+      : parsed_(parsed), node_(node), key_(key) {}
 
-  const Tree* tree_;
-  std::uint32_t index_;
+  const Parsed* parsed_;
+  const rapidjson::Value *node_, *key_;
 };
 
 class Document {
@@ -108,10 +110,10 @@ class Document {
   Document(Document&&) noexcept;
   ~Document();
 
-  Value root() const { return {tree_.get(), 0}; }
+  Value root() const;
 
  private:
-  std::unique_ptr<const Tree> tree_;
+  std::unique_ptr<const Parsed> parsed_;
 };
 
 }  // namespace sheer::json

@@ -7,6 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include <rapidjson/writer.h>
+
 namespace sheer::json {
 
 /// Builds one line of JSON:
@@ -19,11 +21,11 @@ namespace sheer::json {
 /// Bytes that are not UTF-8 become U+FFFD. A number that is not finite, and an empty optional, become null.
 class Writer {
  public:
-  Writer& begin_object() { return open('{'); }
-  Writer& end_object() { return close('}'); }
-  Writer& begin_array() { return open('['); }
-  Writer& end_array() { return close(']'); }
-  Writer& key(std::string_view name);
+  Writer& begin_object() { return after(writer_.StartObject()); }
+  Writer& end_object() { return after(writer_.EndObject()); }
+  Writer& begin_array() { return after(writer_.StartArray()); }
+  Writer& end_array() { return after(writer_.EndArray()); }
+  Writer& key(std::string_view name) { return value(name); }
 
   Writer& value(std::string_view text);
   Writer& value(const std::string& text) { return value(std::string_view(text)); }
@@ -52,15 +54,26 @@ class Writer {
   }
 
   /// What was written, and a line break.
-  std::string line() const { return text_ + '\n'; }
+  std::string line() const { return line_.text + '\n'; }
 
  private:
-  Writer& raw(std::string_view json);
-  Writer& open(char bracket);
-  Writer& close(char bracket);
+  /// RapidJSON's output stream. It adds a space after each comma and colon between values.
+  struct Line {
+    using Ch = char;
+    void Put(char c);
+    static void Flush() {}
 
-  std::string text_;
-  bool needs_comma_ = false;
+    std::string text;
+    bool quoted = false, escaped = false;
+  };
+
+  Writer& after(bool /*written*/) { return *this; }
+  Writer& raw(std::string_view json) {
+    return after(writer_.RawValue(json.data(), json.size(), rapidjson::kNumberType));
+  }
+
+  Line line_;
+  rapidjson::Writer<Line> writer_{line_};
 };
 
 }  // namespace sheer::json

@@ -136,6 +136,19 @@ void add_save_flags(Command& command, SaveOptions& save) {
       .range(1, 100);
 }
 
+void add_compose_flags(Command& command, ComposeOptions& compose) {
+  command.choice("--backend", "NAME", compose.backend, backend_choices(),
+                 "What blends the layers; 3D scenes are rendered on the CPU (default: cpu)");
+  add_threads_flag(command, compose.threads);
+}
+
+void add_texture_flags(Command& command, TextureOptions& texture) {
+  command.option("--cutoff", "ALPHA", texture.cutoff, "Keep the coverage of this alpha test");
+  command.choice("--color-space", "NAME", texture.color_space, color_space_choices(), "In which the engine blends");
+  command.choice<int>("--bit-depth", "BITS", texture.bit_depth, {{"8", 8}, {"16", 16}}, "Of the result");
+  add_threads_flag(command, texture.threads);
+}
+
 const Choices<Technique>& technique_choices() {
   static const auto choices = named_values_up_to(Technique::ssam);
   return choices;

@@ -5,9 +5,11 @@
 #include "options/command.h"
 #include "os/console.h"
 #include "sheer/image.h"
+#include "sheer/layers.h"
 #include "sheer/limits.h"
 #include "sheer/render.h"
 #include "sheer/scene.h"
+#include "sheer/texture.h"
 
 namespace sheer::options {
 
@@ -26,6 +28,9 @@ void add_limit_flags(Command& command, Limits& limits);    ///< --max-pixels and
 void add_threads_flag(Command& command, int& threads);
 
 void add_save_flags(Command& command, SaveOptions& save);  ///< --bit-depth, --quality
+
+void add_compose_flags(Command& command, ComposeOptions& compose);  ///< --backend, --threads
+void add_texture_flags(Command& command, TextureOptions& texture);  ///< --cutoff, --color-space, --bit-depth, --threads
 
 const Choices<Technique>& technique_choices();
 const Choices<AntiAliasing>& anti_aliasing_choices();

@@ -41,17 +41,17 @@ void convert(const Accessor::Elements& from, const Picks& picks, std::size_t com
   if (from.data == nullptr || picks.count == 0) return;
   const auto as = [&](auto stored) { convert_as<decltype(stored)>(from, picks, components, normalized, out, width); };
   switch (from.component_type) {
-    case TINYGLTF_COMPONENT_TYPE_BYTE:
+    case kInt8:
       return as(std::int8_t{});
-    case TINYGLTF_COMPONENT_TYPE_UNSIGNED_BYTE:
+    case kUint8:
       return as(std::uint8_t{});
-    case TINYGLTF_COMPONENT_TYPE_SHORT:
+    case kInt16:
       return as(std::int16_t{});
-    case TINYGLTF_COMPONENT_TYPE_UNSIGNED_SHORT:
+    case kUint16:
       return as(std::uint16_t{});
-    case TINYGLTF_COMPONENT_TYPE_INT:
+    case kInt32:
       return as(std::int32_t{});
-    case TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT:
+    case kUint32:
       return as(std::uint32_t{});
     default:
       return as(float{});
@@ -72,23 +72,30 @@ Accessor::Elements bind(const Buffers& buffers, int view, std::size_t offset, st
   return {bytes.data() + offset, count, stride, component_type};
 }
 
-Accessor bind(const tinygltf::Model& gltf, const Buffers& buffers, std::size_t index) {
-  const tinygltf::Accessor& source = gltf.accessors[index];
+int components_of(std::string_view type) {
+  const int side = type.back() - '0';
+  return type == "SCALAR" ? 1 : type.starts_with("VEC") ? side : side * side;
+}
+
+Accessor bind(Field gltf, const Buffers& buffers, std::size_t index) {
+  const Field source = gltf["accessors"].at(index);
   Accessor accessor;
   accessor.index = index;
-  accessor.components = tinygltf::GetNumComponentsInType(source.type);
-  accessor.normalized = source.normalized;
-  const std::size_t stride = source.bufferView >= 0 ? gltf.bufferViews[source.bufferView].byteStride : 0;
-  accessor.dense = bind(buffers, source.bufferView, source.byteOffset, stride, source.count, source.componentType,
-                        accessor.components);
-  if (source.count > std::numeric_limits<std::uint32_t>::max())
-    fail("claims {} elements, more than an index can reach", source.count);
-  if (const auto& sparse = source.sparse; sparse.isSparse) {
+  accessor.components = components_of(source["type"].text());
+  accessor.normalized = source["normalized"].boolean(false);
+  const auto elements = [&](Field place, std::size_t stride, std::size_t count, Field type, int components) {
+    return bind(buffers, place["bufferView"].integer(), place["byteOffset"].whole(), stride, count,
+                type["componentType"].integer(), components);
+  };
+  const std::size_t count = source["count"].whole(),
+                    stride = gltf["bufferViews"].at(source["bufferView"].integer())["byteStride"].whole();
+  accessor.dense = elements(source, stride, count, source, accessor.components);
+  if (count > std::numeric_limits<std::uint32_t>::max())
+    fail("claims {} elements, more than an index can reach", count);
+  if (const Field sparse = source["sparse"]) {
     in_context("sparse", [&] {
-      accessor.sparse_indices = bind(buffers, sparse.indices.bufferView, sparse.indices.byteOffset, 0, sparse.count,
-                                     sparse.indices.componentType, 1);
-      accessor.sparse_values = bind(buffers, sparse.values.bufferView, sparse.values.byteOffset, 0, sparse.count,
-                                    source.componentType, accessor.components);
+      accessor.sparse_indices = elements(sparse["indices"], 0, sparse["count"].whole(), sparse["indices"], 1);
+      accessor.sparse_values = elements(sparse["values"], 0, sparse["count"].whole(), source, accessor.components);
     });
   }
   return accessor;
@@ -96,7 +103,9 @@ Accessor bind(const tinygltf::Model& gltf, const Buffers& buffers, std::size_t i
 
 }  // namespace
 
-std::size_t component_bytes(int component_type) { return tinygltf::GetComponentSizeInBytes(component_type); }
+std::size_t component_bytes(int component_type) {
+  return component_type <= kUint8 ? 1 : component_type <= kUint16 ? 2 : 4;
+}
 
 const Accessor& Accessor::expect(int least, int most) const {
   if (components < least || components > most) {
@@ -140,18 +149,17 @@ void Accessor::read(const Picks& picks, Number* out, std::size_t width) const {
 template void Accessor::read(const Picks&, float*, std::size_t) const;
 
 std::vector<std::uint32_t> Accessor::integers(const Picks& picks) const {
-  if (dense.component_type == TINYGLTF_COMPONENT_TYPE_FLOAT)
-    fail("accessors[{}] holds floats, where whole numbers are needed", index);
+  if (dense.component_type == kFloat) fail("accessors[{}] holds floats, where whole numbers are needed", index);
   check(picks);
   std::vector<std::uint32_t> values(picks.count * components);
   read(picks, values.data(), components);
   return values;
 }
 
-std::vector<Accessor> bind_accessors(const tinygltf::Model& gltf, const Buffers& buffers) {
+std::vector<Accessor> bind_accessors(Field gltf, const Buffers& buffers) {
   std::vector<Accessor> accessors;
-  accessors.reserve(gltf.accessors.size());
-  for (std::size_t i = 0; i < gltf.accessors.size(); ++i) {
+  accessors.reserve(gltf["accessors"].size());
+  for (std::size_t i = 0; i < gltf["accessors"].size(); ++i) {
     accessors.push_back(in_context(fmt::format("accessors[{}]", i), [&] { return bind(gltf, buffers, i); }));
   }
   return accessors;

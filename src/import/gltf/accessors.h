@@ -9,6 +9,9 @@
 
 namespace sheer::importing::gltf {
 
+/// glTF's codes for them.
+enum ComponentType : int { kInt8 = 5120, kUint8, kInt16, kUint16, kInt32, kUint32, kFloat };
+
 /// Which elements to read: the first `count`, or those that `chosen` lists, in rising order.
 struct Picks {
   std::size_t count = 0;
@@ -57,6 +60,6 @@ struct Accessor {
 std::size_t component_bytes(int component_type);
 
 /// Checks every accessor of the file against its views, used or not. The result points into `buffers`.
-std::vector<Accessor> bind_accessors(const tinygltf::Model& gltf, const Buffers& buffers);
+std::vector<Accessor> bind_accessors(Field gltf, const Buffers& buffers);
 
 }  // namespace sheer::importing::gltf

@@ -16,6 +16,11 @@ struct MeshoptStream {
   std::string mode, filter;
 };
 
+Field meshopt_of(Field view) {
+  const Field ratified = view.extension("KHR_meshopt_compression");
+  return ratified ? ratified : view.extension("EXT_meshopt_compression");
+}
+
 /// The library asserts these.
 void check_layout(const MeshoptStream& stream, std::size_t view_length) {
   const std::size_t stride = stream.stride;
@@ -60,18 +65,17 @@ std::vector<std::uint8_t> decompress(const MeshoptStream& stream) {
 }  // namespace
 
 Buffers::Buffers(const Document& document, const Loading& loading)
-    : document_(document), loading_(loading), buffers_(document.buffers().size()) {
-  for (const tinygltf::BufferView& view : document.gltf().bufferViews) {
+    : document_(document), loading_(loading), buffers_(document.root()["buffers"].size()) {
+  for (const Field view : document.root()["bufferViews"].items()) {
     // A buffer's own faults are told under its own name.
-    const bool plain = view.extensions.empty();
-    if (plain) buffer(view.buffer);
+    if (!meshopt_of(view)) buffer(view["buffer"].whole());
     views_.push_back(in_context(fmt::format("bufferViews[{}]", views_.size()), [&] { return resolve(view); }));
   }
 }
 
 Bytes Buffers::load(std::size_t index) {
-  const std::optional<std::string_view>& uri = document_.buffers()[index].uri;
-  if (!uri) {
+  const std::string_view uri = document_.root()["buffers"].at(index)["uri"].text();
+  if (uri.empty()) {
     const std::optional<Bytes>& chunk = document_.binary_chunk();
     if (index != 0 || !chunk) fail("has no data: neither a uri nor a GLB's binary chunk");
     loaded_bytes_ += chunk->size();
@@ -81,25 +85,28 @@ Bytes Buffers::load(std::size_t index) {
     loaded_bytes_ += bytes.size();
     return Bytes(owned_.emplace_back(std::move(bytes)));
   };
-  if (is_data_uri(*uri)) return keep(decode_data_uri(*uri));
-  const std::filesystem::path path = loading_.sandbox.require(*uri, loading_.folder());
+  if (is_data_uri(uri)) return keep(decode_data_uri(uri));
+  const std::filesystem::path path = loading_.sandbox.require(uri, loading_.folder());
   std::error_code error;
-  const auto [file, is_new] = files_.try_emplace(std::filesystem::canonical(path, error));
-  if (is_new || error) file->second = keep(loading_.sandbox.read(path));
+  const std::filesystem::path real = std::filesystem::canonical(path, error);
+  const auto [file, is_new] = files_.try_emplace(error ? path : real);
+  if (is_new) file->second = keep(loading_.sandbox.read(path));
   return file->second;
 }
 
 Bytes Buffers::buffer(std::size_t index) {
   std::optional<Bytes>& known = buffers_[index];
   if (known) return *known;
-  const BufferEntry& entry = document_.buffers()[index];
+  const Field entry = document_.root()["buffers"].at(index);
+  const std::string_view uri = entry["uri"].text();
+  const std::size_t length = entry["byteLength"].whole();
   return known.emplace(in_context(fmt::format("buffers[{}]", index), [&] {
     const Bytes bytes = load(index);
-    if (bytes.size() < entry.length) {
-      const std::string name = entry.uri && !is_data_uri(*entry.uri) ? fmt::format("\"{}\"", *entry.uri) : "the data";
-      fail("{} is cut short: byteLength is {}, but there are {} bytes", name, entry.length, bytes.size());
+    if (bytes.size() < length) {
+      const std::string name = !uri.empty() && !is_data_uri(uri) ? fmt::format("\"{}\"", uri) : "the data";
+      fail("{} is cut short: byteLength is {}, but there are {} bytes", name, length, bytes.size());
     }
-    return bytes.first(entry.length);
+    return bytes.first(length);
   }));
 }
 
@@ -111,26 +118,27 @@ Bytes Buffers::slice(std::size_t buffer_index, std::uint64_t offset, std::uint64
   return bytes.subspan(offset, length);
 }
 
-Bytes Buffers::resolve(const tinygltf::BufferView& view) {
-  Field meshopt(view.extensions, "KHR_meshopt_compression");
-  if (!meshopt) meshopt = Field(view.extensions, "EXT_meshopt_compression");
-  if (!meshopt) return slice(view.buffer, view.byteOffset, view.byteLength);
+Bytes Buffers::resolve(Field view) {
+  const Field meshopt = meshopt_of(view);
+  const std::size_t index = view["buffer"].whole(), offset = view["byteOffset"].whole(),
+                    length = view["byteLength"].whole();
+  if (!meshopt) return slice(index, offset, length);
 
   const auto size = [&](const char* key) -> std::size_t { return meshopt[key].integer(0); };
   const MeshoptStream stream{slice(size("buffer"), size("byteOffset"), size("byteLength")), size("count"),
                              size("byteStride"), meshopt["mode"].string(),
                              meshopt["filter"] ? meshopt["filter"].string() : "NONE"};
   if (const std::string feature = unsupported_feature(stream); !feature.empty()) {
-    if (document_.buffers()[view.buffer].uri) return slice(view.buffer, view.byteOffset, view.byteLength);
+    if (!document_.root()["buffers"].at(index)["uri"].text().empty()) return slice(index, offset, length);
     fail("KHR_meshopt_compression with {} is not supported, and there is no fallback buffer", feature);
   }
-  check_layout(stream, view.byteLength);
+  check_layout(stream, length);
   // Against all that was loaded, since views may overlap.
   decompressed_bytes_ += stream.count * stream.stride;
   if (decompressed_bytes_ > kBestMeshoptRatio * loaded_bytes_) {
     fail("claims {} meshopt elements of {} bytes, more than the file can hold", stream.count, stream.stride);
   }
-  return Bytes(owned_.emplace_back(decompress(stream))).first(view.byteLength);
+  return Bytes(owned_.emplace_back(decompress(stream))).first(length);
 }
 
 }  // namespace sheer::importing::gltf

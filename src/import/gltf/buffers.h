@@ -19,7 +19,7 @@ class Buffers {
   Bytes buffer(std::size_t index);
   Bytes load(std::size_t index);
   Bytes slice(std::size_t buffer_index, std::uint64_t offset, std::uint64_t length);
-  Bytes resolve(const tinygltf::BufferView& view);
+  Bytes resolve(Field view);
 
   const Document& document_;
   const Loading& loading_;

@@ -55,19 +55,19 @@ Claims read_claims(Bytes bytes) {
 int component_type_of(draco::DataType type) {
   switch (type) {
     case draco::DT_INT8:
-      return TINYGLTF_COMPONENT_TYPE_BYTE;
+      return kInt8;
     case draco::DT_UINT8:
-      return TINYGLTF_COMPONENT_TYPE_UNSIGNED_BYTE;
+      return kUint8;
     case draco::DT_INT16:
-      return TINYGLTF_COMPONENT_TYPE_SHORT;
+      return kInt16;
     case draco::DT_UINT16:
-      return TINYGLTF_COMPONENT_TYPE_UNSIGNED_SHORT;
+      return kUint16;
     case draco::DT_INT32:
-      return TINYGLTF_COMPONENT_TYPE_INT;
+      return kInt32;
     case draco::DT_UINT32:
-      return TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT;
+      return kUint32;
     case draco::DT_FLOAT32:
-      return TINYGLTF_COMPONENT_TYPE_FLOAT;
+      return kFloat;
     default:
       fail("a Draco attribute has a type that glTF does not");
   }

@@ -12,14 +12,14 @@ struct File {
   File(Bytes bytes, Loading& its_loading)
       : loading(its_loading),
         document(bytes, loading),
-        gltf(document.gltf()),
+        gltf(document.root()),
         buffers(document, loading),
         accessors(bind_accessors(gltf, buffers)),
         budget(loading.options.limits) {}
 
   Loading& loading;
   const Document document;
-  const tinygltf::Model& gltf;
+  const Field gltf;
   const Buffers buffers;
   const std::vector<Accessor> accessors;
   Budget budget;

@@ -19,12 +19,13 @@ glm::vec<N, float> unit(glm::vec<N, float> value) {
 }
 
 Wrap wrap_of(int code) {
-  if (code == TINYGLTF_TEXTURE_WRAP_CLAMP_TO_EDGE) return Wrap::clamp;
-  return code == TINYGLTF_TEXTURE_WRAP_MIRRORED_REPEAT ? Wrap::mirror : Wrap::repeat;
+  constexpr int kClampToEdge = 33071, kMirroredRepeat = 33648;
+  if (code == kClampToEdge) return Wrap::clamp;
+  return code == kMirroredRepeat ? Wrap::mirror : Wrap::repeat;
 }
 
 glm::mat3x2 uv_transform_of(const Field& transform) {
-  const float angle = transform["rotation"].number(0), cosine = std::cos(angle), sine = std::sin(angle);
+  const float angle = transform["rotation"].number(0.0F), cosine = std::cos(angle), sine = std::sin(angle);
   const glm::vec2 scale = transform["scale"].vector(glm::vec2(1));
   // Counter-clockwise as the image is seen, where v runs down.
   return {scale.x * glm::vec2(cosine, -sine), scale.y * glm::vec2(sine, cosine),
@@ -34,15 +35,15 @@ glm::mat3x2 uv_transform_of(const Field& transform) {
 class MaterialReader {
  public:
   MaterialReader(const File& file, Materials& materials, int index)
-      : file_(file), materials_(materials), index_(index), source_(file.gltf.materials[index]) {}
+      : file_(file), materials_(materials), index_(index), source_(file.gltf["materials"].at(index)) {}
 
   Materials::Entry read() {
-    out_.name = source_.name;
-    out_.alpha_mode = source_.alphaMode == "BLEND"  ? AlphaMode::blend
-                      : source_.alphaMode == "MASK" ? AlphaMode::mask
-                                                    : AlphaMode::opaque;
-    out_.alpha_cutoff = static_cast<float>(source_.alphaCutoff);
-    out_.double_sided = source_.doubleSided;
+    out_.name = source_["name"].string();
+    out_.alpha_mode = source_["alphaMode"].text() == "BLEND"  ? AlphaMode::blend
+                      : source_["alphaMode"].text() == "MASK" ? AlphaMode::mask
+                                                              : AlphaMode::opaque;
+    out_.alpha_cutoff = source_["alphaCutoff"].number(0.5F);
+    out_.double_sided = source_["doubleSided"].boolean(false);
     if (extension("unlit")) {
       out_.shading = scene::Shading::unlit;
       read_base_color();
@@ -61,51 +62,45 @@ class MaterialReader {
   }
 
  private:
-  Field extension(const char* name) const { return {source_.extensions, std::string("KHR_materials_") + name}; }
+  Field extension(const char* name) const { return source_.extension(std::string("KHR_materials_") + name); }
 
   /// Returns false if there should be a texture, and it is left out.
-  bool use(scene::TextureUse& out, int texture, int uv_set, const Field& transform) {
+  bool use(scene::TextureUse& out, Field info) {
+    constexpr int kNearest = 9728;
+    const int texture = info["index"].integer();
     if (texture < 0) return true;
     out.bitmap = materials_.bitmap_of(texture);
     if (!out) return false;
-    out.uv_set = transform["texCoord"].integer(uv_set);
+    const Field transform = info.extension("KHR_texture_transform");
+    out.uv_set = transform["texCoord"].integer(info["texCoord"].integer(0));
     out.uv_transform = uv_transform_of(transform);
-    if (const int index = file_.gltf.textures[texture].sampler; index >= 0) {
-      const tinygltf::Sampler& sampler = file_.gltf.samplers[index];
-      out.wrap_u = wrap_of(sampler.wrapS);
-      out.wrap_v = wrap_of(sampler.wrapT);
-      out.nearest = sampler.magFilter == TINYGLTF_TEXTURE_FILTER_NEAREST;
-    }
+    const Field sampler = file_.gltf["samplers"].at(file_.gltf["textures"].at(texture)["sampler"].integer());
+    out.wrap_u = wrap_of(sampler["wrapS"].integer());
+    out.wrap_v = wrap_of(sampler["wrapT"].integer());
+    out.nearest = sampler["magFilter"].integer() == kNearest;
     uses_.push_back(&out);
     return true;
   }
 
-  template <class TextureInfo>
-  bool use(scene::TextureUse& out, const TextureInfo& info) {
-    return use(out, info.index, info.texCoord, Field(info.extensions, "KHR_texture_transform"));
-  }
-
-  bool use(scene::TextureUse& out, const Field& info) {
-    return use(out, info["index"].integer(), info["texCoord"].integer(0), info["extensions"]["KHR_texture_transform"]);
-  }
-
   void read_base_color() {
-    const tinygltf::PbrMetallicRoughness& pbr = source_.pbrMetallicRoughness;
-    for (int i = 0; i < 4; ++i) out_.base_color[i] = unit(pbr.baseColorFactor[i]);
-    use(out_.base_color_texture, pbr.baseColorTexture);
+    const Field pbr = source_["pbrMetallicRoughness"];
+    out_.base_color = unit(pbr["baseColorFactor"].vector(glm::vec4(1)));
+    use(out_.base_color_texture, pbr["baseColorTexture"]);
   }
 
   // Where a texture decides which parts are metal, glow or mirror, its factor is mostly 1. With that texture left out,
   // none of the surface is a better guess than all of it.
 
   void read_metallic_roughness() {
-    const tinygltf::PbrMetallicRoughness& pbr = source_.pbrMetallicRoughness;
+    const Field pbr = source_["pbrMetallicRoughness"];
     read_base_color();
-    out_.metallic = use(out_.metallic_roughness_texture, pbr.metallicRoughnessTexture) ? unit(pbr.metallicFactor) : 0;
-    out_.roughness = unit(pbr.roughnessFactor);
+    out_.metallic = use(out_.metallic_roughness_texture, pbr["metallicRoughnessTexture"])
+                        ? unit(pbr["metallicFactor"].number(1.0F))
+                        : 0;
+    out_.roughness = unit(pbr["roughnessFactor"].number(1.0F));
 
     const Field specular = extension("specular");
-    out_.specular = unit(specular["specularFactor"].number(1));
+    out_.specular = unit(specular["specularFactor"].number(1.0F));
     out_.specular_color = glm::clamp(specular["specularColorFactor"].vector(glm::vec3(1)), 0.0F, kBrightest);
     use(out_.specular_texture, specular["specularTexture"]);
     use(out_.specular_color_texture, specular["specularColorTexture"]);
@@ -116,7 +111,7 @@ class MaterialReader {
     out_.base_color = unit(glossy["diffuseFactor"].vector(glm::vec4(1)));
     use(out_.base_color_texture, glossy["diffuseTexture"]);
     out_.specular_color = unit(glossy["specularFactor"].vector(glm::vec3(1)));
-    out_.glossiness = unit(glossy["glossinessFactor"].number(1));
+    out_.glossiness = unit(glossy["glossinessFactor"].number(1.0F));
     if (!use(out_.specular_glossiness_texture, glossy["specularGlossinessTexture"])) {
       out_.specular_color *= 0.04F;
       out_.glossiness *= 0.5F;
@@ -124,14 +119,13 @@ class MaterialReader {
   }
 
   void read_surface_maps() {
-    use(out_.normal_texture, source_.normalTexture);
-    out_.normal_scale = static_cast<float>(source_.normalTexture.scale);
-    use(out_.occlusion_texture, source_.occlusionTexture);
-    out_.occlusion_strength = unit(source_.occlusionTexture.strength);
-    const double strength = extension("emissive_strength")["emissiveStrength"].number(1);
-    for (int i = 0; i < 3; ++i)
-      out_.emissive[i] = static_cast<float>(std::clamp<double>(source_.emissiveFactor[i] * strength, 0, kBrightest));
-    if (out_.emissive != glm::vec3(0) && !use(out_.emissive_texture, source_.emissiveTexture))
+    use(out_.normal_texture, source_["normalTexture"]);
+    out_.normal_scale = source_["normalTexture"]["scale"].number(1.0F);
+    use(out_.occlusion_texture, source_["occlusionTexture"]);
+    out_.occlusion_strength = unit(source_["occlusionTexture"]["strength"].number(1.0F));
+    const double strength = extension("emissive_strength")["emissiveStrength"].number(1.0F);
+    out_.emissive = glm::clamp(source_["emissiveFactor"].vector(glm::dvec3(0)) * strength, 0.0, double{kBrightest});
+    if (out_.emissive != glm::vec3(0) && !use(out_.emissive_texture, source_["emissiveTexture"]))
       out_.emissive = glm::vec3(0);
   }
 
@@ -142,18 +136,18 @@ class MaterialReader {
     out_.ior = ior == 0 ? kHighestIor : std::clamp(ior, 1.0F, kHighestIor);
 
     const Field transmission = extension("transmission");
-    out_.transmission = unit(transmission["transmissionFactor"].number(0));
+    out_.transmission = unit(transmission["transmissionFactor"].number(0.0F));
     if (out_.transmission > 0) use(out_.transmission_texture, transmission["transmissionTexture"]);
 
     const Field volume = extension("volume");
-    out_.thickness = std::max(volume["thicknessFactor"].number(0), 0.0F);
+    out_.thickness = std::max(volume["thicknessFactor"].number(0.0F), 0.0F);
     if (out_.thickness > 0) use(out_.thickness_texture, volume["thicknessTexture"]);
-    if (const float distance = volume["attenuationDistance"].number(0); distance > 0)
+    if (const float distance = volume["attenuationDistance"].number(0.0F); distance > 0)
       out_.attenuation_distance = distance;
     out_.attenuation_color = unit(volume["attenuationColor"].vector(glm::vec3(1)));
 
     const Field diffuse = extension("diffuse_transmission");
-    out_.diffuse_transmission = unit(diffuse["diffuseTransmissionFactor"].number(0));
+    out_.diffuse_transmission = unit(diffuse["diffuseTransmissionFactor"].number(0.0F));
     out_.diffuse_transmission_color = unit(diffuse["diffuseTransmissionColorFactor"].vector(glm::vec3(1)));
     if (out_.diffuse_transmission > 0) {
       use(out_.diffuse_transmission_texture, diffuse["diffuseTransmissionTexture"]);
@@ -163,9 +157,9 @@ class MaterialReader {
 
   void read_layers() {
     const Field clearcoat = extension("clearcoat");
-    out_.clearcoat = unit(clearcoat["clearcoatFactor"].number(0));
-    out_.clearcoat_roughness = unit(clearcoat["clearcoatRoughnessFactor"].number(0));
-    out_.clearcoat_normal_scale = clearcoat["clearcoatNormalTexture"]["scale"].number(1);
+    out_.clearcoat = unit(clearcoat["clearcoatFactor"].number(0.0F));
+    out_.clearcoat_roughness = unit(clearcoat["clearcoatRoughnessFactor"].number(0.0F));
+    out_.clearcoat_normal_scale = clearcoat["clearcoatNormalTexture"]["scale"].number(1.0F);
     if (out_.clearcoat > 0) {
       use(out_.clearcoat_texture, clearcoat["clearcoatTexture"]);
       use(out_.clearcoat_roughness_texture, clearcoat["clearcoatRoughnessTexture"]);
@@ -174,7 +168,7 @@ class MaterialReader {
 
     const Field sheen = extension("sheen");
     out_.sheen_color = unit(sheen["sheenColorFactor"].vector(glm::vec3(0)));
-    out_.sheen_roughness = unit(sheen["sheenRoughnessFactor"].number(0));
+    out_.sheen_roughness = unit(sheen["sheenRoughnessFactor"].number(0.0F));
     if (out_.sheen_color != glm::vec3(0)) {
       use(out_.sheen_color_texture, sheen["sheenColorTexture"]);
       use(out_.sheen_roughness_texture, sheen["sheenRoughnessTexture"]);
@@ -207,7 +201,7 @@ class MaterialReader {
   const File& file_;
   Materials& materials_;
   int index_;
-  const tinygltf::Material& source_;
+  Field source_;
   scene::Material out_;
   std::vector<scene::TextureUse*> uses_;
 };
@@ -222,15 +216,15 @@ const Materials::Entry& Materials::at(int index) {
 }
 
 std::shared_ptr<const Bitmap> Materials::bitmap_of(int texture) {
-  const tinygltf::Texture& source = file_.gltf.textures[texture];
-  const int image = Field(source.extensions, "EXT_texture_webp")["source"].integer(source.source);
+  const Field source = file_.gltf["textures"].at(texture);
+  const int image = source.extension("EXT_texture_webp")["source"].integer(source["source"].integer());
   if (image >= 0) {
     const auto [known, is_new] = bitmaps_.try_emplace(image);
     if (is_new) known->second = load_image(image);
     return known->second;
   }
   const std::string place = fmt::format("textures[{}]", texture);
-  if (Field(source.extensions, "KHR_texture_basisu")) {
+  if (source.extension("KHR_texture_basisu")) {
     images_.skip_ktx2(place);
   } else {
     file_.loading.warn(place + ": has no image in a supported format");
@@ -239,14 +233,15 @@ std::shared_ptr<const Bitmap> Materials::bitmap_of(int texture) {
 }
 
 std::shared_ptr<const Bitmap> Materials::load_image(std::size_t index) {
-  const ImageEntry& image = file_.document.images()[index];
+  const Field image = file_.gltf["images"].at(index);
+  const std::string_view uri = image["uri"].text();
   const std::string place = fmt::format("images[{}]", index);
-  if (image.view) return images_.add(place, file_.buffers.view(*image.view));
-  if (!image.uri) {
+  if (const auto view = image["bufferView"].index()) return images_.add(place, file_.buffers.view(*view));
+  if (uri.empty()) {
     file_.loading.warn(place + ": has neither a uri nor a bufferView");
     return nullptr;
   }
-  const std::string_view uri = *image.uri;
+
   if (is_data_uri(uri)) return images_.add(place, in_context(place, [&] { return decode_data_uri(uri); }));
   return images_.add_file(place, uri, file_.loading.folder());
 }

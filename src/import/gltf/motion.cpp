@@ -10,15 +10,16 @@ namespace {
 using Property = scene::AnimationChannel::Property;
 using Interpolation = scene::AnimationChannel::Interpolation;
 
-scene::Skin read_skin(File& file, const tinygltf::Skin& source) {
-  std::vector<glm::mat4> matrices(source.joints.size(), glm::mat4(1));
-  if (source.inverseBindMatrices >= 0) {
-    matrices = file.accessors[source.inverseBindMatrices].expect(16).floats<glm::mat4>({matrices.size()});
+scene::Skin read_skin(File& file, Field source) {
+  const std::vector<std::size_t> joints = source["joints"].indices();
+  std::vector<glm::mat4> matrices(joints.size(), glm::mat4(1));
+  if (const auto accessor = source["inverseBindMatrices"].index()) {
+    matrices = file.accessors[*accessor].expect(16).floats<glm::mat4>({matrices.size()});
     zero_if_not_finite(matrices);
   }
   scene::Skin skin;
   for (std::size_t i = 0; i < matrices.size(); ++i) {
-    skin.joints.push_back({static_cast<std::size_t>(source.joints[i]), glm::dmat4(matrices[i])});
+    skin.joints.push_back({joints[i], glm::dmat4(matrices[i])});
   }
   return skin;
 }
@@ -51,7 +52,7 @@ void check_skinned_nodes(File& file, const scene::Model& model) {
   }
 }
 
-std::optional<Property> property_of(const std::string& path) {
+std::optional<Property> property_of(std::string_view path) {
   if (path == "translation") return Property::translation;
   if (path == "rotation") return Property::rotation;
   if (path == "scale") return Property::scale;
@@ -74,43 +75,45 @@ std::vector<float> read_numbers(File& file, const Accessor& accessor) {
   return numbers;
 }
 
-scene::AnimationChannel read_keys(File& file, const tinygltf::AnimationSampler& sampler, Property property) {
+scene::AnimationChannel read_keys(File& file, Field sampler, Property property) {
   scene::AnimationChannel channel;
   channel.property = property;
-  channel.interpolation = sampler.interpolation == "STEP"          ? Interpolation::step
-                          : sampler.interpolation == "CUBICSPLINE" ? Interpolation::cubic_spline
-                                                                   : Interpolation::linear;
-  channel.times = read_numbers(file, file.accessors[sampler.input].expect(1));
+  channel.interpolation = sampler["interpolation"].text() == "STEP"          ? Interpolation::step
+                          : sampler["interpolation"].text() == "CUBICSPLINE" ? Interpolation::cubic_spline
+                                                                             : Interpolation::linear;
+  channel.times = read_numbers(file, file.accessors[sampler["input"].whole()].expect(1));
   // Exporters' rounding can put a key just before the one that it follows.
   for (std::size_t i = 1; i < channel.times.size(); ++i)
     channel.times[i] = std::max(channel.times[i], channel.times[i - 1]);
 
   const int components = property == Property::weights ? 1 : property == Property::rotation ? 4 : 3;
-  channel.values = read_numbers(file, file.accessors[sampler.output].expect(components));
+  channel.values = read_numbers(file, file.accessors[sampler["output"].whole()].expect(components));
   if (channel.times.empty()) return channel;
   const std::size_t values = channel.times.size() * (channel.interpolation == Interpolation::cubic_spline ? 3 : 1);
   channel.width = property == Property::weights ? std::max<std::size_t>(channel.values.size() / values, 1) : components;
   if (channel.values.size() < values * channel.width) {
-    fail("accessors[{}] has {} values, too few for {} keys", sampler.output, channel.values.size() / components,
-         channel.times.size());
+    fail("accessors[{}] has {} values, too few for {} keys", sampler["output"].whole(),
+         channel.values.size() / components, channel.times.size());
   }
   return channel;
 }
 
-scene::Animation read_animation(File& file, const tinygltf::Animation& source) {
+scene::Animation read_animation(File& file, Field source) {
   scene::Animation animation;
-  animation.name = source.name;
-  for (const tinygltf::AnimationChannel& entry : source.channels) {
-    const std::optional<Property> property = property_of(entry.target_path);
-    if (!property || entry.target_node < 0) continue;  // an extension's
-    if (static_cast<std::size_t>(entry.sampler) >= source.samplers.size()) {
-      fail("sampler {} is out of range: there are {}", entry.sampler, source.samplers.size());
+  animation.name = source["name"].string();
+  for (const Field entry : source["channels"].items()) {
+    const std::optional<Property> property = property_of(entry["target"]["path"].text());
+    const std::optional<std::size_t> node = entry["target"]["node"].index();
+    const std::size_t sampler = entry["sampler"].whole();
+    if (!property || !node) continue;  // an extension's
+    if (sampler >= source["samplers"].size()) {
+      fail("sampler {} is out of range: there are {}", sampler, source["samplers"].size());
     }
-    scene::AnimationChannel channel = in_context(fmt::format("samplers[{}]", entry.sampler), [&] {
-      return read_keys(file, source.samplers[entry.sampler], *property);
+    scene::AnimationChannel channel = in_context(fmt::format("samplers[{}]", sampler), [&] {
+      return read_keys(file, source["samplers"].at(sampler), *property);
     });
     if (channel.times.empty()) continue;
-    channel.node = entry.target_node;
+    channel.node = *node;
     animation.seconds = std::max<double>(animation.seconds, channel.times.back());
     animation.channels.push_back(std::move(channel));
   }
@@ -120,12 +123,12 @@ scene::Animation read_animation(File& file, const tinygltf::Animation& source) {
 }  // namespace
 
 void read_motion(File& file, scene::Model& model) {
-  for (const tinygltf::Skin& skin : file.gltf.skins) {
+  for (const Field skin : file.gltf["skins"].items()) {
     model.skins.push_back(
         in_context(fmt::format("skins[{}]", model.skins.size()), [&] { return read_skin(file, skin); }));
   }
   check_skinned_nodes(file, model);
-  for (const tinygltf::Animation& animation : file.gltf.animations) {
+  for (const Field animation : file.gltf["animations"].items()) {
     const std::string place = fmt::format("animations[{}]", model.animations.size());
     model.animations.push_back(in_context(place, [&] { return read_animation(file, animation); }));
   }

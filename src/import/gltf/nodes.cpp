@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <glm/gtc/type_ptr.hpp>
 #include <numbers>
 
 #include "core/fail.h"
@@ -12,33 +11,37 @@ namespace {
 
 glm::dquat rotation_of(glm::dvec4 xyzw) { return glm::normalize(glm::dquat(xyzw.w, xyzw.x, xyzw.y, xyzw.z)); }
 
-scene::Node read_node(const tinygltf::Node& source) {
+scene::Node read_node(Field source) {
   scene::Node node;
-  node.name = source.name;
-  node.children.assign(source.children.begin(), source.children.end());
-  if (!source.matrix.empty()) node.matrix = glm::dmat4(glm::dmat4x3(glm::make_mat4(source.matrix.data())));
-  if (!source.translation.empty()) node.transform.translation = glm::make_vec3(source.translation.data());
-  if (!source.rotation.empty()) node.transform.rotation = rotation_of(glm::make_vec4(source.rotation.data()));
-  if (!source.scale.empty()) node.transform.scale = glm::make_vec3(source.scale.data());
-  node.mesh = optional_index(source.mesh);
-  node.skin = optional_index(source.skin);
-  node.camera = optional_index(source.camera);
-  node.light = optional_index(Field(source.extensions, "KHR_lights_punctual")["light"].integer());
-  node.weights.assign(source.weights.begin(), source.weights.end());
-  node.visible = Field(source.extensions, "KHR_node_visibility")["visible"].boolean(true);
+  node.name = source["name"].string();
+  node.children = source["children"].indices();
+  if (const Field matrix = source["matrix"]) {
+    glm::dmat4& placed = node.matrix.emplace(1);
+    for (int i = 0; i < 12; ++i) placed[i / 3][i % 3] = matrix.at(i / 3 * 4 + i % 3).number(0.0);
+  } else {
+    node.transform = {source["translation"].vector(glm::dvec3(0)),
+                      rotation_of(source["rotation"].vector(glm::dvec4(0, 0, 0, 1))),
+                      source["scale"].vector(glm::dvec3(1))};
+  }
+  node.mesh = source["mesh"].index();
+  node.skin = source["skin"].index();
+  node.camera = source["camera"].index();
+  node.light = source.extension("KHR_lights_punctual")["light"].index();
+  node.weights = source["weights"].numbers();
+  node.visible = source.extension("KHR_node_visibility")["visible"].boolean(true);
   return node;
 }
 
 /// A camera that is never looked through must not stop the model from being drawn, so a bad one is mended.
-scene::NamedCamera read_camera(const tinygltf::Camera& source, std::size_t index, Loading& loading) {
+scene::NamedCamera read_camera(Field source, std::size_t index, Loading& loading) {
   scene::Camera camera;
-  camera.orthographic = source.type == "orthographic";
-  const double fov = source.perspective.yfov;
-  const double half_height = camera.orthographic      ? std::abs(source.orthographic.ymag)
+  camera.orthographic = source["type"].text() == "orthographic";
+  const Field lens = source[source["type"].text()];
+  const double fov = lens["yfov"].number(0.0);
+  const double half_height = camera.orthographic      ? std::abs(lens["ymag"].number(0.0))
                              : fov < std::numbers::pi ? std::tan(fov / 2)
                                                       : 0;
-  const double near = camera.orthographic ? source.orthographic.znear : source.perspective.znear;
-  const double far = camera.orthographic ? source.orthographic.zfar : source.perspective.zfar;
+  const double near = lens["znear"].number(0.0), far = lens["zfar"].number(0.0);
   const bool near_fits = camera.orthographic || near > 0;
   if (half_height > 0) camera.half_height = half_height;
   camera.near = near_fits ? near : far > 0 ? far * 1e-5 : camera.near;
@@ -47,25 +50,27 @@ scene::NamedCamera read_camera(const tinygltf::Camera& source, std::size_t index
   if (half_height <= 0 || !near_fits || (far <= near && (camera.orthographic || far != 0))) {
     loading.warn(fmt::format("cameras[{}]: its field of view or its planes are out of range", index));
   }
-  return {source.name, camera};
+  return {source["name"].string(), camera};
 }
 
-scene::Light read_light(const tinygltf::Light& source) {
+scene::Light read_light(Field source) {
   using Kind = scene::Light::Kind;
   constexpr double kBrightestLight = 1e30, kWidestCone = std::numbers::pi / 2;
   scene::Light light;
-  light.kind = source.type == "point" ? Kind::point : source.type == "spot" ? Kind::spot : Kind::directional;
-  const glm::dvec3 color = source.color.empty() ? glm::dvec3(1) : glm::make_vec3(source.color.data());
-  light.color = glm::clamp(color * source.intensity, 0.0, kBrightestLight);
-  if (source.range > 0) light.range = static_cast<float>(source.range);
-  const double outer = std::clamp(source.spot.outerConeAngle, 0.0, kWidestCone);
+  light.kind = source["type"].text() == "point"  ? Kind::point
+               : source["type"].text() == "spot" ? Kind::spot
+                                                 : Kind::directional;
+  light.color =
+      glm::clamp(source["color"].vector(glm::dvec3(1)) * source["intensity"].number(1.0), 0.0, kBrightestLight);
+  if (const float range = source["range"].number(0.0F); range > 0) light.range = range;
+  const double outer = std::clamp(source["spot"]["outerConeAngle"].number(kWidestCone / 2), 0.0, kWidestCone);
   light.outer_cone_radians = static_cast<float>(outer);
-  light.inner_cone_radians = static_cast<float>(std::clamp(source.spot.innerConeAngle, 0.0, outer));
+  light.inner_cone_radians = static_cast<float>(std::clamp(source["spot"]["innerConeAngle"].number(0.0), 0.0, outer));
   return light;
 }
 
-const Accessor* instance_attribute(const File& file, const tinygltf::Node& node, const char* name) {
-  const int index = Field(node.extensions, "EXT_mesh_gpu_instancing")["attributes"][name].integer();
+const Accessor* instance_attribute(const File& file, Field node, const char* name) {
+  const int index = node.extension("EXT_mesh_gpu_instancing")["attributes"][name].integer();
   return index >= 0 ? &file.accessors[index] : nullptr;
 }
 
@@ -80,22 +85,19 @@ std::vector<Vector> instance_values(const Accessor* accessor, std::size_t count,
 }  // namespace
 
 void read_nodes(const File& file, scene::Model& model) {
-  const tinygltf::Model& gltf = file.gltf;
-  model.nodes.reserve(gltf.nodes.size());
-  for (const tinygltf::Node& node : gltf.nodes) model.nodes.push_back(read_node(node));
+  const Field gltf = file.gltf;
+
+  for (const Field node : gltf["nodes"].items()) model.nodes.push_back(read_node(node));
   check_hierarchy(model, file.loading.options.limits);
-  if (gltf.scenes.empty()) {
-    model.roots = scene::parentless_nodes(model);
-  } else {
-    const std::vector<int>& roots = gltf.scenes[std::max(gltf.defaultScene, 0)].nodes;
-    model.roots.assign(roots.begin(), roots.end());
-  }
-  for (const tinygltf::Camera& camera : gltf.cameras)
+  const Field shown = gltf["scenes"].at(gltf["scene"].whole());
+  model.roots = shown ? shown["nodes"].indices() : scene::parentless_nodes(model);
+  for (const Field camera : gltf["cameras"].items())
     model.cameras.push_back(read_camera(camera, model.cameras.size(), file.loading));
-  for (const tinygltf::Light& light : gltf.lights) model.lights.push_back(read_light(light));
+  for (const Field light : gltf.extension("KHR_lights_punctual")["lights"].items())
+    model.lights.push_back(read_light(light));
 }
 
-std::optional<std::size_t> count_instances(const File& file, const tinygltf::Node& node) {
+std::optional<std::size_t> count_instances(const File& file, Field node) {
   std::optional<std::size_t> count;
   for (const char* name : {"TRANSLATION", "ROTATION", "SCALE"}) {
     if (const Accessor* accessor = instance_attribute(file, node, name))
@@ -104,7 +106,7 @@ std::optional<std::size_t> count_instances(const File& file, const tinygltf::Nod
   return count;
 }
 
-std::vector<glm::dmat4> read_instances(const File& file, const tinygltf::Node& node, std::size_t count) {
+std::vector<glm::dmat4> read_instances(const File& file, Field node, std::size_t count) {
   const auto translations = instance_values(instance_attribute(file, node, "TRANSLATION"), count, glm::vec3(0));
   const auto rotations = instance_values(instance_attribute(file, node, "ROTATION"), count, glm::vec4(0, 0, 0, 1));
   const auto scales = instance_values(instance_attribute(file, node, "SCALE"), count, glm::vec3(1));

@@ -9,7 +9,7 @@ namespace sheer::importing::gltf {
 void read_nodes(const File& file, scene::Model& model);
 
 /// How many times EXT_mesh_gpu_instancing draws the node's mesh; nothing if the node does not use it.
-std::optional<std::size_t> count_instances(const File& file, const tinygltf::Node& node);
-std::vector<glm::dmat4> read_instances(const File& file, const tinygltf::Node& node, std::size_t count);
+std::optional<std::size_t> count_instances(const File& file, Field node);
+std::vector<glm::dmat4> read_instances(const File& file, Field node, std::size_t count);
 
 }  // namespace sheer::importing::gltf

@@ -10,25 +10,28 @@ namespace sheer::importing::gltf {
 namespace {
 
 using Indices = std::vector<std::uint32_t>;
-using Attributes = std::map<std::string, int>;
+
+enum Mode : int { kPoints, kLines, kLineLoop, kLineStrip, kTriangles, kTriangleStrip, kTriangleFan };
+
+int mode_of(Field primitive) { return primitive["mode"].integer(kTriangles); }
 
 scene::Topology topology_of(int mode) {
-  if (mode == TINYGLTF_MODE_POINTS) return scene::Topology::points;
-  return mode <= TINYGLTF_MODE_LINE_STRIP ? scene::Topology::lines : scene::Topology::triangles;
+  if (mode == kPoints) return scene::Topology::points;
+  return mode <= kLineStrip ? scene::Topology::lines : scene::Topology::triangles;
 }
 
 /// How many indices a list of single primitives needs, for `count` in this mode.
 std::size_t unrolled_count(int mode, std::size_t count) {
   switch (mode) {
-    case TINYGLTF_MODE_POINTS:
+    case kPoints:
       return count;
-    case TINYGLTF_MODE_LINE:
+    case kLines:
       return count / 2 * 2;
-    case TINYGLTF_MODE_LINE_LOOP:
+    case kLineLoop:
       return count < 2 ? 0 : 2 * count;
-    case TINYGLTF_MODE_LINE_STRIP:
+    case kLineStrip:
       return count < 2 ? 0 : 2 * (count - 1);
-    case TINYGLTF_MODE_TRIANGLES:
+    case kTriangles:
       return count / 3 * 3;
     default:
       return count < 3 ? 0 : 3 * (count - 2);
@@ -37,16 +40,16 @@ std::size_t unrolled_count(int mode, std::size_t count) {
 
 Indices unroll(int mode, Indices in) {
   const std::size_t count = unrolled_count(mode, in.size());
-  if (mode == TINYGLTF_MODE_POINTS || mode == TINYGLTF_MODE_LINE || mode == TINYGLTF_MODE_TRIANGLES) {
+  if (mode == kPoints || mode == kLines || mode == kTriangles) {
     in.resize(count);
     return in;
   }
   Indices out;
   out.reserve(count);
   for (std::size_t i = 0; out.size() < count; ++i) {
-    if (mode == TINYGLTF_MODE_TRIANGLE_STRIP) {
+    if (mode == kTriangleStrip) {
       out.insert(out.end(), {in[i], in[i + 1 + i % 2], in[i + 2 - i % 2]});
-    } else if (mode == TINYGLTF_MODE_TRIANGLE_FAN) {
+    } else if (mode == kTriangleFan) {
       out.insert(out.end(), {in[i + 1], in[i + 2], in[0]});
     } else {
       out.insert(out.end(), {in[i], in[(i + 1) % in.size()]});
@@ -84,58 +87,58 @@ Picks pick_used(Indices& indices, std::size_t vertex_count) {
 }
 
 /// How many indices there are, or vertices if there are none, before unrolling.
-std::size_t declared_count(const File& file, const tinygltf::Primitive& source) {
-  const auto position = source.attributes.find("POSITION");
-  if (position == source.attributes.end()) return 0;
-  return file.accessors[source.indices >= 0 ? source.indices : position->second].count();
+std::size_t declared_count(const File& file, Field source) {
+  const int position = source["attributes"]["POSITION"].integer();
+  return position < 0 ? 0 : file.accessors[source["indices"].integer(position)].count();
 }
 
 class PrimitiveReader {
  public:
-  PrimitiveReader(File& file, const tinygltf::Primitive& source, UvSets uv_sets)
-      : file_(file), source_(source), compression_(source.extensions, "KHR_draco_mesh_compression") {
+  PrimitiveReader(File& file, Field source, UvSets uv_sets)
+      : file_(file),
+        source_(source),
+        attributes_(source["attributes"]),
+        compression_(source.extension("KHR_draco_mesh_compression")) {
     for (int i = 0; i < 2; ++i) uv_names_[i] = fmt::format("TEXCOORD_{}", uv_sets[i]);
     if (compression_) {
       const Bytes bytes = file.buffers.view(compression_["bufferView"].integer());
-      draco_.emplace(bytes, unrolled_count(source.mode, declared_count(file, source)));
+      draco_.emplace(bytes, unrolled_count(mode_of(source), declared_count(file, source)));
     }
   }
 
   std::size_t read(scene::Primitive& out) {
     auto geometry = std::make_shared<scene::Geometry>();
     out.geometry = geometry;
-    const std::optional<Accessor> positions = find(source_.attributes, "POSITION");
+    const std::optional<Accessor> positions = find(attributes_, "POSITION");
     if (!positions) return 0;  // glTF says to skip it
     vertex_count_ = positions->all().count;
-    geometry->topology = draco_ ? scene::Topology::triangles : topology_of(source_.mode);
-    geometry->indices = draco_ ? draco_->indices() : unroll(source_.mode, read_indices());
+    geometry->topology = draco_ ? scene::Topology::triangles : topology_of(mode_of(source_));
+    geometry->indices = draco_ ? draco_->indices() : unroll(mode_of(source_), read_indices());
     picks_ = pick_used(geometry->indices, vertex_count_);
 
     geometry->positions = in_context("POSITION", [&] { return positions->expect(3).floats<glm::vec3>(picks_); });
-    geometry->normals = attribute<glm::vec3>(source_.attributes, "NORMAL");
-    if (!geometry->normals.empty())
-      geometry->tangents = attribute(source_.attributes, "TANGENT", glm::vec4(0, 0, 0, 1), 3);
-    for (int i = 0; i < 2; ++i) geometry->uvs[i] = attribute<glm::vec2>(source_.attributes, uv_names_[i]);
-    geometry->colors = attribute(source_.attributes, "COLOR_0", glm::vec4(0, 0, 0, 1), 3);
+    geometry->normals = attribute<glm::vec3>(attributes_, "NORMAL");
+    if (!geometry->normals.empty()) geometry->tangents = attribute(attributes_, "TANGENT", glm::vec4(0, 0, 0, 1), 3);
+    for (int i = 0; i < 2; ++i) geometry->uvs[i] = attribute<glm::vec2>(attributes_, uv_names_[i]);
+    geometry->colors = attribute(attributes_, "COLOR_0", glm::vec4(0, 0, 0, 1), 3);
 
-    for (const Attributes& target : source_.targets) {
+    for (const Field& target : source_["targets"].items()) {
       out.targets.push_back(
           in_context(fmt::format("targets[{}]", out.targets.size()), [&] { return read_target(target); }));
     }
-    while (source_.attributes.contains(fmt::format("JOINTS_{}", out.influence_sets.size()))) {
+    while (attributes_[fmt::format("JOINTS_{}", out.influence_sets.size())]) {
       out.influence_sets.push_back(read_influences(out.influence_sets.size()));
     }
     return repair(*geometry);
   }
 
  private:
-  std::optional<Accessor> find(const Attributes& attributes, const std::string& name) {
-    const auto found = attributes.find(name);
-    if (found == attributes.end()) return {};
-    const Accessor& declared = file_.accessors[found->second];
+  std::optional<Accessor> find(const Field& attributes, const std::string& name) {
+    if (!attributes[name]) return {};
+    const Accessor& declared = file_.accessors[attributes[name].whole()];
     const Field id = compression_["attributes"][name];
     const Accessor accessor =
-        draco_ && id && &attributes == &source_.attributes ? draco_->attribute(id.integer(), declared) : declared;
+        draco_ && id && &attributes == &attributes_ ? draco_->attribute(id.integer(), declared) : declared;
     if (accessor.count() < vertex_count_) {
       fail("{}: accessors[{}] has {} elements, but there are {} vertices", name, accessor.index, accessor.count(),
            vertex_count_);
@@ -144,8 +147,8 @@ class PrimitiveReader {
   }
 
   Indices read_indices() const {
-    if (source_.indices >= 0) {
-      const Accessor& accessor = file_.accessors[source_.indices];
+    if (const auto index = source_["indices"].index()) {
+      const Accessor& accessor = file_.accessors[*index];
       return in_context("indices", [&] { return accessor.expect(1).integers(accessor.all()); });
     }
     Indices indices(vertex_count_);
@@ -155,7 +158,7 @@ class PrimitiveReader {
 
   /// Empty if there is no such attribute.
   template <class Vector>
-  std::vector<Vector> attribute(const Attributes& attributes, const std::string& name, Vector fill = Vector(0),
+  std::vector<Vector> attribute(const Field& attributes, const std::string& name, Vector fill = Vector(0),
                                 int least_components = Vector::length()) {
     const std::optional<Accessor> accessor = find(attributes, name);
     if (!accessor) return {};
@@ -163,15 +166,14 @@ class PrimitiveReader {
   }
 
   template <class Vector>
-  void read_offsets(const Attributes& target, const std::string& name, std::vector<Vector>& offsets) {
-    const auto found = target.find(name);
-    if (found == target.end() || file_.accessors[found->second].is_all_zeros()) return;
+  void read_offsets(const Field& target, const std::string& name, std::vector<Vector>& offsets) {
+    if (!target[name] || file_.accessors[target[name].whole()].is_all_zeros()) return;
     file_.budget.add_values(static_cast<double>(picks_.count));
     offsets = attribute(target, name, Vector(0), std::min(3, Vector::length()));
     zero_if_not_finite(offsets);
   }
 
-  scene::MorphTarget read_target(const Attributes& source) {
+  scene::MorphTarget read_target(const Field& source) {
     scene::MorphTarget target;
     read_offsets(source, "POSITION", target.positions);
     read_offsets(source, "NORMAL", target.normals);
@@ -184,8 +186,8 @@ class PrimitiveReader {
   std::vector<scene::Influences> read_influences(std::size_t set) {
     file_.budget.add_values(static_cast<double>(picks_.count));
     // As floats, which some exporters write, and which hold every joint's number exactly.
-    const auto joints = attribute<glm::vec4>(source_.attributes, fmt::format("JOINTS_{}", set));
-    auto weights = attribute<glm::vec4>(source_.attributes, fmt::format("WEIGHTS_{}", set));
+    const auto joints = attribute<glm::vec4>(attributes_, fmt::format("JOINTS_{}", set));
+    auto weights = attribute<glm::vec4>(attributes_, fmt::format("WEIGHTS_{}", set));
     if (weights.size() != joints.size()) fail("there is JOINTS_{0}, but no WEIGHTS_{0}", set);
     zero_if_not_finite(weights);
     std::vector<scene::Influences> influences(joints.size());
@@ -202,8 +204,7 @@ class PrimitiveReader {
   }
 
   File& file_;
-  const tinygltf::Primitive& source_;
-  Field compression_;
+  Field source_, attributes_, compression_;
   std::array<std::string, 2> uv_names_;
   std::optional<DracoMesh> draco_;
   std::size_t vertex_count_ = 0;
@@ -212,12 +213,12 @@ class PrimitiveReader {
 
 }  // namespace
 
-double count_triangles(const File& file, const tinygltf::Primitive& source) {
-  return triangles_drawn(topology_of(source.mode),
-                         static_cast<double>(unrolled_count(source.mode, declared_count(file, source))));
+double count_triangles(const File& file, Field source) {
+  return triangles_drawn(topology_of(mode_of(source)),
+                         static_cast<double>(unrolled_count(mode_of(source), declared_count(file, source))));
 }
 
-std::size_t read_primitive(File& file, const tinygltf::Primitive& source, UvSets uv_sets, scene::Primitive& out) {
+std::size_t read_primitive(File& file, Field source, UvSets uv_sets, scene::Primitive& out) {
   return PrimitiveReader(file, source, uv_sets).read(out);
 }
 

@@ -11,10 +11,10 @@ namespace sheer::importing::gltf {
 using UvSets = std::array<int, 2>;
 
 /// From the accessors' counts alone.
-double count_triangles(const File& file, const tinygltf::Primitive& source);
+double count_triangles(const File& file, Field source);
 
 /// Fills in all of `out` but its materials, with only the vertices that it uses. Returns how many of its triangles,
 /// lines or points were left out, for a position that is not finite. Any thread may call it.
-std::size_t read_primitive(File& file, const tinygltf::Primitive& source, UvSets uv_sets, scene::Primitive& out);
+std::size_t read_primitive(File& file, Field source, UvSets uv_sets, scene::Primitive& out);
 
 }  // namespace sheer::importing::gltf

@@ -16,43 +16,43 @@ namespace {
 /// Checks what instancing makes of the meshes against the limits, and then reads the instances.
 /// Returns how often each mesh is drawn.
 std::vector<double> instantiate(File& file, scene::Model& model) {
-  const tinygltf::Model& gltf = file.gltf;
-  std::vector<double> uses(gltf.meshes.size());
+  const Field gltf = file.gltf;
+  std::vector<double> uses(gltf["meshes"].size());
   std::vector<std::pair<std::size_t, std::size_t>> instanced;  // a node, and its count
   for (const std::size_t index : scene::depth_first(model, model.roots, scene::Hidden::skip)) {
     std::optional<std::size_t>& mesh = model.nodes[index].mesh;
     if (!mesh) continue;
     const std::optional<std::size_t> count =
-        in_context(fmt::format("nodes[{}]", index), [&] { return count_instances(file, gltf.nodes[index]); });
+        in_context(fmt::format("nodes[{}]", index), [&] { return count_instances(file, gltf["nodes"].at(index)); });
     uses[*mesh] += static_cast<double>(count.value_or(1));
     if (count) instanced.emplace_back(index, *count);
     if (count == 0) mesh.reset();
   }
   double instances = 0;
   for (std::size_t i = 0; i < uses.size(); ++i) {
-    const std::vector<tinygltf::Primitive>& primitives = gltf.meshes[i].primitives;
+    const std::vector<Field> primitives = gltf["meshes"].at(i)["primitives"].items();
     double triangles = 0;
-    for (const tinygltf::Primitive& primitive : primitives) triangles += count_triangles(file, primitive);
+    for (const Field primitive : primitives) triangles += count_triangles(file, primitive);
     in_context(fmt::format("meshes[{}]", i), [&] { file.budget.add_triangles(uses[i] * triangles); });
     instances += uses[i] * static_cast<double>(std::max<std::size_t>(primitives.size(), 1));
   }
   file.budget.add_draws(instances);
   for (const auto& entry : instanced) {
     model.nodes[entry.first].instances = in_context(fmt::format("nodes[{}]: instances", entry.first), [&] {
-      return read_instances(file, gltf.nodes[entry.first], entry.second);
+      return read_instances(file, gltf["nodes"].at(entry.first), entry.second);
     });
   }
   return uses;
 }
 
 /// Returns the sets of texture coordinates that the default material reads.
-UvSets assign_materials(const tinygltf::Primitive& source, Materials& materials, scene::Primitive& primitive) {
-  for (const Field& mapping : Field(source.extensions, "KHR_materials_variants")["mappings"].items()) {
+UvSets assign_materials(Field source, Materials& materials, scene::Primitive& primitive) {
+  for (const Field& mapping : source.extension("KHR_materials_variants")["mappings"].items()) {
     for (const Field& variant : mapping["variants"].items()) {
       primitive.variant_materials[variant.integer()] = materials.at(mapping["material"].integer()).material;
     }
   }
-  const Materials::Entry& entry = materials.at(source.material);
+  const Materials::Entry& entry = materials.at(source["material"].integer());
   primitive.material = entry.material;
   return entry.uv_sets;
 }
@@ -67,19 +67,20 @@ void read_meshes(File& file, const std::vector<double>& uses, scene::Model& mode
   model.meshes.resize(uses.size());
   for (std::size_t m = 0; m < uses.size(); ++m) {
     if (uses[m] == 0) continue;
-    const tinygltf::Mesh& source = file.gltf.meshes[m];
+    const Field source = file.gltf["meshes"].at(m);
     scene::ModelMesh& mesh = model.meshes[m];
-    mesh.name = source.name;
-    mesh.weights.assign(source.weights.begin(), source.weights.end());
-    mesh.primitives.resize(source.primitives.size());
-    for (std::size_t p = 0; p < source.primitives.size(); ++p) {
-      const UvSets uv_sets = assign_materials(source.primitives[p], materials, mesh.primitives[p]);
-      const auto work = [&file, &source, &mesh, &dropped, m, p, uv_sets] {
-        dropped += in_context(fmt::format("meshes[{}].primitives[{}]", m, p),
-                              [&] { return read_primitive(file, source.primitives[p], uv_sets, mesh.primitives[p]); });
+    mesh.name = source["name"].string();
+    mesh.weights = source["weights"].numbers();
+    mesh.primitives.resize(source["primitives"].size());
+    for (std::size_t p = 0; p < source["primitives"].size(); ++p) {
+      const UvSets uv_sets = assign_materials(source["primitives"].at(p), materials, mesh.primitives[p]);
+      const auto work = [&file, source, &mesh, &dropped, m, p, uv_sets] {
+        dropped += in_context(fmt::format("meshes[{}].primitives[{}]", m, p), [&] {
+          return read_primitive(file, source["primitives"].at(p), uv_sets, mesh.primitives[p]);
+        });
       };
       tasks.push_back(
-          {static_cast<std::uint64_t>(kBytesPerTriangle * count_triangles(file, source.primitives[p])), work});
+          {static_cast<std::uint64_t>(kBytesPerTriangle * count_triangles(file, source["primitives"].at(p))), work});
     }
   }
   tasks.insert(tasks.end(), images.tasks().begin(), images.tasks().end());
@@ -99,8 +100,8 @@ bool looks_like_gltf(Bytes bytes) {
 scene::Model read(Bytes bytes, Loading& loading) {
   File file(bytes, loading);
   scene::Model model;
-  model.extensions = file.gltf.extensionsUsed;
-  for (const Field& variant : Field(file.gltf.extensions, "KHR_materials_variants")["variants"].items()) {
+  for (const Field name : file.gltf["extensionsUsed"].items()) model.extensions.push_back(name.string());
+  for (const Field& variant : file.gltf.extension("KHR_materials_variants")["variants"].items()) {
     model.variants.push_back(variant["name"].string());
   }
   read_nodes(file, model);

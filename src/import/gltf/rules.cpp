@@ -32,14 +32,6 @@ constexpr Rule required(Rule rule) {
   rule.is_required = true;
   return rule;
 }
-constexpr Rule withheld(Rule rule) {
-  rule.is_withheld = true;
-  return rule;
-}
-constexpr Rule passed_as(Key key, Rule rule) {
-  rule.passed_as = key;
-  return rule;
-}
 
 constexpr Rule kName = string("name");
 
@@ -56,8 +48,7 @@ constexpr Rule kMeshopt[] = {required(index("buffer", "buffers")),
 constexpr Rule kViewExtensions[] = {object("EXT_meshopt_compression", kMeshopt),
                                     object("KHR_meshopt_compression", kMeshopt)};
 constexpr Rule kView[] = {required(index("buffer", "buffers")), size("byteOffset"), required(size("byteLength")),
-                          // As extras, since tinygltf would refuse a stride of 6 or 256 without saying where.
-                          passed_as("extras", small_size("byteStride")), extensions(kViewExtensions)};
+                          small_size("byteStride"), extensions(kViewExtensions)};
 constexpr Rule kSparseIndices[] = {required(index("bufferView", "bufferViews")), small_size("byteOffset"),
                                    required(code("componentType", " 5121 5123 5125 "))};
 constexpr Rule kSparseValues[] = {required(index("bufferView", "bufferViews")), small_size("byteOffset")};
@@ -136,11 +127,12 @@ constexpr Rule kMapping[] = {required(index("material", "materials")),
 constexpr Rule kMappings[] = {list(object("mappings", kMapping))};
 constexpr Rule kPrimitiveExtensions[] = {object("KHR_draco_mesh_compression", kDraco),
                                          object("KHR_materials_variants", kMappings)};
-constexpr Rule kPrimitive[] = {
-    required(index_map("attributes", "accessors")),
-    // As extras, since tinygltf would refuse indices that have no buffer view, as Draco's and sparse ones do not.
-    passed_as("extras", index("indices", "accessors")), index("material", "materials"), code("mode", " 0 1 2 3 4 5 6 "),
-    list(index_map("targets", "accessors")), extensions(kPrimitiveExtensions)};
+constexpr Rule kPrimitive[] = {required(index_map("attributes", "accessors")),
+                               index("indices", "accessors"),
+                               index("material", "materials"),
+                               code("mode", " 0 1 2 3 4 5 6 "),
+                               list(index_map("targets", "accessors")),
+                               extensions(kPrimitiveExtensions)};
 constexpr Rule kMesh[] = {kName, list(object("primitives", kPrimitive)), list(number("weights"))};
 
 constexpr Rule kInstancing[] = {index_map("attributes", "accessors")};
@@ -184,21 +176,11 @@ constexpr Rule kRootExtensions[] = {object("KHR_lights_punctual", kLights),
                                     object("KHR_materials_variants", kVariants)};
 
 constexpr Rule kFile[] = {
-    list(string("extensionsUsed")),
-    withheld(list(object("buffers", kBuffer))),
-    withheld(list(object("images", kImage))),
-    list(object("bufferViews", kView)),
-    list(object("accessors", kAccessor)),
-    list(object("samplers", kSampler)),
-    list(object("textures", kTexture)),
-    list(object("materials", kMaterial)),
-    list(object("meshes", kMesh)),
-    list(object("nodes", kNode)),
-    list(object("scenes", kScene)),
-    index("scene", "scenes"),
-    list(object("skins", kSkin)),
-    list(object("animations", kAnimation)),
-    list(object("cameras", kCamera)),
+    list(string("extensionsUsed")),     list(object("buffers", kBuffer)),       list(object("images", kImage)),
+    list(object("bufferViews", kView)), list(object("accessors", kAccessor)),   list(object("samplers", kSampler)),
+    list(object("textures", kTexture)), list(object("materials", kMaterial)),   list(object("meshes", kMesh)),
+    list(object("nodes", kNode)),       list(object("scenes", kScene)),         index("scene", "scenes"),
+    list(object("skins", kSkin)),       list(object("animations", kAnimation)), list(object("cameras", kCamera)),
     extensions(kRootExtensions),
 };
 constexpr Rule kRoot = object("", kFile);

@@ -15,7 +15,7 @@ struct Rule {
     number,
     numbers,     // `length` of them
     size,        // a whole number from 0
-    small_size,  // the same, where tinygltf keeps it in an int
+    small_size,  // the same, up to what an int holds
     index,       // into the list that `detail` names, as a path from the root with dots
     index_map,   // an object of such indices, under any keys; with no `detail`, of small sizes
     object,      // of `length` `members`
@@ -27,8 +27,6 @@ struct Rule {
   std::size_t length = 0;
   bool is_list = false;
   bool is_required = false;
-  bool is_withheld = false;      // checked, but not passed to tinygltf
-  std::string_view passed_as{};  // the key under which tinygltf gets it, if not `key`
 };
 
 /// The whole file: every key that is read.

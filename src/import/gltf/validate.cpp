@@ -1,10 +1,8 @@
 #include "import/gltf/validate.h"
 
-#include <rapidjson/document.h>
 #include <rapidjson/error/en.h>
 
 #include <algorithm>
-#include <charconv>
 #include <climits>
 #include <cmath>
 #include <map>
@@ -14,23 +12,6 @@
 
 namespace sheer::importing::gltf {
 namespace {
-
-using Json = rapidjson::Value;
-
-std::string_view text_of(const Json& value) { return {value.GetString(), value.GetStringLength()}; }
-
-/// A null counts as missing.
-const Json* find(const Json* object, std::string_view key) {
-  if (object == nullptr || !object->IsObject()) return nullptr;
-  for (const auto& member : object->GetObject()) {
-    if (text_of(member.name) == key) return member.value.IsNull() ? nullptr : &member.value;
-  }
-  return nullptr;
-}
-
-std::span<const Json> items(const Json* list) {
-  return list != nullptr && list->IsArray() ? std::span(list->Begin(), list->Size()) : std::span<const Json>();
-}
 
 void parse(std::string& text, rapidjson::Document& document) {
   if (text.starts_with("version https://git-lfs")) fail("this is a Git LFS pointer, not the model itself");
@@ -63,36 +44,31 @@ void check_nesting(std::string_view text, const Limits& limits) {
   }
 }
 
-void check_version(const Json& root) {
-  const Json* version = find(find(&root, "asset"), "version");
-  if (version == nullptr) fail("not a glTF file: there is no asset.version");
-  const std::string text = version->IsString()   ? std::string(text_of(*version))
+void check_version(Field root) {
+  const Field version = root["asset"]["version"];
+  if (!version) fail("not a glTF file: there is no asset.version");
+  const std::string text = version->IsString()   ? version.string()
                            : version->IsNumber() ? fmt::format("{}", version->GetDouble())
                                                  : "";
   if (text != "2" && !text.starts_with("2.")) fail("asset.version: glTF \"{:.20}\" is not supported, only 2.0", text);
 }
 
-void check_extensions(const Json& root, Loading& loading) {
-  for (const Json& name : items(find(&root, "extensionsRequired"))) {
-    if (name.IsString() && !is_supported(text_of(name)))
-      fail("the required extension {:.100} is not supported", text_of(name));
+void check_extensions(Field root, Loading& loading) {
+  const auto is_unknown = [](Field name) { return name && name->IsString() && !is_supported(name.text()); };
+  for (const Field name : root["extensionsRequired"].items()) {
+    if (is_unknown(name)) fail("the required extension {:.100} is not supported", name.text());
   }
-  for (const Json& name : items(find(&root, "extensionsUsed"))) {
-    if (name.IsString() && !is_supported(text_of(name))) {
-      loading.warn(fmt::format("the optional extension {:.100} is not supported", text_of(name)));
-    }
+  for (const Field name : root["extensionsUsed"].items()) {
+    if (is_unknown(name)) loading.warn(fmt::format("the optional extension {:.100} is not supported", name.text()));
   }
 }
 
-/// Checks values against their rules, and writes those that pass.
+/// Checks values against their rules.
 class Checker {
  public:
-  explicit Checker(const Json& root) : root_(root) {}
+  explicit Checker(Field root) : root_(root) {}
 
-  std::string run() && {
-    one(root_, root_rule());
-    return std::move(out_);
-  }
+  void run() { one(root_, root_rule()); }
 
  private:
   /// A key, or else an index.
@@ -114,63 +90,29 @@ class Checker {
     if (!holds) refuse(fmt::format("must be {}", what));
   }
 
-  template <class Number>
-  void write_number(Number number) {
-    char digits[32];
-    out_.append(digits, std::to_chars(std::begin(digits), std::end(digits), number).ptr);
-  }
+  void number(Field value) const { expect(value && value->IsNumber() && !std::isnan(value->GetDouble()), "a number"); }
 
-  void write_string(std::string_view text) {
-    out_ += '"';
-    for (const char c : text) {
-      if (c == '"' || c == '\\') out_ += '\\';
-      out_ += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
-    }
-    out_ += '"';
-  }
-
-  void write_key(std::string_view key) {
-    write_string(key);
-    out_ += ':';
-  }
-
-  /// Every value is followed by a comma; the last one gives way to the bracket.
-  void close(char bracket) {
-    if (out_.back() == ',') out_.pop_back();
-    out_ += bracket;
-  }
-
-  void number(const Json& value) {
-    constexpr double kLargest = 3e38;  // fits a float
-    expect(value.IsNumber() && !std::isnan(value.GetDouble()), "a number");
-    const double clamped = std::clamp(value.GetDouble(), -kLargest, kLargest);
-    const std::size_t start = out_.size();
-    write_number(std::abs(clamped) < 1e-100 ? 0.0 : clamped);
-    // Or tinygltf would take it for an int, and wrap a large one.
-    if (out_.find_first_of(".e", start) == std::string::npos) out_ += ".0";
-  }
-
-  std::uint64_t whole(const Json& value, double largest) {
-    expect(value.IsNumber(), "a whole number");
-    const double found = value.GetDouble();
+  std::uint64_t whole(Field value, double largest) const {
+    expect(value && value->IsNumber(), "a whole number");
+    const double found = value->GetDouble();
     if (!(found >= 0 && found <= largest) || found != std::floor(found)) {
       refuse(fmt::format("is {}, but must be a whole number from 0 to {:.0f}", found, largest));
     }
-    write_number(static_cast<std::uint64_t>(found));
+
     return static_cast<std::uint64_t>(found);
   }
 
   std::size_t length_of(std::string_view path) const {
-    const Json* list = &root_;
+    Field list = root_;
     for (std::size_t start = 0; start < path.size();) {
       const std::size_t end = std::min(path.find('.', start), path.size());
-      list = find(list, path.substr(start, end - start));
+      list = list[path.substr(start, end - start)];
       start = end + 1;
     }
-    return items(list).size();
+    return list.size();
   }
 
-  void index(const Json& value, std::string_view list) {
+  void index(Field value, std::string_view list) {
     const std::uint64_t found = whole(value, INT_MAX);
     if (list.empty()) return;
     const auto [known, is_new] = lengths_.try_emplace(list);
@@ -189,78 +131,60 @@ class Checker {
   }
 
   template <class Check>
-  void each_item(const Json& list, const Check& check) {
-    expect(list.IsArray(), "a list");
-    out_ += '[';
+  void each_item(Field list, const Check& check) {
+    expect(list && list->IsArray(), "a list");
     path_.emplace_back();
-    for (const Json& item : list.GetArray()) {
+    for (const Field item : list.items()) {
       check(item);
-      out_ += ',';
       ++path_.back().index;
     }
     path_.pop_back();
-    close(']');
   }
 
-  void index_map(const Json& object, std::string_view list) {
-    expect(object.IsObject(), "an object");
-    out_ += '{';
-    for (const auto& member : object.GetObject()) {
-      path_.push_back({text_of(member.name)});
-      write_key(text_of(member.name));
-      index(member.value, list);
-      out_ += ',';
+  void index_map(Field object, std::string_view list) {
+    expect(object && object->IsObject(), "an object");
+    for (const auto& member : object->GetObject()) {
+      path_.push_back({Field(&member.name).text()});
+      index(Field(&member.value), list);
       path_.pop_back();
     }
-    close('}');
   }
 
-  void members(const Json& object, std::span<const Rule> rules) {
-    expect(object.IsObject(), "an object");
-    out_ += '{';
+  void members(Field object, std::span<const Rule> rules) {
+    expect(object && object->IsObject(), "an object");
     for (const Rule& rule : rules) {
-      const Json* value = find(&object, rule.key);
-      if (value == nullptr && !rule.is_required) continue;
+      const Field value = object[rule.key];
+      if (!value && !rule.is_required) continue;
       path_.push_back({rule.key});
-      if (value == nullptr) refuse("is missing");
-      const std::size_t start = out_.size();
-      write_key(rule.passed_as.empty() ? rule.key : rule.passed_as);
-      withholding_ = withholding_ || rule.is_withheld;
+      if (!value) refuse("is missing");
       if (rule.is_list) {
-        each_item(*value, [&](const Json& item) { one(item, rule); });
+        each_item(value, [&](Field item) { one(item, rule); });
       } else {
-        one(*value, rule);
+        one(value, rule);
       }
-      out_ += ',';
-      if (rule.is_withheld) {
-        out_.resize(start);
-        withholding_ = false;
-      }
+
       path_.pop_back();
     }
-    close('}');
   }
 
-  void one(const Json& value, const Rule& rule) {
+  void one(Field value, const Rule& rule) {
     constexpr double kLargestSize = 0x1p48;
     switch (rule.kind) {
       case Rule::Kind::boolean:
-        expect(value.IsBool(), "true or false");
-        out_ += value.GetBool() ? "true" : "false";
-        return;
+        return expect(value && value->IsBool(), "true or false");
       case Rule::Kind::string:
       case Rule::Kind::word:
-        expect(value.IsString(), "a string");
-        if (rule.kind == Rule::Kind::word) one_of(text_of(value), rule.detail);
-        if (!withholding_) write_string(text_of(value));  // a data URI is long
+        expect(value && value->IsString(), "a string");
+        if (rule.kind == Rule::Kind::word) one_of(value.text(), rule.detail);
+
         return;
       case Rule::Kind::code:
         return one_of(std::to_string(whole(value, INT_MAX)), rule.detail);
       case Rule::Kind::number:
         return number(value);
       case Rule::Kind::numbers:
-        if (items(&value).size() != rule.length) refuse(fmt::format("must be a list of {} numbers", rule.length));
-        return each_item(value, [&](const Json& item) { number(item); });
+        if (value.size() != rule.length) refuse(fmt::format("must be a list of {} numbers", rule.length));
+        return each_item(value, [&](Field item) { number(item); });
       case Rule::Kind::size:
       case Rule::Kind::small_size:
         whole(value, rule.kind == Rule::Kind::size ? kLargestSize : INT_MAX);
@@ -274,40 +198,20 @@ class Checker {
     }
   }
 
-  const Json& root_;
+  Field root_;
   std::map<std::string_view, std::size_t> lengths_;
   std::vector<Step> path_;
-  std::string out_;
-  bool withholding_ = false;
 };
-
-std::optional<std::string_view> uri_of(const Json& object) {
-  const Json* uri = find(&object, "uri");
-  return uri != nullptr && uri->GetStringLength() > 0 ? std::optional(text_of(*uri)) : std::nullopt;
-}
-
-std::optional<std::size_t> size_at(const Json& object, std::string_view key) {
-  const Json* size = find(&object, key);
-  return size != nullptr ? std::optional(static_cast<std::size_t>(size->GetDouble())) : std::nullopt;
-}
 
 }  // namespace
 
-Validated validate(std::string& text, Loading& loading) {
+void parse_and_validate(std::string& text, Loading& loading, rapidjson::Document& json) {
   check_nesting(text, loading.options.limits);
-  rapidjson::Document root;
-  parse(text, root);
+  parse(text, json);
+  const Field root(&json);
   check_version(root);
   check_extensions(root, loading);
-
-  Validated validated;
-  validated.json = Checker(root).run();
-  for (const Json& buffer : items(find(&root, "buffers"))) {
-    validated.buffers.push_back({uri_of(buffer), size_at(buffer, "byteLength").value_or(0)});
-  }
-  for (const Json& image : items(find(&root, "images")))
-    validated.images.push_back({uri_of(image), size_at(image, "bufferView")});
-  return validated;
+  Checker(root).run();
 }
 
 }  // namespace sheer::importing::gltf

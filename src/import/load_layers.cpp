@@ -2,26 +2,25 @@
 #include <map>
 #include <utility>
 
-#include "api/scene_state.h"
 #include "codecs/decode.h"
 #include "codecs/orientation.h"
 #include "core/parallel.h"
 #include "import/layer_file.h"
+#include "import/load_layers.h"
 #include "import/sandbox.h"
 #include "scene/layer_words.h"
-#include "sheer/layers.h"
 
-namespace sheer {
+namespace sheer::importing {
 namespace {
 
-using Reference = importing::LayerDocument::Reference;
+using Reference = LayerDocument::Reference;
 
 /// Fills in the images of a document's layers. Each file is read once, however many layers name it.
 class Loader {
  public:
-  Loader(importing::LayerDocument& document, std::filesystem::path folder, const LoadOptions& options,
-         importing::Sandbox sandbox)
-      : document_(document), folder_(std::move(folder)), options_(options), sandbox_(std::move(sandbox)) {}
+  Loader(LayerDocument& document, std::filesystem::path folder, const LoadOptions& options, Sandbox sandbox,
+         const LayerImageMakers& make)
+      : document_(document), folder_(std::move(folder)), options_(options), sandbox_(std::move(sandbox)), make_(make) {}
 
   LayerFile load() {
     for (const Reference& reference : document_.references) {
@@ -73,8 +72,8 @@ class Loader {
       ImageFile& file = images_[index];
       try {
         const std::vector<std::uint8_t> bytes = std::move(file.bytes);
-        const LayerImage image(codecs::upright(codecs::decode_image(bytes, options_.limits), bytes),
-                               file.users[0]->premultiplied);
+        const LayerImage image = make_.from_pixels(codecs::upright(codecs::decode_image(bytes, options_.limits), bytes),
+                                                   file.users[0]->premultiplied);
         for (const Reference* user : file.users) document_.layer_of(*user).image = image;
       } catch (const Error&) {
         file.failure = std::current_exception();  // so that the first is reported, whichever thread was faster
@@ -91,36 +90,37 @@ class Loader {
     const std::filesystem::path path = sandbox_.require(reference.file.string(), folder_);
     auto scene = scenes_.find(path);
     if (scene == scenes_.end()) {
-      scene = scenes_.emplace(path, SceneAccess::load(path, options_, sandbox_)).first;
-      warnings_.insert(warnings_.end(), scene->second.warnings().begin(), scene->second.warnings().end());
+      scene = scenes_.emplace(path, make_.load_scene(path, sandbox_, warnings_)).first;
     }
     const Size size = options.size.value_or(Size{});
     count_memory(sizeof(PremulRgba) * size.width * size.height);
-    document_.layer_of(reference).image = LayerImage(render(scene->second, options));
+    document_.layer_of(reference).image = scene->second(options);
   }
 
-  importing::LayerDocument& document_;
+  LayerDocument& document_;
   std::filesystem::path folder_;
   const LoadOptions& options_;
-  importing::Sandbox sandbox_;
+  Sandbox sandbox_;
+  const LayerImageMakers& make_;
   std::vector<ImageFile> images_;
   std::map<std::pair<std::string, bool>, std::size_t> image_indices_;
   std::uint64_t image_bytes_ = 0;
-  std::map<std::filesystem::path, Scene> scenes_;
+  std::map<std::filesystem::path, LayerImageMakers::Render> scenes_;
   std::vector<std::string> warnings_;
 };
 
 }  // namespace
 
-LayerFile load_layers(const std::filesystem::path& path, const LoadOptions& options, int threads) {
-  const importing::Sandbox sandbox(options.root);
+LayerFile load_layers(const std::filesystem::path& path, const LoadOptions& options, int threads,
+                      const LayerImageMakers& make) {
+  const Sandbox sandbox(options.root);
   const std::vector<std::uint8_t> bytes = sandbox.read(path);
   LayerFile loaded;
   in_context(path.string(), [&] {
-    importing::LayerDocument document = importing::read_layer_file(bytes, options.limits);
-    with_threads(threads, [&] { loaded = Loader(document, path.parent_path(), options, sandbox).load(); });
+    LayerDocument document = read_layer_file(bytes, options.limits);
+    with_threads(threads, [&] { loaded = Loader(document, path.parent_path(), options, sandbox, make).load(); });
   });
   return loaded;
 }
 
-}  // namespace sheer
+}  // namespace sheer::importing

@@ -1,4 +1,4 @@
-#include "json/tree.h"
+#include "json/parse.h"
 
 #include <rapidjson/memorystream.h>
 #include <rapidjson/reader.h>
@@ -40,87 +40,56 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
-/// Takes RapidJSON's events, each of which comes when the stream is at the end of its token.
-class Builder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Builder> {
+/// Passes RapidJSON's events on to its document, and notes where each token starts. An event comes when the stream is
+/// at the end of its token.
+class TokenRecorder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, TokenRecorder> {
  public:
-  Builder(Tree& tree, const rapidjson::MemoryStream& stream, std::uint64_t nesting)
-      : tree_(tree), stream_(stream), nesting_(nesting) {}
+  TokenRecorder(Parsed& parsed, const rapidjson::MemoryStream& stream, std::uint64_t nesting)
+      : parsed_(parsed), stream_(stream), nesting_(nesting) {}
 
-  bool Null() { return add({.kind = Kind::null}); }
-  bool Bool(bool value) { return add({.kind = Kind::boolean, .number = value ? 1.0 : 0.0}); }
+  bool Null() { return note().Null(); }
+  bool Bool(bool value) { return note().Bool(value); }
   bool RawNumber(const char* text, rapidjson::SizeType length, bool /*copy*/) {
     // RapidJSON's own conversion misreads extreme exponents. What no double holds is left out of every range.
     double number = std::numeric_limits<double>::quiet_NaN();
     std::from_chars(text, text + length, number);
-    return add({.kind = Kind::number, .number = number});
+    return note().Double(number);
   }
-  bool String(const char* text, rapidjson::SizeType length, bool /*copy*/) {
-    return add({.kind = Kind::string, .string = keep(text, length)});
-  }
+  bool String(const char* text, rapidjson::SizeType length, bool /*copy*/) { return note().String(text, length, true); }
   bool Key(const char* text, rapidjson::SizeType length, bool /*copy*/) {
-    key_offset_ = take_token();
-    key_ = keep(text, length);
-    if (!open_.back().keys.emplace(text, length).second) {
-      fail("{}: the key \"{:.80}\" stands twice in one object", line_and_column(tree_.text, key_offset_),
-           tree_.strings[key_]);
-    }
+    note().Key(text, length, true);
+    const auto [key, is_new] = keys_.back().emplace(text, length);
+    if (!is_new) fail("{}: the key \"{:.80}\" stands twice in one object", place(), *key);
     return true;
   }
-  bool StartObject() { return open(Kind::object); }
-  bool StartArray() { return open(Kind::array); }
-  bool EndObject(rapidjson::SizeType /*count*/) { return close(); }
-  bool EndArray(rapidjson::SizeType /*count*/) { return close(); }
+  bool StartObject() { return open().StartObject(); }
+  bool StartArray() { return open().StartArray(); }
+  bool EndObject(rapidjson::SizeType count) { return close().EndObject(count); }
+  bool EndArray(rapidjson::SizeType count) { return close().EndArray(count); }
 
  private:
-  struct Open {
-    std::uint32_t node;
-    std::unordered_set<std::string> keys;
-  };
-
-  std::uint32_t node_count() const { return static_cast<std::uint32_t>(tree_.nodes.size()); }
-
-  std::uint32_t take_token() {
-    return static_cast<std::uint32_t>(next_token(tree_.text, std::exchange(token_end_, stream_.Tell())));
+  std::string place() const { return line_and_column(parsed_.text, parsed_.offsets.back()); }
+  rapidjson::Document& note() {
+    parsed_.offsets.push_back(next_token(parsed_.text, std::exchange(token_end_, stream_.Tell())));
+    return parsed_.root;
+  }
+  rapidjson::Document& open() {
+    note();
+    if (keys_.size() >= nesting_) fail("{}: nested more than {} deep, which is the limit", place(), nesting_);
+    keys_.emplace_back();
+    return parsed_.root;
+  }
+  rapidjson::Document& close() {
+    token_end_ = stream_.Tell();
+    keys_.pop_back();
+    return parsed_.root;
   }
 
-  std::uint32_t keep(const char* text, std::size_t length) {
-    tree_.strings.emplace_back(text, length);
-    return static_cast<std::uint32_t>(tree_.strings.size() - 1);
-  }
-
-  bool add(Node node) {
-    node.parent = open_.empty() ? 0 : open_.back().node;
-    node.end = node_count() + 1;
-    node.offset = take_token();
-    node.key = std::exchange(key_, 0);
-    node.key_offset = key_offset_;
-    tree_.nodes.push_back(node);
-    return true;
-  }
-
-  bool open(Kind kind) {
-    add({.kind = kind});
-    if (open_.size() >= nesting_) {
-      fail("{}: nested more than {} deep, which is the limit", line_and_column(tree_.text, tree_.nodes.back().offset),
-           nesting_);
-    }
-    open_.push_back({node_count() - 1, {}});
-    return true;
-  }
-
-  bool close() {
-    take_token();
-    tree_.nodes[open_.back().node].end = node_count();
-    open_.pop_back();
-    return true;
-  }
-
-  Tree& tree_;
+  Parsed& parsed_;
   const rapidjson::MemoryStream& stream_;
   std::uint64_t nesting_;
-  std::vector<Open> open_;
+  std::vector<std::unordered_set<std::string>> keys_;  // of each object or list that is open
   std::size_t token_end_ = 0;
-  std::uint32_t key_ = 0, key_offset_ = 0;
 };
 
 /// `rest` is the text from the place of the error on.
@@ -175,27 +144,31 @@ std::string line_and_column(const std::string& text, std::size_t offset) {
                      1 + std::ranges::count_if(line, starts_a_character));
 }
 
-Tree parse_tree(std::string text, const Limits& limits) {
+std::unique_ptr<const Parsed> parse(std::string text, const Limits& limits) {
   if (text.size() > std::numeric_limits<std::int32_t>::max()) fail("the file is over 2 GiB, too large for JSON");
-  Tree tree;
-  tree.text = std::move(text);
-  unify_line_ends(tree.text);
+  auto parsed = std::make_unique<Parsed>();
+  parsed->text = std::move(text);
+  unify_line_ends(parsed->text);
   // RapidJSON takes a zero for the end, and would drop the rest.
-  if (const std::size_t zero = tree.text.find('\0'); zero != std::string::npos) {
-    fail("{}: this is not text", line_and_column(tree.text, zero));
+  if (const std::size_t zero = parsed->text.find('\0'); zero != std::string::npos) {
+    fail("{}: this is not text", line_and_column(parsed->text, zero));
   }
 
   constexpr unsigned kFlags = rapidjson::kParseCommentsFlag | rapidjson::kParseTrailingCommasFlag |
                               rapidjson::kParseValidateEncodingFlag | rapidjson::kParseNumbersAsStringsFlag;
-  rapidjson::MemoryStream stream(tree.text.data(), tree.text.size());
-  Builder builder(tree, stream, std::min(limits.nesting, kDeepestNesting));
-  const rapidjson::ParseResult result = rapidjson::Reader().Parse<kFlags>(stream, builder);
+  rapidjson::MemoryStream stream(parsed->text.data(), parsed->text.size());
+  TokenRecorder recorder(*parsed, stream, std::min(limits.nesting, kDeepestNesting));
+  rapidjson::ParseResult result;
+  const auto generate = [&](rapidjson::Document&) {
+    return !(result = rapidjson::Reader().Parse<kFlags>(stream, recorder)).IsError();
+  };
+  parsed->root.Populate(generate);
   if (result.IsError()) {
-    const std::size_t offset = std::min(result.Offset(), tree.text.size());
-    fail("{}: {}", line_and_column(tree.text, offset),
-         cause_of(result.Code(), std::string_view(tree.text).substr(offset)));
+    const std::size_t offset = std::min(result.Offset(), parsed->text.size());
+    fail("{}: {}", line_and_column(parsed->text, offset),
+         cause_of(result.Code(), std::string_view(parsed->text).substr(offset)));
   }
-  return tree;
+  return parsed;
 }
 
 }  // namespace sheer::json

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "render/framing.h"
-#include "world/points_and_lines.h"
+#include "world/view.h"
 
 namespace sheer::fuzz {
 namespace {

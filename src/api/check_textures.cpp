@@ -1,9 +1,5 @@
-#include <algorithm>
-#include <utility>
-
 #include "api/scene_state.h"
 #include "codecs/decode.h"
-#include "core/fail.h"
 #include "core/parallel.h"
 #include "import/model.h"
 #include "import/scene_file/scene_file.h"

@@ -1,9 +1,8 @@
-#include "api/environment.h"
+#include "api/scene_state.h"
 
 #include <tuple>
 
 #include "codecs/decode.h"
-#include "core/fail.h"
 #include "core/last_result.h"
 #include "light/environment.h"
 #include "os/files.h"

@@ -1,7 +1,6 @@
 #include <cmath>
 #include <glm/trigonometric.hpp>
 
-#include "api/environment.h"
 #include "api/scene_state.h"
 #include "inspect/inspect.h"
 #include "os/files.h"

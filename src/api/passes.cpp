@@ -1,6 +1,5 @@
 #include "sheer/passes.h"
 
-#include "api/environment.h"
 #include "api/scene_state.h"
 #include "core/fail.h"
 #include "engine/gl/listing/listing.h"

@@ -1,6 +1,3 @@
-#include <algorithm>
-
-#include "api/environment.h"
 #include "api/scene_state.h"
 #include "engine/executor.h"
 #include "engine/gl/executor.h"

@@ -49,7 +49,7 @@ SceneInfo describe(const api::SceneData& data) {
   SceneInfo info;
   count_instances(instances, info);
   info.lights = posed->lights.size();
-  const rendering::Bounds box = rendering::bounds(posed->instances);
+  const world::Box box = rendering::bounds(posed->instances);
   for (int axis = 0; axis < 3; ++axis) {
     info.lower[axis] = static_cast<float>(box.lower[axis]);
     info.upper[axis] = static_cast<float>(box.upper[axis]);

@@ -4,12 +4,11 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <tuple>
 #include <vector>
 
-#include "core/fail.h"
 #include "core/last_result.h"
 #include "import/sandbox.h"
+#include "light/environment.h"
 #include "sheer/scene.h"
 #include "world/prepared_scene.h"
 
@@ -26,6 +25,10 @@ struct SceneData : world::PreparedScene {
   /// Runs `work` on the threads that `options` ask for, and puts the scene's file before any `Error` from it.
   void work_on(const RenderOptions& options, const std::function<void()>& work) const;
 };
+
+/// Null, which is the studio, if `options` name none. The last one stays loaded until its file changes, since a batch
+/// lights every model with the same. Any thread may call it. Throws `Error`.
+std::shared_ptr<const light::Environment> load_environment(const RenderOptions& options);
 
 }  // namespace sheer::api
 

@@ -1,15 +1,9 @@
 #include "sheer/texture.h"
 
-#include <algorithm>
-#include <utility>
-
 #include "core/bitmap.h"
 #include "core/fail.h"
 #include "core/parallel.h"
-#include "texture_tools/alpha.h"
-#include "texture_tools/bleed.h"
-#include "texture_tools/check.h"
-#include "texture_tools/mips.h"
+#include "texture_tools/repairs.h"
 #include "texture_tools/texels.h"
 
 namespace sheer {

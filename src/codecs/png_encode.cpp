@@ -1,6 +1,7 @@
 // Strips of rows are filtered and compressed apart, on all threads. Each ends on a byte, so they join into one
 // deflate stream, and their bounds follow from the picture alone, so the file does not depend on the threads.
 
+#include <hwy/highway.h>
 #include <libdeflate.h>
 #include <zlib.h>
 
@@ -10,11 +11,51 @@
 #include <string_view>
 
 #include "codecs/codecs.h"
-#include "codecs/png_filter.h"
 #include "core/parallel.h"
 
+HWY_BEFORE_NAMESPACE();
 namespace sheer::codecs {
 namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr std::uint8_t kPaethFilter = 4;
+
+int paeth(int left, int above, int corner) {
+  const int to_left = std::abs(above - corner), to_above = std::abs(left - corner);
+  const int to_corner = std::abs(left + above - 2 * corner);
+  const int other = to_above <= to_corner ? above : corner;
+  return to_left <= to_above && to_left <= to_corner ? left : other;
+}
+
+template <class V>
+HWY_INLINE V paeth_lanes(V left, V above, V corner) {
+  const V rise = above - corner;
+  const V to_left = hn::Abs(rise), to_above = hn::Abs(left - corner), to_corner = hn::Abs(left + (rise - corner));
+  const V other = hn::IfThenElse(to_corner < to_above, corner, above);
+  return hn::IfThenElse(hn::Min(to_above, to_corner) < to_left, other, left);
+}
+
+template <class D>
+HWY_INLINE auto load_wide(D d, const std::uint8_t* bytes) {
+  return hn::PromoteTo(d, hn::LoadU(hn::Rebind<std::uint8_t, D>(), bytes));
+}
+
+/// Filters `size` bytes with Paeth's predictor. `above` is the row before, or zeros. Compression takes far longer than
+/// this, so the baseline target does it all.
+void paeth_filter_row(const std::uint8_t* row, const std::uint8_t* above, std::size_t size, std::size_t pixel_bytes,
+                      std::uint8_t* out) {
+  const hn::FixedTag<std::int16_t, 8> d;
+  const hn::FixedTag<std::uint8_t, 8> d8;
+  std::size_t i = 0;
+  for (; i < pixel_bytes; ++i) out[i] = row[i] - above[i];
+  for (; i + 8 <= size; i += 8) {
+    const auto guess = paeth_lanes(load_wide(d, row + i - pixel_bytes), load_wide(d, above + i),
+                                   load_wide(d, above + i - pixel_bytes));
+    hn::StoreU(hn::LoadU(d8, row + i) - hn::DemoteTo(d8, guess), d8, out + i);
+  }
+  for (; i < size; ++i) out[i] = row[i] - paeth(row[i - pixel_bytes], above[i], above[i - pixel_bytes]);
+}
 
 using ByteVector = std::vector<std::uint8_t>;
 
@@ -54,7 +95,7 @@ ByteVector filter_rows(const Bitmap& bitmap, std::size_t pixel_bytes, std::size_
   for (std::size_t y = begin; y < end; ++y) {
     const std::uint8_t* row = stored_row(bitmap, static_cast<std::ptrdiff_t>(y), scratch);
     std::uint8_t* out = &filtered[(y - begin) * (row_bytes + 1)];
-    out[0] = static_cast<std::uint8_t>(PngFilter::paeth);
+    out[0] = kPaethFilter;
     paeth_filter_row(row, above, row_bytes, pixel_bytes, out + 1);
     above = row;
     scratch.swap(scratch_above);
@@ -123,3 +164,4 @@ ByteVector encode_png(const Bitmap& bitmap) {
 }
 
 }  // namespace sheer::codecs
+HWY_AFTER_NAMESPACE();

@@ -68,8 +68,6 @@ std::string to_utf8(Bytes bytes) {
   return text;
 }
 
-bool has_byte_order_mark(Bytes bytes) { return detect(bytes).mark_bytes > 0; }
-
 std::string one_line(std::string_view text) {
   std::string line(text);
   std::ranges::replace_if(

@@ -11,9 +11,6 @@ namespace sheer {
 /// Other bytes pass unchanged. Wide text with no mark is recognised by starting with two ASCII characters.
 std::string to_utf8(std::span<const std::uint8_t> bytes);
 
-/// Whether `bytes` start with a byte-order mark.
-bool has_byte_order_mark(std::span<const std::uint8_t> bytes);
-
 /// With A to Z in lower case, whatever the locale.
 std::string ascii_lower(std::string_view text);
 

@@ -14,7 +14,16 @@ namespace {
 constexpr std::size_t kLongestWord = 80;
 constexpr std::size_t kMostWordsListed = 48;
 
-/// The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`.
+/// From 0 for the same word. Above 1, a suggestion would mislead.
+double unlikeness(const std::string& typed, const std::string& known) {
+  const auto [shorter, longer] = std::minmax(typed, known, [](auto& a, auto& b) { return a.size() < b.size(); });
+  const double edits = static_cast<double>(edit_distance(typed, known)) / (1 + static_cast<double>(longer.size()) / 4);
+  const bool abbreviates = shorter.size() >= 3 && longer.find(shorter) != std::string::npos;
+  return abbreviates ? std::min(edits, 1 - 0.1 * static_cast<double>(shorter.size()) / longer.size()) : edits;
+}
+
+}  // namespace
+
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> two_back(b.size() + 1), last(b.size() + 1), row(b.size() + 1);
   std::iota(last.begin(), last.end(), 0);
@@ -30,16 +39,6 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   }
   return last.back();
 }
-
-/// From 0 for the same word. Above 1, a suggestion would mislead.
-double unlikeness(const std::string& typed, const std::string& known) {
-  const auto [shorter, longer] = std::minmax(typed, known, [](auto& a, auto& b) { return a.size() < b.size(); });
-  const double edits = static_cast<double>(edit_distance(typed, known)) / (1 + static_cast<double>(longer.size()) / 4);
-  const bool abbreviates = shorter.size() >= 3 && longer.find(shorter) != std::string::npos;
-  return abbreviates ? std::min(edits, 1 - 0.1 * static_cast<double>(shorter.size()) / longer.size()) : edits;
-}
-
-}  // namespace
 
 std::string fold_word(std::string_view word) {
   std::string folded;

@@ -15,6 +15,9 @@ struct Word {
   T value;
 };
 
+/// The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`.
+std::size_t edit_distance(std::string_view a, std::string_view b);
+
 /// In lower case, with no spaces, hyphens or underscores: `Alpha-Test` and `alpha_test` fold to the same.
 std::string fold_word(std::string_view word);
 

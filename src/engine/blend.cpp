@@ -9,13 +9,14 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/blend.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "simd/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::engine::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
+using namespace simd::HWY_NAMESPACE;
 using scene::BlendFactor;
 using scene::BlendOp;
 
@@ -166,20 +167,19 @@ void blend_simd(const scene::Pass& pass, TargetFormat format, const PremulRgba* 
 }
 
 void make_sources_simd(const DrawPass& step, const material::Colors& colors, int count, PremulRgba* sources) {
-  const hn::CappedTag<float, kMaxLanes> d;
-  const auto color_scale = hn::Set(d, step.color_scale), alpha_scale = hn::Set(d, step.alpha_scale);
+  const auto color_scale = splat(step.color_scale), alpha_scale = splat(step.alpha_scale);
   const Source kind = step.source;
   const bool premultiplied = kind == Source::premultiplied || kind == Source::weighted;
-  for (int i = 0; i < count; i += static_cast<int>(hn::Lanes(d))) {
-    const auto shaded_alpha = hn::Load(d, &colors.a[i]);
+  for (int i = 0; i < count; i += static_cast<int>(hn::Lanes(kF))) {
+    const auto shaded_alpha = hn::Load(kF, &colors.a[i]);
     const auto alpha = kind == Source::solid ? alpha_scale : shaded_alpha * alpha_scale;
     if (kind == Source::alpha) {
-      hn::StoreInterleaved4(alpha, alpha, alpha, alpha, d, &sources[i].r);
+      hn::StoreInterleaved4(alpha, alpha, alpha, alpha, kF, &sources[i].r);
       continue;
     }
     const auto gain = premultiplied ? color_scale * shaded_alpha : color_scale;
-    hn::StoreInterleaved4(hn::Load(d, &colors.r[i]) * gain, hn::Load(d, &colors.g[i]) * gain,
-                          hn::Load(d, &colors.b[i]) * gain, alpha, d, &sources[i].r);
+    hn::StoreInterleaved4(hn::Load(kF, &colors.r[i]) * gain, hn::Load(kF, &colors.g[i]) * gain,
+                          hn::Load(kF, &colors.b[i]) * gain, alpha, kF, &sources[i].r);
   }
 }
 

@@ -5,22 +5,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/edge_area.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "simd/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::engine::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
+using namespace simd::HWY_NAMESPACE;
 using raster::kTileSide;
 
-constexpr hn::CappedTag<float, 8> d;
-constexpr int kLanes = hn::MaxLanes(d);
 constexpr float kLeastArea = 1.0F / 8192;
 constexpr float kLeastHalfWidth = 1.0F / 4096;  // an upright edge is leant by this, so that nothing is divided by 0
 
@@ -29,19 +27,19 @@ HWY_INLINE void add_area_right_of(const raster::Edge& edge, float sign, float y,
   const float top = std::max(edge.top, y), bottom = std::min(edge.bottom, y + 1);
   if (!(top < bottom)) return;
   const float x_top = edge.x + (top - edge.y) * edge.dx_dy, x_bottom = edge.x + (bottom - edge.y) * edge.dx_dy;
-  const auto left = hn::Set(d, std::min(x_top, x_bottom) - kLeastHalfWidth);
-  const auto right = hn::Set(d, std::max(x_top, x_bottom) + kLeastHalfWidth);
-  const auto height = hn::Set(d, sign * (bottom - top));
-  const auto zero = hn::Zero(d), one = hn::Set(d, 1), half = hn::Set(d, 0.5F);
+  const auto left = splat(std::min(x_top, x_bottom) - kLeastHalfWidth);
+  const auto right = splat(std::max(x_top, x_bottom) + kLeastHalfWidth);
+  const auto height = splat(sign * (bottom - top));
+  const auto zero = hn::Zero(kF), one = splat(1), half = splat(0.5F);
 
   for (int x = 0; x < kTileSide; x += kLanes) {
     // Along the edge, the pixel's right side is from `least` to `most` away. Average that, clamped to the pixel.
-    const auto side = hn::LoadU(d, &kColumnNumbers[x]) + one;
+    const auto side = hn::LoadU(kF, &kColumnNumbers[x]) + one;
     const auto least = side - right, most = side - left;
     const auto low = hn::Clamp(least, zero, one), high = hn::Clamp(most, zero, one);
     const auto integral = hn::MulAdd((high - low) * half, high + low, hn::Max(most, one) - hn::Max(least, one));
     const auto width = hn::IfThenElse(least >= one, one, hn::IfThenElseZero(most > zero, integral / (most - least)));
-    hn::StoreU(hn::MulAdd(width, height, hn::LoadU(d, row + x)), d, row + x);
+    hn::StoreU(hn::MulAdd(width, height, hn::LoadU(kF, row + x)), kF, row + x);
   }
 }
 
@@ -60,11 +58,9 @@ raster::Mask cover_areas_simd(const raster::TileTriangle& triangle, TileAreas& a
       add_area_right_of(edge, &edge == tallest ? 1 : -1, static_cast<float>(y), row);
     }
     for (int x = 0; x < kTileSide; x += kLanes) {
-      const auto area = hn::Abs(hn::LoadU(d, row + x));
-      hn::StoreU(hn::IfThenElse(area > hn::Set(d, 1 - kLeastArea), hn::Set(d, 1), area), d, row + x);
-      std::uint8_t bits[8];
-      hn::StoreMaskBits(d, area > hn::Set(d, kLeastArea), bits);
-      covered.rows[y] |= bits[0] << x;
+      const auto area = hn::Abs(hn::LoadU(kF, row + x));
+      hn::StoreU(hn::IfThenElse(area > splat(1 - kLeastArea), splat(1), area), kF, row + x);
+      covered.rows[y] |= lane_bits(kF, area > splat(kLeastArea)) << x;
     }
   }
   return covered;

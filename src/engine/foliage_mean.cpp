@@ -1,5 +1,3 @@
-#include "engine/foliage_mean.h"
-
 #include <algorithm>
 #include <glm/vec4.hpp>
 

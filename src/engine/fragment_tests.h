@@ -10,16 +10,6 @@
 
 namespace sheer::engine {
 
-/// As in OpenGL, a `Compare` has a bit for each outcome that passes: less, equal, greater.
-inline bool passes_alpha_test(const scene::Pass& pass, float alpha) {
-  const int outcome = static_cast<int>(alpha >= pass.alpha_reference) + static_cast<int>(alpha > pass.alpha_reference);
-  return (static_cast<unsigned>(pass.alpha_test) >> outcome & 1U) != 0;
-}
-
-inline bool is_culled(const scene::Pass& pass, const raster::TileTriangle& triangle) {
-  return pass.cull == (triangle.back_facing ? scene::Cull::back : scene::Cull::front);
-}
-
 /// The depth buffer holds inverse depth, and this is farther than any triangle.
 inline constexpr float kFarPlane = 0;
 

@@ -6,7 +6,6 @@
 #include <span>
 
 #include "core/fail.h"
-#include "engine/foliage_mean.h"
 #include "engine/techniques.h"
 
 namespace sheer::engine {

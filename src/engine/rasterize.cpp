@@ -9,7 +9,8 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/rasterize.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "simd/lanes-inl.h"
 
 #include "raster/coverage-inl.h"
 
@@ -17,20 +18,15 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::engine::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
+using namespace simd::HWY_NAMESPACE;
 namespace masks = raster::HWY_NAMESPACE;
 using raster::kTilePixels;
 using raster::kTileSide;
 using raster::Mask;
 using raster::TileTriangle;
 
-constexpr hn::CappedTag<float, kMaxLanes> df;
-constexpr hn::RebindToSigned<decltype(df)> di;
-constexpr hn::RebindToUnsigned<decltype(df)> du;
+constexpr hn::RebindToUnsigned<decltype(kF)> du;
 constexpr hn::Full128<std::uint16_t> d8x16;
-constexpr int kLanes = hn::MaxLanes(df);
-using Floats = hn::Vec<decltype(df)>;
-using Ints = hn::Vec<decltype(di)>;
 
 /// Far wider than `DepthTest::kEqualWithin`, since each tie that is written may move the buffer back by that much.
 constexpr float kMarginForTies = 0.999F;
@@ -65,26 +61,26 @@ class RowDepthTest {
 
   /// Returns those of `covered` that pass, and writes the depth of those among them that are in `writable`.
   HWY_INLINE unsigned run(int y, unsigned covered, unsigned writable) const {
-    const Floats down = hn::Set(df, plane_.plane.dy * (static_cast<float>(y) + offset_.y));
-    const Ints written = hn::Set(di, static_cast<int>(covered & writable));
-    const Ints inverted = hn::Set(di, test_.inverted ? -1 : 0);
+    const F down = splat(plane_.plane.dy * (static_cast<float>(y) + offset_.y));
+    const I written = hn::Set(kI, static_cast<int>(covered & writable));
+    const I inverted = hn::Set(kI, test_.inverted ? -1 : 0);
     unsigned failed = 0;
 #pragma GCC unroll 4
     for (int x = 0; x < kTileSide; x += kLanes) {
       // The same sum, in the same order, as `DepthPlane::at`.
-      const Floats column = hn::LoadU(df, &kColumnNumbers[x]) + hn::Set(df, offset_.x);
-      const Floats on_plane = hn::Set(df, plane_.plane.origin) + hn::Set(df, plane_.plane.dx) * column + down;
-      const Floats inverse_depth = hn::Clamp(on_plane, hn::Set(df, plane_.farthest), hn::Set(df, plane_.nearest));
+      const F column = hn::LoadU(kF, &kColumnNumbers[x]) + splat(offset_.x);
+      const F on_plane = splat(plane_.plane.origin) + splat(plane_.plane.dx) * column + down;
+      const F inverse_depth = hn::Clamp(on_plane, splat(plane_.farthest), splat(plane_.nearest));
       float* place = depth_ + y * kTileSide + x;
-      const Floats stored = hn::Load(df, place);
+      const F stored = hn::Load(kF, place);
 
-      const Ints lead = hn::BitCast(di, inverse_depth) - hn::BitCast(di, stored);
-      const auto outside = hn::Or(hn::Lt(lead, hn::Set(di, test_.lowest)), hn::Gt(lead, hn::Set(di, test_.highest)));
-      const auto fails = hn::RebindMask(df, hn::Xor(outside, hn::MaskFromVec(inverted)));
-      failed |= bits_of(df, fails) << x;
+      const I lead = hn::BitCast(kI, inverse_depth) - hn::BitCast(kI, stored);
+      const auto outside = hn::Or(hn::Lt(lead, hn::Set(kI, test_.lowest)), hn::Gt(lead, hn::Set(kI, test_.highest)));
+      const auto fails = hn::RebindMask(kF, hn::Xor(outside, hn::MaskFromVec(inverted)));
+      failed |= bits_of(kF, fails) << x;
       if (writable == 0) continue;
-      const auto wanted = hn::RebindMask(df, hn::TestBit(written, hn::LoadU(di, &kColumnBits[x])));
-      hn::Store(hn::IfThenElse(hn::AndNot(fails, wanted), inverse_depth, stored), df, place);
+      const auto wanted = hn::RebindMask(kF, hn::TestBit(written, hn::LoadU(kI, &kColumnBits[x])));
+      hn::Store(hn::IfThenElse(hn::AndNot(fails, wanted), inverse_depth, stored), kF, place);
     }
     return covered & ~failed;
   }
@@ -117,7 +113,7 @@ class Collector {
         continue;
       // Built in its place in the batch, where it stays only if it has fragments.
       new (&triangle()) TileTriangle(pass_.binner.set_up(entry, pass_.tile_x, pass_.tile_y));
-      if (is_culled(pass_.step.pass, triangle())) continue;
+      if (!draws_side(pass_.step.pass, triangle().back_facing)) continue;
       if (multisampled) {
         add_multisampled();
       } else if (pass_.round.areas) {
@@ -141,13 +137,13 @@ class Collector {
     // Under these two comparisons, what the pass itself writes only hides more.
     const scene::Compare compare = pass_.step.pass.depth_test;
     if (compare != scene::Compare::less && compare != scene::Compare::less_equal) return kFarPlane;
-    Floats farthest = hn::Load(df, pass_.depth);
+    F farthest = hn::Load(kF, pass_.depth);
     for (size_t first = 0; first < pass_.round.samples.size() * kTilePixels; first += kTilePixels / 4) {
       for (int i = 0; i < kTilePixels / 4; i += kLanes)
-        farthest = hn::Min(farthest, hn::Load(df, pass_.depth + first + i));
-      if (!hn::AllFalse(df, hn::Eq(farthest, hn::Set(df, kFarPlane)))) return kFarPlane;
+        farthest = hn::Min(farthest, hn::Load(kF, pass_.depth + first + i));
+      if (!hn::AllFalse(kF, hn::Eq(farthest, splat(kFarPlane)))) return kFarPlane;
     }
-    return hn::GetLane(hn::MinOfLanes(df, farthest)) * kMarginForTies;
+    return hn::GetLane(hn::MinOfLanes(kF, farthest)) * kMarginForTies;
   }
 
   TileTriangle& triangle() { return batch_.triangles[triangle_count_]; }
@@ -259,18 +255,18 @@ class Collector {
     if (count_ == 0) return;
     hn::StoreU(hn::Set(d8x16, batch_.codes[count_ - 1]), d8x16, &batch_.codes[count_]);
     raster::Fragments& fragments = batch_.fragments;
-    const hn::Rebind<std::uint16_t, decltype(df)> d16;
-    const Floats offset_x = hn::Set(df, pass_.round.shaded.x), offset_y = hn::Set(df, pass_.round.shaded.y);
-    const Floats side = hn::Set(df, pass_.round.side);
-    const Ints low_four = hn::Set(di, kTileSide - 1);
+    const hn::Rebind<std::uint16_t, decltype(kF)> d16;
+    const F offset_x = splat(pass_.round.shaded.x), offset_y = splat(pass_.round.shaded.y);
+    const F side = splat(pass_.round.side);
+    const I low_four = hn::Set(kI, kTileSide - 1);
     for (size_t i = 0, end = hwy::RoundUpTo(count_, kMaxLanes); i < end; i += kLanes) {
       const auto codes = hn::LoadU(d16, &batch_.codes[i]);
-      const Ints wide = hn::PromoteTo(di, codes);
+      const I wide = hn::PromoteTo(kI, codes);
       hn::StoreU(hn::And(codes, hn::Set(d16, kTilePixels - 1)), d16, &batch_.pixels[i]);
-      hn::Store(hn::ConvertTo(df, hn::And(wide, low_four)) + offset_x, df, &fragments.x[i]);
-      hn::Store(hn::ConvertTo(df, hn::And(hn::ShiftRight<4>(wide), low_four)) + offset_y, df, &fragments.y[i]);
+      hn::Store(hn::ConvertTo(kF, hn::And(wide, low_four)) + offset_x, kF, &fragments.x[i]);
+      hn::Store(hn::ConvertTo(kF, hn::And(hn::ShiftRight<4>(wide), low_four)) + offset_y, kF, &fragments.y[i]);
       hn::Store(hn::BitCast(du, hn::ShiftRight<8>(wide)), du, &fragments.triangle[i]);
-      hn::Store(side, df, &fragments.side[i]);
+      hn::Store(side, kF, &fragments.side[i]);
     }
     fragments.triangles = batch_.triangles.data();
     fragments.count = count_;

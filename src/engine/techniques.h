@@ -2,7 +2,9 @@
 
 #include <vector>
 
+#include "core/cache.h"
 #include "engine/plan.h"
+#include "render/frame.h"
 
 namespace sheer::engine {
 
@@ -27,5 +29,8 @@ WeightedPasses weighted_passes(const scene::Material& material);
 bool is_foliage(const scene::Instance& instance);
 DrawPass foliage_mask_pass();
 DrawPass foliage_color_pass(const rendering::SsamConstants& options);
+
+/// The colour of a view's foliage as it is lit, averaged by alpha over a small picture of it. Its alpha is 1.
+PremulRgba foliage_mean(const world::View& view, const light::Lighting& lighting, Cache& cache);
 
 }  // namespace sheer::engine

@@ -86,7 +86,8 @@ class Tracer {
     last_view_ = step.view;
     for (const raster::BinEntry entry : step_.triangles) {
       const raster::TileTriangle triangle = schedule_.binner(step.view).set_up(entry, x_ / kTileSide, y_ / kTileSide);
-      if (!is_culled(step.pass, triangle) && holds_pixel(raster::touch_pixels(triangle))) draw_triangle(step, triangle);
+      if (draws_side(step.pass, triangle.back_facing) && holds_pixel(raster::touch_pixels(triangle)))
+        draw_triangle(step, triangle);
     }
   }
 

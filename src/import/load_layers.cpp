@@ -7,7 +7,6 @@
 #include "core/parallel.h"
 #include "import/layer_file.h"
 #include "import/load_layers.h"
-#include "import/sandbox.h"
 #include "scene/layer_words.h"
 
 namespace sheer::importing {

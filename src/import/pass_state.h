@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "json/document.h"
 #include "scene/pass.h"
 

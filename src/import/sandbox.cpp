@@ -1,7 +1,6 @@
 #include "import/sandbox.h"
 
 #include <algorithm>
-#include <string>
 #include <system_error>
 
 #include "core/fail.h"

@@ -51,7 +51,6 @@ std::string describe(const Node& node) {
 
 }  // namespace
 
-bool Value::is_null() const { return node_->IsNull(); }
 bool Value::is_boolean() const { return node_->IsBool(); }
 bool Value::is_number() const { return node_->IsNumber(); }
 bool Value::is_string() const { return node_->IsString(); }

@@ -26,7 +26,6 @@ struct Parsed;
 /// One value of a `Document`, which must outlive it. Each getter throws if the value is of another kind.
 class Value {
  public:
-  bool is_null() const;
   bool is_boolean() const;
   bool is_number() const;
   bool is_string() const;

@@ -1,4 +1,4 @@
-#include "layers/modes.h"
+#include "layers/plan.h"
 
 #include "scene/layer_words.h"
 

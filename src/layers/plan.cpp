@@ -6,7 +6,6 @@
 
 #include "core/color.h"
 #include "core/fail.h"
-#include "layers/modes.h"
 #include "layers/placement.h"
 #include "layers/shrunk_images.h"
 #include "scene/layer_words.h"

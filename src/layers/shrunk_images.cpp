@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "texture_tools/shrink.h"
+#include "texture_tools/repairs.h"
 
 namespace sheer::layers {
 namespace {

@@ -1,6 +1,5 @@
 #include "layers/source.h"
 
-#include <algorithm>
 #include <limits>
 #include <utility>
 

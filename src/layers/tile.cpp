@@ -1,9 +1,7 @@
 #include "layers/tile.h"
 
-#include <algorithm>
-
 #include "layers/blend_terms.h"
-#include "layers/modes.h"
+#include "layers/plan.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "layers/tile.cpp"

@@ -1,2 +1,2 @@
-sheer_room(material USES core scene simd texture)
+sheer_room(material USES core scene simd texture world)
 sheer_interleave_chains(sheer_material)

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "material/binding.h"
+#include "world/deform.h"
 
 namespace sheer::material {
 
@@ -12,11 +13,10 @@ ShadingTransform::ShadingTransform(const scene::Camera& camera, const glm::dmat4
   };
   const double size = mean_length(whole);
   const glm::dmat3 axes = glm::dmat3(whole) / size;
-  // Cofactors, not the inverse, so that a flattened object keeps its normal.
-  const glm::dmat3 cofactors(glm::cross(axes[1], axes[2]), glm::cross(axes[2], axes[0]), glm::cross(axes[0], axes[1]));
+  const glm::dmat3 normals = world::normal_matrix(axes);
   handedness = glm::determinant(axes) < 0 ? -1 : 1;
   turn_tangent = axes;
-  turn_normal = cofactors * (handedness / mean_length(cofactors));
+  turn_normal = normals / mean_length(normals);
   scale = static_cast<float>(size);
 }
 

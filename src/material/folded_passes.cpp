@@ -10,7 +10,6 @@ namespace {
 using scene::BlendFactor;
 using scene::BlendOp;
 using scene::Compare;
-using scene::Cull;
 
 struct Factor {
   float constant = 0, of_color = 0, of_alpha = 0, of_destination = 0;
@@ -36,28 +35,9 @@ Factor expand(BlendFactor factor, float constant, float constant_alpha) {
   // clang-format on
 }
 
-bool passes_test(Compare test, float value, float reference) {
-  // clang-format off
-  switch (test) {
-    case Compare::never: return false;
-    case Compare::less: return value < reference;
-    case Compare::equal: return value == reference;
-    case Compare::less_equal: return value <= reference;
-    case Compare::greater: return value > reference;
-    case Compare::not_equal: return value != reference;
-    case Compare::greater_equal: return value >= reference;
-    default: return true;
-  }
-  // clang-format on
-}
-
 bool draws_color(const scene::Pass& pass) {
   return (pass.color_mask[0] || pass.color_mask[1] || pass.color_mask[2]) && pass.depth_test != Compare::never &&
          pass.alpha_test != Compare::never;
-}
-
-bool draws_side(const scene::Pass& pass, bool back_facing) {
-  return pass.cull != (back_facing ? Cull::back : Cull::front);
 }
 
 /// The pass as it is folded.
@@ -138,7 +118,7 @@ void FoldedPasses::apply(bool back_facing, Colors& colors, int i) const {
   const float alpha = colors.a[i] * blend_amount_ * fade_;
   std::array<float, 3> emit{0, 0, 0}, transmit{1, 1, 1};
   for (const auto& [pass, channels] : steps_) {
-    if (!draws_side(pass, back_facing) || !passes_test(pass.alpha_test, colors.a[i], pass.alpha_reference)) continue;
+    if (!draws_side(pass, back_facing) || !passes_alpha_test(pass, colors.a[i])) continue;
     for (int c = 0; c < 3; ++c) {
       const float color = straight[c] * fade_ * (pass.premultiplied_output ? colors.a[i] : 1);
       const float through = std::clamp(channels[c].transmit.at(color, alpha), 0.0F, 1.0F);

@@ -6,8 +6,6 @@
 #define SHEER_MATERIAL_INPUTS_INL_H
 #endif
 
-#include <algorithm>
-
 #include "material/base_color-inl.h"
 #include "material/brdf-inl.h"
 

@@ -6,7 +6,6 @@
 
 #include <atomic>
 #include <cerrno>
-#include <string>
 #include <system_error>
 
 #include "core/fail.h"
@@ -63,7 +62,7 @@ std::vector<std::uint8_t> read_file(const fs::path& path) {
   return bytes;
 }
 
-void write_file(const fs::path& path, std::span<const std::uint8_t> bytes) {
+void write_file(const fs::path& path, std::span<const std::uint8_t> bytes, const fs::path& temporary_folder) {
   struct stat old {};
   const bool exists = stat(path.c_str(), &old) == 0;
   if (exists && !S_ISREG(old.st_mode)) {  // a device or a pipe is written to, never replaced
@@ -75,7 +74,8 @@ void write_file(const fs::path& path, std::span<const std::uint8_t> bytes) {
 
   const fs::path destination = follow_links(path);
   fs::path temporary;
-  Descriptor file(create_temporary(destination.parent_path(), temporary));
+  Descriptor file(create_temporary(
+      temporary_folder.empty() || destination != path ? destination.parent_path() : temporary_folder, temporary));
   if (file.number() < 0) fail_to("write", path);
   if (exists) fchmod(file.number(), old.st_mode & 0777);
   if (!write_all(file, bytes) || ::rename(temporary.c_str(), destination.c_str()) != 0) {

@@ -1,6 +1,5 @@
 #include "raster/binner.h"
 
-#include <algorithm>
 #include <cmath>
 #include <glm/mat3x3.hpp>
 #include <glm/matrix.hpp>

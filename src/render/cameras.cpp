@@ -48,8 +48,8 @@ ChosenCamera camera_by_index(int index, const world::PreparedScene& prepared, co
 }  // namespace
 
 double distance_to_middle(const scene::Camera& camera, const world::PosedStage& posed) {
-  const Bounds box = bounds(posed.instances);
-  const double distance = -(camera.view_from_world * glm::dvec4((box.lower + box.upper) / 2.0, 1)).z;
+  const world::Box box = bounds(posed.instances);
+  const double distance = -(camera.view_from_world * glm::dvec4(box.center(), 1)).z;
   const double radius = glm::distance(box.lower, box.upper) / 2;
   if (distance > radius / 100) return distance;
   return radius > 0 ? radius / 2 : 1;

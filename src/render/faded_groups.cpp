@@ -19,12 +19,11 @@ struct ScreenBox {
 /// Around all of the instance that can show.
 ScreenBox box_on_screen(const scene::Instance& instance, const world::View& view) {
   const scene::Camera& camera = view.camera;
-  const Bounds box = bounds({&instance, 1});
+  const world::Box box = bounds({&instance, 1});
   const glm::dvec2 size(view.width, view.height);
   ScreenBox screen;
   for (int corner = 0; corner < 8; ++corner) {
-    const glm::bvec3 is_upper((corner & 1) != 0, (corner & 2) != 0, (corner & 4) != 0);
-    const glm::dvec4 seen = camera.view_from_world * glm::dvec4(glm::mix(box.lower, box.upper, is_upper), 1);
+    const glm::dvec4 seen = camera.view_from_world * glm::dvec4(box.corner(corner), 1);
     if (!camera.orthographic && -seen.z < camera.near) return {{0, 0}, size};
     const double pixels_per_unit = size.y / (2 * camera.half_height * (camera.orthographic ? 1 : -seen.z));
     const glm::dvec2 pixel = size / 2.0 + pixels_per_unit * glm::dvec2(seen.x, -seen.y);

@@ -4,7 +4,7 @@
 
 #include "core/fail.h"
 #include "world/draw_order.h"
-#include "world/points_and_lines.h"
+#include "world/view.h"
 
 namespace sheer::rendering {
 namespace {

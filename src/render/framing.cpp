@@ -15,7 +15,7 @@ constexpr double kFilledShare = 0.92;
 
 using Points = std::vector<glm::dvec3>;
 /// Shows every pose to its argument.
-using Survey = std::function<void(Extremes&)>;
+using VertexSource = std::function<void(Extremes&)>;
 
 glm::dvec3 to_vector(const Vec3& v) { return {v[0], v[1], v[2]}; }
 
@@ -55,22 +55,22 @@ glm::dmat3 world_from_view(const CameraOptions& options, glm::dvec3 target) {
   return world_from_view(options.up, level > 0 ? std::atan2(back.x, back.z) : 0, std::atan2(back.y, level));
 }
 
-Bounds box_around(const Points& points) {
-  if (points.empty()) return {};
-  Bounds box{points[0], points[0]};
-  for (const glm::dvec3& point : points) box = {glm::min(box.lower, point), glm::max(box.upper, point)};
-  return box;
+world::Box box_around(const Points& points) {
+  world::Box box;
+  for (const glm::dvec3& point : points) box.add(point);
+  return points.empty() ? world::Box{glm::dvec3(0), glm::dvec3(0)} : box;
 }
 
-Bounds survey_bounds(const Survey& survey) {
+world::Box bounds_of_vertices(const VertexSource& vertices) {
   Extremes extremes({{1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}});
-  survey(extremes);
+  vertices(extremes);
   return box_around(extremes.points());
 }
 
 /// The few vertices that decide the fit, on the view's axes: the nearest, the farthest, and those that touch the sides
 /// of a frustum of these `slopes` and of narrower ones.
-Points outline(const Survey& survey, const glm::dmat3& basis, glm::dvec2 slopes, const std::optional<Orbit>& orbit) {
+Points outline(const VertexSource& vertices, const glm::dmat3& basis, glm::dvec2 slopes,
+               const std::optional<Orbit>& orbit) {
   Points directions{basis[2], -basis[2]};
   for (int axis = 0; axis < 2; ++axis) {
     for (const double share : {0.0, 0.5, 1.0}) {
@@ -78,7 +78,7 @@ Points outline(const Survey& survey, const glm::dmat3& basis, glm::dvec2 slopes,
     }
   }
   Extremes extremes(std::move(directions), orbit);
-  survey(extremes);
+  vertices(extremes);
   Points points = extremes.points();
   if (points.empty()) points.emplace_back(0);
   for (glm::dvec3& point : points) point = point * basis;
@@ -126,25 +126,25 @@ void set_planes(scene::Camera& camera, double nearest, double farthest, double s
   camera.near = camera.orthographic ? std::max(nearest / 2, 0.0) : std::max(nearest / 2, camera.far * 2e-5);
 }
 
-SteadyCamera fit(const Survey& survey, const CameraOptions& options, double aspect, Azimuths azimuths) {
+SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, double aspect, Azimuths azimuths) {
   check(options);
   SteadyCamera steady;
   steady.axis = front_view(options.up)[1];
   if (options.target) {
     steady.pivot = to_vector(*options.target);
   } else if (options.position || azimuths == Azimuths::all) {
-    const Bounds box = survey_bounds(survey);
-    steady.pivot = (box.lower + box.upper) / 2.0;
+    const world::Box box = bounds_of_vertices(vertices);
+    steady.pivot = box.center();
   }
   const glm::dmat3 basis = world_from_view(options, steady.pivot);
   const double tangent = std::tan(glm::radians<double>(options.fov_degrees.value_or(kDefaultFovDegrees)) / 2);
   const glm::dvec2 slopes = kFilledShare * tangent * glm::dvec2(aspect, 1);
   const auto orbit = azimuths == Azimuths::all ? std::optional(Orbit{steady.pivot, steady.axis}) : std::nullopt;
-  const Points points = outline(survey, basis, slopes, orbit);
-  const Bounds box = box_around(points);
+  const Points points = outline(vertices, basis, slopes, orbit);
+  const world::Box box = box_around(points);
   const double diagonal = glm::distance(box.lower, box.upper);
   const double size = diagonal > 0 ? diagonal : std::max(1.0, glm::length(box.upper));
-  const glm::dvec3 target = options.target ? steady.pivot * basis : (box.lower + box.upper) / 2.0;
+  const glm::dvec3 target = options.target ? steady.pivot * basis : box.center();
 
   scene::Camera& camera = steady.camera;
   camera.orthographic = options.orthographic;
@@ -187,14 +187,14 @@ scene::Camera fit_camera(std::span<const scene::Instance> instances, const Camer
 SteadyCamera fit_steady_camera(std::size_t pose_count,
                                const std::function<std::vector<scene::Instance>(std::size_t)>& instances_of_pose,
                                const CameraOptions& options, double aspect, Azimuths azimuths) {
-  const auto survey = [&](Extremes& extremes) {
+  const auto vertices = [&](Extremes& extremes) {
     for (std::size_t i = 0; i < pose_count; ++i) extremes.include(instances_of_pose(i));
   };
-  return fit(survey, options, aspect, azimuths);
+  return fit(vertices, options, aspect, azimuths);
 }
 
-Bounds bounds(std::span<const scene::Instance> instances) {
-  return survey_bounds([&](Extremes& extremes) { extremes.include(instances); });
+world::Box bounds(std::span<const scene::Instance> instances) {
+  return bounds_of_vertices([&](Extremes& extremes) { extremes.include(instances); });
 }
 
 }  // namespace sheer::rendering

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sheer/render.h"
+#include "world/bounds.h"
 #include "world/view.h"
 
 namespace sheer::rendering {
@@ -38,9 +39,6 @@ SteadyCamera fit_steady_camera(std::size_t pose_count,
                                const CameraOptions& options, double aspect, Azimuths azimuths);
 
 /// The box around the vertices that are drawn, in world space. Both corners are 0 if there are none.
-struct Bounds {
-  glm::dvec3 lower{0}, upper{0};
-};
-Bounds bounds(std::span<const scene::Instance> instances);
+world::Box bounds(std::span<const scene::Instance> instances);
 
 }  // namespace sheer::rendering

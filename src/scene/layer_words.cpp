@@ -1,6 +1,5 @@
 #include "scene/layer_words.h"
 
-#include <algorithm>
 #include <array>
 #include <vector>
 

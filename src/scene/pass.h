@@ -54,4 +54,14 @@ struct Pass {
   bool operator==(const Pass&) const = default;
 };
 
+/// As in OpenGL, a `Compare` has a bit for each outcome that passes: less, equal, greater.
+inline bool passes_alpha_test(const Pass& pass, float alpha) {
+  const int outcome = static_cast<int>(alpha >= pass.alpha_reference) + static_cast<int>(alpha > pass.alpha_reference);
+  return (static_cast<unsigned>(pass.alpha_test) >> outcome & 1U) != 0;
+}
+
+inline bool draws_side(const Pass& pass, bool back_facing) {
+  return pass.cull != (back_facing ? Cull::back : Cull::front);
+}
+
 }  // namespace sheer::scene

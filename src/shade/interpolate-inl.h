@@ -6,9 +6,6 @@
 #define SHEER_SHADE_INTERPOLATE_INL_H
 #endif
 
-#include <cstring>
-#include <vector>
-
 #include "material/base_color-inl.h"
 #include "shade/kernels.h"
 

@@ -2,14 +2,12 @@
 
 #include <cstdint>
 #include <memory>
-#include <optional>
 
 #include "core/cache.h"
 #include "light/view_lighting.h"
 #include "material/binding.h"
 #include "raster/fragments.h"
 #include "sheer/image.h"
-#include "sheer/render.h"
 #include "visibility/fragment_shader.h"
 #include "world/view.h"
 

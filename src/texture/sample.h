@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-
 #include "simd/lanes.h"
 #include "texture/mipmap.h"
 

@@ -1,4 +1,4 @@
-#include "texture_tools/alpha.h"
+#include "texture_tools/repairs.h"
 
 #include "texture_tools/texels.h"
 

@@ -1,7 +1,7 @@
 // The two passes of a separable distance transform (Felzenszwalb and Huttenlocher), which keep where the nearest
 // texel is in place of how far. Each is linear in the size, however wide the gaps.
 
-#include "texture_tools/bleed.h"
+#include "texture_tools/repairs.h"
 
 #include <algorithm>
 #include <cstdint>

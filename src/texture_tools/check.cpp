@@ -1,10 +1,8 @@
-#include "texture_tools/check.h"
-
 #include <fmt/core.h>
 
 #include <cmath>
 
-#include "texture_tools/mips.h"
+#include "texture_tools/repairs.h"
 #include "texture_tools/texels.h"
 
 namespace sheer::texture_tools {

@@ -1,12 +1,9 @@
-#include "texture_tools/mips.h"
-
 #include <cmath>
 #include <functional>
 #include <utility>
 
 #include "core/color.h"
-#include "texture_tools/bleed.h"
-#include "texture_tools/shrink.h"
+#include "texture_tools/repairs.h"
 #include "texture_tools/texels.h"
 
 namespace sheer::texture_tools {

@@ -1,4 +1,4 @@
-#include "texture_tools/shrink.h"
+#include "texture_tools/repairs.h"
 
 #include <algorithm>
 #include <cstdint>

@@ -1,10 +1,8 @@
 #include "visibility/a_buffer.h"
 
 #include <algorithm>
-#include <optional>
 
 #include "core/parallel.h"
-#include "visibility/describe.h"
 #include "visibility/tile.h"
 
 namespace sheer::visibility {

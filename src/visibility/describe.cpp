@@ -1,4 +1,4 @@
-#include "visibility/describe.h"
+#include "visibility/tile.h"
 
 #include <algorithm>
 #include <bit>

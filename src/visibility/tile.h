@@ -3,14 +3,17 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "core/stack.h"
 #include "raster/binner.h"
 #include "raster/samples.h"
+#include "visibility/a_buffer.h"
 #include "visibility/coplanarity.h"
 #include "visibility/fragment_shader.h"
 #include "visibility/path_counts.h"
 #include "visibility/prepared_instance.h"
+#include "visibility/tile.h"
 
 namespace sheer::visibility {
 
@@ -202,5 +205,11 @@ void resolve(const TileInputs& inputs, Tile& tile);
 
 /// Shades `visible`, and adds each to `colors` by its weight.
 void shade_visible(const TileInputs& inputs, Tile& tile);
+
+/// The fragments of one pixel of a tile that was rasterised plainly, from front to back.
+std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& tile, int pixel);
+
+/// `tile.visible`, for a film.
+std::vector<film::VisiblePoint> visible_points(const TileInputs& inputs, const Tile& tile);
 
 }  // namespace sheer::visibility

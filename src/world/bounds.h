@@ -7,12 +7,13 @@
 
 namespace sheer::world {
 
-/// In object space. Coordinates that are not numbers are left out.
+/// Empty at first. Coordinates that are not numbers are left out.
 struct Box {
-  glm::vec3 lower{INFINITY}, upper{-INFINITY};
+  glm::dvec3 lower{INFINITY}, upper{-INFINITY};
 
-  void add(const glm::vec3& point) { lower = glm::min(lower, point), upper = glm::max(upper, point); }
-  glm::vec3 corner(int i) const { return glm::mix(lower, upper, glm::bvec3(i & 1, i & 2, i & 4)); }
+  void add(const glm::dvec3& point) { lower = glm::min(lower, point), upper = glm::max(upper, point); }
+  glm::dvec3 center() const { return (lower + upper) / 2.0; }
+  glm::dvec3 corner(int i) const { return glm::mix(lower, upper, glm::bvec3(i & 1, i & 2, i & 4)); }
 };
 
 /// Around all of a geometry's vertices.

@@ -4,33 +4,24 @@
 #include <cmath>
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
-#include <limits>
 #include <numeric>
 #include <span>
 #include <tuple>
 #include <unordered_map>
 
 #include "core/parallel.h"
+#include "world/bounds.h"
 
 namespace sheer::world {
 namespace {
 
 using Kind = scene::SortKeys::Kind;
 
-struct Bounds {
-  glm::dvec3 low{std::numeric_limits<double>::max()}, high{std::numeric_limits<double>::lowest()};
-  void add(const glm::dvec3& point) {
-    low = glm::min(low, point);
-    high = glm::max(high, point);
-  }
-  glm::dvec3 center() const { return (low + high) / 2.0; }
-};
-
 /// Of the vertices in use: the primitives of a model often share one list of them.
 glm::dvec3 center_of(const scene::Geometry& geometry) {
   std::vector<std::uint8_t> used(geometry.positions.size());
   for (const std::uint32_t index : geometry.indices) used[index] = 1;
-  Bounds bounds;
+  Box bounds;
   for (size_t i = 0; i < used.size(); ++i) {
     if (used[i] != 0) bounds.add(geometry.positions[i]);
   }
@@ -170,7 +161,7 @@ class Sorter {
     item.place.sorting_layer = item.group->sorting_layer;
     item.place.order = item.group->order;
     if (!points_.empty()) {
-      Bounds bounds;
+      Box bounds;
       for (const std::uint32_t member : item.members) bounds.add(points_[member]);
       item.place.distance = distance_of(bounds.center(), item.place.phase);
     }

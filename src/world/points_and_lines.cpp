@@ -1,4 +1,4 @@
-#include "world/points_and_lines.h"
+#include "world/view.h"
 
 #include <algorithm>
 #include <cmath>

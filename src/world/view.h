@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "scene/instance.h"
+#include "world/view.h"
 
 namespace sheer::world {
 
@@ -16,5 +17,9 @@ struct View {
   glm::vec3 ambient{0.2F};  // for `Shading::simple`
   ColorSpace space = ColorSpace::linear;
 };
+
+/// Replaces each instance of points or lines by triangles that face the view's camera, so that every renderer draws and
+/// anti-aliases them. Their width is a share of the image's size. Call it once the camera and the size are set.
+void expand_points_and_lines(View& view);
 
 }  // namespace sheer::world

@@ -347,5 +347,20 @@ TEST(Explain, GoesOnWhereExactCannotDraw) {
   EXPECT_THAT(to_string(found), AllOf(HasSubstr("a [2J"), testing::Not(HasSubstr("\x1b"))));
 }
 
+TEST(Bytes, AskForEachFileOnceAndNeverOutsideTheirOwnFolder) {
+  const std::string text = R"({"sheer": 1, "size": [2, 2], "cameras": [{"orthographic": true, "height": 0.5}],
+    "objects": [{"sprite": "art/../art/red.png"}, {"sprite": "/art/red.png"}, {"sprite": "../red.png"}]})";
+  const std::vector<std::uint8_t> bytes(text.begin(), text.end());
+  const Image red = to_image({1, 1, std::vector<std::uint8_t>{255, 0, 0, 255}});
+  std::vector<std::string> asked;
+  const Scene scene = Scene::load_bytes(bytes, "uploads/scene.json", [&](const std::string& name) {
+    asked.push_back(name);
+    return encode_image(red, ImageFormat::png);
+  });
+  EXPECT_EQ(asked, (std::vector<std::string>{"art/red.png", "red.png"}));
+  EXPECT_EQ(std::get<0>(to_pixels(render(scene)).samples)[0], 255);
+  EXPECT_THROW(Scene::load_bytes(bytes, "scene.json"), Error);
+}
+
 }  // namespace
 }  // namespace sheer::test

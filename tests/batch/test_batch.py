@@ -141,7 +141,7 @@ def test_two_batches_cannot_share_a_folder(start):
 def test_a_full_disk_leaves_no_part_of_a_picture(room):
     words = ["batch", FLOWER, "-o", "out", "--size", 64]
     done = run_sheer(*words, code=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
-    assert "out/flower.png: File too large" in done.stderr
+    assert "out/flower.png: cannot write: File too large" in done.stderr
     assert files_but_the_report("out") == {}
     run_sheer(*words)
     assert pixels("out/flower.png").shape == (64, 64, 4)

@@ -23,6 +23,24 @@ double mean_difference(const Image& a, const Image& b) {
   return 255 * sum / count;
 }
 
+/// The most, in 255ths, by which every pixel of a square of 3x3 differs. The back ends round edges apart, and so differ
+/// wholly in lone pixels and along lines; a whole square is a thing that one of them drew wrong.
+float patch_difference(const Image& a, const Image& b) {
+  float worst = 0;
+  for (int y = 0; y + 3 <= a.height(); ++y) {
+    for (int x = 0; x + 3 <= a.width(); ++x) {
+      float least = 1;
+      for (int i = 0; i < 9 && least > worst; ++i) {
+        const PremulRgba p = a.at(x + i % 3, y + i / 3), q = b.at(x + i % 3, y + i / 3);
+        least = std::min(
+            least, std::max({std::abs(p.r - q.r), std::abs(p.g - q.g), std::abs(p.b - q.b), std::abs(p.a - q.a)}));
+      }
+      worst = std::max(worst, least);
+    }
+  }
+  return 255 * worst;
+}
+
 double difference_of_back_ends(const Scene& scene, RenderOptions options) {
   // One for all, so that shaders are compiled once, and so that what stays resident from another scene is tested too.
   static auto* const renderer = new Renderer;
@@ -32,6 +50,8 @@ double difference_of_back_ends(const Scene& scene, RenderOptions options) {
   options.backend = Backend::gl;
   renderer->render(scene, options, gl);
   EXPECT_EQ(gl.space(), cpu.space());
+  // A driver may filter with weights of 8 bits, in each of two directions, between two levels, before an 8-bit target.
+  EXPECT_LT(patch_difference(cpu, gl), 4);
   return mean_difference(cpu, gl);
 }
 

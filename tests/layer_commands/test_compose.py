@@ -5,6 +5,7 @@ import subprocess
 import jsonschema
 import numpy as np
 import pytest
+import reference
 from harness import BUILD, CHECKOUT, pixels, run_sheer, write_card
 from PIL import Image, ImageOps
 
@@ -93,11 +94,17 @@ def test_a_dash_writes_to_standard_output(tmp_path):
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
-def test_each_example_fits_the_schema_and_gives_the_manuals_picture(example):
-    jsonschema.validate(json.loads(re.sub(r"//.*", "", example.read_text())), SCHEMA)
+def test_each_example_fits_the_schema_and_is_what_numpy_makes_of_it(example):
+    document = json.loads(re.sub(r"//.*", "", example.read_text()))
+    jsonschema.validate(document, SCHEMA)
+    expected, edges = reference.compose(document, example.parent)
+    # One step for rounding to 8 bits; on an edge, also half of a row of the reference's samples.
+    allowed = 1 + edges * 255 / (2 * reference.SAMPLES)
     for backend in ["cpu", "gl"]:
-        run_sheer("compose", example, "-o", "out.png", "--backend", backend)
-        assert difference(pixels("out.png"), pixels(CHECKOUT / f"docs/images/layers-{example.stem}.png")) <= 1
+        run_sheer("compose", example, "-o", f"{backend}.png", "--backend", backend)
+    for picture in ["cpu.png", "gl.png", CHECKOUT / f"docs/images/layers-{example.stem}.png"]:
+        errors = np.abs(reference.premultiplied(pixels(picture) / 255) - expected).max(axis=-1) * 255
+        assert (errors - allowed).max() <= 0, picture
 
 
 def test_opengl_draws_the_same_with_real_blend_state():

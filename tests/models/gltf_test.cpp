@@ -177,7 +177,7 @@ TEST_F(GltfData, LoadsEveryPublicModel) {
   for (const auto& entry : std::filesystem::recursive_directory_iterator(shared_data() / "models")) {
     if (!importing::is_model_file(entry.path())) continue;
     const scene::Model model = importing::load_model(entry.path(), options, importing::Sandbox(), warnings);
-    const rendering::Bounds box = rendering::bounds(world::pose(model, {0.3, "", ""}).instances);
+    const world::Box box = rendering::bounds(world::pose(model, {0.3, "", ""}).instances);
     EXPECT_GT(glm::distance(box.lower, box.upper), 0) << entry.path();
     ++loaded;
   }

@@ -5,7 +5,7 @@
 #include "fixture.h"
 #include "render/framing.h"
 #include "support/pixel_view.h"
-#include "world/points_and_lines.h"
+#include "world/view.h"
 
 namespace sheer::test {
 namespace {
@@ -135,8 +135,8 @@ std::vector<scene::Instance> random_draws(unsigned seed, double scale = 1) {
 }
 
 /// The box around the instances on the image, from -1 to 1. Checks that they lie between the planes.
-rendering::Bounds on_image(const std::vector<scene::Instance>& instances, const scene::Camera& camera, double aspect) {
-  rendering::Bounds box{glm::dvec3(HUGE_VAL), glm::dvec3(-HUGE_VAL)};
+world::Box on_image(const std::vector<scene::Instance>& instances, const scene::Camera& camera, double aspect) {
+  world::Box box{glm::dvec3(HUGE_VAL), glm::dvec3(-HUGE_VAL)};
   for (const glm::dvec3 corner : corners(instances[0])) {
     const glm::dvec3 seen = camera.view_from_world * glm::dvec4(corner, 1);
     EXPECT_TRUE(-seen.z > camera.near && -seen.z < camera.far);
@@ -147,7 +147,7 @@ rendering::Bounds on_image(const std::vector<scene::Instance>& instances, const 
   return box;
 }
 
-double reach(const rendering::Bounds& box) { return std::max({box.upper.x, box.upper.y, -box.lower.x, -box.lower.y}); }
+double reach(const world::Box& box) { return std::max({box.upper.x, box.upper.y, -box.lower.x, -box.lower.y}); }
 
 TEST(Framing, IsTightAndCentredAtAnyScale) {
   for (unsigned seed = 0; seed < 48; ++seed) {
@@ -160,7 +160,7 @@ TEST(Framing, IsTightAndCentredAtAnyScale) {
       const auto instances = random_draws(seed, scale);
       return on_image(instances, rendering::fit_camera(instances, options, aspect), aspect);
     };
-    const rendering::Bounds box = framed(1);
+    const world::Box box = framed(1);
     EXPECT_NEAR(reach(box), 0.92, 1e-6) << seed;
     EXPECT_TRUE(near(box.lower + box.upper, glm::dvec3(0), 0.02)) << seed;
     for (const double scale : {1e-6, 1e6}) EXPECT_TRUE(near(framed(scale).upper, box.upper, 1e-7)) << seed;
@@ -240,8 +240,8 @@ TEST(PointsAndLines, BecomeQuadsOfAFixedWidthInTheirOwnColour) {
   add(view, geometry, material);
   world::expand_points_and_lines(view);
 
-  const rendering::Bounds line = rendering::bounds({&view.instances[0], 1}),
-                          points = rendering::bounds({&view.instances[1], 1});
+  const world::Box line = rendering::bounds({&view.instances[0], 1}),
+                   points = rendering::bounds({&view.instances[1], 1});
   EXPECT_TRUE(near(line.upper - line.lower, {101.5, 1.5, 0}));
   EXPECT_TRUE(near(points.upper - points.lower, {103, 3, 0}));
   EXPECT_EQ(view.instances[0].material->shading, scene::Shading::unlit);

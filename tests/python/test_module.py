@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sheer
-from harness import FLOWER, pixels, run_sheer, write_card
+from harness import FLOWER, pixels, run_sheer, write_card, write_texture
 from sheer import _options
 
 FRONT = {"azimuth": 0, "elevation": 0, "orthographic": True, "size": 16}
@@ -154,3 +155,19 @@ def test_images_come_back_as_saved(name, dtype):
     picture = sheer.render(FLOWER, size=(12, 8), dtype=dtype)
     sheer.save_image(picture, name)
     assert sheer.load_image(name).dtype == dtype and np.array_equal(sheer.load_image(name), picture)
+
+
+def test_a_scene_loads_from_bytes_with_the_files_that_it_names():
+    write_card("card.gltf", (1, 1, 1, 1), texture="my%20art/green.png")
+    write_texture("green.png", (0, 255, 0))
+    model, files = Path("card.gltf").read_bytes(), {"my art/green.png": Path("green.png").read_bytes()}
+    assert sheer.load_bytes(model, "card.gltf", files.get).render(size=8)[4, 4].tolist() == [0, 255, 0, 255]
+    with pytest.warns(sheer.SheerWarning, match="was not found"):  # although it lies in the working directory
+        sheer.load_bytes(model, "card.gltf")
+    with pytest.raises(KeyError):
+        sheer.load_bytes(model, "card.gltf", {}.__getitem__)
+
+
+def test_the_keywords_that_are_typed_are_the_flags_of_the_table():
+    flags = re.findall(r"^  (?:-\w, )?--([\w-]+)", run_sheer("view", "--help").stdout, re.MULTILINE)
+    assert {flag.replace("-", "_") for flag in flags} == set(sheer._options.FileOptions.__annotations__)

@@ -5,6 +5,7 @@
 
 #include "raster/binner.h"
 #include "raster/coverage.h"
+#include "raster/kernels.h"
 #include "raster/samples.h"
 #include "support/pixel_view.h"
 #include "support/targets.h"
@@ -162,6 +163,20 @@ TEST(Binner, CullsByWindingAndAllowsForAMirror) {
     EXPECT_EQ(count(scene::Cull::back), 1);
     EXPECT_EQ(count(scene::Cull::front), 0);
   }
+}
+
+TEST(Binner, SkipsInstancesAndClustersThatAreOutOfViewAndListsTheSameTriangles) {
+  // 64 rows of 128 triangles, a pixel high each, of which the view holds rows 0 to 15. A cluster is two rows.
+  const scene::Geometry grid = test::sheet(64, [](float u, float v) { return glm::vec3(64 * u, 64 * v + 0.5F, 1); });
+  world::View view = test::pixel_view(16, 16);
+  test::add(view, grid);
+  test::add(view, grid);
+  view.instances[1].world_from_object[3].x = 17;
+  Binner binner;
+  Cache cache;
+  binner.bin(view, std::vector(2, scene::Cull::off), cache);
+  EXPECT_EQ(binner.skipped_triangles(), (48 + 64) * 128);
+  EXPECT_EQ(binner.entries(0, 0).size(), 16 * 16 * 2);
 }
 
 TEST(Binner, DropsTrianglesThatAreNotFiniteOrHaveNoArea) {

@@ -55,7 +55,7 @@ TEST(Cutout, DistantCardsCoverDifferentSamplesUnlessTheyAreTheSameCard) {
     add(apart, card(40, 1 + i, glm::vec2(0.31F, 0.17F) * static_cast<float>(i)), half);
     add(aligned, card(40, 1 + i), half);
   }
-  EXPECT_NEAR(mean_alpha(draw(apart)), 0.875, 0.01);
+  EXPECT_NEAR(mean_alpha(draw_through({Path::cutout_map}, apart)), 0.875, 0.01);
   EXPECT_NEAR(mean_alpha(draw(aligned)), 0.5, 0.01);
 }
 
@@ -67,9 +67,9 @@ TEST(Cutout, AMagnifiedEdgeIsAsCleanAsATrianglesEdge) {
   world::View view = pixel_view(32, 32);
   add(view, card(1), ramp);
   on_each_target([&] {
-    const Image image = draw(view);
+    const Image image = draw_through({Path::cutout_alpha}, view);
     EXPECT_EQ(image.at(12, 5).a, 0);
-    EXPECT_NEAR(image.at(13, 5).a, 0.7, 1.0 / 64);  // what the samples can tell along an axis
+    EXPECT_NEAR(image.at(13, 5).a, 0.7, kAxisError);
     EXPECT_EQ(image.at(14, 5).a, 1);
   });
 }
@@ -96,9 +96,12 @@ TEST(Cutout, FollowsTheWrapMode) {
 
 TEST(Cutout, CoordinatesThatAreNotNumbersReadNothingOutsideTheTexture) {
   for (const float wild : {NAN, INFINITY, -3e38F, 1e12F}) {
-    world::View view = pixel_view(32, 32);
-    add(view, card(wild), cutout(5, 3, lone_texels));
-    on_each_target([&] { EXPECT_NEAR(mean_alpha(draw(view)), 0.5, 0.5); });
+    // Every texel gives the same answer, and so any other answer came from outside.
+    for (const int alpha : {100, 160}) {
+      world::View view = pixel_view(32, 32);
+      add(view, card(wild), cutout(5, 3, [&](int, int) { return alpha; }));
+      on_each_target([&] { EXPECT_EQ(mean_alpha(draw(view)), alpha > 127 ? 1 : 0) << wild; });
+    }
   }
 }
 

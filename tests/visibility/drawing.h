@@ -41,6 +41,19 @@ inline Image draw(const world::View& view, Method method = Method::fast, PremulR
   return draw(view, a_buffer, background);
 }
 
+/// By the fast method, which must have taken each of `paths`: or else a comparison would say nothing about them.
+inline Image draw_through(std::initializer_list<Path> paths, const world::View& view) {
+  visibility::ABuffer a_buffer;
+  Image image = draw(view, a_buffer);
+  for (const Path path : paths) EXPECT_GT(a_buffer.path_counts()[path], 0) << "fast path " << path << " did not run";
+  return image;
+}
+
+/// How far the share of a pixel's samples beside an upright or level edge may be from its area. The columns of samples
+/// are 1/16 apart, and the grid's turn of 1/32 radian spreads each over half of that. So the share climbs by 1/16 over
+/// 1/32 of a pixel, and then stays level as far: it is at most (1/16 - 1/32) / 2 ahead of the area, or behind.
+inline constexpr double kAxisError = 1.0 / 64;
+
 /// From `left` to `right` and from far above the view to far below it, at the given distances.
 inline scene::Geometry band(float left, float right, float left_distance, float right_distance) {
   return sheet(1, [&](float u, float v) {

@@ -105,9 +105,9 @@ TEST(Coplanar, ALabelOnACurvedWallKeepsItsSmoothEdge) {
   add(view, sheet(8, barrel), paint({0, 0, 1, 1}));
   view.instances.push_back(alone.instances[0]);
   const Image label = draw(alone), both = draw(view);
-  // Alone it has exact areas. On the wall it has samples, which are good to 1/64 along an axis.
+  // Alone it has exact areas. On the wall it has samples.
   for (size_t i = 0; i < label.pixels().size(); ++i)
-    ASSERT_NEAR(both.pixels()[i].r, label.pixels()[i].r, 1.0 / 64) << i;
+    ASSERT_NEAR(both.pixels()[i].r, label.pixels()[i].r, kAxisError) << i;
 }
 
 TEST(Coplanar, SurfacesTwoMillimetresApartAtAHundredMetresKeepTheirOrder) {
@@ -144,7 +144,10 @@ TEST(Shortcuts, AgreeWithSortingEverySample) {
     const world::View view = tangle(seed, 0.45F);
     const Image plain = draw(view, Method::plain);
     EXPECT_GT(mean_alpha(plain), 0.3);
-    on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 2) << seed; });
+    on_each_target([&] {
+      EXPECT_LT(worst_difference(draw_through({Path::smooth_patch, Path::by_area, Path::by_masks}, view), plain), 2)
+          << seed;
+    });
   }
 }
 
@@ -204,6 +207,50 @@ TEST(Tint, MultiplyingPanesFilterEachChannelOverTheirPartOfThePixel) {
     EXPECT_LT(difference(image.at(0, 0), {1, 0.25F, 0.0625F, 1}), kRounding);
     EXPECT_LT(difference(image.at(1, 0), {1, 0.375F, 0.15625F, 1}), kRounding);
   });
+}
+
+TEST(Weights, TimesTheColoursGiveThePicture) {
+  const world::View view = tangle(7, 0.5F);
+  const Image expected = draw(view);
+  on_each_target([&] {
+    Image sum(view.width, view.height);
+    Cache cache;
+    visibility::ABuffer().weigh(view, shade::Shader(view, {}, material::Output::layer, cache), cache, [&](auto points) {
+      for (const film::VisiblePoint& point : points) {
+        const glm::vec3 color = view.instances[point.instance].material->base_color;
+        const float share = point.weight.r * point.opacity;
+        PremulRgba& pixel = sum.at(point.x, point.y);
+        pixel = {pixel.r + share * color.r, pixel.g + share * color.g, pixel.b + share * color.b, pixel.a + share};
+      }
+    });
+    // The picture takes fast paths that the weights do not, such as an edge's exact area in place of its samples.
+    EXPECT_LT(worst_difference(sum, expected), 255 * kAxisError);
+    EXPECT_NEAR(mean_alpha(sum), mean_alpha(expected), 1e-4);
+  });
+}
+
+TEST(Weights, ComeWithThePointsThatShowAndNoOthers) {
+  world::View view = pixel_view(4, 1);
+  scene::Material lit = blended({1, 0, 0, 0.4});
+  lit.shading = scene::Shading::pbr;
+  add(view, wide_pane(9), paint({0, 0, 1, 1}));
+  add(view, triangles({{0, -99.5F, 5}, {100, 0.5F, 5}, {0, 100.5F, 5}}), paint({0, 1, 0, 1}));
+  add(view, triangles({{2.25F, -999, 2}, {2.25F, 999, 2}, {-999, 0, 2}}), lit);
+  std::vector<film::VisiblePoint> seen;
+  Cache cache;
+  visibility::ABuffer().weigh(view, shade::Shader(view, {}, material::Output::layer, cache), cache, [&](auto points) {
+    std::ranges::copy_if(points, std::back_inserter(seen), [](auto& point) { return point.x == 2; });
+  });
+  ASSERT_EQ(seen.size(), 2);
+  EXPECT_EQ(seen[0].instance, 2);
+  EXPECT_NEAR(seen[0].weight.g, 0.25, 1e-4);
+  EXPECT_NEAR(seen[0].opacity, 0.4, 1e-6);
+  EXPECT_NEAR(seen[0].distance, 2, 1e-4);
+  EXPECT_EQ(seen[1].instance, 1);
+  EXPECT_NEAR(seen[1].weight.g, 1 - 0.25 * 0.4, 1e-4);
+  EXPECT_NEAR(seen[1].distance, 5, 1e-4);
+  EXPECT_NEAR(seen[1].barycentrics.x, 0.025, 1e-5);
+  EXPECT_NEAR(seen[1].barycentrics.y, 0.4875, 1e-5);
 }
 
 TEST(Explain, ListsHiddenFragmentsTooWithTheirShares) {

@@ -27,14 +27,18 @@ world::View crossing_panes(unsigned seed, int count, float alpha, float spread) 
 
 TEST(Shortcuts, ManyCrossingPanesAgreeWithSortingEverySample) {
   unsigned seed = 0;
+  visibility::ABuffer a_buffer;
   for (const float alpha : {0.002F, 0.01F, 0.05F, 0.12F, 0.5F}) {
     for (const auto& [count, spread] : {std::pair(8, 0), {30, 0}, {150, 0}, {30, 5}, {200, 40}, {200, 200}}) {
       const world::View view = crossing_panes(++seed, count, alpha, spread);
       const Image plain = draw(view, Method::plain);
       const float allowed = spread > 0 ? 0.5F : 1.1F;  // one sample may lie on the line where all of them cross
-      on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), allowed) << alpha << " " << seed; });
+      on_each_target(
+          [&] { EXPECT_LT(worst_difference(draw(view, a_buffer), plain), allowed) << alpha << " " << seed; });
     }
   }
+  for (const Path path : {Path::pairwise_correction, Path::by_masks, Path::sample_network})
+    EXPECT_GT(a_buffer.path_counts()[path], 0) << path;
 }
 
 TEST(Shortcuts, ManyCrossingPanesKeepTheirCoplanarDecalsOnTop) {
@@ -43,12 +47,13 @@ TEST(Shortcuts, ManyCrossingPanesKeepTheirCoplanarDecalsOnTop) {
   decals.material = std::make_shared<scene::Material>(blended({0, 0, 0, 1}));
   view.instances.push_back(decals);
   const Image plain = draw(view, Method::plain);
-  on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.5); });
+  on_each_target([&] { EXPECT_LT(worst_difference(draw_through({Path::sample_network}, view), plain), 0.5); });
 }
 
 TEST(Shortcuts, PanesOfOneColourNeedNoOrderButAnotherBetweenThemDoes) {
   std::mt19937 random(4);
   const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
+  visibility::ABuffer a_buffer;
   for (int round = 0; round < 20; ++round) {
     const auto panes = [&](int count) {
       scene::Geometry all;
@@ -63,8 +68,9 @@ TEST(Shortcuts, PanesOfOneColourNeedNoOrderButAnotherBetweenThemDoes) {
     add(view, panes(4), round % 2 == 0 ? blended({1, 0, 0, 0.4}) : paint({1, 0, 0, 1}));
     add(view, panes(1), blended({0, 0, 1, 0.7}));
     const Image plain = draw(view, Method::plain);
-    on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 1.1) << round; });
+    on_each_target([&] { EXPECT_LT(worst_difference(draw(view, a_buffer), plain), 1.1) << round; });
   }
+  EXPECT_GT(a_buffer.path_counts()[Path::by_masks], 0);
 }
 
 TEST(Shortcuts, ADeepHeapOfShardsAgreesWithSortingEverySample) {
@@ -82,7 +88,7 @@ TEST(Shortcuts, ADeepHeapOfShardsAgreesWithSortingEverySample) {
   const Image plain = draw(view, Method::plain);
   EXPECT_GT(plain.at(0, 0).a, 0.9999F);
   EXPECT_LT(plain.at(2, 0).a, 0.99F);
-  on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.1); });
+  on_each_target([&] { EXPECT_LT(worst_difference(draw_through({Path::opacity_saturation}, view), plain), 0.1); });
 }
 
 TEST(Shortcuts, SlantedStacksAgreeWithSortingEverySample) {
@@ -98,7 +104,9 @@ TEST(Shortcuts, SlantedStacksAgreeWithSortingEverySample) {
   world::View view = pixel_view(48, 2);
   add(view, panes, blended());
   const Image plain = draw(view, Method::plain);
-  on_each_target([&] { EXPECT_LT(worst_difference(draw(view), plain), 0.6); });
+  on_each_target([&] {
+    EXPECT_LT(worst_difference(draw_through({Path::planar_layers, Path::accumulated_layer}, view), plain), 0.6);
+  });
 }
 
 TEST(Shortcuts, CoplanarSpritesLieInTheOrderOfDrawing) {
@@ -119,7 +127,7 @@ TEST(Shortcuts, CoplanarSpritesLieInTheOrderOfDrawing) {
       }
       if (on_a_wall) add(view, band(-10, 30, 50 - slope * 10, 50 + slope * 30), paint({0, 0, 0, 1}));
       on_each_target([&] {
-        const Image image = draw(view);
+        const Image image = draw_through({on_a_wall ? Path::coplanar_run : Path::accumulated_layer}, view);
         for (int x = 0; x < kWidth; ++x) {
           const glm::vec4 mean = std::accumulate(&strips[16 * x], &strips[16 * x] + 16, glm::vec4(0)) / 16.0F;
           EXPECT_LT(difference(image.at(x, 1), {mean.r, mean.g, mean.b, mean.a}), 0.5)
@@ -154,7 +162,7 @@ TEST(Shortcuts, RibbonsAgreeWithSortingEverySample) {
   const Image plain = draw(view, Method::plain);
   EXPECT_GT(mean_alpha(plain), 0.05);
   on_each_target([&] {
-    const Image image = draw(view);
+    const Image image = draw_through({Path::triangle_pair}, view);
     EXPECT_LT(worst_difference(image, plain), 6);  // a lone edge's exact area, against the count of its samples
     EXPECT_NEAR(mean_alpha(image), mean_alpha(plain), 3e-4);
   });
@@ -164,7 +172,7 @@ TEST(Area, OfATriangleInAPixelIsWhatPaperGives) {
   world::View view = pixel_view(3, 2);
   add(view, triangles({{0, 0, 1}, {3, 0, 1}, {0, 1.5F, 1}}));
   on_each_target([&] {
-    const Image image = draw(view);
+    const Image image = draw_through({Path::by_area}, view);
     const float areas[2][3] = {{1, 0.75F, 0.25F}, {0.25F, 0, 0}};
     for (int y = 0; y < 2; ++y) {
       for (int x = 0; x < 3; ++x) EXPECT_NEAR(image.at(x, y).a, areas[y][x], 1e-5) << x << "," << y;

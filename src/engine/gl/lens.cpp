@@ -13,7 +13,7 @@ namespace {
 /// The planes that clip a view, and the CPU's inverse depth there.
 struct Span {
   double near, far;
-  double greatest_nearness, least_inverse_depth;
+  double greatest_inverse_depth, least_inverse_depth;
 };
 
 Span span_of(const world::View& view) {
@@ -39,12 +39,12 @@ glm::dmat4 projection_of(const world::View& view, const Span& span, bool clip_co
 std::vector<Lens> lenses_of(const rendering::Frame& frame, bool clip_control) {
   std::vector<Span> spans;
   for (const rendering::CameraView& camera : frame.views) spans.push_back(span_of(camera.view));
-  const double greatest = std::ranges::max(spans, {}, &Span::greatest_nearness).greatest_nearness;
+  const double greatest = std::ranges::max(spans, {}, &Span::greatest_inverse_depth).greatest_inverse_depth;
   std::vector<Lens> lenses;
   for (std::size_t i = 0; i < spans.size(); ++i) {
     lenses.push_back({projection_of(frame.views[i].view, spans[i], clip_control), clip_control,
                       static_cast<float>(spans[i].least_inverse_depth / greatest),
-                      static_cast<float>(spans[i].greatest_nearness / greatest)});
+                      static_cast<float>(spans[i].greatest_inverse_depth / greatest)});
   }
   return lenses;
 }

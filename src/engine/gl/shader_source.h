@@ -7,7 +7,6 @@
 
 #include "engine/plan.h"
 #include "engine/techniques.h"
-#include "light/view_lighting.h"
 #include "material/compiled.h"
 #include "shade/shader.h"
 

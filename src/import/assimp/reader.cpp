@@ -1,7 +1,5 @@
 #include "import/assimp/reader.h"
 
-#include <algorithm>
-
 #include "core/fail.h"
 #include "import/assimp/import.h"
 #include "import/assimp/materials.h"

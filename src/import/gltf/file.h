@@ -3,7 +3,9 @@
 #include <vector>
 
 #include "import/gltf/accessors.h"
+#include "import/gltf/file.h"
 #include "import/model_checks.h"
+#include "scene/model.h"
 
 namespace sheer::importing::gltf {
 
@@ -24,5 +26,15 @@ struct File {
   const std::vector<Accessor> accessors;
   Budget budget;
 };
+
+/// Adds the nodes, without their instances, and the roots, cameras and lights. Checks that the nodes form trees.
+void read_nodes(const File& file, scene::Model& model);
+
+/// How many times EXT_mesh_gpu_instancing draws the node's mesh; nothing if the node does not use it.
+std::optional<std::size_t> count_instances(const File& file, Field node);
+std::vector<glm::dmat4> read_instances(const File& file, Field node, std::size_t count);
+
+/// Adds the skins and the animations to a model that has its nodes and meshes, and checks that they fit those.
+void read_motion(File& file, scene::Model& model);
 
 }  // namespace sheer::importing::gltf

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <glm/common.hpp>
 
-#include "core/fail.h"
-
 namespace sheer::importing::gltf {
 namespace {
 

@@ -1,4 +1,4 @@
-#include "import/gltf/motion.h"
+#include "import/gltf/file.h"
 
 #include <algorithm>
 

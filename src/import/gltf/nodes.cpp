@@ -1,10 +1,8 @@
-#include "import/gltf/nodes.h"
+#include "import/gltf/file.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-
-#include "core/fail.h"
 
 namespace sheer::importing::gltf {
 namespace {

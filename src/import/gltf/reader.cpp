@@ -3,11 +3,9 @@
 #include <algorithm>
 #include <atomic>
 
-#include "core/fail.h"
 #include "core/text.h"
+#include "import/gltf/file.h"
 #include "import/gltf/materials.h"
-#include "import/gltf/motion.h"
-#include "import/gltf/nodes.h"
 #include "import/gltf/primitives.h"
 
 namespace sheer::importing::gltf {

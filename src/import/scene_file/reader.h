@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "import/scene_file/assets.h"
 #include "import/scene_file/fields.h"
 #include "import/scene_file/geometries.h"
@@ -35,5 +33,9 @@ struct Reader {
 /// These add the items of the root's `objects` and `canvases` to the stage.
 void read_objects(const Value& root, Reader& reader);
 void read_canvases(const Value& root, Reader& reader);
+
+scene::StageCamera read_camera(const Value& value, std::size_t index);
+scene::Light read_light(const Value& value, ColorSpace space);
+scene::Instance read_skybox(const Value& value, ColorSpace space, Assets& assets);
 
 }  // namespace sheer::importing::scene_file

@@ -5,7 +5,6 @@
 #include "core/text.h"
 #include "import/json_values.h"
 #include "import/scene_file/reader.h"
-#include "import/scene_file/surroundings.h"
 
 namespace sheer::importing {
 namespace scene_file {

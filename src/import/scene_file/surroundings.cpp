@@ -1,4 +1,4 @@
-#include "import/scene_file/surroundings.h"
+#include "import/scene_file/reader.h"
 
 #include <algorithm>
 #include <glm/ext/matrix_transform.hpp>

@@ -6,8 +6,6 @@
 #include <cmath>
 #include <new>
 
-#include "sheer/error.h"
-
 #pragma GCC diagnostic ignored "-Wunused-function"
 #include <stb/stb_easy_font.h>
 #define STB_IMAGE_RESIZE_STATIC

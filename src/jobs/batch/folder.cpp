@@ -1,14 +1,11 @@
 #include "jobs/batch/folder.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
-#include <random>
-#include <utility>
 
+#include "os/files.h"
 #include "sheer/error.h"
 
 namespace sheer::jobs {
@@ -25,14 +22,8 @@ void write_into_batch(const std::filesystem::path& batch_folder, const std::stri
   std::filesystem::create_directories(path.parent_path(), error);
   if (error) throw Error(fmt::format("{}: {}", path.parent_path().string(), error.message()));
 
-  std::random_device random;  // The ids of processes on different machines may be the same.
-  const std::filesystem::path temporary = unfinished_folder(batch_folder) / fmt::format("{:x}{:x}", random(), random());
-  os::Descriptor file(open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
-  if (file.is_open() && file.write(bytes) && file.close() && rename(temporary.c_str(), path.c_str()) == 0) return;
-  const int cause = errno;
-  unlink(temporary.c_str());
-  errno = cause;
-  fail_with_errno(path);
+  os::write_file(path, {reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()},
+                 unfinished_folder(batch_folder));
 }
 
 }  // namespace sheer::jobs

@@ -1,0 +1,1 @@
+sheer_test(material sheer_material)

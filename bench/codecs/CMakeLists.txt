@@ -1,1 +1,1 @@
-sheer_benchmark(image sheer_api)
+sheer_benchmark(codecs sheer_api)

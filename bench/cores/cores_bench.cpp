@@ -66,11 +66,11 @@ void predict(benchmark::State& state, const Scene& scene) {
 
 #define SHEER_PREDICT(name, scene) BENCHMARK_CAPTURE(predict, name, scene)->Iterations(5)->Unit(benchmark::kMillisecond)
 
-SHEER_PREDICT(bubbles, bubbles());
-SHEER_PREDICT(mist, mist());
-SHEER_PREDICT(hedge, hedge());
-SHEER_PREDICT(fur, fur());
-SHEER_PREDICT(pebbles, pebbles());
+SHEER_PREDICT(bubbles, scene_of(bubbles()));
+SHEER_PREDICT(mist, scene_of(mist()));
+SHEER_PREDICT(hedge, scene_of(hedge()));
+SHEER_PREDICT(fur, scene_of(fur()));
+SHEER_PREDICT(pebbles, scene_of(pebbles()));
 
 }  // namespace
 

@@ -12,11 +12,11 @@ namespace {
 constexpr Size kFullHd{1920, 1080};
 
 /// The counters are the milliseconds of each stage.
-void add(const std::string& name, const std::function<Scene()>& make, const RenderOptions& options,
+void add(const std::string& name, const std::function<Mesh()>& make, const RenderOptions& options,
          std::int64_t disabled_targets = 0) {
   const auto run = [=](benchmark::State& state) {
     hwy::DisableTargets(disabled_targets);
-    const Scene scene = make();
+    const Scene scene = scene_of(make());
     Renderer renderer;
     Image image;
     renderer.render(scene, options, image);
@@ -29,7 +29,7 @@ void add(const std::string& name, const std::function<Scene()>& make, const Rend
   benchmark::RegisterBenchmark(name.c_str(), run)->Unit(benchmark::kMillisecond)->UseRealTime()->MinTime(0.5);
 }
 
-void add_kind(const std::string& name, const std::function<Scene()>& make) {
+void add_kind(const std::string& name, const std::function<Mesh()>& make) {
   RenderOptions options = front_view(kFullHd);
   add(name + "/exact", make, options);
   if ((hwy::SupportedTargets() & HWY_AVX3) != 0) add(name + "/exact/avx2", make, options, HWY_AVX3 | HWY_AVX3_DL);
@@ -41,7 +41,7 @@ void add_kind(const std::string& name, const std::function<Scene()>& make) {
 }
 
 /// The same scene with `most` of something, a tenth of that, and a hundredth.
-void add_growth(const std::string& name, int most, Size size, const std::function<Scene(int)>& make) {
+void add_growth(const std::string& name, int most, Size size, const std::function<Mesh(int)>& make) {
   for (const int count : {most / 100, most / 10, most})
     add(
         "growth/" + name + "/" + std::to_string(count), [=] { return make(count); }, front_view(size));

@@ -64,11 +64,19 @@ class Builder {
     }
   }
 
-  Scene finish(bool double_sided = true) {
+  Mesh finish(bool double_sided = true) {
     mesh_.material.double_sided = double_sided;
-    Scene scene;
-    scene.add(mesh_);
-    return scene;
+    // Each vertex takes the mean normal of its triangles.
+    if (mesh_.indices.empty()) return mesh_;
+    const auto vector = [](Vec3& numbers) -> glm::vec3& { return *reinterpret_cast<glm::vec3*>(numbers.data()); };
+    mesh_.normals.resize(mesh_.positions.size());
+    for (std::size_t i = 0; i < mesh_.indices.size(); i += 3) {
+      const auto corner = [&](int k) { return vector(mesh_.positions[mesh_.indices[i + k]]); };
+      const glm::vec3 face = glm::cross(corner(1) - corner(0), corner(2) - corner(0));
+      for (int k = 0; k < 3; ++k) vector(mesh_.normals[mesh_.indices[i + k]]) += face;
+    }
+    for (Vec3& normal : mesh_.normals) vector(normal) = glm::normalize(vector(normal) + glm::vec3(0, 0, 1e-15F));
+    return mesh_;
   }
 
  private:
@@ -95,7 +103,7 @@ RenderOptions front_view(Size size) {
   return options;
 }
 
-Scene spheres(int count, int triangles, float alpha) {
+Mesh spheres(int count, int triangles, float alpha) {
   Builder builder(mode_for(alpha));
   const int rows = static_cast<int>(std::lround(std::sqrt(triangles / (4.0 * count))));
   for (int i = 0; i < count; ++i) {
@@ -109,7 +117,7 @@ Scene spheres(int count, int triangles, float alpha) {
   return builder.finish(alpha < 1);
 }
 
-Scene mist(int puffs) {
+Mesh mist(int puffs) {
   Builder builder(AlphaMode::blend);
   builder.set_texture(128, [](float x, float y) { return 1 - x * x - y * y; });
   for (int i = 0; i < puffs; ++i) {
@@ -119,7 +127,7 @@ Scene mist(int puffs) {
   return builder.finish();
 }
 
-Scene hedge(int leaves) {
+Mesh hedge(int leaves) {
   Builder builder(AlphaMode::mask);
   builder.set_texture(256, [](float x, float y) {
     const float teeth = 0.15F * std::abs(std::sin(14 * y));
@@ -132,7 +140,7 @@ Scene hedge(int leaves) {
   return builder.finish();
 }
 
-Scene fur(int hairs) {
+Mesh fur(int hairs) {
   Builder builder(AlphaMode::blend);
   for (int i = 0; i < hairs; ++i) {
     const glm::vec3 root = builder.direction(), curl = builder.direction();
@@ -143,7 +151,7 @@ Scene fur(int hairs) {
   return builder.finish();
 }
 
-Scene panes(int count, float alpha, float tilt) {
+Mesh panes(int count, float alpha, float tilt) {
   Builder builder(AlphaMode::blend);
   for (int i = 0; i < count; ++i) {
     const glm::vec3 r = builder.in_box();
@@ -152,7 +160,7 @@ Scene panes(int count, float alpha, float tilt) {
   return builder.finish();
 }
 
-Scene sprites(int count, AlphaMode mode) {
+Mesh sprites(int count, AlphaMode mode) {
   Builder builder(mode);
   builder.set_texture(64, [](float x, float y) { return 1 - x * x - y * y; });
   for (int i = 0; i < count; ++i) {
@@ -162,7 +170,7 @@ Scene sprites(int count, AlphaMode mode) {
   return builder.finish();
 }
 
-Scene fan(int count, float alpha) {
+Mesh fan(int count, float alpha) {
   Builder builder(AlphaMode::blend);
   for (int i = 0; i < count; ++i) {
     const float turn = kPi * (static_cast<float>(i) + 0.5F) / static_cast<float>(count);
@@ -171,7 +179,7 @@ Scene fan(int count, float alpha) {
   return builder.finish();
 }
 
-Scene shards(int count, float alpha, float side, float extent) {
+Mesh shards(int count, float alpha, float side, float extent) {
   Builder builder(mode_for(alpha));
   for (int i = 0; i < count; ++i) builder.add_shard(builder.in_box() * (extent / 2), side, alpha);
   return builder.finish();

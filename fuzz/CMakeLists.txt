@@ -10,6 +10,6 @@ add_subdirectory(.. sheer EXCLUDE_FROM_ALL)
 
 foreach(target gltf scene layers)
   add_executable(fuzz_${target} ${target}.cpp common.cpp)
-  target_link_libraries(fuzz_${target} PRIVATE sheer_import)
+  target_link_libraries(fuzz_${target} PRIVATE sheer_import sheer_render)
   target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer,address,undefined)
 endforeach()

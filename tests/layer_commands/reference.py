@@ -32,8 +32,6 @@ def source_of(layer, size, folder):
         image = image[top:top + height, left:left + width]
     rect = layer.get("rect") or [*layer.get("at", [0, 0]), *(image.shape[1::-1] if "image" in layer else size)]
     extent = np.array(rect[2:]) * layer.get("scale", 1)
-    if extent[0] < image.shape[1]:  # averaged by area; the examples shrink nothing the other way
-        image = image.repeat(extent[0], axis=1).reshape(len(image), extent[0], -1, 4).mean(axis=2)
     centre = rect[:2] + (0.5 - np.array(layer.get("anchor", [0, 0]))) * extent
     turn = np.exp(-1j * np.radians(layer.get("rotation", 0)))
 
@@ -52,6 +50,8 @@ def source_of(layer, size, folder):
     steps = (np.arange(SAMPLES) + 0.5) / SAMPLES - 0.5
     coverage = inside(centres).astype(float)
     coverage[on_edge] = inside(centres[on_edge][:, None] + (steps + 1j * steps[:, None]).ravel()).mean(axis=1)
+    if extent[0] < image.shape[1]:  # the manual leaves a shrunk image's filter open by a quarter of an octave
+        on_edge |= coverage > 0
     u, v = in_box(centres)
     tint = premultiplied(color_of(layer.get("tint") or layer.get("fill") or "white")) * layer.get("opacity", 1)
     return bilinear(image, u * image.shape[1], v * image.shape[0]) * tint * coverage[..., None], on_edge

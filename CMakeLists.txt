@@ -30,6 +30,8 @@ foreach(room IN LISTS SHEER_ROOMS)
   add_subdirectory(src/${room})
 endforeach()
 include(cmake/Library.cmake)
+add_subdirectory(src/assimp_helper)
+add_dependencies(sheer_api sheer_assimp)
 
 if(SHEER_INSTALL OR SHEER_BUILD_TESTS OR SHEER_BUILD_VIEWER OR SHEER_BUILD_PYTHON)
   add_subdirectory(src/options)

@@ -18,7 +18,7 @@ F3D_FLAGS = ["--dry-run", "--depth-peeling", "--fxaa", "--no-background", "--res
 def measure(command: list[str]) -> tuple[float, float]:
     """Its seconds, and its peak of resident mebibytes."""
     start = time.perf_counter()
-    with subprocess.Popen(command) as process:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
         raise SystemExit(f"failed: {' '.join(command)}")

@@ -14,6 +14,7 @@ install(FILES ${generated}/sheerConfigVersion.cmake DESTINATION ${package_folder
 
 # The programs.
 install(TARGETS sheer_command)
+install(TARGETS sheer_assimp DESTINATION libexec/sheer)
 if(TARGET sheer_view)
   install(TARGETS sheer_view COMPONENT view)
   install(FILES LICENSE DESTINATION ${share}/doc/sheer-view RENAME copyright COMPONENT view)

@@ -34,6 +34,6 @@ set_property(TARGET sheer_library PROPERTY LINK_DEPENDS ${PROJECT_BINARY_DIR}/ex
 target_link_options(sheer_library PRIVATE LINKER:--version-script=${PROJECT_BINARY_DIR}/exports.map
                     LINKER:-Bsymbolic-functions)
 # Raised whenever a public struct changes its layout; tests/compat checks that.
-set(soversion 1)
+set(soversion 2)
 set_target_properties(sheer_library PROPERTIES OUTPUT_NAME sheer EXPORT_NAME sheer LINKER_LANGUAGE CXX
                       VERSION ${PROJECT_VERSION} SOVERSION ${soversion})

@@ -21,7 +21,7 @@ void check_geometry(const scene::Geometry& geometry) {
   require(geometry.topology == scene::Topology::triangles && geometry.indices.size() % 3 == 0);
   require(std::ranges::all_of(geometry.indices, [&](std::uint32_t index) { return index < count; }));
   for (const std::size_t size : {geometry.normals.size(), geometry.tangents.size(), geometry.uvs[0].size(),
-                                 geometry.uvs[1].size(), geometry.colors.size()}) {
+                                 geometry.uv_set(1).size(), geometry.colors.size()}) {
     require(size == 0 || size == count);
   }
 }

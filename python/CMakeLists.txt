@@ -10,6 +10,8 @@ foreach(module IN LISTS modules)
   file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
 endforeach()
 
+file(CREATE_LINK ${PROJECT_BINARY_DIR}/sheer-assimp ${package}/sheer-assimp SYMBOLIC)
+
 Python_add_library(sheer_python MODULE WITH_SOABI native/module.cpp)
 sheer_client(sheer_python USES jobs options os)
 target_link_libraries(sheer_python PRIVATE pybind11::headers)
@@ -18,6 +20,6 @@ set_target_properties(sheer_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPUT
                       CXX_VISIBILITY_PRESET hidden)
 
 # What packaging/build_backend.py puts in the wheel.
-install(TARGETS sheer_python DESTINATION sheer COMPONENT wheel EXCLUDE_FROM_ALL)
+install(TARGETS sheer_python sheer_assimp DESTINATION sheer COMPONENT wheel EXCLUDE_FROM_ALL)
 install(FILES ${modules} DESTINATION sheer COMPONENT wheel EXCLUDE_FROM_ALL)
-install(TARGETS sheer_command DESTINATION bin COMPONENT wheel EXCLUDE_FROM_ALL)
+install(TARGETS sheer_command sheer_assimp DESTINATION bin COMPONENT wheel EXCLUDE_FROM_ALL)

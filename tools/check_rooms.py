@@ -17,6 +17,8 @@ OUTSIDE_THE_RENDERER = {"os", "codecs", "import", "engine"}
 OPTIONAL_SYSTEM_CALLS = "src/core/memory.cpp"
 # What the clients may use besides include/sheer/.
 FOR_CLIENTS = {"core", "jobs", "json", "options", "os"}
+# A program that is part of a reader, and so no client of the library.
+HELPER = "assimp_helper"
 
 
 def declarations(root: Path) -> Iterator[tuple[Path, str, set[str]]]:
@@ -59,7 +61,7 @@ def faults(root: Path) -> Iterator[str]:
     for folder, kind, uses in folders:
         if not kind:
             yield f"{folder.name}: its CMakeLists.txt calls neither sheer_room nor sheer_client"
-        for name in sorted(uses - (rooms & FOR_CLIENTS if kind == "client" else rooms)):
+        for name in sorted(uses - (rooms & FOR_CLIENTS if kind == "client" and folder.name != HELPER else rooms)):
             yield f"{folder.name}: may not use {name}"
     for folder in [folder for folder, _, _ in folders] + [root / "examples", root / "include"]:
         for path in sorted(path for path in folder.rglob("*") if path.suffix in (".h", ".cpp")):

@@ -67,7 +67,8 @@ struct SaveOptions {
 /// The format that the extension names, in any letter case. Throws `Error` if it names none.
 ImageFormat image_format(const std::filesystem::path& path);
 
-/// Reads PNG, JPEG, WebP, TGA, EXR or Radiance HDR, whatever the file's name. Throws `Error`.
+/// Reads PNG, JPEG, WebP, KTX2, AVIF, TGA, BMP, GIF, TIFF, EXR or Radiance HDR, whatever the file's name. Throws
+/// `Error`.
 Pixels load_pixels(const std::filesystem::path& path, const Limits& limits = {});
 
 /// The same, premultiplied in `space`.

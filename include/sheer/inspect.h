@@ -23,6 +23,7 @@ struct CameraPose {
   Vec3 target{};  ///< On the line of sight, as deep as the middle of the scene.
   bool orthographic = false;
   float fov_degrees = 0;  ///< Vertical. If orthographic, the angle that is as high as the view at `target`.
+  UpAxis up = UpAxis::y;  ///< Never `automatic`.
 };
 
 /// The camera that `render` would use; of several, the one drawn first. Throws `Error`.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -18,7 +19,8 @@ enum class Technique { exact, sorted, alpha_test, prepass, two_pass, zwrite, alp
 enum class AntiAliasing { none, edge, msaa4, ssaa16, ssaa256 };
 enum class Backend { cpu, gl };
 enum class ToneMap { neutral, aces, none };
-enum class UpAxis { y, z, x };
+/// `automatic` is that of the model's format: z for 3MF, and else y.
+enum class UpAxis { y, z, x, minus_y, automatic };
 
 /// What an ordered technique draws into. `unorm8` clamps and rounds at each draw, as most engines' targets do.
 /// `srgb8` rounds colour on the sRGB curve, as their targets for linear light do.
@@ -50,11 +52,14 @@ struct CameraOptions {
   std::optional<Vec3> position, target;
   float zoom = 1;
   bool orthographic = false;
-  UpAxis up = UpAxis::y;
+  UpAxis up = UpAxis::automatic;
 
   // To hold a fitted view steady over the frames of a film, give every frame the same values of these two.
   std::vector<double> fit_times_seconds;  ///< Fit the poses at all these times, in place of the frame's own.
   bool fit_all_azimuths = false;          ///< Leave room for a full turn about the up axis.
+
+  /// What `automatic` means for the models of a format, by its extension: `{"stl", UpAxis::z}`.
+  std::map<std::string, UpAxis> up_by_format{};
 
   bool operator==(const CameraOptions&) const = default;
 };
@@ -91,6 +96,8 @@ struct RenderOptions {
 
   int threads = 0;  ///< 0 takes every core. The picture does not depend on it.
   Limits limits;
+
+  bool lamps = true;  ///< Whether the file's own lights shine.
 };
 
 struct StageTime {
@@ -108,6 +115,10 @@ class Renderer {
 
   /// Draws into `out`, whose memory is reused if it has the right size. Throws `Error`.
   void render(const Scene& scene, const RenderOptions& options, Image& out);
+
+  /// What was odd about the last frame, such as that nothing showed in it: one line each. For a scene that was loaded
+  /// as `strict`, `render` throws them.
+  const std::vector<std::string>& warnings() const;
 
   /// How long each stage of the last frame took.
   const std::vector<StageTime>& stage_times() const;

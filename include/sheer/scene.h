@@ -49,7 +49,7 @@ struct LoadOptions {
   /// The only folder under which files may be read. By default: the file's own, and the working directory.
   std::optional<std::filesystem::path> root;
   bool strict = false;     ///< A warning is an `Error`.
-  bool skip_ktx2 = false;  ///< Leave out KTX2 textures that have no fallback, where the file would be refused.
+  bool skip_ktx2 = false;  ///< Leave out KTX2 textures that have no fallback image.
   Limits limits;
 };
 

@@ -57,7 +57,10 @@ void bind_scenes(py::module_& module) {
       .def("add", [](Scene& scene, const py::dict& mesh) { scene.add(mesh_of(mesh)); })
       .def("info_json", jobs::info_as_json)
       .def("warnings", [](const Scene& scene) { return texts_of(scene.warnings()); });
-  py::class_<PictureSource>(module, "PictureSource").def(py::init()).def("draw", &PictureSource::draw);
+  py::class_<PictureSource>(module, "PictureSource")
+      .def(py::init())
+      .def("draw", &PictureSource::draw)
+      .def("warnings", [](const PictureSource& source) { return texts_of(source.maker.warnings()); });
   module.def("load_bytes", [](const py::bytes& data, const std::string& name, const py::function& read_file,
                               const Flags& flags) {
     const LoadOptions options = settings_of(flags, options::add_load_flags);

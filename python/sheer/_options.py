@@ -44,7 +44,7 @@ class RenderOptions(Limits, total=False):
     zoom: float
     fov: float | None
     orthographic: bool
-    up: Literal["x", "y", "z"]
+    up: str
     position: Sequence[float] | None
     target: Sequence[float] | None
 
@@ -52,6 +52,7 @@ class RenderOptions(Limits, total=False):
     animation: str | int | None
     variant: str | None
     environment: Path | None
+    lamps: bool
     exposure: float
     tone_map: Literal["neutral", "aces", "none"]
 
@@ -94,7 +95,7 @@ def check_keywords(options: Iterable[str], refused: Iterable[str], advice: str) 
         raise TypeError(f"unexpected keyword argument '{name}'; {advice}")
 
 
-def warn(messages: Iterable[str]) -> None:
+def warn(messages: Iterable[str], depth: int = 3) -> None:
     """Blames the line that called the public function which calls this."""
     for message in messages:
-        warnings.warn(message, SheerWarning, stacklevel=3)
+        warnings.warn(message, SheerWarning, stacklevel=depth)

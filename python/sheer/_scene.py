@@ -121,6 +121,7 @@ class Scene:
         except IndexError:
             source = _native.PictureSource()
         picture = source.draw(self._native, as_flags({**options, **sequence}), bit_depth_of(dtype))
+        warn(source.warnings(), depth=4)
         self._idle_sources.append(source)
         return picture
 

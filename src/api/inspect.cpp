@@ -35,6 +35,7 @@ CameraPose camera_pose(const Scene& scene, const RenderOptions& options) {
     const double aspect = static_cast<double>(size.width) / size.height;
     const scene::Camera camera = rendering::CameraChooser().choose(data, *posed, options, aspect).front().camera.camera;
     pose = pose_of(camera, rendering::distance_to_middle(camera, *posed));
+    pose.up = rendering::up_axis(data.stage, options.camera);
   });
   return pose;
 }

@@ -10,9 +10,41 @@
 #include "engine/gl/compose.h"
 #include "import/load_layers.h"
 #include "layers/compositor.h"
+#include "layers/placement.h"
 #include "layers/source.h"
 
 namespace sheer {
+
+namespace {
+
+using Region = importing::LayerImageMakers::Region;
+
+Region crop_to_picture(Layer& layer, Size whole, Size picture) {
+  constexpr double kFilterPixels = 4;
+  const layers::Placement placement(layer, whole);
+  const std::array<double, 6> m = placement.texel_from_pixel({0, 0, whole.width, whole.height});
+  const glm::dvec2 size(whole.width, whole.height);
+  glm::dvec2 lower = size - 1.0, upper(1);
+  for (const glm::dvec2 corner :
+       {glm::dvec2(0), {picture.width, 0}, {0, picture.height}, {picture.width, picture.height}}) {
+    const glm::dvec2 texel(m[0] * corner.x + m[1] * corner.y + m[2], m[3] * corner.x + m[4] * corner.y + m[5]);
+    if (!std::isfinite(texel.x + texel.y)) return {};
+    lower = glm::min(lower, glm::max(glm::floor(texel - kFilterPixels), 0.0)),
+    upper = glm::max(upper, glm::min(glm::ceil(texel + kFilterPixels), size));
+  }
+  const glm::dvec2 part = upper - lower, middle = (lower + upper) / 2.0 / size;
+  if (4 * part.x * part.y > size.x * size.y || !layer.size) return {};
+
+  const layers::Point at = placement.place({middle.x, middle.y});
+  layer.at = {static_cast<float>(at.x), static_cast<float>(at.y)};
+  layer.anchor = {0.5F, 0.5F};
+  for (int axis = 0; axis < 2; ++axis)
+    (*layer.size)[axis] = static_cast<float>((*layer.size)[axis] * part[axis] / size[axis]);
+  const glm::ivec4 region(lower, part);
+  return std::array{region.x, region.y, region.z, region.w};
+}
+
+}  // namespace
 
 StraightRgba in_color_space(StraightRgba linear, ColorSpace space) {
   return convert(linear, ColorSpace::linear, space);
@@ -35,9 +67,11 @@ LayerFile load_layers(const std::filesystem::path& path, const LoadOptions& opti
                               std::vector<std::string>& warnings) {
     const Scene scene = SceneAccess::load(file, options, sandbox);
     warnings.insert(warnings.end(), scene.warnings().begin(), scene.warnings().end());
-    return [scene](const RenderOptions& chosen) { return LayerImage(render(scene, chosen)); };
+    return [scene](const RenderOptions& chosen, const Region& region) {
+      return LayerImage(api::render_region(scene, chosen, region));
+    };
   };
-  return importing::load_layers(path, options, threads, {from_pixels, load_scene});
+  return importing::load_layers(path, options, api::threads_for(threads), {from_pixels, load_scene, crop_to_picture});
 }
 
 void compose(const Composition& composition, const ComposeOptions& options, Image& out) {
@@ -47,7 +81,7 @@ void compose(const Composition& composition, const ComposeOptions& options, Imag
     fail("the picture is {}x{}, above the limit of {} pixels", width, height, options.limits.pixels);
   }
   if (out.width() != width || out.height() != height) out = Image(width, height);
-  with_threads(options.threads, [&] {
+  with_threads(api::threads_for(options.threads), [&] {
     if (options.backend == Backend::gl) {
       engine::gl::compose(layers::draws_of(composition), out);
     } else {

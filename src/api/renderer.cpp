@@ -4,6 +4,7 @@
 #include "film/channels.h"
 #include "render/exact_frame.h"
 #include "render/frame_maker.h"
+#include "render/warnings.h"
 #include "sheer/render.h"
 
 namespace sheer {
@@ -17,16 +18,22 @@ T& made(std::optional<T>& slot) {
 
 }  // namespace
 
-struct Renderer::State {
+namespace api {
+
+struct RendererData {
   rendering::FrameMaker frames;
   std::optional<visibility::ABuffer> exact;
   std::optional<engine::Executor> cpu;
   std::optional<engine::gl::Executor> gl;
   std::vector<StageTime> stage_times;
+  std::vector<std::string> warnings;
 
-  void render(const api::SceneData& data, const RenderOptions& options, Image& out) {
+  void render(const api::SceneData& data, const RenderOptions& options, Image& out,
+              const std::optional<std::array<int, 4>>& region = {}) {
     Stopwatch stopwatch;
+    warnings = rendering::ignored_options(options);
     const rendering::Frame& frame = frames.make(data, options, api::load_environment(options));
+    if (region) frames.crop(*region);
     const world::View& view = frame.views.front().view;
     if (out.width() != view.width || out.height() != view.height) out = Image(view.width, view.height);
     out.set_space(view.space);
@@ -43,10 +50,32 @@ struct Renderer::State {
         made(cpu).run(frame, plan, *data.cache, out, stopwatch);
       }
     }
+    if (!region) warn_if_blank(data, rendering::why_blank(frame, out));
     film::select_channels(options, out);
     stage_times = stopwatch.stages();
   }
+
+  void warn_if_blank(const SceneData& data, const std::string& why) {
+    const auto says_so = [](const std::string& warning) {
+      return warning.find("there is nothing to draw") != std::string::npos;
+    };
+    if (why.empty() || std::ranges::any_of(data.warnings, says_so)) return;
+    if (data.is_strict) fail("the picture is blank: {}", why);
+    warnings.push_back(
+        fmt::format("{}{}the picture is blank: {}", data.path.string(), data.path.empty() ? "" : ": ", why));
+  }
 };
+
+Image render_region(const Scene& scene, const RenderOptions& options, const std::optional<std::array<int, 4>>& region) {
+  Image image;
+  const SceneData& data = SceneAccess::data(scene);
+  data.work_on(options, [&] { RendererData().render(data, options, image, region); });
+  return image;
+}
+
+}  // namespace api
+
+struct Renderer::State : api::RendererData {};
 
 Renderer::Renderer() : state_(std::make_unique<State>()) {}
 Renderer::Renderer(Renderer&&) noexcept = default;
@@ -57,6 +86,8 @@ void Renderer::render(const Scene& scene, const RenderOptions& options, Image& o
   const api::SceneData& data = SceneAccess::data(scene);
   data.work_on(options, [&] { state_->render(data, options, out); });
 }
+
+const std::vector<std::string>& Renderer::warnings() const { return state_->warnings; }
 
 const std::vector<StageTime>& Renderer::stage_times() const { return state_->stage_times; }
 

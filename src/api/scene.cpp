@@ -6,10 +6,13 @@
 #include "core/parallel.h"
 #include "import/model.h"
 #include "import/scene_file/scene_file.h"
+#include "os/machine.h"
 #include "scene/mesh.h"
 
 namespace sheer {
 namespace api {
+
+int threads_for(int wanted) { return wanted == 0 && os::core_count() < worker_count() ? os::core_count() : wanted; }
 
 void SceneData::work_on(const RenderOptions& options, const std::function<void()>& work) const {
   constexpr int kMostThreads = 4096;
@@ -17,7 +20,11 @@ void SceneData::work_on(const RenderOptions& options, const std::function<void()
     if (options.threads < 0 || options.threads > kMostThreads) {
       fail("the number of threads is {}, but must be from 0 to {}", options.threads, kMostThreads);
     }
-    with_threads(options.threads, work);
+    try {
+      with_threads(threads_for(options.threads), work);
+    } catch (const std::bad_alloc&) {
+      throw_error(kOutOfMemory);
+    }
   };
   path.empty() ? on_threads() : in_context(path.string(), on_threads);
 }
@@ -71,12 +78,15 @@ Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& op
   Scene scene;
   api::SceneData& data = *scene.state_;
   data.path = path;
-  if (importing::is_scene_file(path)) {
-    data.stage = importing::load_scene_file(path, options, sandbox, data.warnings);
-  } else {
-    data.stage.objects.emplace_back().model =
-        std::make_shared<scene::Model>(importing::load_model(path, options, sandbox, data.warnings));
-  }
+  data.is_strict = options.strict;
+  with_threads(api::threads_for(0), [&] {
+    if (importing::is_scene_file(path)) {
+      data.stage = importing::load_scene_file(path, options, sandbox, data.warnings);
+    } else {
+      data.stage.objects.emplace_back().model =
+          std::make_shared<scene::Model>(importing::load_model(path, options, sandbox, data.warnings));
+    }
+  });
   data.files = sandbox.files();
   data.missing_files = sandbox.missing();
   return scene;

@@ -18,6 +18,7 @@ namespace sheer::api {
 struct SceneData : world::PreparedScene {
   std::filesystem::path path;  // empty for a scene from memory
   std::vector<std::string> warnings;
+  bool is_strict = false;
   std::vector<std::filesystem::path> files, missing_files;
 
   mutable LastResult<SceneInfo> info;
@@ -25,6 +26,12 @@ struct SceneData : world::PreparedScene {
   /// Runs `work` on the threads that `options` ask for, and puts the scene's file before any `Error` from it.
   void work_on(const RenderOptions& options, const std::function<void()>& work) const;
 };
+
+/// For `with_threads`. In place of 0 it gives a container's quota, if that is less than the cores.
+int threads_for(int wanted);
+
+/// With a region, only that part of the picture: x, y, width, height.
+Image render_region(const Scene& scene, const RenderOptions& options, const std::optional<std::array<int, 4>>& region);
 
 /// Null, which is the studio, if `options` name none. The last one stays loaded until its file changes, since a batch
 /// lights every model with the same. Any thread may call it. Throws `Error`.

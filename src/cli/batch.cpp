@@ -98,17 +98,21 @@ int run_batch(const options::Command& command, jobs::BatchSettings& settings) {
   const auto start = std::chrono::steady_clock::now();
   add_listed_inputs(settings.inputs);
   jobs::Batch batch(settings, jobs::picture_words(command));
+  for (const std::string& file : batch.passed_over()) os::warn(file + ": not a format that can be read");
   LocalRun(batch, settings).run();
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   batch.finish();
+  std::ranges::for_each(batch.late_errors(), os::print_error);
 
   const auto count = [&](jobs::Status status) {
     return std::ranges::count(batch.records(), status, &jobs::Record::status);
   };
   if (!settings.quiet) {
-    os::print(fmt::format("{} rendered, {} up to date, {} failed, in {:.1f} s ({:.1f} a second)\n",
-                          count(jobs::Status::rendered), count(jobs::Status::skipped), count(jobs::Status::failed),
-                          seconds, static_cast<double>(count(jobs::Status::rendered)) / seconds));
+    os::print(
+        fmt::format("{} rendered, {} up to date, {} failed{}, in {:.1f} s ({:.1f} a second)\n",
+                    count(jobs::Status::rendered), count(jobs::Status::skipped), count(jobs::Status::failed),
+                    batch.passed_over().empty() ? "" : fmt::format(", {} in other formats", batch.passed_over().size()),
+                    seconds, static_cast<double>(count(jobs::Status::rendered)) / seconds));
   }
   return count(jobs::Status::failed) == 0 ? options::kDone : options::kFailed;
 }

@@ -1,4 +1,6 @@
 #include <unistd.h>
+#include <set>
+#include <thread>
 
 #include "cli/registration.h"
 #include "jobs/pictures.h"
@@ -13,6 +15,7 @@ namespace fs = std::filesystem;
 struct RenderSettings {
   fs::path file, output;
   bool quiet = false;
+  double timeout_seconds = 0;
   jobs::PictureFlags flags;
 };
 
@@ -30,6 +33,7 @@ int render_to_standard_output(const RenderSettings& settings) {
   const Scene scene = options::load_scene(settings.file, settings.flags.load);
   jobs::PictureMaker maker(settings.flags);
   const auto bytes = encode_image(maker.draw(scene, pictures[0]), ImageFormat::png, settings.flags.save);
+  std::ranges::for_each(maker.warnings(), os::warn);
   os::print({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
   return options::kDone;
 }
@@ -41,18 +45,28 @@ int render_to_files(const RenderSettings& settings) {
   jobs::check_output_format(output, flags.save);
   const Scene scene = options::load_scene(settings.file, flags.load);
 
-  const bool names_a_folder = !settings.output.has_filename() || pictures[0];
   std::error_code reported_on_saving;
-  if (names_a_folder) fs::create_directories(output.parent_path(), reported_on_saving);
+  fs::create_directories(output.parent_path(), reported_on_saving);
 
   jobs::PictureMaker maker(flags);
   os::Progress progress(flags.sequence.frame_count(), "frames", !settings.quiet && flags.sequence.frame_count() > 1);
+  std::set<std::string> told;
   for (const std::optional<int> frame : pictures) {
     const fs::path path = frame ? jobs::numbered_path(output, *frame) : output;
     jobs::refuse_to_overwrite_input(scene, path);
     save_image(maker.draw(scene, frame, [&] { progress.step(); }), path, flags.save);
+    for (const std::string& warning : maker.warnings()) {
+      if (told.insert(warning).second) os::warn(warning);
+    }
   }
   return options::kDone;
+}
+
+/// Files are renamed into place when they are whole, so the process may end at any time.
+void end_at_timeout(const std::string& file, double seconds) {
+  std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+  os::print_error(fmt::format("{}: not done after {} s; see --timeout", file, seconds));
+  std::_Exit(options::kFailed);
 }
 
 void define_render(options::Command& command) {
@@ -68,12 +82,17 @@ void define_render(options::Command& command) {
       {"From the side, 1.5 seconds into its animation", "sheer render model.glb --azimuth 90 --time 1.5"},
       {"Eight directions on one sheet", "sheer render model.glb --turntable 8 --sprite-sheet --size 128"},
       {"As a game engine would draw it", "sheer render model.glb --technique sorted --aa msaa4"}};
-  command.argument("FILE", settings.file, "A model (glTF, OBJ, STL, PLY, FBX, Collada, 3MF) or a JSON scene file");
+  command.argument("FILE", settings.file,
+                   "A model (glTF, OBJ, STL, PLY, FBX, Collada, 3MF), a zip of one, or a JSON scene file");
   command.option("-o,--output", "OUT", settings.output,
                  "A .png, .webp, .jpg or .exr file, a folder, or - for a PNG on standard output");
+  command.option("--timeout", "SECONDS", settings.timeout_seconds, "Give up after this long (default: 0, never)")
+      .range(0, 1e6);
   command.flag("-q,--quiet", settings.quiet, "Show no progress");
   jobs::add_picture_flags(command, settings.flags);
   command.run = [&] {
+    if (settings.timeout_seconds > 0)
+      std::thread(end_at_timeout, settings.file.string(), settings.timeout_seconds).detach();
     return settings.output == "-" ? render_to_standard_output(settings) : render_to_files(settings);
   };
 }

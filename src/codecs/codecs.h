@@ -48,6 +48,21 @@ bool looks_like_tga(ByteSpan bytes);
 StoredSize tga_size(ByteSpan bytes);
 Bitmap decode_tga(ByteSpan bytes);
 
+StoredSize ktx2_size(ByteSpan bytes);
+Bitmap decode_ktx2(ByteSpan bytes);
+
+StoredSize bmp_size(ByteSpan bytes);
+Bitmap decode_bmp(ByteSpan bytes);
+
+StoredSize gif_size(ByteSpan bytes);
+Bitmap decode_gif(ByteSpan bytes);
+
+StoredSize tiff_size(ByteSpan bytes);
+Bitmap decode_tiff(ByteSpan bytes);
+
+StoredSize avif_size(ByteSpan bytes);
+Bitmap decode_avif(ByteSpan bytes);
+
 StoredSize hdr_size(ByteSpan bytes);
 Bitmap decode_hdr(ByteSpan bytes);
 

@@ -6,6 +6,7 @@
 
 #include "codecs/codecs.h"
 #include "core/fail.h"
+#include "core/text.h"
 
 namespace sheer::codecs {
 namespace {
@@ -21,7 +22,7 @@ Handle own(tjhandle handle) {
 void check(const Handle& decoder, int status) {
   if (status == 0) return;
   const std::string_view cause = tjGetErrorStr2(decoder.get());
-  if (cause.starts_with("Premature end")) fail("the JPEG is cut short");
+  if (cause.find("remature end") != std::string_view::npos) fail("the JPEG is cut short");
   for (const std::string_view harmless : {"extraneous bytes", "JFIF revision", "Adobe color", "Invalid SOS param"}) {
     if (cause.find(harmless) != std::string_view::npos) return;
   }
@@ -59,6 +60,19 @@ StoredSize jpeg_size(ByteSpan bytes) {
 }
 
 Bitmap decode_jpeg(ByteSpan bytes) {
+  // Some writers leave the end marker out. If more is missing, the decoder still says so.
+  std::vector<std::uint8_t> ended;
+  if (!as_text(bytes).ends_with("\xFF\xD9")) {
+    int unused = 0;
+    const Handle decoder = own(tjInitDecompress());
+    const int status =
+        tjDecompressHeader3(decoder.get(), bytes.data(), bytes.size(), &unused, &unused, &unused, &unused);
+    if (status != 0 && tjGetErrorCode(decoder.get()) == TJERR_WARNING) check(decoder, status);
+    ended.assign(bytes.begin(), bytes.end() - (bytes.back() == 0xFF ? 1 : 0));
+    ended.push_back(0xFF), ended.push_back(0xD9);
+    bytes = ended;
+  }
+
   const JpegReader reader(bytes);
   std::vector<std::uint8_t> samples(sample_count(reader.width, reader.height));
   check(reader.decoder,

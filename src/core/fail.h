@@ -12,6 +12,9 @@ namespace sheer {
 /// Throws `Error`. Control characters in `message` become spaces, so that it stays one line whatever a file held.
 [[noreturn]] void throw_error(std::string message);
 
+inline constexpr const char* kOutOfMemory =
+    "out of memory; lower --size, or refuse such files with --max-triangles and --max-texture-bytes";
+
 /// For bad input. Our own bugs assert.
 template <class... Args>
 [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) {

@@ -8,6 +8,15 @@
 
 namespace sheer {
 
+void advise_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kHugePageBytes = std::size_t{2} << 20;
+  if (bytes < 2 * kHugePageBytes) return;
+  const std::size_t skip = -reinterpret_cast<std::uintptr_t>(block) % kHugePageBytes;
+  madvise(static_cast<char*>(block) + skip, (bytes - skip) / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);
+#endif
+}
+
 void* allocate_zeroed(std::size_t bytes) {
   constexpr std::size_t kLineBytes = 64;
   auto* const allocated =
@@ -17,13 +26,7 @@ void* allocate_zeroed(std::size_t bytes) {
   const auto margin = static_cast<std::uint8_t>(kLineBytes - reinterpret_cast<std::uintptr_t>(allocated) % kLineBytes);
   std::uint8_t* const block = allocated + margin;
   block[-1] = margin;
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kHugePageBytes = std::size_t{2} << 20;
-  if (bytes >= 2 * kHugePageBytes) {
-    const std::size_t skip = -reinterpret_cast<std::uintptr_t>(block) % kHugePageBytes;
-    madvise(block + skip, (bytes - skip) / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);
-  }
-#endif
+  advise_huge_pages(block, bytes);
   return block;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 namespace sheer {
 
@@ -9,5 +10,14 @@ namespace sheer {
 /// Throws `std::bad_alloc`.
 void* allocate_zeroed(std::size_t bytes);
 void release_zeroed(void* block);
+
+/// Asks for huge pages under a large block that has not been touched yet.
+void advise_huge_pages(void* block, std::size_t bytes);
+
+template <class T>
+void reserve_in_huge_pages(std::vector<T>& items, std::size_t count) {
+  items.reserve(count);
+  advise_huge_pages(items.data(), count * sizeof(T));
+}
 
 }  // namespace sheer

@@ -43,6 +43,8 @@ void append_utf8(char32_t code, std::string& text) {
 
 }  // namespace
 
+bool is_wide_text(Bytes start) { return detect(start).unit_bytes > 1; }
+
 std::string to_utf8(Bytes bytes) {
   const Encoding encoding = detect(bytes);
   bytes = bytes.subspan(encoding.mark_bytes);

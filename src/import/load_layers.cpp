@@ -91,9 +91,11 @@ class Loader {
     if (scene == scenes_.end()) {
       scene = scenes_.emplace(path, make_.load_scene(path, sandbox_, warnings_)).first;
     }
-    const Size size = options.size.value_or(Size{});
+    Size size = options.size.value_or(Size{});
+    const LayerImageMakers::Region region = make_.crop(document_.layer_of(reference), size, document_.composition.size);
+    if (region) size = {(*region)[2], (*region)[3]};
     count_memory(sizeof(PremulRgba) * size.width * size.height);
-    document_.layer_of(reference).image = scene->second(options);
+    document_.layer_of(reference).image = scene->second(options, region);
   }
 
   LayerDocument& document_;

@@ -1,59 +1,154 @@
 #include "import/model.h"
 
 #include <algorithm>
-#include <new>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "core/fail.h"
 #include "core/text.h"
+#include "import/archive.h"
 #include "import/assimp/reader.h"
 #include "import/gltf/reader.h"
-#include "import/model_loading.h"
+#include "import/obj/reader.h"
+#include "import/ply/reader.h"
+#include "import/stl/reader.h"
+#include "import/tangents.h"
+#include "import/three_mf/reader.h"
 
 namespace sheer::importing {
 namespace {
 
-std::string extension_of(const std::filesystem::path& path) { return ascii_lower(path.extension().native()); }
+using Format = ModelFormat;
 
-bool is_gltf_extension(std::string_view extension) {
-  return extension == ".gltf" || extension == ".glb" || extension == ".vrm";
+std::optional<Format> format_of(const std::filesystem::path& path) {
+  return model_format_of(path.extension().native());
 }
 
-bool draws_anything(const scene::Model& model) {
-  return std::ranges::any_of(model.meshes, [](const scene::ModelMesh& mesh) {
-    return std::ranges::any_of(mesh.primitives,
-                               [](const scene::Primitive& part) { return !part.geometry->indices.empty(); });
+/// Why nothing would be drawn; empty if something would.
+std::string why_empty(const scene::Model& model) {
+  const auto draws = [&](const std::vector<std::size_t>& nodes) {
+    return std::ranges::any_of(nodes, [&](std::size_t index) {
+      const std::optional<std::size_t>& mesh = model.nodes[index].mesh;
+      return mesh && std::ranges::any_of(model.meshes[*mesh].primitives,
+                                         [](const scene::Primitive& part) { return !part.geometry->indices.empty(); });
+    });
+  };
+  if (draws(scene::depth_first(model, model.roots, model.animate ? scene::Hidden::keep : scene::Hidden::skip)))
+    return {};
+  return draws(scene::depth_first(model, model.roots)) ? "all its meshes are hidden" : "it shows no mesh";
+}
+
+scene::Model read_any_format(Input& input, Loading& loading);
+
+/// Runs `read` for a file of `archive`, whose references lead into the archive too.
+template <class Read>
+scene::Model read_inside(const std::shared_ptr<Archive>& archive, const std::filesystem::path& path, Loading& outer,
+                         const Read& read) {
+  Loading inner(path, outer.options, Sandbox(archive));
+  scene::Model model = read(inner);
+  for (const std::string& warning : inner.warnings())
+    outer.warn(path.empty() ? warning : fmt::format("{}: {}", path.string(), warning));
+  return model;
+}
+
+std::vector<std::filesystem::path> models_in(const Archive& archive, bool zips) {
+  std::vector<std::filesystem::path> paths = archive.names();
+  std::erase_if(paths, [&](const std::filesystem::path& path) {
+    return !format_of(path) || (format_of(path) == Format::zip) != zips;
+  });
+  std::ranges::stable_sort(paths, {}, [](const std::filesystem::path& path) {
+    return std::pair(format_of(path), std::distance(path.begin(), path.end()));
+  });
+  return paths;
+}
+
+scene::Model read_zip(Input& input, Loading& loading) {
+  const auto archive = std::make_shared<Archive>(input.take_rest(), loading.options.limits);
+  // Sites wrap the author's own archive in theirs.
+  if (models_in(*archive, false).empty()) {
+    for (const std::filesystem::path& inner : models_in(*archive, true)) archive->mount(inner);
+  }
+  const std::vector<std::filesystem::path> models = models_in(*archive, false);
+  if (models.empty()) fail("the archive holds no model that can be read");
+  const std::filesystem::path& chosen = models[0];
+  if (const auto others = std::ranges::count(models, format_of(chosen), format_of) - 1; others > 0) {
+    loading.warn(fmt::format("only {} is drawn; the archive holds {} more, such as {}", chosen.string(), others,
+                             models[1].string()));
+  }
+  return read_inside(archive, chosen, loading, [&](Loading& inner) {
+    Input content(archive->open(chosen));
+    return in_context(chosen.string(), [&] { return read_any_format(content, inner); });
   });
 }
 
-scene::Model read_any_format(Bytes bytes, Loading& loading) {
-  if (bytes.empty()) fail("the file is empty");
-  const std::string extension = extension_of(loading.path);
-  if (const auto format = assimp::format_of(extension)) return assimp::read(bytes, *format, loading);
-  if (is_gltf_extension(extension) || gltf::looks_like_gltf(bytes)) return gltf::read(bytes, loading);
-  fail("not a model format that can be read: those are .glb, .gltf, .obj, .stl, .ply, .fbx, .dae and .3mf");
+scene::Model read_as(Format format, Input& input, Loading& loading) {
+  switch (format) {
+    case Format::gltf:
+      return gltf::read(input.take_rest(), loading);
+    case Format::obj:
+      return to_model(obj::read(input, loading), loading);
+    case Format::stl:
+      return to_model(stl::read(input, loading), loading);
+    case Format::ply: {
+      ply::File file(input);
+      return to_model(ply::read(file, loading), loading);
+    }
+    case Format::three_mf: {
+      const auto package = std::make_shared<Archive>(input.take_rest(), loading.options.limits);
+      scene::Model model = read_inside(package, {}, loading, [&](Loading& inner) {
+        return to_model(three_mf::read(*package, inner.options.limits), inner);
+      });
+      model.up = UpAxis::z;
+      return model;
+    }
+    case Format::zip:
+      return read_zip(input, loading);
+    default:
+      return to_model(assimp::read(input.take_rest(), format, loading), loading);
+  }
+}
+
+scene::Model read_any_format(Input& input, Loading& loading) {
+  const std::string_view start = input.peek(256);
+  if (start.empty()) fail("the file is empty");
+  if (start.starts_with("version https://git-lfs")) fail("this is a Git LFS pointer, not the model itself");
+  std::optional<Format> format = format_of(loading.path);
+  if (!format && gltf::looks_like_gltf(as_bytes(start))) format = Format::gltf;
+  if (!format) {
+    std::string known;
+    for (const auto& extension : kFormatExtensions) known += fmt::format(" .{}", extension.name);
+    fail("not a model format that can be read: those are{}", known);
+  }
+  scene::Model model = read_as(*format, input, loading);
+  if (format != Format::zip) model.format = *format;
+  return model;
 }
 
 }  // namespace
 
-bool is_model_file(const std::filesystem::path& path) {
-  const std::string extension = extension_of(path);
-  return is_gltf_extension(extension) || assimp::format_of(extension);
-}
+bool is_model_file(const std::filesystem::path& path) { return format_of(path).has_value(); }
 
 scene::Model load_model(const std::filesystem::path& path, const LoadOptions& options, const Sandbox& sandbox,
                         std::vector<std::string>& warnings) try {
-  const std::vector<std::uint8_t> bytes = sandbox.read(path);
+  Input input(sandbox.open(path));
   Loading loading(path, options, sandbox);
   scene::Model model = in_context(path.string(), [&] {
-    scene::Model read = read_any_format(bytes, loading);
-    if (!draws_anything(read)) loading.warn("there is nothing to draw");
+    scene::Model read = read_any_format(input, loading);
+    if (const std::string why = why_empty(read); !why.empty()) loading.warn("there is nothing to draw: " + why);
+    add_missing_tangents(read);
     return read;
   });
   for (const std::string& warning : loading.warnings())
     warnings.push_back(fmt::format("{}: {}", path.string(), warning));
   return model;
 } catch (const std::bad_alloc&) {
-  fail("{}: there is not enough memory to load it", path.string());
+  fail("{}: there is not enough memory to load it; --max-triangles and --max-texture-bytes refuse such files",
+       path.string());
 }
 
 }  // namespace sheer::importing

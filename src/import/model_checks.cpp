@@ -94,6 +94,12 @@ void Budget::add_triangles(double count) {
   }
 }
 
+void Budget::check_vertices(double count) const {
+  constexpr double kUnused = 1 << 16, kMostIndexed = UINT32_MAX - 1;
+  if (count > std::min(3 * static_cast<double>(limit_) + kUnused, kMostIndexed))
+    fail("{:.0f} vertices are too many for the limit of {} triangles (--max-triangles)", count, limit_);
+}
+
 void Budget::add_draws(double count) {
   const std::uint64_t limit = at_least_default(limit_) / kTrianglesPerDraw;
   if (const double total = instances_ += count; total > static_cast<double>(limit)) {

@@ -25,7 +25,15 @@ class Budget {
   /// Morph offsets, joints and keys: what a file can multiply without adding a triangle.
   void add_values(double count);
 
+  /// For a reader that streams: throws if that many would pass the limit, and adds nothing.
+  void check_triangles(double count) const {
+    if (count > static_cast<double>(limit_)) Budget(*this).add_triangles(count);
+  }
+  void check_vertices(double count) const;
+
  private:
+  Budget(const Budget& other) : limit_(other.limit_) {}
+
   std::uint64_t limit_;
   std::atomic<double> triangles_ = 0, instances_ = 0, values_ = 0;
 };

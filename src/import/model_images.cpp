@@ -28,10 +28,7 @@ std::string why_unreadable(Bytes bytes) {
 }  // namespace
 
 std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, Bytes bytes) {
-  if (is_ktx2(bytes)) {
-    skip_ktx2(place);
-    return nullptr;
-  }
+  if (loading_.options.skip_ktx2 && is_ktx2(bytes)) return nullptr;
   if (const std::string cause = unreadable_ == Unreadable::warn ? why_unreadable(bytes) : ""; !cause.empty()) {
     loading_.warn(fmt::format("{}: {}", place, cause));
     return nullptr;
@@ -66,14 +63,6 @@ std::shared_ptr<const Bitmap> ModelImages::add_file(const std::string& place, st
                         in_context(place, [&] { return loading_.sandbox.read(*path); }));
   }
   return entry->second;
-}
-
-void ModelImages::skip_ktx2(const std::string& place) const {
-  if (loading_.options.skip_ktx2) return;
-  fail(
-      "{}: KTX2 (KHR_texture_basisu) is not supported and there is no fallback image; --skip-ktx2 renders without such "
-      "textures",
-      place);
 }
 
 void ModelImages::reserve(std::uint64_t bytes) {

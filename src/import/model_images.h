@@ -28,9 +28,6 @@ class ModelImages {
   std::shared_ptr<const Bitmap> add_file(const std::string& place, std::string_view reference,
                                          const std::filesystem::path& folder);
 
-  /// Refuses a KTX2 texture, unless the options say to leave those out.
-  void skip_ktx2(const std::string& place) const;
-
   /// Counts memory that is about to be taken against the limit on textures.
   void reserve(std::uint64_t bytes);
 

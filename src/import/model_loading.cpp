@@ -17,6 +17,13 @@ void Loading::warn(std::string message) {
   if (seen_.insert(message).second) warnings_.push_back(std::move(message));
 }
 
+void Loading::warn_of_line(std::string_view file, std::uint64_t line, std::string_view cause) {
+  constexpr int kMostTold = 10;
+  if (faulty_lines_ > kMostTold) return;
+  warn(++faulty_lines_ > kMostTold ? "more lines have faults"
+                                   : fmt::format("{}{}line {}: {}", file, file.empty() ? "" : ": ", line, cause));
+}
+
 void run_tasks(const std::vector<Task>& tasks) {
   std::vector<std::size_t> order(tasks.size());
   std::iota(order.begin(), order.end(), 0);

@@ -23,6 +23,9 @@ class Loading {
 
   /// Keeps `message`, once, or throws it if the options are strict. For one thread at a time.
   void warn(std::string message);
+  /// The same for a line of text. Only the first few are kept, since a fault may be on every line.
+  void warn_of_line(std::string_view file, std::uint64_t line, std::string_view cause);
+
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   std::filesystem::path folder() const { return path.parent_path(); }
@@ -34,6 +37,7 @@ class Loading {
  private:
   std::vector<std::string> warnings_;
   std::set<std::string> seen_;
+  int faulty_lines_ = 0;
 };
 
 /// Work for any thread, with a guess at how long it takes, in bytes.

@@ -69,6 +69,39 @@ std::optional<fs::path> file_in_any_case(fs::path reached, const fs::path& rest)
   return is_file(reached) ? std::optional(reached) : std::nullopt;
 }
 
+class CallersFiles final : public FileStore {
+ public:
+  CallersFiles(const fs::path& name, std::span<const std::uint8_t> bytes, FileReader reader)
+      : reader_(std::move(reader)) {
+    held_[name].emplace(bytes.begin(), bytes.end());
+  }
+
+  std::optional<fs::path> find(std::span<const fs::path> spellings, const fs::path& folder) override {
+    for (std::size_t i = 0; reader_ && i < 2 * spellings.size(); ++i) {
+      const fs::path& spelling = spellings[i % spellings.size()];
+      const fs::path path = (folder / (i < spellings.size() ? spelling : spelling.filename())).lexically_normal();
+      const bool is_inside = path.is_relative() && path.has_filename() && *path.begin() != ".." && path != ".";
+      if (!is_inside || path.native().find('\\') != std::string::npos) continue;
+      if (!held_.contains(path)) held_[path] = reader_(path.generic_string());
+      if (held_[path]) return path;
+    }
+    return {};
+  }
+
+  ByteSource open(const fs::path& path) override { return ByteSource::of(held_.at(path).value()); }
+
+ private:
+  FileReader reader_;
+  std::map<fs::path, std::optional<std::vector<std::uint8_t>>> held_;
+};
+
+std::optional<fs::path> locate_in(FileStore& store, std::string_view reference, const fs::path& folder) {
+  if (reference.size() > kLongestPath) return {};
+  std::vector<fs::path> paths = spellings(reference);
+  for (fs::path& path : paths) path = is_url(reference) ? path.filename() : path;
+  return store.find(paths, folder);
+}
+
 std::optional<fs::path> locate(std::string_view reference, const fs::path& folder) {
   if (reference.size() > kLongestPath) return {};
   const std::vector<fs::path> paths = spellings(reference);
@@ -100,23 +133,10 @@ Sandbox::Sandbox(const std::optional<fs::path>& root)
 }
 
 Sandbox::Sandbox(const fs::path& name, std::span<const std::uint8_t> bytes, FileReader reader)
-    : has_root_(true), record_(std::make_shared<Record>()) {
-  record_->reader = std::move(reader);
-  record_->held[name].emplace(bytes.begin(), bytes.end());
-}
+    : Sandbox(std::make_shared<CallersFiles>(name, bytes, std::move(reader))) {}
 
-std::optional<fs::path> Sandbox::ask_reader(std::string_view reference, const fs::path& folder) const {
-  if (reference.size() > kLongestPath || !record_->reader) return {};
-  std::vector<fs::path> paths = is_url(reference) ? std::vector<fs::path>() : spellings(reference);
-  for (const fs::path& spelling : spellings(reference)) paths.push_back(spelling.filename());
-  for (const fs::path& spelling : paths) {
-    const fs::path path = (folder / spelling).lexically_normal();
-    const bool is_inside = path.is_relative() && path.has_filename() && *path.begin() != ".." && path != ".";
-    if (!is_inside || path.native().find('\\') != std::string::npos) continue;
-    if (!record_->held.contains(path)) record_->held[path] = record_->reader(path.generic_string());
-    if (record_->held[path]) return path;
-  }
-  return {};
+Sandbox::Sandbox(std::shared_ptr<FileStore> store) : has_root_(true), record_(std::make_shared<Record>()) {
+  record_->store = std::move(store);
 }
 
 Sandbox Sandbox::for_model(const fs::path& path) const {
@@ -142,7 +162,8 @@ void Sandbox::check_bounds(const fs::path& path, std::string_view reference) con
 }
 
 std::optional<fs::path> Sandbox::find(std::string_view reference, const fs::path& folder) const {
-  std::optional<fs::path> path = record_->held.empty() ? locate(reference, folder) : ask_reader(reference, folder);
+  std::optional<fs::path> path =
+      record_->store ? locate_in(*record_->store, reference, folder) : locate(reference, folder);
   if (path) {
     check_bounds(*path, reference);
     return path;
@@ -161,10 +182,10 @@ fs::path Sandbox::require(std::string_view reference, const fs::path& folder) co
   return *path;
 }
 
-std::vector<std::uint8_t> Sandbox::read(const fs::path& path) const {
-  std::vector<std::uint8_t> bytes = record_->held.empty() ? os::read_file(path) : record_->held.at(path).value();
+ByteSource Sandbox::open(const fs::path& path) const {
+  ByteSource source = record_->store ? record_->store->open(path) : os::open_file(path);
   if (record_->read.insert(path).second) record_->files.push_back(path);
-  return bytes;
+  return source;
 }
 
 std::string why_missing(std::string_view reference) {

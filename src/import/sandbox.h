@@ -10,9 +10,23 @@
 #include <string_view>
 #include <vector>
 
+#include "core/byte_source.h"
 #include "sheer/scene.h"
 
 namespace sheer::importing {
+
+/// Files that are not on a disk.
+class FileStore {
+ public:
+  virtual ~FileStore() = default;
+
+  /// `spellings` are the ways to read one reference that a file in `folder` holds, likeliest first.
+  virtual std::optional<std::filesystem::path> find(std::span<const std::filesystem::path> spellings,
+                                                    const std::filesystem::path& folder) = 0;
+
+  /// The result must not outlive the store. Throws `Error`.
+  virtual ByteSource open(const std::filesystem::path& path) = 0;
+};
 
 /// Finds the files that a file names, keeps them within bounds, and records what was read.
 /// Copies share the record. One thread at a time may use it.
@@ -23,6 +37,8 @@ class Sandbox {
 
   /// For files that are not on a disk: `bytes` are those of `name`, and `reader`, if set, has the others.
   Sandbox(const std::filesystem::path& name, std::span<const std::uint8_t> bytes, FileReader reader);
+
+  explicit Sandbox(std::shared_ptr<FileStore> store);
 
   /// For the model at `path`: the root or, with none, the model's folder and the working directory (unless that is /).
   Sandbox for_model(const std::filesystem::path& path) const;
@@ -36,7 +52,8 @@ class Sandbox {
   std::filesystem::path require(std::string_view reference, const std::filesystem::path& folder) const;
 
   /// Reads and records a file that the user named, or that `find` gave. Throws `Error`.
-  std::vector<std::uint8_t> read(const std::filesystem::path& path) const;
+  std::vector<std::uint8_t> read(const std::filesystem::path& path) const { return open(path).read_all(); }
+  ByteSource open(const std::filesystem::path& path) const;
 
   /// Every file that was read, once each, in order.
   const std::vector<std::filesystem::path>& files() const { return record_->files; }
@@ -47,11 +64,8 @@ class Sandbox {
   struct Record {
     std::vector<std::filesystem::path> files, missing;
     std::set<std::filesystem::path> read, missed;
-    FileReader reader;
-    std::map<std::filesystem::path, std::optional<std::vector<std::uint8_t>>> held;  // empty for a disk
+    std::shared_ptr<FileStore> store;  // null for a disk
   };
-  std::optional<std::filesystem::path> ask_reader(std::string_view reference,
-                                                  const std::filesystem::path& folder) const;
   void check_bounds(const std::filesystem::path& path, std::string_view reference) const;
 
   std::vector<std::filesystem::path> bounds_;  // canonical; if empty, there are none

@@ -130,15 +130,23 @@ void refuse_to_overwrite_input(const Scene& scene, const std::filesystem::path& 
   }
 }
 
+void PictureMaker::render(const Scene& scene, const RenderOptions& options, Image& out) {
+  renderer_.render(scene, options, out);
+  for (const std::string& warning : renderer_.warnings()) {
+    if (std::ranges::count(warnings_, warning) == 0) warnings_.push_back(warning);
+  }
+}
+
 const Image& PictureMaker::draw(const Scene& scene, std::optional<int> frame,
                                 const std::function<void()>& after_each_frame) {
+  warnings_.clear();
   if (flags_.sequence.sprite_sheet) {
     draw_sheet(scene, after_each_frame);
     return image_;
   }
   RenderOptions options = sequence_options(scene, flags_);
   if (frame) go_to_frame(flags_, *frame, options);
-  renderer_.render(scene, options, image_);
+  render(scene, options, image_);
   if (after_each_frame) after_each_frame();
   return image_;
 }
@@ -150,7 +158,7 @@ void PictureMaker::draw_sheet(const Scene& scene, const std::function<void()>& a
   Image cell;
   for (int frame = 0; frame < count; ++frame) {
     go_to_frame(flags_, frame, options);
-    renderer_.render(scene, options, cell);
+    render(scene, options, cell);
     if (frame == 0) image_ = clear_sheet(cell, columns, (count + columns - 1) / columns, options.limits);
     const int left = frame % columns * cell.width(), top = frame / columns * cell.height();
     for (int y = 0; y < cell.height(); ++y) std::copy_n(&cell.at(0, y), cell.width(), &image_.at(left, top + y));

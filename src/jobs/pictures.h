@@ -50,12 +50,17 @@ class PictureMaker {
   /// `frame` is from `pictures_to_write`. The result lasts until the next call.
   const Image& draw(const Scene& scene, std::optional<int> frame, const std::function<void()>& after_each_frame = {});
 
+  /// Of the last picture, once each.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
  private:
+  void render(const Scene& scene, const RenderOptions& options, Image& out);
   void draw_sheet(const Scene& scene, const std::function<void()>& after_each_frame);
 
   const PictureFlags& flags_;
   Renderer renderer_;
   Image image_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace sheer::jobs

@@ -18,7 +18,8 @@ namespace sheer::json {
 ///     for (const Row& row : rows) json.begin_object().field("name", row.name).end_object();
 ///     print(json.end_array().end_object().line());
 ///
-/// Bytes that are not UTF-8 become U+FFFD. A number that is not finite, and an empty optional, become null.
+/// A byte that is not UTF-8 becomes U+FFFD and two hexadecimal digits, so that names that differ stay apart.
+/// A number that is not finite, and an empty optional, become null.
 class Writer {
  public:
   Writer& begin_object() { return after(writer_.StartObject()); }
@@ -75,5 +76,8 @@ class Writer {
   Line line_;
   rapidjson::Writer<Line> writer_{line_};
 };
+
+/// What `Writer` was given, from the text of a string that it wrote.
+std::string original_bytes(std::string_view text);
 
 }  // namespace sheer::json

@@ -27,10 +27,10 @@ class Placement {
   /// As `LayerDraw` has it, for `region` stretched over the box.
   std::array<double, 6> texel_from_pixel(const PixelBox& region) const;
 
- private:
   /// From (0, 0) to (1, 1) across the box.
   Point place(Point share) const;
 
+ private:
   Point lower_, extent_;  // the box, in the polygon's own numbers
   double width_ = 0, height_ = 0;
   Point centre_, mirror_;

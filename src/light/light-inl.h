@@ -50,8 +50,21 @@ HWY_INLINE F3 glossy_light(const ViewLighting& lighting, const F3& direction, F 
   return sum;
 }
 
+/// An anisotropic lobe mirrors about a normal that is bent across its grooves (McAuley, "Rendering the World of Far Cry
+/// 4", 2015).
+HWY_INLINE F3 stretched_reflection(const ViewLighting& lighting, const Lobe& lobe, const F3& view) {
+  const F3 groove = cross(lobe.normal, lobe.tangent);
+  const F straight = splat(1) - lobe.anisotropy * (splat(1) - lobe.roughness);
+  const F3 bent =
+      normalize(mix(view - groove * dot(groove, view), lobe.normal, straight * straight * straight * straight));
+  return glossy_light(lighting,
+                      mix(mul_add(bent, splat(2) * dot(bent, view), -view), bent, lobe.roughness * lobe.roughness),
+                      lobe.roughness);
+}
+
 /// A rough lobe leans from the mirror direction towards the normal.
 HWY_INLINE F3 reflected_light(const ViewLighting& lighting, const Lobe& lobe, const F3& view) {
+  if (lobe.is_anisotropic) return stretched_reflection(lighting, lobe, view);
   const F3 mirrored = mul_add(lobe.normal, lobe.n_dot_v + lobe.n_dot_v, -view);
   return glossy_light(lighting, mix(mirrored, lobe.normal, lobe.roughness * lobe.roughness), lobe.roughness);
 }

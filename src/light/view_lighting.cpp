@@ -51,22 +51,34 @@ float illuminance_at(glm::vec3 point, const std::vector<ViewLight>& lights) {
   return sum;
 }
 
-/// The median over a few hundred vertices.
+/// What three quarters of the surface get at least, by area, from a few thousand triangles. A lamp that lights one spot
+/// leaves this low.
 float typical_illuminance(const world::View& view, const std::vector<ViewLight>& lights) {
-  constexpr std::size_t kInstances = 32, kVertices = 16;
-  std::vector<float> values;
+  constexpr std::size_t kInstances = 128, kTriangles = 32;
+  std::vector<std::pair<float, double>> samples;
+  double total = 0;
   for (std::size_t d = 0; d < view.instances.size(); d += view.instances.size() / kInstances + 1) {
     const glm::dmat4 view_from_object = view.camera.view_from_world * view.instances[d].world_from_object;
-    const std::vector<glm::vec3>& positions = view.instances[d].geometry->positions;
-    for (std::size_t i = 0; i < positions.size(); i += positions.size() / kVertices + 1) {
-      const float value = illuminance_at(view_from_object * glm::dvec4(positions[i], 1), lights);
-      if (std::isfinite(value)) values.push_back(value);
+    const scene::Geometry& geometry = *view.instances[d].geometry;
+    const std::size_t count = geometry.indices.size() / 3, step = count / kTriangles + 1;
+    for (std::size_t i = 0; i < count; i += step) {
+      const auto corner = [&](int k) {
+        return glm::dvec3(view_from_object * glm::dvec4(geometry.positions[geometry.indices[3 * i + k]], 1));
+      };
+      const double area =
+          glm::length(glm::cross(corner(1) - corner(0), corner(2) - corner(0))) * static_cast<double>(step);
+      for (int k = 0; k < 3; ++k) {
+        const float value = illuminance_at(corner(k), lights);
+        if (std::isfinite(value + area)) samples.emplace_back(value, area), total += area;
+      }
     }
   }
-  if (values.empty()) return 0;
-  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
-  std::ranges::nth_element(values, middle);
-  return *middle;
+  std::ranges::sort(samples);
+  double darker = 0;
+  for (const auto& [value, area] : samples) {
+    if ((darker += area) >= total / 4) return value;
+  }
+  return 0;
 }
 
 /// The studio is dimmed as a file's own lights grow. Lights in real-world units, which would burn the whole picture
@@ -88,7 +100,9 @@ ViewLighting::ViewLighting(const world::View& view, const Lighting& options, boo
     : width(view.width),
       height(view.height),
       orthographic(view.camera.orthographic),
-      pixel_size(static_cast<float>(2 * view.camera.half_height / std::max(view.height, 1))),
+      pixel_size(static_cast<float>(view.pixel_size().y)),
+      pixel_width(static_cast<float>(view.pixel_size().x)),
+      principal_point(view.principal_point()),
       space(view.space),
       simple_ambient(in_space(view.ambient, view.space)),
       environment(options.environment),

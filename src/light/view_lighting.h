@@ -38,6 +38,8 @@ struct ViewLighting {
   int width, height;
   bool orthographic;
   float pixel_size;  // at distance 1, or anywhere if orthographic
+  float pixel_width;
+  glm::vec2 principal_point;
   ColorSpace space;
 
   std::vector<ViewLight> lights;

@@ -54,7 +54,7 @@ HWY_INLINE Corners fetch_corners(const std::vector<Vector>& attribute, const Sur
 /// Texture coordinates in x and y, with the texture's transform applied.
 HWY_INLINE Corners fetch_uv_corners(const scene::Geometry& geometry, const scene::TextureUse& use,
                                     const SurfacePoints& points, int i) {
-  const std::vector<glm::vec2>& uvs = geometry.uvs[use.uv_set & 1];
+  const std::vector<glm::vec2>& uvs = geometry.uv_set(use.uv_set);
   Corners corners = uvs.empty() ? Corners{zero4(), zero4(), zero4()} : fetch_corners(uvs, points, i);
   const glm::mat3x2& m = use.uv_transform;
   const auto turn = [&](const F4& uv, glm::vec2 shift) HWY_ATTR {

@@ -48,11 +48,30 @@ HWY_INLINE LobeWeights lobe_weights(const scene::Material& material, const Albed
   return weights;
 }
 
+HWY_INLINE F distribution(const Lobe& lobe, const F3& half) {
+  const F n_dot_h = saturate(dot(lobe.normal, half));
+  if (!lobe.is_anisotropic) return ggx_distribution(n_dot_h, lobe.alpha_squared);
+  const F along = dot(lobe.tangent, half),
+          across_squared = at_least(splat(1) - along * along - n_dot_h * n_dot_h, splat(0));
+  const F spread = along * along / lobe.tangent_alpha_squared + across_squared / lobe.alpha_squared + n_dot_h * n_dot_h;
+  return splat(1 / kPi) / (hn::Sqrt(lobe.alpha_squared * lobe.tangent_alpha_squared) * spread * spread);
+}
+
+/// The length of a direction at that cosine, in the space where the lobe's alpha is 1: Smith's terms follow from it.
+HWY_INLINE F stretched_length(const Lobe& lobe, const F3& direction, F cosine) {
+  const F squared = mix(cosine * cosine, splat(1), lobe.alpha_squared);
+  if (!lobe.is_anisotropic) return hn::Sqrt(squared);
+  const F along = dot(lobe.tangent, direction);
+  return hn::Sqrt(
+      at_least(hn::MulAdd(along * along, lobe.tangent_alpha_squared - lobe.alpha_squared, squared), splat(0)));
+}
+
 /// Distribution, visibility and the cosine at the light.
-HWY_INLINE F ggx_response(const Lobe& lobe, const F3& light, const F3& half) {
+HWY_INLINE F ggx_response(const Lobe& lobe, const F3& view, const F3& light, const F3& half) {
   const F n_dot_l = saturate(dot(lobe.normal, light));
-  return ggx_distribution(saturate(dot(lobe.normal, half)), lobe.alpha_squared) *
-         ggx_visibility(n_dot_l, lobe.n_dot_v, lobe.alpha_squared) * n_dot_l;
+  const F masking =
+      n_dot_l * stretched_length(lobe, view, lobe.n_dot_v) + lobe.n_dot_v * stretched_length(lobe, light, n_dot_l);
+  return distribution(lobe, half) * n_dot_l * splat(0.5F) / hn::Max(masking, splat(1e-9F));
 }
 
 /// The BSDF, times the cosine at the light.
@@ -64,20 +83,20 @@ HWY_INLINE F3 evaluate(const scene::Material& material, const Bsdf& s, const Lob
            metal = fresnel(at_most_white(s.base), splat(1), v_dot_h);
   const F entering = (splat(1) - largest(dielectric)) * (splat(1) - s.metallic);
   F3 sum = mix(dielectric * weights.dielectric_gain, metal * weights.metal_gain, s.metallic) *
-           ggx_response(s.lobe, light, half);
+           ggx_response(s.lobe, view, light, half);
   sum = mul_add(s.diffuse, entering * n_dot_l * splat(1 / kPi), sum);
   sum = mul_add(s.diffuse_behind, weights.body * saturate(hn::Neg(cosine)) * splat(1 / kPi), sum);
   if (material.transmission > 0) {
     // A thin wall passes a light from behind as it would reflect its mirror image.
     const F3 image = mul_add(s.lobe.normal, cosine * splat(-2), light);
-    sum = mul_add(s.clear, weights.body * ggx_response(s.lobe, image, normalize(view + image)), sum);
+    sum = mul_add(s.clear, weights.body * ggx_response(s.lobe, view, image, normalize(view + image)), sum);
   }
   if (has_sheen(material)) {
     const F lobe = sheen_distribution(dot(s.lobe.normal, half), s.sheen_roughness * s.sheen_roughness) *
                    sheen_visibility(n_dot_l, s.lobe.n_dot_v);
     sum = mul_add(s.sheen, lobe * n_dot_l, sum * weights.under_sheen);
   }
-  if (material.clearcoat > 0) sum = mix(sum, grey(ggx_response(s.coat_lobe, light, half)), weights.coat);
+  if (material.clearcoat > 0) sum = mix(sum, grey(ggx_response(s.coat_lobe, view, light, half)), weights.coat);
   return sum;
 }
 

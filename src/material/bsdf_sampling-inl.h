@@ -40,17 +40,22 @@ HWY_INLINE F3 on_sphere(const F3& axis, F height, F turns) {
 /// 2023.
 HWY_INLINE F3 sample_ggx(const Lobe& lobe, const F3& view, F u, F v) {
   const F alpha = hn::Sqrt(lobe.alpha_squared);
-  const auto stretched = [&](const F3& d)
-                             HWY_ATTR { return normalize(mix(lobe.normal * dot(lobe.normal, d), d, alpha)); };
+  const auto stretched = [&](const F3& d) HWY_ATTR {
+    const F3 even = mix(lobe.normal * dot(lobe.normal, d), d, alpha);
+    return normalize(
+        lobe.is_anisotropic
+            ? mul_add(lobe.tangent, dot(lobe.tangent, d) * (hn::Sqrt(lobe.tangent_alpha_squared) - alpha), even)
+            : even);
+  };
   const F3 seen = stretched(view);
   const F3 half = stretched(seen + on_sphere(lobe.normal, mix(splat(1), hn::Neg(dot(lobe.normal, seen)), u), v));
   return mul_add(half, splat(2) * dot(view, half), -view);
 }
 
 HWY_INLINE F ggx_density(const Lobe& lobe, const F3& view, const F3& light) {
-  const F n_dot_h = dot(lobe.normal, normalize(view + light));
-  const F masking = lobe.n_dot_v + hn::Sqrt(mix(lobe.n_dot_v * lobe.n_dot_v, splat(1), lobe.alpha_squared));
-  return hn::IfThenElseZero(n_dot_h > splat(0), ggx_distribution(n_dot_h, lobe.alpha_squared) * splat(0.5F) / masking);
+  const F3 half = normalize(view + light);
+  const F masking = lobe.n_dot_v + stretched_length(lobe, view, lobe.n_dot_v);
+  return hn::IfThenElseZero(dot(lobe.normal, half) > splat(0), distribution(lobe, half) * splat(0.5F) / masking);
 }
 
 HWY_INLINE F3 through_wall(const Lobe& lobe, const F3& light) {

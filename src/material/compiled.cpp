@@ -1,6 +1,7 @@
 #include "material/compiled.h"
 
 #include <map>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -65,6 +66,9 @@ void add_physical_inputs(CompiledMaterial& compiled) {
   add(Slot::sheen_roughness, m.sheen_roughness_texture, Encoding::linear, sheen);
   add(Slot::diffuse_transmission, m.diffuse_transmission_texture, Encoding::linear, through);
   add(Slot::diffuse_transmission_color, m.diffuse_transmission_color_texture, Encoding::linear, through);
+  add(Slot::anisotropy, m.anisotropy_texture, Encoding::data, m.anisotropy > 0);
+  add(Slot::iridescence, m.iridescence_texture, Encoding::data, m.iridescence > 0);
+  add(Slot::iridescence_thickness, m.iridescence_thickness_texture, Encoding::data, m.iridescence > 0);
 }
 
 }  // namespace
@@ -105,6 +109,20 @@ bool refracts(const Material& material) {
 }
 
 void load_textures(std::span<CompiledMaterial* const> materials, Cache& cache) {
+  // A mipmap for each cutoff is a little truer in colour, but not worth its memory for many.
+  constexpr std::size_t kMostCutoffs = 4;
+  std::map<const Bitmap*, std::set<float>> cutoffs;
+  const auto for_each_cutout = [&](const auto& visit) {
+    for (CompiledMaterial* compiled : materials) {
+      Input& base = compiled->inputs[static_cast<int>(Slot::base_color)];
+      if (base.recipe.weighting == Weighting::passing) visit(cutoffs[base.use->bitmap.get()], base.recipe);
+    }
+  };
+  for_each_cutout([](std::set<float>& all, const texture::Recipe& recipe) { all.insert(recipe.cutoff); });
+  for_each_cutout([](const std::set<float>& all, texture::Recipe& recipe) {
+    if (all.size() > kMostCutoffs) recipe.cutoff = *std::next(all.begin(), std::ssize(all) / 2);
+  });
+
   // Inputs that share a mipmap are one task, so that no thread waits for another.
   std::map<std::pair<const Bitmap*, std::uint64_t>, std::size_t> task_of;
   std::vector<std::vector<Input*>> tasks;

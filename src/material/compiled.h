@@ -34,8 +34,11 @@ enum class Slot {
   sheen_roughness,
   diffuse_transmission,
   diffuse_transmission_color,
+  anisotropy,
+  iridescence,
+  iridescence_thickness,
 };
-inline constexpr int kSlotCount = static_cast<int>(Slot::diffuse_transmission_color) + 1;
+inline constexpr int kSlotCount = static_cast<int>(Slot::iridescence_thickness) + 1;
 
 struct Input {
   const scene::TextureUse* use = nullptr;  // null if there is no texture, or it could change nothing
@@ -71,6 +74,11 @@ struct CompiledMaterial {
   std::array<Input, kSlotCount> inputs;
   std::optional<FoldedPasses> passes;  // under `Output::layer`
 };
+
+/// How much lower red's index of refraction is than green's, and blue's higher.
+inline float ior_spread(const scene::Material& material) {
+  return material.thickness > 0 ? (material.ior - 1) * 0.025F * material.dispersion : 0;
+}
 
 /// Whether it is glass that bends or blurs what is behind it.
 bool refracts(const scene::Material& material);

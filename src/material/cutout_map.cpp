@@ -207,11 +207,15 @@ CutoutMap::CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, floa
 Cutout::Cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache) : rule(*material) {
   const scene::TextureUse& use = material->base_color_texture;
   const auto source = use ? std::shared_ptr<const void>(use.bitmap) : material;
-  const std::uint64_t wraps = static_cast<int>(use.wrap_u) | static_cast<int>(use.wrap_v) << 2;
+  // Clamping and mirroring put the same texels in the border.
+  const std::uint64_t wraps = (use.wrap_u == Wrap::repeat ? 1 : 0) | (use.wrap_v == Wrap::repeat ? 2 : 0);
+  const std::uint64_t texels = use ? static_cast<std::uint64_t>(use.bitmap->width) * use.bitmap->height : 0;
   const float threshold = rule.texel_cutoff();
   const std::uint64_t test = std::uint64_t{std::bit_cast<std::uint32_t>(threshold)} << 1 | (use.nearest ? 1 : 0);
-  alpha = cache.get<AlphaPlane>(source, wraps, [&] { return AlphaPlane(use); });
-  map = cache.get<CutoutMap>(source, test << 4 | wraps, [&] { return CutoutMap(*alpha, use, threshold); });
+  alpha = cache.get<AlphaPlane>(
+      source, wraps, [&] { return AlphaPlane(use); }, 2 * texels);
+  map = cache.get<CutoutMap>(
+      source, test << 4 | wraps, [&] { return CutoutMap(*alpha, use, threshold); }, texels * 4 / 3);
 }
 
 }  // namespace sheer::material

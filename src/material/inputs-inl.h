@@ -8,6 +8,7 @@
 
 #include "material/base_color-inl.h"
 #include "material/brdf-inl.h"
+#include "material/thin_film-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::material::HWY_NAMESPACE {
@@ -26,6 +27,11 @@ struct Lobe {
   F3 normal;
   F n_dot_v;
   F roughness, alpha_squared;
+
+  // Only if it is anisotropic: it is rougher along the tangent.
+  bool is_anisotropic = false;
+  F3 tangent{};
+  F anisotropy{}, tangent_alpha_squared{};
 };
 
 /// The optional layers hold nothing unless the material has them.
@@ -74,10 +80,8 @@ HWY_INLINE LocalGeometry local_geometry(const TexturedPoints& textured, int i, c
   return local;
 }
 
-/// The front's normal under a normal map. Tangents that the geometry lacks follow the map's own coordinates.
-HWY_INLINE F3 mapped_normal(const TexturedPoints& textured, int i, const F3& normal, Slot slot, float scale) {
-  const scene::TextureUse* use = textured.binding.compiled->input(slot).use;
-  if (use == nullptr) return normal;
+/// The front's tangent, and in w its handedness. Tangents that the geometry lacks follow the coordinates of `use`.
+HWY_INLINE F4 tangent_of(const TexturedPoints& textured, int i, const F3& normal, const scene::TextureUse& use) {
   const scene::Geometry& geometry = *textured.binding.geometry;
   const ShadingTransform& to_view = *textured.binding.to_view;
   F3 tangent;
@@ -89,15 +93,22 @@ HWY_INLINE F3 mapped_normal(const TexturedPoints& textured, int i, const F3& nor
     handedness = given.w * splat(to_view.handedness);
   } else {
     const Corners p = fetch_corners(geometry.positions, textured.points, i),
-                  uv = fetch_uv_corners(geometry, *use, textured.points, i);
+                  uv = fetch_uv_corners(geometry, use, textured.points, i);
     const F area = hn::MulSub(uv.to1.x, uv.to2.y, uv.to2.x * uv.to1.y);
     const F3 along_u = normalize(xyz(p.to1) * uv.to2.y - xyz(p.to2) * uv.to1.y) * hn::CopySign(splat(1), area);
     tangent = transform(to_view.turn_tangent, along_u);
     // v runs down the picture and the map's y up, so an unmirrored triangle has a negative area.
     handedness = area * splat(-to_view.handedness);
   }
-  tangent = normalize(tangent - normal * dot(normal, tangent));
-  const F3 bitangent = cross(normal, tangent) * hn::CopySign(splat(1), handedness);
+  return join(normalize(tangent - normal * dot(normal, tangent)), hn::CopySign(splat(1), handedness));
+}
+
+/// The front's normal under a normal map.
+HWY_INLINE F3 mapped_normal(const TexturedPoints& textured, int i, const F3& normal, Slot slot, float scale) {
+  const scene::TextureUse* use = textured.binding.compiled->input(slot).use;
+  if (use == nullptr) return normal;
+  const F4 signed_tangent = tangent_of(textured, i, normal, *use);
+  const F3 tangent = xyz(signed_tangent), bitangent = cross(normal, tangent) * signed_tangent.w;
   const F3 bump = mul_add(xyz(textured.input(slot, i)), splat(2), grey(splat(-1)));
   return normalize(mul_add(tangent, bump.x * splat(scale), mul_add(bitangent, bump.y * splat(scale), normal * bump.z)));
 }
@@ -147,7 +158,7 @@ HWY_INLINE F3 attenuation(const scene::Material& material, F distance) {
 }
 
 /// Shares the light that enters the dielectric among reflection, diffuse transmission and clear transmission.
-HWY_INLINE void read_transmission(const TexturedPoints& textured, int i, Bsdf& bsdf) {
+HWY_INLINE void read_transmission(const TexturedPoints& textured, int i, F side, Bsdf& bsdf) {
   const scene::Material& material = textured.binding.compiled->material;
   bsdf.diffuse = bsdf.base;
   bsdf.diffuse_behind = bsdf.clear = grey(splat(0));
@@ -167,6 +178,37 @@ HWY_INLINE void read_transmission(const TexturedPoints& textured, int i, Bsdf& b
   if (material.thickness > 0 && material.attenuation_distance > 0 && std::isfinite(material.attenuation_distance)) {
     bsdf.clear = bsdf.clear * attenuation(material, bsdf.thickness);
   }
+  // The front of a volume has stood for the whole way through it.
+  if (material.thickness > 0) bsdf.clear = select(side < splat(0), grey(share), bsdf.clear);
+}
+
+HWY_INLINE void read_anisotropy(const TexturedPoints& textured, int i, const F3& front_normal, Lobe& lobe) {
+  const scene::Material& material = textured.binding.compiled->material;
+  const F3 texel = material.anisotropy_texture ? xyz(textured.input(Slot::anisotropy, i)) : splat({1, 0.5F, 1});
+  const F x = texel.x + texel.x - splat(1), y = texel.y + texel.y - splat(1);
+  const F cosine = splat(std::cos(material.anisotropy_radians)), sine = splat(std::sin(material.anisotropy_radians));
+  const F4 tangent = tangent_of(textured, i, front_normal,
+                                material.normal_texture ? material.normal_texture : material.anisotropy_texture);
+  const F3 along = mul_add(xyz(tangent), cosine * x - sine * y,
+                           cross(front_normal, xyz(tangent)) * (tangent.w * (sine * x + cosine * y)));
+  lobe.is_anisotropic = true;
+  lobe.tangent = normalize(along - lobe.normal * dot(lobe.normal, along));
+  lobe.anisotropy = saturate(texel.z * splat(material.anisotropy)) * dot(lobe.tangent, lobe.tangent);
+  const F alpha = mix(hn::Sqrt(lobe.alpha_squared), splat(1), lobe.anisotropy * lobe.anisotropy);
+  lobe.tangent_alpha_squared = alpha * alpha;
+}
+
+/// After the base colour has gone into the diffuse terms, since from here it is only the metal's f0.
+HWY_INLINE void read_iridescence(const TexturedPoints& textured, int i, Bsdf& bsdf) {
+  const scene::Material& material = textured.binding.compiled->material;
+  const F thickness = mix(splat(material.iridescence_nanometres[0]), splat(material.iridescence_nanometres[1]),
+                          textured.input(Slot::iridescence_thickness, i).y);
+  const F share = hn::IfThenElseZero(thickness > splat(0),
+                                     saturate(textured.input(Slot::iridescence, i).x * splat(material.iridescence)));
+  const ThinFilm film(material.iridescence_ior, thickness, bsdf.lobe.n_dot_v);
+  bsdf.dielectric_f0 = mix(bsdf.dielectric_f0, film.over(bsdf.dielectric_f0), share);
+  bsdf.dielectric_f90 = mix(bsdf.dielectric_f90, splat(1), share);
+  bsdf.base = mix(bsdf.base, film.over(bsdf.base), share);
 }
 
 HWY_INLINE bool has_sheen(const scene::Material& material) { return material.sheen_color != glm::vec3(0); }
@@ -178,7 +220,9 @@ HWY_INLINE void read_bsdf(const TexturedPoints& textured, int i, const LocalGeom
   const F roughness = read_reflectance(textured, i, bsdf);
   bsdf.lobe =
       make_lobe(local, mapped_normal(textured, i, local.normal, Slot::normal, material.normal_scale), roughness);
-  read_transmission(textured, i, bsdf);
+  read_transmission(textured, i, local.side, bsdf);
+  if (material.anisotropy > 0) read_anisotropy(textured, i, local.normal, bsdf.lobe);
+  if (material.iridescence > 0) read_iridescence(textured, i, bsdf);
   bsdf.occlusion = mix(splat(1), textured.input(Slot::occlusion, i).x, splat(material.occlusion_strength));
   bsdf.emissive = xyz(textured.input(Slot::emissive, i)) * splat(material.emissive);
   if (material.clearcoat > 0) {

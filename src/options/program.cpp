@@ -6,6 +6,7 @@
 #include <csignal>
 #include <new>
 
+#include "core/fail.h"
 #include "options/help.h"
 #include "os/console.h"
 #include "os/machine.h"
@@ -46,7 +47,7 @@ int dispatch(Command*& command, std::vector<std::string> words) {
     os::print(help_text(*command));
     return kDone;
   }
-  if (command->has("--threads")) os::limit_threads(std::stoi(command->find("--threads")->given.back()));
+  os::limit_threads(command->has("--threads") ? std::stoi(command->find("--threads")->given.back()) : 0);
   if (command->run) return command->run();
   os::print_to_stderr(help_text(*command));
   return kWrongUsage;
@@ -64,7 +65,7 @@ int run_program(Command& program, int argc, const char* const* argv) {
     os::print_error(fmt::format("{} (see '{} --help')", error.what(), full_name(*command)));
     return kWrongUsage;
   } catch (const std::bad_alloc&) {
-    os::print_error("out of memory");
+    os::print_error(kOutOfMemory);
   } catch (const std::exception& error) {
     os::print_error(error.what());
   }

@@ -1,4 +1,5 @@
 #include "options/render_flags.h"
+#include "core/model_formats.h"
 
 #include <utility>
 
@@ -12,6 +13,22 @@ Choices<Enum> named_values_up_to(Enum last) {
   return choices;
 }
 
+void read_up_axes(const std::string& text, CameraOptions& camera) {
+  std::vector<std::string> formats;
+  for (const auto& extension : kFormatExtensions) formats.emplace_back(extension.name);
+  camera.up = UpAxis::automatic;
+  camera.up_by_format.clear();
+  for (std::size_t start = 0; start <= text.size();) {
+    const std::string item = text.substr(start, text.find(',', start) - start);
+    const std::size_t equals = item.find('=');
+    const auto axis = static_cast<UpAxis>(find_word(item.substr(equals + 1), {"y", "z", "x", "-y"}));
+    if (equals != std::string::npos) camera.up_by_format[formats[find_word(item.substr(0, equals), formats)]] = axis;
+    if (equals == std::string::npos && item != text) throw UsageError("give one axis, or FORMAT=AXIS for each format");
+    if (equals == std::string::npos) camera.up = axis;
+    start += item.size() + 1;
+  }
+}
+
 void add_camera_flags(Command& command, CameraOptions& camera) {
   command.heading = "Camera";
   command.option("--camera", "N", camera.index, "Look through the file's camera N, counted from 0").range(0, 1e9);
@@ -21,8 +38,11 @@ void add_camera_flags(Command& command, CameraOptions& camera) {
   command.option("--zoom", "FACTOR", camera.zoom, "Magnify; 1 fits the model").range(0.001, 1e6);
   command.option("--fov", "DEGREES", camera.fov_degrees, "The vertical field of view").range(0.01, 179);
   command.flag("--orthographic", camera.orthographic, "No perspective");
-  command.choice<UpAxis>("--up", "AXIS", camera.up, {{"y", UpAxis::y}, {"z", UpAxis::z}, {"x", UpAxis::x}},
-                         "The model's up axis (default: y)");
+  std::string& unused = command.settings<std::string>();
+  command
+      .option("--up", "AXIS", unused,
+              "The model's up axis: x, y, z or -y, or by format, as stl=z,ply=z (default: the format's)")
+      .read = [&camera](const std::string& text) { read_up_axes(text, camera); };
   command.option("--position", "X,Y,Z", camera.position, "Put the camera here");
   command.option("--target", "X,Y,Z", camera.target, "Look at this point (default: the model's middle)");
 }
@@ -34,6 +54,8 @@ void add_look_flags(Command& command, RenderOptions& render) {
   command.option("--variant", "NAME", render.variant, "Use this material variant");
   command.option("--environment", "FILE", render.environment,
                  "Light from an equirectangular .hdr or .exr (default: a studio)");
+  command.choice<bool>("--lamps", "WHEN", render.lamps, {{"on", true}, {"off", false}},
+                       "Whether the file's own lights shine (default: on)");
   command.option("--exposure", "STOPS", render.exposure_stops, "Brighten or darken lit surfaces").range(-64, 64);
   command.choice<ToneMap>("--tone-map", "NAME", render.tone_map,
                           {{"neutral", ToneMap::neutral}, {"aces", ToneMap::aces}, {"none", ToneMap::none}},

@@ -118,6 +118,8 @@ void read_value(std::string_view text, StraightRgba& value) {
 std::size_t find_word(std::string_view word, const std::vector<std::string>& words) {
   std::string plain = ascii_lower(word);
   std::ranges::replace(plain, '_', '-');
+  // Python spells a truth so.
+  if (std::ranges::count(words, "off") > 0 && (plain == "0" || plain == "1")) plain = plain == "1" ? "on" : "off";
   const auto found = std::ranges::find(words, plain);
   if (found != words.end()) return found - words.begin();
   throw UsageError(fmt::format("'{}' is not one of {}{}", word, join(words, ", "), suggestion(plain, words)));

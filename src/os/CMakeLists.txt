@@ -1,1 +1,1 @@
-sheer_room(os USES core)
+sheer_room(os USES core NEEDS ${CMAKE_DL_LIBS})

@@ -47,19 +47,27 @@ int create_temporary(const fs::path& folder, fs::path& name) {
 
 }  // namespace
 
-std::vector<std::uint8_t> read_file(const fs::path& path) {
+ByteSource open_file(const fs::path& path) {
   // Not blocking, or opening a named pipe would wait for a writer.
-  const Descriptor file(::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+  const auto file = std::make_shared<Descriptor>(::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
   struct stat status {};
-  if (file.number() < 0 || fstat(file.number(), &status) != 0) fail_to("read", path);
+  if (!file->is_open() || fstat(file->number(), &status) != 0) fail_to("read", path);
   if (S_ISDIR(status.st_mode)) fail("{}: is a folder, not a file", path.string());
   if (!S_ISREG(status.st_mode)) fail("{}: is not a regular file", path.string());
+  return {static_cast<std::uint64_t>(status.st_size), [file, path](std::span<std::uint8_t> bytes) -> std::size_t {
+            const std::ptrdiff_t filled = file->read(bytes);
+            if (filled < 0) fail_to("read", path);
+            return filled;
+          }};
+}
 
-  std::vector<std::uint8_t> bytes(status.st_size);
-  const std::ptrdiff_t filled = file.read(bytes);
-  if (filled < 0) fail_to("read", path);
-  bytes.resize(filled);
-  return bytes;
+std::vector<std::uint8_t> read_file(const fs::path& path) { return open_file(path).read_all(); }
+
+void replace_file(const fs::path& path, const fs::path& source) {
+  struct stat old {};
+  const bool is_plain = lstat(path.c_str(), &old) == 0 && S_ISREG(old.st_mode) && access(path.c_str(), W_OK) == 0;
+  if (is_plain && chmod(source.c_str(), old.st_mode & 0777) == 0 && ::rename(source.c_str(), path.c_str()) == 0) return;
+  write_file(path, read_file(source));
 }
 
 void write_file(const fs::path& path, std::span<const std::uint8_t> bytes, const fs::path& temporary_folder) {

@@ -4,14 +4,47 @@
 #include <tbb/global_control.h>
 #include <tbb/info.h>
 
+#include <dlfcn.h>
+#include <link.h>
+#include <climits>
+#include <cmath>
+#include <fstream>
 #include <optional>
 
 namespace sheer::os {
 
-int core_count() { return tbb::info::default_concurrency(); }
+std::optional<int> core_quota(const std::filesystem::path& root) {
+  std::optional<int> least;
+  const auto consider = [&](const std::filesystem::path& folder) {
+    double quota = 0, period = 0;
+    if (!(std::ifstream(folder / "cpu.max") >> quota >> period)) {  // version 2, or else version 1
+      std::ifstream(folder / "cpu.cfs_quota_us") >> quota;
+      std::ifstream(folder / "cpu.cfs_period_us") >> period;
+    }
+    if (quota > 0 && period > 0)
+      least = std::min(least.value_or(INT_MAX), static_cast<int>(std::min(std::ceil(quota / period), 1e6)));
+  };
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::size_t first = line.find(':'), second = line.find(':', first + 1);
+    if (second == std::string::npos) continue;
+    const std::string controllers = line.substr(first + 1, second - first - 1);
+    if (!controllers.empty() && ("," + controllers + ",").find(",cpu,") == std::string::npos) continue;
+    std::filesystem::path folder = root / "sys/fs/cgroup" / (controllers.empty() ? "" : "cpu");
+    consider(folder);
+    for (const auto& name : std::filesystem::path(line.substr(second + 1)).relative_path()) consider(folder /= name);
+  }
+  return least;
+}
+
+int core_count() {
+  static const int quota = core_quota().value_or(INT_MAX);
+  return std::min(tbb::info::default_concurrency(), quota);
+}
 
 void limit_threads(int threads) {
   static std::optional<tbb::global_control> limit;
+  if (threads == 0 && core_count() < tbb::info::default_concurrency()) threads = core_count();
   if (threads > 0) limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
 }
 
@@ -19,6 +52,13 @@ std::uint64_t peak_memory_bytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;
+}
+
+std::filesystem::path own_binary() {
+  Dl_info info{};
+  link_map* loaded = nullptr;
+  dladdr1(reinterpret_cast<void*>(&own_binary), &info, reinterpret_cast<void**>(&loaded), RTLD_DL_LINKMAP);
+  return loaded == nullptr || *loaded->l_name == '\0' ? own_executable() : std::filesystem::absolute(loaded->l_name);
 }
 
 std::filesystem::path own_executable() { return std::filesystem::read_symlink("/proc/self/exe"); }

@@ -2,13 +2,17 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 
 namespace sheer::os {
 
-/// How many cores this process may run on.
+/// How many cores this process may run on, and has the time of: a container may have a quota.
 int core_count();
 
-/// From now on, reading, drawing and writing together use at most that many threads. 0 sets no limit.
+/// The quota of the control group that /proc/self/cgroup names under `root`, and of those above it, in whole cores.
+std::optional<int> core_quota(const std::filesystem::path& root = "/");
+
+/// From now on, reading, drawing and writing together use at most that many threads. 0 is `core_count`.
 void limit_threads(int threads);
 
 /// The most memory that this process has held.
@@ -16,5 +20,8 @@ std::uint64_t peak_memory_bytes();
 
 /// The file of the running program.
 std::filesystem::path own_executable();
+
+/// The file of the program, library or module that holds this code.
+std::filesystem::path own_binary();
 
 }  // namespace sheer::os

@@ -48,7 +48,9 @@ Projection::Projection(const world::View& view)
       height_(view.height),
       near_(view.camera.near),
       far_(view.camera.far),
-      pixels_per_unit_(view.height / (2 * view.camera.half_height)) {
+      pixels_per_unit_(view.height / (2 * view.camera.half_height)),
+      pixel_aspect_(view.camera.pixel_aspect),
+      principal_point_(view.principal_point()) {
   if (std::max(view.width, view.height) > kMaxImageSide) {
     fail("a picture of {}x{} is too large: a side may be at most {}", view.width, view.height, kMaxImageSide);
   }
@@ -59,8 +61,8 @@ Transform Projection::transform(const scene::Instance& instance) const {
   const glm::dmat4 view_from_object = view_from_world_ * instance.world_from_object;
   const glm::dvec4 distance = -glm::row(view_from_object, 2);
   const glm::dvec4 w = orthographic_ ? glm::dvec4(0, 0, 0, 1) : distance;
-  return {glm::row(view_from_object, 0) * pixels_per_unit_ + w * (width_ / 2),
-          glm::row(view_from_object, 1) * -pixels_per_unit_ + w * (height_ / 2), distance};
+  return {glm::row(view_from_object, 0) * (pixels_per_unit_ / pixel_aspect_) + w * principal_point_.x,
+          glm::row(view_from_object, 1) * -pixels_per_unit_ + w * principal_point_.y, distance};
 }
 
 ScreenVertex Projection::snap(const glm::dvec3& point) const {

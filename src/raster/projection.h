@@ -67,6 +67,8 @@ class Projection {
   glm::dmat4 view_from_world_{1};
   bool orthographic_ = false;
   double width_ = 0, height_ = 0, near_ = 0, far_ = 0, pixels_per_unit_ = 1;
+  double pixel_aspect_ = 1;
+  glm::dvec2 principal_point_{0};
   double behind_ = 0;  // the distance of inverse depth 0, if orthographic
 };
 

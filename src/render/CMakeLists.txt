@@ -1,1 +1,1 @@
-sheer_room(render USES core light scene shade visibility world)
+sheer_room(render USES core light raster scene shade visibility world)

@@ -1,5 +1,6 @@
 #include "render/cameras.h"
 #include "core/fail.h"
+#include "render/sky_dome.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +11,7 @@ namespace {
 
 bool moves_camera(const CameraOptions& options) {
   return options.azimuth_degrees || options.elevation_degrees || options.position || options.target ||
-         options.up != UpAxis::y;
+         (options.up != UpAxis::y && options.up != UpAxis::automatic);
 }
 
 void check_lens(const CameraOptions& options) {
@@ -55,13 +56,36 @@ double distance_to_middle(const scene::Camera& camera, const world::PosedStage& 
   return radius > 0 ? radius / 2 : 1;
 }
 
+UpAxis up_axis(const scene::Stage& stage, const CameraOptions& options) {
+  const bool is_lone_model =
+      stage.objects.size() == 1 && stage.objects[0].model && stage.objects[0].instance.name.empty();
+  UpAxis up = is_lone_model ? stage.objects[0].model->up : UpAxis::y;
+  for (const auto& [extension, axis] : options.up_by_format) {
+    const ModelFormat format = parse_word("format", extension, kFormatExtensions);
+    if (is_lone_model && format == stage.objects[0].model->format && axis != UpAxis::automatic) up = axis;
+  }
+  return options.up == UpAxis::automatic ? up : options.up;
+}
+
 scene::Camera CameraChooser::fit(const world::PreparedScene& prepared, const world::PosedStage& posed,
                                  const RenderOptions& options, double aspect) {
-  const CameraOptions& camera = options.camera;
-  const std::vector<double>& times = camera.fit_times_seconds;
-  if (times.empty() && !camera.fit_all_azimuths) return fit_camera(posed.instances, camera, aspect);
+  CameraOptions camera = options.camera;
+  camera.up = up_axis(prepared.stage, camera);
+  const auto inside = camera.position && camera.target ? std::nullopt : inside_sky_dome(posed.instances);
+  scene::Camera fitted = fit_to(inside ? *inside : posed.instances, prepared, camera, options.animation, aspect);
+  if (inside) {
+    const world::Box all = bounds(posed.instances);
+    fitted.far += 2 * glm::distance(all.lower, all.upper);
+  }
+  return fitted;
+}
 
-  Sequence sequence{prepared.revision, options.animation, camera, aspect};
+scene::Camera CameraChooser::fit_to(const std::vector<scene::Instance>& subject, const world::PreparedScene& prepared,
+                                    const CameraOptions& camera, const std::string& animation, double aspect) {
+  const std::vector<double>& times = camera.fit_times_seconds;
+  if (times.empty() && !camera.fit_all_azimuths) return fit_camera(subject, camera, aspect);
+
+  Sequence sequence{prepared.revision, animation, camera, aspect};
   double turn_degrees = 0;
   if (camera.fit_all_azimuths) {
     // From a given position, the azimuth says only how far the camera has gone round.
@@ -71,7 +95,9 @@ scene::Camera CameraChooser::fit(const world::PreparedScene& prepared, const wor
   }
   if (times.empty() || sequence != sequence_) {
     const auto instances_at = [&](std::size_t i) {
-      return times.empty() ? posed.instances : world::pose(prepared.stage, {times[i], options.animation, {}}).instances;
+      if (times.empty()) return subject;
+      const world::PosedStage posed = world::pose(prepared.stage, {times[i], animation, {}});
+      return inside_sky_dome(posed.instances).value_or(posed.instances);
     };
     sequence_camera_ = fit_steady_camera(std::max<std::size_t>(times.size(), 1), instances_at, sequence.options, aspect,
                                          camera.fit_all_azimuths ? Azimuths::all : Azimuths::one);

@@ -36,9 +36,15 @@ class CameraChooser {
   scene::Camera fit(const world::PreparedScene& prepared, const world::PosedStage& posed, const RenderOptions& options,
                     double aspect);
 
+  scene::Camera fit_to(const std::vector<scene::Instance>& subject, const world::PreparedScene& prepared,
+                       const CameraOptions& camera, const std::string& animation, double aspect);
+
   Sequence sequence_;
   SteadyCamera sequence_camera_;
 };
+
+/// Never `automatic`. Throws `Error` for a format that is not known.
+UpAxis up_axis(const scene::Stage& stage, const CameraOptions& options);
 
 /// How far in front of `camera` the middle of the instances lies; some distance above 0 if it lies behind.
 double distance_to_middle(const scene::Camera& camera, const world::PosedStage& posed);

@@ -25,8 +25,8 @@ ScreenBox box_on_screen(const scene::Instance& instance, const world::View& view
   for (int corner = 0; corner < 8; ++corner) {
     const glm::dvec4 seen = camera.view_from_world * glm::dvec4(box.corner(corner), 1);
     if (!camera.orthographic && -seen.z < camera.near) return {{0, 0}, size};
-    const double pixels_per_unit = size.y / (2 * camera.half_height * (camera.orthographic ? 1 : -seen.z));
-    const glm::dvec2 pixel = size / 2.0 + pixels_per_unit * glm::dvec2(seen.x, -seen.y);
+    const glm::dvec2 pixel = view.principal_point() +
+                             glm::dvec2(seen.x, -seen.y) / (view.pixel_size() * (camera.orthographic ? 1 : -seen.z));
     screen = {glm::min(screen.lower, pixel), glm::max(screen.upper, pixel)};
   }
   return screen;

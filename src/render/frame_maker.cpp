@@ -120,6 +120,17 @@ void FrameMaker::add_overlay(const scene::Stage& stage, const Settings& settings
   if (for_exact) stack_towards_camera(view.instances);
 }
 
+void FrameMaker::crop(const std::array<int, 4>& region) {
+  const auto [x, y, width, height] = region;
+  for (CameraView& whole : frame_.views) {
+    world::View& view = whole.view;
+    view.camera.shift +=
+        view.pixel_size() * glm::dvec2(x + (width - view.width) / 2.0, (view.height - height) / 2.0 - y);
+    view.camera.half_height *= static_cast<double>(height) / view.height;
+    view.width = width, view.height = height;
+  }
+}
+
 const Frame& FrameMaker::make(const world::PreparedScene& prepared, const RenderOptions& options,
                               std::shared_ptr<const light::Environment> environment) {
   const Settings settings = settle(prepared.stage.settings, options);
@@ -130,6 +141,7 @@ const Frame& FrameMaker::make(const world::PreparedScene& prepared, const Render
   const double aspect = static_cast<double>(settings.size.width) / settings.size.height;
   const std::vector<ChosenCamera> cameras = cameras_.choose(prepared, *posed, options, aspect);
 
+  prepared.cache->set_limit(options.limits.texture_bytes);
   take_back_instances();
   frame_ = settings.frame;
   frame_.lighting.environment = std::move(environment);
@@ -140,6 +152,9 @@ const Frame& FrameMaker::make(const world::PreparedScene& prepared, const Render
     add_camera(prepared.stage, settings, *chosen, chosen == cameras.begin(), posed);
   }
   if (after_overlay == cameras.end()) add_overlay(prepared.stage, settings);
+  for (CameraView& camera : frame_.views) {
+    if (!options.lamps) camera.view.lights.clear();
+  }
   return frame_;
 }
 

@@ -19,6 +19,9 @@ class FrameMaker {
   const Frame& make(const world::PreparedScene& prepared, const RenderOptions& options,
                     std::shared_ptr<const light::Environment> environment);
 
+  /// Leaves of that frame only this part of its picture: x, y, width, height.
+  void crop(const std::array<int, 4>& region);
+
  private:
   /// Which of the posed stage's instances lead a view's list.
   struct Selection {

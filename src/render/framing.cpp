@@ -35,6 +35,7 @@ void check(const CameraOptions& options) {
 /// The columns are right, up and back, for a camera at azimuth 0 and elevation 0.
 glm::dmat3 front_view(UpAxis up) {
   if (up == UpAxis::z) return {{1, 0, 0}, {0, 0, 1}, {0, -1, 0}};
+  if (up == UpAxis::minus_y) return {{1, 0, 0}, {0, -1, 0}, {0, 0, -1}};
   if (up == UpAxis::x) return {{0, -1, 0}, {1, 0, 0}, {0, 0, 1}};
   return glm::dmat3(1);
 }

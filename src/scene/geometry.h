@@ -19,8 +19,14 @@ struct Geometry {
   std::vector<glm::vec3> positions;
   std::vector<glm::vec3> normals;   // if empty, each triangle is flat
   std::vector<glm::vec4> tangents;  // if empty, they follow from each triangle's texture coordinates
-  std::array<std::vector<glm::vec2>, 2> uvs;
-  std::vector<glm::vec4> colors;  // linear, straight
+  std::vector<std::vector<glm::vec2>> uvs = std::vector<std::vector<glm::vec2>>(1);  // at least one set
+  std::vector<glm::vec4> colors;                                                     // linear, straight
+
+  /// Empty for a set that it lacks.
+  const std::vector<glm::vec2>& uv_set(int set) const {
+    static const std::vector<glm::vec2> none;
+    return static_cast<std::size_t>(set) < uvs.size() ? uvs[set] : none;
+  }
 };
 
 /// `vector` at unit length, or 0 if it has none.

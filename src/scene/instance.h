@@ -19,6 +19,8 @@ struct Camera {
   double half_height = 0.4;  // of the view: at distance 1, or anywhere if orthographic
   double near = 0.1;         // above 0, unless orthographic
   double far = std::numeric_limits<double>::infinity();
+  glm::dvec2 shift{0};  // of the picture's centre from the line of sight, to the right and up, in `half_height`'s units
+  double pixel_aspect = 1;  // a pixel's width over its height
 };
 
 /// In world space, with the units of KHR_lights_punctual.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glm/mat3x2.hpp>
+#include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
 #include <limits>
@@ -17,7 +18,7 @@ namespace sheer::scene {
 /// An image as one material input reads it.
 struct TextureUse {
   std::shared_ptr<const Bitmap> bitmap;  // null: the input has no texture
-  int uv_set = 0;                        // 0 or 1; a set that the geometry lacks reads as (0, 0)
+  int uv_set = 0;                        // a set that the geometry lacks reads as (0, 0)
   glm::mat3x2 uv_transform{1.0F};        // applied to (u, v, 1)
   Wrap wrap_u = Wrap::repeat, wrap_v = Wrap::repeat;
   bool nearest = false;        // when magnified
@@ -74,6 +75,15 @@ struct Material {
   float diffuse_transmission = 0;
   glm::vec3 diffuse_transmission_color{1};
   TextureUse diffuse_transmission_texture, diffuse_transmission_color_texture;
+
+  float anisotropy = 0, anisotropy_radians = 0;
+  TextureUse anisotropy_texture;
+
+  float iridescence = 0, iridescence_ior = 1.3F;
+  glm::vec2 iridescence_nanometres{100, 400};  // the film's thickness where its texture is 0, and where it is 1
+  TextureUse iridescence_texture, iridescence_thickness_texture;
+
+  float dispersion = 0;  // 20 over the Abbe number
 
   // If set, the base colour is the diffuse one and `specular_color` the reflectance; metallic and roughness are unused.
   bool specular_glossiness = false;

@@ -30,6 +30,9 @@ constexpr TextureUse Material::*kTextureInputs[] = {
     &Material::diffuse_transmission_texture,
     &Material::diffuse_transmission_color_texture,
     &Material::specular_glossiness_texture,
+    &Material::anisotropy_texture,
+    &Material::iridescence_texture,
+    &Material::iridescence_thickness_texture,
 };
 
 /// One attribute, with one entry for each of `count` vertices or none at all.
@@ -93,14 +96,22 @@ bool has_alpha(const Bitmap& bitmap) {
       bitmap.samples);
 }
 
+std::vector<const TextureUse*> textures_of(const Material& material) {
+  std::vector<const TextureUse*> textures;
+  for (const TextureUse Material::*input : kTextureInputs) {
+    if (material.*input) textures.push_back(&(material.*input));
+  }
+  return textures;
+}
+
 std::set<const Bitmap*> bitmaps_of(std::span<const Instance> instances) {
   std::set<const Material*> seen;
   std::set<const Bitmap*> bitmaps;
   for (const Instance& instance : instances) {
     if (!seen.insert(instance.material.get()).second) continue;
-    for (const TextureUse Material::*input : kTextureInputs) bitmaps.insert((*instance.material.*input).bitmap.get());
+    for (const TextureUse* texture : textures_of(*instance.material)) bitmaps.insert(texture->bitmap.get());
   }
-  bitmaps.erase(nullptr);
+
   return bitmaps;
 }
 

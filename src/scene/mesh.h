@@ -16,6 +16,9 @@ Geometry geometry_of(const Mesh& mesh);
 bool has_alpha(const Geometry& geometry);
 bool has_alpha(const Bitmap& bitmap);
 
+/// The inputs that have a texture.
+std::vector<const TextureUse*> textures_of(const Material& material);
+
 /// The images that the instances' materials read.
 std::set<const Bitmap*> bitmaps_of(std::span<const Instance> instances);
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <glm/gtc/quaternion.hpp>
 #include <glm/mat4x4.hpp>
 #include <map>
@@ -10,14 +11,16 @@
 #include <string>
 #include <vector>
 
+#include "core/model_formats.h"
 #include "scene/instance.h"
+#include "sheer/render.h"
 
 namespace sheer::scene {
 
 /// Offsets for each vertex. An array is empty, or as long as the geometry's positions.
 struct MorphTarget {
   std::vector<glm::vec3> positions, normals, tangents;
-  std::array<std::vector<glm::vec2>, 2> uvs;
+  std::vector<std::vector<glm::vec2>> uvs;  // no more sets than the geometry has
   std::vector<glm::vec4> colors;
 };
 
@@ -70,7 +73,7 @@ struct Node {
 
 /// One property of one node over time.
 struct AnimationChannel {
-  enum class Property { translation, rotation, scale, weights };
+  enum class Property { translation, rotation, scale, weights, visibility, pointer };
   enum class Interpolation { step, linear, cubic_spline };
   std::size_t node = 0;
   Property property = Property::translation;
@@ -78,6 +81,7 @@ struct AnimationChannel {
   std::size_t width = 3;      // numbers in one value; a rotation is x, y, z, w
   std::vector<float> times;   // in seconds; not empty, never falling
   std::vector<float> values;  // one for each time; for a spline three: tangent in, value, tangent out
+  std::string pointer{};      // to a value of a material, a light or a camera, in place of the node
 };
 
 struct Animation {
@@ -102,6 +106,19 @@ struct Model {
   std::vector<Animation> animations;
   std::vector<std::string> variants;
   std::vector<std::string> extensions;  // that the file says it uses
+
+  /// Makes anew the materials, lights and cameras that channels point to, with those values.
+  using Values = std::map<std::string, std::vector<double>>;
+  struct Changes {
+    std::map<const Material*, std::shared_ptr<const Material>> materials;
+    std::map<std::size_t, Light> lights;
+    std::map<std::size_t, Camera> cameras;
+  };
+  using Animate = std::function<Changes(const Values&)>;
+  Animate animate;
+
+  ModelFormat format = ModelFormat::gltf;
+  UpAxis up = UpAxis::y;
 };
 
 glm::dmat4 to_matrix(const Transform& transform);

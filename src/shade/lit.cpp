@@ -20,11 +20,9 @@ using namespace light::HWY_NAMESPACE;
 
 HWY_INLINE F3 towards_camera(const light::ViewLighting& lighting, const raster::Fragments& fragments, int i) {
   if (lighting.orthographic) return splat({0, 0, 1});
-  const F x = load(&fragments.x[i]) +
-              splat(static_cast<float>(fragments.tile_left) - 0.5F * static_cast<float>(lighting.width));
-  const F y = load(&fragments.y[i]) +
-              splat(static_cast<float>(fragments.tile_top) - 0.5F * static_cast<float>(lighting.height));
-  return normalize({x * splat(-lighting.pixel_size), y * splat(lighting.pixel_size), splat(1)});
+  const F x = load(&fragments.x[i]) + splat(static_cast<float>(fragments.tile_left) - lighting.principal_point.x);
+  const F y = load(&fragments.y[i]) + splat(static_cast<float>(fragments.tile_top) - lighting.principal_point.y);
+  return normalize({x * splat(-lighting.pixel_width), y * splat(lighting.pixel_size), splat(1)});
 }
 
 HWY_INLINE F side_of(const raster::Fragments& fragments, int i) {
@@ -75,6 +73,7 @@ struct Refraction {
   texture::Footprints footprints;
   texture::Texels passing;       // how much of the backdrop shows; `a` is unused
   texture::Texels surroundings;  // straight: what stands in for the backdrop where that is clear
+  Lane<float> du_red, dv_red;    // how far dispersion moves red, and blue the other way
 };
 
 /// Light that glass bends or scatters far did not come from the page behind the picture, but from the environment.
@@ -98,8 +97,11 @@ HWY_INLINE void aim_through_glass(const light::ViewLighting& lighting, const ras
   constexpr float kWidestBlur = 0.25F;                                                      // of the picture's height
   const float ior = textured.binding.compiled->material.ior, eta = ior >= 1 ? 1 / ior : 0;  // glTF writes infinity as 0
   const F cosine = bsdf.lobe.n_dot_v;
-  const F inside = hn::Sqrt(saturate(splat(1) - splat(eta * eta) * (splat(1) - cosine * cosine)));
-  const F3 ray = mul_add(bsdf.lobe.normal, hn::MulSub(splat(eta), cosine, inside), local.view * splat(-eta));
+  const auto bent = [&](float ratio) HWY_ATTR {
+    const F inside = hn::Sqrt(saturate(splat(1) - splat(ratio * ratio) * (splat(1) - cosine * cosine)));
+    return mul_add(bsdf.lobe.normal, hn::MulSub(splat(ratio), cosine, inside), local.view * splat(-ratio));
+  };
+  const F3 ray = bent(eta);
   const float scattering = std::min(3 * (1 - eta), 1.0F);
   store_texel(surroundings_through_glass(lighting, local.view, ray, bsdf, scattering), refraction.surroundings, i);
 
@@ -115,6 +117,10 @@ HWY_INLINE void aim_through_glass(const light::ViewLighting& lighting, const ras
   const F x = hn::Floor(load(&fragments.x[i])) + splat(static_cast<float>(fragments.tile_left) + 0.5F);
   const F y = hn::Floor(load(&fragments.y[i])) + splat(static_cast<float>(fragments.tile_top) + 0.5F);
   store((x + shift.x) * splat(1 / size.x), &out.u[i]), store((y - shift.y) * splat(1 / size.y), &out.v[i]);
+  if (const float spread = material::ior_spread(textured.binding.compiled->material); spread > 0) {
+    const F3 red = project(mul_add(bent(1 / (ior - spread)), bsdf.thickness, local.position)) - project(exit);
+    store(red.x * splat(1 / size.x), &refraction.du_red[i]), store(red.y * splat(-1 / size.y), &refraction.dv_red[i]);
+  }
   const F blur = bsdf.lobe.roughness * bsdf.lobe.roughness * splat(kWidestBlur * scattering);
   store(blur * splat(size.y / size.x), &out.du_dx[i]), store(blur, &out.dv_dy[i]);
   store(splat(0), &out.dv_dx[i]), store(splat(0), &out.du_dy[i]);
@@ -126,9 +132,23 @@ HWY_INLINE void store_transmit(const F3& transmit, material::Colors& colors, int
 }
 
 /// Moves what thin glass would transmit into the fragments' own colour, taken from the backdrop.
-void refract(const light::ViewLighting& lighting, const Refraction& refraction, int count, material::Colors& colors) {
+void refract(const light::ViewLighting& lighting, const Refraction& refraction, bool disperses, int count,
+             material::Colors& colors) {
   texture::Texels backdrop;
   texture::sample(*lighting.backdrop, {}, refraction.footprints, count, backdrop);
+  for (const float sign : {1.0F, -1.0F}) {
+    if (!disperses) break;
+    texture::Footprints moved = refraction.footprints;
+    for (int i = 0; i < count; ++i)
+      moved.u[i] += sign * refraction.du_red[i], moved.v[i] += sign * refraction.dv_red[i];
+    texture::Texels seen;
+    texture::sample(*lighting.backdrop, {}, moved, count, seen);
+    // One alpha serves all channels, so each keeps its own straight colour.
+    for (int i = 0; i < count; ++i) {
+      if (seen.a[i] > 0.01F)
+        (sign > 0 ? backdrop.r : backdrop.b)[i] = (sign > 0 ? seen.r : seen.b)[i] * backdrop.a[i] / seen.a[i];
+    }
+  }
   for (int i = 0; i < count; i += kLanes) {
     const F4 seen = load_texel(backdrop, i), surroundings = load_texel(refraction.surroundings, i);
     const F4 behind = mul_add(join(xyz(surroundings), splat(1)), surroundings.w * (splat(1) - seen.w), seen);
@@ -194,7 +214,7 @@ void shade_physical(const light::ViewLighting& lighting, const raster::Fragments
     store_texel(join(passing, splat(0)), refraction.passing, i);
     aim_through_glass(lighting, fragments, textured, i, local, bsdf, refraction);
   }
-  if (refracts) refract(lighting, refraction, textured.points.count, colors);
+  if (refracts) refract(lighting, refraction, material::ior_spread(material) > 0, textured.points.count, colors);
 }
 
 }  // namespace

@@ -103,7 +103,7 @@ bool sprite_vectors(const material::Binding& binding, const raster::Fragments& f
   const float single_tap_squared = taps::widest_single_tap_squared(mipmap);
   for (int begin = 0, end = 0; begin < fragments.count; begin = end) {
     const raster::Interpolants& triangle = fragments.triangles[fragments.triangle[begin]].interpolants;
-    const auto mapping = map_sprite(triangle, binding.geometry->uvs[input.use->uv_set & 1], input.use->uv_transform,
+    const auto mapping = map_sprite(triangle, binding.geometry->uv_set(input.use->uv_set), input.use->uv_transform,
                                     size, single_tap_squared);
     F4 vertex =
         splat4(binding.geometry->colors.empty() ? glm::vec4(1) : binding.geometry->colors[triangle.vertices[0]]);
@@ -132,8 +132,7 @@ bool shade_sprites(const material::Binding& binding, const raster::Fragments& fr
   const material::Input& input = binding.compiled->input(material::Slot::base_color);
   const bool may_fit = binding.flat_colors && input.mipmap && input.mipmap->borrowed_level() == nullptr &&
                        input.mipmap->color_range() == 1 && !input.filter.nearest &&
-                       binding.compiled->alpha_rule.product > 0 &&
-                       !binding.geometry->uvs[input.use->uv_set & 1].empty();
+                       binding.compiled->alpha_rule.product > 0 && !binding.geometry->uv_set(input.use->uv_set).empty();
   return may_fit && HWY_DYNAMIC_DISPATCH(sprite_vectors)(binding, fragments, colors);
 }
 

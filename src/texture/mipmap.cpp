@@ -190,7 +190,10 @@ glm::vec4 Mipmap::texel(int level_index, int x, int y) const {
 
 std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const Bitmap>& bitmap, const Recipe& recipe,
                                         Cache& cache) {
-  return cache.get<Mipmap>(bitmap, recipe.key(), [&] { return Mipmap(source_of(*bitmap), recipe); });
+  const Source source = source_of(*bitmap);
+  const bool is_borrowed = std::holds_alternative<const std::uint8_t*>(source.samples) && !recipe.premultiplied;
+  return cache.get<Mipmap>(
+      bitmap, recipe.key(), [&] { return Mipmap(source, recipe); }, texels_in(source) * (is_borrowed ? 8 : 32) / 3);
 }
 
 }  // namespace sheer::texture

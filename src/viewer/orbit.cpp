@@ -18,14 +18,17 @@ constexpr double kMostZoom = 1e4;
 glm::dvec3 widen(const Vec3& v) { return {v[0], v[1], v[2]}; }
 Vec3 narrow(const glm::vec3& v) { return {v.x, v.y, v.z}; }
 
-glm::dvec3 direction_of(UpAxis axis) { return {axis == UpAxis::x, axis == UpAxis::y, axis == UpAxis::z}; }
+glm::dvec3 direction_of(UpAxis axis) {
+  if (axis == UpAxis::minus_y) return {0, -1, 0};
+  return {axis == UpAxis::x, axis == UpAxis::y, axis == UpAxis::z};
+}
 
 }  // namespace
 
 Orbit::Orbit(const CameraPose& start, UpAxis up)
     : start_(start),
       up_(direction_of(up)),
-      front_(up == UpAxis::z ? glm::dvec3(0, -1, 0) : glm::dvec3(0, 0, 1)),
+      front_(up == UpAxis::z ? glm::dvec3(0, -1, 0) : glm::dvec3(0, 0, up == UpAxis::minus_y ? -1 : 1)),
       side_(glm::cross(up_, front_)),
       target_(widen(start.target)) {
   const glm::dvec3 offset = widen(start.position) - target_;

@@ -152,7 +152,8 @@ void Session::move_camera(const std::function<void(Orbit&)>& move) {
   if (!orbit_) {
     try {
       const RenderOptions options = wanted().flags.read().render;
-      orbit_.emplace(camera_pose(loaded_.scene, options), options.camera.up);
+      const CameraPose start = camera_pose(loaded_.scene, options);
+      orbit_.emplace(start, start.up);
     } catch (const Error& error) {
       render_error_ = error.what();
       return;

@@ -60,7 +60,7 @@ class CutoutTest {
     const scene::TextureUse& use = material_->base_color_texture;
     across_ = {static_cast<float>(cutout_->alpha->width), use.wrap_u};
     down_ = {static_cast<float>(cutout_->alpha->height), use.wrap_v};
-    const std::vector<glm::vec2>& uvs = geometry.uvs[use.uv_set];
+    const std::vector<glm::vec2>& uvs = geometry.uv_set(use.uv_set);
     for (int i = 0; i < 3; ++i) {
       const std::uint32_t vertex = interpolants_.vertices[i];
       const glm::vec2 uv = use.uv_transform * glm::vec3(uvs.empty() ? glm::vec2(0) : uvs[vertex], 1);

@@ -24,8 +24,8 @@ void morph(scene::Geometry& geometry, const scene::MorphTarget& target, float we
   add_offsets(geometry.positions, target.positions, weight, begin, end);
   add_offsets(geometry.normals, target.normals, weight, begin, end);
   add_offsets(geometry.tangents, target.tangents, weight, begin, end);
-  add_offsets(geometry.uvs[0], target.uvs[0], weight, begin, end);
-  add_offsets(geometry.uvs[1], target.uvs[1], weight, begin, end);
+  for (std::size_t set = 0; set < target.uvs.size(); ++set)
+    add_offsets(geometry.uvs[set], target.uvs[set], weight, begin, end);
   add_offsets(geometry.colors, target.colors, weight, begin, end);
 }
 

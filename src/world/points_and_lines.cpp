@@ -93,7 +93,8 @@ class Ribbons {
     if (!source_.normals.empty())
       out_.normals.push_back(scene::unit_or_zero(normal_matrix_ * glm::dvec3(between(source_.normals))));
     if (!source_.colors.empty()) out_.colors.push_back(between(source_.colors));
-    for (int set = 0; set < 2; ++set) {
+    out_.uvs.resize(source_.uvs.size());
+    for (std::size_t set = 0; set < source_.uvs.size(); ++set) {
       if (!source_.uvs[set].empty()) out_.uvs[set].push_back(between(source_.uvs[set]));
     }
   }

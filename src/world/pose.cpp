@@ -16,6 +16,7 @@ namespace {
 struct NodeState {
   std::optional<scene::Transform> transform;
   std::vector<float> weights;
+  std::optional<bool> visible;
 };
 
 std::vector<std::string> animation_names(const scene::Model& model) {
@@ -78,11 +79,20 @@ std::vector<double> sample(const scene::AnimationChannel& channel, double time) 
   return value;
 }
 
-void animate(const scene::Model& model, const scene::Animation& animation, double time,
-             std::vector<NodeState>& states) {
+scene::Model::Changes animate(const scene::Model& model, const scene::Animation& animation, double time,
+                              std::vector<NodeState>& states) {
+  scene::Model::Values pointed;
   for (const scene::AnimationChannel& channel : animation.channels) {
     const std::vector<double> value = sample(channel, time);
+    if (channel.property == scene::AnimationChannel::Property::pointer) {
+      pointed[channel.pointer] = value;
+      continue;
+    }
     NodeState& state = states[channel.node];
+    if (channel.property == scene::AnimationChannel::Property::visibility) {
+      state.visible = value[0] != 0;
+      continue;
+    }
     if (channel.property == scene::AnimationChannel::Property::weights) {
       state.weights.assign(value.begin(), value.end());
       continue;
@@ -95,6 +105,7 @@ void animate(const scene::Model& model, const scene::Animation& animation, doubl
       (scale ? state.transform->scale : state.transform->translation) = {value[0], value[1], value[2]};
     }
   }
+  return pointed.empty() ? scene::Model::Changes{} : model.animate(pointed);
 }
 
 /// For every node, drawn or not: a joint or a camera may stand outside the scene.
@@ -126,9 +137,10 @@ glm::dmat4 rigid_inverse(const glm::dmat4& world_from_node) {
   return glm::translate(rotation, -glm::dvec3(world_from_node[3]));
 }
 
-std::vector<scene::NamedCamera> place_cameras(const scene::Model& model,
+std::vector<scene::NamedCamera> place_cameras(const scene::Model& model, const scene::Model::Changes& changes,
                                               const std::vector<glm::dmat4>& world_from_node) {
   std::vector<scene::NamedCamera> cameras = model.cameras;
+  for (const auto& [index, camera] : changes.cameras) cameras[index].camera = camera;
   std::vector<bool> placed(cameras.size());
   // Of several nodes with one camera, the first in the drawn scene counts.
   for (const auto& roots : {model.roots, scene::parentless_nodes(model)}) {
@@ -234,18 +246,33 @@ Pose pose(const scene::Model& model, const scene::PoseOptions& options, const gl
   if (options.time_seconds && std::isnan(*options.time_seconds)) fail("the time is not a number");
 
   std::vector<NodeState> states(model.nodes.size());
-  if (animation && options.time_seconds) animate(model, model.animations[*animation], *options.time_seconds, states);
+  scene::Model::Changes changes;
+  if (animation && options.time_seconds)
+    changes = animate(model, model.animations[*animation], *options.time_seconds, states);
   const std::vector<glm::dmat4> world_from_node = place_nodes(model, states, world_from_model);
 
   Pose result;
-  result.cameras = place_cameras(model, world_from_node);
+  result.cameras = place_cameras(model, changes, world_from_node);
   const InstanceMaker maker(model, world_from_node, variant);
-  for (const std::size_t index : scene::depth_first(model, model.roots, scene::Hidden::skip)) {
+  std::vector<bool> hidden(model.nodes.size());
+  for (const std::size_t index : scene::depth_first(model, model.roots)) {
     const scene::Node& node = model.nodes[index];
+    if (hidden[index] || !states[index].visible.value_or(node.visible)) {
+      for (const std::size_t child : node.children) hidden[child] = true;
+      continue;
+    }
     if (node.mesh) maker.add(index, model.meshes[*node.mesh], states[index].weights, result.instances);
     if (node.light && is_finite(world_from_node[index])) {
-      result.lights.push_back(place_light(model.lights[*node.light], world_from_node[index]));
+      result.lights.push_back(
+          place_light(changes.lights.contains(*node.light) ? changes.lights[*node.light] : model.lights[*node.light],
+                      world_from_node[index]));
     }
+  }
+  for (scene::Instance& instance : result.instances) {
+    const auto changed = changes.materials.find(instance.material.get());
+    if (changed == changes.materials.end()) continue;
+    result.animated_from[changed->second.get()] = changed->first;
+    instance.material = changed->second;
   }
   return result;
 }

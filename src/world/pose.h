@@ -14,6 +14,8 @@ struct Pose {
   std::vector<scene::Instance> instances;  // in the file's order; they may be points or lines
   std::vector<scene::Light> lights;
   std::vector<scene::NamedCamera> cameras;  // one for each of the model's
+  std::map<const scene::Material*, const scene::Material*>
+      animated_from;  // the model's own, for each that was made anew
 };
 
 /// Geometry that no skin or morph changes is shared with `model`, never copied.

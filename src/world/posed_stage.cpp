@@ -45,7 +45,8 @@ void add_model(const scene::StageObject& object, const scene::PoseOptions& optio
   for (scene::Instance& instance : model.instances) {
     if (!object.instance.name.empty()) instance.name = object.instance.name + "/" + instance.name;
     instance.keys = object.instance.keys;
-    const auto found = object.overrides.find(instance.material.get());
+    const scene::Material* own = instance.material.get();
+    const auto found = object.overrides.find(model.animated_from.contains(own) ? model.animated_from[own] : own);
     if (found != object.overrides.end()) scene::assign_material(instance, found->second);
     posed.instances.push_back(std::move(instance));
   }

@@ -16,6 +16,16 @@ struct View {
   std::vector<scene::Light> lights;
   glm::vec3 ambient{0.2F};  // for `Shading::simple`
   ColorSpace space = ColorSpace::linear;
+
+  /// A pixel's width and height: at distance 1, or anywhere if orthographic.
+  glm::dvec2 pixel_size() const {
+    return glm::dvec2(camera.pixel_aspect, 1) * (2 * camera.half_height / std::max(height, 1));
+  }
+
+  /// Where the line of sight meets the picture, in pixels from its top left.
+  glm::dvec2 principal_point() const {
+    return glm::dvec2(width, height) / 2.0 + glm::dvec2(-1, 1) * camera.shift / pixel_size();
+  }
 };
 
 /// Replaces each instance of points or lines by triangles that face the view's camera, so that every renderer draws and

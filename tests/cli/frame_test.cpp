@@ -63,7 +63,7 @@ TEST(Writer, WritesOnlyValidJson) {
   json.begin_object().field("a\"", "\\\n\xC3\xA9\xE9\xED\xA0\x80").field("b", std::array{0.1F, NAN});
   json.field("c", std::optional<int>()).key("d").begin_array().value(true).value(-3).end_array().end_object();
   EXPECT_EQ(json.line(),
-            "{\"a\\\"\": \"\\\\\\n\u00E9\uFFFD\uFFFD\uFFFD\uFFFD\", \"b\": [0.1, null], \"c\": null, "
+            "{\"a\\\"\": \"\\\\\\n\u00E9\uFFFDE9\uFFFDED\uFFFDA0\uFFFD80\", \"b\": [0.1, null], \"c\": null, "
             "\"d\": [true, -3]}\n");
 }
 

@@ -100,7 +100,7 @@ def test_obj_twin(folder, plain):
 
 
 def test_3mf_has_its_colour(tmp_path):
-    corners = "".join(f'<vertex x="{x}" y="{y}" z="0"/>' for x, y in ((0, 0), (9, 0), (0, 9)))
+    corners = "".join(f'<vertex x="{x}" y="0" z="{y}"/>' for x, y in ((0, 0), (9, 0), (0, 9)))
     with zipfile.ZipFile(tmp_path / "part.3mf", "w", zipfile.ZIP_DEFLATED) as package:
         package.writestr("_rels/.rels", '<Relationships><Relationship Target="/3D/3dmodel.model" Id="r" '
                          'Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/></Relationships>')

@@ -3,7 +3,8 @@
 #include <set>
 
 #include "fixture.h"
-#include "import/assimp/isolate.h"
+#include "import/assimp/reader.h"
+#include "os/machine.h"
 #include "render/framing.h"
 
 namespace sheer::test {
@@ -131,21 +132,33 @@ TEST_F(Formats, DamagedFilesAreRefused) {
   EXPECT_TRUE(refuses(replaced(binary_ply(), "vertex 3", "vertex 2000000000"), "claims 2000000000", "a.ply"));
   EXPECT_TRUE(refuses(replaced(kTextPly, "3 0 1 2", "3 0 1 7"), "index 7 is out of range", "a.ply"));
   EXPECT_TRUE(refuses(replaced(kObj, "3/1", "9/1"), "out of range", "a.obj"));
-  for (const char* name : {"a.fbx", "a.dae", "a.3mf"})
+  EXPECT_TRUE(refuses("some words", "not a zip", "a.3mf"));
+  for (const char* name : {"a.fbx", "a.dae"})
     EXPECT_TRUE(refuses("this is no model, only some words\n", "Assimp", name));
   EXPECT_TRUE(refuses("solid", "not a model format", "a.step"));
   options.limits.triangles = 1;
   EXPECT_TRUE(refuses(kObj + "\nf 1/1 3/1 2/1", "--max-triangles", "a.obj"));
 }
 
-TEST(Isolation, TurnsACrashIntoAnError) {
-  const importing::assimp::Allowance allowance{1 << 30, 10};
-  EXPECT_EQ(importing::assimp::run_isolated(allowance, [] { return Texels(1 << 20, 7); }), Texels(1 << 20, 7));
-  const auto crash = [] {
-    std::raise(SIGSEGV);
-    return Texels();
+TEST(Helper, ACrashOrAHangIsAnError) {
+  const auto ask = [](const char* script) {
+    return importing::assimp::ask_helper({"sh", "-c", script}, Texels(1000, 7), {1, 1});
   };
-  EXPECT_TRUE(contains(error_of([&] { importing::assimp::run_isolated(allowance, crash); }), "crashed"));
+  EXPECT_EQ(ask("cat"), Texels(1000, 7));
+  EXPECT_TRUE(contains(error_of([&] { ask("echo; kill -SEGV $$"); }), "crashed"));
+  EXPECT_TRUE(contains(error_of([&] { ask("exec sleep 600"); }), "took over 1 seconds"));
+}
+
+TEST_F(Formats, TheQuotaOfAControlGroupOrOfOneAboveItCountsInWholeCores) {
+  write("proc/self/cgroup", "0::/pod/job\n");
+  write("sys/fs/cgroup/pod/job/cpu.max", "max 100000\n");
+  EXPECT_EQ(os::core_quota(folder), std::nullopt);
+  write("sys/fs/cgroup/pod/cpu.max", "250000 100000\n");
+  EXPECT_EQ(os::core_quota(folder), 3);
+  write("proc/self/cgroup", "4:cpu,cpuacct:/docker/1\n");
+  write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
+  write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+  EXPECT_EQ(os::core_quota(folder), 1);
 }
 
 TEST_F(Formats, LoadsAssimpsOwnTestModels) {
@@ -159,7 +172,8 @@ TEST_F(Formats, LoadsAssimpsOwnTestModels) {
       if (!importing::is_model_file(entry.path())) continue;
       const std::string error = error_of([&] {
         const scene::Model model = importing::load_model(entry.path(), options, importing::Sandbox(models), warnings);
-        EXPECT_FALSE(world::pose(model, {0.3, "", ""}).instances.empty()) << entry.path();
+        const bool has_no_mesh = entry.path().filename() == "lights.dae" || entry.path().filename() == "cameras.dae";
+        EXPECT_EQ(world::pose(model, {0.3, "", ""}).instances.empty(), has_no_mesh) << entry.path();
       });
       EXPECT_EQ(error.empty(), !damaged.contains(entry.path().filename())) << entry.path() << error;
     }

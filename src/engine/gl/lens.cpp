@@ -25,13 +25,16 @@ Span span_of(const world::View& view) {
 }
 
 glm::dmat4 projection_of(const world::View& view, const Span& span, bool clip_control) {
-  const double scale_y = 1 / view.camera.half_height, scale_x = scale_y * view.height / view.width;
+  const double scale_y = 1 / view.camera.half_height,
+               scale_x = scale_y * view.height / view.width / view.camera.pixel_aspect;
   const glm::dvec4 distance(0, 0, -1, 0), one(0, 0, 0, 1);
   const glm::dvec4 w = view.camera.orthographic ? one : distance;
   const glm::dvec4 depth = view.camera.orthographic ? (one * span.far - distance) / (span.far - span.near)
                                                     : (one - distance / span.far) / (1 / span.near - 1 / span.far);
-  return glm::transpose(glm::dmat4(glm::dvec4(scale_x, 0, 0, 0), glm::dvec4(0, clip_control ? -scale_y : scale_y, 0, 0),
-                                   clip_control ? depth : 2.0 * depth - w, w));
+  return glm::transpose(
+      glm::dmat4(scale_x * (glm::dvec4(1, 0, 0, 0) - view.camera.shift.x * w),
+                 (clip_control ? -scale_y : scale_y) * (glm::dvec4(0, 1, 0, 0) - view.camera.shift.y * w),
+                 clip_control ? depth : 2.0 * depth - w, w));
 }
 
 }  // namespace

@@ -9,7 +9,7 @@
 namespace sheer::engine::gl {
 namespace {
 
-enum Location : GLuint { kPosition, kNormal, kTangent, kUv0, kUv1, kColor };
+enum Location : GLuint { kPosition, kNormal, kTangent, kColor = 5 };
 
 template <class T>
 void fill(GLenum kind, const Buffer& buffer, const std::vector<T>& values) {
@@ -36,8 +36,7 @@ Mesh::Mesh(const scene::Geometry& geometry) : index_count_(static_cast<GLsizei>(
   add_attribute(kPosition, geometry.positions);
   add_attribute(kNormal, geometry.normals);
   add_attribute(kTangent, geometry.tangents);
-  add_attribute(kUv0, geometry.uvs[0]);
-  add_attribute(kUv1, geometry.uvs[1]);
+  for (int set = 0; set < kMostUvSets; ++set) add_attribute(uv_location(set), geometry.uv_set(set));
   add_attribute(kColor, geometry.colors);
   check_errors("loading a mesh");
 }

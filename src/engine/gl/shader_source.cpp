@@ -43,6 +43,8 @@ constexpr std::string_view kBaseColor =
 #include "unlit.glsl.inc"
     , kVaryings =
 #include "varyings.glsl.inc"
+#include "engine/gl/mesh.h"
+#include "core/fail.h"
     ;
 // clang-format on
 
@@ -84,7 +86,7 @@ std::string upper_case(std::string_view word) {
   return upper;
 }
 
-std::string_view uv_of(const SurfaceVariant::Input& input) { return input.second_uvs ? "v_uv1" : "v_uv0"; }
+std::string uv_of(const SurfaceVariant::Input& input) { return fmt::format("v_uv{}", input.uv_set); }
 
 /// A function input_NAME() for each input that the shading reads.
 std::string input_functions(const SurfaceVariant& variant) {
@@ -135,7 +137,10 @@ void define_physical(const SurfaceVariant& variant, Preamble& head) {
   head.define_if(variant.clearcoat, "CLEARCOAT");
   head.define_if(variant.sheen, "SHEEN");
   head.define_if(variant.diffuse_transmission, "DIFFUSE_TRANSMISSION");
-  for (const Slot slot : {Slot::normal, Slot::clearcoat_normal}) {
+  head.define_if(variant.anisotropy, "ANISOTROPY");
+  head.define_if(variant.iridescence, "IRIDESCENCE");
+  head.define_if(variant.volume, "VOLUME");
+  for (const Slot slot : {Slot::normal, Slot::clearcoat_normal, Slot::anisotropy}) {
     const SurfaceVariant::Input& input = variant.inputs[static_cast<int>(slot)];
     const std::string_view name = kInputNames[static_cast<int>(slot)];
     if (!input.is_used) continue;
@@ -161,7 +166,7 @@ SurfaceVariant::SurfaceVariant(const scene::Instance& instance, const shade::Sha
   const material::CompiledMaterial& program = shader.compiled(step.instance);
   std::ranges::transform(program.inputs, inputs.begin(), [](const material::Input& input) {
     if (input.use == nullptr) return Input{};
-    return Input{true, input.mipmap != nullptr, input.use->uv_set == 1, input.filter.nearest, input.filter.quick};
+    return Input{true, input.mipmap != nullptr, input.use->uv_set, input.filter.nearest, input.filter.quick};
   });
   const material::Input& base = program.input(Slot::base_color);
   keeps_alpha = program.output.keeps_alpha;
@@ -178,6 +183,9 @@ SurfaceVariant::SurfaceVariant(const scene::Instance& instance, const shade::Sha
   clearcoat = material.clearcoat > 0;
   sheen = material.sheen_color != glm::vec3(0);
   diffuse_transmission = material.diffuse_transmission > 0;
+  anisotropy = material.anisotropy > 0;
+  iridescence = material.iridescence > 0;
+  volume = glass && material.thickness > 0;
 }
 
 ProgramSource SurfaceVariant::source() const {
@@ -187,10 +195,22 @@ ProgramSource SurfaceVariant::source() const {
   define_base_color(*this, head);
   if (lit) head.define("LIGHT_COUNT", std::to_string(light_count));
   if (physical) define_physical(*this, head);
+  // The shaders' own text has the first two sets of texture coordinates.
+  std::string vertex_uvs, fragment_uvs, copies;
+  const int last_set = std::ranges::max(inputs, {}, &Input::uv_set).uv_set;
+  if (last_set >= kMostUvSets)
+    fail("OpenGL ES has room for {} sets of texture coordinates, and a texture reads set {}", kMostUvSets, last_set);
+  for (int set = 2; set <= last_set; ++set) {
+    vertex_uvs += fmt::format("layout(location = {1}) in vec2 a_uv{0};\nout vec2 v_uv{0};\n", set, uv_location(set));
+    fragment_uvs += fmt::format("in vec2 v_uv{};\n", set);
+    copies += fmt::format("v_uv{0} = a_uv{0}; ", set);
+  }
+  if (!copies.empty()) head.define("COPY_MORE_UVS", copies);
+
   const bool has_maps = std::ranges::any_of(inputs, &Input::is_used);
-  return {head.followed_by({kCommon, kSurfaceVertex}),
-          head.followed_by({kCommon, kVaryings, has_maps ? kFilter : "", input_functions(*this), kBaseColor,
-                            lit ? kLights : "", physical ? kPbrSurface : "", physical ? kToneMap : "",
+  return {head.followed_by({kCommon, vertex_uvs, kSurfaceVertex}),
+          head.followed_by({kCommon, kVaryings, fragment_uvs, has_maps ? kFilter : "", input_functions(*this),
+                            kBaseColor, lit ? kLights : "", physical ? kPbrSurface : "", physical ? kToneMap : "",
                             word_for(shading, {kPbr, kUnlit, kSimple}), kSurfaceFragment})};
 }
 

@@ -34,13 +34,17 @@ inline constexpr std::array<std::string_view, material::kSlotCount> kInputNames{
                                                                                 "sheen_color",
                                                                                 "sheen_roughness",
                                                                                 "diffuse_transmission",
-                                                                                "diffuse_transmission_color"};
+                                                                                "diffuse_transmission_color",
+                                                                                "anisotropy",
+                                                                                "iridescence",
+                                                                                "iridescence_thickness"};
 
 /// All that decides the text of the shaders of one pass over one mesh.
 struct SurfaceVariant {
   struct Input {
     bool is_used = false, is_sampled = false;
-    bool second_uvs = false, nearest = false, quick = false;
+    int uv_set = 0;
+    bool nearest = false, quick = false;
     auto operator<=>(const Input&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
   };
   enum class Texels { straight, premultiplied, additive };
@@ -62,7 +66,7 @@ struct SurfaceVariant {
   // Of physical shading alone.
   ToneMap tone_map = ToneMap::none;
   bool has_tangents = false, specular_glossiness = false, glass = false, clearcoat = false, sheen = false;
-  bool diffuse_transmission = false;
+  bool diffuse_transmission = false, anisotropy = false, iridescence = false, volume = false;
 };
 
 /// Whether `alpha` passes, as an expression of GLSL or HLSL.

@@ -40,12 +40,17 @@ void set_factors(Program& program, const material::CompiledMaterial& shading) {
                                     {"u_clearcoat", material.clearcoat},
                                     {"u_clearcoat_roughness", material.clearcoat_roughness},
                                     {"u_clearcoat_normal_scale", material.clearcoat_normal_scale},
+                                    {"u_anisotropy", material.anisotropy},
+                                    {"u_anisotropy_radians", material.anisotropy_radians},
+                                    {"u_iridescence", material.iridescence},
+                                    {"u_iridescence_ior", material.iridescence_ior},
                                     {"u_sheen_roughness", material.sheen_roughness},
                                     {"u_diffuse_transmission", material.diffuse_transmission}}) {
     program.set(name, value);
   }
   const float amplitude = material.specular_glossiness ? 1 : (material.ior - 1) / (material.ior + 1);
   program.set("u_reflectance", material.specular_color * amplitude * amplitude);
+  program.set("u_iridescence_nanometres", material.iridescence_nanometres);
   program.set("u_emissive", material.emissive);
   program.set("u_sheen_color", material.sheen_color);
   program.set("u_diffuse_transmission_color", material.diffuse_transmission_color);

@@ -1,88 +1,58 @@
 #include "import/assimp/reader.h"
 
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <system_error>
+#include <utility>
+#include <vector>
+
 #include "core/fail.h"
-#include "import/assimp/import.h"
-#include "import/assimp/materials.h"
-#include "import/model_checks.h"
+#include "import/assimp/message.h"
+#include "os/machine.h"
+#include "os/process.h"
 
 namespace sheer::importing::assimp {
 namespace {
 
-/// Goes through the material libraries that Assimp asked for again, to record them here and to refuse those out of
-/// bounds. Returns their folders.
-std::vector<std::filesystem::path> account_for(const std::vector<std::string>& references, Loading& loading) {
-  std::vector<std::filesystem::path> folders;
-  for (const std::string& reference : references) {
-    in_context("mtllib", [&] {
-      const auto path = loading.sandbox.find(reference, loading.folder());
-      if (!path) return;
-      loading.sandbox.read(*path);
-      folders.push_back(path->parent_path());
-    });
+/// Beside this code, or where an installation puts it.
+std::string find_helper() {
+  const std::filesystem::path folder = os::own_binary().parent_path();
+  for (const char* place : {".", "../libexec/sheer", "../../libexec/sheer"}) {
+    std::error_code absent;
+    if (std::filesystem::exists(folder / place / "sheer-assimp", absent)) return folder / place / "sheer-assimp";
   }
-  // Assimp tries several spellings of a name that it does not find, and then the model's own.
-  if (folders.empty() && !references.empty())
-    loading.warn(fmt::format("the material library {}", why_missing(references[0])));
-  return folders;
-}
-
-void check_limits(const scene::Model& model, const std::vector<ImportedMesh>& meshes, const Limits& limits) {
-  check_hierarchy(model, limits);
-  double triangles = 0, instances = 0;
-  for (const scene::Node& node : model.nodes) {
-    if (!node.mesh) continue;
-    for (const ImportedPart& part : meshes[*node.mesh].parts) {
-      triangles += triangles_drawn(part.geometry.topology, static_cast<double>(part.geometry.indices.size()));
-      ++instances;
-    }
-  }
-  Budget budget(limits);
-  budget.add_triangles(triangles);
-  budget.add_draws(instances);
+  fail("FBX and Collada need the program sheer-assimp, which is not in {} or its libexec", folder.string());
 }
 
 }  // namespace
 
-std::optional<Format> format_of(std::string_view extension) {
-  constexpr std::pair<std::string_view, Format> kFormats[] = {{".obj", Format::obj},     {".stl", Format::stl},
-                                                              {".ply", Format::ply},     {".fbx", Format::fbx},
-                                                              {".dae", Format::collada}, {".3mf", Format::three_mf}};
-  for (const auto& [known, format] : kFormats) {
-    if (extension == known) return format;
-  }
-  return {};
+std::vector<std::uint8_t> ask_helper(std::vector<std::string> helper, Bytes bytes, const Allowance& allowance) try {
+  os::Process process(std::move(helper), os::Process::Answer::output);
+  process.send(bytes);
+  os::Process::Outcome outcome = process.finish(std::chrono::seconds(allowance.seconds));
+  constexpr int kNoLibrary = 127;
+  if (outcome.timed_out) fail("the file is damaged or too large: reading it took over {} seconds", allowance.seconds);
+  if (outcome.exit_code == kHelperOutOfMemory)
+    fail("the file is damaged or too large: reading it ran out of memory (it may take {} MiB)", allowance.mebibytes);
+  if (outcome.exit_code == kNoLibrary) fail("this format needs the Assimp library, which cannot be loaded");
+  if (outcome.exit_code != 0 || outcome.signal != 0 || outcome.answer.empty())
+    fail("the file is damaged: Assimp crashed on it");
+  return std::move(outcome.answer);
+} catch (const std::system_error& error) {
+  fail("cannot start the program that reads this format: {}", error.what());
 }
 
-scene::Model read(Bytes bytes, Format format, Loading& loading) {
-  Imported imported = import_file(bytes, format, loading);
-  Materials materials(imported, format, account_for(imported.references, loading), loading);
+Imported read(Bytes bytes, ModelFormat format, Loading& loading) {
+  // Many times what a sound file of that size needs.
+  const Allowance allowance{1024 + 200 * (bytes.size() >> 20), 20 + 4 * (bytes.size() >> 20)};
+  Imported imported = unpack(
+      ask_helper({find_helper(), format == ModelFormat::fbx ? "fbx" : "dae", std::to_string(allowance.mebibytes)},
+                 bytes, allowance));
   if (!imported.error.empty()) throw_error(imported.error);
-
-  scene::Model model;
-  model.nodes = std::move(imported.nodes);
-  model.roots = {0};
-  model.skins = std::move(imported.skins);
-  model.animations = std::move(imported.animations);
-  check_limits(model, imported.meshes, loading.options.limits);
-
-  for (const ImportedMesh& mesh : imported.meshes) {
-    for (const ImportedPart& part : mesh.parts) materials.request(part.material);
-  }
-  materials.decode();
-  std::size_t dropped = 0;
-  for (ImportedMesh& source : imported.meshes) {
-    model.meshes.push_back({source.name, {}, source.weights});
-    for (ImportedPart& part : source.parts) {
-      dropped += repair(part.geometry);
-      scene::Primitive& primitive = model.meshes.back().primitives.emplace_back();
-      primitive.material = materials.for_geometry(part.material, part.geometry);
-      primitive.geometry = std::make_shared<scene::Geometry>(std::move(part.geometry));
-      primitive.targets = std::move(part.targets);
-      primitive.influence_sets = std::move(part.influence_sets);
-    }
-  }
-  warn_of_dropped(dropped, loading);
-  return model;
+  for (const std::string& warning : imported.warnings) loading.warn(warning);
+  return imported;
 }
 
 }  // namespace sheer::importing::assimp

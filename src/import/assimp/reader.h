@@ -1,19 +1,22 @@
 #pragma once
 
-#include <optional>
-#include <string_view>
+#include <cstdint>
+#include <string>
+#include <vector>
 
-#include "import/model_loading.h"
-#include "scene/model.h"
+#include "import/common/imported.h"
 
 namespace sheer::importing::assimp {
 
-enum class Format { obj, stl, ply, fbx, collada, three_mf };
+/// Reads FBX or Collada by running `sheer-assimp`. Assimp crashes, loops or allocates without end on some damaged
+/// files; here that is an `Error`.
+Imported read(Bytes bytes, ModelFormat format, Loading& loading);
 
-/// The format of an extension, given in lower case with its dot.
-std::optional<Format> format_of(std::string_view extension);
+struct Allowance {
+  std::uint64_t mebibytes = 0, seconds = 0;
+};
 
-/// Throws `Error` with the cause.
-scene::Model read(Bytes bytes, Format format, Loading& loading);
+/// What `helper` answers to `bytes`. Throws `Error` if it does not.
+std::vector<std::uint8_t> ask_helper(std::vector<std::string> helper, Bytes bytes, const Allowance& allowance);
 
 }  // namespace sheer::importing::assimp

@@ -3,12 +3,13 @@
 #include <meshoptimizer.h>
 
 #include "core/fail.h"
+#include "import/gltf/meshopt.h"
 
 namespace sheer::importing::gltf {
 namespace {
 
-/// meshopt spends at least two bits on sixteen bytes.
-constexpr std::uint64_t kBestMeshoptRatio = 64;
+/// meshopt spends at least two bits on 256 bytes.
+constexpr std::uint64_t kBestMeshoptRatio = 1024;
 
 struct MeshoptStream {
   Bytes bytes;
@@ -26,7 +27,7 @@ void check_layout(const MeshoptStream& stream, std::size_t view_length) {
   const std::size_t stride = stream.stride;
   bool fits = stream.mode == "ATTRIBUTES" ? stride > 0 && stride <= 256 && stride % 4 == 0
                                           : (stride == 2 || stride == 4) && stream.filter == "NONE";
-  if (stream.filter == "OCTAHEDRAL") fits = fits && stride <= 8;
+  if (stream.filter == "OCTAHEDRAL" || stream.filter == "COLOR") fits = fits && stride <= 8;
   if (stream.filter == "QUATERNION") fits = fits && stride == 8;
   if (!fits) fail("meshopt mode {} with filter {:.20} cannot have a stride of {}", stream.mode, stream.filter, stride);
   if (stream.mode == "TRIANGLES" && stream.count % 3 != 0)
@@ -36,28 +37,21 @@ void check_layout(const MeshoptStream& stream, std::size_t view_length) {
   }
 }
 
-/// What the stream needs that the library lacks; empty if nothing.
-std::string unsupported_feature(const MeshoptStream& stream) {
-  constexpr std::uint8_t kAttributesVersion1 = 0xA1;
-  if (stream.filter != "NONE" && stream.filter != "OCTAHEDRAL" && stream.filter != "QUATERNION" &&
-      stream.filter != "EXPONENTIAL") {
-    return fmt::format("the filter {:.20}", stream.filter);
-  }
-  const bool version_1 = stream.mode == "ATTRIBUTES" && !stream.bytes.empty() && stream.bytes[0] == kAttributesVersion1;
-  return version_1 && MESHOPTIMIZER_VERSION < 230 ? "version 1 of the attribute codec" : "";
-}
-
 std::vector<std::uint8_t> decompress(const MeshoptStream& stream) {
   std::vector<std::uint8_t> out(stream.count * stream.stride);
   if (out.empty()) return out;
   auto* decode = meshopt_decodeVertexBuffer;
   if (stream.mode == "TRIANGLES") decode = meshopt_decodeIndexBuffer;
   if (stream.mode == "INDICES") decode = meshopt_decodeIndexSequence;
-  if (decode(out.data(), stream.count, stream.stride, stream.bytes.data(), stream.bytes.size()) != 0) {
+  constexpr std::uint8_t kVersion1 = 0xA1;
+  if (stream.mode == "ATTRIBUTES" && !stream.bytes.empty() && stream.bytes[0] == kVersion1) {
+    decode_attributes_1(stream.bytes, stream.stride, out);
+  } else if (decode(out.data(), stream.count, stream.stride, stream.bytes.data(), stream.bytes.size()) != 0) {
     fail("the meshopt data is damaged");
   }
   if (stream.filter == "OCTAHEDRAL") meshopt_decodeFilterOct(out.data(), stream.count, stream.stride);
   if (stream.filter == "QUATERNION") meshopt_decodeFilterQuat(out.data(), stream.count, stream.stride);
+  if (stream.filter == "COLOR") unfilter_colors(out, stream.stride);
   if (stream.filter == "EXPONENTIAL") meshopt_decodeFilterExp(out.data(), stream.count, stream.stride);
   return out;
 }
@@ -128,10 +122,7 @@ Bytes Buffers::resolve(Field view) {
   const MeshoptStream stream{slice(size("buffer"), size("byteOffset"), size("byteLength")), size("count"),
                              size("byteStride"), meshopt["mode"].string(),
                              meshopt["filter"] ? meshopt["filter"].string() : "NONE"};
-  if (const std::string feature = unsupported_feature(stream); !feature.empty()) {
-    if (!document_.root()["buffers"].at(index)["uri"].text().empty()) return slice(index, offset, length);
-    fail("KHR_meshopt_compression with {} is not supported, and there is no fallback buffer", feature);
-  }
+
   check_layout(stream, length);
   // Against all that was loaded, since views may overlap.
   decompressed_bytes_ += stream.count * stream.stride;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <glm/common.hpp>
+#include <numbers>
 
 namespace sheer::importing::gltf {
 namespace {
@@ -32,10 +33,10 @@ glm::mat3x2 uv_transform_of(const Field& transform) {
 
 class MaterialReader {
  public:
-  MaterialReader(const File& file, Materials& materials, int index)
-      : file_(file), materials_(materials), index_(index), source_(file.gltf["materials"].at(index)) {}
+  MaterialReader(Field gltf, int index, const BitmapOf& bitmap_of, bool may_change)
+      : gltf_(gltf), source_(gltf["materials"].at(index)), bitmap_of_(bitmap_of), may_change_(may_change) {}
 
-  Materials::Entry read() {
+  scene::Material read() {
     out_.name = source_["name"].string();
     out_.alpha_mode = source_["alphaMode"].text() == "BLEND"  ? AlphaMode::blend
                       : source_["alphaMode"].text() == "MASK" ? AlphaMode::mask
@@ -54,9 +55,9 @@ class MaterialReader {
       read_surface_maps();
       read_glass();
       read_layers();
+      read_anisotropy_and_film();
     }
-    const UvSets uv_sets = assign_uv_sets();
-    return {std::make_shared<scene::Material>(std::move(out_)), uv_sets};
+    return std::move(out_);
   }
 
  private:
@@ -67,16 +68,16 @@ class MaterialReader {
     constexpr int kNearest = 9728;
     const int texture = info["index"].integer();
     if (texture < 0) return true;
-    out.bitmap = materials_.bitmap_of(texture);
+    out.bitmap = bitmap_of_(texture);
     if (!out) return false;
     const Field transform = info.extension("KHR_texture_transform");
     out.uv_set = transform["texCoord"].integer(info["texCoord"].integer(0));
     out.uv_transform = uv_transform_of(transform);
-    const Field sampler = file_.gltf["samplers"].at(file_.gltf["textures"].at(texture)["sampler"].integer());
+    const Field sampler = gltf_["samplers"].at(gltf_["textures"].at(texture)["sampler"].integer());
     out.wrap_u = wrap_of(sampler["wrapS"].integer());
     out.wrap_v = wrap_of(sampler["wrapT"].integer());
     out.nearest = sampler["magFilter"].integer() == kNearest;
-    uses_.push_back(&out);
+
     return true;
   }
 
@@ -123,7 +124,7 @@ class MaterialReader {
     out_.occlusion_strength = unit(source_["occlusionTexture"]["strength"].number(1.0F));
     const double strength = extension("emissive_strength")["emissiveStrength"].number(1.0F);
     out_.emissive = glm::clamp(source_["emissiveFactor"].vector(glm::dvec3(0)) * strength, 0.0, double{kBrightest});
-    if (out_.emissive != glm::vec3(0) && !use(out_.emissive_texture, source_["emissiveTexture"]))
+    if (counts(out_.emissive != glm::vec3(0)) && !use(out_.emissive_texture, source_["emissiveTexture"]))
       out_.emissive = glm::vec3(0);
   }
 
@@ -135,19 +136,21 @@ class MaterialReader {
 
     const Field transmission = extension("transmission");
     out_.transmission = unit(transmission["transmissionFactor"].number(0.0F));
-    if (out_.transmission > 0) use(out_.transmission_texture, transmission["transmissionTexture"]);
+    if (counts(out_.transmission > 0)) use(out_.transmission_texture, transmission["transmissionTexture"]);
 
     const Field volume = extension("volume");
     out_.thickness = std::max(volume["thicknessFactor"].number(0.0F), 0.0F);
-    if (out_.thickness > 0) use(out_.thickness_texture, volume["thicknessTexture"]);
+    if (counts(out_.thickness > 0)) use(out_.thickness_texture, volume["thicknessTexture"]);
     if (const float distance = volume["attenuationDistance"].number(0.0F); distance > 0)
       out_.attenuation_distance = distance;
     out_.attenuation_color = unit(volume["attenuationColor"].vector(glm::vec3(1)));
 
+    out_.dispersion = std::clamp(extension("dispersion")["dispersion"].number(0.0F), 0.0F, 20.0F);
+
     const Field diffuse = extension("diffuse_transmission");
     out_.diffuse_transmission = unit(diffuse["diffuseTransmissionFactor"].number(0.0F));
     out_.diffuse_transmission_color = unit(diffuse["diffuseTransmissionColorFactor"].vector(glm::vec3(1)));
-    if (out_.diffuse_transmission > 0) {
+    if (counts(out_.diffuse_transmission > 0)) {
       use(out_.diffuse_transmission_texture, diffuse["diffuseTransmissionTexture"]);
       use(out_.diffuse_transmission_color_texture, diffuse["diffuseTransmissionColorTexture"]);
     }
@@ -158,7 +161,7 @@ class MaterialReader {
     out_.clearcoat = unit(clearcoat["clearcoatFactor"].number(0.0F));
     out_.clearcoat_roughness = unit(clearcoat["clearcoatRoughnessFactor"].number(0.0F));
     out_.clearcoat_normal_scale = clearcoat["clearcoatNormalTexture"]["scale"].number(1.0F);
-    if (out_.clearcoat > 0) {
+    if (counts(out_.clearcoat > 0)) {
       use(out_.clearcoat_texture, clearcoat["clearcoatTexture"]);
       use(out_.clearcoat_roughness_texture, clearcoat["clearcoatRoughnessTexture"]);
       use(out_.clearcoat_normal_texture, clearcoat["clearcoatNormalTexture"]);
@@ -167,66 +170,69 @@ class MaterialReader {
     const Field sheen = extension("sheen");
     out_.sheen_color = unit(sheen["sheenColorFactor"].vector(glm::vec3(0)));
     out_.sheen_roughness = unit(sheen["sheenRoughnessFactor"].number(0.0F));
-    if (out_.sheen_color != glm::vec3(0)) {
+    if (counts(out_.sheen_color != glm::vec3(0))) {
       use(out_.sheen_color_texture, sheen["sheenColorTexture"]);
       use(out_.sheen_roughness_texture, sheen["sheenRoughnessTexture"]);
     }
   }
 
-  /// Geometry has two sets of texture coordinates. A higher set of the file's takes the place of one that is unused.
-  UvSets assign_uv_sets() {
-    UvSets sets{0, 1};
-    std::array<bool, 2> taken{};
-    for (const scene::TextureUse* texture : uses_) {
-      if (texture->uv_set < 2) taken[texture->uv_set] = true;
+  void read_anisotropy_and_film() {
+    const Field anisotropy = extension("anisotropy");
+    out_.anisotropy = unit(anisotropy["anisotropyStrength"].number(0.0F));
+    out_.anisotropy_radians =
+        static_cast<float>(std::remainder(anisotropy["anisotropyRotation"].number(0.0), 2 * std::numbers::pi));
+    if (counts(out_.anisotropy > 0)) use(out_.anisotropy_texture, anisotropy["anisotropyTexture"]);
+
+    const Field film = extension("iridescence");
+    out_.iridescence = unit(film["iridescenceFactor"].number(0.0F));
+    out_.iridescence_ior = std::clamp(film["iridescenceIor"].number(out_.iridescence_ior), 1.0F, 10.0F);
+    out_.iridescence_nanometres = glm::clamp(glm::vec2(film["iridescenceThicknessMinimum"].number(100.0F),
+                                                       film["iridescenceThicknessMaximum"].number(400.0F)),
+                                             0.0F, 1e5F);
+    if (counts(out_.iridescence > 0)) {
+      use(out_.iridescence_texture, film["iridescenceTexture"]);
+      use(out_.iridescence_thickness_texture, film["iridescenceThicknessTexture"]);
     }
-    for (scene::TextureUse* texture : uses_) {
-      auto slot = std::ranges::find(sets, texture->uv_set) - sets.begin();
-      if (slot == 2) slot = std::ranges::find(taken, false) - taken.begin();
-      if (slot == 2) {
-        file_.loading.warn(
-            fmt::format("materials[{}]: TEXCOORD_{} is a third set of texture coordinates, and only two are supported",
-                        index_, texture->uv_set));
-        *texture = {};
-        continue;
-      }
-      taken[slot] = true;
-      sets[slot] = std::exchange(texture->uv_set, static_cast<int>(slot));
-    }
-    return sets;
   }
 
-  const File& file_;
-  Materials& materials_;
-  int index_;
-  Field source_;
+  bool counts(bool has_effect) const { return has_effect || may_change_; }
+
+  Field gltf_, source_;
+  const BitmapOf& bitmap_of_;
+  bool may_change_;
   scene::Material out_;
-  std::vector<scene::TextureUse*> uses_;
 };
 
 }  // namespace
 
-const Materials::Entry& Materials::at(int index) {
-  Entry& entry = entries_[index];
-  if (!entry.material)
-    entry = index < 0 ? Entry{std::make_shared<scene::Material>()} : MaterialReader(file_, *this, index).read();
-  return entry;
+std::shared_ptr<const scene::Material> read_material(Field gltf, int index, const BitmapOf& bitmap_of,
+                                                     bool may_change) {
+  return std::make_shared<scene::Material>(MaterialReader(gltf, index, bitmap_of, may_change).read());
+}
+
+const std::shared_ptr<const scene::Material>& Materials::at(int index) {
+  std::shared_ptr<const scene::Material>& material = materials_[index];
+  if (!material)
+    material = read_material(
+        file_.gltf, index, [&](int texture) { return textures_[texture] = bitmap_of(texture); },
+        uses_pointers(file_.gltf));
+  return material;
 }
 
 std::shared_ptr<const Bitmap> Materials::bitmap_of(int texture) {
   const Field source = file_.gltf["textures"].at(texture);
-  const int image = source.extension("EXT_texture_webp")["source"].integer(source["source"].integer());
+  const auto of = [&](const char* extension, int fallback) {
+    return source.extension(extension)["source"].integer(fallback);
+  };
+  // A fallback image has lost less than the KTX2 or the AVIF beside it.
+  const int image =
+      of("EXT_texture_webp", source["source"].integer(of("EXT_texture_avif", of("KHR_texture_basisu", -1))));
   if (image >= 0) {
     const auto [known, is_new] = bitmaps_.try_emplace(image);
     if (is_new) known->second = load_image(image);
     return known->second;
   }
-  const std::string place = fmt::format("textures[{}]", texture);
-  if (source.extension("KHR_texture_basisu")) {
-    images_.skip_ktx2(place);
-  } else {
-    file_.loading.warn(place + ": has no image in a supported format");
-  }
+  file_.loading.warn(fmt::format("textures[{}]: has no image in a supported format", texture));
   return nullptr;
 }
 

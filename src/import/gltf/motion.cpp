@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/fail.h"
+#include "import/gltf/pointers.h"
 
 namespace sheer::importing::gltf {
 namespace {
@@ -57,6 +58,7 @@ std::optional<Property> property_of(std::string_view path) {
   if (path == "rotation") return Property::rotation;
   if (path == "scale") return Property::scale;
   if (path == "weights") return Property::weights;
+  if (path == "extensions/KHR_node_visibility/visible") return Property::visibility;
   return {};
 }
 
@@ -69,13 +71,14 @@ std::vector<float> read_numbers(File& file, const Accessor& accessor) {
     return std::vector<float>(first, first + values.size() * accessor.components);
   };
   std::vector<float> numbers = accessor.components == 1   ? flat(0.0F)
+                               : accessor.components == 2 ? flat(glm::vec2())
                                : accessor.components == 3 ? flat(glm::vec3())
                                                           : flat(glm::vec4());
   zero_if_not_finite(numbers);
   return numbers;
 }
 
-scene::AnimationChannel read_keys(File& file, Field sampler, Property property) {
+scene::AnimationChannel read_keys(File& file, Field sampler, Property property, int components) {
   scene::AnimationChannel channel;
   channel.property = property;
   channel.interpolation = sampler["interpolation"].text() == "STEP"          ? Interpolation::step
@@ -86,7 +89,6 @@ scene::AnimationChannel read_keys(File& file, Field sampler, Property property) 
   for (std::size_t i = 1; i < channel.times.size(); ++i)
     channel.times[i] = std::max(channel.times[i], channel.times[i - 1]);
 
-  const int components = property == Property::weights ? 1 : property == Property::rotation ? 4 : 3;
   channel.values = read_numbers(file, file.accessors[sampler["output"].whole()].expect(components));
   if (channel.times.empty()) return channel;
   const std::size_t values = channel.times.size() * (channel.interpolation == Interpolation::cubic_spline ? 3 : 1);
@@ -102,18 +104,33 @@ scene::Animation read_animation(File& file, Field source) {
   scene::Animation animation;
   animation.name = source["name"].string();
   for (const Field entry : source["channels"].items()) {
-    const std::optional<Property> property = property_of(entry["target"]["path"].text());
-    const std::optional<std::size_t> node = entry["target"]["node"].index();
+    std::optional<Property> property = property_of(entry["target"]["path"].text());
+    std::optional<std::size_t> node = entry["target"]["node"].index();
+    const std::string pointer(
+        uses_pointers(file.gltf) ? entry["target"].extension("KHR_animation_pointer")["pointer"].text() : "");
+    const std::size_t pointed = width_at(file.gltf, pointer);
+    if (pointed > 0) property = Property::pointer, node = 0;
+    if (pointer.starts_with("/nodes/")) {
+      char* end = nullptr;
+      node = std::strtoul(pointer.c_str() + std::size("/nodes"), &end, 10);
+      if (*node >= file.gltf["nodes"].size() || *end != '/') fail("the pointer {:.100} leads nowhere", pointer);
+      property = property_of(end + 1);
+    }
     const std::size_t sampler = entry["sampler"].whole();
-    if (!property || !node) continue;  // an extension's
+    if (!property || !node) continue;  // to something that is not drawn
+    const int components = pointed > 0                      ? static_cast<int>(pointed)
+                           : property == Property::rotation ? 4
+                           : property == Property::translation || property == Property::scale ? 3
+                                                                                              : 1;
     if (sampler >= source["samplers"].size()) {
       fail("sampler {} is out of range: there are {}", sampler, source["samplers"].size());
     }
     scene::AnimationChannel channel = in_context(fmt::format("samplers[{}]", sampler), [&] {
-      return read_keys(file, source["samplers"].at(sampler), *property);
+      return read_keys(file, source["samplers"].at(sampler), *property, components);
     });
     if (channel.times.empty()) continue;
     channel.node = *node;
+    channel.pointer = pointer;
     animation.seconds = std::max<double>(animation.seconds, channel.times.back());
     animation.channels.push_back(std::move(channel));
   }

@@ -30,8 +30,22 @@ scene::Node read_node(Field source) {
   return node;
 }
 
-/// A camera that is never looked through must not stop the model from being drawn, so a bad one is mended.
-scene::NamedCamera read_camera(Field source, std::size_t index, Loading& loading) {
+const Accessor* instance_attribute(const File& file, Field node, const char* name) {
+  const int index = node.extension("EXT_mesh_gpu_instancing")["attributes"][name].integer();
+  return index >= 0 ? &file.accessors[index] : nullptr;
+}
+
+template <class Vector>
+std::vector<Vector> instance_values(const Accessor* accessor, std::size_t count, Vector fallback) {
+  if (accessor == nullptr) return std::vector<Vector>(count, fallback);
+  std::vector<Vector> values = accessor->expect(Vector::length()).template floats<Vector>({count});
+  zero_if_not_finite(values);
+  return values;
+}
+
+}  // namespace
+
+std::pair<scene::Camera, bool> read_camera(Field source) {
   scene::Camera camera;
   camera.orthographic = source["type"].text() == "orthographic";
   const Field lens = source[source["type"].text()];
@@ -45,10 +59,7 @@ scene::NamedCamera read_camera(Field source, std::size_t index, Loading& loading
   camera.near = near_fits ? near : far > 0 ? far * 1e-5 : camera.near;
   if (far > camera.near) camera.far = far;
   if (camera.orthographic && far <= near) camera.far = near + 1000 * camera.half_height;
-  if (half_height <= 0 || !near_fits || (far <= near && (camera.orthographic || far != 0))) {
-    loading.warn(fmt::format("cameras[{}]: its field of view or its planes are out of range", index));
-  }
-  return {source["name"].string(), camera};
+  return {camera, half_height > 0 && near_fits && (far > near || (!camera.orthographic && far == 0))};
 }
 
 scene::Light read_light(Field source) {
@@ -67,21 +78,6 @@ scene::Light read_light(Field source) {
   return light;
 }
 
-const Accessor* instance_attribute(const File& file, Field node, const char* name) {
-  const int index = node.extension("EXT_mesh_gpu_instancing")["attributes"][name].integer();
-  return index >= 0 ? &file.accessors[index] : nullptr;
-}
-
-template <class Vector>
-std::vector<Vector> instance_values(const Accessor* accessor, std::size_t count, Vector fallback) {
-  if (accessor == nullptr) return std::vector<Vector>(count, fallback);
-  std::vector<Vector> values = accessor->expect(Vector::length()).template floats<Vector>({count});
-  zero_if_not_finite(values);
-  return values;
-}
-
-}  // namespace
-
 void read_nodes(const File& file, scene::Model& model) {
   const Field gltf = file.gltf;
 
@@ -89,8 +85,13 @@ void read_nodes(const File& file, scene::Model& model) {
   check_hierarchy(model, file.loading.options.limits);
   const Field shown = gltf["scenes"].at(gltf["scene"].whole());
   model.roots = shown ? shown["nodes"].indices() : scene::parentless_nodes(model);
-  for (const Field camera : gltf["cameras"].items())
-    model.cameras.push_back(read_camera(camera, model.cameras.size(), file.loading));
+  for (const Field camera : gltf["cameras"].items()) {
+    const auto [read, is_sound] = read_camera(camera);
+    if (!is_sound)
+      file.loading.warn(
+          fmt::format("cameras[{}]: its field of view or its planes are out of range", model.cameras.size()));
+    model.cameras.push_back({camera["name"].string(), read});
+  }
   for (const Field light : gltf.extension("KHR_lights_punctual")["lights"].items())
     model.lights.push_back(read_light(light));
 }

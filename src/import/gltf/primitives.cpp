@@ -5,6 +5,7 @@
 
 #include "core/fail.h"
 #include "import/gltf/draco.h"
+#include "scene/mesh.h"
 
 namespace sheer::importing::gltf {
 namespace {
@@ -94,12 +95,11 @@ std::size_t declared_count(const File& file, Field source) {
 
 class PrimitiveReader {
  public:
-  PrimitiveReader(File& file, Field source, UvSets uv_sets)
+  PrimitiveReader(File& file, Field source)
       : file_(file),
         source_(source),
         attributes_(source["attributes"]),
         compression_(source.extension("KHR_draco_mesh_compression")) {
-    for (int i = 0; i < 2; ++i) uv_names_[i] = fmt::format("TEXCOORD_{}", uv_sets[i]);
     if (compression_) {
       const Bytes bytes = file.buffers.view(compression_["bufferView"].integer());
       draco_.emplace(bytes, unrolled_count(mode_of(source), declared_count(file, source)));
@@ -119,7 +119,10 @@ class PrimitiveReader {
     geometry->positions = in_context("POSITION", [&] { return positions->expect(3).floats<glm::vec3>(picks_); });
     geometry->normals = attribute<glm::vec3>(attributes_, "NORMAL");
     if (!geometry->normals.empty()) geometry->tangents = attribute(attributes_, "TANGENT", glm::vec4(0, 0, 0, 1), 3);
-    for (int i = 0; i < 2; ++i) geometry->uvs[i] = attribute<glm::vec2>(attributes_, uv_names_[i]);
+    for (const int set : uv_sets_ = uv_sets_of(out)) {
+      geometry->uvs.resize(set + 1);
+      geometry->uvs[set] = attribute<glm::vec2>(attributes_, fmt::format("TEXCOORD_{}", set));
+    }
     geometry->colors = attribute(attributes_, "COLOR_0", glm::vec4(0, 0, 0, 1), 3);
 
     for (const Field& target : source_["targets"].items()) {
@@ -133,6 +136,20 @@ class PrimitiveReader {
   }
 
  private:
+  /// The first, which a scene file's material may want, and those that its own materials read.
+  static std::set<int> uv_sets_of(const scene::Primitive& primitive) {
+    constexpr int kMostSets = 256;
+    std::set<int> sets{0};
+    const auto add = [&](const scene::Material& material) {
+      for (const scene::TextureUse* texture : scene::textures_of(material)) {
+        if (texture->uv_set < kMostSets) sets.insert(texture->uv_set);
+      }
+    };
+    add(*primitive.material);
+    for (const auto& [variant, material] : primitive.variant_materials) add(*material);
+    return sets;
+  }
+
   std::optional<Accessor> find(const Field& attributes, const std::string& name) {
     if (!attributes[name]) return {};
     const Accessor& declared = file_.accessors[attributes[name].whole()];
@@ -178,7 +195,8 @@ class PrimitiveReader {
     read_offsets(source, "POSITION", target.positions);
     read_offsets(source, "NORMAL", target.normals);
     read_offsets(source, "TANGENT", target.tangents);
-    for (int i = 0; i < 2; ++i) read_offsets(source, uv_names_[i], target.uvs[i]);
+    target.uvs.resize(*uv_sets_.rbegin() + 1);
+    for (const int set : uv_sets_) read_offsets(source, fmt::format("TEXCOORD_{}", set), target.uvs[set]);
     read_offsets(source, "COLOR_0", target.colors);
     return target;
   }
@@ -205,7 +223,7 @@ class PrimitiveReader {
 
   File& file_;
   Field source_, attributes_, compression_;
-  std::array<std::string, 2> uv_names_;
+  std::set<int> uv_sets_;
   std::optional<DracoMesh> draco_;
   std::size_t vertex_count_ = 0;
   Picks picks_;
@@ -218,8 +236,8 @@ double count_triangles(const File& file, Field source) {
                          static_cast<double>(unrolled_count(mode_of(source), declared_count(file, source))));
 }
 
-std::size_t read_primitive(File& file, Field source, UvSets uv_sets, scene::Primitive& out) {
-  return PrimitiveReader(file, source, uv_sets).read(out);
+std::size_t read_primitive(File& file, Field source, scene::Primitive& out) {
+  return PrimitiveReader(file, source).read(out);
 }
 
 }  // namespace sheer::importing::gltf

@@ -7,14 +7,11 @@
 
 namespace sheer::importing::gltf {
 
-/// Which of the file's TEXCOORD sets become the geometry's two.
-using UvSets = std::array<int, 2>;
-
 /// From the accessors' counts alone.
 double count_triangles(const File& file, Field source);
 
-/// Fills in all of `out` but its materials, with only the vertices that it uses. Returns how many of its triangles,
-/// lines or points were left out, for a position that is not finite. Any thread may call it.
-std::size_t read_primitive(File& file, Field source, UvSets uv_sets, scene::Primitive& out);
+/// Fills in `out`, which has its materials already, with only the vertices that it uses. Returns how many of its
+/// triangles, lines or points were left out, for a position that is not finite. Any thread may call it.
+std::size_t read_primitive(File& file, Field source, scene::Primitive& out);
 
 }  // namespace sheer::importing::gltf

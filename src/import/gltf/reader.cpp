@@ -6,6 +6,7 @@
 #include "core/text.h"
 #include "import/gltf/file.h"
 #include "import/gltf/materials.h"
+#include "import/gltf/pointers.h"
 #include "import/gltf/primitives.h"
 
 namespace sheer::importing::gltf {
@@ -17,7 +18,8 @@ std::vector<double> instantiate(File& file, scene::Model& model) {
   const Field gltf = file.gltf;
   std::vector<double> uses(gltf["meshes"].size());
   std::vector<std::pair<std::size_t, std::size_t>> instanced;  // a node, and its count
-  for (const std::size_t index : scene::depth_first(model, model.roots, scene::Hidden::skip)) {
+  for (const std::size_t index :
+       scene::depth_first(model, model.roots, uses_pointers(gltf) ? scene::Hidden::keep : scene::Hidden::skip)) {
     std::optional<std::size_t>& mesh = model.nodes[index].mesh;
     if (!mesh) continue;
     const std::optional<std::size_t> count =
@@ -43,16 +45,13 @@ std::vector<double> instantiate(File& file, scene::Model& model) {
   return uses;
 }
 
-/// Returns the sets of texture coordinates that the default material reads.
-UvSets assign_materials(Field source, Materials& materials, scene::Primitive& primitive) {
+void assign_materials(Field source, Materials& materials, scene::Primitive& primitive) {
   for (const Field& mapping : source.extension("KHR_materials_variants")["mappings"].items()) {
     for (const Field& variant : mapping["variants"].items()) {
-      primitive.variant_materials[variant.integer()] = materials.at(mapping["material"].integer()).material;
+      primitive.variant_materials[variant.integer()] = materials.at(mapping["material"].integer());
     }
   }
-  const Materials::Entry& entry = materials.at(source["material"].integer());
-  primitive.material = entry.material;
-  return entry.uv_sets;
+  primitive.material = materials.at(source["material"].integer());
 }
 
 /// Reads the meshes that are drawn, and their images, all in parallel. The others stay empty.
@@ -71,11 +70,10 @@ void read_meshes(File& file, const std::vector<double>& uses, scene::Model& mode
     mesh.weights = source["weights"].numbers();
     mesh.primitives.resize(source["primitives"].size());
     for (std::size_t p = 0; p < source["primitives"].size(); ++p) {
-      const UvSets uv_sets = assign_materials(source["primitives"].at(p), materials, mesh.primitives[p]);
-      const auto work = [&file, source, &mesh, &dropped, m, p, uv_sets] {
-        dropped += in_context(fmt::format("meshes[{}].primitives[{}]", m, p), [&] {
-          return read_primitive(file, source["primitives"].at(p), uv_sets, mesh.primitives[p]);
-        });
+      assign_materials(source["primitives"].at(p), materials, mesh.primitives[p]);
+      const auto work = [&file, source, &mesh, &dropped, m, p] {
+        dropped += in_context(fmt::format("meshes[{}].primitives[{}]", m, p),
+                              [&] { return read_primitive(file, source["primitives"].at(p), mesh.primitives[p]); });
       };
       tasks.push_back(
           {static_cast<std::uint64_t>(kBytesPerTriangle * count_triangles(file, source["primitives"].at(p))), work});
@@ -84,6 +82,7 @@ void read_meshes(File& file, const std::vector<double>& uses, scene::Model& mode
   tasks.insert(tasks.end(), images.tasks().begin(), images.tasks().end());
   run_tasks(tasks);
   warn_of_dropped(dropped, file.loading);
+  if (uses_pointers(file.gltf)) model.animate = make_animator(file, materials);
 }
 
 }  // namespace

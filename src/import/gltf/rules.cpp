@@ -44,7 +44,7 @@ constexpr Rule kMeshopt[] = {required(index("buffer", "buffers")),
                              required(small_size("byteStride")),
                              required(small_size("count")),
                              required(word("mode", " ATTRIBUTES TRIANGLES INDICES ")),
-                             string("filter")};
+                             word("filter", " NONE OCTAHEDRAL QUATERNION EXPONENTIAL COLOR ")};
 constexpr Rule kViewExtensions[] = {object("EXT_meshopt_compression", kMeshopt),
                                     object("KHR_meshopt_compression", kMeshopt)};
 constexpr Rule kView[] = {required(index("buffer", "buffers")), size("byteOffset"), required(size("byteLength")),
@@ -67,7 +67,8 @@ constexpr Rule kAccessor[] = {index("bufferView", "bufferViews"),
 constexpr Rule kImage[] = {string("uri"), index("bufferView", "bufferViews")};
 constexpr Rule kSampler[] = {small_size("magFilter"), small_size("wrapS"), small_size("wrapT")};
 constexpr Rule kSource[] = {index("source", "images")};
-constexpr Rule kTextureExtensions[] = {object("EXT_texture_webp", kSource), object("KHR_texture_basisu", kSource)};
+constexpr Rule kTextureExtensions[] = {object("EXT_texture_webp", kSource), object("EXT_texture_avif", kSource),
+                                       object("KHR_texture_basisu", kSource)};
 constexpr Rule kTexture[] = {index("source", "images"), index("sampler", "samplers"), extensions(kTextureExtensions)};
 constexpr Rule kUvTransform[] = {numbers("offset", 2), number("rotation"), numbers("scale", 2), small_size("texCoord")};
 constexpr Rule kTextureUseExtensions[] = {object("KHR_texture_transform", kUvTransform)};
@@ -96,6 +97,15 @@ constexpr Rule kSheen[] = {numbers("sheenColorFactor", 3), texture("sheenColorTe
 constexpr Rule kDiffuseTransmission[] = {number("diffuseTransmissionFactor"), texture("diffuseTransmissionTexture"),
                                          numbers("diffuseTransmissionColorFactor", 3),
                                          texture("diffuseTransmissionColorTexture")};
+constexpr Rule kAnisotropy[] = {number("anisotropyStrength"), number("anisotropyRotation"),
+                                texture("anisotropyTexture")};
+constexpr Rule kIridescence[] = {number("iridescenceFactor"),
+                                 texture("iridescenceTexture"),
+                                 number("iridescenceIor"),
+                                 number("iridescenceThicknessMinimum"),
+                                 number("iridescenceThicknessMaximum"),
+                                 texture("iridescenceThicknessTexture")};
+constexpr Rule kDispersion[] = {number("dispersion")};
 constexpr Rule kMaterialExtensions[] = {
     object("KHR_materials_unlit", {}),
     object("KHR_materials_pbrSpecularGlossiness", kSpecularGlossiness),
@@ -107,6 +117,9 @@ constexpr Rule kMaterialExtensions[] = {
     object("KHR_materials_clearcoat", kClearcoat),
     object("KHR_materials_sheen", kSheen),
     object("KHR_materials_diffuse_transmission", kDiffuseTransmission),
+    object("KHR_materials_anisotropy", kAnisotropy),
+    object("KHR_materials_iridescence", kIridescence),
+    object("KHR_materials_dispersion", kDispersion),
 };
 constexpr Rule kMaterial[] = {kName,
                               object("pbrMetallicRoughness", kMetallicRoughness),
@@ -155,7 +168,9 @@ constexpr Rule kNode[] = {kName,
 constexpr Rule kScene[] = {list(index("nodes", "nodes"))};
 
 constexpr Rule kSkin[] = {required(list(index("joints", "nodes"))), index("inverseBindMatrices", "accessors")};
-constexpr Rule kTarget[] = {index("node", "nodes"), required(string("path"))};
+constexpr Rule kPointer[] = {required(string("pointer"))};
+constexpr Rule kTargetExtensions[] = {object("KHR_animation_pointer", kPointer)};
+constexpr Rule kTarget[] = {index("node", "nodes"), required(string("path")), extensions(kTargetExtensions)};
 constexpr Rule kChannel[] = {required(small_size("sampler")), required(object("target", kTarget))};
 constexpr Rule kKeys[] = {required(index("input", "accessors")), required(index("output", "accessors")),
                           word("interpolation", " LINEAR STEP CUBICSPLINE ")};

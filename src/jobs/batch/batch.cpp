@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "jobs/batch/contact_sheet.h"
-#include "json/writer.h"
+#include "os/files.h"
 #include "sheer/error.h"
 
 namespace sheer::jobs {
@@ -20,15 +20,12 @@ namespace fs = std::filesystem;
 
 constexpr const char* kReportName = "report.jsonl";
 
-/// The output as the report spells it, which differs if it is not UTF-8.
-std::string report_key(const Job& job) { return json::Writer().value(job.output).line(); }
-
 /// The last line about each picture.
 std::map<std::string, Record> read_records(const fs::path& report) {
   std::map<std::string, Record> records;
   std::ifstream file(report);
   for (std::string line; std::getline(file, line);) {
-    if (const std::optional<Record> record = parse_record(line)) records[report_key(record->job)] = *record;
+    if (const std::optional<Record> record = parse_record(line)) records[record->job.output] = *record;
   }
   return records;
 }
@@ -37,7 +34,7 @@ std::map<std::string, Record> read_records(const fs::path& report) {
 
 Batch::Batch(const BatchSettings& settings, std::vector<std::string> picture_words)
     : settings_(settings), picture_words_(std::move(picture_words)) {
-  std::vector<Job> jobs = plan_jobs(settings);
+  std::vector<Job> jobs = plan_jobs(settings, passed_over_);
   records_.resize(jobs.size());
   for (std::size_t i = 0; i < jobs.size(); ++i) records_[i].job = std::move(jobs[i]);
   take_folder();
@@ -54,6 +51,7 @@ void Batch::take_folder() {
   if (flock(lock_.number(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
     throw Error(fmt::format("{}: another batch is writing into this folder", folder.string()));
   }
+  fs::remove_all(folder / held_name(""), error);  // of a run that was killed
 }
 
 void Batch::read_report() {
@@ -63,9 +61,10 @@ void Batch::read_report() {
   std::string kept_lines;
   for (std::size_t i = 0; i < records_.size(); ++i) {
     const Job job = records_[i].job;
-    const auto found = earlier.extract(report_key(job));
+    const auto found = earlier.extract(job.output);
+    if (found && found.mapped().stamp.ends_with(stamper.of_output(job.output))) own_pictures_.insert(job.output);
     if (found && !settings_.force &&
-        found.mapped().stamp == stamper.of_inputs(job, found.mapped().uses) + stamper.of_output(job)) {
+        found.mapped().stamp == stamper.of_inputs(job, found.mapped().uses) + stamper.of_output(job.output)) {
       records_[i] = std::move(found.mapped());
       records_[i].job = job;
       records_[i].status = Status::skipped;
@@ -78,6 +77,7 @@ void Batch::read_report() {
     std::error_code absent;
     if (record.status != Status::failed && fs::exists(settings_.folder / record.job.output, absent)) {
       other_lines_ += to_line(record);
+      other_records_.push_back(record);
     }
   }
   // Written anew, so that nothing is added to the end of a line that a killed run cut short.
@@ -99,15 +99,39 @@ void Batch::record(std::size_t place, Record outcome) {
   if (!report_.write(to_line(records_[place]))) fail_with_errno(settings_.folder / kReportName);
 }
 
+void Batch::release_held_pictures(const UsedFiles& used) {
+  for (Record& record : records_) {
+    const fs::path held = settings_.folder / held_name(record.job.output), path = settings_.folder / record.job.output;
+    std::error_code absent;
+    if (record.status != Status::rendered || !fs::exists(held, absent)) continue;
+    try {
+      used.refuse_to_overwrite(path, own_pictures_.contains(record.job.output));
+      os::replace_file(path, held);
+      record.stamp.replace(record.stamp.size() / 2, std::string::npos,
+                           Stamper(settings_, picture_words_).of_output(record.job.output));
+    } catch (const Error& error) {
+      record.status = Status::failed;
+      record.error = late_errors_.emplace_back(fmt::format("{}: {}", record.job.input, error.what()));
+      record.stamp.clear();
+    }
+  }
+}
+
 void Batch::finish() {
   report_.close();
+  UsedFiles used;
+  for (const Record& record : records_) used.add(record);
+  for (const Record& record : other_records_) used.add(record);
+  release_held_pictures(used);
   std::string lines;
   for (const Record& record : records_) lines += to_line(record);
   write_into_batch(settings_.folder, kReportName, lines + other_lines_);
   std::error_code left_for_the_next_run;
   fs::remove_all(unfinished_folder(settings_.folder), left_for_the_next_run);
   lock_.close();
-  if (!settings_.contact_sheet.empty()) save_image(contact_sheet(records_, settings_.folder), settings_.contact_sheet);
+  if (settings_.contact_sheet.empty()) return;
+  used.refuse_to_overwrite(settings_.contact_sheet, true);
+  save_pixels(contact_sheet(records_, settings_.folder), settings_.contact_sheet);
 }
 
 }  // namespace sheer::jobs

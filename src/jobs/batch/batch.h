@@ -1,11 +1,13 @@
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
 #include "jobs/batch/folder.h"
 #include "jobs/batch/record.h"
 #include "jobs/batch/settings.h"
+#include "jobs/batch/used_files.h"
 
 namespace sheer::jobs {
 
@@ -21,6 +23,12 @@ class Batch {
   /// The places in `records` of those that are not up to date.
   const std::vector<std::size_t>& pending() const { return pending_; }
 
+  /// The files in the inputs' folders that look like models, in a format that is not read.
+  const std::vector<std::string>& passed_over() const { return passed_over_; }
+
+  /// Of the pictures that `finish` could not put in their place.
+  const std::vector<std::string>& late_errors() const { return late_errors_; }
+
   /// The flags for `serve_jobs`.
   std::vector<std::string> worker_words(int threads) const;
 
@@ -33,11 +41,15 @@ class Batch {
  private:
   void take_folder();
   void read_report();
+  void release_held_pictures(const UsedFiles& used);
 
   const BatchSettings& settings_;
   std::vector<std::string> picture_words_;
   std::vector<Record> records_;
   std::vector<std::size_t> pending_;
+  std::vector<std::string> passed_over_, late_errors_;
+  std::set<std::string> own_pictures_;  // the outputs that are as an earlier run left them
+  std::vector<Record> other_records_;
   std::string other_lines_;  // of pictures that earlier runs made from other inputs
   os::Descriptor lock_, report_;
 };

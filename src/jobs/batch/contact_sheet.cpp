@@ -1,4 +1,5 @@
 #include "jobs/batch/contact_sheet.h"
+#include "core/quantize.h"
 
 #include <algorithm>
 #include <array>
@@ -69,20 +70,24 @@ void draw_label(Image& sheet, const Cell& cell, std::string name) {
 
 }  // namespace
 
-Image contact_sheet(const std::vector<Record>& records, const std::filesystem::path& folder) {
+Pixels contact_sheet(const std::vector<Record>& records, const std::filesystem::path& folder) {
   const int count = static_cast<int>(records.size());
   const int columns = std::max(1, static_cast<int>(std::ceil(std::sqrt(count)))),
             rows = (count + columns - 1) / columns;
   const int side = std::clamp(4096 / columns - kGap, 8, 192);
   const int label_height = side >= 48 ? kLabelHeight : 0;
-  Image sheet(columns * (side + kGap) + kGap, rows * (side + label_height + kGap) + kGap);
-  std::ranges::fill(sheet.pixels(), kPaper);
+  const int width = columns * (side + kGap) + kGap, row_height = side + label_height + kGap;
+
+  // Floats for one row of cells at a time, with the gap above it and below it.
+  Image sheet(width, row_height + kGap);
+  std::vector<std::uint8_t> samples(std::size_t{4} * width * (rows * row_height + kGap));
 
   Limits our_own_pictures;
   our_own_pictures.pixels = our_own_pictures.texture_bytes = UINT64_MAX;
   for (int i = 0; i < count; ++i) {
+    if (i % columns == 0) std::ranges::fill(sheet.pixels(), kPaper);
     const Job& job = records[i].job;
-    const Cell cell{kGap + i % columns * (side + kGap), kGap + i / columns * (side + label_height + kGap), side};
+    const Cell cell{kGap + i % columns * (side + kGap), kGap, side};
     if (records[i].status == Status::failed) {
       fill(sheet, cell.left, cell.top, side, side, kFailure);
     } else {
@@ -91,8 +96,10 @@ Image contact_sheet(const std::vector<Record>& records, const std::filesystem::p
     const std::string name =
         job.output.empty() ? job.input : std::filesystem::path(job.output).replace_extension().string();
     if (label_height > 0) draw_label(sheet, cell, name);
+    if (i % columns == columns - 1 || i == count - 1)
+      quantize(sheet.pixels(), sheet.space(), &samples[std::size_t{4} * width * row_height * (i / columns)]);
   }
-  return sheet;
+  return {width, rows * row_height + kGap, std::move(samples)};
 }
 
 }  // namespace sheer::jobs

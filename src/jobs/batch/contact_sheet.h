@@ -10,6 +10,6 @@ namespace sheer::jobs {
 
 /// Every picture in `folder`, small, on a chequerboard and over its name. One that failed is a red cell.
 /// The cells shrink as their number grows, so that the sheet is about 4096 pixels wide at most.
-Image contact_sheet(const std::vector<Record>& records, const std::filesystem::path& folder);
+Pixels contact_sheet(const std::vector<Record>& records, const std::filesystem::path& folder);
 
 }  // namespace sheer::jobs

@@ -16,6 +16,8 @@ std::filesystem::path unfinished_folder(const std::filesystem::path& batch_folde
   return batch_folder / ".sheer-unfinished";
 }
 
+std::filesystem::path held_name(const std::string& output) { return unfinished_folder({}) / "held" / output; }
+
 void write_into_batch(const std::filesystem::path& batch_folder, const std::string& name, std::string_view bytes) {
   const std::filesystem::path path = batch_folder / name;
   std::error_code error;

@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "core/model_formats.h"
 #include "core/text.h"
 #include "sheer/error.h"
 
@@ -32,15 +33,23 @@ bool is_scene_file(const fs::path& path) {
 }
 
 bool is_renderable(const fs::path& path) {
-  static constexpr std::string_view kModels[] = {".glb", ".gltf", ".obj", ".stl", ".ply", ".fbx", ".dae", ".3mf"};
   const std::string extension = ascii_lower(path.extension().native());
   std::error_code absent;
   if (extension == ".json") return fs::is_regular_file(path, absent) && is_scene_file(path);
-  return std::ranges::count(kModels, extension) > 0;
+  return model_format_of(extension).has_value();
+}
+
+bool is_other_model(const fs::path& path) {
+  static constexpr std::string_view kOthers[] = {
+      ".3dm",   ".3ds",   ".7z",  ".abc",  ".amf",  ".blend", ".c4d",    ".dwg",  ".dxf", ".e57", ".f3d",
+      ".fcstd", ".gcode", ".ifc", ".iges", ".igs",  ".las",   ".laz",    ".lwo",  ".ma",  ".max", ".mb",
+      ".off",   ".pcd",   ".pmx", ".rar",  ".scad", ".skp",   ".sldprt", ".step", ".stp", ".usd", ".usda",
+      ".usdc",  ".usdz",  ".vox", ".vtk",  ".wrl",  ".x",     ".x3d",    ".xyz"};
+  return std::ranges::count(kOthers, ascii_lower(path.extension().native())) > 0;
 }
 
 /// Leaves out hidden names and links to folders. A folder that cannot be read is listed, and so fails in the report.
-void list_folder(const fs::path& folder, std::vector<std::string>& files) {
+void list_folder(const fs::path& folder, std::vector<std::string>& files, std::vector<std::string>& passed_over) {
   std::error_code error;
   std::vector<fs::directory_entry> entries;
   for (fs::directory_iterator entry(folder, error); !error && entry != fs::end(entry); entry.increment(error)) {
@@ -51,8 +60,9 @@ void list_folder(const fs::path& folder, std::vector<std::string>& files) {
   for (const fs::directory_entry& entry : entries) {
     if (!entry.is_directory(error)) {
       if (is_renderable(entry.path())) files.push_back(entry.path());
+      if (is_other_model(entry.path())) passed_over.push_back(entry.path());
     } else if (!entry.is_symlink(error)) {
-      list_folder(entry.path(), files);
+      list_folder(entry.path(), files, passed_over);
     }
   }
 }
@@ -70,13 +80,13 @@ struct Inputs {
   fs::path base;
 };
 
-Inputs find_inputs(const std::vector<fs::path>& paths) {
+Inputs find_inputs(const std::vector<fs::path>& paths, std::vector<std::string>& passed_over) {
   Inputs inputs;
   for (const fs::path& path : paths) {
     std::error_code absent;
     const bool is_folder = fs::is_directory(path, absent);
     if (is_folder) {
-      list_folder(path, inputs.files);
+      list_folder(path, inputs.files, passed_over);
     } else {
       inputs.files.push_back(path);
     }
@@ -110,15 +120,18 @@ std::vector<std::string> output_names(const Inputs& inputs) {
 
 }  // namespace
 
-std::vector<Job> plan_jobs(const BatchSettings& settings) {
+std::vector<Job> plan_jobs(const BatchSettings& settings, std::vector<std::string>& passed_over) {
   const std::vector<std::optional<int>> pictures = pictures_to_write(settings.flags);
   check_output_format("picture" + settings.extension, settings.flags.save);
   if (!settings.contact_sheet.empty()) check_output_format(settings.contact_sheet, {});
 
-  const Inputs inputs = find_inputs(settings.inputs);
+  const Inputs inputs = find_inputs(settings.inputs, passed_over);
   if (inputs.files.empty()) {
-    throw Error(fmt::format("{}: there is no model or scene file in it",
-                            settings.inputs.size() == 1 ? settings.inputs[0].string() : "the list of inputs"));
+    throw Error(fmt::format("{}: there is no model or scene file in it{}",
+                            settings.inputs.size() == 1 ? settings.inputs[0].string() : "the list of inputs",
+                            passed_over.empty() ? ""
+                                                : fmt::format(" that can be read, only {} such as {}",
+                                                              passed_over.size(), passed_over[0])));
   }
   const std::vector<std::string> names = output_names(inputs);
   std::vector<Job> jobs;

@@ -18,7 +18,8 @@ struct Job {
 
 /// Every picture of the batch, in a fixed order. The outputs mirror the tree under the deepest folder that holds all
 /// the inputs, and no two are the same. Throws `UsageError`, or `Error` if there is no model.
-std::vector<Job> plan_jobs(const BatchSettings& settings);
+/// `passed_over` gets the files in the folders that look like models, in a format that is not read.
+std::vector<Job> plan_jobs(const BatchSettings& settings, std::vector<std::string>& passed_over);
 
 /// One path a line or, if there is a NUL, between NULs as `find -print0` writes them.
 std::vector<std::filesystem::path> paths_in_list(std::string_view list);

@@ -22,7 +22,9 @@ const rapidjson::Value& member(const rapidjson::Value& object, const char* key) 
   return found == object.MemberEnd() ? null : found->value;
 }
 
-std::string text_of(const rapidjson::Value& value) { return value.IsString() ? value.GetString() : ""; }
+std::string text_of(const rapidjson::Value& value) {
+  return value.IsString() ? json::original_bytes(value.GetString()) : "";
+}
 
 std::vector<std::string> texts_of(const rapidjson::Value& value) {
   std::vector<std::string> texts;
@@ -94,6 +96,6 @@ std::string Stamper::of_inputs(const Job& job, const std::vector<std::string>& u
   return digest(text);
 }
 
-std::string Stamper::of_output(const Job& job) const { return digest(state_of(folder_ / job.output, false)); }
+std::string Stamper::of_output(const std::string& output) const { return digest(state_of(folder_ / output, false)); }
 
 }  // namespace sheer::jobs

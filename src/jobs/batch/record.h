@@ -37,7 +37,7 @@ class Stamper {
 
   /// Of the version, the flags and the inputs. Taken before drawing, so that a change meanwhile shows next time.
   std::string of_inputs(const Job& job, const std::vector<std::string>& uses) const;
-  std::string of_output(const Job& job) const;
+  std::string of_output(const std::string& output) const;
 
  private:
   std::filesystem::path folder_;

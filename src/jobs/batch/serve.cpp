@@ -6,6 +6,8 @@
 #include <cstdlib>
 #include <thread>
 
+#include "core/fail.h"
+#include "core/text.h"
 #include "jobs/batch/channel.h"
 #include "jobs/batch/worker.h"
 #include "options/program.h"
@@ -26,11 +28,10 @@ class JobRunner {
     try {
       if (job.input != loaded_.job.input) load(job);
       record = loaded_;
-      write_picture(job);
-      record.stamp = inputs_stamp_ + stamper_.of_output(job);
+      record.stamp = inputs_stamp_ + stamper_.of_output(write_picture(job, record));
       record.status = Status::rendered;
     } catch (const std::bad_alloc&) {
-      record.error = job.input + ": out of memory";
+      record.error = job.input + ": " + kOutOfMemory;
     } catch (const std::exception& error) {
       const std::string message = error.what();
       record.error = message.starts_with(job.input) ? message : fmt::format("{}: {}", job.input, message);
@@ -53,10 +54,16 @@ class JobRunner {
     loaded_.job = job;
   }
 
-  void write_picture(const Job& job) {
+  /// Returns where it is, from the batch's folder.
+  std::string write_picture(const Job& job, Record& record) {
     refuse_to_overwrite_input(scene_, settings_.folder / job.output);
     const auto bytes = encode_image(maker_.draw(scene_, job.frame), image_format(job.output), settings_.flags.save);
-    write_into_batch(settings_.folder, job.output, {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+    record.warnings.insert(record.warnings.end(), maker_.warnings().begin(), maker_.warnings().end());
+    std::error_code absent;
+    std::string name =
+        fs::is_regular_file(settings_.folder / job.output, absent) ? held_name(job.output).native() : job.output;
+    write_into_batch(settings_.folder, name, as_text(bytes));
+    return name;
   }
 
   const BatchSettings& settings_;

@@ -36,6 +36,12 @@ vec3 mirrored(Lobe lobe, vec3 view) { return 2.0 * lobe.n_dot_v * lobe.normal - 
 
 // A rough lobe leans from the mirror direction towards the normal.
 vec3 reflected_light(Lobe lobe, vec3 view) {
+#ifdef ANISOTROPY
+  vec3 groove = cross(lobe.normal, lobe.tangent);
+  float straight = pow(1.0 - lobe.anisotropy * (1.0 - lobe.roughness), 4.0);
+  lobe.normal = unit(mix(view - groove * dot(groove, view), lobe.normal, straight));
+  lobe.n_dot_v = dot(lobe.normal, view);
+#endif
   return glossy_light(mix(mirrored(lobe, view), lobe.normal, lobe.roughness * lobe.roughness), lobe.roughness);
 }
 
@@ -44,10 +50,6 @@ vec3 look_up_albedo(float n_dot_v, float roughness) {
   return textureLod(u_albedo, (vec2(sqrt(n_dot_v), roughness) * (size - 1.0) + 0.5) / size, 0.0).xyz;
 }
 
-float schlick_weight(float cosine) {
-  float x = saturate(1.0 - cosine);
-  return x * x * x * x * x;
-}
 
 // What the first bounce is multiplied by to include the later ones (after Fdez-Aguera).
 vec3 scattering_gain(vec3 f0, float f90, float white_albedo) {
@@ -98,10 +100,12 @@ vec3 environment_light(Surface s, Shares shares, vec3 view) {
 // GGX's distribution, Smith's height-correlated visibility, and the cosine at the light.
 float ggx_response(Lobe lobe, vec3 light, vec3 view) {
   float n_dot_l = saturate(dot(lobe.normal, light)), n_dot_h = saturate(dot(lobe.normal, unit(light + view)));
-  float spread = n_dot_h * n_dot_h * lobe.alpha_squared + max(1.0 - n_dot_h * n_dot_h, 0.0);
-  vec2 cosines = vec2(n_dot_l, lobe.n_dot_v);
-  float masking = dot(cosines.yx, sqrt(cosines * cosines * (1.0 - lobe.alpha_squared) + lobe.alpha_squared));
-  return lobe.alpha_squared / (kPi * spread * spread) * 0.5 / max(masking, 1e-9) * n_dot_l;
+  float alpha = sqrt(lobe.alpha_squared), wide = mix(alpha, 1.0, lobe.anisotropy * lobe.anisotropy);
+  float along = dot(lobe.tangent, unit(light + view)), across_squared = max(1.0 - n_dot_h * n_dot_h - along * along, 0.0);
+  float spread = along * along / (wide * wide) + across_squared / lobe.alpha_squared + n_dot_h * n_dot_h;
+  vec2 cosines = vec2(n_dot_l, lobe.n_dot_v), alongs = vec2(dot(lobe.tangent, light), dot(lobe.tangent, view));
+  vec2 squares = mix(cosines * cosines, vec2(1.0), lobe.alpha_squared) + alongs * alongs * (wide * wide - alpha * alpha);
+  return 0.5 * n_dot_l / (kPi * alpha * wide * spread * spread * max(dot(cosines.yx, sqrt(squares)), 1e-9));
 }
 
 // Estevez and Kulla's distribution, with Ashikhmin's visibility.

@@ -27,6 +27,9 @@ void main() {
   v_tangent = vec4(u_turn_tangent * a_tangent.xyz, a_tangent.w * u_handedness);
   v_uv0 = a_uv0;
   v_uv1 = a_uv1;
+#ifdef COPY_MORE_UVS
+  COPY_MORE_UVS
+#endif
   v_color = a_color;
 #ifdef BLENDS_IN_SRGB
   v_color.rgb = srgb_from_linear(a_color.rgb);

@@ -1,0 +1,61 @@
+#version 300 es
+precision highp float;
+precision highp int;
+precision highp sampler2D;
+
+#define SOURCE_PREMULTIPLIED
+#define COLOR_INTERPOLATION smooth
+#define KEEPS_ALPHA
+
+#define saturate(x) clamp(x, 0.0, 1.0)
+
+float largest(vec3 v) { return max(v.x, max(v.y, v.z)); }
+
+// Zero stays zero, and the length of a tiny or huge vector does not leave a float's range.
+vec3 unit(vec3 v) {
+  v /= max(largest(abs(v)), 1e-30);
+  return v * inversesqrt(max(dot(v, v), 1e-30));
+}
+
+vec3 srgb_from_linear(vec3 c) {
+  c = clamp(c, 0.0, 4.0);
+  return mix(1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, 12.92 * c, lessThanEqual(c, vec3(0.0031308)));
+}
+
+// Hands a mesh's attributes on, in view space.
+
+uniform mat4 u_clip_from_object;
+uniform mat4 u_view_from_object;
+uniform mat3 u_turn_normal, u_turn_tangent;  // into view space
+uniform float u_handedness;                  // -1 if the transform mirrors
+
+layout(location = 0) in vec3 a_position;
+layout(location = 1) in vec3 a_normal;
+layout(location = 2) in vec4 a_tangent;
+layout(location = 3) in vec2 a_uv0;
+layout(location = 4) in vec2 a_uv1;
+layout(location = 5) in vec4 a_color;  // linear and straight
+
+out vec3 v_position, v_normal;
+out vec4 v_tangent;
+out vec2 v_uv0, v_uv1;
+COLOR_INTERPOLATION out vec4 v_color;
+
+// The passes of one object have to give the very same depths.
+invariant gl_Position;
+
+void main() {
+  gl_Position = u_clip_from_object * vec4(a_position, 1.0);
+  v_position = (u_view_from_object * vec4(a_position, 1.0)).xyz;
+  v_normal = u_turn_normal * a_normal;
+  v_tangent = vec4(u_turn_tangent * a_tangent.xyz, a_tangent.w * u_handedness);
+  v_uv0 = a_uv0;
+  v_uv1 = a_uv1;
+#ifdef COPY_MORE_UVS
+  COPY_MORE_UVS
+#endif
+  v_color = a_color;
+#ifdef BLENDS_IN_SRGB
+  v_color.rgb = srgb_from_linear(a_color.rgb);
+#endif
+}

@@ -1,0 +1,74 @@
+#include "render/warnings.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "raster/projection.h"
+#include "world/bounds.h"
+
+namespace sheer::rendering {
+namespace {
+
+bool is_blank(const Frame& frame, const Image& picture) {
+  const std::span<const PremulRgba> pixels = picture.pixels();
+  const PremulRgba &first = pixels[0], &background = frame.background;
+  constexpr float kRounding = 1.0F / 128;  // of an 8-bit target
+  if (std::max({std::abs(first.r - background.r), std::abs(first.g - background.g), std::abs(first.b - background.b),
+                std::abs(first.a - background.a)}) > (frame.format == TargetFormat::float32 ? 0 : kRounding))
+    return false;
+  // A sparse look first, which nearly always finds something.
+  for (const std::size_t step : {997, 1}) {
+    for (std::size_t i = 0; i < pixels.size(); i += step) {
+      if (pixels[i] != first) return false;
+    }
+  }
+  return true;
+}
+
+bool may_be_in_view(const raster::Projection& projection, const scene::Instance& instance) {
+  const world::Box box = world::bounds_of(*instance.geometry);
+  std::uint32_t beyond = raster::kOutOfView;
+  for (int i = 0; i < 8; ++i) {
+    const glm::vec3 corner = box.corner(i);
+    raster::ScreenVertex vertex{};
+    projection.project(projection.transform(instance), &corner, 1, &vertex);
+    beyond &= vertex.beyond;
+  }
+  return beyond == 0;
+}
+
+}  // namespace
+
+std::vector<std::string> ignored_options(const RenderOptions& options) {
+  std::vector<std::string> lines;
+  const CameraOptions& camera = options.camera;
+  if (camera.position && camera.azimuth_degrees && !camera.fit_all_azimuths)
+    lines.emplace_back("--azimuth is ignored, since --position places the camera");
+  if (camera.position && camera.elevation_degrees)
+    lines.emplace_back("--elevation is ignored, since --position places the camera");
+  if (!options.animation.empty() && !options.time_seconds)
+    lines.emplace_back("--animation is ignored without --time or --animate: this is the rest pose");
+  return lines;
+}
+
+std::string why_blank(const Frame& frame, const Image& picture) {
+  if (frame.readout != Target::picture || !is_blank(frame, picture)) return {};
+  std::string why = "there is nothing to draw";
+  for (const CameraView& camera : frame.views) {
+    const world::View& view = camera.view;
+    if (view.instances.empty()) continue;
+    const raster::Projection projection(view);
+    if (std::ranges::any_of(view.instances,
+                            [&](const scene::Instance& instance) { return may_be_in_view(projection, instance); })) {
+      return "what is in view faces away, is seen edge-on, is wholly transparent or has the background's colour";
+    }
+    why = "all of it is out of the camera's view";
+  }
+  return why;
+}
+
+}  // namespace sheer::rendering

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "render/frame.h"
+
+namespace sheer::rendering {
+
+/// For each option that another makes void.
+std::vector<std::string> ignored_options(const RenderOptions& options);
+
+/// If `picture`, which is that of `frame`, is all background: why. Else empty.
+std::string why_blank(const Frame& frame, const Image& picture);
+
+}  // namespace sheer::rendering

@@ -14,7 +14,7 @@ set(CPACK_DEBIAN_SHEER_PACKAGE_NAME sheer)
 set(CPACK_DEBIAN_SHEER_DESCRIPTION "Renders 3D models to pictures with every surface in depth order.
 This package holds the command, the C++ library with its headers, and the manual.")
 # These and OpenGL ES are loaded only when they are used, so dpkg-shlibdeps does not see them.
-set(CPACK_DEBIAN_SHEER_PACKAGE_DEPENDS "libzip4, libtiff6, libavif15")
+set(CPACK_DEBIAN_SHEER_PACKAGE_DEPENDS "libembree3-3, libzip4, libtiff6, libavif15")
 set(CPACK_DEBIAN_SHEER_PACKAGE_SUGGESTS "sheer-view, libegl1, libgles2")
 file(WRITE ${PROJECT_BINARY_DIR}/generated/triggers "activate-noawait ldconfig\n")
 set(CPACK_DEBIAN_SHEER_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/generated/triggers)

@@ -11,6 +11,7 @@ foreach(module IN LISTS modules)
 endforeach()
 
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/sheer-assimp ${package}/sheer-assimp SYMBOLIC)
+file(CREATE_LINK ${PROJECT_BINARY_DIR}/denoiser ${package}/denoiser SYMBOLIC)
 
 Python_add_library(sheer_python MODULE WITH_SOABI native/module.cpp)
 sheer_client(sheer_python USES jobs options os)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -21,6 +22,15 @@ enum class Backend { cpu, gl };
 enum class ToneMap { neutral, aces, none };
 /// `automatic` is that of the model's format: z for 3MF, and else y.
 enum class UpAxis { y, z, x, minus_y, automatic };
+
+/// `fast` lights each surface by itself. `traced` follows rays, for shadows, reflections, bounced light and refraction.
+enum class LightMode { fast, traced };
+
+/// `automatic` uses Open Image Denoise if it is there, and else takes more samples.
+enum class Denoise { automatic, on, off };
+
+/// The built-in lights. `flags` has dark panels, which outline glass and white things.
+enum class Studio { standard, soft, contrast, flags };
 
 /// What an ordered technique draws into. `unorm8` clamps and rounds at each draw, as most engines' targets do.
 /// `srgb8` rounds colour on the sRGB curve, as their targets for linear light do.
@@ -71,6 +81,12 @@ struct SsamOptions {
   std::optional<StraightRgba> foliage_color;  ///< Where no foliage colour was drawn; the foliage's mean.
 };
 
+/// An unseen floor under the model, which shows only its shadow.
+struct Ground {
+  float opacity = 0.8F;    ///< Of a full shadow, from 0 to 1.
+  float softness = 0.25F;  ///< From 0 to 1.
+};
+
 /// What is not set comes from the scene file, or else is the default given here.
 struct RenderOptions {
   std::optional<Size> size;                ///< 1024x1024.
@@ -97,7 +113,19 @@ struct RenderOptions {
   int threads = 0;  ///< 0 takes every core. The picture does not depend on it.
   Limits limits;
 
-  bool lamps = true;  ///< Whether the file's own lights shine.
+  bool lamps = true;                 ///< Whether the file's own lights shine.
+  std::optional<LightMode> light{};  ///< `fast`.
+  std::optional<int> samples{};      ///< Paths for each pixel under `traced`; as many as its noise asks for.
+  Denoise denoise = Denoise::automatic;
+  std::optional<Ground> ground{};
+  std::optional<Studio> studio{};  ///< `standard`.
+  bool fixed_light = false;        ///< Keep the studio still in the world, where it would follow the camera.
+  float environment_degrees = 0;   ///< Turns the environment or the studio about the up axis.
+  bool show_environment = false;   ///< As the background.
+
+  /// Called now and then during a traced frame, on the thread that called `render`, with the share that is done.
+  /// What it throws ends the frame, and is passed on.
+  std::function<void(double)> progress{};
 };
 
 struct StageTime {

@@ -45,6 +45,10 @@ struct PictureSource {
 
   py::array draw(const Scene& shared, const Flags& options, int bit_depth) {
     flags = settings_of(options, jobs::add_picture_flags);
+    flags.render.progress = [](double) {  // so that Ctrl-C stops a long frame
+      const py::gil_scoped_acquire held;
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    };
     const std::optional<int> frame = jobs::pictures_to_write(flags).front();
     // A copy, since another thread may add to the scene once the GIL is released.
     return array_of(without_gil([&, scene = shared] { return to_pixels(maker.draw(scene, frame), bit_depth); }));

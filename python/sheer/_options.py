@@ -56,6 +56,17 @@ class RenderOptions(Limits, total=False):
     exposure: float
     tone_map: Literal["neutral", "aces", "none"]
 
+    light: Literal["fast", "traced"] | None
+    samples: int | None
+    denoise: Literal["auto", "on", "off"] | bool
+    ground: bool
+    ground_opacity: float
+    ground_softness: float
+    studio: Literal["standard", "soft", "contrast", "flags"] | None
+    fixed_light: bool
+    environment_rotation: float
+    show_environment: bool
+
     technique: Literal["exact", "sorted", "alpha-test", "prepass", "two-pass", "zwrite", "alpha-to-coverage",
                        "weighted", "ssam"] | None
     aa: Literal["none", "edge", "msaa4", "ssaa16", "ssaa256"] | None

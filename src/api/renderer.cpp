@@ -1,3 +1,4 @@
+#include "api/optional_libraries.h"
 #include "api/scene_state.h"
 #include "engine/executor.h"
 #include "engine/gl/executor.h"
@@ -23,6 +24,7 @@ namespace api {
 struct RendererData {
   rendering::FrameMaker frames;
   std::optional<visibility::ABuffer> exact;
+  std::optional<trace::Tracer> tracer;
   std::optional<engine::Executor> cpu;
   std::optional<engine::gl::Executor> gl;
   std::vector<StageTime> stage_times;
@@ -31,8 +33,13 @@ struct RendererData {
   void render(const api::SceneData& data, const RenderOptions& options, Image& out,
               const std::optional<std::array<int, 4>>& region = {}) {
     Stopwatch stopwatch;
-    warnings = rendering::ignored_options(options);
-    const rendering::Frame& frame = frames.make(data, options, api::load_environment(options));
+
+    rendering::Frame& frame = frames.make(data, options, api::load_environment(options));
+    warnings = rendering::ignored_options(options, frame);
+    if (frame.tracing) {
+      if (!tracer) tracer.emplace(find_in_embree);
+      frame.tracing->denoiser = find_denoiser(options.denoise);
+    }
     if (region) frames.crop(*region);
     const world::View& view = frame.views.front().view;
     if (out.width() != view.width || out.height() != view.height) out = Image(view.width, view.height);
@@ -40,7 +47,7 @@ struct RendererData {
     stopwatch.lap("scene");
 
     if (frame.technique == Technique::exact) {
-      rendering::draw_exact(made(exact), frame, *data.cache, out, stopwatch);
+      rendering::draw_exact(made(exact), frame, *data.cache, out, stopwatch, tracer ? &*tracer : nullptr);
     } else {
       const engine::Plan plan = engine::make_plan(frame, *data.cache);
       stopwatch.lap("plan");

@@ -39,7 +39,7 @@ int render_to_standard_output(const RenderSettings& settings) {
 }
 
 int render_to_files(const RenderSettings& settings) {
-  const jobs::PictureFlags& flags = settings.flags;
+  jobs::PictureFlags flags = settings.flags;
   const std::vector<std::optional<int>> pictures = jobs::pictures_to_write(flags);
   const fs::path output = output_path(settings);
   jobs::check_output_format(output, flags.save);
@@ -50,6 +50,10 @@ int render_to_files(const RenderSettings& settings) {
 
   jobs::PictureMaker maker(flags);
   os::Progress progress(flags.sequence.frame_count(), "frames", !settings.quiet && flags.sequence.frame_count() > 1);
+  os::Progress tracing(100, "percent traced", !settings.quiet && flags.sequence.frame_count() <= 1);
+  flags.render.progress = [&tracing, percent = 0](double share) mutable {
+    for (; percent < static_cast<int>(100 * share); ++percent) tracing.step();
+  };
   std::set<std::string> told;
   for (const std::optional<int> frame : pictures) {
     const fs::path path = frame ? jobs::numbered_path(output, *frame) : output;

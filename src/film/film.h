@@ -17,6 +17,7 @@ struct VisiblePoint {
   glm::vec2 barycentrics;            // the weights of the triangle's vertices 1 and 2
   float distance;                    // from the camera's plane
   bool back_facing;
+  glm::vec2 across, down;  // how the barycentrics change over its part of the pixel
 };
 
 /// Takes all the points of one tile, pixel by pixel. It is called on several threads at once, for different tiles.

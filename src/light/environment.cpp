@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <glm/common.hpp>
 #include <limits>
 #include <numbers>
 
@@ -17,12 +18,6 @@ constexpr float kPi = std::numbers::pi_v<float>;
 
 /// Swaps the map's middle with its corners, each from -1 to 1.
 glm::vec2 fold(glm::vec2 p) { return {std::copysign(1 - std::abs(p.y), p.x), std::copysign(1 - std::abs(p.x), p.y)}; }
-
-glm::vec2 place_of(glm::vec3 direction) {
-  const glm::vec2 p =
-      glm::vec2(direction.x, direction.z) / (std::abs(direction.x) + std::abs(direction.y) + std::abs(direction.z));
-  return (direction.y < 0 ? fold(p) : p) * 0.5F + 0.5F;
-}
 
 void read_row(const Bitmap& bitmap, int y, std::vector<glm::vec3>& row) {
   constexpr float kBrightest = 1e12F;  // so that sums stay finite
@@ -89,6 +84,22 @@ void fill_mirror_level(const Sky& sky, glm::vec4* points) {
 }
 
 }  // namespace
+
+glm::vec2 place_of(glm::vec3 direction) {
+  const glm::vec2 p =
+      glm::vec2(direction.x, direction.z) / (std::abs(direction.x) + std::abs(direction.y) + std::abs(direction.z));
+  return (direction.y < 0 ? fold(p) : p) * 0.5F + 0.5F;
+}
+
+glm::vec3 Environment::radiance(glm::vec3 direction) const {
+  const int side = levels_[0].side;
+  const glm::vec2 place =
+      glm::min(glm::vec2(1), glm::max(glm::vec2(0), place_of(direction))) * static_cast<float>(side);
+  const glm::ivec2 cell = glm::min(glm::ivec2(place), side - 1);
+  const glm::vec2 share = place - glm::vec2(cell);
+  const glm::vec4 *top = &points_[cell.y * (side + 1) + cell.x], *bottom = top + side + 1;
+  return glm::mix(glm::mix(top[0], top[1], share.x), glm::mix(bottom[0], bottom[1], share.x), share.y);
+}
 
 glm::vec3 octahedron_at(glm::vec2 place) {
   glm::vec2 p = place * 2.0F - 1.0F;

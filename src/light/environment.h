@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/bitmap.h"
+#include "sheer/render.h"
 
 namespace sheer::light {
 
@@ -20,6 +21,9 @@ struct Sky {
 /// The point of the octahedron |x| + |y| + |z| = 1 at a place, from 0 to 1 each way, on its map. +y is in the middle
 /// and -y in the corners; the map runs along +x and down +z.
 glm::vec3 octahedron_at(glm::vec2 place);
+
+/// The inverse, for a direction of any length.
+glm::vec2 place_of(glm::vec3 direction);
 
 /// Light from far away, blurred for each roughness.
 class Environment {
@@ -42,15 +46,21 @@ class Environment {
   const std::array<Level, kLevelCount>& levels() const { return levels_; }
   const std::vector<glm::vec4>& points() const { return points_; }  // the fourth number is padding
 
+  /// With no blur.
+  glm::vec3 radiance(glm::vec3 direction) const;
+
  private:
   std::array<Level, kLevelCount> levels_{};
   std::vector<glm::vec4> points_;
 };
 
-/// The built-in light. It is given in view space, so it follows the camera.
-Sky studio_sky();
+/// A studio's floor is level for a camera that looks down by 20 degrees.
+inline constexpr glm::vec3 kStudioUp{0, 0.9397F, 0.3420F};
+
+/// A built-in light. It is given in view space, so it follows the camera.
+Sky studio_sky(Studio kind = Studio::standard);
 
 /// That light, made on first use.
-std::shared_ptr<const Environment> studio();
+std::shared_ptr<const Environment> studio(Studio kind = Studio::standard);
 
 }  // namespace sheer::light

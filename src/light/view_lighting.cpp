@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <glm/geometric.hpp>
+#include <glm/gtc/matrix_transform.hpp>
 #include <glm/matrix.hpp>
 #include <numbers>
 
@@ -106,16 +107,21 @@ ViewLighting::ViewLighting(const world::View& view, const Lighting& options, boo
       space(view.space),
       simple_ambient(in_space(view.ambient, view.space)),
       environment(options.environment),
+      is_traced(options.is_traced),
       exposure(std::exp2(options.exposure_stops)),
       tone_map(options.tone_map) {
   for (const scene::Light& light : view.lights) {
     lights.push_back(light_in_view(light, view));
     simple_alpha *= light.alpha;
   }
-  if (environment) {
-    environment_from_view = glm::transpose(glm::dmat3(view.camera.view_from_world));
-  } else if (physical) {
-    environment = studio();
+  const glm::dmat3 world_from_view = glm::transpose(glm::dmat3(view.camera.view_from_world));
+  const glm::dmat3 turn =
+      glm::rotate(glm::dmat4(1), -options.turn_radians, environment ? glm::dvec3(0, 1, 0) : glm::dvec3(kStudioUp));
+  environment_from_view = environment || options.environment_from_world
+                              ? turn * options.environment_from_world.value_or(glm::dmat3(1)) * world_from_view
+                              : turn;
+  if (!environment && physical) {
+    environment = studio(options.studio);
     if (!lights.empty()) share_with_studio(view, *this);
   }
 }

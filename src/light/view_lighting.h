@@ -17,6 +17,11 @@ struct Lighting {
   std::shared_ptr<const Environment> environment;  // null: the built-in studio
   float exposure_stops = 0;
   ToneMap tone_map = ToneMap::neutral;
+  Studio studio = Studio::standard;
+  std::optional<glm::dmat3>
+      environment_from_world{};  // if unset, an environment has the world's axes, and the studio the camera's
+  double turn_radians = 0;       // about its own up axis
+  bool is_traced = false;        // so shading leaves what is physically lit black
 };
 
 /// A punctual light in view space.
@@ -49,6 +54,7 @@ struct ViewLighting {
   std::shared_ptr<const Environment> environment;
   glm::mat3 environment_from_view{1};
   float environment_gain = 1;
+  bool is_traced;
   float exposure;  // a factor
   ToneMap tone_map;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include "scene/material.h"
 
 namespace sheer::material {
@@ -17,6 +18,10 @@ struct AlphaRule {
     if (source == modulate) product = factor;
     if (source != modulate && source != vertex) of_texel = material.alpha_scale;
     if (source != modulate && source != texture) of_vertex = source == subtract ? -factor : factor;
+  }
+
+  float alpha(float texel, float vertex) const {
+    return std::clamp(texel * (product * vertex + of_texel) + of_vertex * vertex, 0.0F, 1.0F);
   }
 
   /// The least alpha of a texel that reaches the cutoff, where the vertices have alpha 1. Above 1 if none does.

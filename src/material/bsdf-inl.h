@@ -74,14 +74,17 @@ HWY_INLINE F ggx_response(const Lobe& lobe, const F3& view, const F3& light, con
   return distribution(lobe, half) * n_dot_l * splat(0.5F) / hn::Max(masking, splat(1e-9F));
 }
 
-/// The BSDF, times the cosine at the light.
+/// The BSDF, times the cosine at the light. glTF's own lets light into the dielectric by the Fresnel term of each
+/// direction. With `kConserving` it goes by the specular lobe's albedo, so that over all directions none is made or
+/// lost.
+template <bool kConserving = false>
 HWY_INLINE F3 evaluate(const scene::Material& material, const Bsdf& s, const LobeWeights& weights, const F3& view,
                        const F3& light) {
   const F3 half = normalize(view + light);
   const F v_dot_h = dot(view, half), cosine = dot(s.lobe.normal, light), n_dot_l = saturate(cosine);
   const F3 dielectric = fresnel(s.dielectric_f0, s.dielectric_f90, v_dot_h),
            metal = fresnel(at_most_white(s.base), splat(1), v_dot_h);
-  const F entering = (splat(1) - largest(dielectric)) * (splat(1) - s.metallic);
+  const F entering = kConserving ? weights.body : (splat(1) - largest(dielectric)) * (splat(1) - s.metallic);
   F3 sum = mix(dielectric * weights.dielectric_gain, metal * weights.metal_gain, s.metallic) *
            ggx_response(s.lobe, view, light, half);
   sum = mul_add(s.diffuse, entering * n_dot_l * splat(1 / kPi), sum);

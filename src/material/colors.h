@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <glm/glm.hpp>
 #include <optional>
 
 #include "sheer/color.h"
@@ -36,5 +38,14 @@ struct Traits {
 /// On a clear background, alpha lets through as much as a tint's weakest channel does, but at least this share of the
 /// mean of its channels, so that no glass is saved as opaque.
 inline constexpr float kLeastUntinted = 0.5F;
+
+/// What shows of `behind` where a black thing that covers `coverage` of the pixel passes `tint` of it. One alpha cannot
+/// tint what the picture is later laid over, so where `behind` is clear the tint is shown as if that were white.
+inline PremulRgba through_tint(glm::vec3 tint, PremulRgba behind, float coverage) {
+  const float open = 1 - behind.a,
+              untinted = std::max(std::min({tint.r, tint.g, tint.b}), (tint.r + tint.g + tint.b) / 3 * kLeastUntinted);
+  const glm::vec3 color = tint * glm::vec3(behind.r, behind.g, behind.b) + open * glm::max(tint - untinted, 0.0F);
+  return {color.r, color.g, color.b, coverage - open * untinted};
+}
 
 }  // namespace sheer::material

@@ -30,6 +30,11 @@ std::uint16_t to_16_bits(Sample alpha) {
   }
 }
 
+// Clamping and mirroring put the same texels in the border.
+std::uint64_t border_key(const scene::TextureUse& use) {
+  return (use.wrap_u == Wrap::repeat ? 1 : 0) | (use.wrap_v == Wrap::repeat ? 2 : 0);
+}
+
 Grid make_grid(int width, int height, float cells_per_texel) {
   return {width, height, cells_per_texel, std::vector<std::uint8_t>(static_cast<std::size_t>(width) * height + 3)};
 }
@@ -204,18 +209,21 @@ CutoutMap::CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, floa
   clearance = measure_clearance(*std::ranges::find_if(levels, small_enough), use);
 }
 
+std::shared_ptr<const AlphaPlane> alpha_plane_of(const scene::TextureUse& use, Cache& cache) {
+  return cache.get<AlphaPlane>(
+      use.bitmap, border_key(use), [&] { return AlphaPlane(use); },
+      std::uint64_t{2} * use.bitmap->width * use.bitmap->height);
+}
+
 Cutout::Cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache) : rule(*material) {
   const scene::TextureUse& use = material->base_color_texture;
   const auto source = use ? std::shared_ptr<const void>(use.bitmap) : material;
-  // Clamping and mirroring put the same texels in the border.
-  const std::uint64_t wraps = (use.wrap_u == Wrap::repeat ? 1 : 0) | (use.wrap_v == Wrap::repeat ? 2 : 0);
-  const std::uint64_t texels = use ? static_cast<std::uint64_t>(use.bitmap->width) * use.bitmap->height : 0;
   const float threshold = rule.texel_cutoff();
   const std::uint64_t test = std::uint64_t{std::bit_cast<std::uint32_t>(threshold)} << 1 | (use.nearest ? 1 : 0);
-  alpha = cache.get<AlphaPlane>(
-      source, wraps, [&] { return AlphaPlane(use); }, 2 * texels);
+  alpha = use ? alpha_plane_of(use, cache) : std::make_shared<AlphaPlane>(use);
   map = cache.get<CutoutMap>(
-      source, test << 4 | wraps, [&] { return CutoutMap(*alpha, use, threshold); }, texels * 4 / 3);
+      source, test << 4 | border_key(use), [&] { return CutoutMap(*alpha, use, threshold); },
+      alpha->texels.size() * 4 / 3);
 }
 
 }  // namespace sheer::material

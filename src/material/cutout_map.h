@@ -21,6 +21,9 @@ struct AlphaPlane {
   std::vector<std::uint16_t> texels;
 };
 
+/// The cache's, for a use that has a bitmap.
+std::shared_ptr<const AlphaPlane> alpha_plane_of(const scene::TextureUse& use, Cache& cache);
+
 /// Where a texture's filtered alpha reaches a threshold, tabulated.
 struct CutoutMap {
   CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold);

@@ -62,6 +62,37 @@ void add_look_flags(Command& command, RenderOptions& render) {
                           "How bright light is brought into range (default: neutral)");
 }
 
+void add_light_flags(Command& command, RenderOptions& render) {
+  command.heading = "Shadows and studios";
+  command.choice<LightMode>("--light", "NAME", render.light, {{"fast", LightMode::fast}, {"traced", LightMode::traced}},
+                            "traced adds shadows, reflections, bounced light and true refraction (default: fast)");
+  command.option("--samples", "N", render.samples, "Paths for each pixel, if traced (default: as the noise asks)")
+      .range(1, 1 << 20);
+  command.choice<Denoise>("--denoise", "WHEN", render.denoise,
+                          {{"auto", Denoise::automatic}, {"on", Denoise::on}, {"off", Denoise::off}},
+                          "With Open Image Denoise, if traced (default: auto, if it is there)");
+
+  const auto ground = [&render]() -> Ground& { return render.ground ? *render.ground : render.ground.emplace(); };
+  command.flag("--ground", command.settings<bool>(), "An unseen floor that shows only its shadow").read =
+      [ground](const std::string&) { ground(); };
+  for (const auto& [name, member, help] :
+       {std::tuple{"--ground-opacity", &Ground::opacity, "Of a full shadow (default: 0.8)"},
+        {"--ground-softness", &Ground::softness, "How much the shadow is blurred (default: 0.25)"}}) {
+    Option& option = command.option(name, "SHARE", command.settings<float>(), help);
+    option.read = [ground, member = member](const std::string& text) { read_value(text, ground().*member); };
+    option.range(0, 1);
+  }
+  command.choice<Studio>("--studio", "NAME", render.studio,
+                         {{"standard", Studio::standard},
+                          {"soft", Studio::soft},
+                          {"contrast", Studio::contrast},
+                          {"flags", Studio::flags}},
+                         "The built-in light; flags outlines glass and white things (default: standard)");
+  command.flag("--fixed-light", render.fixed_light, "Keep the studio still while the camera moves");
+  command.option("--environment-rotation", "DEGREES", render.environment_degrees, "Turn the light about the up axis");
+  command.flag("--show-environment", render.show_environment, "Draw the light's surroundings as the background");
+}
+
 void add_technique_flags(Command& command, RenderOptions& render) {
   command.heading = "Technique";
   command.choice("--technique", "NAME", render.technique, technique_choices(),
@@ -121,6 +152,7 @@ void add_render_flags(Command& command, RenderFlags& flags) {
                  "#rrggbb[aa], white, black, or linear R,G,B[,A] (default: transparent)");
   add_camera_flags(command, flags.render.camera);
   add_look_flags(command, flags.render);
+  add_light_flags(command, flags.render);
   add_technique_flags(command, flags.render);
   add_target_flags(command, flags.render);
   add_load_flags(command, flags.load);

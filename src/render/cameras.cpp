@@ -72,7 +72,9 @@ scene::Camera CameraChooser::fit(const world::PreparedScene& prepared, const wor
   CameraOptions camera = options.camera;
   camera.up = up_axis(prepared.stage, camera);
   const auto inside = camera.position && camera.target ? std::nullopt : inside_sky_dome(posed.instances);
-  scene::Camera fitted = fit_to(inside ? *inside : posed.instances, prepared, camera, options.animation, aspect);
+  std::optional<std::vector<scene::Instance>> subject = inside;
+  if (ground_) (subject ? *subject : subject.emplace(posed.instances)).push_back(ground_->outline());
+  scene::Camera fitted = fit_to(subject ? *subject : posed.instances, prepared, camera, options.animation, aspect);
   if (inside) {
     const world::Box all = bounds(posed.instances);
     fitted.far += 2 * glm::distance(all.lower, all.upper);
@@ -85,7 +87,7 @@ scene::Camera CameraChooser::fit_to(const std::vector<scene::Instance>& subject,
   const std::vector<double>& times = camera.fit_times_seconds;
   if (times.empty() && !camera.fit_all_azimuths) return fit_camera(subject, camera, aspect);
 
-  Sequence sequence{prepared.revision, animation, camera, aspect};
+  Sequence sequence{prepared.revision, animation, camera, aspect, ground_.has_value()};
   double turn_degrees = 0;
   if (camera.fit_all_azimuths) {
     // From a given position, the azimuth says only how far the camera has gone round.
@@ -97,7 +99,9 @@ scene::Camera CameraChooser::fit_to(const std::vector<scene::Instance>& subject,
     const auto instances_at = [&](std::size_t i) {
       if (times.empty()) return subject;
       const world::PosedStage posed = world::pose(prepared.stage, {times[i], animation, {}});
-      return inside_sky_dome(posed.instances).value_or(posed.instances);
+      std::vector<scene::Instance> instances = inside_sky_dome(posed.instances).value_or(posed.instances);
+      if (ground_) instances.push_back(subject.back());
+      return instances;
     };
     sequence_camera_ = fit_steady_camera(std::max<std::size_t>(times.size(), 1), instances_at, sequence.options, aspect,
                                          camera.fit_all_azimuths ? Azimuths::all : Azimuths::one);
@@ -106,9 +110,31 @@ scene::Camera CameraChooser::fit_to(const std::vector<scene::Instance>& subject,
   return sequence_camera_.turned(turn_degrees);
 }
 
+void CameraChooser::place_ground(const world::PreparedScene& prepared, const world::PosedStage& posed,
+                                 const RenderOptions& options) {
+  const std::vector<double>& times = options.camera.fit_times_seconds;
+  const UpAxis up = up_axis(prepared.stage, options.camera);
+  GroundKey key{prepared.revision, options.animation, times, times.empty() ? options.time_seconds : std::nullopt, up};
+  if (!options.ground && !prepared.stage.settings.ground) return ground_.reset();
+  if (ground_ && key == ground_key_) return;
+
+  const glm::dmat3 axes = camera_axes(up);
+  world::Box box;
+  const auto add = [&](const std::vector<scene::Instance>& instances) {
+    const auto inside = inside_sky_dome(instances);
+    const world::Box own = bounds(inside ? *inside : instances);
+    box.add(own.lower * axes), box.add(own.upper * axes);
+  };
+  if (times.empty()) add(posed.instances);
+  for (const double time : times) add(world::pose(prepared.stage, {time, options.animation, {}}).instances);
+  ground_.emplace(axes, box);
+  ground_key_ = std::move(key);
+}
+
 std::vector<ChosenCamera> CameraChooser::choose(const world::PreparedScene& prepared, const world::PosedStage& posed,
                                                 const RenderOptions& options, double aspect) {
   check_lens(options.camera);
+  place_ground(prepared, posed, options);
   std::vector<ChosenCamera> chosen;
   if (options.camera.index) {
     if (moves_camera(options.camera)) {

@@ -5,6 +5,7 @@
 
 #include "render/framing.h"
 #include "sheer/render.h"
+#include "world/ground.h"
 #include "world/prepared_scene.h"
 
 namespace sheer::rendering {
@@ -24,12 +25,18 @@ class CameraChooser {
   std::vector<ChosenCamera> choose(const world::PreparedScene& prepared, const world::PosedStage& posed,
                                    const RenderOptions& options, double aspect);
 
+  /// Of the last choice, which left room for it, if the options have one. It lies under every pose of a film.
+  const std::optional<world::GroundPlane>& ground() const { return ground_; }
+
  private:
+  using GroundKey = std::tuple<std::uint64_t, std::string, std::vector<double>, std::optional<double>, UpAxis>;
+
   struct Sequence {
     std::uint64_t revision = 0;
     std::string animation;
     CameraOptions options;
     double aspect = 0;
+    bool has_ground = false;
     bool operator==(const Sequence&) const = default;
   };
 
@@ -39,6 +46,10 @@ class CameraChooser {
   scene::Camera fit_to(const std::vector<scene::Instance>& subject, const world::PreparedScene& prepared,
                        const CameraOptions& camera, const std::string& animation, double aspect);
 
+  void place_ground(const world::PreparedScene& prepared, const world::PosedStage& posed, const RenderOptions& options);
+
+  std::optional<world::GroundPlane> ground_;
+  GroundKey ground_key_;
   Sequence sequence_;
   SteadyCamera sequence_camera_;
 };

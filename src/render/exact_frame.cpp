@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/parallel.h"
+#include "render/backgrounds.h"
 #include "render/faded_groups.h"
 #include "shade/shader.h"
 
@@ -34,6 +35,37 @@ void add_weighted(const Image& picture, const FadedGroups& groups, std::uint32_t
   });
 }
 
+void fill(Image& picture, PremulRgba color) {
+  parallel_for(picture.pixels().size(), 1 << 16, [&](std::size_t begin, std::size_t end) {
+    std::ranges::fill(picture.pixels().subspan(begin, end - begin), color);
+  });
+}
+
+/// Visibility composites all that is not traced, and leaves the rest black. The rays then add their light by the same
+/// weights, so they change no edge.
+void draw_traced(visibility::ABuffer& a_buffer, const Frame& frame, const world::View& view,
+                 const world::ShadowMap* shadow, trace::Tracer& tracer, Cache& cache, Image& out,
+                 Stopwatch& stopwatch) {
+  // Rays see through glass that bends or blurs, so to visibility it is solid.
+  world::View seen = view;
+  std::map<const scene::Material*, std::shared_ptr<scene::Material>> solids;
+  for (scene::Instance& instance : seen.instances) {
+    if (!trace::is_traced(*instance.material) || !material::refracts(*instance.material)) continue;
+    std::shared_ptr<scene::Material>& solid = solids[instance.material.get()];
+    if (!solid) (solid = std::make_shared<scene::Material>(*instance.material))->transmission = 0;
+    instance.material = solid;
+  }
+  light::Lighting black = frame.lighting;
+  black.is_traced = true;
+  shade::Shader shader(seen, black, material::Output::layer, cache);
+
+  const Image behind = solids.empty() || frame.shows_environment ? Image() : out;
+  a_buffer.composite(seen, shader, cache, std::nullopt, out, stopwatch);
+  tracer.add_light(
+      {view, frame.lighting, *frame.tracing, shadow, behind},
+      [&](const film::Film& film) { a_buffer.weigh(seen, shader, cache, film); }, cache, out, stopwatch);
+}
+
 std::vector<visibility::PixelFragment> explain_view(visibility::ABuffer& a_buffer, const world::View& view,
                                                     const light::Lighting& lighting, Cache& cache, int x, int y) {
   const auto explain = [&](const world::View& part) {
@@ -61,13 +93,34 @@ std::vector<visibility::PixelFragment> explain_view(visibility::ABuffer& a_buffe
 
 }  // namespace
 
-void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, Image& out, Stopwatch& stopwatch) {
+void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, Image& out, Stopwatch& stopwatch,
+                trace::Tracer* tracer) {
   const std::size_t first = first_view_that_shows(frame);
   for (std::size_t i = first; i < frame.views.size(); ++i) {
+    const world::View& whole = frame.views[i].view;
+    std::optional<PremulRgba> background = i == first ? std::optional(frame.background) : std::nullopt;
+    const bool has_ground = frame.ground && i == frame.ground_view;
+    if (background && (has_ground || frame.shows_environment || frame.tracing)) {
+      frame.shows_environment ? paint_environment(whole, frame.lighting, out) : fill(out, *background);
+      background.reset();
+    }
+    std::optional<world::ShadowMap> shadow;
+    if (has_ground) {
+      shadow = frame.tracing ? tracer->ground_shadow(whole, frame.lighting, *frame.ground, *frame.ground_look, cache)
+                             : contact_shadow(whole, *frame.ground, *frame.ground_look, a_buffer, cache);
+      shadow->fade(frame.ground_look->opacity);
+      paint_shadow(whole, *shadow, out);
+      stopwatch.lap("ground");
+    }
+
     const auto draw = [&](const world::View& view, Image& target) {
+      if (frame.tracing && std::ranges::any_of(view.instances, [](const scene::Instance& one) {
+            return trace::is_traced(*one.material);
+          })) {
+        return draw_traced(a_buffer, frame, view, shadow ? &*shadow : nullptr, *tracer, cache, target, stopwatch);
+      }
       shade::Shader shader(view, frame.lighting, material::Output::layer, cache);
-      a_buffer.composite(view, shader, cache, i == first ? std::optional(frame.background) : std::nullopt, target,
-                         stopwatch);
+      a_buffer.composite(view, shader, cache, background, target, stopwatch);
     };
     const FadedGroups groups(frame.views[i].view);
     if (groups.choice_count() == 1) {

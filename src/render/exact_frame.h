@@ -4,13 +4,15 @@
 
 #include "core/stopwatch.h"
 #include "render/frame.h"
+#include "trace/tracer.h"
 #include "visibility/a_buffer.h"
 
 /// The right picture of several views: each lies over those before it.
 namespace sheer::rendering {
 
-/// Writes every pixel of `out`, which has the views' size.
-void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, Image& out, Stopwatch& stopwatch);
+/// Writes every pixel of `out`, which has the views' size. `tracer` is needed only if the frame is traced.
+void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, Image& out, Stopwatch& stopwatch,
+                trace::Tracer* tracer = nullptr);
 
 struct ViewFragment {
   std::size_t view = 0;

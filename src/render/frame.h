@@ -5,6 +5,8 @@
 
 #include "light/view_lighting.h"
 #include "sheer/render.h"
+#include "trace/effort.h"
+#include "world/ground.h"
 #include "world/view.h"
 
 namespace sheer::rendering {
@@ -31,6 +33,14 @@ struct Frame {
   AntiAliasing aa = AntiAliasing::none;
   TargetFormat format = TargetFormat::float32;
   SsamConstants ssam;
+
+  // Under `exact` alone.
+  std::optional<trace::Effort> tracing;
+  bool shows_environment = false;
+  std::optional<Ground> ground_look;
+  std::optional<world::GroundPlane> ground;
+  std::size_t ground_view = 0;  // the one whose instances stand on it
+
   Target readout = Target::picture;  // of the last view that has foliage, just before they are combined
 };
 

@@ -131,8 +131,8 @@ void FrameMaker::crop(const std::array<int, 4>& region) {
   }
 }
 
-const Frame& FrameMaker::make(const world::PreparedScene& prepared, const RenderOptions& options,
-                              std::shared_ptr<const light::Environment> environment) {
+Frame& FrameMaker::make(const world::PreparedScene& prepared, const RenderOptions& options,
+                        std::shared_ptr<const light::Environment> environment) {
   const Settings settings = settle(prepared.stage.settings, options);
   const auto posed = prepared.pose({options.time_seconds, options.animation, options.variant});
   if (posed->triangles > options.limits.triangles) {
@@ -145,11 +145,21 @@ const Frame& FrameMaker::make(const world::PreparedScene& prepared, const Render
   take_back_instances();
   frame_ = settings.frame;
   frame_.lighting.environment = std::move(environment);
+  frame_.lighting.turn_radians = glm::radians(options.environment_degrees);
+  if (frame_.lighting.environment || options.fixed_light) {
+    // A fixed studio stands as it does for the default camera.
+    const UpAxis up = up_axis(prepared.stage, options.camera);
+    frame_.lighting.environment_from_world =
+        glm::transpose(frame_.lighting.environment ? camera_axes(up)
+                                                   : camera_axes(up, kDefaultAzimuthDegrees, kDefaultElevationDegrees));
+  }
+  if (frame_.ground_look) frame_.ground = cameras_.ground();
   const auto after_overlay = std::ranges::find_if(
       cameras, [](const ChosenCamera& chosen) { return chosen.camera.keys.depth > scene::kOverlayCamera.depth; });
   for (auto chosen = cameras.begin(); chosen != cameras.end(); ++chosen) {
     if (chosen == after_overlay) add_overlay(prepared.stage, settings);
     add_camera(prepared.stage, settings, *chosen, chosen == cameras.begin(), posed);
+    if (chosen == cameras.begin()) frame_.ground_view = frame_.views.size() - 1;
   }
   if (after_overlay == cameras.end()) add_overlay(prepared.stage, settings);
   for (CameraView& camera : frame_.views) {

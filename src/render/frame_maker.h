@@ -16,8 +16,8 @@ namespace sheer::rendering {
 class FrameMaker {
  public:
   /// `environment` is the one that `options` name. The result is good until the next call. Throws `Error`.
-  const Frame& make(const world::PreparedScene& prepared, const RenderOptions& options,
-                    std::shared_ptr<const light::Environment> environment);
+  Frame& make(const world::PreparedScene& prepared, const RenderOptions& options,
+              std::shared_ptr<const light::Environment> environment);
 
   /// Leaves of that frame only this part of its picture: x, y, width, height.
   void crop(const std::array<int, 4>& region);

@@ -172,6 +172,10 @@ SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, dou
 
 }  // namespace
 
+glm::dmat3 camera_axes(UpAxis up, double azimuth_degrees, double elevation_degrees) {
+  return world_from_view(up, glm::radians(azimuth_degrees), glm::radians(elevation_degrees));
+}
+
 scene::Camera SteadyCamera::turned(double degrees) const {
   const glm::dmat4 about_pivot =
       glm::rotate(glm::translate(camera.view_from_world, pivot), -glm::radians(degrees), axis);

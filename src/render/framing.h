@@ -21,6 +21,9 @@ inline constexpr float kDefaultFovDegrees = 30;
 /// no camera.
 scene::Camera fit_camera(std::span<const scene::Instance> instances, const CameraOptions& options, double aspect);
 
+/// The columns are right, up and back, for a camera at that azimuth and elevation.
+glm::dmat3 camera_axes(UpAxis up, double azimuth_degrees = 0, double elevation_degrees = 0);
+
 /// A camera that stays as it is, or circles, while the frames of a sequence go by.
 struct SteadyCamera {
   scene::Camera camera;

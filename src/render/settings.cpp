@@ -55,6 +55,27 @@ void check_exact(const RenderOptions& options) {
   }
 }
 
+void settle_light(const scene::StageSettings& file, const RenderOptions& options, Frame& frame) {
+  frame.lighting = {nullptr, options.exposure_stops, options.tone_map,
+                    first_set(options.studio, file.studio).value_or(Studio::standard)};
+  check_range("the environment's rotation", options.environment_degrees, -1e6, 1e6);
+  if (frame.technique != Technique::exact) {
+    // As with the other techniques' settings under exact, the file's own are simply not used.
+    if (options.light != LightMode::traced && !options.ground && !options.show_environment) return;
+    fail("--light traced, --ground and --show-environment need the technique exact, and this is {}",
+         to_string(frame.technique));
+  }
+  frame.shows_environment = options.show_environment;
+  frame.ground_look = first_set(options.ground, file.ground);
+  if (frame.ground_look) {
+    check_range("the ground's opacity", frame.ground_look->opacity, 0, 1);
+    check_range("the ground's softness", frame.ground_look->softness, 0, 1);
+  }
+  if (first_set(options.light, file.light) != LightMode::traced) return;
+  frame.tracing = {first_set(options.samples, file.samples), options.progress};
+  check_range("the number of samples", frame.tracing->samples.value_or(1), 1, 1 << 20);
+}
+
 SsamConstants ssam_of(const SsamOptions& file, const SsamOptions& options, ColorSpace space) {
   SsamConstants ssam;
   ssam.alpha_reference = first_set(options.alpha_reference, file.alpha_reference).value_or(ssam.alpha_reference);
@@ -97,7 +118,7 @@ Settings settle(const scene::StageSettings& file, const RenderOptions& options) 
   frame.ssam = ssam_of(file.ssam, options.ssam, settings.space);
   const StraightRgba background = first_set(options.background, file.background).value_or(StraightRgba{});
   frame.background = premultiply(checked_color("the background", background, settings.space));
-  frame.lighting = {nullptr, options.exposure_stops, options.tone_map};
+  settle_light(file, options, frame);
   return settings;
 }
 

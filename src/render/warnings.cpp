@@ -43,7 +43,7 @@ bool may_be_in_view(const raster::Projection& projection, const scene::Instance&
 
 }  // namespace
 
-std::vector<std::string> ignored_options(const RenderOptions& options) {
+std::vector<std::string> ignored_options(const RenderOptions& options, const Frame& frame) {
   std::vector<std::string> lines;
   const CameraOptions& camera = options.camera;
   if (camera.position && camera.azimuth_degrees && !camera.fit_all_azimuths)
@@ -52,6 +52,10 @@ std::vector<std::string> ignored_options(const RenderOptions& options) {
     lines.emplace_back("--elevation is ignored, since --position places the camera");
   if (!options.animation.empty() && !options.time_seconds)
     lines.emplace_back("--animation is ignored without --time or --animate: this is the rest pose");
+  if (options.studio && !options.environment.empty())
+    lines.emplace_back("--studio is ignored, since --environment takes its place");
+  if (!frame.tracing && (options.samples || options.denoise == Denoise::on))
+    lines.emplace_back("--samples and --denoise are ignored without --light traced");
   return lines;
 }
 

@@ -71,6 +71,10 @@ struct StageSettings {
   std::optional<AntiAliasing> aa;
   std::optional<TargetFormat> target_format;
   SsamOptions ssam;
+  std::optional<LightMode> light;
+  std::optional<int> samples;
+  std::optional<Ground> ground;
+  std::optional<Studio> studio;
 };
 
 /// All that a `Scene` holds. A lone model is a stage with one object.

@@ -187,10 +187,15 @@ void shade_physical(const light::ViewLighting& lighting, const raster::Fragments
   const material::AlbedoTable& table = material::albedo_table();
   const bool refracts = textured.binding.refracts && lighting.backdrop,
              with_position = refracts || any_light_nearby(lighting);
+  const bool is_traced = lighting.is_traced && material.passes.empty();
   Refraction refraction;
   Bsdf bsdf{};
   for (int i = 0; i < textured.points.count; i += kLanes) {
     const F4 base = base_color(compiled, vertex_color(textured.binding, textured.points, i), base_texel(textured, i));
+    if (is_traced && !compiled.glass) {
+      store_color(as_output(compiled.output, join(grey(splat(0)), base.w)), colors, i);
+      continue;
+    }
     const LocalGeometry local =
         local_geometry(textured, i, towards_camera(lighting, fragments, i), side_of(fragments, i), with_position);
     read_bsdf(textured, i, local, xyz(base), bsdf);
@@ -204,7 +209,7 @@ void shade_physical(const light::ViewLighting& lighting, const raster::Fragments
                          ray.strength, radiance);
     }
     const F3 clear = bsdf.clear * (weights.body * weights.under_sheen * weights.under_coat);
-    const F3 color = displayed(lighting, radiance, splat(1) - largest(clear));
+    const F3 color = is_traced ? grey(splat(0)) : displayed(lighting, radiance, splat(1) - largest(clear));
     if (!compiled.glass) {
       store_color(as_output(compiled.output, join(color, base.w)), colors, i);
       continue;

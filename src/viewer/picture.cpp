@@ -50,9 +50,12 @@ void add_exact(Renderer& renderer, const Scene& scene, double scale, Picture& pi
 
 }  // namespace
 
-Picture take_picture(Renderer& renderer, const Scene& scene, const Request& request, double scale) {
+Picture take_picture(Renderer& renderer, const Scene& scene, const Request& request, double scale,
+                     const Refinement& refinement) {
   const Clock::time_point start = Clock::now();
   RenderOptions options = request.flags.read().render;
+  if (refinement.samples) options.samples = refinement.samples;
+  options.progress = refinement.progress;
   const auto scaled = [&](int side) { return std::max(1, static_cast<int>(std::lround(side * scale))); };
   const Size full = options.size.value_or(Size{});
   Picture picture;

@@ -33,8 +33,15 @@ struct Picture {
   double all_milliseconds = 0;
 };
 
+/// Traced light is shown with few samples first.
+struct Refinement {
+  std::optional<int> samples;  // if unset, those of the request
+  std::function<void(double)> progress;
+};
+
 /// Renders at `scale` times the request's size. Throws `Error`.
-Picture take_picture(Renderer& renderer, const Scene& scene, const Request& request, double scale);
+Picture take_picture(Renderer& renderer, const Scene& scene, const Request& request, double scale,
+                     const Refinement& refinement = {});
 
 /// The scale at which the next draft should come quickly enough to steer by, if one at `scale` took `milliseconds`.
 double next_draft_scale(double scale, double milliseconds);

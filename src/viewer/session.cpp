@@ -13,6 +13,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto kRestBeforeFullSize = 120ms;
+constexpr const char* kOutdated = "the view has changed";
 constexpr auto kWatchInterval = 200ms;
 
 std::filesystem::path free_picture_name(const std::filesystem::path& file) {
@@ -99,12 +100,17 @@ void Session::update(Clock::time_point now) {
     request_ = std::move(request);
     ++request_number_;
     last_change_ = now;
-    full_size_asked_ = draft_scale_ == 1;
+    full_size_asked_ = draft_scale_ == 1 && !is_traced();
+    is_rough_ = false;
     pixel_asked_.reset();
-    render(drafts_, draft_renderer_, draft_scale_);
+    render(drafts_, draft_renderer_, draft_scale_, 1);
   }
   if (now - last_change_ >= kRestBeforeFullSize) {
-    if (!std::exchange(full_size_asked_, true)) render(full_sizes_, full_renderer_, 1);
+    if (!full_size_asked_ && !(is_rough_ && full_sizes_.busy())) {
+      is_rough_ = is_traced() && !is_rough_;
+      full_size_asked_ = !is_rough_;
+      render(full_sizes_, full_renderer_, 1, is_rough_ ? std::optional(4) : std::nullopt);
+    }
     if (std::exchange(pixel_asked_, pixel_to_explain) != pixel_to_explain) explain_pixel();
   }
   if (save_asked_ && !saver_.busy()) save_picture();
@@ -115,13 +121,17 @@ bool Session::settled() const {
          !drafts_.busy() && !full_sizes_.busy() && !explainer_.busy() && !loader_.busy() && !saver_.busy();
 }
 
-void Session::render(Worker& worker, Renderer& renderer, double scale) {
+void Session::render(Worker& worker, Renderer& renderer, double scale, std::optional<int> samples) {
   // Of one request, the full-size picture counts as newer than the draft.
-  const int number = 2 * request_number_ + (scale == 1 ? 1 : 0);
   const bool is_draft = &worker == &drafts_;
+  const int asked = request_number_, number = 2 * asked + (is_draft ? 0 : 1);
+  const auto give_up_if_outdated = [=, this](double) {
+    if (!is_draft && asked != request_number_) throw Error(kOutdated);
+  };
+  const Refinement refinement{is_traced() ? samples : std::nullopt, give_up_if_outdated};
   worker.post(
       [=, this, &renderer, scene = loaded_.scene, request = request_]() -> Worker::Delivery {
-        const auto picture = std::make_shared<const Picture>(take_picture(renderer, scene, request, scale));
+        const auto picture = std::make_shared<const Picture>(take_picture(renderer, scene, request, scale, refinement));
         return [=, this] {
           if (is_draft) draft_scale_ = next_draft_scale(scale, picture->all_milliseconds);
           if (number < shown_number_) return;
@@ -131,7 +141,7 @@ void Session::render(Worker& worker, Renderer& renderer, double scale) {
         };
       },
       [=, this](const std::string& message) {
-        if (number < shown_number_) return;
+        if (number < shown_number_ || message.ends_with(kOutdated)) return;
         shown_number_ = number;
         render_error_ = message;
       });

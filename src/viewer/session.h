@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <filesystem>
 #include <functional>
@@ -23,6 +24,8 @@ class Session {
 
   /// Throws `Error` if the file cannot be read, or not drawn with these flags.
   Session(std::filesystem::path file, const ViewFlags& flags, const std::function<void()>& wake);
+
+  ~Session() { ++request_number_; }  // which stops a traced picture
 
   void update(Clock::time_point now = Clock::now());
   /// Whether the picture, and the explanation, are those that are wanted.
@@ -70,7 +73,8 @@ class Session {
   static Loaded load(const std::filesystem::path& file, const ViewFlags& flags);
   Request wanted() const;
   void watch_files();
-  void render(Worker& worker, Renderer& renderer, double scale);
+  bool is_traced() const { return request_.flags.get("--light") == "traced"; }
+  void render(Worker& worker, Renderer& renderer, double scale, std::optional<int> samples);
   void explain_pixel();
   void save_picture();
 
@@ -82,7 +86,9 @@ class Session {
   std::optional<Orbit> orbit_;
 
   Request request_;  // the last that was wanted
-  int request_number_ = 0, shown_number_ = 0;
+  std::atomic<int> request_number_ = 0;
+  int shown_number_ = 0;
+  bool is_rough_ = false;  // the full-size picture that was last asked for has few samples
   bool full_size_asked_ = false, save_asked_ = false;
   double draft_scale_ = 0.25;
   Clock::time_point last_update_, last_change_, last_watch_;

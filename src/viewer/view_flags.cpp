@@ -41,6 +41,11 @@ ViewFlags ViewFlags::applying_to(Technique technique) const {
   if (technique == Technique::exact) {
     for (const char* flag : {"--aa", "--backend", "--target-format"}) kept.erase(flag);
   }
+  if (technique != Technique::exact) {
+    for (const char* flag :
+         {"--light", "--samples", "--ground", "--ground-opacity", "--ground-softness", "--show-environment"})
+      kept.erase(flag);
+  }
   if (technique == Technique::alpha_to_coverage) kept.erase("--aa");
   if (technique != Technique::ssam) {
     for (const char* flag : {"--read-target", "--ssam-reference", "--ssam-weight", "--ssam-color"}) kept.erase(flag);

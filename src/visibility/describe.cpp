@@ -55,15 +55,21 @@ std::vector<film::VisiblePoint> visible_points(const TileInputs& inputs, const T
     const auto at = [&, where = point](const raster::Plane& plane) { return plane.at(where.x, where.y); };
     const glm::vec2 weights(at(triangle.interpolants.weight1), at(triangle.interpolants.weight2));
     const float inverse_depth = std::clamp(at(triangle.inverse_depth), triangle.farthest, triangle.nearest);
-    points.push_back({tile.x * kTileSide + static_cast<int>(pixel % kTileSide),
-                      tile.y * kTileSide + static_cast<int>(pixel / kTileSide),
-                      {weight.r, weight.g, weight.b},
-                      opacity,
-                      triangle.instance,
-                      triangle.index,
-                      weights / at(triangle.interpolants.denominator),
-                      static_cast<float>(inputs.binner->distance(inverse_depth)),
-                      triangle.back_facing});
+    const raster::Interpolants& planes = triangle.interpolants;
+    const glm::vec2 barycentrics = weights / at(planes.denominator);
+    const float scale = point.side / at(planes.denominator);
+    points.push_back(
+        {tile.x * kTileSide + static_cast<int>(pixel % kTileSide),
+         tile.y * kTileSide + static_cast<int>(pixel / kTileSide),
+         {weight.r, weight.g, weight.b},
+         opacity,
+         triangle.instance,
+         triangle.index,
+         barycentrics,
+         static_cast<float>(inputs.binner->distance(inverse_depth)),
+         triangle.back_facing,
+         (glm::vec2(planes.weight1.dx, planes.weight2.dx) - barycentrics * planes.denominator.dx) * scale,
+         (glm::vec2(planes.weight1.dy, planes.weight2.dy) - barycentrics * planes.denominator.dy) * scale});
   }
   return points;
 }

@@ -11,12 +11,16 @@ namespace scene_file {
 namespace {
 
 constexpr std::string_view kSceneKeys[] = {
-    "sheer",         "size",      "background",     "color_space", "technique", "aa",
-    "target_format", "ssam",      "sorting_layers", "cameras",     "lights",    "ambient",
-    "skybox",        "materials", "objects",        "canvases",    "$schema",
+    "sheer",   "size",           "background", "color_space", "technique", "aa",     "target_format",
+    "ssam",    "sorting_layers", "cameras",    "lights",      "ambient",   "skybox", "materials",
+    "objects", "canvases",       "$schema",    "light",       "samples",   "ground", "studio",
 };
 constexpr Word<TargetFormat> kTargetFormats[] = {
     {"float32", TargetFormat::float32}, {"unorm8", TargetFormat::unorm8}, {"srgb8", TargetFormat::srgb8}};
+constexpr Word<LightMode> kLightModes[] = {{"fast", LightMode::fast}, {"traced", LightMode::traced}};
+constexpr Word<Studio> kStudios[] = {
+    {"standard", Studio::standard}, {"soft", Studio::soft}, {"contrast", Studio::contrast}, {"flags", Studio::flags}};
+
 constexpr std::string_view kDefaultLayer = "default";
 constexpr std::size_t kMostSortingLayers = 1024;
 
@@ -39,6 +43,16 @@ scene::StageSettings read_settings(const Value& root, const Limits& limits) {
   if (const auto value = root.find("aa")) settings.aa = value->parsed(parse_anti_aliasing);
   if (const auto value = root.find("ssam")) settings.ssam = read_ssam(*value, space);
   read_word(root, "target_format", settings.target_format, kTargetFormats);
+  read_word(root, "light", settings.light, kLightModes);
+  read_word(root, "studio", settings.studio, kStudios);
+  if (const auto value = root.find("samples")) settings.samples = value->integer(1, 1 << 20);
+  if (const auto value = root.find("ground"); value && (!value->is_boolean() || value->boolean())) {
+    Ground& ground = settings.ground.emplace();
+    if (value->is_boolean()) return settings;
+    value->allow_keys({"opacity", "softness"});
+    read_field(*value, "opacity", ground.opacity, 0, 1);
+    read_field(*value, "softness", ground.softness, 0, 1);
+  }
   return settings;
 }
 

@@ -77,7 +77,7 @@ void Panel::show_technique() {
       session_.flags.set("--technique", name);
     }
   }
-  if (current == Technique::exact) return ImGui::TextDisabled("Anti-aliased, on the CPU");
+  if (current == Technique::exact) return choose("Light", "--light", choices_of("--light"));
   if (current != Technique::alpha_to_coverage) choose("Anti-aliasing", "--aa", choices_of("--aa"));
   choose("Back end", "--backend", choices_of("--backend"));
   choose("Target format", "--target-format", choices_of("--target-format"));

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "trace/lights.h"
+
+namespace sheer::trace {
+
+/// Fills in the cells of `shadow`.
+void trace_ground_shadow(const RayScene& scene, const Lights& lights, world::ShadowMap& shadow);
+
+}  // namespace sheer::trace

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "material/binding.h"
+
+namespace sheer::trace {
+
+struct Lane3 {
+  glm::vec3 operator[](int i) const { return {x[i], y[i], z[i]}; }
+  void set(int i, glm::vec3 value) { x[i] = value.x, y[i] = value.y, z[i] = value.z; }
+
+  Lane<float> x, y, z;
+};
+
+/// Paths that have met one instance.
+struct alignas(64) Arrivals {
+  material::SurfacePoints points;
+  Lane3 view;          // back along the path
+  Lane<float> side;    // -1 on a back face
+  Lane<float> spread;  // to add to alpha squared
+  Lane3 random;
+  std::array<Lane3, 3> lights;  // towards one of each kind
+};
+
+/// What the material does with them. Light that goes through glass is in `clear` alone, and left to the caller.
+struct alignas(64) Scattering {
+  Lane3 normal, emission, albedo, clear;
+  Lane<float> alpha;  // of a blended surface
+  Lane<float> occlusion, ggx_alpha;
+
+  Lane3 direction, value;  // drawn from the BSDF; the value includes the cosine
+  Lane<float> density;
+  std::array<Lane3, 3> light_values;
+  std::array<Lane<float>, 3> light_densities;
+};
+
+/// Fills in the first part of `out`. With `kinds`, a bit for each of the lights to evaluate, it fills in the rest too.
+void scatter(const material::Binding& binding, const Arrivals& in, std::optional<unsigned> kinds, Scattering& out);
+
+}  // namespace sheer::trace

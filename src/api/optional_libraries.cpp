@@ -17,7 +17,7 @@ namespace {
 struct Oidn : os::SharedLibrary {
   using SharedLibrary::SharedLibrary;
 
-  static constexpr int kCpu = 1, kFloat3 = 3, kFastQuality = 4, kBalancedQuality = 5;
+  static constexpr int kCpu = 1, kFloat3 = 3, kBalancedQuality = 5;
 
   void* (*new_device)(int) = find<void*(int)>("oidnNewDevice");
   void (*commit_device)(void*) = find<void(void*)>("oidnCommitDevice");
@@ -47,7 +47,7 @@ struct Oidn : os::SharedLibrary {
       set_image(filter.get(), name, plane->data(), kFloat3, width, height, 0, 0, 0);
     set_bool(filter.get(), "hdr", true);
     set_bool(filter.get(), "cleanAux", true);
-    set_int(filter.get(), "quality", kFastQuality);
+    set_int(filter.get(), "quality", kBalancedQuality);
     set_float(filter.get(), "inputScale", 1);  // its own guess would change from frame to frame
     commit_filter(filter.get());
     execute_filter(filter.get());

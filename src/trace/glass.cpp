@@ -31,6 +31,10 @@ glm::vec3 sample_microfacet(glm::vec3 normal, glm::vec3 view, float alpha, glm::
   return stretched(seen + normal * height + around * std::sqrt(std::max(1 - height * height, 0.0F)));
 }
 
+float unmasked_share(float cosine, float alpha) {
+  return cosine > 1e-6F ? 2 / (1 + std::sqrt(1 + alpha * alpha * (1 / (cosine * cosine) - 1))) : 0;
+}
+
 float fresnel_reflectance(float cosine, float ratio) {
   const float beyond_squared = 1 - ratio * ratio * (1 - cosine * cosine);
   if (beyond_squared <= 0) return 1;

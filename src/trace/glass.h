@@ -21,6 +21,9 @@ class Media {
 /// A normal of GGX's microfacets, as often as `view` sees it (Dupuy and Benyoub, 2023).
 glm::vec3 sample_microfacet(glm::vec3 normal, glm::vec3 view, float alpha, glm::vec2 random);
 
+/// Smith's masking: the share of light that leaves them at that cosine to the surface's normal.
+float unmasked_share(float cosine, float alpha);
+
 /// The share of unpolarised light that is reflected. `ratio` is the index before the surface over that behind it.
 float fresnel_reflectance(float cosine, float ratio);
 

@@ -210,6 +210,7 @@ bool PathTracer::cross_glass(Path& path, const Surface& surface, int i, float ra
              random >= fresnel_reflectance(std::max(glm::dot(view, microfacet), 0.0F), ratio);
     if (passes) direction = glm::refract(path.direction, microfacet, ratio), path.media = beyond;
   }
+  path.throughput *= unmasked_share(glm::dot(direction, passes ? -normal : normal), scattering_.ggx_alpha[i]);
   const glm::vec3 facet = passes ? -contact.facet : contact.facet;
   path.origin = contact.position + facet * contact.clearance;
   path.direction = glm::normalize(on_side(direction, facet));

@@ -152,7 +152,7 @@ void RayScene::build() {
   for (unsigned i = 0; i < surfaces_.size(); ++i) {
     const Surface& surface = surfaces_[i];
     const std::size_t triangles = surface.geometry().indices.size() / 3;
-    if (triangles == 0) continue;
+    if (triangles == 0 || surface.is_outline_hull()) continue;
     if ((uses[&surface.geometry()] - 1) * triangles <= kMostCopiedTriangles) {
       attach_mesh(scene_.get(), i, surface, surface.placement());
       continue;

@@ -1,4 +1,5 @@
 #include "trace/surface.h"
+#include "world/bounds.h"
 
 #include <algorithm>
 #include <cmath>
@@ -36,6 +37,20 @@ Surface::Surface(const scene::Instance& instance, const material::CompiledMateri
   if (has_alpha_ && own.base_color_texture) alpha_ = material::alpha_plane_of(own.base_color_texture, cache);
   if (is_volume() && own.attenuation_distance > 0)
     absorption_ = -glm::log(glm::clamp(own.attenuation_color, 1e-30F, 1.0F)) / own.attenuation_distance;
+}
+
+bool Surface::is_outline_hull() const {
+  const scene::Material& own = material();
+  if (own.double_sided || largest(own.base_color) > 0.03F || largest(own.emissive) > 0 || geometry_->positions.empty())
+    return false;
+  const glm::vec3 middle = placement() * glm::vec4(world::bounds_of(*geometry_).center(), 1);
+  double volume = 0, unsigned_volume = 0;
+  for (std::uint32_t triangle = 0; triangle < geometry_->indices.size() / 3; ++triangle) {
+    const Corners at = corners(triangle);
+    const double part = glm::dot(area_normal(at), at.first - middle);
+    volume += part, unsigned_volume += std::abs(part);
+  }
+  return volume < -0.02 * unsigned_volume;
 }
 
 glm::vec2 Surface::uv_of(const scene::TextureUse& use, std::uint32_t triangle, glm::vec2 weights) const {

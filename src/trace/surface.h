@@ -27,6 +27,8 @@ class Surface {
   const glm::mat4x3& placement() const { return transform_.view_from_object; }
 
   bool stops_all_light() const { return !has_alpha_ && !compiled_->glass; }
+  /// A black copy of a model, turned inside out, is how cartoons get their outline. It must not shut the light out.
+  bool is_outline_hull() const;
   bool has_alpha() const { return has_alpha_; }
   bool is_volume() const { return compiled_->glass && material().thickness > 0; }
   glm::vec3 absorption() const { return absorption_; }  // for each unit of distance

@@ -20,13 +20,31 @@ struct Schedule {
   float noise;
 };
 
-constexpr Schedule kAlone{16, 512, 1.1F}, kBeforeDenoising{4, 64, 6};
+constexpr Schedule kAlone{16, 256, 3.2F}, kBeforeDenoising{4, 64, 4};
 
 /// The samples' light for each unit of their albedo, times the albedo that is known without noise. So textures and the
 /// shares of several surfaces come out as clean as visibility has them.
 glm::vec3 light_of(const Sums& sums, const PixelLight& pixel) {
   return sums.light * pixel.albedo / glm::max(sums.albedo, 1e-20F);
 }
+
+/// Two noisy readings of the light on each pixel of a block. What they share is detail.
+class Readings {
+ public:
+  void add(float first, float second) {
+    sums_ += glm::dvec4(1, (first + second) / 2, first * second, (first - second) * (first - second) / 4);
+  }
+
+  /// A denoiser averages noise away where the light is even, and must leave it where there is detail: Wiener's share.
+  float noise_left() const {
+    const glm::dvec4 means = sums_ / sums_.x;
+    const double noise = means.w, detail = std::max(means.z - means.y * means.y - 0.3 * noise, 0.0);
+    return static_cast<float>(0.1 + detail / (detail + noise + 1e-9));
+  }
+
+ private:
+  glm::dvec4 sums_{0};
+};
 
 Sums operator+(const Sums& a, const Sums& b) { return {a.light + b.light, a.albedo + b.albedo, a.page + b.page}; }
 
@@ -118,6 +136,10 @@ void TileLight::sample_up_to(int count) {
 void TileLight::find_noisy(const std::vector<PixelLight>& picture) {
   const Schedule& schedule = effort_.denoiser ? kBeforeDenoising : kAlone;
   std::array<glm::vec2, 16> blocks{};  // the sum of squares, and the count
+  std::array<Readings, 4> quarters;
+  const auto quarter_of = [&](const Pixel& pixel) -> Readings& {
+    return quarters[pixel.y / 8 % 2 * 2 + pixel.x / 8 % 2];
+  };
   const auto block_of = [&](const Pixel& pixel) -> glm::vec2& { return blocks[pixel.y / 4 % 4 * 4 + pixel.x / 4 % 4]; };
   for (const Pixel& pixel : pixels_) {
     if (!pixel.is_noisy) continue;
@@ -128,14 +150,17 @@ void TileLight::find_noisy(const std::vector<PixelLight>& picture) {
                                          1.0F) +
                                 0.002F);
     };
-    const glm::vec3 error = (shown(pixel.halves[0]) - shown(pixel.halves[1])) / 2.0F;
+    const glm::vec3 first = shown(pixel.halves[0]), second = shown(pixel.halves[1]), error = (first - second) / 2.0F;
+    const glm::vec3 by_albedo = glm::sqrt(known.albedo + 0.01F);
+    quarter_of(pixel).add(mean(first / by_albedo), mean(second / by_albedo));
     block_of(pixel) += glm::vec2(mean(error * error), 1);
   }
   for (Pixel& pixel : pixels_) {
     // Each doubling costs more, so it takes more noise to earn it.
     const float allowed = schedule.noise * schedule.noise *
                           std::sqrt(static_cast<float>(pixel.samples) / static_cast<float>(schedule.least));
-    pixel.is_noisy = pixel.is_noisy && block_of(pixel).x > allowed * block_of(pixel).y;
+    pixel.is_noisy = pixel.is_noisy && block_of(pixel).x * (effort_.denoiser ? quarter_of(pixel).noise_left() : 1) >
+                                           allowed * block_of(pixel).y;
   }
 }
 

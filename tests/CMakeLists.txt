@@ -23,6 +23,17 @@ function(sheer_pytest name)
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "SHEER_BUILD=${PROJECT_BINARY_DIR}")
 endfunction()
+
+# The same for tests that import the module. Python is not built with AddressSanitizer, so its run-time library has to be
+# loaded first; and Python never frees all.
+function(sheer_pytest_of_module name)
+  sheer_pytest(${name})
+  if(CMAKE_CXX_FLAGS_QUICK MATCHES "sanitize=address")
+    execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libasan.so OUTPUT_VARIABLE asan
+                    OUTPUT_STRIP_TRAILING_WHITESPACE)
+    set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT "LD_PRELOAD=${asan}:libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
+  endif()
+endfunction()
 set(SHEER_TEST_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that has pytest, NumPy and Pillow")
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)

@@ -62,6 +62,7 @@ enum class ImageFormat { png, jpeg, webp, exr };
 struct SaveOptions {
   std::optional<int> bit_depth{};  ///< 8, or 16 for PNG. By default 8, but a PNG keeps 16-bit `Pixels`. EXR ignores it.
   std::optional<int> quality{};    ///< 1 to 100. For JPEG, 92 by default; for WebP 100, which is lossless.
+  std::optional<std::uint64_t> max_bytes{};  ///< Lowers the quality of a JPEG or a WebP until the file is no larger.
 };
 
 /// The format that the extension names, in any letter case. Throws `Error` if it names none.
@@ -80,6 +81,7 @@ void save_pixels(const Pixels& pixels, const std::filesystem::path& path, const 
 
 /// The bytes of the file that `save_image` would write. Throws `Error`.
 std::vector<std::uint8_t> encode_image(const Image& image, ImageFormat format, const SaveOptions& options = {});
+std::vector<std::uint8_t> encode_pixels(const Pixels& pixels, ImageFormat format, const SaveOptions& options = {});
 
 /// Premultiplies in `space`. Throws `Error` if the samples do not fit the size.
 Image to_image(const Pixels& pixels, ColorSpace space = ColorSpace::linear);

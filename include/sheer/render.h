@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <functional>
 #include <map>
@@ -53,6 +54,23 @@ struct Size {
   bool operator==(const Size&) const = default;
 };
 
+/// A camera by its intrinsics and its pose.
+struct PinholeCamera {
+  /// Row by row, in OpenGL's convention: the camera looks down its -z, with +y up. For OpenCV's, negate columns 1
+  /// and 2.
+  std::array<std::array<double, 4>, 4> world_from_camera{};
+  double fx = 0, fy = 0;  ///< Focal lengths in pixels; if orthographic, the pixels in one unit.
+  double cx = 0, cy = 0;  ///< In pixels from the picture's top left corner, so the first pixel's centre is at 0.5.
+  /// Of the picture that those four are for, and by default of the render. If 0, they are for any size.
+  Size size{};
+  bool orthographic = false;
+  std::optional<std::array<double, 2>> clip{};  ///< The nearest and farthest depths that show; by default all.
+  bool operator==(const PinholeCamera&) const = default;
+};
+
+/// Where a fitted model goes in the room that is left over.
+enum class Align { center, top, bottom, left, right };
+
 /// Where to look from. With nothing set: a scene file's own cameras, or else a three-quarter view that fits the model.
 /// With both `position` and `target`, nothing is fitted.
 struct CameraOptions {
@@ -70,6 +88,14 @@ struct CameraOptions {
 
   /// What `automatic` means for the models of a format, by its extension: `{"stl", UpAxis::z}`.
   std::map<std::string, UpAxis> up_by_format{};
+  std::optional<PinholeCamera> pinhole{};  ///< In place of all the others.
+  bool fit_all_directions = false;         ///< Stay at one distance from the model's middle, with room from every side.
+  std::optional<float> margin{};           ///< The share of the picture that a fit leaves empty on each side; 0.04.
+  Align align = Align::center;
+  std::optional<float> pixels_per_unit{};  ///< An orthographic view at that scale.
+  bool uncropped = false;                  ///< Widen a file's camera until all of its own frame shows.
+  /// Cameras and data maps are in a space where the rest pose just fits the cube from -0.5 to 0.5.
+  bool normalize = false;
 
   bool operator==(const CameraOptions&) const = default;
 };
@@ -128,6 +154,9 @@ struct RenderOptions {
   std::function<void(double)> progress{};
 };
 
+struct MapOptions;  // in sheer/maps.h
+struct DataMap;
+
 struct StageTime {
   std::string name;
   double milliseconds = 0;
@@ -143,6 +172,13 @@ class Renderer {
 
   /// Draws into `out`, whose memory is reused if it has the right size. Throws `Error`.
   void render(const Scene& scene, const RenderOptions& options, Image& out);
+
+  /// The same, with one data map for each that `wanted` lists.
+  void render(const Scene& scene, const RenderOptions& options, Image& out, const MapOptions& wanted,
+              std::vector<DataMap>& maps);
+
+  /// The camera that `render` would draw with; of several, the first. Throws `Error`.
+  PinholeCamera camera(const Scene& scene, const RenderOptions& options);
 
   /// What was odd about the last frame, such as that nothing showed in it: one line each. For a scene that was loaded
   /// as `strict`, `render` throws them.

@@ -4,7 +4,8 @@
 #include "convert.h"
 #include "jobs/batch/batch.h"
 #include "jobs/batch/worker.h"
-#include "jobs/pictures.h"
+#include "jobs/inspection.h"
+#include "jobs/outputs.h"
 #include "jobs/summary.h"
 #include "sheer/error.h"
 #include "sheer/texture.h"
@@ -43,17 +44,68 @@ struct PictureSource {
   jobs::PictureFlags flags;
   jobs::PictureMaker maker{flags};
 
-  py::array draw(const Scene& shared, const Flags& options, int bit_depth) {
+  /// Returns the number of frames.
+  int prepare(const Flags& options) {
     flags = settings_of(options, jobs::add_picture_flags);
-    flags.render.progress = [](double) {  // so that Ctrl-C stops a long frame
+    jobs::settle_flags(flags);
+    const auto stop_on_interrupt = [](double /*share*/ = 0) {
       const py::gil_scoped_acquire held;
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
     };
-    const std::optional<int> frame = jobs::pictures_to_write(flags).front();
+    flags.render.progress = stop_on_interrupt, maker.after_each_frame = stop_on_interrupt;
+    return flags.sequence.frame_count();
+  }
+
+  /// The picture, its maps, and its camera as a transforms.json if `with_camera`.
+  py::tuple draw(const Scene& shared, std::optional<int> frame, int bit_depth, bool with_camera) {
+    const jobs::Picture* picture = nullptr;
+    CameraFile cameras;
     // A copy, since another thread may add to the scene once the GIL is released.
-    return array_of(without_gil([&, scene = shared] { return to_pixels(maker.draw(scene, frame), bit_depth); }));
+    Pixels pixels = without_gil([&, scene = shared] {
+      jobs::Sequence sequence(scene, flags, flags.render.variant);
+      picture = &maker.draw(scene, sequence, frame);
+      if (with_camera) cameras.frames.push_back({"", maker.camera(scene, sequence.at(frame.value_or(0)))});
+      if (with_camera && flags.render.camera.normalize) cameras.normalization = normalization_of(scene);
+      Pixels made = to_pixels(picture->image, bit_depth);
+      return flags.sheet.bleed && bit_depth != 32 ? bleed_texture(made) : std::move(made);
+    });
+    py::list maps;
+    for (const DataMap& map : picture->maps) {
+      maps.append(py::make_tuple(
+          to_string(map.kind),
+          py::array(static_cast<py::ssize_t>(map.values.size()), map.values.data()).attr("reshape")(-1, map.channels),
+          py::array(static_cast<py::ssize_t>(map.sample_counts.size()), map.sample_counts.data()),
+          texts_of(map.names)));
+    }
+    return py::make_tuple(array_of(std::move(pixels)), maps, to_json(cameras));
+  }
+
+  py::list save(const Scene& shared, const std::string& pattern, const std::string& name) {
+    py::list files;
+    for (const auto& file : without_gil([&, scene = shared] {
+           return jobs::write_all(scene, flags, maker, {pattern, name}, {});
+         }))
+      files.append(py::bytes(file.native()));
+    return files;
   }
 };
+
+void bind_inspection(py::module_& module) {
+  module.def("compare", [](const Scene& shared, const Flags& flags, int bit_depth, const std::string& page,
+                           const std::string& title) {
+    const RenderOptions options = settings_of(flags, options::add_render_flags).render;
+    const std::vector<TechniqueResult> results = without_gil([&, scene = shared] { return compare(scene, options); });
+    if (!page.empty()) save_report(results, title, page);
+    py::list pictures;
+    for (const TechniqueResult& result : results) pictures.append(array_of(to_pixels(result.image, bit_depth)));
+    return py::make_tuple(jobs::as_json(title, results), pictures);
+  });
+  module.def("explain", [](const Scene& shared, const Flags& flags, int x, int y) {
+    const RenderOptions options = settings_of(flags, options::add_render_flags).render;
+    const Explanation explanation = without_gil([&, scene = shared] { return explain(scene, options, x, y); });
+    return py::make_tuple(jobs::as_json(explanation), text_of(to_string(explanation)));
+  });
+}
 
 void bind_scenes(py::module_& module) {
   py::class_<Scene>(module, "Scene")
@@ -63,8 +115,10 @@ void bind_scenes(py::module_& module) {
       .def("warnings", [](const Scene& scene) { return texts_of(scene.warnings()); });
   py::class_<PictureSource>(module, "PictureSource")
       .def(py::init())
+      .def("prepare", &PictureSource::prepare)
       .def("draw", &PictureSource::draw)
-      .def("warnings", [](const PictureSource& source) { return texts_of(source.maker.warnings()); });
+      .def("save", &PictureSource::save)
+      .def("warnings", [](PictureSource& source) { return texts_of(source.maker.take_warnings()); });
   module.def("load_bytes", [](const py::bytes& data, const std::string& name, const py::function& read_file,
                               const Flags& flags) {
     const LoadOptions options = settings_of(flags, options::add_load_flags);
@@ -94,6 +148,10 @@ void bind_images(py::module_& module) {
   module.def("load_image", [](const std::string& path, const Flags& flags) {
     const Limits limits = settings_of(flags, options::add_limit_flags);
     return array_of(without_gil([&] { return load_pixels(path, limits); }));
+  });
+  module.def("encode_png", [](const py::array& array) {
+    const std::vector<std::uint8_t> bytes = encode_pixels(pixels_of(array), ImageFormat::png);
+    return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());
   });
   module.def("save_image", [](const py::array& array, const std::string& path, const Flags& flags) {
     const SaveOptions options = settings_of(flags, options::add_save_flags);
@@ -233,6 +291,7 @@ PYBIND11_MODULE(_native, module) {
   module.attr("version") = SHEER_VERSION;
   bind_errors(module);
   bind_scenes(module);
+  bind_inspection(module);
   bind_images(module);
   bind_layers(module);
   bind_texture_tools(module);

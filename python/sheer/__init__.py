@@ -5,12 +5,15 @@ float32 ones are linear and premultiplied, as an EXR is.
 """
 
 from . import _native, texture
-from ._images import load_image, save_image
+from ._images import load_image, save_image, show
+from ._inspect import compare, explain
 from ._layers import Layer, compose
 from ._native import Error, UsageError
 from ._options import SheerWarning
 from ._scene import Material, Mesh, Scene, SceneInfo, load, load_bytes, render
+from ._views import View, save, views
 
 __version__ = _native.version
-__all__ = ["Error", "Layer", "Material", "Mesh", "Scene", "SceneInfo", "SheerWarning", "UsageError", "compose", "load",
-           "load_bytes", "load_image", "render", "save_image", "texture"]
+__all__ = ["Error", "Layer", "Material", "Mesh", "Scene", "SceneInfo", "SheerWarning", "UsageError", "View", "compare",
+           "compose", "explain", "load", "load_bytes", "load_image", "render", "save", "save_image", "show", "texture",
+           "views"]

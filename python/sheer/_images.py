@@ -22,3 +22,16 @@ def save_image(picture: ArrayLike, path: Path, *, bit_depth: Literal[8, 16] | No
     if bit_depth is None and array.itemsize == 2 and name.lower().endswith(b".png"):
         bit_depth = 16
     _native.save_image(array, name, as_flags({"bit_depth": bit_depth, "quality": quality}))
+
+
+class _Shown:
+    def __init__(self, png: bytes) -> None:
+        self._png = png
+
+    def _repr_png_(self) -> bytes:
+        return self._png
+
+
+def show(picture: ArrayLike) -> object:
+    """What a notebook shows as that picture, when it is a cell's value or is given to `display`."""
+    return _Shown(_native.encode_png(as_picture(picture, "picture")))

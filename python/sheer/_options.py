@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 Path: TypeAlias = str | bytes | os.PathLike[str]
 Color: TypeAlias = str | Sequence[float]
@@ -39,7 +40,7 @@ class RenderOptions(Limits, total=False):
     background: Color | None
 
     camera: int | None
-    azimuth: float | None
+    azimuth: float | Sequence[float] | None
     elevation: float | None
     zoom: float
     fov: float | None
@@ -47,6 +48,14 @@ class RenderOptions(Limits, total=False):
     up: str
     position: Sequence[float] | None
     target: Sequence[float] | None
+    margin: float | None
+    align: Literal["center", "top", "bottom", "left", "right"]
+    pixels_per_unit: float | None
+    uncropped: bool
+    normalize: bool
+    intrinsics: ArrayLike | None
+    pose: ArrayLike | None
+    convention: Literal["opengl", "opencv"]
 
     time: float | None
     animation: str | int | None
@@ -84,6 +93,36 @@ class RenderOptions(Limits, total=False):
 
 class FileOptions(Reading, RenderOptions):
     pass
+
+
+class ViewOptions(RenderOptions, total=False):
+    animate: int | None
+    turntable: int | None
+    directions: int | None
+    views: int | Path | None
+    elevations: tuple[float, float] | None
+    seed: int | None
+    frame: int | None
+
+    sprite_sheet: bool
+    columns: int | None
+    padding: int | None
+    bleed: bool
+
+    maps: str | Sequence[str] | None
+    surface: Literal["half", "first", "solid"]
+    normal_space: Literal["world", "camera"]
+
+
+class SaveOptions(Reading, ViewOptions, total=False):
+    bit_depth: Literal[8, 16]
+    quality: int | None
+    max_bytes: int | None
+    fps: float | None
+    atlas: Path | None
+    cameras: Path | None
+    map_format: Literal["exr", "png", "npy"]
+    depth_scale: float | None
 
 
 def _spell(value: object) -> bytes:

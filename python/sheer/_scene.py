@@ -4,16 +4,18 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal, TypedDict, Unpack, cast
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _native
 from ._arrays import Picture, as_color, as_indices, as_picture, as_rows, as_vertex_colors, bit_depth_of
-from ._options import Color, FileOptions, LoadOptions, Path, Reading, RenderOptions, as_flags, check_keywords, warn
+from ._options import (Color, FileOptions, LoadOptions, Path, Reading, RenderOptions, SaveOptions, ViewOptions,
+                       as_flags, check_keywords, warn)
 
 _READING = Reading.__annotations__.keys()
+FILES_ONLY = SaveOptions.__annotations__.keys() - ViewOptions.__annotations__ - _READING
 
 
 @dataclass(eq=False)
@@ -110,17 +112,25 @@ class Scene:
         if count is None or count < 1:
             raise _native.UsageError("frames() needs animate=N or turntable=N, with N at least 1")
         sequence = {"animate": animate, "turntable": turntable}
-        return (self._draw(dtype, options, sequence | {"frame": frame}) for frame in range(count))
+        return (self._draw(dtype, options, sequence, frame) for frame in range(count))
 
-    def _draw(self, dtype: DTypeLike, options: Mapping[str, object], sequence: Mapping[str, object] = {}) -> Picture:
+    def _repr_png_(self) -> bytes:
+        return _native.encode_png(self.render(size=384))
+
+    def _draw(self, dtype: DTypeLike, options: Mapping[str, object], sequence: Mapping[str, object] = {},
+              frame: int | None = None) -> Picture:
         check_keywords(options, _READING, "give it to sheer.load()")
         check_keywords(options, ["animate", "turntable", "frame", "sprite_sheet", "columns"], "see Scene.frames()")
+        check_keywords(options, ViewOptions.__annotations__.keys() - RenderOptions.__annotations__, "see sheer.views()")
+        check_keywords(options, FILES_ONLY - {"bit_depth", "quality"}, "see sheer.save()")
         check_keywords(options, ["bit_depth", "quality"], "choose a dtype, or give it to sheer.save_image()")
         try:
             source = self._idle_sources.pop()
         except IndexError:
             source = _native.PictureSource()
-        picture = source.draw(self._native, as_flags({**options, **sequence}), bit_depth_of(dtype))
+        if source.prepare(as_flags({**options, **sequence})) > 0 and frame is None:
+            raise _native.UsageError("a list for azimuth gives several pictures; see sheer.views()")
+        picture = source.draw(self._native, frame, bit_depth_of(dtype), False)[0]
         warn(source.warnings(), depth=4)
         self._idle_sources.append(source)
         return picture
@@ -153,11 +163,20 @@ def load_bytes(data: bytes, name: str, read_file: Callable[[str], bytes | None] 
     return scene
 
 
-def render(source: Path | Scene | Mesh | Iterable[Mesh], *, dtype: DTypeLike = np.uint8,
-           **options: Unpack[FileOptions]) -> Picture:
-    """One picture of a file, a scene or meshes, of height x width x 4. The options are the flags of `sheer render`."""
+Source: TypeAlias = Path | Scene | Mesh | Iterable[Mesh]
+
+
+def open_source(source: Source, options: Mapping[str, object]) -> tuple[Scene, Mapping[str, object]]:
+    """The scene, and the options that are left for drawing it."""
     if not isinstance(source, (str, bytes, os.PathLike)):
-        return (source if isinstance(source, Scene) else Scene(source))._draw(dtype, options)
+        check_keywords(options, _READING, "give it to sheer.load()")
+        return source if isinstance(source, Scene) else Scene(source), options
     scene = _read(source, {name: value for name, value in options.items() if name in LoadOptions.__annotations__})
-    warn(scene._native.warnings())
-    return scene._draw(dtype, {name: value for name, value in options.items() if name not in _READING})
+    warn(scene._native.warnings(), depth=4)
+    return scene, {name: value for name, value in options.items() if name not in _READING}
+
+
+def render(source: Source, *, dtype: DTypeLike = np.uint8, **options: Unpack[FileOptions]) -> Picture:
+    """One picture of a file, a scene or meshes, of height x width x 4. The options are the flags of `sheer render`."""
+    scene, rest = open_source(source, options)
+    return scene._draw(dtype, rest)

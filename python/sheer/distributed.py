@@ -13,10 +13,10 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, NotRequired, TypedDict, Unpack
 
 from . import _native
-from ._options import FileOptions, Path, as_flags, check_keywords
+from ._options import Path, SaveOptions, as_flags, check_keywords
 
 try:
     import distributed as dask
@@ -27,18 +27,12 @@ except ModuleNotFoundError as error:
 __all__ = ["Record", "batch"]
 
 
-class _BatchOptions(FileOptions, total=False):
-    format: Literal["png", "webp", "jpg", "exr"]
-    bit_depth: Literal[8, 16]
-    quality: int | None
+class _BatchOptions(SaveOptions, total=False):
+    format: Literal["png", "webp", "jpg", "exr", "gif", "apng", "mp4", "webm"]
+    names: str
     contact_sheet: Path | None
     timeout: float
     force: bool
-    animate: int | None
-    turntable: int | None
-    frame: int | None
-    sprite_sheet: bool
-    columns: int | None
 
 
 class Record(TypedDict):
@@ -54,6 +48,7 @@ class Record(TypedDict):
     triangles: int
     uses: list[str]
     stamp: str
+    other_outputs: NotRequired[list[str]]
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,11 @@ std::vector<std::uint8_t> encode_image(const Image& image, ImageFormat format, c
   return codecs::encode(image, format, options);
 }
 
+std::vector<std::uint8_t> encode_pixels(const Pixels& pixels, ImageFormat format, const SaveOptions& options) {
+  check_samples(pixels);
+  return codecs::encode(pixels, format, options);
+}
+
 Image to_image(const Pixels& pixels, ColorSpace space) {
   check_samples(pixels);
   return image_from_bitmap(pixels, space);

@@ -32,8 +32,8 @@ CameraPose camera_pose(const Scene& scene, const RenderOptions& options) {
   data.work_on(options, [&] {
     const Size size = rendering::settle(data.stage.settings, options).size;
     const auto posed = data.pose({options.time_seconds, options.animation, options.variant});
-    const double aspect = static_cast<double>(size.width) / size.height;
-    const scene::Camera camera = rendering::CameraChooser().choose(data, *posed, options, aspect).front().camera.camera;
+
+    const scene::Camera camera = rendering::CameraChooser().choose(data, *posed, options, size).front().camera.camera;
     pose = pose_of(camera, rendering::distance_to_middle(camera, *posed));
     pose.up = rendering::up_axis(data.stage, options.camera);
   });

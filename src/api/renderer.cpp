@@ -3,6 +3,7 @@
 #include "engine/executor.h"
 #include "engine/gl/executor.h"
 #include "film/channels.h"
+#include "render/data_maps.h"
 #include "render/exact_frame.h"
 #include "render/frame_maker.h"
 #include "render/warnings.h"
@@ -31,7 +32,8 @@ struct RendererData {
   std::vector<std::string> warnings;
 
   void render(const api::SceneData& data, const RenderOptions& options, Image& out,
-              const std::optional<std::array<int, 4>>& region = {}) {
+              const std::optional<std::array<int, 4>>& region = {}, const MapOptions& wanted = {},
+              std::vector<DataMap>* maps = nullptr) {
     Stopwatch stopwatch;
 
     rendering::Frame& frame = frames.make(data, options, api::load_environment(options));
@@ -56,6 +58,11 @@ struct RendererData {
       } else {
         made(cpu).run(frame, plan, *data.cache, out, stopwatch);
       }
+    }
+    if (maps != nullptr) maps->resize(wanted.maps.size());
+    if (!wanted.maps.empty()) {
+      rendering::draw_maps(made(exact), frame, out, wanted, *data.cache, *maps);
+      stopwatch.lap("maps");
     }
     if (!region) warn_if_blank(data, rendering::why_blank(frame, out));
     film::select_channels(options, out);
@@ -92,6 +99,22 @@ Renderer::~Renderer() = default;
 void Renderer::render(const Scene& scene, const RenderOptions& options, Image& out) {
   const api::SceneData& data = SceneAccess::data(scene);
   data.work_on(options, [&] { state_->render(data, options, out); });
+}
+
+void Renderer::render(const Scene& scene, const RenderOptions& options, Image& out, const MapOptions& wanted,
+                      std::vector<DataMap>& maps) {
+  const api::SceneData& data = SceneAccess::data(scene);
+  data.work_on(options, [&] { state_->render(data, options, out, {}, wanted, &maps); });
+}
+
+PinholeCamera Renderer::camera(const Scene& scene, const RenderOptions& options) {
+  const api::SceneData& data = SceneAccess::data(scene);
+  PinholeCamera camera;
+  data.work_on(options, [&] {
+    const rendering::Frame& frame = state_->frames.make(data, options, nullptr);
+    camera = rendering::to_pinhole(frame.views[frame.main_view].view, frame.normalization);
+  });
+  return camera;
 }
 
 const std::vector<std::string>& Renderer::warnings() const { return state_->warnings; }

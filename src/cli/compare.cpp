@@ -2,7 +2,7 @@
 
 #include "cli/registration.h"
 #include "core/text.h"
-#include "json/writer.h"
+#include "jobs/inspection.h"
 #include "options/command.h"
 #include "options/render_flags.h"
 #include "os/console.h"
@@ -19,19 +19,6 @@ struct CompareSettings {
 
 std::optional<std::string_view> aa_name(const TechniqueResult& result) {
   return result.aa ? std::optional(to_string(*result.aa)) : std::nullopt;
-}
-
-std::string as_json(const std::filesystem::path& file, const std::vector<TechniqueResult>& results) {
-  const Image& right = results.front().image;
-  json::Writer json;
-  json.begin_object().field("file", file).field("size", std::array{right.width(), right.height()});
-  json.key("techniques").begin_array();
-  for (const TechniqueResult& result : results) {
-    json.begin_object().field("technique", to_string(result.technique)).field("aa", aa_name(result));
-    json.field("rms_error", result.error.rms).field("max_error", result.error.max);
-    json.field("wrong_share", result.error.wrong_share).field("time_ms", result.milliseconds).end_object();
-  }
-  return json.end_array().end_object().line();
 }
 
 std::string as_table(const std::vector<TechniqueResult>& results) {
@@ -54,7 +41,7 @@ int run_compare(const CompareSettings& settings) {
   const Scene scene = options::load_scene(settings.file, settings.flags.load);
   const std::vector<TechniqueResult> results = compare(scene, settings.flags.render);
   if (!output.empty()) save_report(results, settings.file.filename().string(), output);
-  os::print(settings.json ? as_json(settings.file, results) : as_table(results));
+  os::print(settings.json ? jobs::as_json(settings.file, results) : as_table(results));
   return options::kDone;
 }
 

@@ -1,4 +1,5 @@
 #include "cli/registration.h"
+#include "jobs/inspection.h"
 #include "json/writer.h"
 #include "options/command.h"
 #include "options/render_flags.h"
@@ -55,49 +56,6 @@ struct ExplainSettings {
   options::RenderFlags flags;
 };
 
-std::optional<std::array<float, 4>> numbers(const std::optional<PremulRgba>& color) {
-  if (!color) return std::nullopt;
-  return std::array{color->r, color->g, color->b, color->a};
-}
-
-std::optional<std::string> unless_empty(const std::string& text) {
-  return text.empty() ? std::nullopt : std::optional(text);
-}
-
-void write_fragments(const std::vector<ExplainedFragment>& fragments, bool is_ordered, json::Writer& json) {
-  json.key("fragments").begin_array();
-  for (const ExplainedFragment& fragment : fragments) {
-    json.begin_object().field("object", fragment.object).field("material", fragment.material);
-    json.field("camera", fragment.camera).field("triangle", fragment.triangle);
-    json.field("back_facing", fragment.back_facing).field("depth", fragment.depth).field("coverage", fragment.coverage);
-    json.field("color", std::array{fragment.color.r, fragment.color.g, fragment.color.b});
-    json.field("alpha", fragment.color.a).field("share", fragment.share).field("fate", to_string(fragment.fate));
-    if (is_ordered) {
-      json.field("pass", fragment.pass).field("target", fragment.target).field("after", numbers(fragment.after));
-      json.field("order_key", unless_empty(fragment.order_key)).field("order", unless_empty(fragment.order));
-    }
-    json.end_object();
-  }
-  json.end_array();
-}
-
-/// `color` and `fragments` are always the chosen technique's, so that a script need not ask which that is.
-std::string as_json(const Explanation& explanation) {
-  const bool is_ordered = explanation.technique != Technique::exact;
-  json::Writer json;
-  json.begin_object().field("pixel", std::array{explanation.x, explanation.y});
-  json.field("technique", to_string(explanation.technique));
-  json.field("color_space", explanation.space == ColorSpace::linear ? "linear" : "srgb");
-  json.field("color", numbers(is_ordered ? explanation.color : explanation.exact_color));
-  write_fragments(is_ordered ? explanation.fragments : explanation.exact_fragments, is_ordered, json);
-  if (is_ordered && explanation.exact_color) {
-    json.key("exact").begin_object().field("color", numbers(explanation.exact_color));
-    write_fragments(explanation.exact_fragments, false, json);
-    json.end_object();
-  }
-  return json.field("findings", explanation.findings).end_object().line();
-}
-
 int run_explain(const options::Command& command, const ExplainSettings& settings) {
   check_pixel_or_passes(command);
   const Scene scene = options::load_scene(settings.file, settings.flags.load);
@@ -107,7 +65,7 @@ int run_explain(const options::Command& command, const ExplainSettings& settings
   }
   const auto [x, y] = *settings.pixel;
   const Explanation explanation = explain(scene, settings.flags.render, x, y);
-  os::print(settings.json ? as_json(explanation) : to_string(explanation));
+  os::print(settings.json ? jobs::as_json(explanation) : to_string(explanation));
   return options::kDone;
 }
 

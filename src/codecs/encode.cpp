@@ -21,21 +21,11 @@ void check(int width, int height, ImageFormat format, const SaveOptions& options
   if (bit_depth == 16 && (format == ImageFormat::jpeg || format == ImageFormat::webp)) {
     fail("{} holds only 8 bits: use PNG or EXR for more", format == ImageFormat::jpeg ? "JPEG" : "WebP");
   }
+  if (options.max_bytes && format != ImageFormat::jpeg && format != ImageFormat::webp)
+    fail("only a JPEG or a WebP can be held to a number of bytes");
   if (options.quality && (*options.quality < 1 || *options.quality > 100)) {
     fail("the quality is from 1 to 100, not {}", *options.quality);
   }
-}
-
-Bitmap on_white(const Image& image) {
-  std::vector<std::uint8_t> samples(sample_count(image.width(), image.height()));
-  parallel_for(image.pixels().size(), 1 << 12, [&](std::size_t begin, std::size_t end) {
-    std::vector<PremulRgba> pixels(end - begin);
-    std::ranges::transform(image.pixels().subspan(begin, end - begin), pixels.begin(), [](PremulRgba pixel) {
-      return over(pixel, {1, 1, 1, 1});
-    });
-    quantize(pixels, image.space(), &samples[4 * begin]);
-  });
-  return {image.width(), image.height(), std::move(samples)};
 }
 
 template <class To, class From>
@@ -48,12 +38,36 @@ Bitmap with_samples(const Bitmap& bitmap, To (*convert)(From)) {
 
 std::vector<std::uint8_t> encode_as_is(const Bitmap& bitmap, ImageFormat format, const SaveOptions& options) {
   if (format == ImageFormat::png) return encode_png(bitmap);
-  if (format == ImageFormat::jpeg) return encode_jpeg(bitmap, options.quality.value_or(kJpegQuality));
-  if (format == ImageFormat::webp) return encode_webp(bitmap, options.quality.value_or(kLossless));
-  return encode_exr(bitmap);
+  if (format == ImageFormat::exr) return encode_exr(bitmap);
+  const auto encode_at = format == ImageFormat::jpeg ? encode_jpeg : encode_webp;
+  int too_good = options.quality.value_or(format == ImageFormat::jpeg ? kJpegQuality : kLossless), fitting = 0;
+  std::vector<std::uint8_t> best = encode_at(bitmap, too_good);
+  if (!options.max_bytes || best.size() <= *options.max_bytes) return best;
+  while (too_good - fitting > 1) {
+    const int quality = (fitting + too_good) / 2;
+    std::vector<std::uint8_t> bytes = encode_at(bitmap, quality);
+    const bool fits = bytes.size() <= *options.max_bytes;
+    if (fits || fitting == 0) best = std::move(bytes);
+    (fits ? fitting : too_good) = quality;
+  }
+  if (fitting == 0)
+    fail("it takes {} bytes at the lowest quality, which is over {}; lower --size", best.size(), *options.max_bytes);
+  return best;
 }
 
 }  // namespace
+
+Bitmap on_white(const Image& image) {
+  std::vector<std::uint8_t> samples(sample_count(image.width(), image.height()));
+  parallel_for(image.pixels().size(), 1 << 12, [&](std::size_t begin, std::size_t end) {
+    std::vector<PremulRgba> pixels(end - begin);
+    std::ranges::transform(image.pixels().subspan(begin, end - begin), pixels.begin(), [](PremulRgba pixel) {
+      return over(pixel, {1, 1, 1, 1});
+    });
+    quantize(pixels, image.space(), &samples[4 * begin]);
+  });
+  return {image.width(), image.height(), std::move(samples)};
+}
 
 std::vector<std::uint8_t> encode(const Image& image, ImageFormat format, const SaveOptions& options) {
   check(image.width(), image.height(), format, options);

@@ -8,6 +8,9 @@
 
 namespace sheer::codecs {
 
+/// Opaque, with 8 bits.
+Bitmap on_white(const Image& image);
+
 // Both give the same bytes for any number of threads, and throw `Error` with the cause alone.
 
 std::vector<std::uint8_t> encode(const Image& image, ImageFormat format, const SaveOptions& options = {});

@@ -71,6 +71,14 @@ struct Command {
     return added;
   }
 
+  /// A flag whose value `read` takes.
+  Option& option_read_by(const std::string& names, std::string value_name, std::function<void(const std::string&)> read,
+                         std::string help) {
+    Option& added = add(names, std::move(value_name), std::move(help));
+    added.read = std::move(read);
+    return added;
+  }
+
   /// A required word with no flag. A vector takes all the words that are left.
   template <class T>
   Option& argument(std::string value_name, T& value, std::string help) {

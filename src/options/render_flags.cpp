@@ -29,6 +29,49 @@ void read_up_axes(const std::string& text, CameraOptions& camera) {
   }
 }
 
+/// What the three flags say, in whichever order they come.
+struct PinholeFlags {
+  void apply(CameraOptions& options) const {
+    PinholeCamera& camera = options.pinhole.emplace();
+    const double flip = is_opencv ? -1 : 1, to_corner = is_opencv ? 0.5 : 0;
+    for (std::size_t i = 0; i < pose.size(); ++i)
+      camera.world_from_camera[i / 4][i % 4] = pose[i] * (i % 4 == 1 || i % 4 == 2 ? flip : 1);
+    if (!lens.empty())
+      camera.fx = lens[0], camera.fy = lens[1], camera.cx = lens[2] + to_corner, camera.cy = lens[3] + to_corner;
+  }
+
+  std::vector<double> lens, pose;
+  bool is_opencv = false;
+};
+
+void add_pinhole_flags(Command& command, CameraOptions& camera) {
+  auto& flags = command.settings<PinholeFlags>();
+  const auto read_lens = [&](const std::string& text) {
+    std::vector<double> k = read_list<double>(text);
+    if (k.size() == 9 && k[1] == 0 && k[3] == 0 && k[6] == 0 && k[7] == 0 && k[8] == 1) k = {k[0], k[4], k[2], k[5]};
+    if (k.size() != 4 || k[0] <= 0 || k[1] <= 0)
+      throw UsageError("give FX,FY,CX,CY, or a 3x3 matrix with no skew, row by row");
+    flags.lens = k;
+    flags.apply(camera);
+  };
+  const auto read_pose = [&](const std::string& text) {
+    const std::vector<double> m = read_list<double>(text);
+    if (m.size() != 12 && (m.size() != 16 || m[12] != 0 || m[13] != 0 || m[14] != 0))
+      throw UsageError("give a 3x4 or 4x4 matrix, row by row");
+    flags.pose = m;
+    flags.apply(camera);
+  };
+  command.option_read_by("--intrinsics", "FX,FY,CX,CY", read_lens,
+                         "With --pose: the focal lengths and principal point, in pixels");
+  command.option_read_by("--pose", "MATRIX", read_pose, "From the camera to the world: 12 or 16 numbers, row by row");
+  Option& convention = command.choice<bool>("--convention", "NAME", flags.is_opencv,
+                                            {{"opengl", false}, {"opencv", true}}, "Of those two (default: opengl)");
+  convention.read = [&, read = convention.read](const std::string& text) {
+    read(text);
+    flags.apply(camera);
+  };
+}
+
 void add_camera_flags(Command& command, CameraOptions& camera) {
   command.heading = "Camera";
   command.option("--camera", "N", camera.index, "Look through the file's camera N, counted from 0").range(0, 1e9);
@@ -38,13 +81,25 @@ void add_camera_flags(Command& command, CameraOptions& camera) {
   command.option("--zoom", "FACTOR", camera.zoom, "Magnify; 1 fits the model").range(0.001, 1e6);
   command.option("--fov", "DEGREES", camera.fov_degrees, "The vertical field of view").range(0.01, 179);
   command.flag("--orthographic", camera.orthographic, "No perspective");
-  std::string& unused = command.settings<std::string>();
-  command
-      .option("--up", "AXIS", unused,
-              "The model's up axis: x, y, z or -y, or by format, as stl=z,ply=z (default: the format's)")
-      .read = [&camera](const std::string& text) { read_up_axes(text, camera); };
+  command.option_read_by(
+      "--up", "AXIS", [&camera](const std::string& text) { read_up_axes(text, camera); },
+      "The model's up axis: x, y, z or -y, or by format, as stl=z,ply=z (default: the format's)");
   command.option("--position", "X,Y,Z", camera.position, "Put the camera here");
   command.option("--target", "X,Y,Z", camera.target, "Look at this point (default: the model's middle)");
+  command.option("--margin", "SHARE", camera.margin, "Of the picture, left empty on each side (default: 0.04)")
+      .range(0, 0.49);
+  command.choice<Align>("--align", "SIDE", camera.align,
+                        {{"center", Align::center},
+                         {"top", Align::top},
+                         {"bottom", Align::bottom},
+                         {"left", Align::left},
+                         {"right", Align::right}},
+                        "The margin that the model touches (default: center)");
+  command.option("--pixels-per-unit", "N", camera.pixels_per_unit, "An orthographic view at this scale")
+      .range(1e-9, 1e12);
+  command.flag("--uncropped", camera.uncropped, "Show all of the frame of the file's camera, whatever the size");
+  command.flag("--normalize", camera.normalize, "Measure cameras and maps as if the model filled a unit cube at 0");
+  add_pinhole_flags(command, camera);
 }
 
 void add_look_flags(Command& command, RenderOptions& render) {
@@ -135,7 +190,7 @@ void add_target_flags(Command& command, RenderOptions& render) {
 /// One flag sets the limit for reading and for drawing.
 void share_limits(Command& command, RenderFlags& flags) {
   for (Option& option : command.options) {
-    if (!option.name.starts_with("--max-")) continue;
+    if (option.heading != "Limits") continue;
     option.read = [&flags, read_limit = std::move(option.read)](const std::string& text) {
       read_limit(text);
       flags.render.limits = flags.load.limits;
@@ -188,6 +243,7 @@ void add_save_flags(Command& command, SaveOptions& save) {
                       "Of a PNG's channels (default: 8)");
   command.option("--quality", "N", save.quality, "Of a JPEG (default: 92) or a WebP (default: 100, lossless)")
       .range(1, 100);
+  command.option("--max-bytes", "N", save.max_bytes, "Lower the quality of a JPEG or a WebP until it is no larger");
 }
 
 void add_compose_flags(Command& command, ComposeOptions& compose) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <filesystem>
@@ -31,6 +32,17 @@ void read_value(std::string_view text, Size& value);                ///< 640x480
 void read_value(std::string_view text, std::array<int, 2>& value);  ///< X,Y
 void read_value(std::string_view text, Vec3& value);                ///< X,Y,Z
 void read_value(std::string_view text, StraightRgba& value);        ///< As `parse_color`, or linear R,G,B[,A]
+
+/// Each of the values between the commas.
+template <class T>
+std::vector<T> read_list(std::string_view text) {
+  std::vector<T> values;
+  for (std::size_t start = 0, end = 0; start <= text.size(); start = end + 1) {
+    end = std::min(text.find(',', start), text.size());
+    read_value(text.substr(start, end - start), values.emplace_back());
+  }
+  return values;
+}
 
 template <class T>
 void read_value(std::string_view text, std::optional<T>& value) {

@@ -10,7 +10,8 @@ namespace sheer::rendering {
 namespace {
 
 bool moves_camera(const CameraOptions& options) {
-  return options.azimuth_degrees || options.elevation_degrees || options.position || options.target ||
+  return options.pinhole || options.pixels_per_unit || options.margin || options.align != Align::center ||
+         options.azimuth_degrees || options.elevation_degrees || options.position || options.target ||
          (options.up != UpAxis::y && options.up != UpAxis::automatic);
 }
 
@@ -22,7 +23,9 @@ void check_lens(const CameraOptions& options) {
 }
 
 /// A file's camera, where it stands, with the options' field of view, projection and zoom.
-scene::Camera with_lens(scene::Camera camera, const CameraOptions& options, const world::PosedStage& posed) {
+scene::Camera with_lens(scene::Camera camera, const CameraOptions& options, const world::PosedStage& posed,
+                        double aspect) {
+  if (options.uncropped) camera.half_height *= std::max(camera.own_aspect / aspect, 1.0);
   if (options.fov_degrees) {
     camera.half_height = std::tan(glm::radians(static_cast<double>(*options.fov_degrees)) / 2);
     if (camera.orthographic) camera.half_height *= distance_to_middle(camera, posed);
@@ -68,13 +71,24 @@ UpAxis up_axis(const scene::Stage& stage, const CameraOptions& options) {
 }
 
 scene::Camera CameraChooser::fit(const world::PreparedScene& prepared, const world::PosedStage& posed,
-                                 const RenderOptions& options, double aspect) {
+                                 const RenderOptions& options, Size size) {
   CameraOptions camera = options.camera;
+  if (camera.pinhole) return from_pinhole(*camera.pinhole, size, normalization_, bounds(posed.instances));
+  for (std::optional<Vec3>* point : {&camera.position, &camera.target}) {
+    for (int i = 0; i < 3 && *point && camera.normalize; ++i)
+      (**point)[i] = static_cast<float>((**point)[i] / normalization_.scale + normalization_.center[i]);
+  }
+  camera.orthographic = camera.orthographic || camera.pixels_per_unit;
   camera.up = up_axis(prepared.stage, camera);
   const auto inside = camera.position && camera.target ? std::nullopt : inside_sky_dome(posed.instances);
   std::optional<std::vector<scene::Instance>> subject = inside;
   if (ground_) (subject ? *subject : subject.emplace(posed.instances)).push_back(ground_->outline());
-  scene::Camera fitted = fit_to(subject ? *subject : posed.instances, prepared, camera, options.animation, aspect);
+  scene::Camera fitted = fit_to(subject ? *subject : posed.instances, prepared, camera, options,
+                                static_cast<double>(size.width) / size.height);
+  if (camera.pixels_per_unit) {
+    *camera.pixels_per_unit *= static_cast<float>(normalization_.scale);
+    set_scale(camera, size, fitted);
+  }
   if (inside) {
     const world::Box all = bounds(posed.instances);
     fitted.far += 2 * glm::distance(all.lower, all.upper);
@@ -83,11 +97,26 @@ scene::Camera CameraChooser::fit(const world::PreparedScene& prepared, const wor
 }
 
 scene::Camera CameraChooser::fit_to(const std::vector<scene::Instance>& subject, const world::PreparedScene& prepared,
-                                    const CameraOptions& camera, const std::string& animation, double aspect) {
+                                    const CameraOptions& camera, const RenderOptions& options, double aspect) {
   const std::vector<double>& times = camera.fit_times_seconds;
+  const std::size_t poses = std::max<std::size_t>(times.size(), 1);
+  const std::optional<double> still_time = times.empty() ? options.time_seconds : std::nullopt;
+  const auto instances_at = [&](std::size_t i) {
+    if (times.empty()) return subject;
+    const world::PosedStage posed = world::pose(prepared.stage, {times[i], options.animation, {}});
+    std::vector<scene::Instance> instances = inside_sky_dome(posed.instances).value_or(posed.instances);
+    if (ground_) instances.push_back(subject.back());
+    return instances;
+  };
+  if (camera.fit_all_directions && !camera.position) {
+    GroundKey key{prepared.revision, options.animation, times, still_time, ground_ ? camera.up : UpAxis::automatic};
+    if (key != sphere_key_) sphere_ = sphere_around(poses, instances_at);
+    sphere_key_ = std::move(key);
+    return fit_sphere(sphere_, camera, aspect);
+  }
   if (times.empty() && !camera.fit_all_azimuths) return fit_camera(subject, camera, aspect);
 
-  Sequence sequence{prepared.revision, animation, camera, aspect, ground_.has_value()};
+  Sequence sequence{prepared.revision, options.animation, camera, aspect, ground_.has_value(), still_time};
   double turn_degrees = 0;
   if (camera.fit_all_azimuths) {
     // From a given position, the azimuth says only how far the camera has gone round.
@@ -95,15 +124,8 @@ scene::Camera CameraChooser::fit_to(const std::vector<scene::Instance>& subject,
     if (!std::isfinite(turn_degrees)) fail("the azimuth is not finite");
     sequence.options.azimuth_degrees = camera.position ? std::nullopt : std::optional(0.0F);
   }
-  if (times.empty() || sequence != sequence_) {
-    const auto instances_at = [&](std::size_t i) {
-      if (times.empty()) return subject;
-      const world::PosedStage posed = world::pose(prepared.stage, {times[i], animation, {}});
-      std::vector<scene::Instance> instances = inside_sky_dome(posed.instances).value_or(posed.instances);
-      if (ground_) instances.push_back(subject.back());
-      return instances;
-    };
-    sequence_camera_ = fit_steady_camera(std::max<std::size_t>(times.size(), 1), instances_at, sequence.options, aspect,
+  if (sequence != sequence_) {
+    sequence_camera_ = fit_steady_camera(poses, instances_at, sequence.options, aspect,
                                          camera.fit_all_azimuths ? Azimuths::all : Azimuths::one);
     sequence_ = std::move(sequence);
   }
@@ -132,8 +154,14 @@ void CameraChooser::place_ground(const world::PreparedScene& prepared, const wor
 }
 
 std::vector<ChosenCamera> CameraChooser::choose(const world::PreparedScene& prepared, const world::PosedStage& posed,
-                                                const RenderOptions& options, double aspect) {
+                                                const RenderOptions& options, Size size) {
   check_lens(options.camera);
+  const std::uint64_t normalized = options.camera.normalize ? prepared.revision : 0;
+  if (normalized != normalized_revision_) {
+    normalization_ =
+        normalized != 0 ? normalization_of(bounds(world::pose(prepared.stage, {}).instances)) : Normalization{};
+    normalized_revision_ = normalized;
+  }
   place_ground(prepared, posed, options);
   std::vector<ChosenCamera> chosen;
   if (options.camera.index) {
@@ -147,13 +175,13 @@ std::vector<ChosenCamera> CameraChooser::choose(const world::PreparedScene& prep
     std::ranges::stable_sort(chosen, {}, [](const ChosenCamera& one) { return one.camera.keys.depth; });
   }
 
-  if (chosen.empty()) return {{{"fitted", fit(prepared, posed, options, aspect), {}, {}}, {}}};
+  if (chosen.empty()) return {{{"fitted", fit(prepared, posed, options, size), {}, {}}, {}}};
   scene::Camera& first = chosen[0].camera.camera;
   if (!moves_camera(options.camera)) {
-    first = with_lens(first, options.camera, posed);
+    first = with_lens(first, options.camera, posed, static_cast<double>(size.width) / size.height);
     return chosen;
   }
-  scene::Camera moved = fit(prepared, posed, options, aspect);
+  scene::Camera moved = fit(prepared, posed, options, size);
   if (!prepared.stage.canvases.empty()) {
     // The fit knows nothing of the canvases that hang before this camera.
     moved.near = first.near > 0 ? std::min(moved.near, first.near) : moved.near;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "render/framing.h"
+#include "render/pinhole.h"
 #include "sheer/render.h"
 #include "world/ground.h"
 #include "world/prepared_scene.h"
@@ -23,10 +24,13 @@ class CameraChooser {
   /// At least one, in the order of drawing. Where the options move the first, the others move with it.
   /// Throws `Error`.
   std::vector<ChosenCamera> choose(const world::PreparedScene& prepared, const world::PosedStage& posed,
-                                   const RenderOptions& options, double aspect);
+                                   const RenderOptions& options, Size size);
 
   /// Of the last choice, which left room for it, if the options have one. It lies under every pose of a film.
   const std::optional<world::GroundPlane>& ground() const { return ground_; }
+
+  /// Of the last choice; it changes nothing unless the options normalise.
+  const Normalization& normalization() const { return normalization_; }
 
  private:
   using GroundKey = std::tuple<std::uint64_t, std::string, std::vector<double>, std::optional<double>, UpAxis>;
@@ -37,19 +41,24 @@ class CameraChooser {
     CameraOptions options;
     double aspect = 0;
     bool has_ground = false;
+    std::optional<double> time_seconds;
     bool operator==(const Sequence&) const = default;
   };
 
   scene::Camera fit(const world::PreparedScene& prepared, const world::PosedStage& posed, const RenderOptions& options,
-                    double aspect);
+                    Size size);
 
   scene::Camera fit_to(const std::vector<scene::Instance>& subject, const world::PreparedScene& prepared,
-                       const CameraOptions& camera, const std::string& animation, double aspect);
+                       const CameraOptions& camera, const RenderOptions& options, double aspect);
 
   void place_ground(const world::PreparedScene& prepared, const world::PosedStage& posed, const RenderOptions& options);
 
   std::optional<world::GroundPlane> ground_;
   GroundKey ground_key_;
+  Sphere sphere_;
+  GroundKey sphere_key_;
+  Normalization normalization_;
+  std::uint64_t normalized_revision_ = 0;
   Sequence sequence_;
   SteadyCamera sequence_camera_;
 };

@@ -99,7 +99,7 @@ void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache,
   for (std::size_t i = first; i < frame.views.size(); ++i) {
     const world::View& whole = frame.views[i].view;
     std::optional<PremulRgba> background = i == first ? std::optional(frame.background) : std::nullopt;
-    const bool has_ground = frame.ground && i == frame.ground_view;
+    const bool has_ground = frame.ground && i == frame.main_view;
     if (background && (has_ground || frame.shows_environment || frame.tracing)) {
       frame.shows_environment ? paint_environment(whole, frame.lighting, out) : fill(out, *background);
       background.reset();

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "light/view_lighting.h"
+#include "sheer/maps.h"
 #include "sheer/render.h"
 #include "trace/effort.h"
 #include "world/ground.h"
@@ -39,7 +40,9 @@ struct Frame {
   bool shows_environment = false;
   std::optional<Ground> ground_look;
   std::optional<world::GroundPlane> ground;
-  std::size_t ground_view = 0;  // the one whose instances stand on it
+
+  std::size_t main_view = 0;  // that of the first camera, which the ground and the data maps are for
+  Normalization normalization;
 
   Target readout = Target::picture;  // of the last view that has foliage, just before they are combined
 };

@@ -138,13 +138,14 @@ Frame& FrameMaker::make(const world::PreparedScene& prepared, const RenderOption
   if (posed->triangles > options.limits.triangles) {
     fail("{} triangles are over the limit of {} (--max-triangles)", posed->triangles, options.limits.triangles);
   }
-  const double aspect = static_cast<double>(settings.size.width) / settings.size.height;
-  const std::vector<ChosenCamera> cameras = cameras_.choose(prepared, *posed, options, aspect);
+
+  const std::vector<ChosenCamera> cameras = cameras_.choose(prepared, *posed, options, settings.size);
 
   prepared.cache->set_limit(options.limits.texture_bytes);
   take_back_instances();
   frame_ = settings.frame;
   frame_.lighting.environment = std::move(environment);
+  frame_.normalization = cameras_.normalization();
   frame_.lighting.turn_radians = glm::radians(options.environment_degrees);
   if (frame_.lighting.environment || options.fixed_light) {
     // A fixed studio stands as it does for the default camera.
@@ -159,7 +160,7 @@ Frame& FrameMaker::make(const world::PreparedScene& prepared, const RenderOption
   for (auto chosen = cameras.begin(); chosen != cameras.end(); ++chosen) {
     if (chosen == after_overlay) add_overlay(prepared.stage, settings);
     add_camera(prepared.stage, settings, *chosen, chosen == cameras.begin(), posed);
-    if (chosen == cameras.begin()) frame_.ground_view = frame_.views.size() - 1;
+    if (chosen == cameras.begin()) frame_.main_view = frame_.views.size() - 1;
   }
   if (after_overlay == cameras.end()) add_overlay(prepared.stage, settings);
   for (CameraView& camera : frame_.views) {

@@ -11,7 +11,7 @@ namespace sheer::rendering {
 namespace {
 
 /// Of the image's width or height, whichever is the tighter.
-constexpr double kFilledShare = 0.92;
+double filled_share(const CameraOptions& options) { return options.margin ? 1 - 2.0 * *options.margin : 0.92; }
 
 using Points = std::vector<glm::dvec3>;
 /// Shows every pose to its argument.
@@ -20,6 +20,7 @@ using VertexSource = std::function<void(Extremes&)>;
 glm::dvec3 to_vector(const Vec3& v) { return {v[0], v[1], v[2]}; }
 
 void check(const CameraOptions& options) {
+  if (!(filled_share(options) > 0 && filled_share(options) <= 1)) fail("the margin must be from 0 to below 0.5");
   const float fov = options.fov_degrees.value_or(kDefaultFovDegrees);
   if (!(fov > 0 && fov < 180)) fail("the field of view is {} degrees, but must be above 0 and below 180", fov);
   if (!(options.zoom > 0 && std::isfinite(options.zoom))) fail("the zoom is {}, but must be above 0", options.zoom);
@@ -127,6 +128,26 @@ void set_planes(scene::Camera& camera, double nearest, double farthest, double s
   camera.near = camera.orthographic ? std::max(nearest / 2, 0.0) : std::max(nearest / 2, camera.far * 2e-5);
 }
 
+/// Shifts the picture, which keeps the perspective, until the model touches the margin on one side.
+void align(const VertexSource& vertices, const std::optional<Orbit>& orbit, const CameraOptions& options, double aspect,
+           scene::Camera& camera) {
+  const glm::dvec2 side = direction_of(options.align);
+  const glm::dmat3 basis = glm::transpose(glm::dmat3(camera.view_from_world));
+  const double room = camera.half_height * filled_share(options) * (side.x != 0 ? aspect : 1);
+  // The vertex that touches a plane through the eye gives a better plane.
+  double reach = 0;
+  for (int step = 0; step < (camera.orthographic ? 1 : 4); ++step) {
+    Extremes extremes({basis * glm::dvec3(side, reach)}, orbit);
+    vertices(extremes);
+    for (const glm::dvec3& point : extremes.points()) {
+      const glm::dvec3 seen = camera.view_from_world * glm::dvec4(point, 1);
+      if (camera.orthographic || seen.z < 0)
+        reach = glm::dot(glm::dvec2(seen), side) / (camera.orthographic ? 1 : -seen.z);
+    }
+  }
+  camera.shift = side * (reach - room);
+}
+
 SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, double aspect, Azimuths azimuths) {
   check(options);
   SteadyCamera steady;
@@ -139,7 +160,7 @@ SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, dou
   }
   const glm::dmat3 basis = world_from_view(options, steady.pivot);
   const double tangent = std::tan(glm::radians<double>(options.fov_degrees.value_or(kDefaultFovDegrees)) / 2);
-  const glm::dvec2 slopes = kFilledShare * tangent * glm::dvec2(aspect, 1);
+  const glm::dvec2 slopes = filled_share(options) * tangent * glm::dvec2(aspect, 1);
   const auto orbit = azimuths == Azimuths::all ? std::optional(Orbit{steady.pivot, steady.axis}) : std::nullopt;
   const Points points = outline(vertices, basis, slopes, orbit);
   const world::Box box = box_around(points);
@@ -158,7 +179,7 @@ SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, dou
   } else if (camera.orthographic) {
     eye = {glm::dvec2(target), box.upper.z + size};
     const glm::dvec3 reach = glm::max(box.upper - eye, eye - box.lower);
-    camera.half_height = std::max({reach.x / aspect, reach.y, size * 1e-3}) / kFilledShare;
+    camera.half_height = std::max({reach.x / aspect, reach.y, size * 1e-3}) / filled_share(options);
   } else {
     eye = fit_eye(points, slopes, options.target.has_value(), target, box.upper.z + size / 20);
   }
@@ -166,6 +187,7 @@ SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, dou
   camera.view_from_world = glm::dmat4(glm::transpose(basis));
   camera.view_from_world[3] = glm::dvec4(-eye, 1);
   set_planes(camera, eye.z - box.upper.z, eye.z - box.lower.z, size);
+  if (options.align != Align::center) align(vertices, orbit, options, aspect, camera);
   if (!options.target && !options.position && !orbit) steady.pivot = basis * target;
   return steady;
 }
@@ -174,6 +196,50 @@ SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, dou
 
 glm::dmat3 camera_axes(UpAxis up, double azimuth_degrees, double elevation_degrees) {
   return world_from_view(up, glm::radians(azimuth_degrees), glm::radians(elevation_degrees));
+}
+
+glm::dvec2 direction_of(Align side) {
+  return {(side == Align::right) - (side == Align::left), (side == Align::top) - (side == Align::bottom)};
+}
+
+void set_scale(const CameraOptions& options, Size size, scene::Camera& camera) {
+  if (!(options.pixels_per_unit > 0.0F)) fail("the pixels for each unit must be above 0");
+  const double half_height = size.height / (2.0 * *options.pixels_per_unit * options.zoom);
+  camera.shift += direction_of(options.align) * glm::dvec2(static_cast<double>(size.width) / size.height, 1) *
+                  (filled_share(options) * (camera.half_height - half_height));
+  camera.half_height = half_height;
+}
+
+Sphere sphere_around(std::size_t pose_count,
+                     const std::function<std::vector<scene::Instance>(std::size_t)>& instances_of_pose) {
+  // No direction is more than 18 degrees from one of these, so no vertex is over 5% farther than the farthest found.
+  Points directions;
+  for (int i = 0; i < 125; ++i) {
+    const glm::ivec3 cell(i % 5 - 2, i / 5 % 5 - 2, i / 25 - 2);
+    if (glm::any(glm::equal(glm::abs(cell), glm::ivec3(2)))) directions.push_back(glm::normalize(glm::dvec3(cell)));
+  }
+  Extremes extremes(std::move(directions));
+  for (std::size_t i = 0; i < pose_count; ++i) extremes.include(instances_of_pose(i));
+  const Points points = extremes.points();
+  Sphere sphere{box_around(points).center(), 0};
+  for (const glm::dvec3& point : points)
+    sphere.radius = std::max(sphere.radius, 1.02 * glm::distance(point, sphere.center));
+  return sphere;
+}
+
+scene::Camera fit_sphere(Sphere sphere, const CameraOptions& options, double aspect) {
+  check(options);
+  if (options.target)
+    sphere = {to_vector(*options.target), sphere.radius + glm::distance(sphere.center, to_vector(*options.target))};
+  const double radius = sphere.radius > 0 ? sphere.radius : 1, share = filled_share(options) * std::min(aspect, 1.0);
+  const double tangent = std::tan(glm::radians<double>(options.fov_degrees.value_or(kDefaultFovDegrees)) / 2);
+  const double distance = options.orthographic ? 3 * radius : radius / std::sin(std::atan(share * tangent));
+  const glm::dmat3 basis = world_from_view(options, sphere.center);
+  scene::Camera camera{glm::dmat4(glm::transpose(basis)), options.orthographic,
+                       (options.orthographic ? radius / share : tangent) / options.zoom};
+  camera.view_from_world[3] = glm::dvec4(-(sphere.center * basis + glm::dvec3(0, 0, distance)), 1);
+  set_planes(camera, distance - radius, distance + radius, radius);
+  return camera;
 }
 
 scene::Camera SteadyCamera::turned(double degrees) const {

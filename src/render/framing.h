@@ -41,6 +41,24 @@ SteadyCamera fit_steady_camera(std::size_t pose_count,
                                const std::function<std::vector<scene::Instance>(std::size_t)>& instances_of_pose,
                                const CameraOptions& options, double aspect, Azimuths azimuths);
 
+struct Sphere {
+  glm::dvec3 center{0};
+  double radius = 0;
+};
+
+/// About the middle of the box around all the poses.
+Sphere sphere_around(std::size_t pose_count,
+                     const std::function<std::vector<scene::Instance>(std::size_t)>& instances_of_pose);
+
+/// At the same distance from whichever side the options look.
+scene::Camera fit_sphere(Sphere sphere, const CameraOptions& options, double aspect);
+
+/// To the right and up.
+glm::dvec2 direction_of(Align side);
+
+/// Gives a fitted, orthographic camera the options' `pixels_per_unit`, and keeps its alignment.
+void set_scale(const CameraOptions& options, Size size, scene::Camera& camera);
+
 /// The box around the vertices that are drawn, in world space. Both corners are 0 if there are none.
 world::Box bounds(std::span<const scene::Instance> instances);
 

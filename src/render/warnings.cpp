@@ -52,6 +52,10 @@ std::vector<std::string> ignored_options(const RenderOptions& options, const Fra
     lines.emplace_back("--elevation is ignored, since --position places the camera");
   if (!options.animation.empty() && !options.time_seconds)
     lines.emplace_back("--animation is ignored without --time or --animate: this is the rest pose");
+  if (camera.pinhole &&
+      (camera.position || camera.target || camera.azimuth_degrees || camera.elevation_degrees || camera.fov_degrees ||
+       camera.zoom != 1 || camera.margin || camera.pixels_per_unit || camera.orthographic))
+    lines.emplace_back("the flags that place or fit a camera are ignored, since it is given by its pose");
   if (options.studio && !options.environment.empty())
     lines.emplace_back("--studio is ignored, since --environment takes its place");
   if (!frame.tracing && (options.samples || options.denoise == Denoise::on))

@@ -21,6 +21,7 @@ struct Camera {
   double far = std::numeric_limits<double>::infinity();
   glm::dvec2 shift{0};  // of the picture's centre from the line of sight, to the right and up, in `half_height`'s units
   double pixel_aspect = 1;  // a pixel's width over its height
+  double own_aspect = 0;    // the width over the height that its file gives it, if any
 };
 
 /// In world space, with the units of KHR_lights_punctual.

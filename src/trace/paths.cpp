@@ -52,11 +52,7 @@ void PathTracer::arrive(const Path& path, const Surface& surface, int i, unsigne
   const float side = glm::dot(front, path.direction) > 0 ? -1 : 1;
   contact.facet = front * side;
 
-  material::SurfacePoints& points = arrivals_.points;
-  points.w1[i] = path.hit.weights.x, points.w2[i] = path.hit.weights.y;
-  points.dw1_dx[i] = path.across.x, points.dw2_dx[i] = path.across.y, points.dw1_dy[i] = path.down.x,
-  points.dw2_dy[i] = path.down.y;
-  for (int k = 0; k < 3; ++k) points.vertices[k][i] = surface.geometry().indices[3 * path.hit.triangle + k];
+  arrivals_.set_point(i, surface.geometry(), path.hit.triangle, path.hit.weights, path.across, path.down);
   arrivals_.view.set(i, -path.direction);
   arrivals_.side[i] = side;
   arrivals_.spread[i] = path.is_diffused ? kSpreadOnceDiffused : 0;
@@ -281,6 +277,7 @@ bool PathTracer::advance(Path& path) const {
 void PathTracer::follow(std::vector<Path>& paths) {
   while (!paths.empty()) {
     for_each_batch(paths, true, [&](Path& path, const Surface& surface, int i) {
+      diffuse_bounces_ += path.is_diffused ? 1 : 0;
       if (!bounce(path, surface, i) || !advance(path)) path.sums = nullptr;
     });
     std::erase_if(paths, [](const Path& path) { return path.sums == nullptr; });

@@ -48,6 +48,9 @@ class PathTracer {
   /// From their first hits to their ends, which empties `paths`.
   void follow(std::vector<Path>& paths);
 
+  /// Of all the paths so far, after they were first scattered widely.
+  std::uint64_t diffuse_bounces() const { return diffuse_bounces_; }
+
   /// What the material is like at a first hit.
   struct Look {
     glm::vec3 albedo, normal, emission;
@@ -82,6 +85,7 @@ class PathTracer {
   const Lights& lights_;
   PageCone page_;
   std::vector<std::uint64_t> order_;
+  std::uint64_t diffuse_bounces_ = 0;
   Arrivals arrivals_{};
   Scattering scattering_{};
   std::array<Contact, kBatchSize> contacts_{};

@@ -16,6 +16,13 @@ struct Lane3 {
 
 /// Paths that have met one instance.
 struct alignas(64) Arrivals {
+  void set_point(int i, const scene::Geometry& geometry, std::uint32_t triangle, glm::vec2 weights, glm::vec2 across,
+                 glm::vec2 down) {
+    points.w1[i] = weights.x, points.w2[i] = weights.y;
+    points.dw1_dx[i] = across.x, points.dw2_dx[i] = across.y, points.dw1_dy[i] = down.x, points.dw2_dy[i] = down.y;
+    for (int k = 0; k < 3; ++k) points.vertices[k][i] = geometry.indices[3 * triangle + k];
+  }
+
   material::SurfacePoints points;
   Lane3 view;          // back along the path
   Lane<float> side;    // -1 on a back face

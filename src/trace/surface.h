@@ -49,6 +49,16 @@ class Surface {
     return glm::cross(corners.to1, corners.to2) * transform_.handedness;
   }
 
+  /// The vertices' normals, or else the triangle's, of any length.
+  Corners normals(std::uint32_t triangle, const Corners& corners) const {
+    if (geometry_->normals.empty()) return {area_normal(corners), glm::vec3(0), glm::vec3(0)};
+    const auto normal = [&](int k) {
+      return transform_.turn_normal * geometry_->normals[geometry_->indices[3 * triangle + k]];
+    };
+    const glm::vec3 first = normal(0);
+    return {first, normal(1) - first, normal(2) - first};
+  }
+
   /// How far above the flat triangle the smooth surface that its normals stand for lies (Hanika, "Hacking the Shadow
   /// Terminator", 2021), on the side of `normal`.
   float bulge(std::uint32_t triangle, const Corners& corners, glm::vec2 weights, glm::vec3 normal) const;

@@ -133,7 +133,7 @@ void TileLight::sample_up_to(int count) {
 }
 
 /// By blocks of 4x4, since one pixel's halves may agree by chance.
-void TileLight::find_noisy(const std::vector<PixelLight>& picture) {
+void TileLight::find_noisy(const std::vector<PixelLight>& picture, float cost) {
   const Schedule& schedule = effort_.denoiser ? kBeforeDenoising : kAlone;
   std::array<glm::vec2, 16> blocks{};  // the sum of squares, and the count
   std::array<Readings, 4> quarters;
@@ -156,8 +156,8 @@ void TileLight::find_noisy(const std::vector<PixelLight>& picture) {
     block_of(pixel) += glm::vec2(mean(error * error), 1);
   }
   for (Pixel& pixel : pixels_) {
-    // Each doubling costs more, so it takes more noise to earn it.
-    const float allowed = schedule.noise * schedule.noise *
+    // Each doubling costs more, as do long paths, so it takes more noise to earn it.
+    const float allowed = cost * schedule.noise * schedule.noise *
                           std::sqrt(static_cast<float>(pixel.samples) / static_cast<float>(schedule.least));
     pixel.is_noisy = pixel.is_noisy && block_of(pixel).x * (effort_.denoiser ? quarter_of(pixel).noise_left() : 1) >
                                            allowed * block_of(pixel).y;
@@ -173,9 +173,13 @@ void TileLight::run(std::span<const film::VisiblePoint> points, std::vector<Pixe
   look_at_points(picture);
 
   const Schedule& schedule = effort_.denoiser ? kBeforeDenoising : kAlone;
+  const std::uint64_t bounces_before = tracer_.diffuse_bounces();
   sample_up_to(effort_.samples.value_or(schedule.least));
+  const float cost = std::max(static_cast<float>(tracer_.diffuse_bounces() - bounces_before) /
+                                  static_cast<float>(pixels_.size() * schedule.least + 1),
+                              1.0F);
   for (int count = 2 * schedule.least; !effort_.samples && count <= schedule.most; count *= 2) {
-    find_noisy(picture);
+    find_noisy(picture, cost);
     sample_up_to(count);
   }
   for (const Pixel& pixel : pixels_) {

@@ -41,7 +41,7 @@ class TileLight {
   Path start_at(const film::VisiblePoint& point, glm::vec2 jitter) const;
   void look_at_points(std::vector<PixelLight>& picture);
   void sample_up_to(int count);
-  void find_noisy(const std::vector<PixelLight>& picture);
+  void find_noisy(const std::vector<PixelLight>& picture, float cost);
 
   const RayScene& scene_;
   const light::ViewLighting& lighting_;

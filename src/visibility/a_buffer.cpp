@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/parallel.h"
+#include "visibility/centres.h"
 #include "visibility/tile.h"
 
 namespace sheer::visibility {
@@ -80,7 +81,8 @@ struct ABuffer::State {
 ABuffer::ABuffer(Method method) : state_(std::make_unique<State>()) { state_->method = method; }
 ABuffer::~ABuffer() = default;
 
-void ABuffer::weigh(const world::View& view, const FragmentShader& shader, Cache& cache, const film::Film& film) {
+void ABuffer::weigh(const world::View& view, const FragmentShader& shader, Cache& cache, const film::Film& film,
+                    bool with_colors) {
   const std::vector<PreparedInstance> instances = prepare_instances(view, shader, cache);
   state_->bin(view, cache);
   const TileInputs inputs{&state_->binner, &shader, instances, state_->method == Method::plain, false, true};
@@ -88,8 +90,17 @@ void ABuffer::weigh(const world::View& view, const FragmentShader& shader, Cache
     tile.colors.fill({});
     tile.wanted = pixels_in_view(tile, view);
     weigh_tile(inputs, tile);
-    film(visible_points(inputs, tile));
+    std::vector<film::VisiblePoint> points = visible_points(inputs, tile);
+    if (with_colors) color_points(inputs, tile, points);
+    film(points);
   });
+}
+
+void ABuffer::sample_centres(const world::View& view, Cache& cache, bool is_binned, film::CentreFilm& film) {
+  if (!is_binned) state_->bin(view, cache);
+  std::vector<CentreSampler> samplers(worker_count());
+  state_->for_each_tile(
+      [&](const Tile& tile, std::size_t) { samplers[worker_index()].run(state_->binner, tile.x, tile.y, film); });
 }
 
 void ABuffer::composite(const world::View& view, FragmentShader& shader, Cache& cache,

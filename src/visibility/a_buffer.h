@@ -34,8 +34,13 @@ class ABuffer {
   explicit ABuffer(Method method = Method::fast);
   ~ABuffer();
 
-  /// Hands every point that shows to `film`. Nothing is lit, and glass is thin.
-  void weigh(const world::View& view, const FragmentShader& shader, Cache& cache, const film::Film& film);
+  /// Hands every point that shows to `film`. Nothing is lit unless `with_colors`, and glass is thin.
+  void weigh(const world::View& view, const FragmentShader& shader, Cache& cache, const film::Film& film,
+             bool with_colors = false);
+
+  /// Hands `film` what the ray through each pixel's centre meets. `is_binned` says that the last call was for this
+  /// view.
+  void sample_centres(const world::View& view, Cache& cache, bool is_binned, film::CentreFilm& film);
 
   /// The same, fused with shading and with the sum of the colours, which is faster. Draws into every pixel of `out`,
   /// which has the view's size: over `background`, in the view's space, or with none over what `out` holds.

@@ -47,6 +47,28 @@ std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& 
   return described;
 }
 
+void color_points(const TileInputs& inputs, Tile& tile, std::span<film::VisiblePoint> points) {
+  // In rounds, each with at most one fragment of a pixel.
+  const std::vector<VisibleFragment> all(tile.visible.begin(), tile.visible.end());
+  std::vector<std::vector<std::size_t>> rounds;
+  std::array<std::size_t, kTilePixels> counts{};
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    const std::size_t round = counts[all[i].pixel]++;
+    rounds.resize(std::max(rounds.size(), round + 1));
+    rounds[round].push_back(i);
+  }
+  for (const std::vector<std::size_t>& round : rounds) {
+    tile.visible.clear();
+    tile.colors.fill({});
+    for (const std::size_t i : round) tile.visible.append() = all[i];
+    shade_visible(inputs, tile);
+    for (const std::size_t i : round) {
+      const PremulRgba& color = tile.colors[all[i].pixel];
+      points[i].color = {color.r, color.g, color.b, color.a};
+    }
+  }
+}
+
 std::vector<film::VisiblePoint> visible_points(const TileInputs& inputs, const Tile& tile) {
   std::vector<film::VisiblePoint> points;
   points.reserve(tile.visible.size());

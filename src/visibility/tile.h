@@ -212,4 +212,7 @@ std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& 
 /// `tile.visible`, for a film.
 std::vector<film::VisiblePoint> visible_points(const TileInputs& inputs, const Tile& tile);
 
+/// Shades each of those by itself, which uses up `visible` and `colors`.
+void color_points(const TileInputs& inputs, Tile& tile, std::span<film::VisiblePoint> points);
+
 }  // namespace sheer::visibility

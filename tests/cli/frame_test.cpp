@@ -4,7 +4,7 @@
 
 #include "jobs/batch/plan.h"
 #include "jobs/batch/worker.h"
-#include "jobs/pictures.h"
+#include "jobs/names.h"
 #include "json/writer.h"
 #include "options/program.h"
 #include "sheer/error.h"

@@ -59,10 +59,10 @@ TEST_F(GltfData, NormalisesEveryComponentType) {
   gltf.data(bytes_of<std::int8_t>({-128, 0, 0, 0, 127, 0, 0, 0, -127}), 5120, "VEC3", 3, ",'normalized':true");
   gltf.data(bytes_of<std::uint16_t>({0, 65535, 13107, 0, 0, 0}), 5123, "VEC2", 3, ",'normalized':true");
   gltf.data(bytes_of<std::uint8_t>({255, 51, 0, 0, 0, 0, 0, 0, 0}), 5121, "VEC3", 3, ",'normalized':true");
-  const auto geometry = instance_of(gltf.glb(one_mesh(",'NORMAL':1,'TEXCOORD_1':2,'COLOR_0':3"))).geometry;
+  const auto geometry = instance_of(gltf.glb(one_mesh(",'NORMAL':1,'TEXCOORD_0':2,'COLOR_0':3"))).geometry;
   EXPECT_EQ(geometry->positions[0], glm::vec3(-300, 0, 0));
   EXPECT_EQ(geometry->normals, (std::vector<glm::vec3>{{-1, 0, 0}, {0, 1, 0}, {0, 0, -1}}));
-  EXPECT_EQ(geometry->uvs[1], (std::vector<glm::vec2>{{0, 1}, {0.2F, 0}, {0, 0}}));
+  EXPECT_EQ(geometry->uvs.at(0), (std::vector<glm::vec2>{{0, 1}, {0.2F, 0}, {0, 0}}));
   EXPECT_EQ(geometry->colors[0], glm::vec4(1, 0.2F, 0, 1));
 }
 

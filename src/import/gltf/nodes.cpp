@@ -56,6 +56,9 @@ std::pair<scene::Camera, bool> read_camera(Field source) {
   const double near = lens["znear"].number(0.0), far = lens["zfar"].number(0.0);
   const bool near_fits = camera.orthographic || near > 0;
   if (half_height > 0) camera.half_height = half_height;
+  if (half_height > 0)
+    camera.own_aspect =
+        camera.orthographic ? std::abs(lens["xmag"].number(0.0)) / half_height : lens["aspectRatio"].number(0.0);
   camera.near = near_fits ? near : far > 0 ? far * 1e-5 : camera.near;
   if (far > camera.near) camera.far = far;
   if (camera.orthographic && far <= near) camera.far = near + 1000 * camera.half_height;

@@ -176,7 +176,8 @@ constexpr Rule kKeys[] = {required(index("input", "accessors")), required(index(
                           word("interpolation", " LINEAR STEP CUBICSPLINE ")};
 constexpr Rule kAnimation[] = {kName, list(object("channels", kChannel)), list(object("samplers", kKeys))};
 
-constexpr Rule kPerspective[] = {required(number("yfov")), required(number("znear")), number("zfar")};
+constexpr Rule kPerspective[] = {required(number("yfov")), number("aspectRatio"), required(number("znear")),
+                                 number("zfar")};
 constexpr Rule kOrthographic[] = {required(number("xmag")), required(number("ymag")), required(number("znear")),
                                   required(number("zfar"))};
 constexpr Rule kCamera[] = {kName, required(word("type", " perspective orthographic ")),

@@ -32,8 +32,9 @@ std::map<std::string, Record> read_records(const fs::path& report) {
 
 }  // namespace
 
-Batch::Batch(const BatchSettings& settings, std::vector<std::string> picture_words)
+Batch::Batch(BatchSettings& settings, std::vector<std::string> picture_words)
     : settings_(settings), picture_words_(std::move(picture_words)) {
+  settle_flags(settings.flags);
   std::vector<Job> jobs = plan_jobs(settings, passed_over_);
   records_.resize(jobs.size());
   for (std::size_t i = 0; i < jobs.size(); ++i) records_[i].job = std::move(jobs[i]);
@@ -62,9 +63,9 @@ void Batch::read_report() {
   for (std::size_t i = 0; i < records_.size(); ++i) {
     const Job job = records_[i].job;
     const auto found = earlier.extract(job.output);
-    if (found && found.mapped().stamp.ends_with(stamper.of_output(job.output))) own_pictures_.insert(job.output);
-    if (found && !settings_.force &&
-        found.mapped().stamp == stamper.of_inputs(job, found.mapped().uses) + stamper.of_output(job.output)) {
+    const std::string outputs = found ? stamper.of_outputs(files_of(found.mapped())) : "";
+    if (found && found.mapped().stamp.ends_with(outputs)) own_pictures_.insert(job.output);
+    if (found && !settings_.force && found.mapped().stamp == stamper.of_inputs(job, found.mapped().uses) + outputs) {
       records_[i] = std::move(found.mapped());
       records_[i].job = job;
       records_[i].status = Status::skipped;
@@ -89,6 +90,8 @@ void Batch::read_report() {
 std::vector<std::string> Batch::worker_words(int threads) const {
   std::vector<std::string> words = picture_words_;
   words.push_back("--output=" + settings_.folder.native());
+  words.push_back("--format=" + settings_.extension.substr(1));
+  words.push_back("--names=" + settings_.names);
   words.push_back(fmt::format("--threads={}", threads));
   return words;
 }
@@ -101,14 +104,16 @@ void Batch::record(std::size_t place, Record outcome) {
 
 void Batch::release_held_pictures(const UsedFiles& used) {
   for (Record& record : records_) {
-    const fs::path held = settings_.folder / held_name(record.job.output), path = settings_.folder / record.job.output;
-    std::error_code absent;
-    if (record.status != Status::rendered || !fs::exists(held, absent)) continue;
+    if (record.status != Status::rendered) continue;
     try {
-      used.refuse_to_overwrite(path, own_pictures_.contains(record.job.output));
-      os::replace_file(path, held);
-      record.stamp.replace(record.stamp.size() / 2, std::string::npos,
-                           Stamper(settings_, picture_words_).of_output(record.job.output));
+      for (const std::string& name : files_of(record)) {
+        const fs::path held = settings_.folder / held_name(name), path = settings_.folder / name;
+        if (std::error_code absent; !fs::exists(held, absent)) continue;
+        used.refuse_to_overwrite(path, own_pictures_.contains(record.job.output));
+        os::replace_file(path, held);
+        record.stamp.replace(record.stamp.size() / 2, std::string::npos,
+                             Stamper(settings_, picture_words_).of_outputs(files_of(record)));
+      }
     } catch (const Error& error) {
       record.status = Status::failed;
       record.error = late_errors_.emplace_back(fmt::format("{}: {}", record.job.input, error.what()));

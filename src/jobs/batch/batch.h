@@ -15,8 +15,9 @@ namespace sheer::jobs {
 /// machine's processes and a cluster's alike. One thread at a time may use it.
 class Batch {
  public:
-  /// Makes and locks the folder, and reads the report of earlier runs. Throws `UsageError` or `Error`.
-  Batch(const BatchSettings& settings, std::vector<std::string> picture_words);
+  /// Settles the flags, makes and locks the folder, and reads the report of earlier runs. Throws `UsageError` or
+  /// `Error`.
+  Batch(BatchSettings& settings, std::vector<std::string> picture_words);
 
   /// One for each picture of this run.
   const std::vector<Record>& records() const { return records_; }

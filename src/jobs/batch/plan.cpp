@@ -67,6 +67,28 @@ void list_folder(const fs::path& folder, std::vector<std::string>& files, std::v
   }
 }
 
+void check_names(const BatchSettings& settings) {
+  const std::size_t place = settings.names.find("{name}");
+  const fs::path pattern = settings.names;
+  if (place == std::string::npos || place != settings.names.rfind("{name}") || pattern.is_absolute() ||
+      pattern != pattern.lexically_normal() || settings.names.starts_with("..")) {
+    throw options::UsageError("--names must hold {name} once, and stay in the batch's folder");
+  }
+  if (settings.flags.cameras.has_parent_path() || settings.flags.sheet.atlas.has_parent_path()) {
+    throw options::UsageError(
+        "in a batch, --cameras and --atlas give only the end of each model's file's name, as transforms.json");
+  }
+  if (!settings.contact_sheet.empty() && is_film("picture" + settings.extension, settings.flags))
+    throw options::UsageError("films have no --contact-sheet");
+}
+
+/// The variants of a model are known only once it is read, so under `--variant all` they are its other outputs.
+std::string picture_name(const BatchSettings& settings, const std::string& name, std::optional<int> frame) {
+  const std::string& variant = settings.flags.render.variant;
+  return naming_of(settings, name)
+      .of(settings.flags, variant.empty() || variant == kAllVariants ? "" : file_names({variant})[0], frame);
+}
+
 fs::path whole_path(const fs::path& path) { return fs::absolute(path).lexically_normal(); }
 
 fs::path common_folder(const fs::path& a, const fs::path& b) {
@@ -121,8 +143,8 @@ std::vector<std::string> output_names(const Inputs& inputs) {
 }  // namespace
 
 std::vector<Job> plan_jobs(const BatchSettings& settings, std::vector<std::string>& passed_over) {
-  const std::vector<std::optional<int>> pictures = pictures_to_write(settings.flags);
-  check_output_format("picture" + settings.extension, settings.flags.save);
+  const std::vector<std::optional<int>> pictures = pictures_to_write(settings.flags, "picture" + settings.extension);
+  check_names(settings);
   if (!settings.contact_sheet.empty()) check_output_format(settings.contact_sheet, {});
 
   const Inputs inputs = find_inputs(settings.inputs, passed_over);
@@ -141,11 +163,15 @@ std::vector<Job> plan_jobs(const BatchSettings& settings, std::vector<std::strin
       continue;
     }
     for (const std::optional<int> frame : pictures) {
-      const std::string name = names[i] + (frame ? "_####" : "") + settings.extension;
-      jobs.push_back({inputs.files[i], frame ? numbered_path(name, *frame).native() : name, frame});
+      jobs.push_back({inputs.files[i], picture_name(settings, names[i], frame), frame});
     }
   }
   return jobs;
+}
+
+std::string model_name(const BatchSettings& settings, const Job& job) {
+  const std::string blank = picture_name(settings, std::string(1, '\0'), job.frame);
+  return job.output.substr(blank.find('\0'), job.output.size() + 1 - blank.size());
 }
 
 std::vector<fs::path> paths_in_list(std::string_view list) {

@@ -21,6 +21,9 @@ struct Job {
 /// `passed_over` gets the files in the folders that look like models, in a format that is not read.
 std::vector<Job> plan_jobs(const BatchSettings& settings, std::vector<std::string>& passed_over);
 
+/// What stands for {name} in the job's output.
+std::string model_name(const BatchSettings& settings, const Job& job);
+
 /// One path a line or, if there is a NUL, between NULs as `find -print0` writes them.
 std::vector<std::filesystem::path> paths_in_list(std::string_view list);
 

@@ -60,6 +60,7 @@ std::string to_line(const Record& record) {
   json.field("error", record.status == Status::failed ? std::optional(record.error) : std::nullopt);
   json.field("warnings", record.warnings).field("seconds", std::round(record.seconds * 1e4) / 1e4);
   json.field("triangles", record.triangles).field("uses", record.uses).field("stamp", record.stamp);
+  if (!record.other_outputs.empty()) json.field("other_outputs", record.other_outputs);
   return json.end_object().line();
 }
 
@@ -80,6 +81,7 @@ std::optional<Record> parse_record(std::string_view line) {
   if (const auto& seconds = member(json, "seconds"); seconds.IsNumber()) record.seconds = seconds.GetDouble();
   if (const auto& triangles = member(json, "triangles"); triangles.IsUint64()) record.triangles = triangles.GetUint64();
   record.uses = texts_of(member(json, "uses"));
+  record.other_outputs = texts_of(member(json, "other_outputs"));
   record.stamp = text_of(member(json, "stamp"));
   return record;
 }
@@ -87,7 +89,8 @@ std::optional<Record> parse_record(std::string_view line) {
 Stamper::Stamper(const BatchSettings& settings, const std::vector<std::string>& picture_words)
     : folder_(settings.folder),
       common_(SHEER_VERSION "\n" + options::join(picture_words, "\n") +
-              state_of(settings.flags.render.environment, true)) {}
+              state_of(settings.flags.render.environment, true) +
+              (settings.flags.sequence.views_file.empty() ? "" : state_of(settings.flags.sequence.views_file, true))) {}
 
 std::string Stamper::of_inputs(const Job& job, const std::vector<std::string>& uses) const {
   const fs::path input = job.input;
@@ -96,6 +99,16 @@ std::string Stamper::of_inputs(const Job& job, const std::vector<std::string>& u
   return digest(text);
 }
 
-std::string Stamper::of_output(const std::string& output) const { return digest(state_of(folder_ / output, false)); }
+std::string Stamper::of_outputs(const std::vector<std::string>& outputs) const {
+  std::string text;
+  for (const std::string& output : outputs) text += state_of(folder_ / output, false);
+  return digest(text);
+}
+
+std::vector<std::string> files_of(const Record& record) {
+  std::vector<std::string> files = record.other_outputs;
+  files.insert(files.begin(), record.job.output);
+  return files;
+}
 
 }  // namespace sheer::jobs

@@ -23,7 +23,11 @@ struct Record {
   std::uint64_t triangles = 0;
   std::vector<std::string> uses;  ///< The other files that were read or looked for, from the input's folder.
   std::string stamp;
+  std::vector<std::string> other_outputs;  ///< Maps, variants, cameras and so on, under the batch's folder.
 };
+
+/// The picture, and then the other outputs.
+std::vector<std::string> files_of(const Record& record);
 
 std::string to_line(const Record& record);
 
@@ -37,7 +41,7 @@ class Stamper {
 
   /// Of the version, the flags and the inputs. Taken before drawing, so that a change meanwhile shows next time.
   std::string of_inputs(const Job& job, const std::vector<std::string>& uses) const;
-  std::string of_output(const std::string& output) const;
+  std::string of_outputs(const std::vector<std::string>& outputs) const;
 
  private:
   std::filesystem::path folder_;

@@ -10,6 +10,7 @@
 #include "core/text.h"
 #include "jobs/batch/channel.h"
 #include "jobs/batch/worker.h"
+#include "jobs/outputs.h"
 #include "options/program.h"
 #include "os/machine.h"
 
@@ -28,7 +29,7 @@ class JobRunner {
     try {
       if (job.input != loaded_.job.input) load(job);
       record = loaded_;
-      record.stamp = inputs_stamp_ + stamper_.of_output(write_picture(job, record));
+      record.stamp = inputs_stamp_ + stamper_.of_outputs(write_files(job, record));
       record.status = Status::rendered;
     } catch (const std::bad_alloc&) {
       record.error = job.input + ": " + kOutOfMemory;
@@ -54,16 +55,37 @@ class JobRunner {
     loaded_.job = job;
   }
 
-  /// Returns where it is, from the batch's folder.
-  std::string write_picture(const Job& job, Record& record) {
-    refuse_to_overwrite_input(scene_, settings_.folder / job.output);
-    const auto bytes = encode_image(maker_.draw(scene_, job.frame), image_format(job.output), settings_.flags.save);
-    record.warnings.insert(record.warnings.end(), maker_.warnings().begin(), maker_.warnings().end());
-    std::error_code absent;
-    std::string name =
-        fs::is_regular_file(settings_.folder / job.output, absent) ? held_name(job.output).native() : job.output;
-    write_into_batch(settings_.folder, name, as_text(bytes));
-    return name;
+  /// Returns where they are, from the batch's folder.
+  std::vector<std::string> write_files(const Job& job, Record& record) {
+    std::vector<std::string> places;
+    const auto place = [&](const fs::path& name) {
+      refuse_to_overwrite_input(scene_, settings_.folder / name);
+      if (!places.empty()) record.other_outputs.push_back(name);
+      std::error_code reported_on_saving;
+      fs::path path = settings_.folder /
+                      places.emplace_back(
+                          fs::is_regular_file(settings_.folder / name, reported_on_saving) ? held_name(name) : name);
+      fs::create_directories(path.parent_path(), reported_on_saving);
+      return path;
+    };
+    const Destination destination{place, unfinished_folder(settings_.folder)};
+    const PictureFlags& flags = settings_.flags;
+    const std::string name = model_name(settings_, job);
+    SceneWriter writer(scene_, flags, maker_, naming_of(settings_, name), destination);
+    std::vector<SceneWriter::Variant> variants = writer.variants();
+    if (flags.render.variant == kAllVariants && !variants[0].option.empty()) variants.emplace(variants.begin());
+    maker_.take_warnings();
+    for (const SceneWriter::Variant& variant : variants) {
+      writer.write_picture(variant, job.frame);
+      if (job.frame.value_or(0) != flags.sequence.frame.value_or(0)) continue;
+      const auto ending_in = [&](const fs::path& end) {
+        return Naming{"{name}." + end.string(), name}.of(flags, variant.in_name, {});
+      };
+      if (!flags.cameras.empty()) writer.write_cameras(variant, ending_in(flags.cameras));
+      if (!flags.sheet.atlas.empty()) writer.write_atlas(variant, ending_in(flags.sheet.atlas));
+    }
+    std::ranges::copy(maker_.take_warnings(), std::back_inserter(record.warnings));
+    return places;
   }
 
   const BatchSettings& settings_;
@@ -98,6 +120,7 @@ void serve_jobs(const std::vector<std::string>& words) {
   auto& settings = command.settings<BatchSettings>();
   add_batch_flags(command, settings);
   options::read_options(command, words);
+  settle_flags(settings.flags);
   os::limit_threads(settings.flags.render.threads);
   std::signal(SIGXFSZ, SIG_IGN);
   std::thread(end_with_the_batch).detach();

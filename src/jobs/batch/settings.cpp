@@ -23,8 +23,16 @@ void add_batch_flags(options::Command& command, BatchSettings& settings) {
       .required(false);
   command.option("-o,--output", "DIR", settings.folder, "Where the pictures and report.jsonl go").required();
   command.choice<std::string>("--format", "NAME", settings.extension,
-                              {{"png", ".png"}, {"webp", ".webp"}, {"jpg", ".jpg"}, {"exr", ".exr"}},
-                              "Of the pictures (default: png)");
+                              {{"png", ".png"},
+                               {"webp", ".webp"},
+                               {"jpg", ".jpg"},
+                               {"exr", ".exr"},
+                               {"gif", ".gif"},
+                               {"apng", ".apng"},
+                               {"mp4", ".mp4"},
+                               {"webm", ".webm"}},
+                              "Of the pictures or films (default: png)");
+  command.option("--names", "PATTERN", settings.names, "Of the pictures: {name}, with {variant}, {view} or {frame}");
   command.option("--contact-sheet", "OUT", settings.contact_sheet, "Also write one picture of them all, with names");
   command.option("--timeout", "SECONDS", settings.timeout_seconds, "For one picture; 0 for none (default: 600)")
       .range(0, 1e6);

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "jobs/pictures.h"
+#include "jobs/names.h"
 #include "options/command.h"
 
 namespace sheer::jobs {
@@ -13,6 +13,7 @@ struct BatchSettings {
   std::vector<std::filesystem::path> inputs;
   std::filesystem::path folder;
   std::string extension = ".png";
+  std::string names = "{name}";
   std::filesystem::path contact_sheet;
   double timeout_seconds = 600;
   int jobs = 0;
@@ -20,6 +21,11 @@ struct BatchSettings {
   bool quiet = false;
   PictureFlags flags;
 };
+
+/// For the pictures of the model of that name, under the batch's folder.
+inline Naming naming_of(const BatchSettings& settings, const std::string& name) {
+  return {settings.names + settings.extension, name};
+}
 
 void add_batch_flags(options::Command& command, BatchSettings& settings);
 

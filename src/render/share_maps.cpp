@@ -1,0 +1,130 @@
+#include "render/share_maps.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "core/image_convert.h"
+#include "render/faded_groups.h"
+#include "shade/shader.h"
+
+namespace sheer::rendering {
+namespace {
+
+/// What one object adds to a pixel at about one depth.
+struct Share {
+  std::uint32_t object;
+  float distance;
+  glm::vec4 color;  // alpha is the share
+};
+
+/// For each pixel, from front to back.
+std::vector<std::vector<Share>> shares_of(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache) {
+  const world::View& whole = frame.views[frame.main_view].view;
+  std::vector<std::vector<Share>> pixels(static_cast<std::size_t>(whole.width) * whole.height);
+  const FadedGroups groups(whole);
+  for (std::uint32_t choice = 0; choice < groups.choice_count(); ++choice) {
+    const world::View view = groups.choose(choice).view;
+    std::vector<std::vector<float>> weights(view.height);
+    for (int y = 0; y < view.height; ++y) weights[y] = groups.weights(choice, y);
+    const auto take = [&](std::span<const film::VisiblePoint> points) {
+      for (const film::VisiblePoint& point : points) {
+        const Share share{
+            view.instances[point.instance].object_id, point.distance,
+            glm::vec4(glm::vec3(point.color), (point.weight.r + point.weight.g + point.weight.b) / 3 * point.opacity) *
+                weights[point.y][point.x]};
+        if (share.color == glm::vec4(0)) continue;
+        std::vector<Share>& list = pixels[static_cast<std::size_t>(point.y) * view.width + point.x];
+        const auto same = std::ranges::find_if(list, [&](const Share& other) {
+          return other.object == share.object &&
+                 std::abs(other.distance - share.distance) <= 1e-3F * std::abs(share.distance);
+        });
+        if (same != list.end()) {
+          same->color += share.color;
+        } else {
+          list.insert(std::ranges::upper_bound(list, share.distance, {}, &Share::distance), share);
+        }
+      }
+    };
+    a_buffer.weigh(view, shade::Shader(view, frame.lighting, material::Output::layer, cache), cache, take, true);
+  }
+  return pixels;
+}
+
+/// One for each object, the largest first.
+void rank_objects(std::vector<Share>& shares) {
+  std::ranges::stable_sort(shares, {}, &Share::object);
+  for (std::size_t i = shares.size(); i-- > 1;) {
+    if (shares[i].object == shares[i - 1].object) shares[i - 1].color.a += std::exchange(shares[i].color.a, 0);
+  }
+  std::erase_if(shares, [](const Share& share) { return !(share.color.a > 0); });
+  std::ranges::stable_sort(shares, std::greater(), [](const Share& share) { return share.color.a; });
+}
+
+/// The picture also holds traced or refracted light, and what lies behind the scene. The first is spread over the
+/// surfaces, and the second becomes a sample of its own.
+void match_picture(glm::vec4 pixel, glm::vec4 background, float far, std::vector<Share>& shares) {
+  glm::vec4 sum(0);
+  for (const Share& share : shares) sum += share.color;
+  const float left = std::max(1 - sum.a, 0.0F), missing = pixel.a - sum.a;
+  glm::vec4 behind(0);
+  if (shares.empty()) {
+    behind = pixel;
+  } else if (missing > 1e-4F) {
+    behind = glm::vec4(glm::min(glm::vec3(background) * left, glm::vec3(pixel)), missing);
+  }
+  const glm::vec4 wanted = pixel - behind;
+  for (Share& share : shares) {
+    const float part = sum.a > 0 ? share.color.a / sum.a : 1 / static_cast<float>(shares.size());
+    for (int c = 0; c < 4; ++c) share.color[c] = wanted[c] * (sum[c] > 0 ? share.color[c] / sum[c] : part);
+  }
+  if (behind != glm::vec4(0)) shares.push_back({0, far, behind});
+}
+
+}  // namespace
+
+void draw_cryptomatte(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, DataMap& map) {
+  constexpr std::size_t kLeastRanks = 6, kMostRanks = 64;
+  std::vector<std::vector<Share>> pixels = shares_of(a_buffer, frame, cache);
+  std::size_t ranks = kLeastRanks;
+  for (std::vector<Share>& shares : pixels) {
+    rank_objects(shares);
+    ranks = std::clamp((shares.size() + 1) / 2 * 2, ranks, kMostRanks);
+  }
+  map.channels = static_cast<int>(2 * ranks);
+  map.values.assign(pixels.size() * map.channels, 0);
+  for (std::size_t i = 0; i < pixels.size(); ++i) {
+    for (std::size_t rank = 0; rank < std::min(ranks, pixels[i].size()); ++rank) {
+      map.values[2 * (i * ranks + rank)] = static_cast<float>(pixels[i][rank].object);
+      map.values[2 * (i * ranks + rank) + 1] = pixels[i][rank].color.a;
+    }
+  }
+}
+
+void draw_deep(visibility::ABuffer& a_buffer, const Frame& frame, const Image& picture, Cache& cache, DataMap& map) {
+  std::vector<std::vector<Share>> pixels = shares_of(a_buffer, frame, cache);
+  const Image linear = picture.space() == ColorSpace::linear
+                           ? picture
+                           : image_from_bitmap(bitmap_from_image(picture, 32), ColorSpace::linear);
+  const auto far = static_cast<float>(std::min(frame.views[frame.main_view].view.camera.far, 1e30));
+  map.channels = 5;
+  map.values.clear();
+  for (std::size_t i = 0; i < pixels.size(); ++i) {
+    match_picture(std::bit_cast<glm::vec4>(linear.pixels()[i]), std::bit_cast<glm::vec4>(frame.background), far,
+                  pixels[i]);
+    map.sample_counts.push_back(pixels[i].size());
+    float passed = 1;
+    for (const Share& share : pixels[i]) {
+      glm::vec4 color = share.color / std::max(passed, 1e-6F);
+      passed *= 1 - (color.a = std::clamp(color.a, 0.0F, 1.0F));
+      map.values.insert(map.values.end(), {color.r, color.g, color.b, color.a,
+                                           share.distance * static_cast<float>(frame.normalization.scale)});
+    }
+  }
+}
+
+}  // namespace sheer::rendering

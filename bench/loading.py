@@ -28,8 +28,8 @@ def write_models(folder: Path) -> None:
     rows = np.zeros(len(faces), [("count", "u1"), ("corners", "<i4", 3)])
     rows["count"], rows["corners"] = 3, faces
     header = (
-    f"ply\nformat binary_little_endian 1.0\nelement vertex {len(points)}\nproperty float x\nproperty float y\n"
-    f"property float z\nelement face {len(faces)}\nproperty list uchar int vertex_indices\nend_header\n")
+        f"ply\nformat binary_little_endian 1.0\nelement vertex {len(points)}\nproperty float x\nproperty float y\n"
+        f"property float z\nelement face {len(faces)}\nproperty list uchar int vertex_indices\nend_header\n")
     (folder / "grid.ply").write_bytes(header.encode() + points.tobytes() + rows.tobytes())
     points, faces = grid(988)  # 200 MB
     with open(folder / "grid.obj", "w") as file:

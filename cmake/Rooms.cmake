@@ -1,5 +1,5 @@
 # Each names, in its own CMakeLists.txt, the rooms that it uses, and they come before it here.
-set(SHEER_ROOMS core simd os json scene texture world material light film raster visibility shade trace render engine
+set(SHEER_ROOMS core simd os json scene texture world material light film raster visibility shade splat trace render engine
     texture_tools layers codecs import inspect api)
 
 add_library(sheer_warnings INTERFACE)

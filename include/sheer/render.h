@@ -33,6 +33,9 @@ enum class Denoise { automatic, on, off };
 /// The built-in lights. `flags` has dark panels, which outline glass and white things.
 enum class Studio { standard, soft, contrast, flags };
 
+/// How Gaussian splats are sorted: by their centres, as in training, or along each ray, which does not pop.
+enum class SplatOrder { center, pixel };
+
 /// What an ordered technique draws into. `unorm8` clamps and rounds at each draw, as most engines' targets do.
 /// `srgb8` rounds colour on the sRGB curve, as their targets for linear light do.
 enum class TargetFormat { float32, unorm8, srgb8 };
@@ -152,6 +155,9 @@ struct RenderOptions {
   /// Called now and then during a traced frame, on the thread that called `render`, with the share that is done.
   /// What it throws ends the frame, and is passed on.
   std::function<void(double)> progress{};
+
+  SplatOrder splat_order = SplatOrder::center;
+  std::optional<float> point_size{};  ///< The width of a cloud's points, in pixels; by their spacing.
 };
 
 struct MapOptions;  // in sheer/maps.h

@@ -45,6 +45,18 @@ struct Mesh {
   Material material;
 };
 
+/// 3D Gaussians from memory. Every array but `harmonics` has one entry for each.
+struct Splats {
+  std::string name;
+  std::vector<Vec3> positions;
+  std::vector<Vec3> scales;                     ///< Standard deviations, not their logarithms.
+  std::vector<std::array<float, 4>> rotations;  ///< Quaternions: x, y, z, w.
+  std::vector<float> opacities;                 ///< From 0 to 1.
+  std::vector<Vec3> colors;                     ///< sRGB: a half, plus 0.2821 of the harmonic of degree 0.
+  std::vector<Vec3> harmonics;  ///< Those of higher degrees: 0, 3, 8 or 15 for each splat, as glTF orders them.
+  bool antialiased = false;     ///< Whether they were trained so.
+};
+
 struct LoadOptions {
   /// The only folder under which files may be read. By default: the file's own, and the working directory.
   std::optional<std::filesystem::path> root;
@@ -75,6 +87,7 @@ struct SceneInfo {
   std::vector<std::string> extensions;
   std::vector<std::filesystem::path> files;          ///< Every file that was read, the scene's own first.
   std::vector<std::filesystem::path> missing_files;  ///< Those that were looked for, and were not there.
+  std::uint64_t splats = 0;
 };
 
 /// A model or a scene file, loaded once and rendered any number of times. A const `Scene` may be rendered from
@@ -93,6 +106,10 @@ class Scene {
 
   /// Adds a copy of `mesh`. Throws `Error` if its arrays do not fit together, and then the scene is as it was.
   void add(const Mesh& mesh);
+  /// The same for its vertices alone, as a point cloud.
+  void add_points(const Mesh& mesh);
+  /// Splats with a number that is not finite, no size or a huge one are left out, with a warning.
+  void add_splats(const Splats& splats);
 
   SceneInfo info() const;
 

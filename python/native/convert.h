@@ -128,6 +128,19 @@ inline Mesh mesh_of(const py::dict& fields) {
   return mesh;
 }
 
+inline Splats splats_of(const py::dict& fields) {
+  Splats splats{"",
+                rows_of<Vec3, float>(fields["positions"]),
+                rows_of<Vec3, float>(fields["scales"]),
+                rows_of<std::array<float, 4>, float>(fields["rotations"]),
+                rows_of<float>(fields["opacities"]),
+                rows_of<Vec3, float>(fields["colors"]),
+                rows_of<Vec3, float>(fields["harmonics"])};
+  take(fields, "name", splats.name);
+  take(fields, "antialiased", splats.antialiased);
+  return splats;
+}
+
 inline Layer layer_of(const py::dict& fields) {
   Layer layer;
   take(fields, "name", layer.name);

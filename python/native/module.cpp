@@ -111,6 +111,8 @@ void bind_scenes(py::module_& module) {
   py::class_<Scene>(module, "Scene")
       .def(py::init())
       .def("add", [](Scene& scene, const py::dict& mesh) { scene.add(mesh_of(mesh)); })
+      .def("add_points", [](Scene& scene, const py::dict& mesh) { scene.add_points(mesh_of(mesh)); })
+      .def("add_splats", [](Scene& scene, const py::dict& splats) { scene.add_splats(splats_of(splats)); })
       .def("info_json", jobs::info_as_json)
       .def("warnings", [](const Scene& scene) { return texts_of(scene.warnings()); });
   py::class_<PictureSource>(module, "PictureSource")

@@ -10,10 +10,10 @@ from ._inspect import compare, explain
 from ._layers import Layer, compose
 from ._native import Error, UsageError
 from ._options import SheerWarning
-from ._scene import Material, Mesh, Scene, SceneInfo, load, load_bytes, render
+from ._scene import Material, Mesh, Points, Scene, SceneInfo, Splats, load, load_bytes, render
 from ._views import View, save, views
 
 __version__ = _native.version
-__all__ = ["Error", "Layer", "Material", "Mesh", "Scene", "SceneInfo", "SheerWarning", "UsageError", "View", "compare",
-           "compose", "explain", "load", "load_bytes", "load_image", "render", "save", "save_image", "show", "texture",
-           "views"]
+__all__ = ["Error", "Layer", "Material", "Mesh", "Points", "Scene", "SceneInfo", "SheerWarning", "Splats", "UsageError",
+           "View", "compare", "compose", "explain", "load", "load_bytes", "load_image", "render", "save", "save_image",
+           "show", "texture", "views"]

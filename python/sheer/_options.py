@@ -81,6 +81,8 @@ class RenderOptions(Limits, total=False):
     aa: Literal["none", "edge", "msaa4", "ssaa16", "ssaa256"] | None
     backend: Literal["cpu", "gl"]
     color_space: ColorSpace | None
+    splat_order: Literal["center", "pixel"]
+    point_size: float | None
     threads: int
 
     target_format: Literal["float32", "unorm8", "srgb8"] | None

@@ -47,6 +47,39 @@ class Mesh:
     name: str = ""
 
 
+@dataclass(eq=False)
+class Points:
+    """A point cloud. It is lit if it has normals."""
+
+    positions: ArrayLike
+    _: KW_ONLY
+    normals: ArrayLike | None = None
+    colors: ArrayLike | None = None
+    name: str = ""
+
+
+@dataclass(eq=False)
+class Splats:
+    """3D Gaussians, with a row of each array for each.
+
+    `scales` are standard deviations, `rotations` are quaternions as x, y, z, w, and `colors` are sRGB from 0 to 1.
+    `harmonics` are those of the degrees above 0: n x 3, 8 or 15 x 3.
+    """
+
+    positions: ArrayLike
+    scales: ArrayLike
+    rotations: ArrayLike
+    opacities: ArrayLike
+    colors: ArrayLike
+    _: KW_ONLY
+    harmonics: ArrayLike | None = None
+    antialiased: bool = False
+    name: str = ""
+
+
+Part: TypeAlias = Mesh | Points | Splats
+
+
 class AnimationInfo(TypedDict):
     name: str
     seconds: float
@@ -57,6 +90,7 @@ class SceneInfo(TypedDict):
 
     triangles: int
     vertices: int
+    splats: int
     draws: int
     opaque_materials: int
     mask_materials: int
@@ -85,18 +119,32 @@ def _fields_of(mesh: Mesh) -> dict[str, Any]:
             "material": vars(material) | {"color": as_color(material.color, "color"), "texture": texture}}
 
 
+def _fields_of_splats(splats: Splats) -> dict[str, Any]:
+    widths = {"positions": 3, "scales": 3, "rotations": 4, "colors": 3}
+    if splats.harmonics is not None and np.shape(splats.harmonics)[2:] != (3,):
+        raise _native.UsageError(f"harmonics must be n x k x 3, not {np.shape(splats.harmonics)}")
+    return vars(splats) | {name: as_rows(getattr(splats, name), name, width) for name, width in widths.items()}
+
+
 class Scene:
     """Loaded or built once, and rendered any number of times, from any threads."""
 
-    def __init__(self, meshes: Mesh | Iterable[Mesh] = ()) -> None:
+    def __init__(self, meshes: Part | Iterable[Part] = ()) -> None:
         self._native = _native.Scene()
         self._idle_sources: list[_native.PictureSource] = []
-        for mesh in [meshes] if isinstance(meshes, Mesh) else meshes:
+        for mesh in [meshes] if isinstance(meshes, (Mesh, Points, Splats)) else meshes:
             self.add(mesh)
 
-    def add(self, mesh: Mesh) -> None:
-        """Adds a copy of the mesh."""
-        self._native.add(_fields_of(mesh))
+    def add(self, mesh: Part) -> None:
+        """Adds a copy of the mesh, the points or the splats."""
+        if isinstance(mesh, Splats):
+            told = len(self._native.warnings())
+            self._native.add_splats(_fields_of_splats(mesh))
+            warn(self._native.warnings()[told:])
+        elif isinstance(mesh, Points):
+            self._native.add_points(_fields_of(Mesh(**vars(mesh))))
+        else:
+            self._native.add(_fields_of(mesh))
 
     def info(self) -> SceneInfo:
         return cast(SceneInfo, json.loads(self._native.info_json()))
@@ -163,7 +211,7 @@ def load_bytes(data: bytes, name: str, read_file: Callable[[str], bytes | None] 
     return scene
 
 
-Source: TypeAlias = Path | Scene | Mesh | Iterable[Mesh]
+Source: TypeAlias = Path | Scene | Part | Iterable[Part]
 
 
 def open_source(source: Source, options: Mapping[str, object]) -> tuple[Scene, Mapping[str, object]]:

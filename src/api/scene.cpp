@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "api/scene_state.h"
 #include "core/image_convert.h"
@@ -7,6 +8,7 @@
 #include "import/model.h"
 #include "import/scene_file/scene_file.h"
 #include "os/machine.h"
+#include "scene/gaussians.h"
 #include "scene/mesh.h"
 
 namespace sheer {
@@ -80,7 +82,7 @@ Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& op
   data.path = path;
   data.is_strict = options.strict;
   with_threads(api::threads_for(0), [&] {
-    if (importing::is_scene_file(path)) {
+    if (importing::is_scene_file(path) && !importing::is_sog_file(path, sandbox)) {
       data.stage = importing::load_scene_file(path, options, sandbox, data.warnings);
     } else {
       data.stage.objects.emplace_back().model =
@@ -104,20 +106,48 @@ Scene Scene::load_bytes(std::span<const std::uint8_t> bytes, const std::string& 
   return SceneAccess::load(path, options, importing::Sandbox(path, bytes, read_file));
 }
 
-void Scene::add(const Mesh& mesh) {
+api::SceneData& SceneAccess::add(Scene& scene, const std::string& name, const char* kind,
+                                 const std::function<void(scene::Instance&)>& make) {
   scene::StageObject object;
-  const std::size_t number = SceneAccess::data(*this).stage.objects.size();
-  object.instance.name = mesh.name.empty() ? fmt::format("mesh {}", number) : mesh.name;
-  in_context(object.instance.name, [&] {
-    object.instance.geometry = std::make_shared<scene::Geometry>(scene::geometry_of(mesh));
-    object.instance.material = std::make_shared<scene::Material>(material_of(mesh, *object.instance.geometry));
-  });
+  object.instance.name = name.empty() ? fmt::format("{} {}", kind, data(scene).stage.objects.size()) : name;
+  in_context(object.instance.name, [&] { make(object.instance); });
 
-  if (state_.use_count() != 1) state_ = std::make_shared<State>(State{SceneAccess::data(*this)});
-  state_->stage.objects.push_back(std::move(object));
-  state_->posed.forget();
-  state_->info.forget();
-  state_->revision = State::next_revision();
+  std::shared_ptr<Scene::State>& state = scene.state_;
+  if (state.use_count() != 1) state = std::make_shared<Scene::State>(Scene::State{data(scene)});
+  state->stage.objects.push_back(std::move(object));
+  state->posed.forget();
+  state->info.forget();
+  state->revision = Scene::State::next_revision();
+  return *state;
+}
+
+void Scene::add(const Mesh& mesh) {
+  SceneAccess::add(*this, mesh.name, "mesh", [&](scene::Instance& instance) {
+    instance.geometry = std::make_shared<scene::Geometry>(scene::geometry_of(mesh));
+    instance.material = std::make_shared<scene::Material>(material_of(mesh, *instance.geometry));
+  });
+}
+
+void Scene::add_points(const Mesh& mesh) {
+  SceneAccess::add(*this, mesh.name, "points", [&](scene::Instance& instance) {
+    Mesh vertices = mesh;
+    vertices.indices.assign(mesh.positions.empty() ? 0 : 3, 0);
+    scene::Geometry geometry = scene::geometry_of(vertices);
+    geometry.topology = scene::Topology::points;
+    geometry.indices.resize(geometry.positions.size());
+    std::iota(geometry.indices.begin(), geometry.indices.end(), 0);
+    instance.material = std::make_shared<scene::Material>(material_of(mesh, geometry));
+    instance.geometry = std::make_shared<scene::Geometry>(std::move(geometry));
+  });
+}
+
+void Scene::add_splats(const Splats& splats) {
+  std::string warning;
+  api::SceneData& data = SceneAccess::add(*this, splats.name, "splats", [&](scene::Instance& instance) {
+    instance.geometry = std::make_shared<scene::Geometry>(scene::geometry_of(splats, warning));
+    instance.material = std::make_shared<scene::Material>();
+  });
+  if (!warning.empty()) data.warnings.push_back(data.stage.objects.back().instance.name + ": " + warning);
 }
 
 const std::vector<std::string>& Scene::warnings() const { return SceneAccess::data(*this).warnings; }

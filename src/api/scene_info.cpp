@@ -4,6 +4,7 @@
 
 #include "api/scene_state.h"
 #include "render/framing.h"
+#include "scene/gaussians.h"
 #include "scene/mesh.h"
 
 namespace sheer {
@@ -14,6 +15,10 @@ void count_instances(std::span<const scene::Instance> instances, SceneInfo& info
   for (const scene::Instance& instance : instances) {
     if (instance.geometry->topology == scene::Topology::triangles)
       info.triangles += instance.geometry->indices.size() / 3;
+    if (const auto& gaussians = instance.geometry->gaussians) {
+      info.splats += gaussians->items.size();
+      continue;
+    }
     info.vertices += instance.geometry->positions.size();
     if (!materials.insert(instance.material.get()).second) continue;
     const AlphaMode mode = instance.material->alpha_mode;

@@ -46,6 +46,10 @@ struct Scene::State : api::SceneData {};
 struct SceneAccess {
   static const api::SceneData& data(const Scene& scene);
 
+  /// Adds the instance that `make` fills in, unless that throws. One with no name is named after its kind.
+  static api::SceneData& add(Scene& scene, const std::string& name, const char* kind,
+                             const std::function<void(scene::Instance&)>& make);
+
   /// As `Scene::load`, for a file that another file names: `sandbox` is that file's.
   static Scene load(const std::filesystem::path& path, const LoadOptions& options, const importing::Sandbox& sandbox);
 };

@@ -16,6 +16,7 @@
 #include "import/gltf/reader.h"
 #include "import/obj/reader.h"
 #include "import/ply/reader.h"
+#include "import/splats/readers.h"
 #include "import/stl/reader.h"
 #include "import/tangents.h"
 #include "import/three_mf/reader.h"
@@ -24,6 +25,8 @@ namespace sheer::importing {
 namespace {
 
 using Format = ModelFormat;
+
+constexpr std::size_t kMostSogBytes = 1 << 17;  // of its meta.json
 
 std::optional<Format> format_of(const std::filesystem::path& path) {
   return model_format_of(path.extension().native());
@@ -96,6 +99,7 @@ scene::Model read_as(Format format, Input& input, Loading& loading) {
       return to_model(stl::read(input, loading), loading);
     case Format::ply: {
       ply::File file(input);
+      if (splats::holds_splats(file)) return splats::read_ply(file, loading);
       return to_model(ply::read(file, loading), loading);
     }
     case Format::three_mf: {
@@ -106,6 +110,17 @@ scene::Model read_as(Format format, Input& input, Loading& loading) {
       model.up = UpAxis::z;
       return model;
     }
+    case Format::splat:
+      return splats::read_splat(input, loading);
+    case Format::spz:
+      return splats::read_spz(input.take_rest(), loading);
+    case Format::sog: {
+      if (input.peek(2) != "PK") return splats::read_sog(input.take_rest(), loading);
+      const auto bundle = std::make_shared<Archive>(input.take_rest(), loading.options.limits);
+      return read_inside(bundle, "meta.json", loading, [](Loading& inner) {
+        return splats::read_sog(inner.sandbox.read(inner.sandbox.require("meta.json", {})), inner);
+      });
+    }
     case Format::zip:
       return read_zip(input, loading);
     default:
@@ -114,10 +129,11 @@ scene::Model read_as(Format format, Input& input, Loading& loading) {
 }
 
 scene::Model read_any_format(Input& input, Loading& loading) {
-  const std::string_view start = input.peek(256);
+  const std::string start(input.peek(256));
   if (start.empty()) fail("the file is empty");
   if (start.starts_with("version https://git-lfs")) fail("this is a Git LFS pointer, not the model itself");
   std::optional<Format> format = format_of(loading.path);
+  if (!format && splats::looks_like_sog(input.peek(kMostSogBytes))) format = Format::sog;
   if (!format && gltf::looks_like_gltf(as_bytes(start))) format = Format::gltf;
   if (!format) {
     std::string known;
@@ -130,6 +146,10 @@ scene::Model read_any_format(Input& input, Loading& loading) {
 }
 
 }  // namespace
+
+bool is_sog_file(const std::filesystem::path& path, const Sandbox& sandbox) {
+  return splats::looks_like_sog(Input(sandbox.open(path)).peek(kMostSogBytes));
+}
 
 bool is_model_file(const std::filesystem::path& path) { return format_of(path).has_value(); }
 

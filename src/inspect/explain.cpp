@@ -16,7 +16,10 @@ using Fate = ExplainedFragment::Fate;
 /// What both kinds of fragment have.
 template <class Fragment>
 ExplainedFragment identify(const rendering::Frame& frame, std::size_t view, const Fragment& fragment) {
-  const scene::Instance& instance = frame.views[view].view.instances[fragment.instance];
+  const world::View& seen = frame.views[view].view;
+  const scene::Instance& instance = fragment.instance < seen.instances.size()
+                                        ? seen.instances[fragment.instance]
+                                        : seen.clouds[fragment.instance - seen.instances.size()];
   ExplainedFragment explained;
   explained.object = instance.name;
   explained.material = instance.material->name;

@@ -40,7 +40,7 @@ std::string info_as_json(const Scene& scene) {
     json.begin_object().field("name", animation.name).field("seconds", animation.seconds).end_object();
   }
   json.end_array().field("variants", info.variants).field("extensions", info.extensions).field("files", info.files);
-  json.field("missing_files", info.missing_files);
+  json.field("missing_files", info.missing_files).field("splats", info.splats);
   return json.field("warnings", scene.warnings()).end_object().line();
 }
 
@@ -53,7 +53,8 @@ std::string info_as_text(const Scene& scene) {
   }
   const std::string materials =
       fmt::format("{} opaque, {} mask, {} blend", info.opaque_materials, info.mask_materials, info.blend_materials);
-  return labelled("triangles", info.triangles) + labelled("vertices", info.vertices) + labelled("draws", info.draws) +
+  return labelled("triangles", info.triangles) + labelled("vertices", info.vertices) +
+         (info.splats > 0 ? labelled("splats", info.splats) : "") + labelled("draws", info.draws) +
          labelled("materials", {materials}) + labelled("textures", info.textures) + labelled("lights", info.lights) +
          labelled("bounds", {coordinates(info.lower) + " to " + coordinates(info.upper)}) +
          labelled("cameras", numbered(info.cameras)) + labelled("animations", numbered(animations)) +

@@ -157,6 +157,12 @@ void add_technique_flags(Command& command, RenderOptions& render) {
   command.choice("--backend", "NAME", render.backend, backend_choices(), "What draws (default: cpu)");
   command.choice("--color-space", "NAME", render.color_space, color_space_choices(),
                  "The numbers in which colours blend (default: linear)");
+  command.choice<SplatOrder>("--splat-order", "NAME", render.splat_order,
+                             {{"center", SplatOrder::center}, {"pixel", SplatOrder::pixel}},
+                             "Sort splats by their centres, or along each ray (default: center)");
+  command
+      .option("--point-size", "PIXELS", render.point_size, "The width of a cloud's points (default: by their spacing)")
+      .range(0.01, 1024);
   add_threads_flag(command, render.threads);
 }
 

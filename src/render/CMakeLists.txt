@@ -1,1 +1,1 @@
-sheer_room(render USES core film light material raster scene shade trace visibility world)
+sheer_room(render USES core film light material raster scene shade splat trace visibility world)

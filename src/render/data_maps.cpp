@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/fail.h"
+#include "render/clouds.h"
 #include "render/exact_frame.h"
 #include "render/faded_groups.h"
 #include "render/share_maps.h"
@@ -20,7 +22,9 @@ namespace {
 std::vector<std::string> names_of(const world::View& view, Map kind) {
   const bool of_materials = kind == Map::material;
   std::vector<std::string> names;
-  for (const scene::Instance& instance : view.instances) {
+  std::vector<scene::Instance> instances = view.instances;
+  instances.insert(instances.end(), view.clouds.begin(), view.clouds.end());
+  for (const scene::Instance& instance : instances) {
     const std::size_t id = of_materials ? instance.material_id : instance.object_id;
     names.resize(std::max(names.size(), id));
     if (id > 0 && names[id - 1].empty()) names[id - 1] = of_materials ? instance.material->name : instance.name;
@@ -39,7 +43,7 @@ void draw_albedo(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache
   world::View& view = plain.views.emplace_back(frame.views[frame.main_view]).view;
   view.space = ColorSpace::linear;
   std::map<const scene::Material*, std::shared_ptr<scene::Material>> unlit;
-  for (scene::Instance& instance : view.instances) {
+  const auto make_unlit = [&](scene::Instance& instance) {
     std::shared_ptr<scene::Material>& material = unlit[instance.material.get()];
     if (!material) {
       material = std::make_shared<scene::Material>(*instance.material);
@@ -47,7 +51,9 @@ void draw_albedo(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache
       material->shading = scene::Shading::unlit, material->transmission = 0;
     }
     instance.material = material;
-  }
+  };
+  std::ranges::for_each(view.instances, make_unlit);
+  std::ranges::for_each(view.clouds, make_unlit);
   Image picture(view.width, view.height);
   Stopwatch unused;
   draw_exact(a_buffer, plain, cache, picture, unused);
@@ -73,9 +79,18 @@ void draw_maps(visibility::ABuffer& a_buffer, const Frame& frame, const Image& p
   if (std::ranges::any_of(options.maps, is_of_one_surface)) {
     const bool is_binned = frame.technique == Technique::exact && !frame.tracing && frame.views.size() == 1 &&
                            FadedGroups(view).choice_count() == 1;
-    draw_surface_maps(a_buffer, frame, options, is_binned, cache, maps);
+    if (view.clouds.empty()) {
+      draw_surface_maps(a_buffer, frame, options, is_binned, cache, maps);
+    } else {
+      maps.push_back({Map::depth, view.width, view.height, 1, std::vector<float>(picture.pixels().size())});
+      draw_surface_maps(a_buffer, frame, options, false, cache, maps);
+      add_clouds_to_maps(frame, options, maps.back(), cache, maps);
+      maps.pop_back();
+    }
   }
   for (DataMap& map : maps) {
+    if (!view.clouds.empty() && (map.kind == Map::cryptomatte || map.kind == Map::deep))
+      fail("splats and point clouds have no cryptomatte or deep map");
     if (map.kind == Map::albedo) draw_albedo(a_buffer, frame, cache, map);
     if (map.kind == Map::cryptomatte) draw_cryptomatte(a_buffer, frame, cache, map);
     if (map.kind == Map::deep) draw_deep(a_buffer, frame, picture, cache, map);

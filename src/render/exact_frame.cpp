@@ -6,6 +6,7 @@
 
 #include "core/parallel.h"
 #include "render/backgrounds.h"
+#include "render/clouds.h"
 #include "render/faded_groups.h"
 #include "shade/shader.h"
 
@@ -66,6 +67,17 @@ void draw_traced(visibility::ABuffer& a_buffer, const Frame& frame, const world:
       [&](const film::Film& film) { a_buffer.weigh(seen, shader, cache, film); }, cache, out, stopwatch);
 }
 
+/// Scales the colours of each pixel's shares, so that they add up to the picture's.
+void relight(const Image& picture, Shares& shares) {
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    glm::vec4 sum(0);
+    for (const Share& share : shares[i]) sum += share.color;
+    const PremulRgba& wanted = picture.pixels()[i];
+    for (Share& share : shares[i])
+      share.color *= glm::vec4(glm::vec3(wanted.r, wanted.g, wanted.b) / glm::max(glm::vec3(sum), 1e-9F), 1);
+  }
+}
+
 std::vector<visibility::PixelFragment> explain_view(visibility::ABuffer& a_buffer, const world::View& view,
                                                     const light::Lighting& lighting, Cache& cache, int x, int y) {
   const auto explain = [&](const world::View& part) {
@@ -100,7 +112,7 @@ void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache,
     const world::View& whole = frame.views[i].view;
     std::optional<PremulRgba> background = i == first ? std::optional(frame.background) : std::nullopt;
     const bool has_ground = frame.ground && i == frame.main_view;
-    if (background && (has_ground || frame.shows_environment || frame.tracing)) {
+    if (background && (has_ground || !whole.clouds.empty() || frame.shows_environment || frame.tracing)) {
       frame.shows_environment ? paint_environment(whole, frame.lighting, out) : fill(out, *background);
       background.reset();
     }
@@ -122,6 +134,17 @@ void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache,
       shade::Shader shader(view, frame.lighting, material::Output::layer, cache);
       a_buffer.composite(view, shader, cache, background, target, stopwatch);
     };
+    if (!whole.clouds.empty()) {
+      Shares shares = whole.instances.empty() ? Shares() : shares_of(a_buffer, whole, frame.lighting, cache);
+      if (frame.tracing && !shares.empty()) {
+        Image traced(out.width(), out.height(), out.space());
+        fill(traced, {0, 0, 0, 1});
+        draw(whole, traced);
+        relight(traced, shares);
+      }
+      draw_clouds(whole, frame.lighting, shares, cache, out, stopwatch);
+      continue;
+    }
     const FadedGroups groups(frame.views[i].view);
     if (groups.choice_count() == 1) {
       draw(frame.views[i].view, out);
@@ -143,8 +166,10 @@ std::vector<ViewFragment> explain_exact(visibility::ABuffer& a_buffer, const Fra
   float transmitted = 1;  // by the views in front
   for (std::size_t i = frame.views.size(); i-- > first_view_that_shows(frame);) {
     float alpha = 0;
-    for (visibility::PixelFragment& fragment :
-         explain_view(a_buffer, frame.views[i].view, frame.lighting, cache, x, y)) {
+    const world::View& view = frame.views[i].view;
+    std::vector<visibility::PixelFragment> own = explain_view(a_buffer, view, frame.lighting, cache, x, y);
+    if (!view.clouds.empty()) explain_clouds(view, frame.lighting, cache, x, y, own);
+    for (visibility::PixelFragment& fragment : own) {
       alpha += fragment.weight * fragment.color.a;
       fragment.weight *= transmitted;
       fragments.push_back({i, fragment});

@@ -43,6 +43,26 @@ void add_canvases(const scene::Stage& stage, const auto& wanted, bool for_exact,
   view.instances.insert(view.instances.end(), instances.begin(), instances.end());
 }
 
+/// A few points are markers, and have no spacing. Those, and points with a texture or alpha, become triangles.
+void separate_clouds(const Settings& settings, world::View& view) {
+  constexpr std::size_t kLeastPoints = 100;
+  const bool is_exact = settings.frame.technique == Technique::exact;
+  const auto is_cloud = [&](const scene::Instance& instance) {
+    const scene::Geometry& geometry = *instance.geometry;
+    const scene::Material& material = *instance.material;
+    if (geometry.gaussians && !is_exact)
+      fail("only the technique exact draws splats, and this is {}", to_string(settings.frame.technique));
+    return geometry.gaussians || (is_exact && geometry.topology == scene::Topology::points &&
+                                  (geometry.indices.size() >= kLeastPoints || settings.point_size) &&
+                                  material.alpha_mode == AlphaMode::opaque && material.fade >= 1 &&
+                                  !material.base_color_texture && material.passes.empty() && !instance.keys.group);
+  };
+  std::ranges::copy_if(view.instances, std::back_inserter(view.clouds), is_cloud);
+  std::erase_if(view.instances, is_cloud);
+  view.sorts_splats_by_pixel = settings.splat_order == SplatOrder::pixel;
+  view.point_size = settings.point_size;
+}
+
 /// Brings each instance a little nearer than the one before, so that depth alone gives the order of the list.
 void stack_towards_camera(std::vector<scene::Instance>& instances) {
   for (std::size_t i = 0; i < instances.size(); ++i) {
@@ -101,7 +121,10 @@ void FrameMaker::add_camera(const scene::Stage& stage, const Settings& settings,
   world::View& view = add_view(settings, camera, {posed, chosen.index, for_exact});
   view.lights = posed->lights;
   view.ambient = stage.ambient;
-  if (posed->has_points_or_lines) world::expand_points_and_lines(view);
+  if (posed->has_points_or_lines) {
+    separate_clouds(settings, view);
+    world::expand_points_and_lines(view);
+  }
   if (has_skybox && !for_exact) view.instances.push_back(world::place_skybox(*stage.skybox, view));
   const auto follows_camera = [&](const scene::StageCanvas& canvas) {
     return canvas.keys.mode == Mode::camera && canvas.camera == chosen.index.value_or(canvas.camera);

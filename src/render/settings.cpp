@@ -108,6 +108,8 @@ Settings settle(const scene::StageSettings& file, const RenderOptions& options) 
   check_size(settings.size, options.limits);
   check_range("the exposure", options.exposure_stops, -kMostStops, kMostStops);
   check_times(options);
+  settings.splat_order = options.splat_order, settings.point_size = options.point_size;
+  check_range("the size of a point", options.point_size.value_or(1), 0.01, 1024);
 
   Frame& frame = settings.frame;
   frame.technique = technique_of(file, options);

@@ -9,6 +9,8 @@ namespace sheer::rendering {
 /// A render's options, with what they leave open taken from the scene's file or else from the defaults.
 struct Settings {
   Size size;
+  SplatOrder splat_order = SplatOrder::center;
+  std::optional<float> point_size;
   ColorSpace space = ColorSpace::linear;
   Frame frame;  // with no views and no environment yet
 };

@@ -9,51 +9,10 @@
 #include <vector>
 
 #include "core/image_convert.h"
-#include "render/faded_groups.h"
-#include "shade/shader.h"
+#include "render/shares.h"
 
 namespace sheer::rendering {
 namespace {
-
-/// What one object adds to a pixel at about one depth.
-struct Share {
-  std::uint32_t object;
-  float distance;
-  glm::vec4 color;  // alpha is the share
-};
-
-/// For each pixel, from front to back.
-std::vector<std::vector<Share>> shares_of(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache) {
-  const world::View& whole = frame.views[frame.main_view].view;
-  std::vector<std::vector<Share>> pixels(static_cast<std::size_t>(whole.width) * whole.height);
-  const FadedGroups groups(whole);
-  for (std::uint32_t choice = 0; choice < groups.choice_count(); ++choice) {
-    const world::View view = groups.choose(choice).view;
-    std::vector<std::vector<float>> weights(view.height);
-    for (int y = 0; y < view.height; ++y) weights[y] = groups.weights(choice, y);
-    const auto take = [&](std::span<const film::VisiblePoint> points) {
-      for (const film::VisiblePoint& point : points) {
-        const Share share{
-            view.instances[point.instance].object_id, point.distance,
-            glm::vec4(glm::vec3(point.color), (point.weight.r + point.weight.g + point.weight.b) / 3 * point.opacity) *
-                weights[point.y][point.x]};
-        if (share.color == glm::vec4(0)) continue;
-        std::vector<Share>& list = pixels[static_cast<std::size_t>(point.y) * view.width + point.x];
-        const auto same = std::ranges::find_if(list, [&](const Share& other) {
-          return other.object == share.object &&
-                 std::abs(other.distance - share.distance) <= 1e-3F * std::abs(share.distance);
-        });
-        if (same != list.end()) {
-          same->color += share.color;
-        } else {
-          list.insert(std::ranges::upper_bound(list, share.distance, {}, &Share::distance), share);
-        }
-      }
-    };
-    a_buffer.weigh(view, shade::Shader(view, frame.lighting, material::Output::layer, cache), cache, take, true);
-  }
-  return pixels;
-}
 
 /// One for each object, the largest first.
 void rank_objects(std::vector<Share>& shares) {
@@ -82,14 +41,14 @@ void match_picture(glm::vec4 pixel, glm::vec4 background, float far, std::vector
     const float part = sum.a > 0 ? share.color.a / sum.a : 1 / static_cast<float>(shares.size());
     for (int c = 0; c < 4; ++c) share.color[c] = wanted[c] * (sum[c] > 0 ? share.color[c] / sum[c] : part);
   }
-  if (behind != glm::vec4(0)) shares.push_back({0, far, behind});
+  if (behind != glm::vec4(0)) shares.push_back({0, far, glm::vec3(behind.a), behind});
 }
 
 }  // namespace
 
 void draw_cryptomatte(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, DataMap& map) {
   constexpr std::size_t kLeastRanks = 6, kMostRanks = 64;
-  std::vector<std::vector<Share>> pixels = shares_of(a_buffer, frame, cache);
+  Shares pixels = shares_of(a_buffer, frame.views[frame.main_view].view, frame.lighting, cache);
   std::size_t ranks = kLeastRanks;
   for (std::vector<Share>& shares : pixels) {
     rank_objects(shares);
@@ -106,7 +65,7 @@ void draw_cryptomatte(visibility::ABuffer& a_buffer, const Frame& frame, Cache& 
 }
 
 void draw_deep(visibility::ABuffer& a_buffer, const Frame& frame, const Image& picture, Cache& cache, DataMap& map) {
-  std::vector<std::vector<Share>> pixels = shares_of(a_buffer, frame, cache);
+  Shares pixels = shares_of(a_buffer, frame.views[frame.main_view].view, frame.lighting, cache);
   const Image linear = picture.space() == ColorSpace::linear
                            ? picture
                            : image_from_bitmap(bitmap_from_image(picture, 32), ColorSpace::linear);

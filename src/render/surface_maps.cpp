@@ -17,6 +17,26 @@ namespace {
 
 using raster::kTileSide;
 
+bool has_normal_map(const scene::Material& material) {
+  return material.normal_texture && material.shading == scene::Shading::pbr;
+}
+
+/// A material with that map alone, so that no other is sampled.
+struct NormalMap {
+  explicit NormalMap(const scene::Material& own)
+      : material(only_normals(own)), compiled(material, ColorSpace::linear, material::Output::layer) {}
+
+  static scene::Material only_normals(const scene::Material& own) {
+    scene::Material made;
+    made.shading = own.shading, made.double_sided = own.double_sided, made.normal_texture = own.normal_texture,
+    made.normal_scale = own.normal_scale;
+    return made;
+  }
+
+  scene::Material material;
+  material::CompiledMaterial compiled;
+};
+
 class SurfaceFilm final : public film::CentreFilm {
  public:
   SurfaceFilm(const Frame& frame, const MapOptions& options, Cache& cache, std::span<DataMap> maps)
@@ -29,6 +49,14 @@ class SurfaceFilm final : public film::CentreFilm {
     turn_ = glm::dmat3(world_from_view);
     eye_ = (glm::dvec3(world_from_view[3]) - center_of(frame.normalization)) * frame.normalization.scale;
     turn_normal_ = options.camera_normals ? glm::mat3(1) : turn_;
+    const bool wants_normals = std::ranges::count(maps, Map::normal, &DataMap::kind) > 0;
+    std::vector<material::CompiledMaterial*> to_load;
+    for (const scene::Instance& instance : view_.instances) {
+      if (!wants_normals || !has_normal_map(*instance.material)) continue;
+      if (const auto [entry, is_new] = normal_maps_.try_emplace(instance.material.get(), *instance.material); is_new)
+        to_load.push_back(&entry->second.compiled);
+    }
+    material::load_textures(to_load, cache);
     surfaces_.reserve(view_.instances.size());
     for (const scene::Instance& instance : view_.instances) {
       surfaces_.emplace_back(instance, shader_.compiled(surfaces_.size()), view_.camera, cache);
@@ -100,7 +128,7 @@ class SurfaceFilm final : public film::CentreFilm {
       points[i] = corners.at(hit.barycentrics);
       if (normals.empty()) continue;
       normals[i] = scene::unit_or_zero(smooth.at(hit.barycentrics)) * (hit.back_facing ? -1.0F : 1.0F);
-      if (surface.material().normal_texture && surface.material().shading == scene::Shading::pbr) mapped.push_back(i);
+      if (has_normal_map(surface.material())) mapped.push_back(i);
     }
     std::ranges::stable_sort(mapped, {}, [&](int i) { return hits[i].instance; });
     for (std::span<const int> rest = mapped; !rest.empty();)
@@ -122,7 +150,9 @@ class SurfaceFilm final : public film::CentreFilm {
       in.side[count] = hit.back_facing ? -1 : 1;
     }
     trace::Scattering out;
-    trace::scatter(surfaces_[instance].binding(), in, std::nullopt, out);
+    material::Binding binding = surfaces_[instance].binding();
+    binding.compiled = &normal_maps_.at(view_.instances[instance].material.get()).compiled;
+    trace::scatter(binding, in, std::nullopt, out);
     for (int i = 0; i < count; ++i) normals[pixels[i]] = out.normal[i];
     return count;
   }
@@ -135,6 +165,7 @@ class SurfaceFilm final : public film::CentreFilm {
   glm::vec3 eye_{0};
   std::span<DataMap> maps_;
   std::vector<trace::Surface> surfaces_;
+  std::map<const scene::Material*, NormalMap> normal_maps_;
   std::vector<float> fades_;  // of the groups that each is in
 };
 

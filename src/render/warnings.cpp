@@ -56,6 +56,8 @@ std::vector<std::string> ignored_options(const RenderOptions& options, const Fra
       (camera.position || camera.target || camera.azimuth_degrees || camera.elevation_degrees || camera.fov_degrees ||
        camera.zoom != 1 || camera.margin || camera.pixels_per_unit || camera.orthographic))
     lines.emplace_back("the flags that place or fit a camera are ignored, since it is given by its pose");
+  if (!frame.views[frame.main_view].view.clouds.empty() && (frame.tracing || frame.ground))
+    lines.emplace_back("splats and point clouds cast no shadow, and rays do not meet them");
   if (options.studio && !options.environment.empty())
     lines.emplace_back("--studio is ignored, since --environment takes its place");
   if (!frame.tracing && (options.samples || options.denoise == Denoise::on))
@@ -68,6 +70,7 @@ std::string why_blank(const Frame& frame, const Image& picture) {
   std::string why = "there is nothing to draw";
   for (const CameraView& camera : frame.views) {
     const world::View& view = camera.view;
+    if (!view.clouds.empty()) why = "the splats or points are out of the camera's view, or wholly transparent";
     if (view.instances.empty()) continue;
     const raster::Projection projection(view);
     if (std::ranges::any_of(view.instances,

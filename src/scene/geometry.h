@@ -4,12 +4,15 @@
 #include <cmath>
 #include <cstdint>
 #include <glm/glm.hpp>
+#include <memory>
 #include <vector>
 
 namespace sheer::scene {
 
 /// Strips, fans and loops are unrolled on loading.
 enum class Topology { triangles, lines, points };
+
+struct Gaussians;
 
 /// Vertices in object space. An attribute is empty, or as long as `positions`; every index is in range.
 /// Shared as const, so that what is derived from it can be cached by its address.
@@ -21,6 +24,8 @@ struct Geometry {
   std::vector<glm::vec4> tangents;  // if empty, they follow from each triangle's texture coordinates
   std::vector<std::vector<glm::vec2>> uvs = std::vector<std::vector<glm::vec2>>(1);  // at least one set
   std::vector<glm::vec4> colors;                                                     // linear, straight
+  /// If set, these are drawn, and the vertices are only points that outline them, for bounds and framing.
+  std::shared_ptr<const Gaussians> gaussians;
 
   /// Empty for a set that it lacks.
   const std::vector<glm::vec2>& uv_set(int set) const {

@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "core/fail.h"
+#include "scene/gaussians.h"
 #include "world/pose.h"
 
 namespace sheer::world {
@@ -89,6 +90,7 @@ PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options) {
       posed.triangles += instance.geometry->indices.size() / 3;
     } else {
       posed.has_points_or_lines = true;
+      if (instance.geometry->gaussians) posed.triangles += instance.geometry->gaussians->items.size();
     }
   }
   return posed;

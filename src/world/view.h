@@ -16,6 +16,9 @@ struct View {
   std::vector<scene::Light> lights;
   glm::vec3 ambient{0.2F};  // for `Shading::simple`
   ColorSpace space = ColorSpace::linear;
+  std::vector<scene::Instance> clouds{};  // of splats or of points, which only the exact picture draws
+  bool sorts_splats_by_pixel = false;
+  std::optional<float> point_size{};  // in pixels
 
   /// A pixel's width and height: at distance 1, or anywhere if orthographic.
   glm::dvec2 pixel_size() const {

@@ -34,32 +34,32 @@ RESOURCES = (
         f'<m:tex2coord u="{(x + 1) / 2}" v="{(y + 1) / 2}"/>' for x,
         y,
         _ in SQUARE) +
-        '</m:texture2dgroup><m:multiproperties id="11" pids="7 8"><m:multi pindices="0 0"/>'
-        '<m:multi pindices="0 1"/></m:multiproperties>')
+    '</m:texture2dgroup><m:multiproperties id="11" pids="7 8"><m:multi pindices="0 0"/>'
+    '<m:multi pindices="0 1"/></m:multiproperties>')
 
 
 @pytest.mark.parametrize("upper, lower, seen",
-                         [ ("",
-                            'p1="1"',
-                            "rr~~"),
-                           ('pid="8" p1="0"',
-                            'pid="8" p1="1"',
-                            "bbyy"),
-                           ('pid="11" p1="0"',
-                            'pid="11" p1="1"',
-                            "bbrr"),
-                           ('pid="10" p1="0" p2="2" p3="3"',
-                            'pid="10" p1="0" p2="1" p3="2"',
-                            "rgby")])
+                         [("",
+                           'p1="1"',
+                           "rr~~"),
+                          ('pid="8" p1="0"',
+                           'pid="8" p1="1"',
+                           "bbyy"),
+                          ('pid="11" p1="0"',
+                           'pid="11" p1="1"',
+                           "bbrr"),
+                          ('pid="10" p1="0" p2="2" p3="3"',
+                           'pid="10" p1="0" p2="1" p3="2"',
+                           "rgby")])
 def test_the_properties_of_triangles(upper, lower, seen):
     assert quarters(package(part(RESOURCES + mesh('pid="7" pindex="0"', upper, lower)))) == seen
 
 
 def test_a_slicers_parts_are_placed_and_its_modifiers_left_out():
     root = assembly(
-    5,
-    'p:path="/o.model" objectid="1" transform="1 0 0 0 1 0 0 0 1 1 0 0"',
-     'p:path="/o.model" objectid="2"')
+        5,
+        'p:path="/o.model" objectid="1" transform="1 0 0 0 1 0 0 0 1 1 0 0"',
+        'p:path="/o.model" objectid="2"')
     settings = '<config><object id="5"><part id="1" subtype="normal_part"/><part id="2" subtype="negative_part"/></object></config>'
     keys = f'xmlns:p="{SCHEMAS}/production/2015/06" requiredextensions="p"'
     others = {"o.model": part(mesh() + mesh(number=2)), "Metadata/model_settings.config": settings}

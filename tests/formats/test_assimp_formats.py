@@ -54,8 +54,8 @@ class Fbx:
     def save(self):
         head = "FBXHeaderExtension: {\nFBXVersion: 7400\n}\nGlobalSettings: {\nProperties70: {\n}\n}\n"
         return save(
-    "a.fbx",
-     f"; FBX 7.4.0\n{head}Objects: {{\n{''.join(self.objects)}}}\nConnections: {{\n{self.links}}}\n")
+            "a.fbx",
+            f"; FBX 7.4.0\n{head}Objects: {{\n{''.join(self.objects)}}}\nConnections: {{\n{self.links}}}\n")
 
 
 RED, BLUE, LEFT = {"DiffuseColor": "1,0,0"}, {"DiffuseColor": "0,0,1"}, {"Lcl Translation": "-1,0,0"}
@@ -100,53 +100,53 @@ def collada(effects, faces, uv_set=0, points=SQUARE):
     """`effects` and `faces` go together, one by one."""
     def source(name, rows, axes):
         return (
-    f'<source id="{name}"><float_array id="{name}_" count="{np.size(rows)}">{" ".join(map(str, np.ravel(rows)))}'
-    f'</float_array><technique_common><accessor source="#{name}_" count="{len(rows)}" stride="{len(axes)}">' +
-    "".join(
-        f'<param name="{axis}"/>' for axis in axes) +
-         "</accessor></technique_common></source>")
+            f'<source id="{name}"><float_array id="{name}_" count="{np.size(rows)}">{" ".join(map(str, np.ravel(rows)))}'
+            f'</float_array><technique_common><accessor source="#{name}_" count="{len(rows)}" stride="{len(axes)}">' +
+            "".join(
+                f'<param name="{axis}"/>' for axis in axes) +
+            "</accessor></technique_common></source>")
 
     def each(form, items):
         return "".join(form.format(i=i, item=item, uv_set=uv_set) for i, item in enumerate(items))
 
     save("t.png", quarters_image())
     return save(
-    "a.dae",
-    '<?xml version="1.0"?><COLLADA version="1.4.1"><library_images><image id="t"><init_from>t.png'
-    "</init_from></image></library_images><library_effects>" +
-    each(
-        '<effect id="e{i}"><profile_COMMON><technique>{item}</technique></profile_COMMON></effect>',
-        effects) +
+        "a.dae",
+        '<?xml version="1.0"?><COLLADA version="1.4.1"><library_images><image id="t"><init_from>t.png'
+        "</init_from></image></library_images><library_effects>" +
+        each(
+            '<effect id="e{i}"><profile_COMMON><technique>{item}</technique></profile_COMMON></effect>',
+            effects) +
         "</library_effects><library_materials>" +
         each(
             '<material id="m{i}"><instance_effect url="#e{i}"/></material>',
             effects) +
-            '</library_materials><library_geometries><geometry id="g"><mesh>' +
-            source(
-                "p",
-                points,
-                "XYZ") +
-                source(
-                    "uv",
-                    (np.array(points)[
-                        :,
-                        :2] +
-                        1) /
-                        2,
-                        "ST") +
-                        '<vertices id="v"><input semantic="POSITION" source="#p"/></vertices>' +
-                        each(
-                            '<polygons count="1" material="s{i}"><input semantic="VERTEX" source="#v" offset="0"/><input '
-                            'semantic="TEXCOORD" source="#uv" offset="0" set="{uv_set}"/>{item}</polygons>',
-                            faces) +
-                            '</mesh></geometry></library_geometries><library_visual_scenes><visual_scene id="w"><node>'
-                            '<instance_geometry url="#g"><bind_material><technique_common>' +
-                            each(
-                                '<instance_material symbol="s{i}" target="#m{i}"><bind_vertex_input semantic="UV" '
-                                'input_semantic="TEXCOORD" input_set="{uv_set}"/></instance_material>',
-                                effects) +
-                                "</technique_common></bind_material></instance_geometry></node></visual_scene>"
-                                '</library_visual_scenes><scene><instance_visual_scene url="#w"/></scene></COLLADA>')
+        '</library_materials><library_geometries><geometry id="g"><mesh>' +
+        source(
+            "p",
+            points,
+            "XYZ") +
+        source(
+            "uv",
+            (np.array(points)[
+                :,
+                :2] +
+             1) /
+            2,
+            "ST") +
+        '<vertices id="v"><input semantic="POSITION" source="#p"/></vertices>' +
+        each(
+            '<polygons count="1" material="s{i}"><input semantic="VERTEX" source="#v" offset="0"/><input '
+            'semantic="TEXCOORD" source="#uv" offset="0" set="{uv_set}"/>{item}</polygons>',
+            faces) +
+        '</mesh></geometry></library_geometries><library_visual_scenes><visual_scene id="w"><node>'
+        '<instance_geometry url="#g"><bind_material><technique_common>' +
+        each(
+            '<instance_material symbol="s{i}" target="#m{i}"><bind_vertex_input semantic="UV" '
+            'input_semantic="TEXCOORD" input_set="{uv_set}"/></instance_material>',
+            effects) +
+        "</technique_common></bind_material></instance_geometry></node></visual_scene>"
+        '</library_visual_scenes><scene><instance_visual_scene url="#w"/></scene></COLLADA>')
 
 
 def lambert(color):
@@ -156,9 +156,9 @@ def lambert(color):
 @pytest.mark.parametrize("uv_set", [0, 1, 9])
 def test_constant_shading_shows_its_texture_as_it_is_whatever_the_sets_number(uv_set):
     model = collada(
-    ['<constant><emission><texture texture="t" texcoord="UV"/></emission></constant>'],
-    ["<p>0 1 2 3</p>"],
-     uv_set)
+        ['<constant><emission><texture texture="t" texcoord="UV"/></emission></constant>'],
+        ["<p>0 1 2 3</p>"],
+        uv_set)
     assert picture(model)[10::20, 10::20, :3].tolist() == [[[255, 0, 0], [0, 255, 0]], [[0, 0, 255], [255, 255, 0]]]
 
 

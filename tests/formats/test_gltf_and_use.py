@@ -100,8 +100,8 @@ def test_a_film_of_a_quarter_wave_stops_reflection_and_one_of_a_half_wave_does_n
 def test_a_double_sided_volume_absorbs_once():
     volume = {"thicknessFactor": 1, "attenuationDistance": 1, "attenuationColor": [0.5] * 3}
     material = {
-    "pbrMetallicRoughness": {
-        "metallicFactor": 0, "roughnessFactor": 0}, "doubleSided": True, "extensions": {
+        "pbrMetallicRoughness": {
+            "metallicFactor": 0, "roughnessFactor": 0}, "doubleSided": True, "extensions": {
             "KHR_materials_transmission": {
                 "transmissionFactor": 1}, "KHR_materials_volume": volume, "KHR_materials_ior": {
                     "ior": 1}}}

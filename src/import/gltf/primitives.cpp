@@ -5,6 +5,7 @@
 
 #include "core/fail.h"
 #include "import/gltf/draco.h"
+#include "scene/gaussians.h"
 #include "scene/mesh.h"
 
 namespace sheer::importing::gltf {
@@ -117,6 +118,9 @@ class PrimitiveReader {
     picks_ = pick_used(geometry->indices, vertex_count_);
 
     geometry->positions = in_context("POSITION", [&] { return positions->expect(3).floats<glm::vec3>(picks_); });
+    if (const Field splatting = source_.extension("KHR_gaussian_splatting");
+        splatting && geometry->topology == scene::Topology::points)
+      return read_splats(splatting, *geometry);
     geometry->normals = attribute<glm::vec3>(attributes_, "NORMAL");
     if (!geometry->normals.empty()) geometry->tangents = attribute(attributes_, "TANGENT", glm::vec4(0, 0, 0, 1), 3);
     for (const int set : uv_sets_ = uv_sets_of(out)) {
@@ -136,6 +140,34 @@ class PrimitiveReader {
   }
 
  private:
+  /// Returns how many were left out.
+  std::size_t read_splats(Field extension, scene::Geometry& geometry) {
+    const auto name_of = [](std::string_view name) { return fmt::format("KHR_gaussian_splatting:{}", name); };
+    const auto require = [&](std::string_view name, int components) {
+      const std::optional<Accessor> accessor = find(attributes_, name_of(name));
+      if (!accessor) fail("there is no attribute {}", name_of(name));
+      return in_context(name_of(name), [&] { return accessor->expect(components); });
+    };
+    const auto scales = require("SCALE", 3).floats<glm::vec3>(picks_),
+               colors = require("SH_DEGREE_0_COEF_0", 3).floats<glm::vec3>(picks_);
+    const auto rotations = require("ROTATION", 4).floats<glm::vec4>(picks_);
+    const auto opacities = require("OPACITY", 1).floats<float>(picks_);
+    std::vector<std::vector<glm::vec3>> harmonics;
+    for (int degree = 1; degree <= 3 && attributes_[name_of(fmt::format("SH_DEGREE_{}_COEF_0", degree))]; ++degree) {
+      for (int k = 0; k <= 2 * degree; ++k)
+        harmonics.push_back(require(fmt::format("SH_DEGREE_{}_COEF_{}", degree, k), 3).floats<glm::vec3>(picks_));
+    }
+    scene::GaussianBuilder builder(picks_.count, harmonics.size());
+    builder.gaussians.is_linear = extension["colorSpace"].text() == "lin_rec709_display";
+    for (std::size_t i = 0; i < picks_.count; ++i) {
+      for (std::size_t k = 0; k < harmonics.size(); ++k) builder.harmonics[k] = harmonics[k][i];
+      builder.add(geometry.positions[i], scales[i], rotations[i], opacities[i], 0.5F + scene::kHarmonic0 * colors[i]);
+    }
+    std::string told_by_the_count;
+    geometry = std::move(builder).finish(told_by_the_count);
+    return picks_.count - geometry.gaussians->items.size();
+  }
+
   /// The first, which a scene file's material may want, and those that its own materials read.
   static std::set<int> uv_sets_of(const scene::Primitive& primitive) {
     constexpr int kMostSets = 256;

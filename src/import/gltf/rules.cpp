@@ -138,7 +138,10 @@ constexpr Rule kDraco[] = {required(index("bufferView", "bufferViews")), require
 constexpr Rule kMapping[] = {required(index("material", "materials")),
                              required(list(index("variants", "extensions.KHR_materials_variants.variants")))};
 constexpr Rule kMappings[] = {list(object("mappings", kMapping))};
-constexpr Rule kPrimitiveExtensions[] = {object("KHR_draco_mesh_compression", kDraco),
+constexpr Rule kSplatting[] = {word("kernel", " ellipse "),
+                               word("colorSpace", " srgb_rec709_display lin_rec709_display ")};
+constexpr Rule kPrimitiveExtensions[] = {object("KHR_gaussian_splatting", kSplatting),
+                                         object("KHR_draco_mesh_compression", kDraco),
                                          object("KHR_materials_variants", kMappings)};
 constexpr Rule kPrimitive[] = {required(index_map("attributes", "accessors")),
                                index("indices", "accessors"),

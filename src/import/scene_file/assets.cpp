@@ -50,7 +50,8 @@ const Assets::Texture& Assets::texture(const json::Value& reference) {
 }
 
 Assets::CountedModel Assets::read_model(const std::filesystem::path& path) {
-  if (is_scene_file(path)) fail("{} is a scene file, and a scene file can hold only models", path.string());
+  if (is_scene_file(path) && !is_sog_file(path, sandbox_))
+    fail("{} is a scene file, and a scene file can hold only models", path.string());
   CountedModel counted{std::make_shared<scene::Model>(load_model(path, options_, sandbox_, warnings_))};
   std::vector<scene::Instance> parts;
   for (const std::size_t index : scene::depth_first(*counted.model, counted.model->roots, scene::Hidden::skip)) {

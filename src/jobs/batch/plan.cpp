@@ -29,6 +29,8 @@ bool is_scene_file(const fs::path& path) {
   std::ifstream(path, std::ios::binary).read(text.data(), static_cast<std::streamsize>(text.size()));
   std::erase_if(text, [](unsigned char letter) { return letter <= ' '; });
   const char version = value_of_key(text, "sheer");
+  if (version == '\0' && value_of_key(text, "means") == '{' && value_of_key(text, "quats") == '{')
+    return true;  // splats, in SOG
   return version >= '0' && version <= '9' && value_of_key(text, "layers") != '[';
 }
 

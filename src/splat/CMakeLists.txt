@@ -1,0 +1,1 @@
+sheer_room(splat USES core film light scene simd world)

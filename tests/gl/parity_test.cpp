@@ -45,7 +45,7 @@ double difference_of_back_ends(const Scene& scene, RenderOptions options) {
   // One for all, so that shaders are compiled once, and so that what stays resident from another scene is tested too.
   static auto* const renderer = new Renderer;
   Image cpu, gl;
-  options.size = {192, 144};
+  options.size = {256, 192};
   renderer->render(scene, options, cpu);
   options.backend = Backend::gl;
   renderer->render(scene, options, gl);

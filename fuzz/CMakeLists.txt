@@ -8,7 +8,7 @@ add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,und
 set(SHEER_AVX512 OFF)
 add_subdirectory(.. sheer EXCLUDE_FROM_ALL)
 
-foreach(target gltf scene layers obj ply stl 3mf ktx2)
+foreach(target gltf scene layers obj ply stl 3mf ktx2 spz splat sog)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${target}.cpp)
     add_executable(fuzz_${target} ${target}.cpp common.cpp)
   else()

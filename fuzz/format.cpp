@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "codecs/decode.h"
+#include "codecs/encode.h"
 #include "common.h"
 #include "core/text.h"
 #include "import/model.h"
@@ -36,8 +37,9 @@ void read(std::string_view input) {
   const LoadOptions options = small_options(".");
   if (kFuzzed == "ktx2")
     return input.starts_with("\xabKTX") ? void(codecs::decode_image(as_bytes(input), options.limits)) : void();
-  // An OBJ is its own material library.
-  const FileReader others = [&](const std::string& name) {
+  // An OBJ is its own material library, and all of a SOG's images are the same.
+  const FileReader others = [&](const std::string& name) -> std::optional<std::vector<std::uint8_t>> {
+    if (kFuzzed == "sog") return codecs::encode(Bitmap{192, 1, std::vector<std::uint8_t>(768, 0)}, ImageFormat::png);
     return name.ends_with(".mtl") ? std::optional(std::vector<std::uint8_t>(input.begin(), input.end())) : std::nullopt;
   };
   const std::string name = "input." + std::string(kFuzzed),

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image  # type: ignore[import]
 
 MODELS = {".glb", ".gltf", ".obj", ".stl", ".ply", ".fbx", ".dae", ".3mf"}
 TECHNIQUES = ["exact", "sorted"]

@@ -50,6 +50,8 @@ std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& 
 void color_points(const TileInputs& inputs, Tile& tile, std::span<film::VisiblePoint> points) {
   // In rounds, each with at most one fragment of a pixel.
   const std::vector<VisibleFragment> all(tile.visible.begin(), tile.visible.end());
+  TileInputs shading = inputs;
+  shading.deferred = false;
   std::vector<std::vector<std::size_t>> rounds;
   std::array<std::size_t, kTilePixels> counts{};
   for (std::size_t i = 0; i < all.size(); ++i) {
@@ -61,7 +63,7 @@ void color_points(const TileInputs& inputs, Tile& tile, std::span<film::VisibleP
     tile.visible.clear();
     tile.colors.fill({});
     for (const std::size_t i : round) tile.visible.append() = all[i];
-    shade_visible(inputs, tile);
+    shade_visible(shading, tile);
     for (const std::size_t i : round) {
       const PremulRgba& color = tile.colors[all[i].pixel];
       points[i].color = {color.r, color.g, color.b, color.a};

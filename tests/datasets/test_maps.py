@@ -107,6 +107,14 @@ def test_cryptomatte_has_each_share():
     assert np.abs(view.maps["cryptomatte"][..., 1].sum(2) - view.picture[..., 3]).max() < 2 / 256
 
 
+def test_each_deep_sample_has_its_own_colour_and_depth():
+    model = write_model("two.gltf", (square(1), material((1, 0, 0, 0.25), unlit={})),
+                        (square(0), material((0, 0, 1, 0.5), unlit={})))
+    maps = next(sheer.views(model, maps="deep", **AHEAD)).maps
+    assert (maps["deep_counts"] == 2).all()
+    assert maps["deep"][:2] == pytest.approx(np.array([[0.25, 0, 0, 0.25, 9], [0, 0, 0.5, 0.5, 10]]), abs=1e-4)
+
+
 @pytest.mark.parametrize("flags", [[], ["--background", "#336699"], ["--ground"]])
 def test_openexr_flattens_the_deep_file_to_the_picture(flags):
     run_sheer("render", FLOWER, "-o", "f.exr", "--size", 40, "--maps", "deep", *flags)

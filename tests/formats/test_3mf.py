@@ -18,7 +18,8 @@ def part(resources, item=1, keys=""):
 
 
 def package(root, others={}):
-    relation = f'<Relationships><Relationship Target="/3D/a%20b.model" Type="{SCHEMAS}/2013/01/3dmodel"/></Relationships>'
+    relation = (f'<Relationships><Relationship Target="/3D/a%20b.model" Type="{SCHEMAS}/2013/01/3dmodel"/>'
+                '</Relationships>')
     return save("a.3mf", zipped({"_rels/.rels": relation, "3D/a b.model": root, "t.png": quarters_image(), **others}))
 
 
@@ -60,7 +61,8 @@ def test_a_slicers_parts_are_placed_and_its_modifiers_left_out():
         5,
         'p:path="/o.model" objectid="1" transform="1 0 0 0 1 0 0 0 1 1 0 0"',
         'p:path="/o.model" objectid="2"')
-    settings = '<config><object id="5"><part id="1" subtype="normal_part"/><part id="2" subtype="negative_part"/></object></config>'
+    settings = ('<config><object id="5"><part id="1" subtype="normal_part"/><part id="2" subtype="negative_part"/>'
+                '</object></config>')
     keys = f'xmlns:p="{SCHEMAS}/production/2015/06" requiredextensions="p"'
     others = {"o.model": part(mesh() + mesh(number=2)), "Metadata/model_settings.config": settings}
     assert quarters(package(part(root, 5, keys), others)) == ".w.w"

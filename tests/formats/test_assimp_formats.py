@@ -100,7 +100,8 @@ def collada(effects, faces, uv_set=0, points=SQUARE):
     """`effects` and `faces` go together, one by one."""
     def source(name, rows, axes):
         return (
-            f'<source id="{name}"><float_array id="{name}_" count="{np.size(rows)}">{" ".join(map(str, np.ravel(rows)))}'
+            f'<source id="{name}"><float_array id="{name}_" count="{np.size(rows)}">'
+            f'{" ".join(map(str, np.ravel(rows)))}'
             f'</float_array><technique_common><accessor source="#{name}_" count="{len(rows)}" stride="{len(axes)}">' +
             "".join(
                 f'<param name="{axis}"/>' for axis in axes) +

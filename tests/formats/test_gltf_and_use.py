@@ -39,7 +39,8 @@ def gltf(material, attributes={}, pointers={}, **more):
         "meshes": [{"primitives": [primitive]}], "materials": [material], "textures": [{"source": 0}],
         "images": [{"uri": "t.png"}], "accessors": accessors, "bufferViews": [{"buffer": 0, "byteLength": len(data)}],
         "buffers": [{"byteLength": len(data), "uri": "data:;base64," + base64.b64encode(data).decode()}],
-        "animations": [{"samplers": samplers, "channels": [{"sampler": i, "target": t} for i, t in enumerate(targets)]}],
+        "animations": [{"samplers": samplers,
+                        "channels": [{"sampler": i, "target": t} for i, t in enumerate(targets)]}],
     } | more))
 
 

@@ -164,8 +164,8 @@ TEST_F(GltfData, DecodesMeshoptOrTakesItsFallback) {
   };
   EXPECT_EQ(corners(instance_of(file(""))), kTriangle);
   EXPECT_EQ(corners(instance_of(file("not-there.bin"))), kTriangle);
-  EXPECT_EQ(corners(instance_of(replaced(file("plain.bin"), "NONE", "COLOR")))[1], glm::dvec3(2, 0, 0));
-  EXPECT_TRUE(refuses(replaced(file(""), "NONE", "COLOR"), "COLOR is not supported, and there is no fallback"));
+  EXPECT_EQ(corners(instance_of(replaced(file("plain.bin"), "NONE", "FUTURE")))[1], glm::dvec3(2, 0, 0));
+  EXPECT_TRUE(refuses(replaced(file(""), "NONE", "FUTURE"), "FUTURE is not supported, and there is no fallback"));
   EXPECT_TRUE(refuses(replaced(file(""), "NONE", "QUATERNION"), "cannot have a stride of 12"));
   EXPECT_TRUE(refuses(replaced(file(""), "\"count\":3", "\"count\":2000000000"), "more than the file can hold"));
 }
@@ -255,12 +255,15 @@ TEST_F(GltfMaterials, AMissingTextureIsAWarningUnlessStrict) {
   }
 }
 
-TEST_F(GltfMaterials, Ktx2TakesItsFallbackOrNeedsTheFlag) {
+TEST_F(GltfMaterials, Ktx2TakesItsFallbackOrIsReadUnlessSkipped) {
   write("a.png", png({{1, 2, 3, 4}}));
   const std::string ktx2 = "'extensions':{'KHR_texture_basisu':{'source':1}}",
                     images = "'uri':'a.png'},{'uri':'a.ktx2'";
   EXPECT_TRUE(instance_of(triangle().glb(textured(images, "'source':0," + ktx2))).material->base_color_texture);
-  EXPECT_TRUE(refuses(triangle().glb(textured(images, ktx2)), "--skip-ktx2"));
+  write("a.ktx2", "\xABKTX 20\xBB\r\n\x1A\n");
+  options.strict = true;
+  EXPECT_TRUE(refuses(triangle().glb(textured(images, ktx2)), "a.ktx2"));
+  options.strict = false;
   options.skip_ktx2 = true;
   EXPECT_FALSE(instance_of(triangle().glb(textured(images, ktx2))).material->base_color_texture);
 }

@@ -168,8 +168,25 @@ bool File::read_binary(const Element& element, Row& row) {
     list.resize(static_cast<std::size_t>(length));
     const std::string_view items = input_.take(list.size() * size);
     if (items.size() < list.size() * size) return false;
-    for (std::size_t i = 0; i < list.size(); ++i) list[i] = load(&items[i * size], property.type, is_big_endian_);
+    if (property.type == Type::int32 && !is_big_endian_) {
+      for (std::size_t i = 0; i < list.size(); ++i) list[i] = load_as<std::int32_t>(&items[4 * i], false);
+    } else {
+      for (std::size_t i = 0; i < list.size(); ++i) list[i] = load(&items[i * size], property.type, is_big_endian_);
+    }
   }
+  return true;
+}
+
+bool File::has_only_floats(const Element& element) const {
+  return !is_text_ && !is_big_endian_ && std::ranges::all_of(element.properties, [](const Property& property) {
+    return property.type == Type::float32 && !property.length_type;
+  });
+}
+
+bool File::read_floats(Row& row) {
+  const std::string_view bytes = input_.take(sizeof(float) * row.values.size());
+  if (bytes.size() < sizeof(float) * row.values.size()) return false;
+  for (std::size_t i = 0; i < row.values.size(); ++i) row.values[i] = load_as<float>(&bytes[sizeof(float) * i], false);
   return true;
 }
 

@@ -48,8 +48,10 @@ class File {
   void read(const Element& element, const Take& take) {
     Row row{std::vector<double>(element.properties.size()),
             std::vector<std::vector<double>>(element.properties.size())};
+    const bool is_floats = has_only_floats(element);
     for (std::uint64_t i = 0; i < element.count && !element.properties.empty(); ++i) {
-      if (!(is_text_ ? read_text(element, row) : read_binary(element, row))) fail_as_cut(element, i);
+      if (!(is_floats ? read_floats(row) : is_text_ ? read_text(element, row) : read_binary(element, row)))
+        fail_as_cut(element, i);
       take(row);
     }
   }
@@ -58,6 +60,10 @@ class File {
   void read_header();
   bool read_text(const Element& element, Row& row);
   bool read_binary(const Element& element, Row& row);
+
+  // What nearly all large files hold, with no choice to make for each number.
+  bool has_only_floats(const Element& element) const;
+  bool read_floats(Row& row);
   [[noreturn]] static void fail_as_cut(const Element& element, std::uint64_t held);
 
   Input& input_;

@@ -91,8 +91,11 @@ class Reader {
   }
 
  private:
+  [[noreturn, gnu::noinline]] static void refuse_index(double number) { fail("index {} is out of range", number); }
+
   static std::uint32_t index_of(double number) {
-    if (!(number >= 0 && number < UINT32_MAX)) fail("index {} is out of range", number);
+    if (!(number >= 0 && number < UINT32_MAX)) [[unlikely]]
+      refuse_index(number);
     return static_cast<std::uint32_t>(number);
   }
 

@@ -1,0 +1,1 @@
+sheer_benchmark(splats sheer_api)

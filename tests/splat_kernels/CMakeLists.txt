@@ -1,0 +1,1 @@
+sheer_test(splat_kernels sheer_splat)

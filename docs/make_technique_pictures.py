@@ -34,6 +34,12 @@ ROWS = {
     "knot": techniques("knot", "exact sorted prepass two-pass"),
     "box": techniques("two-sided-box", "exact two-pass sorted zwrite"),
     "stacks": techniques("stacks", "exact weighted alpha-to-coverage"),
+    "layers": [Tile("exact", "knot", ""), Tile("peel, 2 layers", "knot", "--technique peel --layers 2 --aa msaa4"),
+               Tile("linked-list, 1, close up", "knot", "--technique linked-list --layers 1 --aa msaa4 --zoom 2.2"),
+               Tile("mlab, 1 layer", "crossing", "--technique mlab --layers 1 --aa msaa4")],
+    "noise": [Tile("moments", "crossing", "--technique moments --aa msaa4 --zoom 3")]
+    + techniques("stacks", "hashed dither")
+    + [Tile("hashed, 16 frames", "stacks", "--technique hashed --taa-frames 16 --aa msaa4")],
     "foliage": [Tile(name, "foliage", f"--technique {name} --zoom 2", 2)
                 for name in ("exact", "alpha-test", "alpha-to-coverage", "ssam")],
     "ssam": [Tile("ssam-opaque", "foliage", "--read-target ssam-opaque"),

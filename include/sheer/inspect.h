@@ -41,20 +41,46 @@ Difference difference(const Image& a, const Image& b);
 
 struct TechniqueResult {
   Technique technique = Technique::exact;
-  std::optional<AntiAliasing> aa;  ///< Not set for `exact`.
+  std::optional<AntiAliasing> aa;  ///< Not set for `exact`, unless supersampling had to stand in for it.
   Image image;
   Difference error;         ///< From `exact`.
   double milliseconds = 0;  ///< Of one frame, once the textures are prepared.
+
+  /// The causes of an error, each as an RMS in 255ths. They need not add up to it, since one may hide another.
+  struct Causes {
+    double order = 0;     ///< Layers that are out of order, merged or dropped.
+    double edges = 0;     ///< Too few samples on the edges of triangles.
+    double coverage = 0;  ///< Alpha that was turned into all or nothing.
+    double glass = 0;     ///< Refraction, which none has, and the tint where the technique has no room for one.
+  };
+  Causes causes{};
+  Causes all_sides{};  ///< Over this view and those a quarter, a half and three quarters of a turn from it.
+  double popping = 0;  ///< The largest jump of the error that was found between two views a quarter of a degree apart.
+  std::array<int, 2> worst_pixel{};
+
+  /// What an engine would pay for a frame.
+  struct Cost {
+    int passes = 0;           ///< Over the translucent triangles or the whole screen.
+    int bytes_per_pixel = 0;  ///< Beyond the picture and its depth, with colours in half floats.
+    std::uint64_t fragments_shaded = 0;
+  };
+  Cost cost{};
+  int rank = 0;  ///< From 1, by `all_sides` and `popping`. Techniques that give the same pictures have the same.
+  std::string recommendation{};  ///< Why to choose it; empty for all but one.
 };
 
-/// Renders `exact` and then every other technique, or only `options.technique` if that is set. The other options
-/// hold wherever they apply: `exact` runs on the CPU, and `alpha-to-coverage` takes `msaa4`. Throws `Error`.
+/// Renders `exact` and then every other technique, by default all with `msaa4`; or only `options.technique` if that is
+/// set. The other options hold wherever they apply. Where `exact` cannot draw a blend, the first result has each
+/// fragment blended in depth order, under `ssaa16`. Throws `Error`.
 std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& options = {});
 
 /// Writes the results of `compare` as one HTML page that needs no other file. `title` is plain text.
 /// Throws `Error`, and then a file that was there is as it was.
 void save_report(const std::vector<TechniqueResult>& results, std::string_view title,
                  const std::filesystem::path& path);
+/// `explain_command` starts the command that the page offers for a pixel: `sheer explain tree.glb --zoom 2`.
+void save_report(const std::vector<TechniqueResult>& results, std::string_view title, const std::filesystem::path& path,
+                 std::string_view explain_command);
 
 /// One triangle's part in one pixel.
 struct ExplainedFragment {
@@ -80,6 +106,9 @@ struct ExplainedFragment {
   PremulRgba after;       ///< That target's pixel once it was drawn.
   std::string order_key;  ///< The key that put its object where it is, such as `queue`; on its first fragment only.
   std::string order;      ///< The same as a sentence, with the object before it and the values of both.
+
+  Vec3 transmittance{};  ///< How much of the red, green and blue behind it gets through, where it covers.
+  PremulRgba adds{};     ///< Under `exact`, its part of the pixel.
 };
 
 /// `shown`, `failed depth test`, and so on.
@@ -100,6 +129,10 @@ struct Explanation {
 
   /// Where and why the two differ, and any other trap that the pixel fell into. One sentence each.
   std::vector<std::string> findings;
+
+  /// With what the fragments add, these two give `exact_color`: the background through them all, and what refraction,
+  /// traced light and the ground change.
+  PremulRgba background_adds{}, light_adds{};
 };
 
 /// Why the pixel `x` from the left and `y` from the top came out as it did. Always on the CPU. Throws `Error`.

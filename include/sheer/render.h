@@ -17,7 +17,23 @@
 
 namespace sheer {
 
-enum class Technique { exact, sorted, alpha_test, prepass, two_pass, zwrite, alpha_to_coverage, weighted, ssam };
+enum class Technique {
+  exact,
+  sorted,
+  alpha_test,
+  prepass,
+  two_pass,
+  zwrite,
+  alpha_to_coverage,
+  weighted,
+  ssam,
+  peel,
+  linked_list,
+  mlab,
+  moments,
+  hashed,
+  dither
+};
 enum class AntiAliasing { none, edge, msaa4, ssaa16, ssaa256 };
 enum class Backend { cpu, gl };
 enum class ToneMap { neutral, aces, none };
@@ -158,6 +174,10 @@ struct RenderOptions {
 
   SplatOrder splat_order = SplatOrder::center;
   std::optional<float> point_size{};  ///< The width of a cloud's points, in pixels; by their spacing.
+
+  /// For each pixel, the layers that `peel` and `mlab` keep (4), or the fragments in the pool of `linked_list` (8).
+  std::optional<int> layers{};
+  std::optional<int> taa_frames{};  ///< How many frames of `hashed` or `dither` to average; 1.
 };
 
 struct MapOptions;  // in sheer/maps.h

@@ -42,6 +42,11 @@ Pixels texture_from_additive(const Pixels& texture, const TextureOptions& option
 /// cutoff, the same share of each level's texels passes it.
 std::vector<Pixels> make_mips(const Pixels& texture, const TextureOptions& options = {});
 
+/// Writes levels of 8 bits into one `.ktx2` or `.dds`. For an engine that blends in `linear`, the format is an sRGB
+/// one.
+void save_mips(const std::vector<Pixels>& levels, const std::filesystem::path& path,
+               ColorSpace space = ColorSpace::linear);
+
 struct TextureFinding {
   enum class Kind {
     fringe,         ///< Colour under clear texels will seep into the edges.

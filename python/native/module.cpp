@@ -92,13 +92,22 @@ struct PictureSource {
 
 void bind_inspection(py::module_& module) {
   module.def("compare", [](const Scene& shared, const Flags& flags, int bit_depth, const std::string& page,
-                           const std::string& title) {
+                           const std::string& title, const std::string& file) {
     const RenderOptions options = settings_of(flags, options::add_render_flags).render;
     const std::vector<TechniqueResult> results = without_gil([&, scene = shared] { return compare(scene, options); });
-    if (!page.empty()) save_report(results, title, page);
+    options::Command declared;
+    options::RenderFlags unread;
+    options::add_render_flags(declared, unread);
+    std::vector<std::pair<std::string, std::optional<std::string>>> given;
+    for (const auto& [name, value] : flags) {
+      const bool is_switch = declared.find(name)->value_name.empty();
+      if (!is_switch || value == "1") given.emplace_back(name, is_switch ? std::nullopt : std::optional(value));
+    }
+    const std::string explain = jobs::explain_start(file, given);
+    if (!page.empty()) save_report(results, title, page, explain);
     py::list pictures;
     for (const TechniqueResult& result : results) pictures.append(array_of(to_pixels(result.image, bit_depth)));
-    return py::make_tuple(jobs::as_json(title, results), pictures);
+    return py::make_tuple(jobs::as_json(title, results, explain), pictures);
   });
   module.def("explain", [](const Scene& shared, const Flags& flags, int x, int y) {
     const RenderOptions options = settings_of(flags, options::add_render_flags).render;
@@ -217,6 +226,11 @@ void bind_texture_tools(py::module_& module) {
     py::list levels;
     for (Pixels& level : run_tool(make_mips, array, flags)) levels.append(array_of(std::move(level)));
     return levels;
+  });
+  module.def("save_mips", [](const std::vector<py::array>& arrays, const std::string& path, const Flags& flags) {
+    std::vector<Pixels> levels(arrays.size());
+    std::ranges::transform(arrays, levels.begin(), [](const py::array& array) { return pixels_of(array); });
+    save_mips(levels, path, settings_of(flags, options::add_texture_flags).color_space.value_or(ColorSpace::linear));
   });
   module.def("check", [](const py::array& array, const Flags& flags) {
     py::list findings;

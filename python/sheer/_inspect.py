@@ -17,9 +17,9 @@ def compare(source: Source, page: Path | None = None, *, dtype: DTypeLike = np.u
             **options: Unpack[FileOptions]) -> list[dict[str, Any]]:
     """The rows of `sheer compare --json`, each with its "picture". With a `page`, it writes the HTML report there."""
     scene, rest = open_source(source, options)
-    title = os.path.basename(next(iter(scene.info()["files"]), "scene"))
+    file = next(iter(scene.info()["files"]), "scene")
     table, pictures = _native.compare(scene._native, as_flags(rest), bit_depth_of(dtype), os.fsencode(page or ""),
-                                      os.fsencode(title))
+                                      os.fsencode(os.path.basename(file)), os.fsencode(file))
     return [row | {"picture": picture} for row, picture in zip(json.loads(table)["techniques"], pictures)]
 
 

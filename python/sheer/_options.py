@@ -77,7 +77,9 @@ class RenderOptions(Limits, total=False):
     show_environment: bool
 
     technique: Literal["exact", "sorted", "alpha-test", "prepass", "two-pass", "zwrite", "alpha-to-coverage",
-                       "weighted", "ssam"] | None
+                       "weighted", "ssam", "peel", "linked-list", "mlab", "moments", "hashed", "dither"] | None
+    layers: int | None
+    taa_frames: int | None
     aa: Literal["none", "edge", "msaa4", "ssaa16", "ssaa256"] | None
     backend: Literal["cpu", "gl"]
     color_space: ColorSpace | None

@@ -1,14 +1,16 @@
 """The tools of `sheer texture`, on arrays. Each leaves its argument as it is, and returns uint8 or uint16."""
 
+import os
+from collections.abc import Iterable
 from typing import Literal, NamedTuple, TypedDict, Unpack
 
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Picture, as_picture
-from ._options import ColorSpace, as_flags
+from ._options import ColorSpace, Path, as_flags
 
-__all__ = ["Finding", "bleed", "check", "from_additive", "mips", "premultiply", "unpremultiply"]
+__all__ = ["Finding", "bleed", "check", "from_additive", "mips", "premultiply", "save_mips", "unpremultiply"]
 
 
 class _Options(TypedDict, total=False):
@@ -48,6 +50,12 @@ def from_additive(texture: ArrayLike, **options: Unpack[_Options]) -> Picture:
 def mips(texture: ArrayLike, *, cutoff: float | None = None, **options: Unpack[_Options]) -> list[Picture]:
     """Every level down to 1x1, the texture's own first. With `cutoff`, each keeps the alpha test's coverage."""
     return _native.mips(as_picture(texture, "texture"), as_flags({"cutoff": cutoff, **options}))
+
+
+def save_mips(levels: Iterable[ArrayLike], path: Path, *, color_space: ColorSpace | None = None) -> None:
+    """Writes levels of 8 bits into one .ktx2 or .dds."""
+    _native.save_mips([as_picture(level, "levels") for level in levels], os.fsencode(path),
+                      as_flags({"color_space": color_space}))
 
 
 def check(texture: ArrayLike, *, cutoff: float | None = None, **options: Unpack[_Options]) -> list[Finding]:

@@ -44,13 +44,23 @@ Difference difference(const Image& a, const Image& b) { return inspect::differen
 
 std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& options) {
   Renderer renderer;
-  return inspect::compare(SceneAccess::data(scene).stage.settings, options,
-                          [&](const RenderOptions& chosen, Image& out) { renderer.render(scene, chosen, out); });
+  const api::SceneData& data = SceneAccess::data(scene);
+  const inspect::Subject subject{data, camera_pose(scene, rendering::for_exact(options)),
+                                 api::load_environment(options),
+                                 [&](const RenderOptions& chosen, Image& out) { renderer.render(scene, chosen, out); },
+                                 [&](const std::function<void()>& work) { data.work_on(options, work); }};
+  return inspect::compare(subject, options);
 }
 
 void save_report(const std::vector<TechniqueResult>& results, std::string_view title,
                  const std::filesystem::path& path) {
-  os::write_text(path, in_context(path.string(), [&] { return inspect::report_page(results, title); }));
+  save_report(results, title, path, "sheer explain FILE");
+}
+
+void save_report(const std::vector<TechniqueResult>& results, std::string_view title, const std::filesystem::path& path,
+                 std::string_view explain_command) {
+  os::write_text(path,
+                 in_context(path.string(), [&] { return inspect::report_page(results, title, explain_command); }));
 }
 
 Explanation explain(const Scene& scene, const RenderOptions& options, int x, int y) {

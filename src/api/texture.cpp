@@ -1,8 +1,11 @@
 #include "sheer/texture.h"
 
+#include "codecs/mip_chain.h"
 #include "core/bitmap.h"
 #include "core/fail.h"
 #include "core/parallel.h"
+#include "core/text.h"
+#include "os/files.h"
 #include "texture_tools/repairs.h"
 #include "texture_tools/texels.h"
 
@@ -84,6 +87,15 @@ std::vector<TextureFinding> check_texture(const Pixels& texture, const TextureOp
       std::erase_if(findings, [](const auto& found) { return found.kind == TextureFinding::Kind::fringe; });
     return findings;
   });
+}
+
+void save_mips(const std::vector<Pixels>& levels, const std::filesystem::path& path, ColorSpace space) {
+  const std::string extension = ascii_lower(path.extension().string());
+  os::write_file(path, in_context(path.string(), [&] {
+                   if (extension != ".ktx2" && extension != ".dds") fail("only .ktx2 and .dds hold a chain of mipmaps");
+                   return (extension == ".dds" ? codecs::encode_dds : codecs::encode_ktx2)(levels,
+                                                                                           space == ColorSpace::linear);
+                 }));
 }
 
 }  // namespace sheer

@@ -17,21 +17,18 @@ struct CompareSettings {
   options::RenderFlags flags;
 };
 
-std::optional<std::string_view> aa_name(const TechniqueResult& result) {
-  return result.aa ? std::optional(to_string(*result.aa)) : std::nullopt;
-}
-
-std::string as_table(const std::vector<TechniqueResult>& results) {
-  std::string text = "technique          aa       RMS error  largest  wrong pixels       frame\n";
-  for (const TechniqueResult& result : results) {
-    text += fmt::format("{:<19}{:<8}{:>10.2f}{:>9.0f}{:>13.2f}%{:>9.2f} ms\n", to_string(result.technique),
-                        aa_name(result).value_or("-"), result.error.rms, result.error.max,
-                        100 * result.error.wrong_share, result.milliseconds);
+std::string explain_start(const options::Command& command, const std::filesystem::path& file) {
+  std::vector<std::pair<std::string, std::optional<std::string>>> flags;
+  for (const options::Option& option : command.options) {
+    for (const std::string& value : option.given) {
+      if (!option.name.empty())
+        flags.emplace_back(option.name, option.value_name.empty() ? std::nullopt : std::optional(value));
+    }
   }
-  return text;
+  return jobs::explain_start(file, flags);
 }
 
-int run_compare(const CompareSettings& settings) {
+int run_compare(const options::Command& command, const CompareSettings& settings) {
   std::filesystem::path output = settings.output;
   if (output.empty() && !settings.json) output = settings.file.filename().replace_extension(".html");
   const std::string extension = ascii_lower(output.extension().string());
@@ -40,21 +37,22 @@ int run_compare(const CompareSettings& settings) {
   }
   const Scene scene = options::load_scene(settings.file, settings.flags.load);
   const std::vector<TechniqueResult> results = compare(scene, settings.flags.render);
-  if (!output.empty()) save_report(results, settings.file.filename().string(), output);
-  os::print(settings.json ? jobs::as_json(settings.file, results) : as_table(results));
+  const std::string explain = explain_start(command, settings.file);
+  if (!output.empty()) save_report(results, settings.file.filename().string(), output, explain);
+  os::print(settings.json ? jobs::as_json(settings.file, results, explain) : jobs::as_table(results, explain));
   return options::kDone;
 }
 
 void define_compare(options::Command& command) {
   auto& settings = command.settings<CompareSettings>();
-  command.summary = "Show every real-time technique beside the right picture";
+  command.summary = "Rank the real-time techniques against the right picture, and recommend one";
   command.description =
-      "Writes one HTML page that needs no other file, with a wipe, a zoom and an error map for each technique, and "
-      "prints the table of error and time. Errors are in 255ths of linear premultiplied colour and alpha.\n"
+      "Prints each technique's error, its causes, its popping and its cost, and writes one HTML page that needs no "
+      "other file, with a wipe, a zoom and an error map for each. Without --aa they all have msaa4.\n"
       "With --technique, only that one is compared.";
   command.examples = {
       {"Write tree.html", "sheer compare tree.glb"},
-      {"As an engine with MSAA would draw it", "sheer compare scene.json --aa msaa4 -o report.html"},
+      {"As an engine with no MSAA would draw it", "sheer compare scene.json --aa none -o report.html"},
       {"Only the numbers", "sheer compare scene.json --json"},
   };
   command.argument("FILE", settings.file, "A model or a scene file");
@@ -62,7 +60,7 @@ void define_compare(options::Command& command) {
   command.flag("--json", settings.json, "Print the table as JSON");
   options::add_render_flags(command, settings.flags);
   command.remove("--read-target");
-  command.run = [&settings] { return run_compare(settings); };
+  command.run = [&] { return run_compare(command, settings); };
 }
 
 const Registration compare_registration("compare", define_compare);

@@ -37,11 +37,13 @@ constexpr Tool kTools[] = {
     {"from-additive", "_alpha", texture_from_additive, "Turn the brightness of an additive sprite into alpha",
      "The result, blended, looks the same on black as the sprite did, and leaves no dark box."},
     {"mips", "", nullptr, "Write mipmaps that keep their colour and their coverage",
-     "Filters premultiplied, in linear light, and writes each level straight and bled, as NAME_mip0.png and so on."}};
+     "Filters premultiplied, in linear light, and writes each level straight and bled, as NAME_mip0.png and so on, or "
+     "all in one .ktx2 or .dds."}};
 
 struct ToolSettings {
   std::vector<fs::path> inputs;
   fs::path output;
+  std::string extension = ".png";  // where -o names no file
   bool overwrite = false, quiet = false;
   TextureOptions options;
   Limits limits;
@@ -50,6 +52,8 @@ struct ToolSettings {
 bool has_extension(const fs::path& path, std::string_view extension) {
   return ascii_lower(path.extension().string()) == extension;
 }
+
+bool holds_mips(const fs::path& path) { return has_extension(path, ".ktx2") || has_extension(path, ".dds"); }
 
 /// The inputs, by what they are and not by name, so that a link to one is known too.
 class InputFiles {
@@ -102,8 +106,8 @@ class ToolRun {
   /// Only the formats that keep alpha and colour apart can hold what a tool has done.
   bool can_write(const fs::path& path) const {
     const bool means_the_same_in_exr = tool_.change != bleed_texture && tool_.change != unpremultiply_texture;
-    return has_extension(path, ".png") || has_extension(path, ".webp") ||
-           (has_extension(path, ".exr") && means_the_same_in_exr);
+    return (tool_.change == nullptr && holds_mips(path)) || has_extension(path, ".png") ||
+           has_extension(path, ".webp") || (has_extension(path, ".exr") && means_the_same_in_exr);
   }
 
   void check_output() const {
@@ -112,15 +116,16 @@ class ToolRun {
     if (settings_.inputs.size() > 1)
       throw options::UsageError(fmt::format("-o {}: for many inputs, name a folder", name));
     if (can_write(settings_.output)) return;
-    throw options::UsageError(fmt::format("-o {}: {} writes .png, .webp{}; end a folder's name with /", name,
-                                          tool_.name, can_write("a.exr") ? " or .exr" : ""));
+    throw options::UsageError(fmt::format("-o {}: {} writes .png, .webp{}{}; end a folder's name with /", name,
+                                          tool_.name, can_write("a.dds") ? ", .ktx2, .dds" : "",
+                                          can_write("a.exr") ? " or .exr" : ""));
   }
 
   fs::path output_for(const fs::path& input) const {
     if (output_is_file()) return settings_.output;
-    if (!settings_.output.empty()) return settings_.output / input.filename().replace_extension(".png");
+    if (!settings_.output.empty()) return settings_.output / input.filename().replace_extension(settings_.extension);
     if (!settings_.overwrite || tool_.change == nullptr) {
-      return input.parent_path() / (input.stem().string() + tool_.suffix + ".png");
+      return input.parent_path() / (input.stem().string() + tool_.suffix + settings_.extension);
     }
     if (!can_write(input)) throw Error(input.string() + ": this format cannot hold the result: leave out --overwrite");
     return input;
@@ -129,7 +134,7 @@ class ToolRun {
   void convert(const fs::path& input) {
     const fs::path output = output_for(input);
     TextureOptions options = settings_.options;
-    if (has_extension(output, ".webp") && !options.bit_depth) options.bit_depth = 8;
+    if ((has_extension(output, ".webp") || holds_mips(output)) && !options.bit_depth) options.bit_depth = 8;
     const Pixels pixels = load_pixels(input, settings_.limits);
     if (tool_.change != nullptr) {
       claim(output, input);
@@ -138,6 +143,10 @@ class ToolRun {
       return write(done_by_saving ? pixels : tool_.change(pixels, options), output);
     }
     const std::vector<Pixels> levels = make_mips(pixels, options);
+    if (holds_mips(output)) {
+      claim(output, input);
+      return write(output, [&] { save_mips(levels, output, options.color_space.value_or(ColorSpace::linear)); });
+    }
     const auto level_path = [&](std::size_t level) {
       return output.parent_path() /
              fmt::format("{}_mip{}{}", output.stem().string(), level, output.extension().string());
@@ -160,9 +169,13 @@ class ToolRun {
   }
 
   void write(const Pixels& pixels, const fs::path& output) const {
+    write(output, [&] { save_pixels(pixels, output, {.bit_depth = settings_.options.bit_depth}); });
+  }
+
+  void write(const fs::path& output, const std::function<void()>& save) const {
     std::error_code reported_on_saving;
     if (!output_is_file()) fs::create_directories(settings_.output, reported_on_saving);
-    save_pixels(pixels, output, {.bit_depth = settings_.options.bit_depth});
+    save();
     if (!settings_.quiet) os::print(one_line(output.string()) + "\n");
   }
 
@@ -184,6 +197,11 @@ void define_tool(const Tool& tool, options::Command& command) {
   command.option("-o,--output", "OUT", settings.output, "A file or a folder (default: a new name beside each input)");
   if (!mips)
     command.flag("--overwrite", settings.overwrite, "Let a result replace its input, as it then does with no -o");
+  if (mips) {
+    command.choice<std::string>("--format", "NAME", settings.extension,
+                                {{"png", ".png"}, {"ktx2", ".ktx2"}, {"dds", ".dds"}},
+                                "Where -o names no file (default: png)");
+  }
   command.flag("-q,--quiet", settings.quiet, "Do not list the files that are written");
   options::add_texture_flags(command, settings.options);
   command.find("--cutoff")->range(0.001, 1);

@@ -30,4 +30,7 @@ std::string one_line(std::string_view text);
 /// With each `%` and two hexadecimal digits replaced by that byte. Any other `%` stays.
 std::string percent_decoded(std::string_view text);
 
+/// `word` as one word of a POSIX shell.
+std::string shell_quoted(std::string_view word);
+
 }  // namespace sheer

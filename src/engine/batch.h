@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include "engine/fragment_store.h"
 #include "engine/plan.h"
 #include "engine/sampling.h"
 #include "raster/binner.h"
@@ -21,6 +22,7 @@ struct TilePass {
   TargetFormat format;
   PremulRgba* color;
   float* depth;
+  const scene::Geometry& geometry;
 
   bool discards() const { return step.pass.alpha_test != scene::Compare::always || step.alpha_to_coverage; }
   bool writes_color() const { return step.pass.color_mask != std::array<bool, 4>{}; }
@@ -43,6 +45,9 @@ struct FragmentBatch {
   std::array<raster::TileTriangle, kBatchSize + 1> triangles;
 
   std::array<std::uint16_t, kBatchSize * kMultisamples> write_sources, write_samples;
+
+  FragmentStore store;
+  std::uint64_t shaded = 0;  // fragments, so far
 };
 
 /// Draws the triangles in order. `batch` is scratch memory.

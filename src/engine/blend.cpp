@@ -169,7 +169,7 @@ void blend_simd(const scene::Pass& pass, TargetFormat format, const PremulRgba* 
 void make_sources_simd(const DrawPass& step, const material::Colors& colors, int count, PremulRgba* sources) {
   const auto color_scale = splat(step.color_scale), alpha_scale = splat(step.alpha_scale);
   const Source kind = step.source;
-  const bool premultiplied = kind == Source::premultiplied || kind == Source::weighted;
+  const bool premultiplied = is_premultiplied(kind);
   for (int i = 0; i < count; i += static_cast<int>(hn::Lanes(kF))) {
     const auto shaded_alpha = hn::Load(kF, &colors.a[i]);
     const auto alpha = kind == Source::solid ? alpha_scale : shaded_alpha * alpha_scale;

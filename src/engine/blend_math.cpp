@@ -115,7 +115,7 @@ PremulRgba as_blend_input(PremulRgba color, TargetFormat format) {
 ScaledSource fragment_source(const DrawPass& step, StraightRgba shaded, float distance) {
   float gain = step.color_scale, alpha = step.source == Source::solid ? step.alpha_scale : shaded.a * step.alpha_scale;
   if (step.source == Source::alpha) return {{alpha, alpha, alpha, alpha}, 0};
-  if (step.source == Source::premultiplied || step.source == Source::weighted) gain *= shaded.a;
+  if (is_premultiplied(step.source)) gain *= shaded.a;
   if (step.source == Source::weighted) {
     gain *= weight_at(distance);
     alpha *= weight_at(distance);

@@ -4,6 +4,7 @@
 #include <glm/vec4.hpp>
 
 #include "engine/plan.h"
+#include "material/colors.h"
 
 // What the steps of a plan do to one sample, in plain arithmetic. The trace runs on these, and the kernels are tested
 // against them.
@@ -31,6 +32,22 @@ struct ScaledSource {
 };
 ScaledSource fragment_source(const DrawPass& step, StraightRgba shaded, float distance);
 
+/// The second source of `Source::tinted`, for point `i`. Its alpha is 1 minus that of the first.
+inline glm::vec4 tint_source(const DrawPass& step, const material::Colors& colors, int i) {
+  const glm::vec3 tint =
+      1.0F - step.alpha_scale * (1.0F - glm::vec3(colors.transmit[0][i], colors.transmit[1][i], colors.transmit[2][i]));
+  return {tint, material::untinted_part(tint)};
+}
+
+/// `source + tint * destination`, on the share `coverage` of the sample.
+inline PremulRgba blend_tinted(TargetFormat format, PremulRgba source, const glm::vec4& tint, PremulRgba destination,
+                               float coverage) {
+  const glm::vec4 behind = channels_of(destination);
+  return as_stored(
+      color_of(glm::mix(behind, glm::vec4(source.r, source.g, source.b, 1 - tint.a) + tint * behind, coverage)),
+      format);
+}
+
 /// The gain is that of `p`.
 inline ScaledSource combine_source(const Combine& step, PremulRgba p, PremulRgba q) {
   const auto scaled = [p](float gain, float alpha) {
@@ -48,6 +65,8 @@ inline ScaledSource combine_source(const Combine& step, PremulRgba p, PremulRgba
     }
     case Combine::Kind::alpha:
       return {{p.a, p.a, p.a, 1}, 0};
+    case Combine::Kind::unmatte:
+      return {{std::max(p.r + p.a - 1, 0.0F), std::max(p.g + p.a - 1, 0.0F), std::max(p.b + p.a - 1, 0.0F), p.a}, 1};
     case Combine::Kind::saturate:
       break;
   }

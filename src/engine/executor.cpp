@@ -23,7 +23,34 @@ struct Job {
   const Schedule& schedule;
   std::vector<Round> rounds;
   Image& out;
+  bool has_pool;
 };
+
+/// What one stored pass takes of the pool in one tile.
+struct PoolUse {
+  std::uint32_t step, tile;
+  std::size_t fragments;
+};
+
+/// Fills each list's pool in the order of the passes, and within a pass tile by tile. Returns whether any ran out.
+bool cut_off_at_pools(std::vector<PoolUse> uses, const Job& job, Schedule& schedule) {
+  std::ranges::sort(uses, {}, [](const PoolUse& use) { return std::pair(use.step, use.tile); });
+  const std::size_t samples = job.out.pixels().size() * job.rounds.size() * job.rounds.front().samples.size();
+  bool ran_out = false;
+  for (auto use = uses.begin(); use != uses.end();) {
+    std::uint32_t end = use->step;
+    while (!std::holds_alternative<Composite>(job.plan.steps[end])) ++end;
+    const std::size_t pool = samples * std::get<Composite>(job.plan.steps[end]).layers;
+    std::uint32_t last_cut = end;
+    for (std::size_t used = 0; use != uses.end() && use->step < end; ++use) {
+      used += use->fragments;
+      if (used <= pool || last_cut == use->step) continue;
+      schedule.cut_off(last_cut = use->step, use->tile);
+      ran_out = true;
+    }
+  }
+  return ran_out;
+}
 
 /// One thread's targets, which are as large as a tile. A tile runs the whole plan while they stay in cache.
 class TileRunner {
@@ -51,6 +78,9 @@ class TileRunner {
     write_out(mean_.data());
   }
 
+  std::vector<PoolUse> take_pool_uses() { return std::exchange(pool_uses_, {}); }
+  std::uint64_t take_shaded() { return std::exchange(batch_.shaded, 0); }
+
  private:
   struct alignas(64) TileTarget {
     std::array<PremulRgba, kTileSamples> samples;
@@ -62,6 +92,7 @@ class TileRunner {
     for (TileTarget& target : targets_) target.uniform.reset();
     for (const TileStep& step : steps_) {
       triangles_ = step.triangles;
+      step_ = step.step;
       std::visit([this](const auto& kind) { run_step(kind); }, job_->plan.steps[step.step]);
     }
   }
@@ -83,10 +114,32 @@ class TileRunner {
     depth_view_ = step.view;
     TileTarget& target = targets_[step.target];
     target.uniform.reset();
-    const TilePass pass{step,         *round_, job_->schedule.binner(step.view), job_->schedule.shader(step.view),
-                        tile_x_,      tile_y_, format_of(step.target),           target.samples.data(),
-                        depth_.data()};
+    const TilePass pass{step,
+                        *round_,
+                        job_->schedule.binner(step.view),
+                        job_->schedule.shader(step.view),
+                        tile_x_,
+                        tile_y_,
+                        format_of(step.target),
+                        target.samples.data(),
+                        depth_.data(),
+                        job_->schedule.geometry(step)};
+    const std::size_t stored = batch_.store.size();
+    const std::uint64_t shaded = batch_.shaded;
     draw_triangles(pass, triangles_, batch_);
+    if (!step.stored) return;
+    shaded_for_store_ += batch_.shaded - shaded;
+    if (job_->has_pool) {
+      pool_uses_.push_back({step_, static_cast<std::uint32_t>(tile_y_ * pass.binner.tiles_across() + tile_x_),
+                            batch_.store.size() - stored});
+    }
+  }
+
+  /// One pass over the triangles gives the CPU all that a GPU draws them again for.
+  void run_step(const Composite& step) {
+    batch_.shaded += std::exchange(shaded_for_store_, 0) * (geometry_passes(step) - 1);
+    batch_.store.composite(step, job_->schedule.binner(step.view).projection(), format_of(step.target),
+                           {targets_[step.target].samples.data(), sample_count()});
   }
 
   void run_step(const Combine& step) {
@@ -120,11 +173,14 @@ class TileRunner {
   std::array<PremulRgba, kTilePixels> mean_;
   std::vector<TileTarget> targets_;
   std::vector<TileStep> steps_;
+  std::vector<PoolUse> pool_uses_;
+  std::uint64_t shaded_for_store_ = 0;
 
   // Where it is in its work.
   const Job* job_ = nullptr;
   int tile_x_ = 0, tile_y_ = 0;
   const Round* round_ = nullptr;
+  std::uint32_t step_ = 0;
   std::span<const raster::BinEntry> triangles_;
 };
 
@@ -133,6 +189,25 @@ class TileRunner {
 struct Executor::State {
   Schedule schedule;
   std::vector<std::unique_ptr<TileRunner>> runners;  // one for each thread that has had work
+  std::uint64_t shaded = 0;
+
+  std::vector<PoolUse> run_tiles(const Job& job) {
+    const size_t across = schedule.binner(0).tiles_across(), down = schedule.binner(0).tiles_down();
+    runners.resize(worker_count());
+    parallel_for(across * down, kTilesPerTask, [&](size_t begin, size_t end) {
+      std::unique_ptr<TileRunner>& runner = runners[worker_index()];
+      if (!runner) runner = std::make_unique<TileRunner>();
+      for (size_t tile = begin; tile < end; ++tile)
+        runner->run(job, static_cast<int>(tile % across), static_cast<int>(tile / across));
+    });
+    std::vector<PoolUse> uses;
+    for (const std::unique_ptr<TileRunner>& runner : runners) {
+      if (!runner) continue;
+      shaded += runner->take_shaded();
+      std::ranges::copy(runner->take_pool_uses(), std::back_inserter(uses));
+    }
+    return uses;
+  }
 };
 
 Executor::Executor() : state_(std::make_unique<State>()) {}
@@ -144,17 +219,17 @@ void Executor::run(const rendering::Frame& frame, const Plan& plan, Cache& cache
   out.set_space(view.space);
   state_->schedule.prepare(frame, plan, cache, stopwatch);
 
-  const Job job{plan, state_->schedule, rounds_of(plan.aa), out};
-  const size_t across = job.schedule.binner(0).tiles_across(), down = job.schedule.binner(0).tiles_down();
-  state_->runners.resize(worker_count());
-  parallel_for(across * down, kTilesPerTask, [&](size_t begin, size_t end) {
-    std::unique_ptr<TileRunner>& runner = state_->runners[worker_index()];
-    if (!runner) runner = std::make_unique<TileRunner>();
-    for (size_t tile = begin; tile < end; ++tile) {
-      runner->run(job, static_cast<int>(tile % across), static_cast<int>(tile / across));
-    }
-  });
+  const Job job{plan, state_->schedule, rounds_of(plan.aa, plan.frames), out,
+                frame.technique == Technique::linked_list};
+  state_->shaded = 0;
+  std::vector<PoolUse> uses = state_->run_tiles(job);
+  const std::uint64_t shaded = state_->shaded / plan.frames;
+  if (cut_off_at_pools(std::move(uses), job, state_->schedule)) state_->run_tiles(job);
+  state_->shaded = shaded;
   stopwatch.lap("tiles");
 }
+
+const Schedule& Executor::schedule() const { return state_->schedule; }
+std::uint64_t Executor::fragments_shaded() const { return state_->shaded; }
 
 }  // namespace sheer::engine

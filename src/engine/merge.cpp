@@ -5,6 +5,7 @@
 #include "engine/blend.h"
 #include "engine/blend_math.h"
 #include "engine/fragment_tests.h"
+#include "engine/thresholds.h"
 
 namespace sheer::engine {
 namespace {
@@ -37,17 +38,21 @@ int list_writes(const TilePass& pass, FragmentBatch& batch) {
   return count;
 }
 
+float inverse_depth_at(const TilePass& pass, const FragmentBatch& batch, unsigned fragment, unsigned sample) {
+  const unsigned pixel = sample % kTilePixels, column = pixel % kTileSide, row = pixel / kTileSide;
+  const Offset offset = pass.round.samples[sample / kTilePixels];
+  const DepthPlane plane(batch.triangles[batch.fragments.triangle[fragment]], pass.step.at_far_plane);
+  return plane.at(static_cast<float>(column) + offset.x, static_cast<float>(row) + offset.y);
+}
+
 /// Tests the listed writes against the depth that those before them wrote, and keeps those that pass.
 int test_depth_late(const TilePass& pass, FragmentBatch& batch, int count) {
   const DepthTest test(pass.step.pass.depth_test);
-  const bool at_far_plane = pass.step.at_far_plane, areas = pass.round.areas;
+  const bool areas = pass.round.areas;
   int kept = 0;
   for (int i = 0; i < count; ++i) {
-    const unsigned fragment = batch.write_sources[i], sample = batch.write_samples[i], pixel = sample % kTilePixels;
-    const unsigned column = pixel % kTileSide, row = pixel / kTileSide;
-    const Offset offset = pass.round.samples[sample / kTilePixels];
-    const DepthPlane plane(batch.triangles[batch.fragments.triangle[fragment]], at_far_plane);
-    const float inverse_depth = plane.at(static_cast<float>(column) + offset.x, static_cast<float>(row) + offset.y);
+    const unsigned fragment = batch.write_sources[i], sample = batch.write_samples[i];
+    const float inverse_depth = inverse_depth_at(pass, batch, fragment, sample);
     if (!test.passes(inverse_depth, pass.depth[sample])) continue;
     if (!areas || batch.covers_center[fragment]) pass.depth[sample] = inverse_depth;
     batch.write_sources[kept] = fragment;
@@ -66,10 +71,27 @@ void weigh_by_distance(const TilePass& pass, FragmentBatch& batch) {
   }
 }
 
+void store_or_tint(const TilePass& pass, const Writes& writes, FragmentBatch& batch) {
+  for (int i = 0; i < writes.count; ++i) {
+    const int fragment = writes.source[i], sample = writes.sample[i];
+    const float coverage = writes.coverage != nullptr ? writes.coverage[fragment] : 1;
+    const PremulRgba& source = batch.sources[fragment];
+    if (pass.step.stored) {
+      batch.store.add(sample, stored_fragment(pass.step, source, batch.colors, fragment,
+                                              inverse_depth_at(pass, batch, fragment, sample), coverage));
+    } else {
+      pass.color[sample] = blend_tinted(pass.format, source, tint_source(pass.step, batch.colors, fragment),
+                                        pass.color[sample], coverage);
+    }
+  }
+}
+
 }  // namespace
 
 void finish_batch(const TilePass& pass, FragmentBatch& batch) {
   pass.shader.shade(pass.step.instance, batch.fragments, batch.colors);
+  batch.shaded += batch.fragments.count;
+  apply_threshold(pass.step, pass.geometry, batch.fragments, pass.round.threshold_shift, batch.colors);
 
   Writes writes{kCounting.data(), batch.pixels.data(), batch.fragments.count,
                 pass.round.areas ? batch.areas.data() : nullptr};
@@ -84,6 +106,7 @@ void finish_batch(const TilePass& pass, FragmentBatch& batch) {
 
   make_sources(pass.step, batch.colors, batch.fragments.count, batch.sources.data());
   if (pass.step.source == Source::weighted) weigh_by_distance(pass, batch);
+  if (pass.step.stored || pass.step.source == Source::tinted) return store_or_tint(pass, writes, batch);
   blend(pass.step.pass, pass.format, batch.sources.data(), writes, pass.color);
 }
 

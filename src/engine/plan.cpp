@@ -7,6 +7,7 @@
 
 #include "core/fail.h"
 #include "engine/techniques.h"
+#include "world/bounds.h"
 
 namespace sheer::engine {
 namespace {
@@ -21,19 +22,62 @@ AntiAliasing anti_aliasing_of(const rendering::Frame& frame) {
   return AntiAliasing::msaa4;
 }
 
+std::optional<Composite::Method> method_of(const rendering::Frame& frame) {
+  if (frame.in_depth_order) return Composite::Method::every;
+  switch (frame.technique) {
+    case Technique::peel:
+      return Composite::Method::peel;
+    case Technique::linked_list:
+      return Composite::Method::linked_list;
+    case Technique::mlab:
+      return Composite::Method::mlab;
+    case Technique::moments:
+      return Composite::Method::moments;
+    default:
+      return std::nullopt;
+  }
+}
+
+bool tints(const rendering::Frame& frame) { return draws_tint(frame.technique) && !frame.lighting.grey_glass; }
+
+/// A tint needs something behind it. Where the background is clear, that is white, as it is under `exact`.
+bool needs_white_matte(const rendering::Frame& frame) {
+  if (frame.background.a >= 1 || frame.format != TargetFormat::float32 || frame.readout != Target::picture ||
+      !tints(frame))
+    return false;
+  bool tinted = false;
+  for (const rendering::CameraView& camera : frame.views) {
+    for (const scene::Instance& instance : camera.view.instances) {
+      if (!instance.material->passes.empty()) return false;  // their blends would see the white
+      tinted = tinted || has_tint(instance);
+    }
+  }
+  return tinted;
+}
+
 /// Turns the draw order into steps. The state of each pass is the business of techniques.h.
 class Planner {
  public:
-  Planner(const rendering::Frame& frame, Cache& cache) : frame_(frame), textures_(cache) {}
+  Planner(const rendering::Frame& frame, Cache& cache) : frame_(frame), textures_(cache), method_(method_of(frame)) {}
 
   Plan make() {
     plan_.aa = anti_aliasing_of(frame_);
     target_named("picture", frame_.format);
+    if (frame_.technique == Technique::hashed || frame_.technique == Technique::dither)
+      plan_.frames = frame_.taa_frames;
+    const bool matte = needs_white_matte(frame_);
+    const float white = matte ? 1 - frame_.background.a : 0;
+    background_ = {frame_.background.r + white, frame_.background.g + white, frame_.background.b + white,
+                   frame_.background.a};
     std::vector<std::uint32_t> views(frame_.views.size());
     std::iota(views.begin(), views.end(), 0);
     std::ranges::stable_sort(views, {}, [&](std::uint32_t view) { return frame_.views[view].keys.depth; });
     for (const std::uint32_t view : views) add_view(view, view == views.front());
     if (frame_.readout != Target::picture) stop_at_readout();
+    if (matte) {
+      plan_.result = cleared("without white", frame_.format, {});
+      plan_.steps.emplace_back(Combine{Combine::Kind::unmatte, plan_.result, {kPicture, kPicture}});
+    }
     return std::move(plan_);
   }
 
@@ -49,7 +93,7 @@ class Planner {
   void add_view(std::uint32_t index, bool first) {
     const rendering::CameraView& camera = frame_.views[index];
     const scene::CameraClear clear = first ? scene::CameraClear::color_and_depth : camera.keys.clear;
-    if (clear == scene::CameraClear::color_and_depth) plan_.steps.emplace_back(ClearColor{kPicture, frame_.background});
+    if (clear == scene::CameraClear::color_and_depth) plan_.steps.emplace_back(ClearColor{kPicture, background_});
     if (clear != scene::CameraClear::nothing) plan_.steps.emplace_back(ClearDepth{});
 
     std::vector<world::SortedDraw> order = world::draw_order(camera.view, camera.keys, plan_.aa == AntiAliasing::edge);
@@ -65,6 +109,7 @@ class Planner {
   }
 
   void add_level(std::span<const world::SortedDraw> order, const Level& level) {
+    if (frame_.in_depth_order) return add_every_fragment(order, level);
     const Draws foliage = foliage_among(order, level);
     const auto transparent = std::ranges::find_if(order, [&](const world::SortedDraw& place) {
       const scene::Group* group = world::group_inside(level.group, instance_at(place.instance));
@@ -91,9 +136,9 @@ class Planner {
     const auto group_of = [&](const world::SortedDraw& place) {
       return world::group_inside(level.group, instance_at(place.instance));
     };
-    const auto weighted = [&](const world::SortedDraw& place) {
-      return frame_.technique == Technique::weighted && group_of(place) == nullptr &&
-             is_weighted(instance_at(place.instance));
+    const auto unsorted = [&](const world::SortedDraw& place) {
+      return (frame_.technique == Technique::weighted || method_) && group_of(place) == nullptr &&
+             is_order_independent(instance_at(place.instance));
     };
     for (auto next = order.begin(); next != order.end();) {
       const auto first = next;
@@ -101,9 +146,9 @@ class Planner {
         next =
             std::find_if(first, order.end(), [&](const world::SortedDraw& place) { return group_of(place) != group; });
         add_group({first, next}, *group, level);
-      } else if (weighted(*first)) {
-        next = std::find_if_not(first, order.end(), weighted);
-        add_weighted({first, next}, level);
+      } else if (unsorted(*first)) {
+        next = std::find_if_not(first, order.end(), unsorted);
+        method_ ? add_stored({first, next}, level) : add_weighted({first, next}, level);
       } else {
         add_draw(next++->instance, level);
       }
@@ -113,7 +158,68 @@ class Planner {
   void add_draw(std::uint32_t index, const Level& level) {
     const scene::Instance& instance = instance_at(index);
     if (frame_.technique == Technique::ssam && is_foliage(instance)) return;
-    for (const DrawPass& step : passes_of(instance, frame_.technique)) add_pass(step, index, level.target);
+    for (const DrawPass& step : passes(instance)) add_pass(step, index, level.target);
+  }
+
+  std::vector<DrawPass> passes(const scene::Instance& instance) const {
+    std::vector<DrawPass> steps = passes_of(instance, frame_.technique);
+    if (!tints(frame_) || !has_tint(instance)) return steps;
+    for (DrawPass& step : steps) {
+      if (step.source == Source::premultiplied && step.pass.blend.color == kOver) step.source = Source::tinted;
+    }
+    return steps;
+  }
+
+  void add_stored(std::span<const world::SortedDraw> draws, const Level& level) {
+    for (const world::SortedDraw& place : draws) {
+      for (DrawPass step : passes(instance_at(place.instance))) {
+        step.stored = true;
+        step.pass.depth_write = false;
+        step.pass.depth_test = scene::Compare::less_equal;
+        add_pass(step, place.instance, level.target);
+      }
+    }
+    Composite composite{method_.value_or(Composite::Method::every), level.target, view_, frame_.layers};
+    if (composite.method == Composite::Method::moments) composite.warp = warp_for(draws);
+    plan_.steps.emplace_back(composite);
+  }
+
+  /// What hides all behind it is drawn as usual, and everything else is stored. Faded groups come last.
+  void add_every_fragment(std::span<const world::SortedDraw> order, const Level& level) {
+    std::vector<world::SortedDraw> stored, grouped;
+    for (const world::SortedDraw& place : order) {
+      const scene::Instance& instance = instance_at(place.instance);
+      if (world::group_inside(level.group, instance) != nullptr) {
+        grouped.push_back(place);
+      } else if (const DrawPass first = passes(instance).front();
+                 first.at_far_plane || (instance.material->passes.empty() && first.pass.depth_write)) {
+        add_draw(place.instance, level);
+      } else {
+        stored.push_back(place);
+      }
+    }
+    add_stored(stored, level);
+    add_in_order(grouped, level);
+  }
+
+  /// The tighter the range of depths, the better four moments tell layers apart.
+  glm::vec3 warp_for(std::span<const world::SortedDraw> draws) const {
+    const scene::Camera& camera = frame_.views[view_].view.camera;
+    double near = HUGE_VAL, far = camera.near;
+    for (const world::SortedDraw& place : draws) {
+      const scene::Instance& instance = instance_at(place.instance);
+      const auto box =
+          textures_.get<world::Box>(instance.geometry, 0, [&] { return world::bounds_of(*instance.geometry); });
+      for (int i = 0; i < 8; ++i) {
+        const double distance =
+            -(camera.view_from_world * instance.world_from_object * glm::dvec4(box->corner(i), 1)).z;
+        near = std::min(near, distance), far = std::max(far, distance);
+      }
+    }
+    near = std::clamp(near, camera.near, far);
+    const double offset = camera.orthographic ? std::max(far - near, camera.half_height) - near : 0;
+    const double least = std::log(near + offset) - 0.01, most = std::log(far + offset) + 0.01;
+    return {offset, 2 / (most - least), -(most + least) / (most - least)};
   }
 
   void add_group(std::span<const world::SortedDraw> members, const scene::Group& group, const Level& outer) {
@@ -189,6 +295,8 @@ class Planner {
 
   const rendering::Frame& frame_;
   Cache& textures_;
+  std::optional<Composite::Method> method_;
+  PremulRgba background_;
   Plan plan_;
   std::uint32_t view_ = 0;                   // the one being planned
   std::optional<PremulRgba> foliage_color_;  // of that view

@@ -37,7 +37,16 @@ enum class Source {
   // `premultiplied` times clamp(10 / (1e-5 + (z / 5)^2 + (z / 200)^6), 0.01, 3000), where z is the distance from the
   // camera's plane: McGuire and Bavoil's equation 7.
   weighted,
+  // Tinted glass: `premultiplied`, with a second source that multiplies the target's colour, channel by channel.
+  tinted,
 };
+
+inline bool is_premultiplied(Source source) {
+  return source == Source::premultiplied || source == Source::weighted || source == Source::tinted;
+}
+
+/// What the alpha test compares with. For all but `fixed`, the pass sees an alpha of 1 above it, and else 0.
+enum class Threshold { fixed, hashed, dither };
 
 /// One pass over one of a view's draws.
 struct DrawPass {
@@ -48,6 +57,8 @@ struct DrawPass {
   float color_scale = 1, alpha_scale = 1;  // the material's `fade` and `blend_amount` are folded into these
   bool alpha_to_coverage = false;          // `a` picks the samples, and the source's alpha is left as it is
   bool at_far_plane = false;               // every fragment has the depth of a cleared buffer
+  Threshold threshold = Threshold::fixed;
+  bool stored = false;  // its fragments are not blended, but wait for the next `Composite`
   bool operator==(const DrawPass&) const = default;
 };
 
@@ -60,6 +71,7 @@ struct Combine {
     ssam,      // (p.rgb, 1) * m * m, where m = lerp(min(q.r, 1), min(q.a, 1), amount): p is foliage, q the mask
     alpha,     // (p.a, p.a, p.a, 1)
     saturate,  // (min(p.rgb, 1), min(p.a, 1))
+    unmatte,   // (max(p.rgb - (1 - p.a), 0), p.a): p was drawn over white
   };
   Kind kind = Kind::group;
   int target = 0;
@@ -67,11 +79,33 @@ struct Combine {
   float amount = 1;
 };
 
-using Step = std::variant<ClearColor, ClearDepth, DrawPass, Combine>;
+/// Lays the fragments of the stored passes before it over `target`. A GPU may have to run those passes several times.
+struct Composite {
+  enum class Method {
+    peel,         // Everitt 2001: the nearest `layers` depths
+    linked_list,  // Yang and others 2010: all that fit a pool of `layers` for each sample
+    mlab,         // Salvi and Vaidyanathan 2014: `layers`, of which the last takes in the overflow
+    moments,      // Münstermann and others 2018: four power moments of the absorbance
+    every,        // each with its own blend, from back to front; a reference, for the CPU alone
+  };
+  Method method = Method::peel;
+  int target = 0;
+  std::uint32_t view = 0;
+  int layers = 4;
+  glm::vec3 warp{0};  // for `moments`, ln(distance + x) * y + z runs from -1 to 1
+};
+
+/// How often a GPU runs the stored passes.
+inline int geometry_passes(const Composite& step) {
+  return step.method == Composite::Method::peel ? step.layers : step.method == Composite::Method::moments ? 2 : 1;
+}
+
+using Step = std::variant<ClearColor, ClearDepth, DrawPass, Combine, Composite>;
 
 /// A frame as plain steps, for any executor. Each target, and depth, is cleared before it is used.
 struct Plan {
   AntiAliasing aa = AntiAliasing::none;  // the frame's, or what its technique implies
+  int frames = 1;                        // that are averaged, each with its thresholds shifted further
   std::vector<RenderTarget> targets;
   std::vector<Step> steps;
   int result = 0;                        // the target whose samples are averaged into the picture

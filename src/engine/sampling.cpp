@@ -16,9 +16,7 @@ std::vector<Round> supersampling(int across) {
   return rounds;
 }
 
-}  // namespace
-
-std::vector<Round> rounds_of(AntiAliasing aa) {
+std::vector<Round> one_frame(AntiAliasing aa) {
   if (aa == AntiAliasing::ssaa16) return supersampling(4);
   if (aa == AntiAliasing::ssaa256) return supersampling(16);
   Round round;
@@ -27,6 +25,19 @@ std::vector<Round> rounds_of(AntiAliasing aa) {
   if (aa == AntiAliasing::msaa4)
     round.samples = {{0.375F, 0.875F}, {0.875F, 0.625F}, {0.125F, 0.375F}, {0.625F, 0.125F}};
   return {round};
+}
+
+}  // namespace
+
+std::vector<Round> rounds_of(AntiAliasing aa, int frames) {
+  std::vector<Round> rounds;
+  for (int frame = 0; frame < frames; ++frame) {
+    for (Round& round : one_frame(aa)) {
+      round.threshold_shift = static_cast<float>(frame) / static_cast<float>(frames);
+      rounds.push_back(std::move(round));
+    }
+  }
+  return rounds;
 }
 
 }  // namespace sheer::engine

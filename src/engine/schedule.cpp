@@ -19,9 +19,11 @@ scene::Cull common_cull(const Plan& plan, std::span<const std::uint32_t> steps) 
 }  // namespace
 
 void Schedule::prepare(const rendering::Frame& frame, const Plan& plan, Cache& cache, Stopwatch& stopwatch) {
+  frame_ = &frame;
   views_.resize(frame.views.size());
   for (size_t i = 0; i < views_.size(); ++i) views_[i].steps_of_draw.assign(frame.views[i].view.instances.size(), {});
   steps_everywhere_.clear();
+  first_dropped_tiles_.clear();
   for (std::uint32_t step = 0; step < plan.steps.size(); ++step) {
     if (const auto* instance = std::get_if<DrawPass>(&plan.steps[step])) {
       views_[instance->view].steps_of_draw[instance->instance].push_back(step);
@@ -64,6 +66,12 @@ void Schedule::list_steps(int tile_x, int tile_y, std::vector<TileStep>& steps) 
     }
   }
   std::ranges::sort(steps, {}, &TileStep::step);
+  if (first_dropped_tiles_.empty()) return;
+  std::erase_if(steps, [&](const TileStep& step) {
+    const auto found = first_dropped_tiles_.find(step.step);
+    return found != first_dropped_tiles_.end() &&
+           std::cmp_greater_equal(tile_y * binner(0).tiles_across() + tile_x, found->second);
+  });
 }
 
 }  // namespace sheer::engine

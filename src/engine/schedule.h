@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include <map>
 #include "core/stopwatch.h"
 #include "engine/plan.h"
 #include "raster/binner.h"
@@ -28,8 +29,15 @@ class Schedule {
   const raster::Binner& binner(std::uint32_t view) const { return views_[view].binner; }
   const shade::Shader& shader(std::uint32_t view) const { return *views_[view].shader; }
 
+  const scene::Geometry& geometry(const DrawPass& step) const {
+    return *frame_->views[step.view].view.instances[step.instance].geometry;
+  }
+
   /// Restates depths that one view left as another measures them, for a camera that clears nothing.
   void convert_depths(std::uint32_t from_view, std::uint32_t to_view, std::span<float> depths) const;
+
+  /// Leaves out of a stored pass the tiles from that one on, in reading order: the pool has run out.
+  void cut_off(std::uint32_t step, std::uint32_t tile) { first_dropped_tiles_[step] = tile; }
 
   /// In the plan's order, without the draws that miss the tile: a tile's cost does not grow with those.
   void list_steps(int tile_x, int tile_y, std::vector<TileStep>& steps) const;
@@ -40,8 +48,10 @@ class Schedule {
     std::unique_ptr<shade::Shader> shader;
     std::vector<std::vector<std::uint32_t>> steps_of_draw;
   };
+  const rendering::Frame* frame_ = nullptr;
   std::deque<PreparedView> views_;
   std::vector<TileStep> steps_everywhere_;
+  std::map<std::uint32_t, std::uint32_t> first_dropped_tiles_;  // by step
 };
 
 }  // namespace sheer::engine

@@ -92,6 +92,12 @@ std::vector<DrawPass> supplied_passes(const scene::Instance& instance, Technique
   const bool translucent = world::is_translucent(material);
   if (!translucent && material.alpha_mode == AlphaMode::opaque) return {usual};
   if (technique == Technique::alpha_test) return {cut_out(material)};
+  if (technique == Technique::hashed || technique == Technique::dither) {
+    DrawPass step = cut_out(material);
+    step.pass.alpha_reference = 0.5F;
+    step.threshold = technique == Technique::hashed ? Threshold::hashed : Threshold::dither;
+    return {step};
+  }
   if (technique == Technique::alpha_to_coverage) {
     DrawPass step = solid(material);
     step.alpha_to_coverage = true;
@@ -120,7 +126,21 @@ std::vector<DrawPass> passes_of(const scene::Instance& instance, Technique techn
   return steps;
 }
 
-bool is_weighted(const scene::Instance& instance) {
+bool has_tint(const scene::Instance& instance) {
+  const scene::Material& material = *instance.material;
+  if (material.shading != scene::Shading::pbr || material.transmission <= 0 || !material.passes.empty()) return false;
+  const auto is_grey = [](const glm::vec3& color) { return color.r == color.g && color.g == color.b; };
+  return !is_grey(material.base_color) || !is_grey(material.attenuation_color) || material.base_color_texture ||
+         !instance.geometry->colors.empty();
+}
+
+bool draws_tint(Technique technique) {
+  using enum Technique;
+  constexpr std::array kTinting{sorted, prepass, two_pass, zwrite, ssam, peel, linked_list};
+  return std::ranges::count(kTinting, technique) > 0;
+}
+
+bool is_order_independent(const scene::Instance& instance) {
   return is_plain_mesh(instance) && instance.material->passes.empty() && has_soft_alpha(*instance.material);
 }
 

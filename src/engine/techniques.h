@@ -16,8 +16,13 @@ inline constexpr scene::BlendEquation kSum{scene::BlendFactor::one, scene::Blend
 /// A draw's own passes, or else those that `technique` supplies. Under `weighted` and `ssam`, those of `sorted`.
 std::vector<DrawPass> passes_of(const scene::Instance& instance, Technique technique);
 
-/// Whether `Technique::weighted` takes the draw into its sums.
-bool is_weighted(const scene::Instance& instance);
+/// Whether the techniques that need no sorting take the draw. They leave the rest to `sorted`.
+bool is_order_independent(const scene::Instance& instance);
+
+/// Whether it is glass that lets some colours through better than others.
+bool has_tint(const scene::Instance& instance);
+/// Whether it has room for a transmittance in each channel.
+bool draws_tint(Technique technique);
 
 struct WeightedPasses {
   DrawPass sum, reveal;

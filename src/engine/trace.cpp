@@ -7,10 +7,13 @@
 #include <optional>
 
 #include "engine/blend_math.h"
+#include "engine/composite.h"
 #include "engine/edge_area.h"
+#include "engine/executor.h"
 #include "engine/fragment_tests.h"
 #include "engine/sampling.h"
 #include "engine/schedule.h"
+#include "engine/thresholds.h"
 #include "raster/coverage.h"
 
 namespace sheer::engine {
@@ -33,12 +36,13 @@ struct Sample {
   std::vector<PremulRgba> targets;
   float depth = kFarPlane;
   std::vector<Change> changes;
+  std::vector<std::pair<StoredFragment, Change>> stored{};
 };
 
 class Tracer {
  public:
   Tracer(const Plan& plan, const Schedule& schedule, int x, int y)
-      : plan_(plan), schedule_(schedule), x_(x), y_(y), rounds_(rounds_of(plan.aa)) {
+      : plan_(plan), schedule_(schedule), x_(x), y_(y), rounds_(rounds_of(plan.aa, plan.frames)) {
     for (const Round& round : rounds_) {
       for (int index = 0; index < std::ssize(round.samples); ++index) {
         samples_.push_back({&round, index, std::vector<PremulRgba>(plan.targets.size()), kFarPlane, {}});
@@ -81,6 +85,28 @@ class Tracer {
     }
   }
 
+  /// The result is linear in the colours, so each one's gain is what it gives alone.
+  void run_step(const Composite& step) {
+    SampleCompositor compositor;
+    for (Sample& sample : samples_) {
+      std::vector<const StoredFragment*> fragments;
+      for (const auto& [fragment, change] : sample.stored) fragments.push_back(&fragment);
+      const auto run = [&](TargetFormat format, PremulRgba behind) {
+        return compositor.run(step, schedule_.binner(step.view).projection(), format, fragments, behind);
+      };
+      sample.targets[step.target] = run(format_of(step.target), sample.targets[step.target]);
+      for (auto& [fragment, change] : sample.stored) fragment.color = {0, 0, 0, fragment.color.a};
+      sample.changes.push_back({.target = step.target, .kept = channels_of(run(TargetFormat::float32, {1, 1, 1, 1}))});
+      for (auto& [fragment, change] : sample.stored) {
+        fragment.color = {change.gain, fragment.color.a};
+        change.gain = channels_of(run(TargetFormat::float32, {}));
+        fragment.color = {0, 0, 0, fragment.color.a};
+        sample.changes.push_back(change);
+      }
+      sample.stored.clear();
+    }
+  }
+
   void run_step(const DrawPass& step) {
     for (Sample& sample : samples_) schedule_.convert_depths(last_view_, step.view, {&sample.depth, 1});
     last_view_ = step.view;
@@ -119,13 +145,15 @@ class Tracer {
     fragment.fate = *best_fate;
     color_sum /= covered;
     fragment.color = {color_sum.r, color_sum.g, color_sum.b, color_sum.a};
+    if (step.source == Source::tinted) fragment.tint = tint_source(step, colors_, 0);
     fragment.target_after = mean_of(step.target);
     trace_.fragments.push_back(fragment);
   }
 
   Fate draw_sample(const DrawPass& step, const raster::TileTriangle& triangle, StraightRgba color, float coverage,
                    Sample& sample) {
-    if (!passes_alpha_test(step.pass, color.a)) return Fate::failed_alpha_test;
+    apply_threshold(step, schedule_.geometry(step), fragments_, sample.round->threshold_shift, colors_);
+    if (!passes_alpha_test(step.pass, colors_.a[0])) return Fate::failed_alpha_test;
     if (step.alpha_to_coverage && (samples_for_alpha(color.a) >> sample.index & 1U) == 0) return Fate::no_samples;
     const Offset offset = sample.round->samples[sample.index];
     const float inverse_depth = nearness_at(DepthPlane(triangle, step.at_far_plane), offset);
@@ -133,8 +161,22 @@ class Tracer {
 
     if (step.pass.depth_write && covers_point(triangle, offset)) sample.depth = inverse_depth;
     const auto distance = static_cast<float>(distance_at(step, triangle, sample.round->shaded));
-    blend_into(sample, step.pass, fragment_source(step, color, distance), coverage,
-               {.target = step.target, .origin = Change::Origin::fragment, .index = trace_.fragments.size()});
+    const ScaledSource source = fragment_source(step, color, distance);
+    Change change{.target = step.target, .origin = Change::Origin::fragment, .index = trace_.fragments.size()};
+    if (!step.stored && step.source != Source::tinted) {
+      blend_into(sample, step.pass, source, coverage, change);
+      return Fate::drawn;
+    }
+    const StoredFragment fragment = stored_fragment(step, source.color, colors_, 0, inverse_depth, coverage);
+    change.gain = glm::vec3(source.gain * coverage);
+    change.kept = step.stored ? glm::vec3(1) : glm::vec3(fragment.transmit);
+    if (step.stored) {
+      sample.stored.emplace_back(fragment, change);
+    } else {
+      PremulRgba& target = sample.targets[step.target];
+      target = blend_tinted(format_of(step.target), source.color, tint_source(step, colors_, 0), target, coverage);
+      sample.changes.push_back(change);
+    }
     return Fate::drawn;
   }
 
@@ -219,6 +261,13 @@ PixelTrace trace_pixel(const rendering::Frame& frame, const Plan& plan, Cache& c
   assert(x >= 0 && x < frame.views.front().view.width && y >= 0 && y < frame.views.front().view.height);
   Schedule schedule;
   Stopwatch unused;
+  if (frame.technique == Technique::linked_list) {
+    // Only the whole frame tells where the pool runs out.
+    Executor executor;
+    Image image(frame.views.front().view.width, frame.views.front().view.height);
+    executor.run(frame, plan, cache, image, unused);
+    return Tracer(plan, executor.schedule(), x, y).trace();
+  }
   schedule.prepare(frame, plan, cache, unused);
   return Tracer(plan, schedule, x, y).trace();
 }

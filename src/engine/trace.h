@@ -26,9 +26,10 @@ struct TracedFragment {
   float coverage = 0;   // the share of the pixel's samples that it covers; its area under `AntiAliasing::edge`
   float written = 0;    // the part of `coverage` that passed every test
   Fate fate = Fate::drawn;
-  StraightRgba color;       // as shaded
-  PremulRgba target_after;  // raw
-  float share = 0;          // how much of `color`'s red, green and blue, on average, is in the result
+  StraightRgba color;             // as shaded
+  std::optional<glm::vec3> tint;  // under `Source::tinted`
+  PremulRgba target_after;        // raw
+  float share = 0;                // how much of `color`'s red, green and blue, on average, is in the result
 };
 
 struct PixelTrace {

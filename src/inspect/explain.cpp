@@ -3,6 +3,7 @@
 
 #include "core/color.h"
 #include "core/fail.h"
+#include "engine/blend_math.h"
 #include "inspect/inspect.h"
 #include "inspect/traced_pixel.h"
 #include "render/exact_frame.h"
@@ -38,6 +39,8 @@ void add_exact(const rendering::Frame& frame, Cache& cache, Explanation& explana
   Stopwatch unread;
   rendering::draw_exact(a_buffer, frame, cache, image, unread);
   explanation.exact_color = image.at(explanation.x, explanation.y);
+  glm::vec3 through(1);
+  glm::vec4 sum(0);
 
   for (const auto& [view, fragment] : rendering::explain_exact(a_buffer, frame, cache, explanation.x, explanation.y)) {
     ExplainedFragment explained = identify(frame, view, fragment);
@@ -46,8 +49,24 @@ void add_exact(const rendering::Frame& frame, Cache& cache, Explanation& explana
     explained.color = only_adds ? StraightRgba{color.r, color.g, color.b, 0} : unpremultiply(color);
     explained.share = fragment.weight * (only_adds ? 1 : color.a);
     explained.fate = fragment.weight > 0 ? Fate::shown : Fate::hidden;
+    const glm::vec3 tint = fragment.tint.value_or(glm::vec3(1 - color.a));
+    glm::vec3 weights = fragment.channel_weights.value_or(glm::vec3(0));
+    // Splats between the surfaces scale a weight, but not its colour.
+    const float mean = (weights.r + weights.g + weights.b) / 3;
+    weights = mean > 0 ? weights * (fragment.weight / mean) : glm::vec3(fragment.weight);
+    const glm::vec3 stopped = weights * (1.0F - tint);
+    const glm::vec4 adds(weights * glm::vec3(color.r, color.g, color.b), (stopped.r + stopped.g + stopped.b) / 3);
+    explained.transmittance = {tint.r, tint.g, tint.b};
+    explained.adds = engine::color_of(adds);
+    through -= stopped;
+    sum += adds;
     explanation.exact_fragments.push_back(std::move(explained));
   }
+  through = glm::max(through, 0.0F);
+  explanation.background_adds =
+      material::through_tint(through, frame.background, (through.r + through.g + through.b) / 3);
+  explanation.light_adds = engine::color_of(engine::channels_of(*explanation.exact_color) - sum -
+                                            engine::channels_of(explanation.background_adds));
 }
 
 Fate fate_of(const engine::TracedFragment& fragment, const engine::DrawPass& step) {
@@ -76,6 +95,8 @@ void add_ordered(const rendering::Frame& frame, const world::PreparedScene& prep
     ExplainedFragment explained = identify(frame, fragment.view, fragment);
     explained.color = fragment.color;
     explained.share = fragment.share;
+    const glm::vec3 tint = fragment.tint.value_or(glm::vec3(1 - fragment.color.a));
+    explained.transmittance = {tint.r, tint.g, tint.b};
     explained.fate = fate_of(fragment, pixel.step_of(fragment));
     explained.pass = pass_number(plan, fragment.step);
     explained.target = plan.targets[pixel.step_of(fragment).target].name;

@@ -95,8 +95,9 @@ class CauseFinder {
     const std::string loss =
         fmt::format("exact gives it {} of the pixel, and here it has {}.", percent(right), percent(here));
     if (fragment.fate == Fate::failed_alpha_test) {
-      const std::string test =
-          step(i).alpha_to_coverage ? "Alpha-to-coverage gave no sample to" : "The alpha test dropped";
+      const std::string test = step(i).alpha_to_coverage                       ? "Alpha-to-coverage gave no sample to"
+                               : step(i).threshold != engine::Threshold::fixed ? "This pixel's threshold dropped"
+                                                                               : "The alpha test dropped";
       return fmt::format("{} {}, whose alpha is {:.3g}; {}", test, quoted(fragment), fragment.color.a, loss);
     }
     if (fragment.fate != Fate::failed_depth_test) return {};
@@ -115,7 +116,7 @@ class CauseFinder {
   std::string out_of_order(std::size_t i) const {
     constexpr double kSameDepth = 1e-5;
     const ExplainedFragment& late = fragments_[i];
-    if (late.fate != Fate::shown || step(i).source == engine::Source::weighted) return {};
+    if (late.fate != Fate::shown || step(i).source == engine::Source::weighted || step(i).stored) return {};
     const auto covered = last_before(i, [&](std::size_t j) {
       const bool overlap = fragments_[j].coverage + late.coverage > 1 + kStep;
       const double depth = fragments_[j].depth;

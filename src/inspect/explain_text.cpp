@@ -34,10 +34,14 @@ std::string numbers(PremulRgba color) {
   return fmt::format("{:.3f} {:.3f} {:.3f} {:.3f}", color.r, color.g, color.b, color.a);
 }
 
-std::string fragment_table(const std::vector<ExplainedFragment>& fragments, bool in_drawn_order) {
+std::string fragment_table(const Explanation& explanation, bool in_drawn_order) {
+  const std::vector<ExplainedFragment>& fragments =
+      in_drawn_order ? explanation.fragments : explanation.exact_fragments;
   if (fragments.empty()) return "  no fragments: this is the background\n";
   const bool several_cameras = std::ranges::any_of(fragments, [&](auto& f) { return f.camera != fragments[0].camera; });
-  std::vector<Row> rows{{"object", "material", "triangle", "depth", "coverage", "colour", "alpha", "share", "fate"}};
+  std::vector<Row> rows{
+      {"object", "material", "triangle", "depth", "coverage", "colour", "alpha", "transmits", "share", "fate"}};
+  if (!in_drawn_order) rows[0].emplace_back("adds");
   if (in_drawn_order) rows[0].insert(rows[0].end(), {"pass", "target afterwards"});
   if (several_cameras) rows[0].insert(rows[0].begin(), "camera");
   for (const ExplainedFragment& fragment : fragments) {
@@ -49,13 +53,23 @@ std::string fragment_table(const std::vector<ExplainedFragment>& fragments, bool
             fmt::format("{:.1f}%", 100 * fragment.coverage),
             fmt::format("{:.3f} {:.3f} {:.3f}", color.r, color.g, color.b),
             fmt::format("{:.3f}", color.a),
+            fmt::format("{:.3f} {:.3f} {:.3f}", fragment.transmittance[0], fragment.transmittance[1],
+                        fragment.transmittance[2]),
             fmt::format("{:.1f}%", 100 * fragment.share),
             std::string(fate_name(fragment.fate))};
     const std::string target = fragment.target == "picture" ? "" : " in " + fragment.target;
     if (in_drawn_order) row.insert(row.end(), {std::to_string(fragment.pass), numbers(fragment.after) + target});
+    if (!in_drawn_order) row.push_back(numbers(fragment.adds));
     if (several_cameras) row.insert(row.begin(), fragment.camera);
     rows.push_back(std::move(row));
   }
+  const auto add_rest = [&](const char* what, PremulRgba adds) {
+    if (in_drawn_order || largest_error(adds, {}) < 0.5F) return;
+    Row& row = rows.emplace_back(rows[0].size());
+    row.front() = what, row.back() = numbers(adds);
+  };
+  add_rest("(background)", explanation.background_adds);
+  add_rest("(refraction and other light)", explanation.light_adds);
   return table(rows);
 }
 
@@ -90,10 +104,10 @@ std::string as_text(const Explanation& explanation) {
   std::string text = summary(explanation);
   if (explanation.color) {
     text += fmt::format("\nUnder {}, in the order drawn:\n{}{}", to_string(explanation.technique),
-                        fragment_table(explanation.fragments, true), order_table(explanation.fragments));
+                        fragment_table(explanation, true), order_table(explanation.fragments));
   }
   if (explanation.exact_color) {
-    text += "\nUnder exact, from front to back:\n" + fragment_table(explanation.exact_fragments, false);
+    text += "\nUnder exact, from front to back:\n" + fragment_table(explanation, false);
   }
   if (!explanation.findings.empty()) text += "\nFindings:\n";
   for (const std::string& finding : explanation.findings) text += "  - " + one_line(finding) + '\n';

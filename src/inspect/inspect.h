@@ -10,13 +10,20 @@ namespace sheer::inspect {
 
 Difference difference(const Image& a, const Image& b);
 
-/// Renders the scene whose settings are `file`.
-using RenderFunction = std::function<void(const RenderOptions&, Image&)>;
-std::vector<TechniqueResult> compare(const scene::StageSettings& file, const RenderOptions& options,
-                                     const RenderFunction& render);
+/// A scene, and what `compare` needs to draw it from any side.
+struct Subject {
+  const world::PreparedScene& prepared;
+  CameraPose pose;
+  std::shared_ptr<const light::Environment> environment;
+  std::function<void(const RenderOptions&, Image&)> render;   // as a user's render would
+  std::function<void(const std::function<void()>&)> work_on;  // runs other work on its threads, and names it in errors
+};
+
+std::vector<TechniqueResult> compare(const Subject& subject, const RenderOptions& options);
 
 /// The HTML of `save_report`.
-std::string report_page(const std::vector<TechniqueResult>& results, std::string_view title);
+std::string report_page(const std::vector<TechniqueResult>& results, std::string_view title,
+                        std::string_view explain_command);
 
 /// Fills in `explanation`, whose `x` and `y` are set.
 void explain(const world::PreparedScene& prepared, const RenderOptions& options,

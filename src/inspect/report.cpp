@@ -4,6 +4,7 @@
 #include "core/fail.h"
 #include "inspect/inspect.h"
 #include "inspect/pixel_error.h"
+#include "inspect/ranking.h"
 #include "inspect/report_page.h"
 #include "inspect/technique_notes.h"
 
@@ -51,7 +52,8 @@ Image error_map(const Image& image, const Image& right) {
   return map;
 }
 
-std::string head(std::string_view title, const Image& right) {
+std::string head(std::string_view title, const TechniqueResult& reference) {
+  const Image& right = reference.image;
   std::string ramp;
   for (const auto& stop : kRamp) ramp += fmt::format(", rgb({})", fmt::join(stop, " "));
   return fmt::format(R"(<!DOCTYPE html>
@@ -66,78 +68,114 @@ std::string head(std::string_view title, const Image& right) {
 </head>
 <body data-width="{width}" data-height="{height}">
 <h1>{title}</h1>
-<p>Real-time techniques beside the right picture, at {width}x{height}. Errors are in 255ths of linear premultiplied
-colour and alpha. A pixel is wrong if a channel is off by more than {visible}.</p>
+<p>Real-time techniques beside the right picture, at {width}x{height}. {reference}</p>
 )",
                      fmt::arg("title", as_html(title)), fmt::arg("width", right.width()),
                      fmt::arg("height", right.height()), fmt::arg("ramp", ramp), fmt::arg("style", kReportStyle),
-                     fmt::arg("visible", kVisibleError));
+                     fmt::arg("reference", reference_note(reference)));
 }
 
-std::string table(const std::vector<TechniqueResult>& results) {
-  std::string html =
-      "<table>\n<thead><tr><th>Technique</th><th>Anti-aliasing</th><th>RMS error</th><th>Largest error</th>"
-      "<th>Wrong pixels</th><th>Frame</th></tr></thead>\n<tbody>\n";
-  for (const TechniqueResult& result : results) {
-    html += fmt::format(
-        "<tr><td><a href=\"#{0}\">{0}</a></td><td>{1}</td><td>{2:.2f}</td><td>{3:.0f}</td><td>{4:.2f}%</td>"
-        "<td>{5:.2f} ms</td></tr>\n",
-        to_string(result.technique), result.aa ? to_string(*result.aa) : "its own", result.error.rms, result.error.max,
-        100 * result.error.wrong_share, result.milliseconds);
-  }
-  return html + "</tbody>\n</table>\n";
+using SamePictures = std::vector<const TechniqueResult*>;
+
+std::string names_of(const SamePictures& row) {
+  std::string names;
+  for (const TechniqueResult* result : row)
+    names += fmt::format("{}{}", names.empty() ? "" : ", ", to_string(result->technique));
+  return names;
 }
 
-std::string section_start(const TechniqueResult& result, const Image& right) {
+std::string recommendation(const std::vector<TechniqueResult>& results, std::string_view explain_start) {
+  const auto chosen =
+      std::ranges::find_if(results, [](const TechniqueResult& result) { return !result.recommendation.empty(); });
+  if (chosen == results.end()) return {};
   return fmt::format(
-      "<section id=\"{0}\" data-flags=\"--size {1}x{2} --technique {0}{3}{4}\">\n<h2>{0}</h2>\n<p>{5}</p>\n",
-      to_string(result.technique), right.width(), right.height(), result.aa ? " --aa " : "",
-      result.aa ? to_string(*result.aa) : "", note_on(result.technique));
+      "<p id=\"recommendation\"><strong>Recommended: {}.</strong> {} Its worst pixel:</p>\n<code>{} --pixel "
+      "{}</code>\n",
+      to_string(chosen->technique), as_html(chosen->recommendation), as_html(explain_command(explain_start, *chosen)),
+      fmt::join(chosen->worst_pixel, ","));
 }
 
-std::string technique_section(const TechniqueResult& result, const Image& right) {
-  return section_start(result, right) + fmt::format(R"(<div class="panes">
-<figure><div class="pane"><div class="layer"><img alt="{name}" src="{picture}"></div>
+std::string ranking_table(const std::vector<SamePictures>& rows) {
+  std::string html =
+      "<div class=\"table\" tabindex=\"0\" role=\"region\" aria-label=\"The "
+      "ranking\"><table>\n<thead><tr><th>Rank</th><th>Technique</th><th>Anti-aliasing</th>";
+  std::string legend;
+  for (const auto& [name, meaning] : kReportColumns) {
+    html += fmt::format("<th>{}</th>", name);
+    legend += fmt::format("<dt>{}</dt><dd>{}</dd>\n", name, meaning);
+  }
+  html += "</tr></thead>\n<tbody>\n";
+  for (const SamePictures& row : rows) {
+    const TechniqueResult& result = *row[0];
+    const auto [order, edges, coverage, glass] = result.causes;
+    const double sides = std::hypot(result.all_sides.order, result.all_sides.edges, result.all_sides.coverage);
+    html += fmt::format(
+        "<tr><td>{}</td><td><a "
+        "href=\"#{}\">{}</a></td><td>{}</td><td>{:.2f}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
+        result.rank, to_string(result.technique), names_of(row), to_string(result.aa.value_or(AntiAliasing::none)),
+        fmt::join(std::array{result.error.rms, order, edges, coverage, glass, sides, result.popping}, "</td><td>"),
+        result.cost.passes, result.cost.bytes_per_pixel, result.cost.fragments_shaded);
+  }
+  return html +
+         "</tbody>\n</table></div>\n<p>Errors are RMS, in 255ths of linear premultiplied colour and alpha. Techniques "
+         "with the same picture share a row, which has the cost of the first.</p>\n<dl>\n" +
+         legend + "</dl>\n";
+}
+
+std::string section_start(const TechniqueResult& result, std::string_view heading, std::string_view note,
+                          std::string_view explain_start) {
+  return fmt::format("<section id=\"{}\" data-command=\"{}\">\n<h2>{}</h2>\n<p>{}</p>\n", to_string(result.technique),
+                     as_html(explain_command(explain_start, result)), heading, note);
+}
+
+std::string technique_section(const SamePictures& row, const Image& right, std::string_view explain_start) {
+  const TechniqueResult& result = *row[0];
+  return section_start(result, names_of(row), note_on(result.technique), explain_start) +
+         fmt::format(R"(<div class="panes">
+<figure><div class="pane" tabindex="0"><div class="layer"><img alt="{name}" src="{picture}"></div>
 <div class="layer wiped"><img class="exact" alt=""></div><div class="handle"></div></div>
-<figcaption>{name} <input class="wipe" type="range" min="0" max="100" step="any" value="100"
- aria-label="Wipe between {name} and exact"> wipe in exact</figcaption></figure>
-<figure><div class="pane"><div class="layer"><img class="exact" alt="exact"></div></div>
-<figcaption>exact</figcaption></figure>
-<figure><div class="pane"><div class="layer"><img alt="The error of {name}" src="{map}"></div></div>
+<figcaption>{name} <input class="wipe" autocomplete="off" type="range" min="0" max="100" step="any" value="100"
+ aria-label="Wipe between {name} and exact"> wipe in the reference</figcaption></figure>
+<figure><div class="pane" tabindex="0"><div class="layer"><img class="exact" alt="exact"></div></div>
+<figcaption>the reference</figcaption></figure>
+<figure><div class="pane" tabindex="0"><div class="layer"><img alt="The error of {name}" src="{map}"></div></div>
 <figcaption>error: 0 <span class="ramp"></span> 64 <span class="ramp"></span> 255</figcaption></figure>
 </div>
 </section>
 )",
-                                                    fmt::arg("name", to_string(result.technique)),
-                                                    fmt::arg("picture", data_url(result.image)),
-                                                    fmt::arg("map", data_url(error_map(result.image, right))));
+                     fmt::arg("name", to_string(result.technique)), fmt::arg("picture", data_url(result.image)),
+                     fmt::arg("map", data_url(error_map(result.image, right))));
 }
 
-std::string exact_section(const TechniqueResult& result) {
-  return section_start(result, result.image) + fmt::format(R"(<div class="panes">
-<figure><div class="pane"><div class="layer"><img id="exact-picture" alt="exact" src="{}"></div></div></figure>
+std::string exact_section(const TechniqueResult& result, std::string_view explain_start) {
+  return section_start(result, "The reference", reference_note(result), explain_start) +
+         fmt::format(R"(<div class="panes">
+<figure><div class="pane" tabindex="0"><div class="layer"><img id="exact-picture" alt="exact" src="{}"></div></div></figure>
 <div></div><div></div>
 </div>
 </section>
 )",
-                                                           data_url(result.image));
+                     data_url(result.image));
 }
 
 }  // namespace
 
-std::string report_page(const std::vector<TechniqueResult>& results, std::string_view title) {
+std::string report_page(const std::vector<TechniqueResult>& results, std::string_view title,
+                        std::string_view explain_start) {
   if (results.empty() || results.front().technique != Technique::exact) {
     fail("the first result of a report must be that of exact");
   }
   const Image& right = results.front().image;
-  std::string html = head(title, right) + table(results) + std::string(kReportControls);
-  for (const TechniqueResult& result : std::span(results).subspan(1)) {
-    if (result.image.width() != right.width() || result.image.height() != right.height()) {
+  const std::vector<SamePictures> rows = rows_of(results);
+  std::string html = head(title, results.front()) + recommendation(results, explain_start) + ranking_table(rows) +
+                     std::string(kReportControls);
+  for (const SamePictures& row : rows) {
+    if (row[0]->image.width() != right.width() || row[0]->image.height() != right.height())
       fail("the pictures of a report must all be of one size");
-    }
-    html += technique_section(result, right);
+    html += technique_section(row, right, explain_start);
   }
-  return html + exact_section(results.front()) + fmt::format("<script>{}</script>\n</body>\n</html>\n", kReportScript);
+  return html + exact_section(results.front(), explain_start) +
+         fmt::format("<script>{}</script>\n</body>\n</html>\n", kReportScript);
 }
 
 }  // namespace sheer::inspect

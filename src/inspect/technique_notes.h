@@ -30,6 +30,21 @@ constexpr std::string_view note_on(Technique technique) {
     case Technique::ssam:
       return "Gives foliage soft edges through a screen-space mask, and sorts the rest. Not for glass or wide "
              "gradients.";
+    case Technique::peel:
+      return "Draws the translucent triangles once for each layer, from the front. Layers beyond the last are dropped.";
+    case Technique::linked_list:
+      return "Keeps every fragment in a list for its pixel, and sorts it. Once the pool is full, later draws are lost.";
+    case Technique::mlab:
+      return "Keeps a few sorted layers, and merges the rest into the last. Alpha is right; deep colours depend on the "
+             "order of drawing.";
+    case Technique::moments:
+      return "Estimates each fragment's transmittance from four moments of depth. Alpha is right; layers close in "
+             "depth mix.";
+    case Technique::hashed:
+      return "Tests alpha against noise that is fixed to the object. Right on average, and grainy in one frame.";
+    case Technique::dither:
+      return "Tests alpha against a pattern on the screen. Layers of equal alpha share their holes, so the nearest "
+             "hides the rest.";
     case Technique::exact:
       break;
   }

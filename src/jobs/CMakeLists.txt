@@ -1,1 +1,1 @@
-sheer_room(jobs USES core json options os)
+sheer_room(jobs USES core inspect json options os)

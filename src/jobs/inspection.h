@@ -8,8 +8,16 @@
 
 namespace sheer::jobs {
 
+/// `sheer explain`, the file, and those of the flags and their values that all techniques share. A switch has no value.
+std::string explain_start(const std::filesystem::path& file,
+                          const std::vector<std::pair<std::string, std::optional<std::string>>>& flags);
+
 /// What `sheer compare` and `sheer explain` print with `--json`.
-std::string as_json(const std::filesystem::path& file, const std::vector<TechniqueResult>& results);
+std::string as_json(const std::filesystem::path& file, const std::vector<TechniqueResult>& results,
+                    std::string_view explain_start);
 std::string as_json(const Explanation& explanation);
+
+/// What `sheer compare` prints without it.
+std::string as_table(const std::vector<TechniqueResult>& results, std::string_view explain_start);
 
 }  // namespace sheer::jobs

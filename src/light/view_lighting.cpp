@@ -108,6 +108,7 @@ ViewLighting::ViewLighting(const world::View& view, const Lighting& options, boo
       simple_ambient(in_space(view.ambient, view.space)),
       environment(options.environment),
       is_traced(options.is_traced),
+      grey_glass(options.grey_glass),
       exposure(std::exp2(options.exposure_stops)),
       tone_map(options.tone_map) {
   for (const scene::Light& light : view.lights) {

@@ -22,6 +22,7 @@ struct Lighting {
       environment_from_world{};  // if unset, an environment has the world's axes, and the studio the camera's
   double turn_radians = 0;       // about its own up axis
   bool is_traced = false;        // so shading leaves what is physically lit black
+  bool grey_glass = false;       // and thin, as one alpha can draw it
 };
 
 /// A punctual light in view space.
@@ -54,7 +55,7 @@ struct ViewLighting {
   std::shared_ptr<const Environment> environment;
   glm::mat3 environment_from_view{1};
   float environment_gain = 1;
-  bool is_traced;
+  bool is_traced, grey_glass;
   float exposure;  // a factor
   ToneMap tone_map;
 

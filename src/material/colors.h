@@ -22,7 +22,8 @@ enum class Output {
   // the pixel it covers is the caller's business. A material's own passes are folded into the form above.
   layer,
   // What an engine's pixel shader returns: straight colour, and the alpha that an alpha test would see (1 if the
-  // material is opaque and has no passes). `blend_amount` and `fade` are the caller's to apply. Glass is thin and grey.
+  // material is opaque and has no passes). `blend_amount` and `fade` are the caller's to apply. Glass is thin,
+  // and has its tint in `Colors::transmit`.
   straight,
 };
 
@@ -39,11 +40,14 @@ struct Traits {
 /// mean of its channels, so that no glass is saved as opaque.
 inline constexpr float kLeastUntinted = 0.5F;
 
+inline float untinted_part(glm::vec3 tint) {
+  return std::max(std::min({tint.r, tint.g, tint.b}), (tint.r + tint.g + tint.b) / 3 * kLeastUntinted);
+}
+
 /// What shows of `behind` where a black thing that covers `coverage` of the pixel passes `tint` of it. One alpha cannot
 /// tint what the picture is later laid over, so where `behind` is clear the tint is shown as if that were white.
 inline PremulRgba through_tint(glm::vec3 tint, PremulRgba behind, float coverage) {
-  const float open = 1 - behind.a,
-              untinted = std::max(std::min({tint.r, tint.g, tint.b}), (tint.r + tint.g + tint.b) / 3 * kLeastUntinted);
+  const float open = 1 - behind.a, untinted = untinted_part(tint);
   const glm::vec3 color = tint * glm::vec3(behind.r, behind.g, behind.b) + open * glm::max(tint - untinted, 0.0F);
   return {color.r, color.g, color.b, coverage - open * untinted};
 }

@@ -154,6 +154,12 @@ void add_technique_flags(Command& command, RenderOptions& render) {
                  "How transparency is resolved (default: exact)");
   command.choice("--aa", "NAME", render.aa, anti_aliasing_choices(),
                  "Anti-aliasing for the techniques other than exact (default: none)");
+  command
+      .option("--layers", "N", render.layers,
+              "For each pixel: of peel and mlab (default: 4), or of linked-list's pool (8)")
+      .range(1, 256);
+  command.option("--taa-frames", "N", render.taa_frames, "Average that many frames of hashed or dither (default: 1)")
+      .range(1, 256);
   command.choice("--backend", "NAME", render.backend, backend_choices(), "What draws (default: cpu)");
   command.choice("--color-space", "NAME", render.color_space, color_space_choices(),
                  "The numbers in which colours blend (default: linear)");
@@ -266,7 +272,7 @@ void add_texture_flags(Command& command, TextureOptions& texture) {
 }
 
 const Choices<Technique>& technique_choices() {
-  static const auto choices = named_values_up_to(Technique::ssam);
+  static const auto choices = named_values_up_to(Technique::dither);
   return choices;
 }
 

@@ -99,6 +99,7 @@ std::vector<visibility::PixelFragment> explain_view(visibility::ABuffer& a_buffe
   // A clipped triangle may come in several parts: the first takes all its weight.
   for (visibility::PixelFragment& fragment : all) {
     fragment.weight = std::exchange(weights[{fragment.instance, fragment.triangle}], 0);
+    fragment.channel_weights.reset();
   }
   return all;
 }
@@ -172,6 +173,7 @@ std::vector<ViewFragment> explain_exact(visibility::ABuffer& a_buffer, const Fra
     for (visibility::PixelFragment& fragment : own) {
       alpha += fragment.weight * fragment.color.a;
       fragment.weight *= transmitted;
+      if (fragment.channel_weights) *fragment.channel_weights *= transmitted;
       fragments.push_back({i, fragment});
     }
     transmitted *= std::max(0.0F, 1 - alpha);

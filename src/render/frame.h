@@ -34,6 +34,8 @@ struct Frame {
   AntiAliasing aa = AntiAliasing::none;
   TargetFormat format = TargetFormat::float32;
   SsamConstants ssam;
+  int layers = 4, taa_frames = 1;
+  bool in_depth_order = false;  // under `sorted`: every fragment, not every object. What `compare` measures order by.
 
   // Under `exact` alone.
   std::optional<trace::Effort> tracing;

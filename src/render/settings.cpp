@@ -119,6 +119,10 @@ Settings settle(const scene::StageSettings& file, const RenderOptions& options) 
   frame.aa = options.aa.value_or(brings_its_own ? AntiAliasing::msaa4 : file.aa.value_or(AntiAliasing::none));
   frame.format = first_set(options.target_format, file.target_format).value_or(TargetFormat::float32);
   frame.readout = options.target;
+  frame.layers = first_set(options.layers, file.layers).value_or(frame.technique == Technique::linked_list ? 8 : 4);
+  frame.taa_frames = first_set(options.taa_frames, file.taa_frames).value_or(1);
+  check_range("the number of layers", frame.layers, 1, 256);
+  check_range("the number of frames to average", frame.taa_frames, 1, 256);
   frame.ssam = ssam_of(file.ssam, options.ssam, settings.space);
   const StraightRgba background = first_set(options.background, file.background).value_or(StraightRgba{});
   frame.background = premultiply(checked_color("the background", background, settings.space));

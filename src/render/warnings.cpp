@@ -58,6 +58,11 @@ std::vector<std::string> ignored_options(const RenderOptions& options, const Fra
     lines.emplace_back("the flags that place or fit a camera are ignored, since it is given by its pose");
   if (!frame.views[frame.main_view].view.clouds.empty() && (frame.tracing || frame.ground))
     lines.emplace_back("splats and point clouds cast no shadow, and rays do not meet them");
+  using enum Technique;
+  if (options.layers && frame.technique != peel && frame.technique != linked_list && frame.technique != mlab)
+    lines.emplace_back("--layers is ignored, since it is for peel, linked-list and mlab");
+  if (options.taa_frames && frame.technique != hashed && frame.technique != dither)
+    lines.emplace_back("--taa-frames is ignored, since it is for hashed and dither");
   if (options.studio && !options.environment.empty())
     lines.emplace_back("--studio is ignored, since --environment takes its place");
   if (!frame.tracing && (options.samples || options.denoise == Denoise::on))

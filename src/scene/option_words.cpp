@@ -14,6 +14,12 @@ constexpr Word<Technique> kTechniques[] = {
     {"alpha-to-coverage", Technique::alpha_to_coverage},
     {"weighted", Technique::weighted},
     {"ssam", Technique::ssam},
+    {"peel", Technique::peel},
+    {"linked-list", Technique::linked_list},
+    {"mlab", Technique::mlab},
+    {"moments", Technique::moments},
+    {"hashed", Technique::hashed},
+    {"dither", Technique::dither},
 };
 constexpr Word<AntiAliasing> kAntiAliasings[] = {
     {"none", AntiAliasing::none},     {"edge", AntiAliasing::edge},       {"msaa4", AntiAliasing::msaa4},

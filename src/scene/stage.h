@@ -71,6 +71,7 @@ struct StageSettings {
   std::optional<AntiAliasing> aa;
   std::optional<TargetFormat> target_format;
   SsamOptions ssam;
+  std::optional<int> layers, taa_frames;
   std::optional<LightMode> light;
   std::optional<int> samples;
   std::optional<Ground> ground;

@@ -171,6 +171,7 @@ HWY_INLINE F3 write_glass(const material::OutputRule& output, const F3& emit, F 
   if (!output.premultiplies) {
     const F opacity = hn::Max(splat(1) - mean(clear), splat(1e-3F));
     store_color(join(emit * (splat(1) / opacity), alpha * opacity), colors, i);
+    store_transmit(clear * alpha + grey(splat(1) - alpha), colors, i);
     return clear;
   }
   const F4 layer = as_output(output, join(emit, alpha));
@@ -214,7 +215,9 @@ void shade_physical(const light::ViewLighting& lighting, const raster::Fragments
       store_color(as_output(compiled.output, join(color, base.w)), colors, i);
       continue;
     }
-    const F3 passing = write_glass(compiled.output, color, base.w, at_most_white(clear), colors, i);
+    const F3 tint = at_most_white(clear);
+    const F3 passing =
+        write_glass(compiled.output, color, base.w, lighting.grey_glass ? grey(mean(tint)) : tint, colors, i);
     if (!refracts) continue;
     store_texel(join(passing, splat(0)), refraction.passing, i);
     aim_through_glass(lighting, fragments, textured, i, local, bsdf, refraction);

@@ -95,7 +95,8 @@ Shader::Shader(const world::View& view, const light::Lighting& lighting, materia
          .geometry = instance.geometry.get(),
          .to_view = lit ? &state_->transforms.emplace_back(view.camera, instance.world_from_object) : nullptr,
          .flat_colors = has_flat_colors(instance, cache),
-         .refracts = found->second.output.premultiplies && material::refracts(*instance.material)});
+         .refracts =
+             found->second.output.premultiplies && !lighting.grey_glass && material::refracts(*instance.material)});
   }
   material::load_textures(distinct, cache);
 

@@ -1,6 +1,7 @@
 #include "viewer/view_flags.h"
 
 #include <fmt/core.h>
+#include "core/text.h"
 
 namespace sheer::viewer {
 namespace {
@@ -79,13 +80,5 @@ std::string ViewFlags::render_command(const std::filesystem::path& file) const {
 }
 
 const std::vector<std::string>& choices_of(std::string_view flag) { return declaration_of(flag).choices; }
-
-std::string shell_quoted(std::string_view word) {
-  constexpr std::string_view kPlain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,/:";
-  if (!word.empty() && word.find_first_not_of(kPlain) == std::string_view::npos) return std::string(word);
-  std::string quoted = "'";
-  for (const char character : word) quoted += character == '\'' ? std::string("'\\''") : std::string(1, character);
-  return quoted + "'";
-}
 
 }  // namespace sheer::viewer

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/text.h"
 #include "options/render_flags.h"
 
 namespace sheer::viewer {
@@ -45,8 +46,5 @@ class ViewFlags {
 
 /// The words that a flag of `sheer render` takes.
 const std::vector<std::string>& choices_of(std::string_view flag);
-
-/// `word` as one word of a POSIX shell.
-std::string shell_quoted(std::string_view word);
 
 }  // namespace sheer::viewer

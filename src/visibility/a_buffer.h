@@ -23,6 +23,7 @@ struct PixelFragment {
   PremulRgba color;     // its own, where it covers
   float weight = 0;     // how much of `color` reaches the pixel
   bool back_facing = false;
+  std::optional<glm::vec3> tint{}, channel_weights{};  // where they are not `1 - color.a` and `weight`
 };
 
 /// Finds which surfaces of a view show in each pixel, and with what weight. It keeps its working memory between frames;

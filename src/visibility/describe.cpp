@@ -42,7 +42,8 @@ std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& 
     const glm::vec3& weight = weights[place];
     described.push_back({triangle.instance, triangle.index, inputs.binner->distance(middle(place)),
                          static_cast<float>(samples) / raster::kSamples, tile.shaded_colors[fragment(place).color],
-                         (weight.r + weight.g + weight.b) / 3, triangle.back_facing});
+                         (weight.r + weight.g + weight.b) / 3, triangle.back_facing,
+                         transmittance(tile, fragment(place)), weight});
   }
   return described;
 }

@@ -226,7 +226,7 @@ TEST(Compare, GivesEachTechniqueAsRenderDoes) {
   options.size = {32, 24};
   options.aa = AntiAliasing::edge;
   const std::vector<TechniqueResult> results = compare(scene, options);
-  ASSERT_EQ(results.size(), 9);
+  ASSERT_EQ(results.size(), 15);
   for (const TechniqueResult& result : results) {
     options.technique = result.technique;
     options.aa = result.aa;

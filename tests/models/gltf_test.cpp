@@ -164,8 +164,7 @@ TEST_F(GltfData, DecodesMeshoptOrTakesItsFallback) {
   };
   EXPECT_EQ(corners(instance_of(file(""))), kTriangle);
   EXPECT_EQ(corners(instance_of(file("not-there.bin"))), kTriangle);
-  EXPECT_EQ(corners(instance_of(replaced(file("plain.bin"), "NONE", "FUTURE")))[1], glm::dvec3(2, 0, 0));
-  EXPECT_TRUE(refuses(replaced(file(""), "NONE", "FUTURE"), "FUTURE is not supported, and there is no fallback"));
+  EXPECT_TRUE(refuses(replaced(file(""), "NONE", "FUTURE"), "must be one of"));
   EXPECT_TRUE(refuses(replaced(file(""), "NONE", "QUATERNION"), "cannot have a stride of 12"));
   EXPECT_TRUE(refuses(replaced(file(""), "\"count\":3", "\"count\":2000000000"), "more than the file can hold"));
 }

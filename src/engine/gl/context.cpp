@@ -105,6 +105,12 @@ Capabilities query_capabilities() {
       .max_texture_side = integer(GL_MAX_TEXTURE_SIZE),
       .texture_units = integer(GL_MAX_TEXTURE_IMAGE_UNITS),
       .max_uniform_block_bytes = integer(GL_MAX_UNIFORM_BLOCK_SIZE),
+      .two_blend_sources = epoxy_has_gl_extension("GL_EXT_blend_func_extended"),
+      .framebuffer_fetch = epoxy_has_gl_extension("GL_EXT_shader_framebuffer_fetch"),
+      .draw_buffers = std::min(integer(GL_MAX_DRAW_BUFFERS), integer(GL_MAX_COLOR_ATTACHMENTS)),
+      .max_storage_bytes = epoxy_gl_version() >= 31 && integer(GL_MAX_FRAGMENT_SHADER_STORAGE_BLOCKS) >= 2
+                               ? integer(GL_MAX_SHADER_STORAGE_BLOCK_SIZE)
+                               : 0,
   };
 }
 

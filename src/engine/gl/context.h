@@ -19,6 +19,9 @@ struct Capabilities {
   int max_texture_side = 0;
   int texture_units = 0;
   int max_uniform_block_bytes = 0;
+  bool two_blend_sources = false, framebuffer_fetch = false;
+  int draw_buffers = 0;
+  std::int64_t max_storage_bytes = 0;  // of a buffer that a fragment shader writes to
 };
 
 /// An OpenGL ES 3 context with no window. It is current only inside a `Current`, so it may move between threads.

@@ -4,6 +4,8 @@
 #include <variant>
 
 #include "core/fail.h"
+#include "engine/blend_math.h"
+#include "engine/gl/store.h"
 #include "engine/gl/surfaces.h"
 #include "engine/gl/targets.h"
 
@@ -36,14 +38,18 @@ TargetLayout layout_of(const rendering::Frame& frame, const Plan& plan) {
 
 struct Device {
   explicit Device(const Capabilities& capabilities)
-      : clip_control(capabilities.clip_control), targets(capabilities), surfaces(capabilities) {
+      : clip_control(capabilities.clip_control), targets(capabilities), surfaces(capabilities), stores(capabilities) {
     set_clip_space(clip_control);
   }
 
-  void run(const Step& step, const std::vector<ShadedView>& views) {
+  void run(const Step& step, const std::vector<ShadedView>& views, float threshold_shift) {
     if (const auto* pass = std::get_if<DrawPass>(&step)) {
+      if (pass->stored) return stored.push_back(*pass);
       targets.bind(pass->target, pass->alpha_to_coverage);
-      surfaces.draw(views[pass->view], *pass);
+      surfaces.draw(views[pass->view], *pass, Store::none, 0,
+                    [&](Program& program) { program.set("u_threshold_shift", threshold_shift); });
+    } else if (const auto* composite = std::get_if<Composite>(&step)) {
+      stores.run(*composite, std::exchange(stored, {}), views[composite->view], targets, surfaces);
     } else if (const auto* clear = std::get_if<ClearColor>(&step)) {
       targets.clear_color(clear->target, clear->color);
     } else if (const auto* combine = std::get_if<Combine>(&step)) {
@@ -57,6 +63,8 @@ struct Device {
   bool clip_control;
   Targets targets;
   Surfaces surfaces;
+  Stores stores;
+  std::vector<DrawPass> stored;  // since the last `Composite`
 };
 
 }  // namespace
@@ -84,13 +92,22 @@ void Executor::run(const rendering::Frame& frame, const Plan& plan, Cache& textu
     for (const ShadedView& view : views) device.surfaces.load(view);
     stopwatch.lap("upload");
 
-    for (const Step& step : plan.steps) device.run(step, views);
-    glFinish();
-    check_errors("drawing");
-    stopwatch.lap("draw");
-
-    device.targets.read(plan.result, out);
-    stopwatch.lap("read back");
+    Image later = plan.frames > 1 ? Image(out.width(), out.height()) : Image();
+    for (int number = 0; number < plan.frames; ++number) {
+      device.stored.clear();
+      for (const Step& step : plan.steps)
+        device.run(step, views, static_cast<float>(number) / static_cast<float>(plan.frames));
+      glFinish();
+      check_errors("drawing");
+      stopwatch.lap("draw");
+      device.targets.read(plan.result, number == 0 ? out : later);
+      device.surfaces.forget_bindings();
+      for (std::size_t i = 0; number > 0 && i < later.pixels().size(); ++i) {
+        out.pixels()[i] = color_of(
+            glm::mix(channels_of(out.pixels()[i]), channels_of(later.pixels()[i]), 1 / static_cast<float>(number + 1)));
+      }
+      stopwatch.lap("read back");
+    }
   });
   out.set_space(frame.views.front().view.space);
 }

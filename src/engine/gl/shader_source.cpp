@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "core/fail.h"
+#include "engine/gl/mesh.h"
+
 #include <algorithm>
 #include <cctype>
 #include <initializer_list>
@@ -43,17 +46,23 @@ constexpr std::string_view kBaseColor =
 #include "unlit.glsl.inc"
     , kVaryings =
 #include "varyings.glsl.inc"
-#include "engine/gl/mesh.h"
-#include "core/fail.h"
+, kLists =
+#include "lists.glsl.inc"
+, kStore =
+#include "store.glsl.inc"
+, kThresholds =
+#include "thresholds.glsl.inc"
     ;
 // clang-format on
 
 /// The head of a shader: its version, and the macros that choose its variant.
 class Preamble {
  public:
-  explicit Preamble(int version = 300)
-      : text_(fmt::format(
-            "#version {} es\nprecision highp float;\nprecision highp int;\nprecision highp sampler2D;\n\n", version)) {}
+  explicit Preamble(int version = 300, std::string_view extension = "")
+      : text_(fmt::format("#version {} es\n", version)) {
+    if (!extension.empty()) text_ += fmt::format("#extension {} : enable\n", extension);
+    text_ += "precision highp float;\nprecision highp int;\nprecision highp sampler2D;\n\n";
+  }
 
   void define(std::string_view name, std::string_view value = "") {
     text_ += fmt::format("#define {}{}{}\n", name, value.empty() ? "" : " ", value);
@@ -110,8 +119,24 @@ std::string input_functions(const SurfaceVariant& variant) {
 }
 
 void define_output(const SurfaceVariant& variant, Preamble& head) {
-  head.define(word_for(variant.output,
-                       {"SOURCE_STRAIGHT", "SOURCE_PREMULTIPLIED", "SOURCE_SOLID", "SOURCE_ALPHA", "SOURCE_WEIGHTED"}));
+  head.define(word_for(variant.output, {"SOURCE_STRAIGHT", "SOURCE_PREMULTIPLIED", "SOURCE_SOLID", "SOURCE_ALPHA",
+                                        "SOURCE_WEIGHTED", "SOURCE_TINTED"}));
+  if (variant.threshold != Threshold::fixed) {
+    head.define("THRESHOLD");
+    head.define(variant.threshold == Threshold::hashed ? "THRESHOLD_HASHED" : "THRESHOLD_DITHER");
+  }
+  if (variant.store != Store::none) {
+    head.define("STORED");
+    head.define(
+        word_for(variant.store, {"", "STORE_PEEL", "STORE_APPEND", "STORE_MLAB", "STORE_MOMENTS", "STORE_MOMENT_SUM"}));
+  }
+  if (variant.store == Store::mlab) {
+    // OpenGL ES wants constant indices into a shader's outputs.
+    std::string inserts;
+    for (int layer = 0; layer < variant.layers; ++layer) inserts += fmt::format("INSERT({}) ", layer);
+    head.define("LAYERS", std::to_string(variant.layers));
+    head.define("INSERT_INTO_EACH_LAYER", inserts);
+  }
   if (variant.alpha_test != scene::Compare::always) {
     head.define("ALPHA_TEST(a, b)", alpha_test_expression(variant.alpha_test, "a", "b"));
   }
@@ -154,11 +179,15 @@ ProgramSource over_the_screen(const Preamble& head, std::string_view fragment) {
 
 }  // namespace
 
-SurfaceVariant::SurfaceVariant(const scene::Instance& instance, const shade::Shader& shader, const DrawPass& step)
+SurfaceVariant::SurfaceVariant(const scene::Instance& instance, const shade::Shader& shader, const DrawPass& step,
+                               Store into, int layer_count)
     : shading(instance.material->shading),
       output(step.source),
       alpha_test(step.pass.alpha_test),
       alpha_to_coverage(step.alpha_to_coverage),
+      threshold(step.threshold),
+      store(into),
+      layers(into == Store::mlab ? layer_count : 0),
       space(shader.lighting().space),
       has_colors(!instance.geometry->colors.empty()),
       flat_colors(has_colors && (instance.material->flat_color || shader.traits(step.instance).flat)) {
@@ -190,7 +219,10 @@ SurfaceVariant::SurfaceVariant(const scene::Instance& instance, const shade::Sha
 
 ProgramSource SurfaceVariant::source() const {
   const bool lit = shading != Shading::unlit, physical = shading == Shading::pbr;
-  Preamble head;
+  const bool two_sources = output == Source::tinted && store == Store::none;
+  Preamble head(store == Store::append ? 310 : 300, store == Store::mlab ? "GL_EXT_shader_framebuffer_fetch"
+                                                    : two_sources        ? "GL_EXT_blend_func_extended"
+                                                                         : "");
   define_output(*this, head);
   define_base_color(*this, head);
   if (lit) head.define("LIGHT_COUNT", std::to_string(light_count));
@@ -208,10 +240,12 @@ ProgramSource SurfaceVariant::source() const {
   if (!copies.empty()) head.define("COPY_MORE_UVS", copies);
 
   const bool has_maps = std::ranges::any_of(inputs, &Input::is_used);
-  return {head.followed_by({kCommon, vertex_uvs, kSurfaceVertex}),
-          head.followed_by({kCommon, kVaryings, fragment_uvs, has_maps ? kFilter : "", input_functions(*this),
-                            kBaseColor, lit ? kLights : "", physical ? kPbrSurface : "", physical ? kToneMap : "",
-                            word_for(shading, {kPbr, kUnlit, kSimple}), kSurfaceFragment})};
+  return {
+      head.followed_by({kCommon, vertex_uvs, kSurfaceVertex}),
+      head.followed_by({kCommon, kVaryings, fragment_uvs, has_maps ? kFilter : "", input_functions(*this), kBaseColor,
+                        lit ? kLights : "", physical ? kPbrSurface : "", physical ? kToneMap : "",
+                        word_for(shading, {kPbr, kUnlit, kSimple}), threshold != Threshold::fixed ? kThresholds : "",
+                        store == Store::append ? kLists : "", store != Store::none ? kStore : "", kSurfaceFragment})};
 }
 
 std::string alpha_test_expression(scene::Compare test, std::string_view alpha, std::string_view reference) {
@@ -221,14 +255,15 @@ std::string alpha_test_expression(scene::Compare test, std::string_view alpha, s
 }
 
 std::string_view combine_name(Combine::Kind kind) {
-  return word_for(kind, {"group", "weighted", "ssam", "alpha", "saturate"});
+  return word_for(kind, {"group", "weighted", "ssam", "alpha", "saturate", "unmatte"});
 }
 
 ProgramSource CombineVariant::source() const {
-  Preamble head(samples > 1 ? 310 : 300);
+  const bool lists = kind == "lists";
+  Preamble head(samples > 1 || lists ? 310 : 300);
   head.define("COMBINE_" + upper_case(kind));
   head.define("SAMPLES", std::to_string(samples));
-  return over_the_screen(head, kCombineFragment);
+  return {head.followed_by({kScreenVertex}), head.followed_by({lists ? kLists : "", kCombineFragment})};
 }
 
 ProgramSource LayerVariant::source() const {

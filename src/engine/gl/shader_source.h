@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "engine/gl/store_passes.h"
 #include "engine/plan.h"
 #include "engine/techniques.h"
 #include "material/compiled.h"
@@ -49,7 +50,8 @@ struct SurfaceVariant {
   };
   enum class Texels { straight, premultiplied, additive };
 
-  SurfaceVariant(const scene::Instance& instance, const shade::Shader& shader, const DrawPass& step);
+  SurfaceVariant(const scene::Instance& instance, const shade::Shader& shader, const DrawPass& step,
+                 Store into = Store::none, int layer_count = 0);
   ProgramSource source() const;
   auto operator<=>(const SurfaceVariant&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
 
@@ -57,6 +59,9 @@ struct SurfaceVariant {
   Source output;
   scene::Compare alpha_test;
   bool alpha_to_coverage;
+  Threshold threshold;
+  Store store;
+  int layers;  // of `Store::mlab`
   ColorSpace space;
   bool has_colors, flat_colors;
   bool keeps_alpha = false;
@@ -74,7 +79,7 @@ std::string alpha_test_expression(scene::Compare test, std::string_view alpha, s
 
 /// A shader that reads whole targets.
 struct CombineVariant {
-  std::string_view kind;  // "resolve", for the mean of a pixel's samples, or a `combine_name`
+  std::string_view kind;  // "resolve", for the mean of a pixel's samples, a `combine_name`, or a `StorePass`'s
   int samples = 1;
   ProgramSource source() const;
   auto operator<=>(const CombineVariant&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer

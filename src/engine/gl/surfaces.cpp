@@ -19,9 +19,10 @@ struct LightBlock {
 
 void check_units(const material::CompiledMaterial& material, const Capabilities& capabilities) {
   const auto count = std::ranges::count_if(material.inputs, [](const auto& input) { return input.mipmap != nullptr; });
-  if (kFirstInputUnit + count <= capabilities.texture_units) return;
+  constexpr int kTaken = kFirstInputUnit + 2;  // the last two are for stored passes
+  if (kTaken + count <= capabilities.texture_units) return;
   fail("it has {} textures, and the OpenGL driver ({}) leaves room for {}", count, capabilities.renderer,
-       capabilities.texture_units - kFirstInputUnit);
+       capabilities.texture_units - kTaken);
 }
 
 void set_factors(Program& program, const material::CompiledMaterial& shading) {
@@ -154,9 +155,15 @@ void Surfaces::bind_inputs(Program& program, const material::CompiledMaterial& m
   }
 }
 
-void Surfaces::draw(const ShadedView& shaded, const DrawPass& step) {
+void Surfaces::draw(const ShadedView& shaded, const DrawPass& step, Store store, int layers,
+                    const std::function<void(Program&)>& set_uniforms) {
   const scene::Instance& instance = shaded.view.instances[step.instance];
-  Program& program = programs_.use({instance, shaded.shader, step});
+  const bool two_sources = step.source == Source::tinted && store == Store::none;
+  if (two_sources && !capabilities_.two_blend_sources)
+    fail("{}: the OpenGL driver ({}) has no second blend source (EXT_blend_func_extended), which tinted glass needs",
+         instance.name, capabilities_.renderer);
+  Program& program = programs_.use({instance, shaded.shader, step, store, layers});
+  set_uniforms(program);
   const Bindings wanted{&shaded.shader.lighting(), &program, &shaded.shader.compiled(step.instance)};
   const bool same_view = wanted.frame == bound_.frame, same_program = same_view && &program == bound_.program;
   if (!same_view) bind_lights(*wanted.frame);
@@ -171,7 +178,12 @@ void Surfaces::draw(const ShadedView& shaded, const DrawPass& step) {
   program.set("u_alpha_reference", step.pass.alpha_reference);
   program.set("u_color_scale", step.color_scale);
   program.set("u_alpha_scale", step.alpha_scale);
+  if (step.threshold != Threshold::fixed) {
+    program.set("u_seed", static_cast<int>(step.instance));
+    program.set("u_height", shaded.view.height);
+  }
   set_pass(step.pass);
+  if (two_sources) glBlendFuncSeparate(GL_ONE, GL_SRC1_COLOR_EXT, GL_ONE, GL_ONE_MINUS_SRC_ALPHA);
   glDepthRangef(step.at_far_plane ? 0 : shaded.lens.far_depth, step.at_far_plane ? 0 : shaded.lens.near_depth);
   meshes_.at(*instance.geometry).draw();
 }

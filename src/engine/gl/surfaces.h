@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include <functional>
 #include "engine/gl/context.h"
 #include "engine/gl/lens.h"
 #include "engine/gl/mesh.h"
@@ -29,7 +30,9 @@ class Surfaces {
   /// Uploads what is missing of a view's meshes and textures. Throws `Error` for what the driver cannot hold.
   void load(const ShadedView& shaded);
 
-  void draw(const ShadedView& shaded, const DrawPass& step);
+  /// `set_uniforms` sets those that are not the material's or the mesh's.
+  void draw(const ShadedView& shaded, const DrawPass& step, Store store, int layers,
+            const std::function<void(Program&)>& set_uniforms);
 
   /// Call when another program or texture has been used since the last draw.
   void forget_bindings() { bound_ = {}; }

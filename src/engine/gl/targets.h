@@ -31,6 +31,12 @@ class Targets {
   /// while the alpha of output 0 picks the samples. OpenGL ES has no other way to store an alpha other than that one.
   void bind(int target, bool alpha_to_coverage = false) const;
 
+  /// Gives the bound framebuffer the targets' depth buffer.
+  void attach_depth() const {
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_RENDERBUFFER, depth_ ? depth_->name() : 0);
+  }
+  int samples() const { return layout_.samples; }
+
   void clear_color(int target, PremulRgba color) const;
   void clear_depth() const;
   void combine(const Combine& step);

@@ -11,9 +11,9 @@ namespace scene_file {
 namespace {
 
 constexpr std::string_view kSceneKeys[] = {
-    "sheer",   "size",           "background", "color_space", "technique", "aa",     "target_format",
-    "ssam",    "sorting_layers", "cameras",    "lights",      "ambient",   "skybox", "materials",
-    "objects", "canvases",       "$schema",    "light",       "samples",   "ground", "studio",
+    "sheer",          "size",    "background", "color_space", "technique", "aa",          "target_format", "ssam",
+    "sorting_layers", "cameras", "lights",     "ambient",     "skybox",    "materials",   "objects",       "canvases",
+    "$schema",        "light",   "samples",    "ground",      "studio",    "layer_count", "taa_frames",
 };
 constexpr Word<TargetFormat> kTargetFormats[] = {
     {"float32", TargetFormat::float32}, {"unorm8", TargetFormat::unorm8}, {"srgb8", TargetFormat::srgb8}};
@@ -42,6 +42,8 @@ scene::StageSettings read_settings(const Value& root, const Limits& limits) {
   if (const auto value = root.find("technique")) settings.technique = value->parsed(parse_technique);
   if (const auto value = root.find("aa")) settings.aa = value->parsed(parse_anti_aliasing);
   if (const auto value = root.find("ssam")) settings.ssam = read_ssam(*value, space);
+  if (const auto value = root.find("layer_count")) settings.layers = value->integer(1, 256);
+  if (const auto value = root.find("taa_frames")) settings.taa_frames = value->integer(1, 256);
   read_word(root, "target_format", settings.target_format, kTargetFormats);
   read_word(root, "light", settings.light, kLightModes);
   read_word(root, "studio", settings.studio, kStudios);

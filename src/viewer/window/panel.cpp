@@ -73,7 +73,7 @@ void Panel::show_technique() {
   const Technique current = session_.technique();
   int key = 1;
   for (const auto& [name, technique] : options::technique_choices()) {
-    if (ImGui::RadioButton(fmt::format("{} ({})", name, key++).c_str(), technique == current)) {
+    if (ImGui::RadioButton((key <= 9 ? fmt::format("{} ({})", name, key++) : name).c_str(), technique == current)) {
       session_.flags.set("--technique", name);
     }
   }
@@ -177,7 +177,7 @@ void Panel::press(const SDL_Keysym& key) {
   // By place, since some keyboards have their digits under Shift.
   const auto& techniques = options::technique_choices();
   const int number = key.scancode - SDL_SCANCODE_1;
-  if (number >= 0 && number < std::ssize(techniques)) session_.flags.set("--technique", techniques[number].first);
+  if (number >= 0 && number < 9) session_.flags.set("--technique", techniques[number].first);
   if (key.sym == SDLK_s) session_.split = !session_.split;
   if (key.sym == SDLK_m) canvas_.magnifies = !canvas_.magnifies;
   if (key.sym == SDLK_b) next_background();

@@ -25,12 +25,17 @@ std::string times(float factor) { return factor == 1 ? "" : " * " + literal(fact
 /// What the pixel shader does last, in words that GLSL and HLSL share. `c` is the surface's straight colour.
 Lines shader_ending(const DrawPass& step) {
   Lines lines;
-  if (step.pass.alpha_test != scene::Compare::always) {
+  if (step.threshold != Threshold::fixed) {
+    lines.emplace_back("if (c.a <= threshold) discard;");
+    lines.emplace_back(step.threshold == Threshold::hashed
+                           ? "where threshold is a hash of the position on the object, in cells of about a pixel"
+                           : "where threshold is that of the pixel in Bayer's 16x16 pattern");
+  } else if (step.pass.alpha_test != scene::Compare::always) {
     const std::string test = alpha_test_expression(step.pass.alpha_test, "c.a", literal(step.pass.alpha_reference));
     lines.push_back(fmt::format("if (!({})) discard;", test));
   }
   std::string rgb = "c.rgb", alpha = "c.a" + times(step.alpha_scale);
-  if (step.source == Source::premultiplied || step.source == Source::weighted) rgb += " * c.a";
+  if (is_premultiplied(step.source)) rgb += " * c.a";
   if (step.source == Source::solid) alpha = literal(step.alpha_scale);
   rgb = step.source == Source::alpha ? alpha : rgb + times(step.color_scale);
   lines.push_back(fmt::format("result.rgb = {}; result.a = {};", rgb, alpha));
@@ -38,6 +43,7 @@ Lines shader_ending(const DrawPass& step) {
     lines.emplace_back("result *= clamp(10.0 / (1e-5 + pow(z / 5.0, 2.0) + pow(z / 200.0, 6.0)), 0.01, 3000.0);");
     lines.emplace_back("where z is the distance from the camera's plane");
   }
+  if (step.source == Source::tinted) lines.emplace_back("second_result.rgb = the transmittance of each channel;");
   if (step.alpha_to_coverage) lines.emplace_back("c.a picks the samples; if the target's alpha is unused, return c");
   if (step.at_far_plane) lines.emplace_back("at the far plane: the vertex shader sets position.z = position.w");
   return lines;
@@ -55,6 +61,8 @@ Lines shader_ending(const Combine& step, const std::string& first, const std::st
               fmt::format("result.a = m * m; result.rgb = {}.rgb * result.a;", first)};
     case Combine::Kind::alpha:
       return {fmt::format("result.rgb = {}.a; result.a = 1.0;", first)};
+    case Combine::Kind::unmatte:
+      return {fmt::format("result.rgb = max({0}.rgb + {0}.a - 1.0, 0.0); result.a = {0}.a;", first)};
     case Combine::Kind::saturate:
       break;
   }
@@ -88,6 +96,13 @@ class Lister {
     listing_.technique = frame_.technique;
     write_head();
     for (std::span<const Step> rest = plan_.steps; !rest.empty();) {
+      if (const auto* pass = std::get_if<DrawPass>(&rest[0]); pass != nullptr && pass->stored) {
+        const auto end =
+            std::ranges::find_if(rest, [](const Step& step) { return std::holds_alternative<Composite>(step); });
+        write_composite(std::get<Composite>(*end), {rest.begin(), end});
+        rest = {end + 1, rest.end()};
+        continue;
+      }
       if (std::holds_alternative<DrawPass>(rest[0])) {
         rest = rest.subspan(write_objects(rest));
         continue;
@@ -102,6 +117,9 @@ class Lister {
       }
       rest = rest.subspan(1);
     }
+    if (plan_.frames > 1)
+      write({"",
+             fmt::format("// Average {0} frames. In frame i, add i / {0} to each threshold, modulo 1.", plan_.frames)});
     write({"", fmt::format("// The result is in {}.", target_name(plan_.result))});
     return std::move(listing_);
   }
@@ -168,7 +186,7 @@ class Lister {
     const scene::Instance& instance = frame_.views[view].view.instances[pass_of(run[0]).instance];
     std::string names;
     for (const Step& step : run) {
-      const SurfaceVariant variant(instance, shaders_[view], pass_of(step));
+      const SurfaceVariant variant(instance, shaders_[view], pass_of(step), store_, frame_.layers);
       const auto [found, is_new] = surface_names_.try_emplace(variant);
       if (is_new) found->second = add_shader(fmt::format("surface-{}", surface_names_.size()), variant.source());
       names += (names.empty() ? "" : ", ") + found->second;
@@ -189,15 +207,58 @@ class Lister {
     const CombineVariant variant{combine_name(step.kind), samples()};
     write({"", fmt::format("// Over the whole target{} (shader {}):", samples() > 1 ? ", for each sample" : "",
                            add_shader(fmt::format("combine-{}", variant.kind), variant.source()))});
-    DrawPass overlay;
-    overlay.target = step.target;
-    overlay.pass = {
-        .blend = kCombineBlend, .depth_test = scene::Compare::always, .depth_write = false, .cull = scene::Cull::off};
-    write_pass(overlay, shader_ending(step, target_name(step.sources[0]), target_name(step.sources[1])));
+    write_pass(overlay(step.target, kCombineBlend),
+               shader_ending(step, target_name(step.sources[0]), target_name(step.sources[1])));
+  }
+
+  static DrawPass overlay(int target, const scene::BlendState& blend) {
+    return {
+        .target = target,
+        .pass = {.blend = blend, .depth_test = scene::Compare::always, .depth_write = false, .cull = scene::Cull::off}};
+  }
+
+  void write_composite(const Composite& step, std::span<const Step> draws) {
+    const auto name = [&](int target) {
+      return target == StorePass::kPicture ? target_name(step.target) : fmt::format("store_{}", target);
+    };
+    write({"", fmt::format("// Each store_N is a target of {}.", wording_.format(TargetFormat::float32))});
+    if (step.method == Composite::Method::moments)
+      write({fmt::format("// The warped depth is log(distance + {}) * {} + {}.", literal(step.warp.x),
+                         literal(step.warp.y), literal(step.warp.z))});
+    is_composite_ = true;
+    for (const StorePass& pass : store_passes(step)) {
+      write({"", fmt::format("// {}.", pass.what)});
+      for (const auto& [target, value] : pass.clears) {
+        write({wording_.bind(name(target))});
+        write(wording_.clear_color({value, value, value, value}));
+      }
+      write({wording_.bind(name(pass.outputs[0]))});
+      for (std::size_t i = 1; i < pass.outputs.size(); ++i)
+        write({fmt::format("// Output {} goes to {}.", i, name(pass.outputs[i]))});
+      if (pass.store == Store::none) {
+        const std::string shader =
+            add_shader(fmt::format("combine-{}", pass.combine), CombineVariant{pass.combine}.source());
+        const std::string inputs = pass.combine == "lists" ? "the lists"
+                                   : pass.inputs[0] == pass.inputs[1]
+                                       ? name(pass.inputs[0])
+                                       : name(pass.inputs[0]) + " and " + name(pass.inputs[1]);
+        write({fmt::format("// Over the whole target, from {} (shader {}):", inputs, shader)});
+        write_pass(overlay(step.target, {pass.blend, pass.blend, {}}), {});
+        continue;
+      }
+      std::vector<Step> steps;
+      for (const Step& draw : draws) steps.emplace_back(with_state_of(pass, pass_of(draw)));
+      store_ = pass.store;
+      for (std::span<const Step> rest = steps; !rest.empty();) rest = rest.subspan(write_objects(rest));
+      store_ = Store::none;
+    }
+    is_composite_ = false;
+    if (plan_.targets.size() == 1) write({wording_.bind(target_name(step.target))});
   }
 
   void write_pass(const DrawPass& step, const Lines& ending) {
-    if (plan_.targets.size() > 1) write({wording_.bind(target_name(step.target))}, wording_.is_shaderlab ? "// " : "");
+    if (plan_.targets.size() > 1 && !is_composite_)
+      write({wording_.bind(target_name(step.target))}, wording_.is_shaderlab ? "// " : "");
     const std::string indent = wording_.is_shaderlab ? "    " : "";
     if (wording_.is_shaderlab) write({"Pass {"});
     write(wording_.state(step), indent);
@@ -212,6 +273,8 @@ class Lister {
   std::map<std::pair<std::uint32_t, std::uint32_t>, int> queues_;  // by view and draw
   std::map<SurfaceVariant, std::string> surface_names_;
   PassListing listing_;
+  bool is_composite_ = false;  // being written; its passes name their own targets
+  Store store_ = Store::none;
 };
 
 }  // namespace

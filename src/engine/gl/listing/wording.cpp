@@ -19,6 +19,8 @@ bool blends(const BlendState& blend) {
   return blend.color != scene::BlendEquation{} || blend.alpha != scene::BlendEquation{};
 }
 
+bool has_two_sources(const DrawPass& step) { return step.source == Source::tinted && !step.stored; }
+
 bool has_factor_from(const BlendState& blend, BlendFactor first, BlendFactor last) {
   return std::ranges::any_of(std::array{blend.color.src, blend.color.dst, blend.alpha.src, blend.alpha.dst},
                              [&](BlendFactor factor) { return factor >= first && factor <= last; });
@@ -56,7 +58,8 @@ Lines gl_state(const DrawPass& step) {
   Lines lines{gl_switch("GL_BLEND", blends(pass.blend))};
   if (blends(pass.blend)) {
     lines.push_back(fmt::format("glBlendFuncSeparate({}, {}, {}, {});", state_word(color.src, kGl),
-                                state_word(color.dst, kGl), state_word(alpha.src, kGl), state_word(alpha.dst, kGl)));
+                                has_two_sources(step) ? "GL_SRC1_COLOR_EXT" : state_word(color.dst, kGl),
+                                state_word(alpha.src, kGl), state_word(alpha.dst, kGl)));
     lines.push_back(
         fmt::format("glBlendEquationSeparate({}, {});", state_word(color.op, kGl), state_word(alpha.op, kGl)));
   }
@@ -108,7 +111,7 @@ Lines d3d_state(const DrawPass& step) {
   set("ALPHABLENDENABLE", blends(pass.blend) ? "TRUE" : "FALSE");
   if (blends(pass.blend)) {
     set("SRCBLEND", state_word(color.src, kD3d));
-    set("DESTBLEND", state_word(color.dst, kD3d));
+    set("DESTBLEND", has_two_sources(step) ? "D3DBLEND_SRCCOLOR2" : state_word(color.dst, kD3d));
     set("BLENDOP", state_word(color.op, kD3d));
     set("SEPARATEALPHABLENDENABLE", "TRUE");
     set("SRCBLENDALPHA", state_word(alpha.src, kD3d));
@@ -154,6 +157,10 @@ Lines unity_state(const DrawPass& step) {
     return for_color == for_alpha ? std::string(for_color) : fmt::format("{}, {}", for_color, for_alpha);
   };
   Lines lines{"Blend " + (blends(pass.blend) ? one_or_both(factors(color), factors(alpha)) : "Off")};
+  if (has_two_sources(step))
+    lines.emplace_back(
+        "// ShaderLab has no second source. For the tint, first draw second_result with Blend Zero SrcColor, and then "
+        "this with Blend One One.");
   if (blends(pass.blend)) lines.push_back("BlendOp " + one_or_both(state_word(color.op), state_word(alpha.op)));
   if (uses_constant(pass.blend)) {
     lines.push_back(fmt::format("// ShaderLab has no constant factors. The constant is ({}).", arguments(constant)));

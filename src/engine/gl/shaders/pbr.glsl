@@ -137,6 +137,8 @@ vec3 response(Surface s, Shares shares, vec3 view, vec3 light) {
   return sum;
 }
 
+vec3 g_transmit;  // set by shade(), for a second blend source
+
 vec4 shade() {
   vec4 base = base_color(vertex_color());
   Shape shape = find_shape();
@@ -154,6 +156,7 @@ vec4 shade() {
 #ifdef BLENDS_IN_SRGB_AFTER_LIGHT
   color = srgb_from_linear(color);
 #endif
+  g_transmit = mix(vec3(1.0), saturate(clear), base.a);
   // One alpha makes glass thin and grey.
   float opacity = max(1.0 - dot(saturate(clear), vec3(1.0 / 3.0)), 1e-3);
   return vec4(color / opacity, base.a * opacity);

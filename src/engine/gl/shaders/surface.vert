@@ -15,6 +15,9 @@ layout(location = 5) in vec4 a_color;  // linear and straight
 out vec3 v_position, v_normal;
 out vec4 v_tangent;
 out vec2 v_uv0, v_uv1;
+#ifdef THRESHOLD_HASHED
+out vec3 v_object_position;
+#endif
 COLOR_INTERPOLATION out vec4 v_color;
 
 // The passes of one object have to give the very same depths.
@@ -27,6 +30,9 @@ void main() {
   v_tangent = vec4(u_turn_tangent * a_tangent.xyz, a_tangent.w * u_handedness);
   v_uv0 = a_uv0;
   v_uv1 = a_uv1;
+#ifdef THRESHOLD_HASHED
+  v_object_position = a_position;
+#endif
 #ifdef COPY_MORE_UVS
   COPY_MORE_UVS
 #endif

@@ -208,8 +208,7 @@ class Planner {
     double near = HUGE_VAL, far = camera.near;
     for (const world::SortedDraw& place : draws) {
       const scene::Instance& instance = instance_at(place.instance);
-      const auto box =
-          textures_.get<world::Box>(instance.geometry, 0, [&] { return world::bounds_of(*instance.geometry); });
+      const auto box = world::bounds_of(instance.geometry, textures_);
       for (int i = 0; i < 8; ++i) {
         const double distance =
             -(camera.view_from_world * instance.world_from_object * glm::dvec4(box->corner(i), 1)).z;

@@ -9,6 +9,7 @@
 #include <type_traits>
 
 #include "core/parallel.h"
+#include "texture/mipmap.h"
 
 namespace sheer::material {
 namespace {
@@ -66,6 +67,22 @@ TexelCoverage measure_texel(const AlphaPlane& alpha, int x, int y, float thresho
   return shares;
 }
 
+// The alpha of stacked copies, at the middle of each part of a texel.
+TexelCoverage blend_texel(const AlphaPlane& alpha, int x, int y, bool nearest, int copies) {
+  const glm::vec4 outwards = glm::vec4(0.375F, 0.125F, 0.125F, 0.375F) * (nearest ? 0.0F : 1.0F);
+  const auto along_row = [&](const std::uint16_t* texel) {
+    return glm::mix(glm::vec4(*texel), glm::vec4(texel[-1], texel[-1], texel[1], texel[1]), outwards);
+  };
+  TexelCoverage shares;
+  for (int row = 0; row < kSplit; ++row) {
+    const glm::vec4 one =
+        glm::mix(along_row(alpha.at(x, y)), along_row(alpha.at(x, row < kSplit / 2 ? y - 1 : y + 1)), outwards[row]) /
+        65535.0F;
+    shares[row] = copies == 1 ? one : one * (2.0F - one);
+  }
+  return shares;
+}
+
 void store_texel(const TexelCoverage& shares, int split, std::uint8_t* cells, std::size_t stride) {
   const auto byte = [](float sum, float parts) {
     return static_cast<std::uint8_t>((static_cast<int>(sum * (510 / parts)) + 1) / 2);
@@ -83,25 +100,32 @@ void store_texel(const TexelCoverage& shares, int split, std::uint8_t* cells, st
   }
 }
 
-Grid finest_level(const AlphaPlane& alpha, bool nearest, float threshold) {
+Grid finest_level(const AlphaPlane& alpha, bool nearest, float threshold, int copies) {
   int split = kSplit;
   while (split > 1 && alpha.texels.size() * split * split > kMostSubdividedCells * 9 / 8) split /= 2;
   Grid grid = make_grid(alpha.width * split, alpha.height * split, static_cast<float>(split));
   const int least_passing = static_cast<int>(std::ceil(std::clamp(threshold, 0.0F, 2.0F) * 65535));
+  // Twice the share of a texel that passes: none, all, or 1 for some.
+  const int least_whole = copies > 0 ? 65535 : least_passing, least_some = copies > 0 ? 1 : least_passing;
+  const auto passes = [=](int texel) {
+    return static_cast<int>(texel >= least_whole) + static_cast<int>(texel >= least_some);
+  };
   parallel_for(alpha.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
     std::vector<std::uint8_t> passing(alpha.width + 2);  // of the three texels in each column
     for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
       const std::uint16_t *own = alpha.at(-1, y), *above = alpha.at(-1, y - 1), *below = alpha.at(-1, y + 1);
       std::uint8_t* counts = passing.data();
       for (int x = 0, columns = alpha.width + 2; x < columns; ++x) {
-        counts[x] = (above[x] >= least_passing) + (own[x] >= least_passing) + (below[x] >= least_passing);
+        counts[x] = passes(above[x]) + passes(own[x]) + passes(below[x]);
       }
       std::uint8_t* cells = &grid.cells[static_cast<std::size_t>(y) * split * grid.width];
       for (int x = 0, columns = alpha.width; x < columns; ++x, cells += split) {
-        const int around = nearest ? 9 * (own[x + 1] >= least_passing) : counts[x] + counts[x + 1] + counts[x + 2];
+        const int around = nearest ? 9 * passes(own[x + 1]) : counts[x] + counts[x + 1] + counts[x + 2];
         if (around == 0) continue;
-        if (around < 9) {
-          store_texel(measure_texel(alpha, x, y, least_passing - 0.5F), split, cells, grid.width);
+        if (around < 18) {
+          store_texel(
+              copies > 0 ? blend_texel(alpha, x, y, nearest, copies) : measure_texel(alpha, x, y, least_passing - 0.5F),
+              split, cells, grid.width);
         } else if (split == 1) {
           *cells = 255;
         } else {
@@ -139,6 +163,31 @@ Grid halve(const Grid& fine, const AlphaPlane& alpha) {
     }
   });
   return coarse;
+}
+
+// Each cell becomes the mean of 3x3, in which its own row and column count `kMiddle` times. A tap then reads what lies
+// around it, and not around the nearest cell's centre.
+template <int kMiddle>
+Grid blurred(const Grid& sharp, const scene::TextureUse& use) {
+  constexpr int kTotal = (kMiddle + 2) * (kMiddle + 2);
+  Grid grid = make_grid(sharp.width, sharp.height, sharp.cells_per_texel);
+  const int width = sharp.width;
+  parallel_for(sharp.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
+    std::vector<std::uint16_t> columns(width + 2);
+    std::uint16_t* const sums = columns.data() + 1;
+    for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
+      const auto row = [&](int at) {
+        return &sharp.cells[static_cast<std::size_t>(texture::wrap_border(at, sharp.height, use.wrap_v)) * width];
+      };
+      const std::uint8_t *above = row(y - 1), *own = row(y), *below = row(y + 1);
+      for (int x = 0; x < width; ++x) sums[x] = above[x] + kMiddle * own[x] + below[x];
+      for (const int x : {-1, width}) sums[x] = sums[texture::wrap_border(x, width, use.wrap_u)];
+      std::uint8_t* out = &grid.cells[static_cast<std::size_t>(y) * width];
+      for (int x = 0, count = width; x < count; ++x)
+        out[x] = static_cast<std::uint16_t>(sums[x - 1] + kMiddle * sums[x] + sums[x + 1] + kTotal / 2) / kTotal;
+    }
+  });
+  return grid;
 }
 
 Grid measure_clearance(const Grid& shares, const scene::TextureUse& use) {
@@ -202,11 +251,14 @@ AlphaPlane::AlphaPlane(const scene::TextureUse& use) {
   std::visit(fill, use.bitmap->samples);
 }
 
-CutoutMap::CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold) {
-  levels.push_back(finest_level(alpha, use.nearest, threshold));
+CutoutMap::CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold, int copies) {
+  levels.push_back(finest_level(alpha, use.nearest, threshold, copies));
   while (levels.back().width > 1 || levels.back().height > 1) levels.push_back(halve(levels.back(), alpha));
   const auto small_enough = [](const Grid& g) { return std::max(g.width, g.height) <= kMostClearanceSide; };
   clearance = measure_clearance(*std::ranges::find_if(levels, small_enough), use);
+  Grid finest = use.nearest ? levels[0] : blurred<5>(levels[0], use);
+  for (Grid& level : levels) level = blurred<1>(level, use);
+  levels.insert(levels.begin(), std::move(finest));
 }
 
 std::shared_ptr<const AlphaPlane> alpha_plane_of(const scene::TextureUse& use, Cache& cache) {
@@ -215,15 +267,16 @@ std::shared_ptr<const AlphaPlane> alpha_plane_of(const scene::TextureUse& use, C
       std::uint64_t{2} * use.bitmap->width * use.bitmap->height);
 }
 
-Cutout::Cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache) : rule(*material) {
+Cutout::Cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache, int blended_copies)
+    : rule(*material), copies(blended_copies) {
   const scene::TextureUse& use = material->base_color_texture;
   const auto source = use ? std::shared_ptr<const void>(use.bitmap) : material;
   const float threshold = rule.texel_cutoff();
   const std::uint64_t test = std::uint64_t{std::bit_cast<std::uint32_t>(threshold)} << 1 | (use.nearest ? 1 : 0);
   alpha = use ? alpha_plane_of(use, cache) : std::make_shared<AlphaPlane>(use);
   map = cache.get<CutoutMap>(
-      source, test << 4 | border_key(use), [&] { return CutoutMap(*alpha, use, threshold); },
-      alpha->texels.size() * 4 / 3);
+      source, test << 4 | copies << 2 | border_key(use), [&] { return CutoutMap(*alpha, use, threshold, copies); },
+      alpha->texels.size() * 7 / 3);
 }
 
 }  // namespace sheer::material

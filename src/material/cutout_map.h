@@ -26,7 +26,8 @@ std::shared_ptr<const AlphaPlane> alpha_plane_of(const scene::TextureUse& use, C
 
 /// Where a texture's filtered alpha reaches a threshold, tabulated.
 struct CutoutMap {
-  CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold);
+  /// With `copies` above 0 there is no threshold: a point passes by the alpha of that many of the texture, stacked.
+  CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold, int copies = 0);
 
   /// A byte for each square cell. Three spare bytes follow, so that a 32-bit gather may start at any cell.
   struct Grid {
@@ -35,7 +36,8 @@ struct CutoutMap {
     std::vector<std::uint8_t> cells;
   };
 
-  /// The share of each cell that passes, of 255. Each level has cells twice as large as the one before.
+  /// The share that passes around each cell, of 255. The first two levels have the same cells, and the first is the
+  /// sharper. From there, each has cells twice as large as the one before.
   std::vector<Grid> levels;
 
   /// `kPasses` if all of a cell passes, plus how far it is to the nearest cell that is otherwise, as a Chebyshev
@@ -47,9 +49,10 @@ struct CutoutMap {
 /// All that the alpha test of one material reads.
 struct Cutout {
   /// Builds what `cache` lacks.
-  Cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache);
+  Cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache, int blended_copies = 0);
 
   AlphaRule rule;
+  int copies;  // see `CutoutMap`
   std::shared_ptr<const AlphaPlane> alpha;
   std::shared_ptr<const CutoutMap> map;  // for triangles whose vertices have alpha 1
 };

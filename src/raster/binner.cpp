@@ -88,8 +88,7 @@ void Binner::place_instances(std::span<const scene::Cull> culls, Cache& cache) {
                                                 culls[i], glm::determinant(glm::dmat3(instance.world_from_object)) < 0};
       // A small mesh is projected as soon as its bounds are looked up.
       if (geometry.indices.size() < 3 * world::Clusters::kTriangles) continue;
-      const auto [all, any] = beyond(
-          placed.transform, *cache.get<world::Box>(instance.geometry, 0, [&] { return world::bounds_of(geometry); }));
+      const auto [all, any] = beyond(placed.transform, *world::bounds_of(instance.geometry, cache));
       placed.out_of_view = all != 0;
       if (all != 0) skipped_triangles_ += geometry.indices.size() / 3;
       if (all == 0 && any != 0)

@@ -96,6 +96,7 @@ void Binner::set_up_planes(BinEntry entry, int tile_x, int tile_y, bool interpol
   t.nearest = range.nearest;
   t.farthest = range.farthest;
   t.instance = entry.instance;
+  t.blended = false;
   t.index = index(entry);
   t.back_facing = instances_[entry.instance].is_back(area);
   const std::uint32_t* indices = instances_[entry.instance].indices + std::size_t{3} * t.index;

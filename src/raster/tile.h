@@ -60,6 +60,7 @@ struct TileTriangle {
   std::uint32_t instance;          // index into the view's instances
   std::uint32_t index;             // among the geometry's triangles
   bool back_facing;                // with a mirroring transform allowed for
+  bool blended;                    // though its fragments are opaque, which settles a tie in depth
 };
 
 }  // namespace sheer::raster

@@ -132,7 +132,9 @@ void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache,
           })) {
         return draw_traced(a_buffer, frame, view, shadow ? &*shadow : nullptr, *tracer, cache, target, stopwatch);
       }
-      shade::Shader shader(view, frame.lighting, material::Output::layer, cache);
+      light::Lighting lighting = frame.lighting;
+      lighting.may_light_vertices = true;
+      shade::Shader shader(view, lighting, material::Output::layer, cache);
       a_buffer.composite(view, shader, cache, background, target, stopwatch);
     };
     if (!whole.clouds.empty()) {

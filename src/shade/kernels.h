@@ -13,8 +13,8 @@ void shade_unlit(const material::Binding& binding, const raster::Fragments& frag
 void shade_lit(const light::ViewLighting& lighting, const material::Binding& binding,
                const raster::Fragments& fragments, material::Colors& colors);
 
-/// The fast path for particles and sprites: large unlit triangles that face the camera, with a texture that needs only
-/// one tap. Returns false, with `colors` spoilt, if the batch holds anything else.
+/// The fast path for particles and sprites: large triangles that face the camera, unlit or lit at their vertices, with
+/// a texture that needs only one tap. Returns false, with `colors` spoilt, if the batch holds anything else.
 bool shade_sprites(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors);
 
 }  // namespace sheer::shade

@@ -7,16 +7,12 @@
 #define HWY_TARGET_INCLUDE "shade/lit.cpp"
 #include <hwy/foreach_target.h>
 
-#include "film/tone_map-inl.h"
-#include "light/light-inl.h"
 #include "shade/interpolate-inl.h"
+#include "shade/physical-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::shade::HWY_NAMESPACE {
 namespace {
-
-using namespace film::HWY_NAMESPACE;
-using namespace light::HWY_NAMESPACE;
 
 HWY_INLINE F3 towards_camera(const light::ViewLighting& lighting, const raster::Fragments& fragments, int i) {
   if (lighting.orthographic) return splat({0, 0, 1});
@@ -56,11 +52,6 @@ void shade_simple(const light::ViewLighting& lighting, const raster::Fragments& 
     }
     store_color(as_output(compiled.output, join(xyz(albedo) * light, albedo.w)), colors, i);
   }
-}
-
-HWY_INLINE F3 displayed(const light::ViewLighting& lighting, const F3& radiance, F solidity) {
-  const F3 color = tone_mapped(lighting.tone_map, radiance * splat(lighting.exposure), solidity);
-  return lighting.space == ColorSpace::srgb ? srgb_from_linear(color) : color;
 }
 
 HWY_INLINE void store_texel(const F4& texel, texture::Texels& texels, int i) {
@@ -201,16 +192,9 @@ void shade_physical(const light::ViewLighting& lighting, const raster::Fragments
         local_geometry(textured, i, towards_camera(lighting, fragments, i), side_of(fragments, i), with_position);
     read_bsdf(textured, i, local, xyz(base), bsdf);
     const LobeWeights weights = lobe_weights(material, table, bsdf);
-    F3 radiance =
-        mul_add(bsdf.emissive, weights.under_coat, environment_light(lighting, material, bsdf, weights, local.view));
-    for (const light::ViewLight& light : lighting.lights) {
-      const Incident ray = incident(light, local.position);
-      if (!any(ray.strength > splat(0))) continue;
-      radiance = mul_add(evaluate(material, bsdf, weights, local.view, ray.direction) * splat(light.color),
-                         ray.strength, radiance);
-    }
+    const F3 light = radiance(lighting, material, local, bsdf, weights);
     const F3 clear = bsdf.clear * (weights.body * weights.under_sheen * weights.under_coat);
-    const F3 color = is_traced ? grey(splat(0)) : displayed(lighting, radiance, splat(1) - largest(clear));
+    const F3 color = is_traced ? grey(splat(0)) : displayed(lighting, light, splat(1) - largest(clear));
     if (!compiled.glass) {
       store_color(as_output(compiled.output, join(color, base.w)), colors, i);
       continue;

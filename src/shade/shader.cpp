@@ -5,7 +5,9 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/parallel.h"
 #include "shade/kernels.h"
+#include "shade/vertex_light.h"
 
 namespace sheer::shade {
 namespace {
@@ -31,29 +33,27 @@ bool has_flat_colors(const scene::Instance& instance, Cache& cache) {
   return cache.get<FlatColors>(instance.geometry, 0, scan)->holds;
 }
 
-material::Traits traits_of(const material::Binding& binding, material::Output output) {
+void add_traits(const material::Binding& binding, material::Output output, material::Traits& traits) {
   const material::CompiledMaterial& compiled = *binding.compiled;
   const scene::Material& material = compiled.material;
-  material::Traits traits;
   if (compiled.passes) {
     traits.opaque = compiled.passes->opaque();
     traits.tinted = compiled.passes->tinted();
   } else {
-    traits.opaque = material.passes.empty() && material.alpha_mode != AlphaMode::blend && !compiled.glass &&
-                    material.fade == 1 && material.blend_amount == 1;
+    traits.opaque = material.passes.empty() && (material.alpha_mode != AlphaMode::blend || traits.leaves) &&
+                    !compiled.glass && material.fade == 1 && material.blend_amount == 1;
     traits.tinted = compiled.glass && output == material::Output::layer;
   }
   traits.refracts = binding.refracts;
   traits.flat =
       material.shading == Shading::unlit && binding.flat_colors && !compiled.input(material::Slot::base_color).mipmap;
-  return traits;
 }
 
 /// Of a flat instance with no vertex colours.
 PremulRgba constant_of(const material::Binding& binding) {
   material::CompiledMaterial layer = *binding.compiled;
   layer.output.premultiplies = true;
-  layer.output.keeps_alpha = layer.material.alpha_mode == AlphaMode::blend;
+  layer.output.keeps_alpha &= layer.material.alpha_mode == AlphaMode::blend;
   material::Binding once = binding;
   once.compiled = &layer;
   raster::Fragments one;  // such an instance reads nothing of it but the count
@@ -74,10 +74,11 @@ struct Shader::State {
   State(const world::View& view, const light::Lighting& options) : lighting(view, options, any_physical(view)) {}
 
   light::ViewLighting lighting;
-  std::unordered_map<const scene::Material*, material::CompiledMaterial> materials;
+  std::array<std::unordered_map<const scene::Material*, material::CompiledMaterial>, 2> materials;  // and as leaves
   std::deque<material::ShadingTransform> transforms;
   std::vector<material::Binding> bindings;
   std::vector<material::Traits> traits;
+  std::vector<std::optional<material::VertexColors>> lit_vertices;
 };
 
 Shader::Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& cache)
@@ -85,9 +86,13 @@ Shader::Shader(const world::View& view, const light::Lighting& lighting, materia
   cache.drop_orphans();
   std::vector<material::CompiledMaterial*> distinct;
   state_->bindings.reserve(view.instances.size());
+  state_->traits.reserve(view.instances.size());
   for (const scene::Instance& instance : view.instances) {
+    const auto& leaves = state_->traits.emplace_back().leaves =
+        output == material::Output::layer ? material::as_leaves(instance, view, cache) : std::nullopt;
     const auto [found, is_new] =
-        state_->materials.try_emplace(instance.material.get(), *instance.material, view.space, output);
+        state_->materials[leaves ? 1 : 0].try_emplace(instance.material.get(), *instance.material, view.space, output);
+    if (is_new && leaves) found->second.output.keeps_alpha = false;
     if (is_new) distinct.push_back(&found->second);
     const bool lit = instance.material->shading != Shading::unlit;
     state_->bindings.push_back(
@@ -100,12 +105,24 @@ Shader::Shader(const world::View& view, const light::Lighting& lighting, materia
   }
   material::load_textures(distinct, cache);
 
-  state_->traits.reserve(view.instances.size());
-  for (const material::Binding& binding : state_->bindings) {
-    material::Traits& traits = state_->traits.emplace_back(traits_of(binding, output));
+  for (std::size_t i = 0; i < view.instances.size(); ++i) {
+    const material::Binding& binding = state_->bindings[i];
+    material::Traits& traits = state_->traits[i];
+    add_traits(binding, output, traits);
     if (traits.flat && binding.geometry->colors.empty() && binding.compiled->material.passes.empty())
       traits.constant = constant_of(binding);
   }
+  if (!state_->lighting.environment || !lighting.may_light_vertices) return;
+  state_->lit_vertices.resize(view.instances.size());
+  parallel_for(view.instances.size(), 1 + view.instances.size() / 64, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      material::Binding& binding = state_->bindings[i];
+      auto& lit = state_->lit_vertices[i] = light_vertices(view, view.instances[i], state_->lighting, binding, cache);
+      if (!lit) continue;
+      (binding.compiled->input(material::Slot::base_color).mipmap ? binding.lit_vertices
+                                                                  : state_->traits[i].vertex_colors) = &*lit;
+    }
+  });
 }
 
 Shader::~Shader() = default;
@@ -119,7 +136,8 @@ const light::ViewLighting& Shader::lighting() const { return state_->lighting; }
 void Shader::shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const {
   const material::Binding& binding = state_->bindings[instance];
   if (binding.to_view != nullptr) {
-    shade_lit(state_->lighting, binding, fragments, colors);
+    if (binding.lit_vertices == nullptr || !shade_sprites(binding, fragments, colors))
+      shade_lit(state_->lighting, binding, fragments, colors);
   } else if (!shade_sprites(binding, fragments, colors)) {
     shade_unlit(binding, fragments, colors);
   }

@@ -19,6 +19,7 @@ namespace taps = texture::HWY_NAMESPACE;
 /// Texture coordinates that are linear on the screen.
 struct Mapping {
   raster::Plane u, v;
+  raster::Plane weight1, weight2;
 };
 
 /// Nothing, unless the triangle is so square to the camera that perspective moves no point of the tile by a thousandth
@@ -41,7 +42,7 @@ HWY_INLINE std::optional<Mapping> map_sprite(const raster::Interpolants& t, cons
   const glm::vec2 du = dw1 * to1.x + dw2 * to2.x, dv = dw1 * to1.y + dw2 * to2.y;
   const glm::vec2 dx = du * size.x, dy = dv * size.y;
   if (!(std::max(glm::dot(dx, dx), glm::dot(dy, dy)) + std::abs(glm::dot(dx, dy)) <= single_tap_squared)) return {};
-  return Mapping{{du.x, du.y, origin.x}, {dv.x, dv.y, origin.y}};
+  return Mapping{{du.x, du.y, origin.x}, {dv.x, dv.y, origin.y}, {dw1.x, dw1.y, w1}, {dw2.x, dw2.y, w2}};
 }
 
 /// Where the run of one triangle that starts at `begin` ends.
@@ -56,10 +57,18 @@ HWY_INLINE int end_of_run(const raster::Fragments& fragments, int begin) {
   return i + static_cast<int>(hn::FindKnownFirstTrue(kI, other));
 }
 
+/// A colour that is linear on the screen.
+struct ColorPlane {
+  glm::vec4 dx, dy, origin;
+};
+
+enum class Kind { colored, one_color, lit };
+
 /// Works in whole vectors: it keeps the lanes before `begin`, and leaves those from `end` for the next run to mend.
-template <bool OneColor>
+template <Kind kKind>
 HWY_INLINE void shade_run(const material::CompiledMaterial& compiled, const Mapping& mapping, const F4& vertex,
-                          const raster::Fragments& fragments, int begin, int end, material::Colors& colors) {
+                          const ColorPlane& lit, const raster::Fragments& fragments, int begin, int end,
+                          material::Colors& colors) {
   const texture::Mipmap& mipmap = *compiled.input(material::Slot::base_color).mipmap;
   const taps::Levels level = taps::same_level(mipmap.levels()[0]);
   const Wrap wrap_u = mipmap.recipe().wrap_u, wrap_v = mipmap.recipe().wrap_v;
@@ -78,7 +87,10 @@ HWY_INLINE void shade_run(const material::CompiledMaterial& compiled, const Mapp
     const taps::Between column = taps::place(u.at(x, y), level.width, wrap_u);
     const taps::Between row = taps::place(v.at(x, y), level.height, wrap_v);
     F4 color;
-    if constexpr (OneColor) {
+    if constexpr (kKind == Kind::lit) {
+      const F alpha = taps::tap_fourth(stored, level, column, row) * splat(1 / taps::kFull16);
+      color = mul_add(splat4(lit.dx), x, mul_add(splat4(lit.dy), y, splat4(lit.origin))) * alpha;
+    } else if constexpr (kKind == Kind::one_color) {
       const F alpha = taps::tap_fourth(stored, level, column, row) * splat(1 / taps::kFull16);
       color = premultiplies ? at_full_alpha * alpha : join(xyz(at_full_alpha), at_full_alpha.w * alpha);
     } else {
@@ -111,10 +123,18 @@ bool sprite_vectors(const material::Binding& binding, const raster::Fragments& f
     if (!mapping || hn::GetLane(vertex.w) * compiled.alpha_rule.product > 1) return false;
     if (compiled.encoded) vertex = join(srgb_from_linear(xyz(vertex)), vertex.w);
     end = end_of_run(fragments, begin);
-    if (mipmap.one_color()) {
-      shade_run<true>(compiled, *mapping, vertex, fragments, begin, end, colors);
+    if (const material::VertexColors* lit = binding.lit_vertices) {
+      if (lit->fits[fragments.triangles[fragments.triangle[begin]].index] == 0) return false;
+      const glm::vec4 first = lit->colors[triangle.vertices[0]];
+      const glm::vec4 to1 = lit->colors[triangle.vertices[1]] - first, to2 = lit->colors[triangle.vertices[2]] - first;
+      const raster::Plane &w1 = mapping->weight1, &w2 = mapping->weight2;
+      const ColorPlane plane{to1 * w1.dx + to2 * w2.dx, to1 * w1.dy + to2 * w2.dy,
+                             first + to1 * w1.origin + to2 * w2.origin};
+      shade_run<Kind::lit>(compiled, *mapping, vertex, plane, fragments, begin, end, colors);
+    } else if (mipmap.one_color()) {
+      shade_run<Kind::one_color>(compiled, *mapping, vertex, {}, fragments, begin, end, colors);
     } else {
-      shade_run<false>(compiled, *mapping, vertex, fragments, begin, end, colors);
+      shade_run<Kind::colored>(compiled, *mapping, vertex, {}, fragments, begin, end, colors);
     }
   }
   return true;
@@ -130,9 +150,10 @@ HWY_EXPORT(sprite_vectors);
 
 bool shade_sprites(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors) {
   const material::Input& input = binding.compiled->input(material::Slot::base_color);
-  const bool may_fit = binding.flat_colors && input.mipmap && input.mipmap->borrowed_level() == nullptr &&
-                       input.mipmap->color_range() == 1 && !input.filter.nearest &&
-                       binding.compiled->alpha_rule.product > 0 && !binding.geometry->uv_set(input.use->uv_set).empty();
+  const bool may_fit = (binding.flat_colors || binding.lit_vertices != nullptr) && input.mipmap &&
+                       input.mipmap->borrowed_level() == nullptr && input.mipmap->color_range() == 1 &&
+                       !input.filter.nearest && binding.compiled->alpha_rule.product > 0 &&
+                       !binding.geometry->uv_set(input.use->uv_set).empty();
   return may_fit && HWY_DYNAMIC_DISPATCH(sprite_vectors)(binding, fragments, colors);
 }
 

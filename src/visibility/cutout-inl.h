@@ -20,9 +20,9 @@ struct Linearized {
   using Lane = std::array<float, kTilePixels + 8>;
   alignas(32) Lane centre, dx, dy;
 
-  HWY_INLINE F at_taps(int i, int first_tap) const {
-    return hn::MulAdd(hn::Load(kF, &kTaps.x[first_tap]), splat(dx[i]),
-                      hn::MulAdd(hn::Load(kF, &kTaps.y[first_tap]), splat(dy[i]), splat(centre[i])));
+  HWY_INLINE F at_taps(const Taps& taps, int i, int first_tap) const {
+    return hn::MulAdd(hn::Load(kF, &taps.x[first_tap]), splat(dx[i]),
+                      hn::MulAdd(hn::Load(kF, &taps.y[first_tap]), splat(dy[i]), splat(centre[i])));
   }
 };
 
@@ -89,17 +89,19 @@ class CutoutTest {
   /// Call it on many points before `passing_samples`, which would otherwise wait for it.
   HWY_INLINE void read_map(int i) {
     const int outcome = outcomes_[i];
-    if (outcome >= 0)
-      outcome >= kNeedsFolding ? read_cells<true>(i, outcome - kNeedsFolding) : read_cells<false>(i, outcome);
+    if (cutout_->copies > 0) return read_leaves(i);
+    if (outcome >= 0) read_level(kBlockTaps[0], i, shares_[i]);
   }
 
   /// For a point whose outcome is neither `kFails` nor `kPasses`.
   HWY_INLINE Bits passing_samples(int i) const {
     ++paths_[outcomes_[i] == kTooNear ? PathCounts::cutout_alpha : PathCounts::cutout_map];
-    return outcomes_[i] == kTooNear ? test_alpha(i) : scatter_shares(i);
+    return outcomes_[i] == kTooNear && cutout_->copies == 0 ? test_alpha(i) : scatter_shares(i);
   }
 
  private:
+  using Shares = std::array<std::uint8_t, 32>;
+
   struct Point {
     F weight1, weight2, inverse_denominator;
     F to_centre_x, to_centre_y;  // of its pixel
@@ -141,11 +143,14 @@ class CutoutTest {
     const F vx = hn::Load(d, &v_.dx[i]), vy = hn::Load(d, &v_.dy[i]);
     const material::CutoutMap& map = *cutout_->map;
 
-    // The level whose cells are about as far apart as the taps, along the footprint's shorter axis.
+    // The level goes by the footprint's area, but is never much coarser than its shorter axis asks for.
     const F longer_squared = hn::Max(hn::MulAdd(ux, ux, vx * vx), hn::MulAdd(uy, uy, vy * vy));
-    const F area = hn::MulSub(ux, vy, uy * vx) * splat(map.levels[0].cells_per_texel * kCellsPerTap);
-    const F cells_squared = area * area / (longer_squared + splat(1e-20F));
-    const I exponent = hn::ShiftRight<23>(hn::BitCast(ints, cells_squared)) - hn::Set(ints, 127);
+    const F area = hn::Abs(hn::MulSub(ux, vy, uy * vx));
+    const float cells = map.levels[0].cells_per_texel * kPixelsPerCell;
+    const F cells_squared = area * hn::Min(area * splat(kMostStretch) / (longer_squared + splat(1e-20F)), splat(1)) *
+                            splat(cells * cells * (cutout_->copies > 0 ? 0.5F : 1));
+    // The finest cells come twice, so level 1 has cells of that size.
+    const I exponent = hn::ShiftRight<23>(hn::BitCast(ints, cells_squared)) - hn::Set(ints, 125);
     const I coarsest = hn::Set(ints, static_cast<int>(map.levels.size()) - 1);
     I outcome = hn::Min(hn::Max(hn::ShiftRight<1>(exponent), hn::Zero(ints)), coarsest);
     const F extent = hn::Max(hn::Abs(ux) + hn::Abs(uy), hn::Abs(vx) + hn::Abs(vy));
@@ -173,7 +178,7 @@ class CutoutTest {
 
   /// Each tap reads the share that passes around it. Plain loads are faster here than gathers.
   template <bool kFold>
-  HWY_INLINE void read_cells(int i, int level) {
+  HWY_INLINE void read_cells(const Taps& taps, int i, int level, Shares& out) const {
     const IntTag d;
     const material::CutoutMap::Grid& grid = cutout_->map->levels[level];
     const F scale = splat(grid.cells_per_texel);
@@ -183,17 +188,34 @@ class CutoutTest {
     alignas(32) std::array<std::int32_t, 32> offsets;
 #pragma GCC unroll 8
     for (int tap = 0; tap < 32; tap += kLanes) {
-      const F u = u_.at_taps(i, tap), v = v_.at_taps(i, tap);
+      const F u = u_.at_taps(taps, i, tap), v = v_.at_taps(taps, i, tap);
       const F x = hn::MulSub(kFold ? across_.fold(u) : u, scale, splat(0.5F)) + rounder;
       const F y = hn::MulSub(kFold ? down_.fold(v) : v, scale, splat(0.5F)) + rounder;
       hn::Store(hn::BitCast(d, y) * width + hn::BitCast(d, x) - bias, d, &offsets[tap]);
     }
     // Volatile, or the compiler would pick the lanes out of their registers, which takes longer.
     const volatile std::int32_t* offset = offsets.data();
-    volatile std::uint8_t* shares = shares_[i].data();
+    volatile std::uint8_t* shares = out.data();
     const std::uint8_t* cells = grid.cells.data();
 #pragma GCC unroll 32
     for (int tap = 0; tap < 32; ++tap) shares[4 * (tap % 8) + tap / 8] = cells[offset[tap]];
+  }
+
+  HWY_INLINE void read_level(const Taps& taps, int i, Shares& out) const {
+    const int level = outcomes_[i];
+    level >= kNeedsFolding ? read_cells<true>(taps, i, level - kNeedsFolding, out)
+                           : read_cells<false>(taps, i, level, out);
+  }
+
+  /// The soft outlines of blended leaves would show the noise of 32 taps, so they get twice as many.
+  HWY_NOINLINE void read_leaves(int i) {
+    if (outcomes_[i] == kTooNear) read_alpha(i);
+    if (outcomes_[i] < 0) return;
+    Shares others;
+    read_level(kBlockTaps[0], i, shares_[i]);
+    read_level(kBlockTaps[1], i, others);
+    // Halves are rounded up and down in turn.
+    for (int tap = 0; tap < 32; ++tap) shares_[i][tap] = (shares_[i][tap] + others[tap] + tap % 2) / 2;
   }
 
   /// Each tap sets its share of its eight samples. Which ones follows from the place in the texture, so that stacked
@@ -210,8 +232,13 @@ class CutoutTest {
       const Bytes start = hn::LoadU(bytes, &kNoise.start[noise + 4 * p * kLanes]);
       const Bytes length = hn::ShiftRight<4>(hn::AverageRound(shares, dither));
       const Bytes run = hn::LoadDup128(bytes, kRun);
-      bits.parts[p] =
-          hn::BitCast(RowTag(), hn::Xor(hn::TableLookupBytes(run, start + length), hn::TableLookupBytes(run, start)));
+      auto blocks =
+          hn::BitCast(kU, hn::Xor(hn::TableLookupBytes(run, start + length), hn::TableLookupBytes(run, start)));
+      // The low half of each byte goes to the upper row, and the high half to the lower.
+      const auto halves = (blocks ^ hn::ShiftRight<4>(blocks)) & hn::Set(kU, 0x00F000F0);
+      blocks = blocks ^ halves ^ hn::ShiftLeft<4>(halves);
+      const auto pairs = (blocks ^ hn::ShiftRight<8>(blocks)) & hn::Set(kU, 0x0000FF00);
+      bits.parts[p] = hn::BitCast(RowTag(), blocks ^ pairs ^ hn::ShiftLeft<8>(pairs));
     }
     return bits;
   }
@@ -236,10 +263,21 @@ class CutoutTest {
     return hn::MulAdd(y - hn::Floor(y), rows[1] - rows[0], rows[0]) / splat(65535);
   }
 
+  /// As `read_cells`, for blended leaves that are too near for the map.
+  HWY_NOINLINE void read_alpha(int i) {
+    alignas(32) std::array<float, 32> alphas;
+    for (int tap = 0; tap < 32; tap += kLanes) {
+      const F alpha = texture_alpha(u_.at_taps(kBlockTaps[0], i, tap), v_.at_taps(kBlockTaps[0], i, tap));
+      hn::Store((cutout_->copies == 1 ? alpha : alpha * (splat(2) - alpha)) * splat(255) + splat(0.5F), kF,
+                &alphas[tap]);
+    }
+    for (int tap = 0; tap < 32; ++tap) shares_[i][4 * (tap % 8) + tap / 8] = static_cast<std::uint8_t>(alphas[tap]);
+  }
+
   /// How far the alpha at some of a point's taps is above the cutoff.
   HWY_INLINE F margin(int i, int tap) const {
-    const F texel = texture_alpha(u_.at_taps(i, tap), v_.at_taps(i, tap));
-    const F vertex = tabulated_ ? splat(1) : alpha_.at_taps(i, tap);
+    const F texel = texture_alpha(u_.at_taps(kRowTaps, i, tap), v_.at_taps(kRowTaps, i, tap));
+    const F vertex = tabulated_ ? splat(1) : alpha_.at_taps(kRowTaps, i, tap);
     return material::HWY_NAMESPACE::alpha_of(cutout_->rule, texel, vertex) - splat(cutout_->rule.cutoff);
   }
 
@@ -259,7 +297,7 @@ class CutoutTest {
         F count = hn::IfThenElse(hn::Xor(left_passes, right_passes), splat(8), splat(16));
         if (magnified) {
           const auto level = hn::Eq(left, right);
-          const F crossing = hn::MulAdd(left / (left - right), splat(8), hn::Load(kF, &kTaps.column[tap]));
+          const F crossing = hn::MulAdd(left / (left - right), splat(8), hn::Load(kF, &kRowTaps.column[tap]));
           count = hn::IfThenElse(level, splat(16), crossing + splat(0.5F));
           passes_at_start = hn::Or(hn::Gt(left, right), hn::And(level, left_passes));
         }
@@ -280,7 +318,7 @@ class CutoutTest {
   bool tabulated_ = false;
   Linearized u_, v_, alpha_;
   alignas(32) std::array<std::int32_t, kTilePixels + 8> outcomes_;
-  alignas(32) std::array<std::array<std::uint8_t, 32>, kTilePixels> shares_;
+  alignas(32) std::array<Shares, kTilePixels> shares_;
 };
 
 }  // namespace sheer::visibility::HWY_NAMESPACE

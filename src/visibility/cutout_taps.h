@@ -8,14 +8,14 @@
 
 namespace sheer::visibility {
 
-/// A cut-out's texture is read at 32 taps a pixel, one for each byte of the mask, and at one of that byte's samples.
-/// Tap 8b + i is byte b of the mask's 32-bit word i.
+/// A cut-out's texture is read at 32 taps a pixel, each for eight samples. Tap 8b + i is the bth of rows 2i and 2i + 1.
 struct Taps {
   alignas(32) std::array<float, 32> x, y;  // from the pixel's centre
   alignas(32) std::array<float, 32> column;
 };
 
-inline constexpr Taps kTaps = [] {
+/// For the alpha itself: each is one of the samples of half a row.
+inline constexpr Taps kRowTaps = [] {
   Taps taps{};
   for (int tap = 0; tap < 32; ++tap) {
     const int byte = tap / 8, row = 2 * (tap % 8) + byte / 2;
@@ -27,8 +27,25 @@ inline constexpr Taps kTaps = [] {
   return taps;
 }();
 
-/// The level that is read has cells at most this wide, in pixels.
-inline constexpr float kCellsPerTap = 0.25F;
+/// For the map: each stands for a block of 4x2 samples. They are staggered, and the second set lies between the first.
+inline constexpr std::array<Taps, 2> kBlockTaps = [] {
+  std::array<Taps, 2> sets{};
+  for (int set = 0; set < 2; ++set) {
+    for (int tap = 0; tap < 32; ++tap) {
+      const int across = tap / 8, down = tap % 8;
+      const float column = static_cast<float>(4 * across) + ((down + set) % 2 == 0 ? 0.65F : 2.35F);
+      const float row = static_cast<float>(2 * down) + 0.5F;
+      sets[set].x[tap] = raster::sample_x(column, row) - 0.5F;
+      sets[set].y[tap] = raster::sample_y(column, row) - 0.5F;
+    }
+  }
+  return sets;
+}();
+
+/// The level that is read has cells at most this wide. Each holds the mean of 3x3, so that is about a tap's share.
+inline constexpr float kPixelsPerCell = 0.1F;
+/// Of a footprint's length over its width.
+inline constexpr float kMostStretch = 8;
 /// With fewer of the finest level's cells across a pixel, their steps would show.
 inline constexpr float kLeastCellsPerPixel = 4;
 

@@ -10,7 +10,8 @@ namespace sheer::visibility {
 /// Of two coplanar fragments, the greater is on top: a blended one over an opaque one, or else the one drawn later.
 inline std::uint64_t coplanar_rank(const Tile& tile, const Fragment& fragment) {
   const raster::TileTriangle& triangle = tile.triangles[fragment.triangle];
-  return std::uint64_t{!fragment.is_opaque()} << 63 | std::uint64_t{triangle.instance} << 32 | triangle.index;
+  return std::uint64_t{!fragment.is_opaque() || triangle.blended} << 63 | std::uint64_t{triangle.instance} << 32 |
+         triangle.index;
 }
 
 inline void add_plane(const Tile& tile, int pixel, const Fragment& fragment, Coplanarity& coplanarity) {

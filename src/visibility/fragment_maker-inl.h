@@ -8,6 +8,7 @@
 
 #include "raster/outline-inl.h"
 #include "visibility/candidates-inl.h"
+#include "visibility/color_plane-inl.h"
 #include "visibility/depth_bounds-inl.h"
 #include "visibility/layer_accumulator-inl.h"
 #include "visibility/occlusion-inl.h"
@@ -48,20 +49,14 @@ class FragmentMaker {
     }
   }
 
-  /// Empties the tile's batch, whose colours are the last of `shaded_colors`.
+  /// Empties the tile's batch into the places that were kept for it in `shaded_colors`.
   void shade_waiting() {
     const int count = shade_batch(inputs_, tile_);
     const material::Colors& c = tile_.shaded;
-    if (kind_ == FragmentKind::tinted) {
-      PremulRgba* out = tile_.shaded_colors.end() - 2 * count;
-      for (int i = 0; i < count; ++i) {
-        out[2 * i] = {c.r[i], c.g[i], c.b[i], c.a[i]};
-        out[2 * i + 1] = {c.transmit[0][i], c.transmit[1][i], c.transmit[2][i], 0};
-      }
-    } else {
-      PremulRgba* out = tile_.shaded_colors.end() - count;
-      for (int i = 0; i < count; ++i) out[i] = {c.r[i], c.g[i], c.b[i], c.a[i]};
-    }
+    PremulRgba* out = tile_.shaded_colors.begin();
+    for (int i = 0; i < count; ++i) out[waiting_[i]] = {c.r[i], c.g[i], c.b[i], c.a[i]};
+    if (kind_ != FragmentKind::tinted) return;
+    for (int i = 0; i < count; ++i) out[waiting_[i] + 1] = {c.transmit[0][i], c.transmit[1][i], c.transmit[2][i], 0};
   }
 
  private:
@@ -69,8 +64,11 @@ class FragmentMaker {
     shade_waiting();
     prepared_ = &prepared;
     const material::Traits& traits = prepared.traits;
+    doubles_ = traits.leaves ? traits.leaves->doubles.get() : nullptr;
     one_color_ = (traits.constant || traits.flat) && !inputs_.deferred;
-    has_plain_triangles_ = one_color_ && !prepared.cutout && !prepared.instance->material->flat_color && !inputs_.plain;
+    lit_vertices_ = inputs_.plain || inputs_.deferred ? nullptr : traits.vertex_colors;
+    has_plain_triangles_ = (one_color_ || lit_vertices_ != nullptr) && !prepared.cutout &&
+                           !prepared.instance->material->flat_color && !inputs_.plain;
     kind_ = traits.opaque ? (one_color_ || inputs_.plain ? FragmentKind::opaque : FragmentKind::unshaded)
                           : (traits.tinted ? FragmentKind::tinted : FragmentKind::translucent);
     own_colors_ = !one_color_ && kind_ != FragmentKind::unshaded;
@@ -94,17 +92,33 @@ class FragmentMaker {
     accumulator_.flush(pixels);
   }
 
+  HWY_INLINE bool fits_vertex_colors(const BinnedTriangle& binned) const {
+    return lit_vertices_ != nullptr && lit_vertices_->fits[binned.index] != 0 &&
+           binned.shape != raster::Shape::clipped && ColorPlane::suits(binned);
+  }
+
+  HWY_INLINE void begin_colors(const BinnedTriangle& binned, const raster::TileTriangle& triangle) {
+    if (!interpolates_) return;
+    colors_ = ColorPlane(*lit_vertices_, binned, triangle, tile_);
+    ++tile_.paths[PathCounts::vertex_light];
+  }
+
   HWY_INLINE void add_triangle(const Patch& patch, const BinnedTriangle& binned, const Bits& inner,
                                const Bits& borders) {
+    if (doubles_ != nullptr && (*doubles_)[binned.index]) return;
     raster::TileTriangle& triangle = tile_.triangles.spare();
     outline_in_lanes(binned.corners, tile_.x, tile_.y, triangle);
     Bits wholes = is_empty(inner) ? no_bits() : inner & points_inside(triangle, 0.5F, 0.5F);
     Bits parts = is_empty(borders & pixels_of_bounds(triangle)) ? no_bits() : borders & pixels_touched(triangle);
     if (is_empty(wholes | parts)) return;
-    inputs_.binner->set_up_planes(binned.entry, tile_.x, tile_.y, !one_color_ || prepared_->cutout, triangle);
+    interpolates_ = fits_vertex_colors(binned);
+    inputs_.binner->set_up_planes(binned.entry, tile_.x, tile_.y, !(one_color_ || interpolates_) || prepared_->cutout,
+                                  triangle);
+    begin_colors(binned, triangle);
     const float tolerance = tolerance_of(inputs_, triangle);
     // In a whole pixel, the triangle stands for its neighbours too.
     const DepthBounds::Slab of_patch{triangle.inverse_depth, {patch.nearest, patch.farthest}, tolerance};
+    triangle.blended = prepared_->traits.leaves.has_value();
     if (prepared_->cutout) return add_cutout(triangle, of_patch, wholes, parts);
 
     const std::uint32_t kept = keep_triangle(tile_, tolerance);
@@ -144,6 +158,8 @@ class FragmentMaker {
   HWY_INLINE bool add_pair(const BinnedTriangle& first, const BinnedTriangle& second, const Bits& inner,
                            const Bits& borders) {
     if (!is_empty(inner) && !(has_open_edge(first) && has_open_edge(second))) return false;
+    interpolates_ = !one_color_;
+    if (interpolates_ && !(fits_vertex_colors(first) && fits_vertex_colors(second))) return false;
     const raster::Binner& binner = *inputs_.binner;
     const std::optional<Pairing> pairing = find_pairing(first, second);
     if (!pairing) return false;
@@ -163,6 +179,7 @@ class FragmentMaker {
     }
     binner.set_up_planes(first.entry, tile_.x, tile_.y, false, a);
     binner.set_up_planes(second.entry, tile_.x, tile_.y, false, b);
+    begin_colors(first, a);  // it runs the whole length of the pair
     const float tolerance = std::max(tolerance_of(inputs_, a), tolerance_of(inputs_, b));
     tile_.tolerances.append() = tolerance, tile_.tolerances.append() = tolerance;
     const DepthBounds bounds({a.inverse_depth, first.range, tolerance}, {b.inverse_depth, second.range, tolerance});
@@ -183,8 +200,8 @@ class FragmentMaker {
   // Adds a point to the next batch, and returns where its colour will be.
   HWY_INLINE std::uint32_t shade_later(std::uint32_t triangle, const ShadingPoint& point) {
     if (tile_.batch.count == kBatchSize) shade_waiting();
-    add_to_batch(tile_, triangle, point);
     const std::size_t color = tile_.shaded_colors.size();
+    waiting_[add_to_batch(tile_, triangle, point)] = color;
     tile_.shaded_colors.resize(color + (kind_ == FragmentKind::tinted ? 2 : 1));
     return static_cast<std::uint32_t>(color);
   }
@@ -196,6 +213,7 @@ class FragmentMaker {
 
   template <class Pixels>
   HWY_INLINE void add_wholes(std::uint32_t triangle, const DepthBounds bounds, const Pixels& pixels) {
+    if (interpolates_) return add_interpolated_wholes(triangle, bounds, pixels);
     const bool own_colors = own_colors_, occludes = occludes_;
     FragmentFields fields{triangle, common_color(triangle), kind_, Outline::whole};
     for (const int pixel : pixels) {
@@ -207,6 +225,27 @@ class FragmentMaker {
     }
   }
 
+  template <class Pixels>
+  HWY_INLINE void add_interpolated_wholes(std::uint32_t triangle, const DepthBounds bounds, const Pixels& pixels) {
+    const bool occludes = occludes_;
+    const ColorPlane colors = colors_;
+    FragmentFields fields{triangle, static_cast<std::uint32_t>(tile_.shaded_colors.size()), shaded_kind(),
+                          Outline::whole};
+    tile_.shaded_colors.resize(fields.color + kTilePixels);
+    PremulRgba* const out = tile_.shaded_colors.begin();
+    for (const int pixel : pixels) {
+      const raster::DepthRange range = bounds.at(pixel);
+      const bool shows = !occlusion_.hides(pixel, range.nearest);
+      if (occludes) occlusion_.add_whole(pixel, range.farthest);
+      colors.write(pixel, out[fields.color]);
+      write(pixel, all_bits(), range, fields, shows);
+      ++fields.color;
+    }
+    tile_.shaded_colors.resize(fields.color);
+  }
+
+  HWY_INLINE FragmentKind shaded_kind() const { return std::min(kind_, FragmentKind::opaque); }
+
   struct FragmentFields {
     std::uint32_t triangle, color;
     FragmentKind kind;
@@ -217,12 +256,16 @@ class FragmentMaker {
   struct PartFields {
     DepthBounds bounds;
     FragmentFields fields;
-    bool own_colors, occludes;
+    bool own_colors, occludes, interpolates;
   };
 
   HWY_INLINE PartFields begin_parts(std::uint32_t triangle, Outline outline, const DepthBounds& bounds) {
     if (occludes_) occlusion_.expect_parts();
-    return {bounds, {triangle, common_color(triangle), kind_, outline}, own_colors_, occludes_};
+    return {bounds,
+            {triangle, common_color(triangle), interpolates_ ? shaded_kind() : kind_, outline},
+            own_colors_ && !interpolates_,
+            occludes_,
+            interpolates_};
   }
 
   template <int kEdges>
@@ -238,6 +281,10 @@ class FragmentMaker {
     if (common.occludes) shows &= occlusion_.add_part(pixel, samples, range);
     FragmentFields fields = common.fields;
     if (common.own_colors && shows) fields.color = shade_later(fields.triangle, part_of_pixel(pixel, samples));
+    if (common.interpolates) {
+      fields.color = static_cast<std::uint32_t>(tile_.shaded_colors.size());
+      colors_.write(pixel, tile_.shaded_colors.append());
+    }
     if (fields.outline != Outline::pair) fields.outline = is_full(samples) ? Outline::whole : fields.outline;
     write(pixel, samples, range, fields, shows);
   }
@@ -262,12 +309,17 @@ class FragmentMaker {
   std::size_t next_saturation_check_ = 128;  // in triangles
 
   const PreparedInstance* prepared_ = nullptr;
+  const std::vector<bool>* doubles_ = nullptr;
   FragmentKind kind_ = FragmentKind::opaque;
   bool one_color_ = false;   // for each triangle
   bool own_colors_ = false;  // for each fragment
   bool occludes_ = false;
   bool has_plain_triangles_ = false;  // neighbouring triangles have one and the same colour
   std::uint32_t constant_color_ = 0;
+  const material::VertexColors* lit_vertices_ = nullptr;
+  bool interpolates_ = false;  // the colours of the triangle in hand, from `colors_`
+  ColorPlane colors_;
+  Lane<std::uint32_t> waiting_;  // where the colour of each point of the batch goes
 };
 
 }  // namespace sheer::visibility::HWY_NAMESPACE

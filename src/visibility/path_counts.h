@@ -12,6 +12,7 @@ struct PathCounts {
     accumulated_layer,
     planar_layers,
     triangle_pair,
+    vertex_light,
     opacity_saturation,
     cutout_map,
     cutout_alpha,  // rasterising

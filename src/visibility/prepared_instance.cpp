@@ -18,6 +18,8 @@ std::vector<PreparedInstance> prepare_instances(const world::View& view, const F
       PreparedInstance& prepared = instances[i];
       if (task % 2 == 1) {
         if (material.alpha_mode == AlphaMode::mask) prepared.cutout.emplace(instance.material, cache);
+        if (const auto& leaves = shader.traits(static_cast<std::uint32_t>(i)).leaves)
+          prepared.cutout.emplace(instance.material, cache, leaves->doubles ? 2 : 1);
         continue;
       }
       prepared.instance = &instance;

@@ -2,8 +2,10 @@
 
 #include <cmath>
 
+#include "core/cache.h"
 #include "core/parallel.h"
 #include "scene/geometry.h"
+#include "world/view.h"
 
 namespace sheer::world {
 
@@ -21,6 +23,25 @@ inline Box bounds_of(const scene::Geometry& geometry) {
   Box box;
   for (const glm::vec3& position : geometry.positions) box.add(position);
   return box;
+}
+
+inline std::shared_ptr<const Box> bounds_of(const std::shared_ptr<const scene::Geometry>& geometry, Cache& cache) {
+  return cache.get<Box>(geometry, 0, [&] { return bounds_of(*geometry); });
+}
+
+/// About how many pixels one unit of an instance's own space is long, at its far end and at its middle.
+struct ScreenScale {
+  double least, middle;
+};
+inline ScreenScale pixels_per_unit(const scene::Instance& instance, const View& view, Cache& cache) {
+  const double scale =
+      std::cbrt(std::abs(glm::determinant(glm::dmat3(instance.world_from_object)))) / view.pixel_size().y;
+  if (view.camera.orthographic) return {scale, scale};
+  const Box box = *bounds_of(instance.geometry, cache);
+  const glm::dvec4 distance = -glm::transpose(view.camera.view_from_world * instance.world_from_object)[2];
+  const double middle = glm::dot(distance, glm::dvec4(box.center(), 1));
+  const double reach = glm::dot(glm::abs(glm::dvec3(distance)), box.upper - box.lower) / 2;
+  return {scale / std::max(middle + reach, view.camera.near), scale / std::max(middle, view.camera.near)};
 }
 
 /// A box for each run of triangles, so that a frame can skip the parts of a mesh that are out of view.

@@ -14,16 +14,17 @@ install(FILES ${generated}/sheerConfigVersion.cmake DESTINATION ${package_folder
 
 # The programs.
 install(TARGETS sheer_command)
-install(TARGETS sheer_assimp DESTINATION libexec/sheer)
+install(TARGETS ${SHEER_HELPERS} DESTINATION libexec/sheer)
 if(TARGET sheer_view)
   install(TARGETS sheer_view COMPONENT view)
   install(FILES LICENSE DESTINATION ${share}/doc/sheer-view RENAME copyright COMPONENT view)
+  install(DIRECTORY packaging/licences DESTINATION ${share}/doc/sheer-view COMPONENT view)
 endif()
 
 # The manual.
-install(FILES README.md TYPE DOC)
+install(FILES README.md CHANGELOG.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
-install(DIRECTORY docs examples schemas TYPE DOC OPTIONAL)
+install(DIRECTORY docs examples schemas packaging/licences TYPE DOC OPTIONAL)
 
 # The command describes itself, so these need a build that can run here.
 if(NOT CMAKE_CROSSCOMPILING)

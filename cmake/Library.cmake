@@ -36,4 +36,4 @@ target_link_options(sheer_library PRIVATE LINKER:--version-script=${PROJECT_BINA
 # Raised whenever a public struct changes its layout; tests/compat checks that.
 set(soversion 2)
 set_target_properties(sheer_library PROPERTIES OUTPUT_NAME sheer EXPORT_NAME sheer LINKER_LANGUAGE CXX
-                      VERSION ${PROJECT_VERSION} SOVERSION ${soversion})
+                      VERSION ${soversion}.${PROJECT_VERSION} SOVERSION ${soversion})

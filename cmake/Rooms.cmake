@@ -13,11 +13,11 @@ target_link_libraries(sheer_internal INTERFACE sheer_warnings fmt::fmt glm::glm 
 target_compile_options(sheer_internal INTERFACE -ffp-contract=off -fno-math-errno -fno-semantic-interposition)
 
 # The kernels want at least 128-bit vectors, so the least x86 target is SSSE3, not Highway's one-lane fallback.
-set(unused_targets "HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
-if(NOT SHEER_AVX512)
-  string(APPEND unused_targets "|HWY_AVX3")
+set(targets "HWY_SSSE3|HWY_AVX2|HWY_NEON|HWY_EMU128|HWY_SCALAR")
+if(SHEER_AVX512)
+  string(APPEND targets "|HWY_AVX3")
 endif()
-target_compile_definitions(sheer_internal INTERFACE "HWY_DISABLED_TARGETS=(${unused_targets})")
+target_compile_definitions(sheer_internal INTERFACE "HWY_DISABLED_TARGETS=(~(${targets}))")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(sheer_internal INTERFACE -mssse3)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64")
@@ -27,10 +27,14 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64")
   target_compile_definitions(sheer_internal INTERFACE HWY_COMPILE_ONLY_STATIC)
 endif()
 
-# sheer_room(NAME [USES room...] [NEEDS library...]): the library sheer_NAME, from the sources under this folder.
+# sheer_room(NAME [USES room...] [NEEDS library...] [WITHOUT regex]): the library sheer_NAME, from the sources under this
+# folder.
 function(sheer_room name)
-  cmake_parse_arguments(PARSE_ARGV 1 room "" "" "USES;NEEDS")
+  cmake_parse_arguments(PARSE_ARGV 1 room "" "WITHOUT" "USES;NEEDS")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  if(room_WITHOUT)
+    list(FILTER sources EXCLUDE REGEX ${room_WITHOUT})
+  endif()
   list(TRANSFORM room_USES PREPEND sheer_)
   if(NOT sources)
     add_library(sheer_${name} INTERFACE)
@@ -40,6 +44,10 @@ function(sheer_room name)
   add_library(sheer_${name} STATIC ${sources})
   sheer_compile_by_folder(sheer_${name})
   target_link_libraries(sheer_${name} PUBLIC sheer_internal ${room_USES} ${room_NEEDS})
+  if(name IN_LIST SHEER_SANITIZED_ROOMS)
+    target_compile_options(sheer_${name} PRIVATE -Og -g1 -UNDEBUG -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_link_options(sheer_${name} INTERFACE -fsanitize=address,undefined)
+  endif()
   set_property(GLOBAL APPEND PROPERTY SHEER_OBJECTS $<TARGET_OBJECTS:sheer_${name}>)
 endfunction()
 

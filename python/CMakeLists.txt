@@ -1,4 +1,4 @@
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 REQUIRED)
 
 # The package is laid out in the build folder too, so that PYTHONPATH=build/release/python imports it.
@@ -20,7 +20,8 @@ target_link_options(sheer_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(sheer_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${package}
                       CXX_VISIBILITY_PRESET hidden)
 
-# What packaging/build_backend.py puts in the wheel.
-install(TARGETS sheer_python sheer_assimp DESTINATION sheer COMPONENT wheel EXCLUDE_FROM_ALL)
-install(FILES ${modules} DESTINATION sheer COMPONENT wheel EXCLUDE_FROM_ALL)
-install(TARGETS sheer_command sheer_assimp DESTINATION bin COMPONENT wheel EXCLUDE_FROM_ALL)
+# What setup.py puts in the wheel.
+set(in_wheel COMPONENT wheel EXCLUDE_FROM_ALL)
+install(TARGETS sheer_python sheer_command ${SHEER_HELPERS} DESTINATION sheer ${in_wheel})
+install(FILES ${modules} DESTINATION sheer ${in_wheel})
+install(FILES _sheer_command.py DESTINATION . ${in_wheel})

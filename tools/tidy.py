@@ -18,7 +18,8 @@ ROOT = Path(__file__).resolve().parent.parent
 MOST_FILES = 24
 # A file that compiles a library from its header sets macros first, so it cannot follow another. And one that uses
 # Highway for a single target cannot precede a kernel.
-STANDS_ALONE = re.compile(r"^#define \w+_IMPLEMENTATION|LLVMFuzzerTestOneInput|\n\n#include <hwy/highway.h>\n\n",
+STANDS_ALONE = re.compile(r"^#define \w+_IMPLEMENTATION|LLVMFuzzerTestOneInput|^using namespace sheer;"
+                          r"|\A(?![\s\S]*HWY_TARGET_INCLUDE)[\s\S]*^#include <hwy/highway.h>",
                           re.MULTILINE)
 NAMESPACE = re.compile(r"^namespace ([\w:]+) \{", re.MULTILINE)
 # What clang-format leaves at the start of a line: a type's, a function's or a constant's definition.
@@ -42,7 +43,8 @@ def flags_of(command: str) -> list[str]:
 def unit_of(file: Path, flags: list[str]) -> Unit:
     text = file.read_text("utf-8")
     namespace = "".join(NAMESPACE.findall(text)[:1])
-    return Unit([file], flags, {f"{namespace}::{''.join(name)}" for name in DEFINITION.findall(text)})
+    names = {"".join(name) for name in DEFINITION.findall(text)}
+    return Unit([file], flags, {name if name == "main" else f"{namespace}::{name}" for name in names})
 
 
 def merged(singles: list[Unit]) -> list[Unit]:

@@ -1,6 +1,7 @@
 #include "glb.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sheer/error.h>
 
 #include <algorithm>

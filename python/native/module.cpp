@@ -288,7 +288,7 @@ void bind_batches(py::module_& module) {
       .def("finish", &PendingBatch::finish)
       .def("close", [](PendingBatch& pending) { pending.batch.reset(); });
   py::class_<jobs::Worker>(module, "Worker")
-      .def(py::init<std::vector<std::string>, std::string, double>())
+      .def(py::init<std::vector<std::string>, double>())
       .def("run",
            [](jobs::Worker& worker, const std::string& input, const std::string& output, std::optional<int> frame) {
              return without_gil([&] { return jobs::to_line(worker.run({input, output, frame})); });

@@ -1,13 +1,14 @@
 """Image files."""
 
 import os
-from typing import Literal, Unpack
+from typing import Literal
 
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Picture, as_picture
 from ._options import Limits, Path, as_flags
+from ._typing import Unpack
 
 
 def load_image(path: Path, **limits: Unpack[Limits]) -> Picture:

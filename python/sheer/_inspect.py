@@ -2,7 +2,7 @@
 
 import json
 import os
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -11,6 +11,7 @@ from . import _native
 from ._arrays import bit_depth_of
 from ._options import FileOptions, Path, as_flags
 from ._scene import Source, open_source
+from ._typing import Unpack
 
 
 def compare(source: Source, page: Path | None = None, *, dtype: DTypeLike = np.uint8,

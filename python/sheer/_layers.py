@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal, Unpack
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _native
 from ._arrays import Picture, as_color, as_picture, as_rows, bit_depth_of
 from ._options import Color, ColorSpace, LoadOptions, Path, as_flags, warn
+from ._typing import Unpack
 
 
 @dataclass(eq=False)

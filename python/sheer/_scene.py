@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal, TypeAlias, TypedDict, Unpack, cast
+from typing import Any, Literal, TypeAlias, TypedDict, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -13,6 +13,7 @@ from . import _native
 from ._arrays import Picture, as_color, as_indices, as_picture, as_rows, as_vertex_colors, bit_depth_of
 from ._options import (Color, FileOptions, LoadOptions, Path, Reading, RenderOptions, SaveOptions, ViewOptions,
                        as_flags, check_keywords, warn)
+from ._typing import Unpack
 
 _READING = Reading.__annotations__.keys()
 FILES_ONLY = SaveOptions.__annotations__.keys() - ViewOptions.__annotations__ - _READING

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -13,6 +13,7 @@ from . import _native
 from ._arrays import Picture, bit_depth_of
 from ._options import Path, SaveOptions, ViewOptions, as_flags, check_keywords, warn
 from ._scene import FILES_ONLY, Source, open_source
+from ._typing import Unpack
 
 
 @dataclass(eq=False)

@@ -13,10 +13,11 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from typing import Any, Literal, NotRequired, TypedDict, Unpack
+from typing import Any, Literal, TypedDict
 
 from . import _native
 from ._options import Path, SaveOptions, as_flags, check_keywords
+from ._typing import NotRequired, Unpack
 
 try:
     import distributed as dask
@@ -65,7 +66,8 @@ class _Run:
 # Reading and drawing go on in a process of their own, so that a crash or a hang costs only one picture.
 _SERVE_JOBS = """
 from sheer import _native
-_native.serve_jobs([os.fsencode(word) for word in sys.argv[1:]])
+os.chdir(sys.argv[1])
+_native.serve_jobs([os.fsencode(word) for word in sys.argv[2:]])
 """
 
 # Dask's workers import the main script of the process that starts them, so that process is not the caller's. It lives
@@ -87,13 +89,16 @@ _idle_processes: dict[str, list[_native.Worker]] = {}
 def _python_command(code: str) -> list[str]:
     """Runs code that imports this very package, whatever the working directory."""
     package_home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
-    return [sys.executable, "-P", "-c", f"import os, sys; sys.path.insert(0, {package_home!a}){code}"]
+    search = f"[{package_home!a}, *filter(None, sys.path)]"  # an empty entry is the working directory
+    return [sys.executable, "-c", f"import os, sys; sys.path[:] = {search}{code}"]
 
 
 def _start_process(run: _Run) -> _native.Worker:
     if run.version != _native.version:
         raise _native.Error(f"a worker has sheer {_native.version}, but the caller has {run.version}")
-    return _native.Worker([*map(os.fsencode, _python_command(_SERVE_JOBS)), *run.words], run.directory, run.timeout)
+    if not os.path.isdir(run.directory):
+        raise _native.Error(f"a worker cannot see the caller's working directory, {os.fsdecode(run.directory)}")
+    return _native.Worker([*map(os.fsencode, _python_command(_SERVE_JOBS)), run.directory, *run.words], run.timeout)
 
 
 def _make_picture(run: _Run, job: tuple[bytes, bytes, int | None]) -> str:

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable
-from typing import Literal, NamedTuple, TypedDict, Unpack
+from typing import Literal, NamedTuple, TypedDict
 
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Picture, as_picture
 from ._options import ColorSpace, Path, as_flags
+from ._typing import Unpack
 
 __all__ = ["Finding", "bleed", "check", "from_additive", "mips", "premultiply", "save_mips", "unpremultiply"]
 

@@ -1,6 +1,6 @@
 #include "assimp_helper/fbx.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <cstdint>
 #include <string>

@@ -1,6 +1,6 @@
 #include "jobs/batch/batch.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -60,7 +60,7 @@ class LocalRun {
   void feed_one_worker(const std::vector<std::string>& command) {
     std::unique_lock lock(mutex_);
     try {
-      jobs::Worker worker(command, ".", settings_.timeout_seconds);
+      jobs::Worker worker(command, settings_.timeout_seconds);
       while (!failure_ && next_ < batch_.pending().size()) {
         const std::size_t place = batch_.pending()[next_++];
         const jobs::Job job = batch_.records()[place].job;

@@ -1,4 +1,6 @@
+#include <fmt/format.h>
 #include <unistd.h>
+
 #include <set>
 #include <thread>
 

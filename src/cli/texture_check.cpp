@@ -1,6 +1,6 @@
 #include "cli/texture_check.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

@@ -25,8 +25,8 @@ inline std::size_t sample_count(std::int64_t width, std::int64_t height) {
 
 StoredSize png_size(ByteSpan bytes);
 Bitmap decode_png(ByteSpan bytes);
-/// From 8-bit or 16-bit samples.
-std::vector<std::uint8_t> encode_png(const Bitmap& bitmap);
+/// From 8-bit or 16-bit samples. If `is_grey`, there is one for each pixel.
+std::vector<std::uint8_t> encode_png(const Bitmap& bitmap, bool is_grey = false);
 
 StoredSize jpeg_size(ByteSpan bytes);
 Bitmap decode_jpeg(ByteSpan bytes);

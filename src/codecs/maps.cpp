@@ -1,15 +1,12 @@
 #include "codecs/maps.h"
 
-#include <spng.h>
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <cstdlib>
 #include <cstring>
 #include <limits>
-#include <memory>
 #include <numeric>
 #include <string>
 #include <utility>
@@ -53,24 +50,7 @@ std::uint16_t as_sample(double value, Map kind) {
 std::vector<std::uint8_t> encode_grey_png(const DataMap& map, double scale) {
   std::vector<std::uint16_t> samples(map.values.size());
   std::ranges::transform(map.values, samples.begin(), [&](float value) { return as_sample(value * scale, map.kind); });
-  const std::unique_ptr<spng_ctx, decltype(&spng_ctx_free)> context(spng_ctx_new(SPNG_CTX_ENCODER), spng_ctx_free);
-  spng_ihdr header{static_cast<std::uint32_t>(map.width),
-                   static_cast<std::uint32_t>(map.height),
-                   16,
-                   SPNG_COLOR_TYPE_GRAYSCALE,
-                   0,
-                   0,
-                   0};
-  spng_set_option(context.get(), SPNG_ENCODE_TO_BUFFER, 1);
-  spng_set_option(context.get(), SPNG_IMG_COMPRESSION_LEVEL, 1);
-  spng_set_ihdr(context.get(), &header);
-  int error = spng_encode_image(context.get(), samples.data(), 2 * samples.size(), SPNG_FMT_PNG, SPNG_ENCODE_FINALIZE);
-  if (error != 0) fail("cannot write PNG: {}", spng_strerror(error));
-  std::size_t size = 0;
-  const std::unique_ptr<std::uint8_t, decltype(&std::free)> bytes(
-      static_cast<std::uint8_t*>(spng_get_png_buffer(context.get(), &size, &error)), std::free);
-  if (!bytes) throw std::bad_alloc();
-  return {bytes.get(), bytes.get() + size};
+  return encode_png({map.width, map.height, std::move(samples)}, true);
 }
 
 /// Alpha is 0 where there is nothing. A normal has 8 bits, as engines' normal maps do, and faces the viewer there.

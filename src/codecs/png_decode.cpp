@@ -1,8 +1,11 @@
 #include <libdeflate.h>
-#include <spng.h>
+#include <png.h>
 
-#include <memory>
+#include <algorithm>
+#include <bit>
+#include <csetjmp>
 #include <new>
+#include <string>
 #include <string_view>
 
 #include "codecs/codecs.h"
@@ -11,77 +14,110 @@
 namespace sheer::codecs {
 namespace {
 
-void check(int status) {
-  if (status == SPNG_IO_EOF || status == SPNG_EOF) fail("the PNG is cut short");
-  if (status != 0) fail("the PNG is damaged: {}", spng_strerror(status));
-}
-
-struct PngReader {
-  explicit PngReader(ByteSpan bytes) {
-    if (!context) throw std::bad_alloc();
-    check(spng_set_png_buffer(context.get(), bytes.data(), bytes.size()));
-    check(spng_get_ihdr(context.get(), &header));
+class PngReader {
+ public:
+  explicit PngReader(ByteSpan bytes) : rest_(bytes) {
+    if (handles_.info == nullptr) throw std::bad_alloc();
+    png_set_read_fn(png(), this, read);
+    png_set_user_limits(png(), PNG_UINT_31_MAX, PNG_UINT_31_MAX);  // the caller's limits hold
+    // Only the chunks that give the samples are read. `check_sums` is several times as fast as libpng's own check.
+    png_set_keep_unknown_chunks(png(), PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
+    png_set_crc_action(png(), PNG_CRC_QUIET_USE, PNG_CRC_QUIET_USE);
+    guarded([&] { png_read_info(png(), handles_.info); });
   }
+
+  StoredSize size() const {
+    return {png_get_image_width(png(), handles_.info), png_get_image_height(png(), handles_.info),
+            png_get_bit_depth(png(), handles_.info) == 16 ? 2 : 1};
+  }
+
+  std::size_t stored_bytes() const { return png_get_rowbytes(png(), handles_.info) * size().height; }
 
   template <class Sample>
   std::vector<Sample> decode() {
-    std::vector<Sample> samples(sample_count(header.width, header.height));
-    check(spng_decode_image(context.get(), samples.data(), samples.size() * sizeof(Sample),
-                            sizeof(Sample) == 1 ? SPNG_FMT_RGBA8 : SPNG_FMT_RGBA16, SPNG_DECODE_TRNS));
+    const StoredSize whole = size();
+    std::vector<Sample> samples(sample_count(whole.width, whole.height));
+    guarded([&] {
+      png_set_expand(png());
+      png_set_gray_to_rgb(png());
+      png_set_add_alpha(png(), 0xffff, PNG_FILLER_AFTER);
+      if (std::endian::native == std::endian::little) png_set_swap(png());
+      const int passes = png_set_interlace_handling(png());
+      png_read_update_info(png(), handles_.info);
+      for (int pass = 0; pass < passes; ++pass) {
+        for (std::int64_t y = 0; y < whole.height; ++y)
+          png_read_row(png(), reinterpret_cast<png_bytep>(&samples[sample_count(whole.width, y)]), nullptr);
+      }
+    });
     return samples;
   }
 
-  std::unique_ptr<spng_ctx, decltype(&spng_ctx_free)> context{spng_ctx_new(0), spng_ctx_free};
-  spng_ihdr header{};
-};
+ private:
+  struct Handles {
+    png_structp png;
+    png_infop info = png_create_info_struct(png);
+    ~Handles() { png_destroy_read_struct(&png, &info, nullptr); }
+  };
 
-std::size_t channel_count(const spng_ihdr& header) {
-  switch (header.color_type) {
-    case SPNG_COLOR_TYPE_TRUECOLOR_ALPHA:
-      return 4;
-    case SPNG_COLOR_TYPE_TRUECOLOR:
-      return 3;
-    case SPNG_COLOR_TYPE_GRAYSCALE_ALPHA:
-      return 2;
-    default:
-      return 1;
+  png_structp png() const { return handles_.png; }
+
+  /// libpng reports an error by a long jump, so `work` may hold nothing that has a destructor.
+  template <class Work>
+  void guarded(const Work& work) {
+    if (setjmp(png_jmpbuf(png())) == 0) return work();
+    if (is_cut_short_) fail("the PNG is cut short");
+    fail("the PNG is damaged: {}", cause_);
   }
-}
+
+  static void read(png_structp png, png_bytep out, std::size_t count) {
+    PngReader& reader = *static_cast<PngReader*>(png_get_io_ptr(png));
+    reader.is_cut_short_ = count > reader.rest_.size();
+    if (reader.is_cut_short_) png_longjmp(png, 1);
+    std::copy_n(reader.rest_.begin(), count, out);
+    reader.rest_ = reader.rest_.subspan(count);
+  }
+
+  static void stop(png_structp png, png_const_charp cause) {
+    static_cast<PngReader*>(png_get_error_ptr(png))->cause_ = cause;
+    png_longjmp(png, 1);
+  }
+
+  ByteSpan rest_;
+  std::string cause_;
+  bool is_cut_short_ = false;
+  Handles handles_{png_create_read_struct(PNG_LIBPNG_VER_STRING, this, stop, [](png_structp, png_const_charp) {})};
+};
 
 std::uint32_t big_endian(const std::uint8_t* bytes) {
   return std::uint32_t{bytes[0]} << 24 | bytes[1] << 16 | bytes[2] << 8 | bytes[3];
 }
 
-/// libspng stops at the last row, before the sum of the chunk that holds it.
-void check_data_sums(ByteSpan bytes) {
+/// Of the chunks that the samples come from.
+void check_sums(ByteSpan bytes) {
   constexpr std::size_t kSignatureBytes = 8, kFrameBytes = 12;
   for (ByteSpan rest = bytes.subspan(kSignatureBytes); rest.size() >= kFrameBytes;) {
     const std::size_t size = big_endian(rest.data());
     if (size > rest.size() - kFrameBytes) return;
-    const bool is_data = std::string_view(reinterpret_cast<const char*>(&rest[4]), 4) == "IDAT";
-    if (is_data && libdeflate_crc32(0, &rest[4], size + 4) != big_endian(&rest[8 + size])) check(SPNG_ECHUNK_CRC);
+    const std::string_view type(reinterpret_cast<const char*>(&rest[4]), 4);
+    const bool is_read = type == "IHDR" || type == "PLTE" || type == "tRNS" || type == "IDAT";
+    if (is_read && libdeflate_crc32(0, &rest[4], size + 4) != big_endian(&rest[8 + size]))
+      fail("the PNG is damaged: {}: wrong checksum", type);
     rest = rest.subspan(size + kFrameBytes);
   }
 }
 
 }  // namespace
 
-StoredSize png_size(ByteSpan bytes) {
-  const spng_ihdr header = PngReader(bytes).header;
-  return {header.width, header.height, header.bit_depth == 16 ? 2 : 1};
-}
+StoredSize png_size(ByteSpan bytes) { return PngReader(bytes).size(); }
 
 Bitmap decode_png(ByteSpan bytes) {
   PngReader reader(bytes);
-  const spng_ihdr& header = reader.header;
   // Deflate packs at most 1032 to 1, so a small file that claims a huge picture is refused before memory is taken.
-  const std::size_t stored_bytes =
-      std::size_t{header.width} * header.height * channel_count(header) * header.bit_depth / 8;
-  if (stored_bytes / 1032 > bytes.size()) check(SPNG_EOF);
-
-  Bitmap bitmap{static_cast<int>(header.width), static_cast<int>(header.height), {}};
-  check_data_sums(bytes);
-  if (header.bit_depth == 16) {
+  if (reader.stored_bytes() / 1032 > bytes.size()) fail("the PNG is cut short");
+  check_sums(bytes);
+  const StoredSize size = reader.size();
+  Bitmap bitmap{static_cast<int>(size.width), static_cast<int>(size.height), {}};
+  if (size.bytes_per_sample == 2) {
     bitmap.samples = reader.decode<std::uint16_t>();
   } else {
     bitmap.samples = reader.decode<std::uint8_t>();

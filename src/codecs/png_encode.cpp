@@ -77,7 +77,8 @@ void append_chunk(ByteVector& out, std::string_view type, ByteSpan body) {
 /// Row `y` in the file's byte order, in `scratch` if it has to be rewritten. Row -1 is zeros.
 const std::uint8_t* stored_row(const Bitmap& bitmap, std::ptrdiff_t y, ByteVector& scratch) {
   if (y < 0) return scratch.data();
-  const std::size_t count = sample_count(bitmap.width, 1);
+  const std::size_t count =
+      std::visit([](const auto& samples) { return samples.size(); }, bitmap.samples) / bitmap.height;
   if (const auto* narrow = std::get_if<ByteVector>(&bitmap.samples)) return &(*narrow)[y * count];
   const std::uint16_t* wide = &std::get<std::vector<std::uint16_t>>(bitmap.samples)[y * count];
   std::uint8_t* out = scratch.data();
@@ -128,9 +129,9 @@ struct Strip {
 
 }  // namespace
 
-ByteVector encode_png(const Bitmap& bitmap) {
+ByteVector encode_png(const Bitmap& bitmap, bool is_grey) {
   const std::uint8_t bit_depth = std::holds_alternative<ByteVector>(bitmap.samples) ? 8 : 16;
-  const std::size_t pixel_bytes = bit_depth / 2;
+  const std::size_t pixel_bytes = bit_depth / (is_grey ? 8 : 2);
   const std::size_t strip_rows = std::max<std::size_t>(1, kStripBytes / (bitmap.width * pixel_bytes));
   std::vector<Strip> strips((bitmap.height + strip_rows - 1) / strip_rows);
   parallel_for(bitmap.height, strip_rows, [&](std::size_t begin, std::size_t end) {
@@ -147,7 +148,7 @@ ByteVector encode_png(const Bitmap& bitmap) {
   file.reserve(size);
   append_big_endian(header, bitmap.width);
   append_big_endian(header, bitmap.height);
-  for (const int field : {int{bit_depth}, /*RGBA*/ 6, 0, 0, 0}) header.push_back(field);
+  for (const int field : {int{bit_depth}, is_grey ? 0 : /*RGBA*/ 6, 0, 0, 0}) header.push_back(field);
   append_chunk(file, "IHDR", header);
   append_chunk(file, "sRGB", ByteVector{0});
   append_chunk(file, "IDAT", ByteVector{0x78, 0x01});  // zlib's header

@@ -1,7 +1,13 @@
-# libepoxy links to no GL library: it opens one at the first call, so the CPU path runs where there is none.
-pkg_check_modules(epoxy REQUIRED IMPORTED_TARGET GLOBAL epoxy)
+if(SHEER_WITH_OPENGL)
+  # libepoxy links to no GL library: it opens one at the first call, so the CPU path runs where there is none.
+  pkg_check_modules(epoxy REQUIRED IMPORTED_TARGET GLOBAL epoxy)
+  set(driver PkgConfig::epoxy ${CMAKE_DL_LIBS})
+  set(left_out "/left_out.cpp$")
+else()
+  set(left_out "/gl/(compose|context|executor|lens|mesh|pass_state|program|store|surfaces|targets|textures).cpp$")
+endif()
 sheer_room(engine USES core light material raster render scene shade simd texture world
-           NEEDS PkgConfig::epoxy ${CMAKE_DL_LIBS})
+           NEEDS ${driver} WITHOUT ${left_out})
 
 # Each shader becomes a string literal, to be included as "NAME.inc".
 file(GLOB shaders CONFIGURE_DEPENDS gl/shaders/*)

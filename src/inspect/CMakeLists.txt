@@ -1,1 +1,1 @@
-sheer_room(inspect USES codecs core engine light material render scene world)
+sheer_room(inspect USES codecs core engine light material render scene visibility world)

@@ -10,7 +10,7 @@ namespace {
 /// In 255ths. What is not a number is as far off as can be seen.
 glm::vec4 linear_at(const Image& image, std::size_t pixel) {
   const glm::vec4 color = engine::channels_of(in_linear_light(image.pixels()[pixel], image.space()));
-  return 255.0F * glm::mix(color, glm::vec4(1), glm::bvec4(glm::isnan(color - color)));
+  return 255.0F * glm::mix(color, glm::vec4(1), glm::isnan(color) || glm::isinf(color));
 }
 
 double square(const glm::vec4& error) { return glm::dot(error, error) / 4.0; }

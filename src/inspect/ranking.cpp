@@ -1,5 +1,6 @@
 #include "inspect/ranking.h"
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <cmath>
 #include <map>

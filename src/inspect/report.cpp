@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "codecs/encode.h"
 #include "core/fail.h"

@@ -1,6 +1,6 @@
 #include "jobs/summary.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "json/writer.h"

@@ -5,7 +5,7 @@
 #include <glm/glm.hpp>
 #include <optional>
 
-#include "material/leaves.h"
+#include "material/cards.h"
 #include "sheer/color.h"
 #include "simd/lanes.h"
 

@@ -1,5 +1,5 @@
 // The one file that compiles CLI11.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>

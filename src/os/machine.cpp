@@ -12,6 +12,23 @@
 #include <optional>
 
 namespace sheer::os {
+namespace {
+
+std::filesystem::path find_own_folder() noexcept {
+  Dl_info info{};
+  link_map* loaded = nullptr;
+  dladdr1(reinterpret_cast<void*>(&find_own_folder), &info, reinterpret_cast<void**>(&loaded), RTLD_DL_LINKMAP);
+  const bool is_program = loaded == nullptr || *loaded->l_name == '\0';
+  std::error_code unknown;
+  return (is_program ? std::filesystem::read_symlink("/proc/self/exe", unknown)
+                     : std::filesystem::absolute(loaded->l_name, unknown))
+      .parent_path();
+}
+
+// Found on loading: a library's name may be relative to a working directory that changes later.
+const std::filesystem::path kOwnFolder = find_own_folder();
+
+}  // namespace
 
 std::optional<int> core_quota(const std::filesystem::path& root) {
   std::optional<int> least;
@@ -54,11 +71,12 @@ std::uint64_t peak_memory_bytes() {
   return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;
 }
 
-std::filesystem::path own_binary() {
-  Dl_info info{};
-  link_map* loaded = nullptr;
-  dladdr1(reinterpret_cast<void*>(&own_binary), &info, reinterpret_cast<void**>(&loaded), RTLD_DL_LINKMAP);
-  return loaded == nullptr || *loaded->l_name == '\0' ? own_executable() : std::filesystem::absolute(loaded->l_name);
+std::optional<std::filesystem::path> find_own_file(const std::filesystem::path& name) {
+  for (const char* place : {".", "../libexec/sheer", "../../libexec/sheer"}) {
+    std::error_code absent;
+    if (std::filesystem::exists(kOwnFolder / place / name, absent)) return kOwnFolder / place / name;
+  }
+  return {};
 }
 
 std::filesystem::path own_executable() { return std::filesystem::read_symlink("/proc/self/exe"); }

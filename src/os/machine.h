@@ -21,7 +21,7 @@ std::uint64_t peak_memory_bytes();
 /// The file of the running program.
 std::filesystem::path own_executable();
 
-/// The file of the program, library or module that holds this code.
-std::filesystem::path own_binary();
+/// A file that comes with sheer: beside the program, library or module that holds this code, or in its libexec/sheer.
+std::optional<std::filesystem::path> find_own_file(const std::filesystem::path& name);
 
 }  // namespace sheer::os

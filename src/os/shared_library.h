@@ -10,8 +10,10 @@ namespace sheer::os {
 /// A library that is loaded when it is first needed, since linking it would slow the start of every run.
 class SharedLibrary {
  public:
-  /// Throws `Error`, which says that `user` needs it.
-  SharedLibrary(const char* name, const char* user) : name_(name), handle_(dlopen(name, RTLD_LAZY | RTLD_LOCAL)) {
+  /// Prefers the copy that packaging/bundle.py makes. Throws `Error`, which says that `user` needs it.
+  SharedLibrary(const char* name, const char* user)
+      : name_(name), handle_(dlopen(("sheer-" + name_).c_str(), RTLD_LAZY | RTLD_LOCAL)) {
+    if (handle_ == nullptr) handle_ = dlopen(name, RTLD_LAZY | RTLD_LOCAL);
     if (handle_ == nullptr) fail("{} needs the library {}: {}", user, name, dlerror());
   }
 

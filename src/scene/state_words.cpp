@@ -1,6 +1,6 @@
 #include "scene/state_words.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -2,7 +2,7 @@ sheer_room(trace USES core film light material scene simd texture world)
 sheer_interleave_chains(sheer_trace)
 
 # Embree is not linked: it is large, and most runs trace nothing. The room above loads it by this name.
-find_path(embree_headers NAMES embree3/rtcore.h embree4/rtcore.h REQUIRED)
+find_path(embree_headers NAMES embree4/rtcore.h embree3/rtcore.h REQUIRED)
 target_include_directories(sheer_trace SYSTEM PUBLIC ${embree_headers})
 if(EXISTS ${embree_headers}/embree4)
   target_compile_definitions(sheer_trace PUBLIC SHEER_EMBREE=4)

@@ -1,6 +1,6 @@
 #include "viewer/session.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>

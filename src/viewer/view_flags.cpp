@@ -1,6 +1,6 @@
 #include "viewer/view_flags.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "core/text.h"
 
 namespace sheer::viewer {

@@ -36,14 +36,14 @@ void CentreSampler::add(const raster::TileTriangle& triangle, const raster::Mask
       if (depth * kRounding < nearest_[pixel].inverse_depth) continue;
       const float scale = 1 / planes.denominator.at(x, y);
       const glm::vec2 weights = glm::vec2(planes.weight1.at(x, y), planes.weight2.at(x, y)) * scale;
-      (is_solid ? nearest_[pixel] : passing_[pixel].emplace_back()) = {
-          triangle.instance,
-          triangle.index,
-          weights,
-          (glm::vec2(planes.weight1.dx, planes.weight2.dx) - weights * planes.denominator.dx) * scale,
-          (glm::vec2(planes.weight1.dy, planes.weight2.dy) - weights * planes.denominator.dy) * scale,
-          depth,
-          triangle.back_facing};
+      (is_solid ? nearest_[pixel] : passing_[pixel].emplace_back()) =
+          film::CentreHit{triangle.instance,
+                          triangle.index,
+                          weights,
+                          (glm::vec2(planes.weight1.dx, planes.weight2.dx) - weights * planes.denominator.dx) * scale,
+                          (glm::vec2(planes.weight1.dy, planes.weight2.dy) - weights * planes.denominator.dy) * scale,
+                          depth,
+                          triangle.back_facing};
     }
   }
 }

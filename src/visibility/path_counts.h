@@ -11,6 +11,7 @@ struct PathCounts {
     smooth_patch,
     accumulated_layer,
     planar_layers,
+    faded_edge,
     triangle_pair,
     vertex_light,
     opacity_saturation,

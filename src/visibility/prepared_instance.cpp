@@ -24,8 +24,8 @@ std::vector<PreparedInstance> prepare_instances(const world::View& view, const F
       }
       prepared.instance = &instance;
       prepared.traits = shader.traits(static_cast<std::uint32_t>(i));
-      prepared.adjacency =
-          cache.get<world::Adjacency>(instance.geometry, 0, [&] { return world::Adjacency(*instance.geometry); });
+      prepared.adjacency = world::adjacency_of(instance.geometry, cache);
+      prepared.fades_out = material::fades_out(instance, view, cache);
       const auto stretch = [&](int axis) { return glm::length(glm::dvec3(instance.world_from_object[axis])); };
       prepared.position_error = static_cast<float>(std::max({stretch(0), stretch(1), stretch(2)}) *
                                                    prepared.adjacency->largest_coordinate * 0x1p-24);

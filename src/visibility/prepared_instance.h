@@ -20,6 +20,7 @@ struct PreparedInstance {
   std::optional<material::Cutout> cutout;
   float position_error = 0;  // how far rounding to float may have moved a vertex, in world units
   bool faceted = false;      // its shading jumps where triangles meet at an angle
+  bool fades_out = false;    // towards its open edges
 };
 
 /// One for each instance. Builds what `cache` lacks, in parallel.

@@ -60,6 +60,16 @@ class Rasterizer {
     return occlusion_.unhidden(load(tile_.wanted), {0, 0, patch.nearest * kDepthMargin}, 0);
   }
 
+  HWY_INLINE Bits flat_borders(const Patch& patch) {
+    // The scale was judged for a card that faces the camera, as one at a single depth does.
+    constexpr float kMostTilt = 1.001F;
+    if (!inputs_.instances[patch.instance].fades_out || patch.nearest > kMostTilt * patch.farthest ||
+        triangles_of(tile_, patch)[0].shape == raster::Shape::clipped)
+      return border_pixels(inputs_, tile_, patch);
+    ++tile_.paths[PathCounts::faded_edge];
+    return no_bits();
+  }
+
   bool is_layer(const Patch& patch) const {
     // With more triangles, most of each vector of pixels would be shaded for nothing.
     constexpr std::uint32_t kMostTriangles = 4;
@@ -84,7 +94,7 @@ class Rasterizer {
   }
 
   void add_layer(const Patch& patch) {
-    const Bits open = open_pixels(patch), borders = border_pixels(inputs_, tile_, patch);
+    const Bits open = open_pixels(patch), borders = flat_borders(patch);
     maker_.add_patch(patch, no_bits(), open & borders);
     maker_.shade_waiting();
     // Should a flat patch overlap itself, its later triangles are on top.
@@ -110,7 +120,7 @@ class Rasterizer {
         if (is_empty(open)) break;
         const Bits borders = !patch.smooth  ? all_bits()
                              : patch.curved ? shared_borders_.of(tile_, patch)
-                                            : border_pixels(inputs_, tile_, patch);
+                                            : flat_borders(patch);
         maker_.add_patch(patch, without(open, borders), open & borders);
       }
     }

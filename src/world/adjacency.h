@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/cache.h"
 #include "scene/geometry.h"
 
 namespace sheer::world {
@@ -24,5 +25,10 @@ struct Adjacency {
   std::vector<Triangle> triangles;
   float largest_coordinate = 0;
 };
+
+inline std::shared_ptr<const Adjacency> adjacency_of(const std::shared_ptr<const scene::Geometry>& geometry,
+                                                     Cache& cache) {
+  return cache.get<Adjacency>(geometry, 0, [&] { return Adjacency(*geometry); });
+}
 
 }  // namespace sheer::world

@@ -102,7 +102,7 @@ scene::Model::Changes animate(const scene::Model& model, const scene::Animation&
       state.transform->rotation = unit_rotation(value);
     } else {
       const bool scale = channel.property == scene::AnimationChannel::Property::scale;
-      (scale ? state.transform->scale : state.transform->translation) = {value[0], value[1], value[2]};
+      (scale ? state.transform->scale : state.transform->translation) = glm::dvec3{value[0], value[1], value[2]};
     }
   }
   return pointed.empty() ? scene::Model::Changes{} : model.animate(pointed);

@@ -54,7 +54,7 @@ glm::vec4 color_at(const Mesh& mesh, const Hit& hit) {
   return color.a >= material.alpha_cutoff ? color / color.a : glm::vec4(0);
 }
 
-RTCScene scene_of(RTCDevice device, const std::vector<Mesh>& meshes) {
+RTCScene embree_scene(RTCDevice device, const std::vector<Mesh>& meshes) {
   RTCScene scene = rtcNewScene(device);
   rtcSetSceneFlags(scene, RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION | RTC_SCENE_FLAG_ROBUST);
   for (const Mesh& mesh : meshes) {
@@ -76,7 +76,7 @@ RTCScene scene_of(RTCDevice device, const std::vector<Mesh>& meshes) {
 
 Image cast_rays(const std::vector<Mesh>& meshes, int side, const std::vector<Vec2>& rays) {
   RTCDevice device = rtcNewDevice("threads=1");
-  RTCScene scene = scene_of(device, meshes);
+  RTCScene scene = embree_scene(device, meshes);
   const float slope = std::tan(glm::radians(kFovDegrees) / 2);
   Image image(side, side);
   AllHits all;

@@ -4,7 +4,7 @@
 #include <ImfStdIO.h>
 #include <ImfTiledRgbaFile.h>
 #include <gmock/gmock.h>
-#include <spng.h>
+#include <png.h>
 
 #include <fstream>
 #include <random>
@@ -31,18 +31,20 @@ ByteVector noise(std::size_t count) {
 
 ByteVector samples8(const ByteVector& file) { return std::get<ByteVector>(decode_image(file, {}).samples); }
 
-ByteVector reference_png(const ByteVector& samples, spng_ihdr header, int filter_choice) {
-  spng_ctx* context = spng_ctx_new(SPNG_CTX_ENCODER);
-  spng_set_option(context, SPNG_ENCODE_TO_BUFFER, 1);
-  spng_set_option(context, SPNG_FILTER_CHOICE, filter_choice);
-  spng_set_ihdr(context, &header);
-  int status = spng_encode_image(context, samples.data(), samples.size(), SPNG_FMT_PNG, SPNG_ENCODE_FINALIZE);
-  EXPECT_EQ(status, 0);
-  std::size_t size = 0;
-  auto* buffer = static_cast<std::uint8_t*>(spng_get_png_buffer(context, &size, &status));
-  ByteVector file(buffer, buffer + size);
-  std::free(buffer);
-  spng_ctx_free(context);
+ByteVector reference_png(const ByteVector& samples, std::uint32_t width, std::uint32_t height, int type, int filter) {
+  ByteVector file;
+  png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr);
+  png_infop info = png_create_info_struct(png);
+  const auto write = [](png_structp writer, png_bytep bytes, std::size_t count) {
+    std::copy_n(bytes, count, std::back_inserter(*static_cast<ByteVector*>(png_get_io_ptr(writer))));
+  };
+  png_set_write_fn(png, &file, write, [](png_structp) {});
+  png_set_filter(png, 0, filter);
+  png_set_IHDR(png, info, width, height, 8, type, PNG_INTERLACE_NONE, 0, 0);
+  png_write_info(png, info);
+  for (std::size_t y = 0; y < height; ++y) png_write_row(png, &samples[y * samples.size() / height]);
+  png_write_end(png, info);
+  png_destroy_write_struct(&png, &info);
   return file;
 }
 
@@ -62,9 +64,9 @@ TEST(Png, AllOfPngSuiteDecodesToItsExpectedValues) {
   EXPECT_GT(files, 150);
 }
 
-TEST(Png, EveryFilterAndColorTypeMatchesWhatLibspngWrote) {
+TEST(Png, EveryFilterAndColorTypeMatchesWhatLibpngWrote) {
   for (const auto& [type, channels] : {std::pair<std::uint8_t, int>{0, 1}, {4, 2}, {2, 3}, {6, 4}}) {
-    for (int filter = SPNG_FILTER_CHOICE_NONE; filter <= SPNG_FILTER_CHOICE_PAETH; filter *= 2) {
+    for (int filter = PNG_FILTER_NONE; filter <= PNG_FILTER_PAETH; filter *= 2) {
       for (const std::uint32_t width : {1, 2, 37}) {
         const ByteVector stored = noise(width * 9 * channels);
         ByteVector expected;
@@ -72,7 +74,7 @@ TEST(Png, EveryFilterAndColorTypeMatchesWhatLibspngWrote) {
           for (int c = 0; c < 3; ++c) expected.push_back(stored[i + (channels >= 3 ? c : 0)]);
           expected.push_back(channels % 2 == 0 ? stored[i + channels - 1] : 255);
         }
-        EXPECT_EQ(samples8(reference_png(stored, {width, 9, 8, type, 0, 0, 0}, filter)), expected)
+        EXPECT_EQ(samples8(reference_png(stored, width, 9, type, filter)), expected)
             << channels << " channels, filter " << filter << ", width " << width;
       }
     }

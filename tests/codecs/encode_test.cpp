@@ -1,7 +1,9 @@
 #include <gmock/gmock.h>
-#include <spng.h>
+#include <png.h>
 
 #include <cmath>
+#include <cstdio>
+#include <cstring>
 #include <random>
 
 #include "codecs/decode.h"
@@ -45,15 +47,20 @@ Bitmap mixed_bitmap(int width, int height) {
 }
 
 template <class Sample>
-void expect_libspng_reads_back(const Bitmap& bitmap) {
+void expect_libpng_reads_back(const Bitmap& bitmap) {
   const ByteVector file = encode(bitmap, ImageFormat::png, {.bit_depth = 8 * sizeof(Sample)});
   std::vector<Sample> read(4 * bitmap.width * bitmap.height);
-  spng_ctx* context = spng_ctx_new(0);
-  spng_set_png_buffer(context, file.data(), file.size());
-  const int format = sizeof(Sample) == 1 ? SPNG_FMT_RGBA8 : SPNG_FMT_RGBA16;
-  EXPECT_EQ(spng_decode_image(context, read.data(), read.size() * sizeof(Sample), format, 0), 0);
-  EXPECT_EQ(spng_decode_chunks(context), 0);
-  spng_ctx_free(context);
+  // With every check that libpng has. An error aborts.
+  std::FILE* stream = fmemopen(const_cast<std::uint8_t*>(file.data()), file.size(), "rb");
+  png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr);
+  png_infop info = png_create_info_struct(png);
+  png_init_io(png, stream);
+  png_set_benign_errors(png, 0);
+  png_read_png(png, info, PNG_TRANSFORM_SWAP_ENDIAN, nullptr);
+  for (int y = 0; y < bitmap.height; ++y)
+    std::memcpy(&read[4 * bitmap.width * y], png_get_rows(png, info)[y], sizeof(Sample) * 4 * bitmap.width);
+  png_destroy_read_struct(&png, &info, nullptr);
+  std::fclose(stream);
   EXPECT_TRUE(read == std::get<std::vector<Sample>>(bitmap.samples)) << bitmap.width << "x" << bitmap.height;
 }
 
@@ -118,12 +125,12 @@ TEST(Save, VisiblePixelsSurviveLoadingInEitherSpace) {
   }
 }
 
-TEST(Save, LibspngReadsThePngBack) {
+TEST(Save, LibpngReadsThePngBack) {
   for (const auto& [width, height] : {std::pair{1, 1}, {3, 5}, {1, 700}, {301, 260}, {40000, 2}}) {
-    expect_libspng_reads_back<std::uint8_t>(mixed_bitmap<std::uint8_t>(width, height));
-    expect_libspng_reads_back<std::uint16_t>(mixed_bitmap<std::uint16_t>(width, height));
+    expect_libpng_reads_back<std::uint8_t>(mixed_bitmap<std::uint8_t>(width, height));
+    expect_libpng_reads_back<std::uint16_t>(mixed_bitmap<std::uint16_t>(width, height));
   }
-  expect_libspng_reads_back<std::uint8_t>({300, 300, ByteVector(4 * 300 * 300)});
+  expect_libpng_reads_back<std::uint8_t>({300, 300, ByteVector(4 * 300 * 300)});
 }
 
 TEST(Save, SixteenBitPixelsStaySoInAPngUnlessTold) {

@@ -118,7 +118,9 @@ def test_each_deep_sample_has_its_own_colour_and_depth():
 @pytest.mark.parametrize("flags", [[], ["--background", "#336699"], ["--ground"]])
 def test_openexr_flattens_the_deep_file_to_the_picture(flags):
     run_sheer("render", FLOWER, "-o", "f.exr", "--size", 40, "--maps", "deep", *flags)
-    subprocess.run(["exrinfo", "f.deep.exr"], check=True, capture_output=True)
+    # The exit code of OpenEXR 3.1's exrinfo is never set, so what it prints has to tell.
+    info = subprocess.run(["exrinfo", "f.deep.exr"], capture_output=True, text=True)
+    assert "deepscanline" in info.stdout and "'Z': float" in info.stdout and info.stderr == ""
     # OpenEXR's plain reader composites deep samples.
     assert np.abs(sheer.load_image("f.deep.exr") - sheer.load_image("f.exr")).max() < 1e-4
 

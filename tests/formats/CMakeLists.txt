@@ -1,1 +1,3 @@
-sheer_pytest(formats)
+if(SHEER_BUILD_PYTHON)
+  sheer_pytest_of_module(formats)
+endif()

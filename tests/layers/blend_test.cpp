@@ -10,7 +10,7 @@
 #include "support/shared_data.h"
 #include "support/targets.h"
 
-namespace sheer::test {
+namespace sheer::test::blending {
 namespace {
 
 using enum LayerMode;
@@ -309,4 +309,4 @@ TEST(Pixman, AgreesOnRealSprites) {
 }
 
 }  // namespace
-}  // namespace sheer::test
+}  // namespace sheer::test::blending

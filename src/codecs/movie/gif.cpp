@@ -52,8 +52,9 @@ std::vector<GifPixelType> quantize_colors(std::span<const std::uint8_t> rgba, st
   while (boxes.size() < kClear) {
     ColorBox& worst = *std::ranges::max_element(boxes, {}, &ColorBox::error);
     if (worst.error < 0.25) break;
-    const std::span<Texel> upper(std::ranges::partition(
-        worst.texels, [&](const Texel& texel) { return texel.color[worst.axis] <= worst.mean[worst.axis]; }));
+    const auto is_lower = [&](const Texel& texel) { return texel.color[worst.axis] <= worst.mean[worst.axis]; };
+    const std::span<Texel> upper(std::partition(worst.texels.begin(), worst.texels.end(), is_lower),
+                                 worst.texels.end());
     worst = ColorBox(worst.texels.first(worst.texels.size() - upper.size()));
     boxes.emplace_back(upper);
   }

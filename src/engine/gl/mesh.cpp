@@ -1,5 +1,7 @@
 #include "engine/gl/mesh.h"
 
+#include "engine/gl/shader_source.h"
+
 #include <algorithm>
 #include <limits>
 

@@ -7,8 +7,6 @@
 
 namespace sheer::engine::gl {
 
-/// Every driver has 16 attributes.
-inline constexpr int kMostUvSets = 12;
 inline GLuint uv_location(int set) { return set < 2 ? 3 + set : 4 + set; }
 
 /// A geometry's triangles in GL buffers, at the attribute locations of surface.vert.

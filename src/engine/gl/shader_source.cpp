@@ -1,9 +1,8 @@
 #include "engine/gl/shader_source.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/fail.h"
-#include "engine/gl/mesh.h"
 
 #include <algorithm>
 #include <cctype>

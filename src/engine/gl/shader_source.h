@@ -13,6 +13,9 @@
 
 namespace sheer::engine::gl {
 
+/// Every driver has 16 attributes.
+inline constexpr int kMostUvSets = 12;
+
 /// Whole GLSL ES shaders. Making them takes no context.
 struct ProgramSource {
   std::string vertex, fragment;

@@ -1,5 +1,5 @@
 #include "engine/gl/store_passes.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/fail.h"
 #include "engine/techniques.h"

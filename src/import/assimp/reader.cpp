@@ -2,7 +2,6 @@
 
 #include <chrono>
 #include <cstdint>
-#include <filesystem>
 #include <string>
 #include <system_error>
 #include <utility>
@@ -16,14 +15,9 @@
 namespace sheer::importing::assimp {
 namespace {
 
-/// Beside this code, or where an installation puts it.
 std::string find_helper() {
-  const std::filesystem::path folder = os::own_binary().parent_path();
-  for (const char* place : {".", "../libexec/sheer", "../../libexec/sheer"}) {
-    std::error_code absent;
-    if (std::filesystem::exists(folder / place / "sheer-assimp", absent)) return folder / place / "sheer-assimp";
-  }
-  fail("FBX and Collada need the program sheer-assimp, which is not in {} or its libexec", folder.string());
+  if (const auto helper = os::find_own_file("sheer-assimp")) return *helper;
+  fail("FBX and Collada need the program sheer-assimp, which this sheer was built or installed without");
 }
 
 }  // namespace

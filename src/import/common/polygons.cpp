@@ -162,7 +162,8 @@ const std::vector<std::uint32_t>& Triangulator::run(std::span<const glm::dvec3> 
     double area = 0;
     for (std::size_t i = 2; i < hole.size(); ++i) area += turn(hole[0], hole[i - 1], hole[i]);
     if (area > 0) std::ranges::reverse(hole);
-    std::ranges::rotate(hole, std::ranges::max_element(hole, {}, [&](std::uint32_t i) { return flat_[i].x; }));
+    std::rotate(hole.begin(), std::ranges::max_element(hole, {}, [&](std::uint32_t i) { return flat_[i].x; }),
+                hole.end());
     holes.emplace(flat_[hole[0]].x, hole);
   }
   for (auto& [right, hole] : holes) join_hole(std::move(hole));

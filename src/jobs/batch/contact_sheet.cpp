@@ -1,18 +1,14 @@
 #include "jobs/batch/contact_sheet.h"
-#include "core/quantize.h"
 
 #include <algorithm>
 #include <array>
 #include <cassert>
 #include <cmath>
-#include <new>
 
-#pragma GCC diagnostic ignored "-Wunused-function"
+#include "core/quantize.h"
+#include "sheer/layers.h"
+
 #include <stb/stb_easy_font.h>
-#define STB_IMAGE_RESIZE_STATIC
-#define STB_IMAGE_RESIZE_IMPLEMENTATION
-#define STBIR_DEFAULT_FILTER_DOWNSAMPLE STBIR_FILTER_TRIANGLE
-#include <stb/stb_image_resize.h>
 
 namespace sheer::jobs {
 namespace {
@@ -28,16 +24,14 @@ void fill(Image& sheet, int left, int top, int width, int height, PremulRgba col
   for (int y = top; y < top + height; ++y) std::fill_n(&sheet.at(left, y), width, color);
 }
 
-Image shrunk(const Image& image, int side) {
+Image shrunk(Image image, int side) {
   const double scale = std::min(1.0, static_cast<double>(side) / std::max(image.width(), image.height()));
   if (scale == 1) return image;
   const auto scaled = [&](int length) { return std::max(1, static_cast<int>(std::lround(length * scale))); };
-  Image small(scaled(image.width()), scaled(image.height()));
-  if (stbir_resize_float(&image.at(0, 0).r, image.width(), image.height(), 0, &small.at(0, 0).r, small.width(),
-                         small.height(), 0, 4) == 0) {
-    throw std::bad_alloc();
-  }
-  return small;
+  const Size size{scaled(image.width()), scaled(image.height())};
+  Layer layer{.image = LayerImage(std::move(image))};
+  layer.size = {static_cast<float>(size.width), static_cast<float>(size.height)};
+  return compose({.size = size, .color_space = ColorSpace::linear, .layers = {layer}});
 }
 
 void draw_picture(Image& sheet, const Cell& cell, const Image& picture) {

@@ -1,6 +1,6 @@
 #include "jobs/batch/folder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstring>

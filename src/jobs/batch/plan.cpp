@@ -1,6 +1,6 @@
 #include "jobs/batch/plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>

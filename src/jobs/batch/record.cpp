@@ -1,6 +1,6 @@
 #include "jobs/batch/record.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <rapidjson/document.h>
 #include <sys/stat.h>
 

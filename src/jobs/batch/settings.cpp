@@ -1,6 +1,6 @@
 #include "jobs/batch/settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace sheer::jobs {
 namespace {

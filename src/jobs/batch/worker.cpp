@@ -1,7 +1,7 @@
 #include "jobs/batch/worker.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -17,8 +17,8 @@
 
 namespace sheer::jobs {
 
-Worker::Worker(std::vector<std::string> command, std::filesystem::path directory, double timeout_seconds)
-    : command_(std::move(command)), directory_(std::move(directory)), timeout_seconds_(timeout_seconds) {}
+Worker::Worker(std::vector<std::string> command, double timeout_seconds)
+    : command_(std::move(command)), timeout_seconds_(timeout_seconds) {}
 
 Record Worker::run(const Job& job) {
   // One that died while it was idle is not this job's fault.
@@ -58,12 +58,11 @@ void Worker::start() {
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, its_end.number(), STDIN_FILENO);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-  posix_spawn_file_actions_addchdir_np(&actions, directory_.c_str());
   const int error = posix_spawn(&process_, arguments[0], &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) {
     process_ = 0;
-    throw Error(fmt::format("cannot start {} in {}: {}", command_[0], directory_.string(), std::strerror(error)));
+    throw Error(fmt::format("cannot start {}: {}", command_[0], std::strerror(error)));
   }
 
   // Its greeting, so that the time of its start is not charged to the first job.

@@ -2,7 +2,6 @@
 
 #include <sys/types.h>
 
-#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -15,8 +14,8 @@ namespace sheer::jobs {
 /// It is started on the first job, and again after it has died. One thread at a time may use it.
 class Worker {
  public:
-  /// `command` runs a program that calls `serve_jobs`, in `directory`. A timeout of 0 is none.
-  Worker(std::vector<std::string> command, std::filesystem::path directory, double timeout_seconds);
+  /// `command` runs a program that calls `serve_jobs`. A timeout of 0 is none.
+  Worker(std::vector<std::string> command, double timeout_seconds);
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
   ~Worker() { stop(); }
@@ -30,7 +29,6 @@ class Worker {
   std::string stop();  ///< Says how the process ended.
 
   std::vector<std::string> command_;
-  std::filesystem::path directory_;
   double timeout_seconds_;
   pid_t process_ = 0;
   os::Descriptor socket_;

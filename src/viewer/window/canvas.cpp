@@ -1,7 +1,7 @@
 #include "viewer/window/canvas.h"
 #include "core/text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -8,15 +8,14 @@
 
 #include <cstdlib>
 #include <iostream>
-#include <source_location>
 
 namespace {
 
 using namespace sheer;
 
-void expect(bool holds, std::source_location place = std::source_location::current()) {
+void expect(bool holds, int line = __builtin_LINE()) {
   if (holds) return;
-  std::cerr << "line " << place.line() << " does not hold\n";
+  std::cerr << "line " << line << " does not hold\n";
   std::exit(1);
 }
 

@@ -1,6 +1,6 @@
 #include "engine/gl/listing/wording.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -14,6 +14,10 @@ struct Leaves {
   std::shared_ptr<const std::vector<bool>> doubles;
 };
 
+/// Whether its texture is clear along all of the mesh's open edges, and large on the screen, as with smoke and other
+/// particles. Those edges then need no anti-aliasing.
+bool fades_out(const scene::Instance& instance, const world::View& view, Cache& cache);
+
 /// Nothing unless the instance is such, and small enough on the screen.
 std::optional<Leaves> as_leaves(const scene::Instance& instance, const world::View& view, Cache& cache);
 

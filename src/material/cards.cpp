@@ -1,7 +1,8 @@
-#include "material/leaves.h"
+#include "material/cards.h"
 #include <algorithm>
 #include <bit>
 #include "material/cutout_map.h"
+#include "world/adjacency.h"
 #include "world/bounds.h"
 
 namespace sheer::material {
@@ -39,11 +40,13 @@ HardAlpha measure_alpha(const AlphaPlane& alpha) {
 
 struct Cards {
   bool has_vertex_alpha = false;
-  double uv_per_unit = 0;  // the square root of their area in the texture over that in space
+  bool ends_at_rim = true;  // each open edge runs along a side of the texture
+  double uv_per_unit = 0;   // the square root of their area in the texture over that in space
   std::shared_ptr<const std::vector<bool>> doubles;
 };
 
-Cards measure_cards(const scene::Geometry& geometry, const std::vector<glm::vec2>& uvs) {
+Cards measure_cards(const scene::Geometry& geometry, const std::vector<glm::vec2>& uvs,
+                    const world::Adjacency& adjacency) {
   Cards cards;
   cards.has_vertex_alpha = std::ranges::any_of(geometry.colors, [](const glm::vec4& color) { return color.a != 1; });
   std::vector<std::pair<std::uint64_t, std::uint32_t>> hashes(geometry.indices.size() / 3);
@@ -53,6 +56,11 @@ Cards measure_cards(const scene::Geometry& geometry, const std::vector<glm::vec2
     const auto side = [&](const auto& attribute, int to) { return attribute[corners[to]] - attribute[corners[0]]; };
     area += glm::length(glm::cross(glm::dvec3(side(geometry.positions, 1)), glm::dvec3(side(geometry.positions, 2))));
     uv_area += std::abs(glm::determinant(glm::mat2(side(uvs, 1), side(uvs, 2))));
+    for (int edge = 0; edge < 3; ++edge) {
+      const glm::vec2 from = uvs[corners[edge]], to = uvs[corners[(edge + 1) % 3]];
+      const auto on_rim = [&](int axis) { return from[axis] == to[axis] && (from[axis] == 0 || from[axis] == 1); };
+      cards.ends_at_rim &= adjacency.triangles[i].neighbours[edge] != world::Adjacency::kNone || on_rim(0) || on_rim(1);
+    }
     hashes[i].second = i;
     for (const std::uint32_t vertex : corners) {
       const glm::vec3& p = geometry.positions[vertex];
@@ -77,31 +85,78 @@ Cards measure_cards(const scene::Geometry& geometry, const std::vector<glm::vec2
   return cards;
 }
 
-bool may_be_leaves(const scene::Instance& instance) {
+/// Whether it is blended by its texture's alpha, and is nothing where that is 0.
+bool has_blended_texture(const scene::Instance& instance) {
   const scene::Material& material = *instance.material;
   const scene::TextureUse& use = material.base_color_texture;
   return material.alpha_mode == AlphaMode::blend && use && !use.premultiplied && use.bitmap->width > 0 &&
-         use.bitmap->height > 0 && AlphaRule(material).product == 1 && material.fade == 1 &&
-         material.blend_amount == 1 && material.transmission == 0 && material.passes.empty() &&
-         material.shading != scene::Shading::simple && instance.keys.kind == scene::SortKeys::Kind::mesh &&
-         !instance.keys.canvas && !instance.geometry->uv_set(use.uv_set).empty() &&
+         use.bitmap->height > 0 && material.alpha_source == scene::AlphaSource::modulate && material.passes.empty() &&
+         !instance.geometry->uv_set(use.uv_set).empty() &&
          !std::holds_alternative<std::vector<float>>(use.bitmap->samples);
 }
 
+bool may_be_leaves(const scene::Instance& instance) {
+  const scene::Material& material = *instance.material;
+  return has_blended_texture(instance) && AlphaRule(material).product == 1 && material.fade == 1 &&
+         material.blend_amount == 1 && material.transmission == 0 && material.shading != scene::Shading::simple &&
+         instance.keys.kind == scene::SortKeys::Kind::mesh && !instance.keys.canvas;
+}
+
+std::shared_ptr<const Cards> cards_of(const scene::Instance& instance, Cache& cache) {
+  const int set = instance.material->base_color_texture.uv_set;
+  return cache.get<Cards>(instance.geometry, set, [&] {
+    return measure_cards(*instance.geometry, instance.geometry->uv_set(set),
+                         *world::adjacency_of(instance.geometry, cache));
+  });
+}
+
+/// At its far end.
+double texels_per_pixel(const scene::Instance& instance, const Cards& cards, const world::View& view, Cache& cache) {
+  const scene::TextureUse& use = instance.material->base_color_texture;
+  const double texels =
+      std::sqrt(std::abs(glm::determinant(glm::mat2(use.uv_transform))) * use.bitmap->width * use.bitmap->height);
+  return cards.uv_per_unit * texels / world::pixels_per_unit(instance, view, cache).least;
+}
+
+/// The most alpha within n + 1 texels of a texture's rim.
+struct Rim {
+  std::array<int, 4> most{};
+};
+
+Rim measure_rim(const AlphaPlane& alpha) {
+  Rim rim;
+  for (int depth = 0, most = 0; depth < std::ssize(rim.most); rim.most[depth++] = most) {
+    const int left = std::min(depth, alpha.width - 1), top = std::min(depth, alpha.height - 1);
+    for (int x = 0; x < alpha.width; ++x)
+      most = std::max<int>({most, *alpha.at(x, top), *alpha.at(x, alpha.height - 1 - top)});
+    for (int y = 0; y < alpha.height; ++y)
+      most = std::max<int>({most, *alpha.at(left, y), *alpha.at(alpha.width - 1 - left, y)});
+  }
+  return rim;
+}
+
 }  // namespace
+
+bool fades_out(const scene::Instance& instance, const world::View& view, Cache& cache) {
+  const scene::TextureUse& use = instance.material->base_color_texture;
+  if (!has_blended_texture(instance) || use.uv_transform != glm::mat3x2(1) || AlphaRule(*instance.material).product > 1)
+    return false;
+  const auto cards = cards_of(instance, cache);
+  if (!cards->ends_at_rim) return false;
+  const auto rim = cache.get<Rim>(use.bitmap, 0, [&] { return measure_rim(*alpha_plane_of(use, cache)); });
+  // A pixel whose centre is just outside loses an eighth of the alpha that lies one pixel in: at most 2/255.
+  const double depth = texels_per_pixel(instance, *cards, view, cache);
+  return rim->most[0] <= 65535 / 255 && depth < std::ssize(rim->most) &&
+         rim->most[static_cast<std::size_t>(depth)] <= 65535 / 16;
+}
 
 std::optional<Leaves> as_leaves(const scene::Instance& instance, const world::View& view, Cache& cache) {
   if (!may_be_leaves(instance)) return {};
   const scene::TextureUse& use = instance.material->base_color_texture;
   if (!cache.get<HardAlpha>(use.bitmap, 0, [&] { return measure_alpha(*alpha_plane_of(use, cache)); })->holds)
     return {};
-  const scene::Geometry& geometry = *instance.geometry;
-  const auto cards = cache.get<Cards>(instance.geometry, use.uv_set,
-                                      [&] { return measure_cards(geometry, geometry.uv_set(use.uv_set)); });
-  const double texels =
-      std::sqrt(std::abs(glm::determinant(glm::mat2(use.uv_transform))) * use.bitmap->width * use.bitmap->height);
-  const double texels_per_pixel = cards->uv_per_unit * texels / world::pixels_per_unit(instance, view, cache).least;
-  if (cards->has_vertex_alpha || !(texels_per_pixel > 1.25)) return {};
+  const auto cards = cards_of(instance, cache);
+  if (cards->has_vertex_alpha || !(texels_per_pixel(instance, *cards, view, cache) > 1.25)) return {};
   // With one side culled, a card and its reversed copy are never both seen.
   return Leaves{instance.material->double_sided ? cards->doubles : nullptr};
 }

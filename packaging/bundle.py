@@ -53,7 +53,7 @@ def runtime_symbols(libraries: Path) -> list[str]:
     half of their state crash. Allocating and throwing keep their names, so as to work across the library's interface.
     """
     symbols = output_of("nm", "-D", "--defined-only", "--format=just-symbols", libraries / "libstdc++.so.6")
-    return sorted({symbol.split("@")[0] for symbol in symbols if re.match(r"_Z(?!n[wa]|d[la])", symbol)})
+    return sorted({symbol.split("@")[0] for symbol in symbols if re.match(r"_Z(?!n[wa]|d[la])|__once_proxy", symbol)})
 
 
 def copy_licences(environment: Path, names: set[str], to: Path) -> None:

@@ -59,7 +59,7 @@ requirements:
   run:
     - python
     - numpy >=1.23
-    - ${{ pin_compatible("embree", upper_bound="x") }}
+    - ${{ pin_compatible("draco", upper_bound="x.x") }}
     - ${{ pin_compatible("meshoptimizer", upper_bound="x.x") }}
   run_constraints:
     - openimagedenoise 2.*

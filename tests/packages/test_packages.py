@@ -19,6 +19,7 @@ DIST, TOOLS = CHECKOUT / "dist", CHECKOUT / "build/portable/tools"
 RELEASE = CHECKOUT / "tests/compat/1.0.0"
 portable = pytest.mark.skipif(not shutil.which("micromamba"), reason="the portable packages need micromamba")
 
+CONDA_FORGE = ["--yes", "--override-channels", "--channel", "conda-forge"]
 TRACED = ["--light", "traced", "--ground", "--denoise", "off"]
 SAMPLES = {"draco.gltf": [], "ktx2.gltf": [], "avif.gltf": [], "tiff.gltf": [], "model.zip": [], "box.fbx": [],
            "splats.ply": [], "flower.glb": TRACED}
@@ -40,8 +41,7 @@ def wheel_for(version):
 
 
 def conda_environment(prefix, *packages):
-    output_of("micromamba", "create", "--yes", "--override-channels", "--channel", "conda-forge", "--prefix", prefix,
-              *packages)
+    output_of("micromamba", "create", *CONDA_FORGE, "--prefix", prefix, *packages)
     return prefix
 
 
@@ -173,12 +173,6 @@ if __name__ == "__main__":
 
 
 @portable
-def test_the_python_program_of_the_first_release_runs(python):
-    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
-    assert in_bare_root(python, python / "bin/python", "program.py") == "done\n"
-
-
-@portable
 def test_the_extra_brings_the_denoiser(python):
     shutil.copy(FLOWER, ".")
     denoise = [python / "bin/sheer", "render", "flower.glb", "--size", 32, "--light", "traced", "--denoise", "on"]
@@ -188,6 +182,13 @@ def test_the_extra_brings_the_denoiser(python):
     in_bare_root(python, *denoise)
     in_bare_root(python, python / "bin/python", "-c",
                  "import sheer; sheer.render('flower.glb', size=32, light='traced', denoise='on')")
+
+
+@portable
+def test_the_python_program_of_the_first_release_runs(python):
+    output_of("micromamba", "install", *CONDA_FORGE, "--prefix", python, "distributed")
+    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
+    assert output_of(python / "bin/python", "program.py", env={}) == "done\n"
 
 
 @portable
@@ -245,10 +246,10 @@ def test_the_debian_package_keeps_the_promises(debians_site_packages):
 
 
 @portable
-def test_the_conda_package_renders_every_kind_and_keeps_the_promises(tmp_path, samples):
-    (tmp_path / "channel/linux-64").mkdir(parents=True)
+def test_the_conda_package_renders_every_kind_and_keeps_the_promises(tmp_path, samples, debians_site_packages):
     output_of(TOOLS / "bin/rattler-build", "publish", only("sheer-*.conda"), "--to", tmp_path / "channel")
-    prefix = conda_environment(tmp_path / "env", "--channel", tmp_path / "channel", "sheer")
+    prefix = conda_environment(tmp_path / "env", "--channel", tmp_path / "channel", "sheer", "distributed")
     assert_renders_all(lambda *words: in_bare_root(prefix, prefix / "bin/sheer", *words))
     shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
-    assert in_bare_root(prefix, prefix / "bin/python", "program.py") == "done\n"
+    assert output_of(prefix / "bin/python", "program.py", env={}) == "done\n"
+    assert_compatible(prefix, prefix / "bin/sheer", debians_site_packages)

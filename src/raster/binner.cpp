@@ -46,13 +46,25 @@ std::pair<int, int> reach_in_row(const std::array<const ScreenVertex*, 3>& corne
 }  // namespace
 
 void Binner::bin(const world::View& view, std::span<const scene::Cull> culls, Cache& cache) {
+  place(view, culls, cache);
+  Region whole{all_tiles(view), std::vector<std::uint32_t>(view.instances.size())};
+  std::iota(whole.instances.begin(), whole.instances.end(), 0);
+  bin(whole);
+}
+
+void Binner::place(const world::View& view, std::span<const scene::Cull> culls, Cache& cache) {
   view_ = &view;
   projection_ = Projection(view);
-  tiles_across_ = (view.width + kTileSide - 1) / kTileSide;
-  rows_.resize((view.height + kTileSide - 1) / kTileSide);
-  pieces_.clear();
+  tiles_across_ = all_tiles(view).right;
+  rows_.resize(all_tiles(view).bottom);
   skipped_triangles_ = 0;
   place_instances(culls, cache);
+}
+
+void Binner::bin(const Region& region) {
+  region_ = region.tiles;
+  pieces_.clear();
+  make_room(region.instances);
   project_vertices();
 
   const std::size_t triangles = first_triangles_.back();
@@ -95,13 +107,18 @@ void Binner::place_instances(std::span<const scene::Cull> culls, Cache& cache) {
         placed.clusters = cache.get<world::Clusters>(instance.geometry, 0, [&] { return world::Clusters(geometry); });
     }
   });
-  first_vertices_.assign(1, 0);
-  first_triangles_.assign(1, 0);
-  for (std::size_t i = 0; i < instances_.size(); ++i) {
-    const scene::Geometry& geometry = *view_->instances[i].geometry;
-    first_vertices_.push_back(first_vertices_.back() + (instances_[i].out_of_view ? 0 : geometry.positions.size()));
-    first_triangles_.push_back(first_triangles_.back() + (instances_[i].out_of_view ? 0 : geometry.indices.size() / 3));
+}
+
+void Binner::make_room(std::span<const std::uint32_t> instances) {
+  first_vertices_.assign(instances_.size() + 1, 0);
+  first_triangles_.assign(instances_.size() + 1, 0);
+  for (const std::uint32_t i : instances) {
+    if (instances_[i].out_of_view) continue;
+    first_vertices_[i + 1] = view_->instances[i].geometry->positions.size();
+    first_triangles_[i + 1] = view_->instances[i].geometry->indices.size() / 3;
   }
+  for (std::vector<std::size_t>* firsts : {&first_vertices_, &first_triangles_})
+    std::partial_sum(firsts->begin(), firsts->end(), firsts->begin());
   vertices_.resize(first_vertices_.back());
   for (std::size_t i = 0; i < instances_.size(); ++i) instances_[i].vertices = vertices_.data() + first_vertices_[i];
 }
@@ -123,10 +140,10 @@ inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, std::vector<
 
   const int left = std::min(c[0]->x, std::min(c[1]->x, c[2]->x)), right = std::max(c[0]->x, std::max(c[1]->x, c[2]->x));
   const int top = std::min(c[0]->y, std::min(c[1]->y, c[2]->y)), bottom = std::max(c[0]->y, std::max(c[1]->y, c[2]->y));
-  const int first_column = std::max(0, left >> kTileShift);
-  const int last_column = std::min(tiles_across_ - 1, (right - 1) >> kTileShift);
-  const int first_row = std::max(0, top >> kTileShift);
-  const int last_row = std::min(tiles_down() - 1, (bottom - 1) >> kTileShift);
+  const int first_column = std::max(region_.left, left >> kTileShift);
+  const int last_column = std::min(region_.right - 1, (right - 1) >> kTileShift);
+  const int first_row = std::max(region_.top, top >> kTileShift);
+  const int last_row = std::min(region_.bottom - 1, (bottom - 1) >> kTileShift);
   const bool bounds_are_loose = (last_column - first_column) * (last_row - first_row) > 1;
   for (int row = first_row; row <= last_row; ++row) {
     int first = first_column, last = last_column;

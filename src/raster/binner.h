@@ -10,6 +10,7 @@
 #include "core/cache.h"
 #include "raster/clip.h"
 #include "raster/projection.h"
+#include "raster/screen_bounds.h"
 #include "raster/tile.h"
 #include "world/bounds.h"
 #include "world/view.h"
@@ -50,7 +51,10 @@ class Binner {
  public:
   /// `culls` has one entry for each instance. `view` must outlive the calls below, which any thread may make.
   void bin(const world::View& view, std::span<const scene::Cull> culls, Cache& cache);
-  /// How many triangles that skipped by their bounds.
+  /// The same in steps, for one region at a time. Tiles outside it are then empty.
+  void place(const world::View& view, std::span<const scene::Cull> culls, Cache& cache);
+  void bin(const Region& region);
+  /// How many triangles it skipped by their bounds.
   std::size_t skipped_triangles() const { return skipped_triangles_; }
 
   int tiles_across() const { return tiles_across_; }
@@ -141,6 +145,7 @@ class Binner {
   /// The planes that all of the box lies beyond, and those that some of it does.
   std::pair<std::uint32_t, std::uint32_t> beyond(const Transform& transform, const world::Box& box) const;
   void add_triangles(std::uint32_t instance, std::size_t first, std::size_t last, std::vector<Span>& spans);
+  void make_room(std::span<const std::uint32_t> instances);
   void project_vertices();
   void fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& scratch, Chunk& chunk);
   Shape add_triangle(BinEntry entry, const Corners& c, std::vector<Span>& spans) const;
@@ -150,6 +155,7 @@ class Binner {
   const world::View* view_ = nullptr;
   Projection projection_;
   int tiles_across_ = 0;
+  TileRect region_;
   std::vector<PlacedInstance> instances_;
   std::vector<std::size_t> first_vertices_, first_triangles_;  // of each instance, and then the total
   std::vector<ScreenVertex> vertices_;

@@ -22,13 +22,13 @@ namespace {
 std::vector<std::string> names_of(const world::View& view, Map kind) {
   const bool of_materials = kind == Map::material;
   std::vector<std::string> names;
-  std::vector<scene::Instance> instances = view.instances;
-  instances.insert(instances.end(), view.clouds.begin(), view.clouds.end());
-  for (const scene::Instance& instance : instances) {
+  const auto add = [&](const scene::Instance& instance) {
     const std::size_t id = of_materials ? instance.material_id : instance.object_id;
     names.resize(std::max(names.size(), id));
     if (id > 0 && names[id - 1].empty()) names[id - 1] = of_materials ? instance.material->name : instance.name;
-  }
+  };
+  std::ranges::for_each(view.instances, add);
+  std::ranges::for_each(view.clouds, add);
   std::set<std::string> taken;
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (names[i].empty()) names[i] = fmt::format("{} {}", of_materials ? "material" : "object", i + 1);

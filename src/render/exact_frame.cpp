@@ -9,6 +9,7 @@
 #include "render/clouds.h"
 #include "render/faded_groups.h"
 #include "shade/shader.h"
+#include "visibility/culling.h"
 
 namespace sheer::rendering {
 namespace {
@@ -134,8 +135,11 @@ void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache,
       }
       light::Lighting lighting = frame.lighting;
       lighting.may_light_vertices = true;
-      shade::Shader shader(view, lighting, material::Output::layer, cache);
-      a_buffer.composite(view, shader, cache, background, target, stopwatch);
+      const std::optional<world::View> culled = visibility::without_unseen(view, cache);
+      const world::View& seen = culled ? *culled : view;
+      stopwatch.lap("cull");
+      shade::Shader shader(seen, lighting, material::Output::layer, cache, &view);
+      a_buffer.composite(seen, shader, cache, background, target, stopwatch);
     };
     if (!whole.clouds.empty()) {
       Shares shares = whole.instances.empty() ? Shares() : shares_of(a_buffer, whole, frame.lighting, cache);

@@ -4,13 +4,12 @@
 #include <bit>
 #include <glm/common.hpp>
 
-#include "core/fail.h"
 #include "render/framing.h"
 
 namespace sheer::rendering {
 namespace {
 
-constexpr int kMostSets = 10;
+constexpr int kMostSets = 2;
 
 struct ScreenBox {
   glm::dvec2 lower{HUGE_VAL}, upper{-HUGE_VAL};  // in pixels
@@ -67,8 +66,8 @@ void FadedGroups::assign_sets() {
     }
     group->set = std::countr_one(taken);
     if (group->set >= kMostSets) {
-      fail("more than {} groups with an opacity overlap, which is too many for exact; fade their materials instead",
-           kMostSets);
+      set_count_ = 0;
+      return index_of_.clear();
     }
     set_count_ = std::max(set_count_, group->set + 1);
   }
@@ -82,11 +81,11 @@ FadedGroups::Choice FadedGroups::choose(std::uint32_t choice) const {
     }
     return true;
   };
-  Choice chosen{view_, {}};
-  chosen.view.instances.clear();
+  Choice chosen{view_.without_instances(), {}};
   for (std::uint32_t i = 0; i < view_.instances.size(); ++i) {
     if (!is_drawn(view_.instances[i])) continue;
     chosen.view.instances.push_back(view_.instances[i]);
+    if (set_count_ > 0) chosen.view.instances.back().keys.group.reset();
     chosen.instances.push_back(i);
   }
   return chosen;

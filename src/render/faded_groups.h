@@ -11,12 +11,14 @@ namespace sheer::rendering {
 /// The right picture of a group with opacity `o` is `o` times the picture with the group, plus `1 - o` times the
 /// picture without it. So that of a view is a weighted sum of pictures, one for each choice of groups. Groups that are
 /// apart on screen come and go together, so the count doubles only with each one that overlaps others.
+/// That keeps every fast path, and fades shadows and refraction too. Where more than two overlap it takes too many
+/// pictures, and the groups are left to the A-buffer, whose `GroupResolve` finds the same sum in one.
 class FadedGroups {
  public:
-  /// Keeps a reference to `view`. Throws `Error` if too many overlap.
+  /// Keeps a reference to `view`.
   explicit FadedGroups(const world::View& view);
 
-  /// 1 if no group is faded: then the view is its own picture.
+  /// If 1, the view is its own picture.
   std::uint32_t choice_count() const { return std::uint32_t{1} << set_count_; }
 
   /// The view with only the instances of that choice, and where each of them is in the whole view.

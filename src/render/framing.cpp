@@ -69,8 +69,17 @@ world::Box bounds_of_vertices(const VertexSource& vertices) {
   return box_around(extremes.points());
 }
 
-/// The few vertices that decide the fit, on the view's axes: the nearest, the farthest, and those that touch the sides
-/// of a frustum of these `slopes` and of narrower ones.
+/// On the view's axes.
+Points points_of(const VertexSource& vertices, Extremes& extremes, const glm::dmat3& basis) {
+  vertices(extremes);
+  Points points = extremes.points();
+  if (points.empty()) points.emplace_back(0);
+  for (glm::dvec3& point : points) point = point * basis;
+  return points;
+}
+
+/// The few vertices that decide the fit: the nearest, the farthest, and those that touch the sides of a frustum of
+/// these `slopes` and of narrower ones.
 Points outline(const VertexSource& vertices, const glm::dmat3& basis, glm::dvec2 slopes,
                const std::optional<Orbit>& orbit) {
   Points directions{basis[2], -basis[2]};
@@ -80,11 +89,14 @@ Points outline(const VertexSource& vertices, const glm::dmat3& basis, glm::dvec2
     }
   }
   Extremes extremes(std::move(directions), orbit);
-  vertices(extremes);
-  Points points = extremes.points();
-  if (points.empty()) points.emplace_back(0);
-  for (glm::dvec3& point : points) point = point * basis;
-  return points;
+  return points_of(vertices, extremes, basis);
+}
+
+/// A camera that is placed needs only its clipping planes.
+Points depth_extremes(const VertexSource& vertices, const glm::dmat3& basis, const std::optional<Orbit>& orbit) {
+  Extremes extremes({basis[2], -basis[2]}, orbit);
+  extremes.allow_boxes();
+  return points_of(vertices, extremes, basis);
 }
 
 /// The least and the greatest coordinate on `axis` at which an eye at `eye_z` has every point within `slope`.
@@ -162,7 +174,8 @@ SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, dou
   const double tangent = std::tan(glm::radians<double>(options.fov_degrees.value_or(kDefaultFovDegrees)) / 2);
   const glm::dvec2 slopes = filled_share(options) * tangent * glm::dvec2(aspect, 1);
   const auto orbit = azimuths == Azimuths::all ? std::optional(Orbit{steady.pivot, steady.axis}) : std::nullopt;
-  const Points points = outline(vertices, basis, slopes, orbit);
+  const Points points = options.position && options.target ? depth_extremes(vertices, basis, orbit)
+                                                           : outline(vertices, basis, slopes, orbit);
   const world::Box box = box_around(points);
   const double diagonal = glm::distance(box.lower, box.upper);
   const double size = diagonal > 0 ? diagonal : std::max(1.0, glm::length(box.upper));

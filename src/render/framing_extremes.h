@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "world/view.h"
+#include "world/bounds.h"
 
 namespace sheer::rendering {
 
@@ -23,6 +23,9 @@ class Extremes {
 
   void include(std::span<const scene::Instance> instances);
 
+  /// From now on the corners of a mesh's box may stand for its vertices, which is quicker for many instances.
+  void allow_boxes() { allows_boxes_ = true; }
+
   /// One for each direction, in world space; none if no vertex shows.
   std::vector<glm::dvec3> points() const;
 
@@ -31,14 +34,19 @@ class Extremes {
     double reach = -std::numeric_limits<double>::infinity();
     glm::dvec3 point{0};
   };
-  void scan(const scene::Instance& instance, std::span<const std::uint32_t> vertices,
-            std::vector<Farthest>& farthest) const;
+  glm::dvec3 seen_from_orbit(const glm::dvec3& point) const;
+  void scan(const scene::Instance& instance, std::span<const glm::vec3> vertices, std::vector<Farthest>& farthest) const;
+  /// Whether a vertex within that box might lie as far as `farthest` in any direction.
+  bool may_reach(const scene::Instance& instance, const world::Box& box, const std::vector<Farthest>& farthest) const;
+  /// Merges in `part`, whose points win only where they are farther.
+  void merge(const std::vector<Farthest>& part);
 
   std::vector<glm::dvec3> directions_;
   std::optional<Orbit> orbit_;
   // With an orbit, these two hold (distance from the axis, height along it, 0).
   std::vector<glm::dvec3> probes_;
   std::vector<Farthest> farthest_;
+  bool allows_boxes_ = false;
 };
 
 }  // namespace sheer::rendering

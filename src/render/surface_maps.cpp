@@ -11,6 +11,7 @@
 #include "shade/shader.h"
 #include "trace/scatter.h"
 #include "trace/surface.h"
+#include "visibility/culling.h"
 
 namespace sheer::rendering {
 namespace {
@@ -39,8 +40,8 @@ struct NormalMap {
 
 class SurfaceFilm final : public film::CentreFilm {
  public:
-  SurfaceFilm(const Frame& frame, const MapOptions& options, Cache& cache, std::span<DataMap> maps)
-      : view_(frame.views[frame.main_view].view),
+  SurfaceFilm(const Frame& frame, const world::View& view, const MapOptions& options, Cache& cache, std::span<DataMap> maps)
+      : view_(view),
         shader_(view_, frame.lighting, material::Output::layer, cache),
         rule_(options.surface),
         scale_(static_cast<float>(frame.normalization.scale)),
@@ -60,14 +61,11 @@ class SurfaceFilm final : public film::CentreFilm {
     surfaces_.reserve(view_.instances.size());
     for (const scene::Instance& instance : view_.instances) {
       surfaces_.emplace_back(instance, shader_.compiled(surfaces_.size()), view_.camera, cache);
-      float& fade = fades_.emplace_back(1);
-      for (const scene::Group* group = instance.keys.group.get(); group != nullptr; group = group->parent.get())
-        fade *= group->opacity;
     }
   }
 
   bool is_solid(std::uint32_t instance) const override {
-    return surfaces_[instance].stops_all_light() && fades_[instance] >= 1;
+    return surfaces_[instance].stops_all_light();
   }
 
   const film::CentreHit* choose(std::span<const film::CentreHit> hits) const override {
@@ -75,7 +73,7 @@ class SurfaceFilm final : public film::CentreFilm {
     glm::vec3 passed(1);
     for (const film::CentreHit& hit : hits) {
       const trace::Surface& surface = surfaces_[hit.instance];
-      const float opacity = surface.opacity(hit.triangle, hit.barycentrics) * fades_[hit.instance];
+      const float opacity = surface.opacity(hit.triangle, hit.barycentrics);
       const glm::vec3 own = 1 - opacity + opacity * surface.tint(hit.triangle, hit.barycentrics, 1);
       passed *= own;
       if (rule_ == SurfaceRule::first  ? opacity > 0
@@ -166,15 +164,17 @@ class SurfaceFilm final : public film::CentreFilm {
   std::span<DataMap> maps_;
   std::vector<trace::Surface> surfaces_;
   std::map<const scene::Material*, NormalMap> normal_maps_;
-  std::vector<float> fades_;  // of the groups that each is in
 };
 
 }  // namespace
 
 void draw_surface_maps(visibility::ABuffer& a_buffer, const Frame& frame, const MapOptions& options, bool is_binned,
                        Cache& cache, std::span<DataMap> maps) {
-  SurfaceFilm film(frame, options, cache, maps);
-  a_buffer.sample_centres(frame.views[frame.main_view].view, cache, is_binned, film);
+  const world::View& whole = frame.views[frame.main_view].view;
+  const std::optional<world::View> culled = visibility::without_unseen(whole, cache);
+  const world::View& seen = culled ? *culled : whole;
+  SurfaceFilm film(frame, seen, options, cache, maps);
+  a_buffer.sample_centres(seen, cache, is_binned, film);
 }
 
 }  // namespace sheer::rendering

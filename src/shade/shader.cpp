@@ -81,8 +81,9 @@ struct Shader::State {
   std::vector<std::optional<material::VertexColors>> lit_vertices;
 };
 
-Shader::Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& cache)
-    : state_(std::make_unique<State>(view, lighting)) {
+Shader::Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& cache,
+               const world::View* whole)
+    : state_(std::make_unique<State>(whole != nullptr ? *whole : view, lighting)) {
   cache.drop_orphans();
   std::vector<material::CompiledMaterial*> distinct;
   state_->bindings.reserve(view.instances.size());

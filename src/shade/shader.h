@@ -18,7 +18,9 @@ class Shader final : public visibility::FragmentShader {
  public:
   /// Builds what is missing from `cache`, in parallel. Keeps references to `view` and `cache`.
   /// Under `Output::layer`, throws `Error` for a material whose passes do not fit that form.
-  Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& cache);
+  /// If `view` has only some of the instances, the light is still balanced for the `whole`.
+  Shader(const world::View& view, const light::Lighting& lighting, material::Output output, Cache& cache,
+         const world::View* whole = nullptr);
   ~Shader() override;
 
   const material::Traits& traits(std::uint32_t instance) const override;

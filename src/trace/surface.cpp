@@ -31,8 +31,10 @@ Surface::Surface(const scene::Instance& instance, const material::CompiledMateri
     : compiled_(&compiled),
       geometry_(instance.geometry.get()),
       transform_(space, instance.world_from_object),
-      has_alpha_(material().alpha_mode != AlphaMode::opaque || !material().passes.empty() ||
-                 material().fade * material().blend_amount < 1) {
+      fade_(material().fade * material().blend_amount) {
+  for (const scene::Group* group = instance.keys.group.get(); group != nullptr; group = group->parent.get())
+    fade_ *= group->opacity;
+  has_alpha_ = material().alpha_mode != AlphaMode::opaque || !material().passes.empty() || fade_ < 1;
   const scene::Material& own = *instance.material;
   if (has_alpha_ && own.base_color_texture) alpha_ = material::alpha_plane_of(own.base_color_texture, cache);
   if (is_volume() && own.attenuation_distance > 0)
@@ -91,8 +93,7 @@ float Surface::bulge(std::uint32_t triangle, const Corners& corners, glm::vec2 w
 
 float Surface::opacity(std::uint32_t triangle, glm::vec2 weights) const {
   const scene::Material& own = material();
-  const float scale = own.fade * own.blend_amount;
-  if (own.alpha_mode == AlphaMode::opaque && own.passes.empty()) return scale;
+  if (own.alpha_mode == AlphaMode::opaque && own.passes.empty()) return fade_;
   float texel = 1;
   if (alpha_) {
     const glm::vec2 place =
@@ -106,7 +107,7 @@ float Surface::opacity(std::uint32_t triangle, glm::vec2 weights) const {
     texel = glm::mix(row(cell.y - 1), row(cell.y), share.y) / 65535;
   }
   const float alpha = compiled_->alpha_rule.alpha(texel, vertex_color(triangle, weights).a);
-  return own.alpha_mode == AlphaMode::mask ? (alpha >= own.alpha_cutoff ? scale : 0) : alpha * scale;
+  return own.alpha_mode == AlphaMode::mask ? (alpha >= own.alpha_cutoff ? fade_ : 0) : alpha * fade_;
 }
 
 glm::vec3 Surface::tint(std::uint32_t triangle, glm::vec2 weights, float cosine) const {

@@ -82,7 +82,8 @@ class Surface {
   material::ShadingTransform transform_;
   std::shared_ptr<const material::AlphaPlane> alpha_;
   glm::vec3 absorption_{0};
-  bool has_alpha_;
+  float fade_;  // of its material and of its groups
+  bool has_alpha_ = false;
 };
 
 }  // namespace sheer::trace

@@ -53,11 +53,17 @@ struct ABuffer::State {
   raster::Binner binner;
   std::vector<std::unique_ptr<Tile>> tiles;  // of each worker
 
+  std::size_t triangle_budget = 0;
+  PathCounts paths;  // those that are no tile's
+  std::vector<raster::Region> regions;  // none if the picture is binned whole
+
   void bin(const world::View& view, Cache& cache) {
-    std::vector<scene::Cull> culls;
-    culls.reserve(view.instances.size());
-    for (const scene::Instance& instance : view.instances) culls.push_back(culled_sides(*instance.material));
-    binner.bin(view, culls, cache);
+    regions = raster::divide_picture(view, triangle_budget, cache);
+    regions.empty() ? binner.bin(view, culled_sides(view), cache) : binner.place(view, culled_sides(view), cache);
+  }
+
+  TileInputs inputs(const FragmentShader& shader, const PreparedView& prepared) const {
+    return {&binner, &shader, prepared.instances, prepared.groups, method == Method::plain};
   }
 
   std::size_t tile_count() const { return static_cast<std::size_t>(binner.tiles_across()) * binner.tiles_down(); }
@@ -65,27 +71,40 @@ struct ABuffer::State {
   // Calls `visit(tile, index)` in parallel.
   template <class Visit>
   void for_each_tile(const Visit& visit) {
+    if (regions.empty()) for_each_tile({0, 0, binner.tiles_across(), binner.tiles_down()}, visit);
+    for (const raster::Region& region : regions) {
+      binner.bin(region);
+      for_each_tile(region.tiles, visit);
+      ++paths[PathCounts::region];
+    }
+  }
+
+  template <class Visit>
+  void for_each_tile(raster::TileRect rect, const Visit& visit) {
     tiles.resize(worker_count());
-    const int across = binner.tiles_across(), down = binner.tiles_down(), bands = (down + kBandRows - 1) / kBandRows;
+    const int across = rect.right - rect.left, bands = (rect.bottom - rect.top + kBandRows - 1) / kBandRows;
     parallel_for(static_cast<std::size_t>(across) * bands, 1, [&](std::size_t column, std::size_t) {
       std::unique_ptr<Tile>& tile = tiles[worker_index()];
       if (!tile) tile = std::make_unique<Tile>();
-      const int top = static_cast<int>(column / across) * kBandRows;
-      tile->x = static_cast<int>(column % across);
-      for (tile->y = top; tile->y < std::min(top + kBandRows, down); ++tile->y)
-        visit(*tile, static_cast<std::size_t>(tile->y) * across + tile->x);
+      const int top = rect.top + static_cast<int>(column / across) * kBandRows;
+      tile->x = rect.left + static_cast<int>(column % across);
+      for (tile->y = top; tile->y < std::min(top + kBandRows, rect.bottom); ++tile->y)
+        visit(*tile, static_cast<std::size_t>(tile->y) * binner.tiles_across() + tile->x);
     });
   }
 };
 
-ABuffer::ABuffer(Method method) : state_(std::make_unique<State>()) { state_->method = method; }
+ABuffer::ABuffer(Method method, std::size_t triangle_budget) : state_(std::make_unique<State>()) {
+  state_->method = method, state_->triangle_budget = triangle_budget;
+}
 ABuffer::~ABuffer() = default;
 
 void ABuffer::weigh(const world::View& view, const FragmentShader& shader, Cache& cache, const film::Film& film,
                     bool with_colors) {
-  const std::vector<PreparedInstance> instances = prepare_instances(view, shader, cache);
+  const PreparedView prepared(view, shader, cache);
   state_->bin(view, cache);
-  const TileInputs inputs{&state_->binner, &shader, instances, state_->method == Method::plain, false, true};
+  TileInputs inputs = state_->inputs(shader, prepared);
+  inputs.deferred = true;
   state_->for_each_tile([&](Tile& tile, std::size_t) {
     tile.colors.fill({});
     tile.wanted = pixels_in_view(tile, view);
@@ -97,7 +116,7 @@ void ABuffer::weigh(const world::View& view, const FragmentShader& shader, Cache
 }
 
 void ABuffer::sample_centres(const world::View& view, Cache& cache, bool is_binned, film::CentreFilm& film) {
-  if (!is_binned) state_->bin(view, cache);
+  if (!is_binned || !state_->regions.empty()) state_->bin(view, cache);
   std::vector<CentreSampler> samplers(worker_count());
   state_->for_each_tile(
       [&](const Tile& tile, std::size_t) { samplers[worker_index()].run(state_->binner, tile.x, tile.y, film); });
@@ -105,12 +124,12 @@ void ABuffer::sample_centres(const world::View& view, Cache& cache, bool is_binn
 
 void ABuffer::composite(const world::View& view, FragmentShader& shader, Cache& cache,
                         std::optional<PremulRgba> background, Image& out, Stopwatch& stopwatch) {
-  const std::vector<PreparedInstance> instances = prepare_instances(view, shader, cache);
+  const PreparedView prepared(view, shader, cache);
   stopwatch.lap("prepare");
   state_->bin(view, cache);
   stopwatch.lap("bin");
 
-  TileInputs inputs{&state_->binner, &shader, instances, state_->method == Method::plain, false};
+  TileInputs inputs = state_->inputs(shader, prepared);
   const auto draw = [&](Tile& tile, Image& target) {
     background ? tile.colors.fill(*background) : read_tile(out, tile);
     tile.wanted = pixels_in_view(tile, view);
@@ -118,7 +137,7 @@ void ABuffer::composite(const world::View& view, FragmentShader& shader, Cache& 
     shade_visible(inputs, tile);
     write_tile(tile, target);
   };
-  if (std::ranges::none_of(instances, [](const PreparedInstance& prepared) { return prepared.traits.refracts; })) {
+  if (std::ranges::none_of(prepared.instances, [](const PreparedInstance& one) { return one.traits.refracts; })) {
     state_->for_each_tile([&](Tile& tile, std::size_t) { draw(tile, out); });
     return stopwatch.lap("tiles");
   }
@@ -142,7 +161,7 @@ void ABuffer::composite(const world::View& view, FragmentShader& shader, Cache& 
 }
 
 PathCounts ABuffer::path_counts() const {
-  PathCounts sum;
+  PathCounts sum = state_->paths;
   for (const std::unique_ptr<Tile>& tile : state_->tiles) {
     if (tile) std::ranges::transform(tile->paths.counts, sum.counts, sum.counts.begin(), std::plus());
   }
@@ -151,11 +170,16 @@ PathCounts ABuffer::path_counts() const {
 
 std::vector<PixelFragment> ABuffer::explain(const world::View& view, const FragmentShader& shader, Cache& cache, int x,
                                             int y) {
-  const std::vector<PreparedInstance> instances = prepare_instances(view, shader, cache);
+  const PreparedView prepared(view, shader, cache);
   state_->bin(view, cache);
-  const TileInputs inputs{&state_->binner, &shader, instances, true, false};
+  const int column = x / kTileSide, row = y / kTileSide;
+  for (const raster::Region& region : state_->regions) {
+    if (region.tiles.overlaps({column, row, column + 1, row + 1})) state_->binner.bin(region);
+  }
+  TileInputs inputs = state_->inputs(shader, prepared);
+  inputs.plain = true;
   const auto tile = std::make_unique<Tile>();
-  tile->x = x / kTileSide, tile->y = y / kTileSide;
+  tile->x = column, tile->y = row;
   tile->wanted.rows[y % kTileSide] = 1U << x % kTileSide;
   find_patches(inputs, *tile);
   rasterize(inputs, *tile);

@@ -32,7 +32,8 @@ class ABuffer {
  public:
   /// `plain` takes none of the fast paths, and is what they are tested against.
   enum class Method { fast, plain };
-  explicit ABuffer(Method method = Method::fast);
+  /// A triangle takes about 30 bytes while it is binned; see `raster::divide_picture`.
+  explicit ABuffer(Method method = Method::fast, std::size_t triangle_budget = 2'000'000);
   ~ABuffer();
 
   /// Hands every point that shows to `film`. Nothing is lit unless `with_colors`, and glass is thin.

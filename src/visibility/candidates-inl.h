@@ -12,7 +12,7 @@
 #include "raster/coverage-inl.h"
 #include "visibility/batch-inl.h"
 #include "visibility/cutout-inl.h"
-#include "visibility/mask_points-inl.h"
+#include "raster/mask_points-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {

@@ -16,7 +16,7 @@ std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& 
   std::ranges::stable_sort(order, std::greater(), &SortKey::bound);
   SampleTransmittances reaching;
   reaching.fill(glm::vec3(1));
-  const std::vector<glm::vec3> weights = weigh_by_sample(tile, pixel, order, reaching);
+  const std::vector<glm::vec3> weights = weigh_by_sample(inputs, tile, pixel, order, reaching);
 
   const auto fragment = [&](std::size_t place) -> const Fragment& { return fragments[order[place].fragment]; };
   const auto middle = [&](std::size_t place) {

@@ -72,7 +72,8 @@ class FragmentMaker {
     kind_ = traits.opaque ? (one_color_ || inputs_.plain ? FragmentKind::opaque : FragmentKind::unshaded)
                           : (traits.tinted ? FragmentKind::tinted : FragmentKind::translucent);
     own_colors_ = !one_color_ && kind_ != FragmentKind::unshaded;
-    occludes_ = traits.opaque && !inputs_.plain;
+    occludes_ = traits.opaque && !inputs_.plain && prepared.group == FadedGroup::kNone;
+    tile_.has_faded |= prepared.group != FadedGroup::kNone;
     tile_.has_tint |= kind_ == FragmentKind::tinted;
     tile_.has_refraction |= traits.refracts;
     constant_color_ = static_cast<std::uint32_t>(tile_.shaded_colors.size());
@@ -81,7 +82,7 @@ class FragmentMaker {
 
   HWY_NOINLINE void find_saturation() {
     next_saturation_check_ *= 2;
-    if (inputs_.plain || inputs_.backdrop) return;
+    if (inputs_.plain || inputs_.backdrop || tile_.has_faded) return;
     shade_waiting();
     for (int pixel = 0; pixel < kTilePixels; ++pixel) OpacitySaturation(tile_, pixel).occlude(occlusion_);
   }

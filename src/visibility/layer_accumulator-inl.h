@@ -9,7 +9,7 @@
 #include "core/color.h"
 #include "visibility/batch-inl.h"
 #include "visibility/depth_bounds-inl.h"
-#include "visibility/mask_points-inl.h"
+#include "raster/mask_points-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {

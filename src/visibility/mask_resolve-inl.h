@@ -9,10 +9,9 @@
 #include <algorithm>
 #include <numeric>
 
-#include "visibility/depth_overlap.h"
-#include "visibility/pair-inl.h"
 #include "visibility/pixel_sum-inl.h"
 #include "visibility/sample_network-inl.h"
+#include "visibility/sample_order-inl.h"
 #include "visibility/sample_sort.h"
 #include "visibility/transmittance-inl.h"
 
@@ -20,26 +19,25 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-/// Goes through `tile.order` from front to back. A fragment's weight is the light that still reaches its samples. Where
-/// a later fragment is in front of it at some samples, those are split off and put after that one.
+/// Takes the fragments in their `SampleOrder`. A fragment's weight is the light that still reaches its samples.
 /// With one channel, all three have the same transmittance.
 template <int kChannels>
 class MaskResolve {
  public:
-  HWY_INLINE MaskResolve(Tile& tile, int pixel)
-      : tile_(tile),
+  HWY_INLINE MaskResolve(const TileInputs& inputs, Tile& tile, int pixel)
+      : inputs_(inputs),
+ tile_(tile),
         pixel_(pixel),
         fragments_(tile.fragments[pixel]),
         order_(tile.order),
         sum_(tile, pixel),
+        next_(tile, pixel),
         channels_(open_channels(tile)) {}
 
   HWY_INLINE void run() {
-    // Splitting is quadratic at worst. It may cost about what sorting every sample would, and then that is done.
-    budget_ = 256;
     ++tile_.paths[PathCounts::by_masks];
     for (std::size_t at = 0; at < order_.size();) {
-      if (budget_ < 0) return sort_every_sample(at, false);
+      if (next_.budget < 0) return sort_every_sample(at, false);
       SortedRun sorted;
       at = fill(sorted, at);
       if (composite(sorted)) return sum_.put_over_background(four(0));
@@ -52,14 +50,14 @@ class MaskResolve {
     tile_.unsorted.clear();
     for (const SortKey place : std::span(order_).subspan(at)) {
       tile_.unsorted.append() = place;
-      if (fragments_[place.fragment].outline == Outline::pair) tile_.unsorted.append() = {place.bound, separate(place)};
+      if (fragments_[place.fragment].outline == Outline::pair) tile_.unsorted.append() = {place.bound, next_.separate(place)};
     }
     tile_.paths[PathCounts::sample_network] += plain ? 0 : 1;
     SampleTransmittances through;
     for (int sample = 0; sample < raster::kSamples; ++sample) {
       for (int c = 0; c < 3; ++c) through[sample][c] = channels_[c % kChannels].at(sample % 16, sample / 16);
     }
-    const std::vector<glm::vec3> weights = plain ? weigh_by_sample(tile_, pixel_, tile_.unsorted, through)
+    const std::vector<glm::vec3> weights = plain ? weigh_by_sample(inputs_, tile_, pixel_, tile_.unsorted, through)
                                                  : SampleNetwork(tile_, pixel_, tile_.unsorted).weigh(through);
     for (std::size_t i = 0; i < weights.size(); ++i) {
       const Fragment& fragment = fragments_[tile_.unsorted[i].fragment];
@@ -69,9 +67,6 @@ class MaskResolve {
   }
 
  private:
-  // In units of one comparison of two fragments.
-  static constexpr std::ptrdiff_t kCostOfSorting = 40, kCostOfSplitting = 10 + kCostOfSorting;
-
   // Some fragments in their final order. Those that cover all that is open are not among its parts.
   struct SortedRun {
     static constexpr int kSize = Transmittance::kMostParts;
@@ -85,20 +80,20 @@ class MaskResolve {
 
   HWY_INLINE std::size_t fill(SortedRun& sorted, std::size_t at) {
     int count = 0, part_count = 0;
-    for (; count < SortedRun::kSize && at < order_.size() && budget_ >= 0; ++at) {
-      budget_ += kCostOfSorting;
-      const Bits samples = front_samples(at);
+    for (; count < SortedRun::kSize && at < order_.size() && next_.budget >= 0; ++at) {
+      next_.budget += SampleOrder<true>::kCostOfSorting;
+      const Bits samples = next_.front_samples(at);
       const std::uint32_t index = order_[at].fragment;
       const Fragment& fragment = fragments_[index];
-      const int shows = is_empty(samples) ? 0 : 1, part = is_empty(samples ^ open_) ? 0 : 1;
+      const int shows = is_empty(samples) ? 0 : 1, part = is_empty(samples ^ next_.open) ? 0 : 1;
       sorted.fragments[count] = index, sorted.parts[count] = SortedRun::kSize + part * (part_count - SortedRun::kSize);
       store(samples, sorted.samples[count]), store(samples, sorted.part_samples[part_count]);
       for (int c = 0; c < kChannels; ++c)
         sorted.absorbs[c][count] = sorted.part_absorbs[c][part_count] = absorbs(fragment, c);
       count += shows, part_count += shows & part;
       if (!fragment.is_opaque()) continue;
-      open_ = without(open_, samples);
-      if (is_empty(open_)) at = order_.size() - 1;
+      next_.open = without(next_.open, samples);
+      if (is_empty(next_.open)) at = order_.size() - 1;
     }
     sorted.count = count, sorted.part_count = part_count;
     return at;
@@ -137,7 +132,7 @@ class MaskResolve {
   }
 
   HWY_INLINE static Four to_rgba(const glm::vec3& c) {
-    return kChannels == 1 ? four(c[0]) : load_color({c.r, c.g, c.b, (c.r + c.g + c.b) / 3});
+    return kChannels == 1 ? four(c[0]) : with_mean(c);
   }
 
   HWY_INLINE Four reaching() const {
@@ -169,94 +164,13 @@ class MaskResolve {
     sum_.put_over_background(through);
   }
 
-  // Returns the samples, of those that nothing opaque covers, at which the fragment is in front of all later ones.
-  HWY_INLINE Bits front_samples(std::size_t at) {
-    const Fragment& fragment = fragments_[order_[at].fragment];
-    const Bits samples = load(fragment.samples) & open_;
-    for (std::size_t next = at + 1; next < order_.size() && order_[next].bound >= fragment.farthest; ++next) {
-      --budget_;
-      const Fragment& other = fragments_[order_[next].fragment];
-      if (!have_one_color(fragment, other) && !is_empty(samples & load(other.samples))) return split_overlaps(at, next);
-    }
-    return samples;
-  }
-
-  // Each part of the fragment that lies behind a later one is moved after it, or dropped if that one is opaque.
-  HWY_NOINLINE Bits split_overlaps(std::size_t at, std::size_t next) {
-    if (order_if_coplanar(at)) return load(fragments_[order_[at].fragment].samples) & open_;
-    if (fragments_[order_[at].fragment].outline == Outline::pair) insert_after(at, separate(order_[at]));
-    const Fragment fragment = fragments_[order_[at].fragment];
-    Bits samples = load(fragment.samples) & open_;
-    for (; next < order_.size() && order_[next].bound >= fragment.farthest && !is_empty(samples); ++next) {
-      --budget_;
-      const Fragment* other = &fragments_[order_[next].fragment];
-      if (have_one_color(fragment, *other)) continue;
-      if (is_empty(samples & load(other->samples)) || other->nearest < fragment.farthest) continue;
-      if (other->outline == Outline::pair) {
-        insert_after(next, separate(order_[next]));
-        other = &fragments_[order_[next].fragment];
-      }
-      const Bits behind =
-          samples & load(other->samples) & samples_where_positive(depth_difference(tile_, pixel_, *other, fragment));
-      if (is_empty(behind)) continue;
-      samples = without(samples, behind);
-      if (other->is_opaque()) continue;
-      Fragment& part = fragments_.append() = fragment;
-      store(behind, part.samples);
-      insert_after(next++, static_cast<std::uint32_t>(fragments_.size() - 1));
-    }
-    return samples;
-  }
-
-  // Many coplanar fragments would each be compared with all the others. If all that overlap the one at `at` are
-  // coplanar with it, this sorts them once, by rank.
-  HWY_INLINE bool order_if_coplanar(std::size_t at) {
-    constexpr std::size_t kFewest = 4;
-    float farthest = fragments_[order_[at].fragment].farthest;
-    if (at + kFewest > order_.size() || order_[at + kFewest - 1].bound < farthest) return false;
-    Coplanarity coplanarity;
-    tile_.ranked.clear();
-    for (std::size_t i = at; i < order_.size() && (i == at || order_[i].bound >= farthest); ++i) {
-      const Fragment& fragment = fragments_[order_[i].fragment];
-      add_plane(tile_, pixel_, fragment, coplanarity);
-      if (fragment.outline == Outline::pair || !coplanarity.holds()) {
-        budget_ -= static_cast<std::ptrdiff_t>(i - at);
-        return false;
-      }
-      farthest = std::min(farthest, fragment.farthest);
-      tile_.ranked.append() = {coplanar_rank(tile_, fragment), order_[i].fragment};
-    }
-    ++tile_.paths[PathCounts::coplanar_run];
-    std::ranges::sort(tile_.ranked, std::greater(), &RankedFragment::rank);
-    for (const RankedFragment& ranked : tile_.ranked) {
-      order_[at++].fragment = ranked.fragment;
-      fragments_[ranked.fragment].farthest = INFINITY;  // so that it overlaps no later one
-    }
-    budget_ = std::max<std::ptrdiff_t>(budget_, 0);  // a sort of the samples would need the bounds just erased
-    return true;
-  }
-
-  // Returns the fragment of the pair's second triangle.
-  std::uint32_t separate(SortKey place) {
-    const Fragment second = separate_pair(tile_, pixel_, fragments_[place.fragment]);
-    fragments_.append() = second;
-    return static_cast<std::uint32_t>(fragments_.size() - 1);
-  }
-
-  void insert_after(std::size_t at, std::uint32_t fragment) {
-    order_.append();
-    std::copy_backward(order_.begin() + at, order_.end() - 1, order_.end());
-    order_[at + 1].fragment = fragment;
-    budget_ -= kCostOfSplitting + static_cast<std::ptrdiff_t>(order_.size() - at) / 256;
-  }
-
+  const TileInputs& inputs_;
   Tile& tile_;
   int pixel_;
   Stack<Fragment>& fragments_;
   Stack<SortKey>& order_;
   PixelSum sum_;
-  Bits open_ = all_bits();  // the samples that nothing opaque covers
-  std::ptrdiff_t budget_ = 0;
+  SampleOrder<true> next_;
   std::array<Transmittance, kChannels> channels_;
 };
 

@@ -8,6 +8,7 @@ namespace sheer::visibility {
 /// How often a frame took each way, for tests and for tuning.
 struct PathCounts {
   enum Path {
+    region,
     smooth_patch,
     accumulated_layer,
     planar_layers,
@@ -21,6 +22,7 @@ struct PathCounts {
     pairwise_correction,
     by_masks,
     coplanar_run,
+    faded_groups,
     sample_network,  // resolving
     kCount,
   };

@@ -18,6 +18,9 @@ using namespace raster::HWY_NAMESPACE;
 
 HWY_INLINE Four load_color(const PremulRgba& color) { return hn::LoadU(kFour, &color.r); }
 
+/// A weight for each channel, and their mean for alpha.
+HWY_INLINE Four with_mean(const glm::vec3& c) { return load_color({c.r, c.g, c.b, (c.r + c.g + c.b) / 3}); }
+
 HWY_INLINE PremulRgba to_color(Four value) {
   PremulRgba color;
   hn::StoreU(value, kFour, &color.r);

@@ -2,13 +2,40 @@
 
 #include <algorithm>
 #include <glm/geometric.hpp>
+#include <map>
 
 #include "core/parallel.h"
 
 namespace sheer::visibility {
+namespace {
 
-std::vector<PreparedInstance> prepare_instances(const world::View& view, const FragmentShader& shader, Cache& cache) {
-  std::vector<PreparedInstance> instances(view.instances.size());
+scene::Cull cull_of(const scene::Material& material) {
+  if (material.passes.empty()) return material.double_sided ? scene::Cull::off : scene::Cull::back;
+  std::optional<scene::Cull> common;
+  for (const scene::Pass& pass : material.passes) {
+    if (pass.color_mask == std::array<bool, 4>{}) continue;
+    common = common.value_or(pass.cull) == pass.cull ? pass.cull : scene::Cull::off;
+  }
+  return common.value_or(scene::Cull::off);
+}
+
+/// The place in `groups` of the innermost faded one from `group` outwards, which is added if it is new.
+int place_of(const scene::Group* group, std::vector<FadedGroup>& groups, std::map<const scene::Group*, int>& places) {
+  if (group == nullptr) return FadedGroup::kNone;
+  if (const auto known = places.find(group); known != places.end()) return known->second;
+  const int parent = place_of(group->parent.get(), groups, places);
+  if (group->opacity >= 1) return places[group] = parent;
+  groups.push_back({group->opacity, parent});
+  return places[group] = static_cast<int>(groups.size()) - 1;
+}
+
+}  // namespace
+
+PreparedView::PreparedView(const world::View& view, const FragmentShader& shader, Cache& cache)
+    : instances(view.instances.size()) {
+  std::map<const scene::Group*, int> places;
+  for (std::size_t i = 0; i < instances.size(); ++i)
+    instances[i].group = place_of(view.instances[i].keys.group.get(), groups, places);
   // An instance's cut-out is a task of its own, since a model may be one large mesh with one large texture.
   parallel_for(2 * instances.size(), 1 + instances.size() / 32, [&](std::size_t begin, std::size_t end) {
     for (std::size_t task = begin; task < end; ++task) {
@@ -32,17 +59,13 @@ std::vector<PreparedInstance> prepare_instances(const world::View& view, const F
       prepared.faceted = material.shading != scene::Shading::unlit && instance.geometry->normals.empty();
     }
   });
-  return instances;
 }
 
-scene::Cull culled_sides(const scene::Material& material) {
-  if (material.passes.empty()) return material.double_sided ? scene::Cull::off : scene::Cull::back;
-  std::optional<scene::Cull> common;
-  for (const scene::Pass& pass : material.passes) {
-    if (pass.color_mask == std::array<bool, 4>{}) continue;
-    common = common.value_or(pass.cull) == pass.cull ? pass.cull : scene::Cull::off;
-  }
-  return common.value_or(scene::Cull::off);
+std::vector<scene::Cull> culled_sides(const world::View& view) {
+  std::vector<scene::Cull> culls;
+  culls.reserve(view.instances.size());
+  for (const scene::Instance& instance : view.instances) culls.push_back(cull_of(*instance.material));
+  return culls;
 }
 
 }  // namespace sheer::visibility

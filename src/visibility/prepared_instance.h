@@ -7,6 +7,7 @@
 #include "core/cache.h"
 #include "material/cutout_map.h"
 #include "visibility/fragment_shader.h"
+#include "visibility/group_fade.h"
 #include "world/adjacency.h"
 #include "world/view.h"
 
@@ -21,12 +22,18 @@ struct PreparedInstance {
   float position_error = 0;  // how far rounding to float may have moved a vertex, in world units
   bool faceted = false;      // its shading jumps where triangles meet at an angle
   bool fades_out = false;    // towards its open edges
+  int group = FadedGroup::kNone;  // the innermost faded one
 };
 
-/// One for each instance. Builds what `cache` lacks, in parallel.
-std::vector<PreparedInstance> prepare_instances(const world::View& view, const FragmentShader& shader, Cache& cache);
+struct PreparedView {
+  /// Builds what `cache` lacks, in parallel.
+  PreparedView(const world::View& view, const FragmentShader& shader, Cache& cache);
 
-/// The sides that the material does not show.
-scene::Cull culled_sides(const scene::Material& material);
+  std::vector<PreparedInstance> instances;
+  std::vector<FadedGroup> groups;
+};
+
+/// For each instance, the sides that its material does not show.
+std::vector<scene::Cull> culled_sides(const world::View& view);
 
 }  // namespace sheer::visibility

@@ -26,7 +26,7 @@ class Rasterizer {
         maker_(inputs, tile, occlusion_, accumulator_) {
     tile.triangles.clear(), tile.tolerances.clear(), tile.shaded_colors.clear();
     for (Stack<Fragment>& list : tile.fragments) list.clear();
-    tile.has_tint = tile.has_refraction = false;
+    tile.has_tint = tile.has_refraction = tile.has_faded = false;
     tile.batch.count = 0;
   }
 
@@ -75,7 +75,7 @@ class Rasterizer {
     constexpr std::uint32_t kMostTriangles = 4;
     const PreparedInstance& prepared = inputs_.instances[patch.instance];
     return patch.smooth && !patch.curved && patch.count <= kMostTriangles && !prepared.traits.opaque &&
-           !prepared.traits.tinted && !prepared.cutout && !inputs_.backdrop && !inputs_.deferred;
+           !prepared.traits.tinted && !prepared.cutout && inputs_.groups.empty() && !inputs_.backdrop && !inputs_.deferred;
   }
 
   void add_planar_layers(std::span<const Patch> group) {

@@ -6,6 +6,7 @@
 
 #include "visibility/area_resolve-inl.h"
 #include "visibility/depth_sort-inl.h"
+#include "visibility/group_resolve-inl.h"
 #include "visibility/mask_resolve-inl.h"
 #include "visibility/pairwise_correction-inl.h"
 
@@ -39,7 +40,7 @@ HWY_NOINLINE bool resolve_pairwise(Tile& tile, int pixel) { return PairwiseCorre
 
 template <int kChannels>
 HWY_NOINLINE void resolve_by_samples(const TileInputs& inputs, Tile& tile, int pixel) {
-  MaskResolve<kChannels> resolver(tile, pixel);
+  MaskResolve<kChannels> resolver(inputs, tile, pixel);
   inputs.plain ? resolver.sort_every_sample(0, true) : resolver.run();
 }
 
@@ -47,10 +48,15 @@ HWY_NOINLINE void resolve_by_samples(const TileInputs& inputs, Tile& tile, int p
 
 void resolve_simd(const TileInputs& inputs, Tile& tile) {
   tile.least_deferred = inputs.deferred ? FragmentKind::translucent : FragmentKind::unshaded;
+  GroupResolve by_groups(inputs, tile);
   for (int pixel = 0; pixel < kTilePixels; ++pixel) {
     if (tile.fragments[pixel].empty()) continue;
     sort_front_to_back(tile, pixel);
     if (inputs.backdrop && tile.has_refraction) keep_backdrop(inputs, tile, pixel);
+    if (tile.has_faded && !inputs.plain) {
+      by_groups.run(pixel);
+      continue;
+    }
     const std::size_t count = tile.visible.size();
     if (!inputs.plain && AreaResolve(tile, pixel).run()) {
       ++tile.paths[PathCounts::by_area];

@@ -70,20 +70,27 @@ class SampleRay {
 
 }  // namespace
 
-std::vector<glm::vec3> weigh_by_sample(const Tile& tile, int pixel, std::span<const SortKey> order,
+std::vector<glm::vec3> weigh_by_sample(const TileInputs& inputs, const Tile& tile, int pixel, std::span<const SortKey> order,
                                        SampleTransmittances& reaching) {
   std::vector<glm::vec3> weights(order.size(), glm::vec3(0));
   if (order.empty()) return weights;
   SampleRay ray(tile, pixel, order);
+  std::vector<glm::vec3> chances(inputs.groups.size());
   for (int sample = 0; sample < raster::kSamples; ++sample) {
+    std::ranges::transform(inputs.groups, chances.begin(), [](FadedGroup group) { return glm::vec3(group.opacity); });
     ray.aim(sample % 16, sample / 16);
     glm::vec3& through = reaching[sample];
     while (through.r + through.g + through.b > 0) {
       const std::span<const Hit> hits = ray.next();
       if (hits.empty()) break;
       for (const Hit& hit : hits) {
-        weights[hit.place] += through * (1.0F / raster::kSamples);
-        through *= transmittance(tile, ray.fragment(hit.place));
+        const Fragment& fragment = ray.fragment(hit.place);
+        const int group = inputs.instances[tile.triangles[fragment.triangle].instance].group;
+        const glm::vec3 transmits = transmittance(tile, fragment);
+        const glm::vec3 present =
+            meet_surface(inputs.groups, group, glm::clamp(1.0F - transmits, 0.0F, 1.0F), chances.data());
+        weights[hit.place] += through * present * (1.0F / raster::kSamples);
+        through *= 1.0F - present + present * transmits;
       }
       if (std::max({through.r, through.g, through.b}) < kLeastTransmittance) {
         weights[hits.back().place] += through * (1.0F / raster::kSamples);

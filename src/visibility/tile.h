@@ -13,7 +13,6 @@
 #include "visibility/fragment_shader.h"
 #include "visibility/path_counts.h"
 #include "visibility/prepared_instance.h"
-#include "visibility/tile.h"
 
 namespace sheer::visibility {
 
@@ -44,6 +43,7 @@ struct TileInputs {
   const raster::Binner* binner = nullptr;
   const FragmentShader* shader = nullptr;
   std::span<const PreparedInstance> instances;
+  std::span<const FadedGroup> groups;
   bool plain = false;     // takes no shortcut: every triangle in every pixel is shaded, and every sample sorted
   bool backdrop = false;  // leaves out the nearest refracting surface, and all that is in front of it
   bool deferred = false;  // shades no colour: every fragment that gets a weight goes to `Tile::visible`
@@ -152,7 +152,7 @@ struct Tile {
   std::array<Stack<Fragment>, kTilePixels> fragments;
   PathCounts paths;
   FragmentKind least_deferred = FragmentKind::unshaded;  // fragments of this kind and later ones go to `visible`
-  bool has_tint = false, has_refraction = false;
+  bool has_tint = false, has_refraction = false, has_faded = false;
 
   /// For each pixel, an inverse depth behind which nothing can show.
   alignas(64) std::array<float, kTilePixels> occlusion_depths;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <unordered_map>
 
 #include "core/cache.h"
 #include "core/parallel.h"
@@ -28,6 +29,22 @@ inline Box bounds_of(const scene::Geometry& geometry) {
 inline std::shared_ptr<const Box> bounds_of(const std::shared_ptr<const scene::Geometry>& geometry, Cache& cache) {
   return cache.get<Box>(geometry, 0, [&] { return bounds_of(*geometry); });
 }
+
+/// For one thread that asks about many instances: most share their geometry, and the cache takes a lock.
+class KnownBounds {
+ public:
+  explicit KnownBounds(Cache& cache) : cache_(cache) {}
+
+  const Box& of(const std::shared_ptr<const scene::Geometry>& geometry) {
+    const auto [entry, is_new] = boxes_.try_emplace(geometry.get());
+    if (is_new) entry->second = *bounds_of(geometry, cache_);
+    return entry->second;
+  }
+
+ private:
+  Cache& cache_;
+  std::unordered_map<const scene::Geometry*, Box> boxes_;
+};
 
 /// About how many pixels one unit of an instance's own space is long, at its far end and at its middle.
 struct ScreenScale {

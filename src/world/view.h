@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "scene/instance.h"
-#include "world/view.h"
 
 namespace sheer::world {
 
@@ -19,6 +18,9 @@ struct View {
   std::vector<scene::Instance> clouds{};  // of splats or of points, which only the exact picture draws
   bool sorts_splats_by_pixel = false;
   std::optional<float> point_size{};  // in pixels
+
+  /// The same camera and lights, for some other instances.
+  View without_instances() const { return {width, height, camera, {}, lights, ambient, space}; }
 
   /// A pixel's width and height: at distance 1, or anywhere if orthographic.
   glm::dvec2 pixel_size() const {

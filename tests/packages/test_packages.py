@@ -105,7 +105,7 @@ def assert_compatible(prefix, command, site_packages):
     for name, target in {"sheer": command, "libsheer.so": library, "python": site_packages}.items():
         (build / name).symlink_to(target)
     output_of("g++", "-std=c++20", RELEASE / "program.cpp", f"-I{prefix}/include", library,
-              f"-Wl,-rpath,{library.parent}", "-o", build / "compat_program")
+              f"-L{library.parent}", f"-Wl,-rpath,{library.parent}", "-o", build / "compat_program")
     output_of(sys.executable, "-B", "-m", "pytest", "-q", RELEASE.parent, env=os.environ | {"SHEER_BUILD": str(build)})
 
 

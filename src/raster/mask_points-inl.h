@@ -1,9 +1,9 @@
 // Loops over the points of a mask.
-#if defined(SHEER_VISIBILITY_MASK_POINTS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SHEER_VISIBILITY_MASK_POINTS_INL_H
-#undef SHEER_VISIBILITY_MASK_POINTS_INL_H
+#if defined(SHEER_RASTER_MASK_POINTS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_RASTER_MASK_POINTS_INL_H
+#undef SHEER_RASTER_MASK_POINTS_INL_H
 #else
-#define SHEER_VISIBILITY_MASK_POINTS_INL_H
+#define SHEER_RASTER_MASK_POINTS_INL_H
 #endif
 
 #include <bit>
@@ -12,8 +12,7 @@
 #include "raster/mask-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::visibility::HWY_NAMESPACE {
-using namespace raster::HWY_NAMESPACE;
+namespace sheer::raster::HWY_NAMESPACE {
 
 /// Hands out a mask's points in order. Going from word to word takes no branch, so that a loop over them has a single
 /// exit to mispredict.
@@ -59,7 +58,7 @@ class MaskPoints {
   std::array<Word, 5> words_;
 };
 
-}  // namespace sheer::visibility::HWY_NAMESPACE
+}  // namespace sheer::raster::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

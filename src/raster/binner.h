@@ -81,6 +81,14 @@ class Binner {
     return {instance.vertices + index[0], instance.vertices + index[1], instance.vertices + index[2]};
   }
 
+  /// Asks for what `corners` reads.
+  void prefetch(BinEntry entry) const {
+    if (!is_piece(entry)) __builtin_prefetch(instances_[entry.instance].indices + std::size_t{3} * entry.triangle);
+  }
+
+  /// Whether it is what clipping left of a triangle.
+  static bool is_piece(BinEntry entry) { return (entry.triangle & kPieceBit) != 0; }
+
   /// Among the geometry's triangles.
   std::uint32_t index(BinEntry entry) const { return is_piece(entry) ? piece(entry).index : entry.triangle; }
 
@@ -133,7 +141,6 @@ class Binner {
     std::vector<std::size_t> starts;
   };
 
-  static bool is_piece(BinEntry entry) { return (entry.triangle & kPieceBit) != 0; }
   const Piece& piece(BinEntry entry) const { return pieces_[entry.triangle & ~kPieceBit]; }
   static DepthRange range_of(const Corners& c) {
     return {std::max(c[0]->inverse_depth, std::max(c[1]->inverse_depth, c[2]->inverse_depth)),

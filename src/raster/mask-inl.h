@@ -79,6 +79,17 @@ HWY_INLINE bool is_empty(const Bits& bits) {
 }
 HWY_INLINE bool is_full(const Bits& bits) { return is_empty(bits ^ all_bits()); }
 
+/// Bit y says whether row y has any point.
+HWY_INLINE unsigned rows_in_use(const Bits& bits) {
+  unsigned rows = 0;
+  for (int p = 0; p < kParts; ++p) {
+    std::array<std::uint8_t, 8> empty{};
+    hn::StoreMaskBits(RowTag(), bits.parts[p] == hn::Zero(RowTag()), empty.data());
+    rows |= (empty[0] | empty[1] << 8U) << p * kRowsPerPart;
+  }
+  return rows ^ 0xffff;
+}
+
 HWY_INLINE int count(const Bits& bits) {
   const Mask mask = to_mask(bits);
   std::size_t total = 0;

@@ -42,6 +42,10 @@ HWY_INLINE Wide wide(float value) { return hn::Set(kWide, value); }
 inline constexpr hn::FixedTag<float, 4> kFour;
 using Four = hn::Vec<hn::FixedTag<float, 4>>;
 HWY_INLINE Four four(float value) { return hn::Set(kFour, value); }
+HWY_INLINE Four lanes_of(float a, float b, float c, float d) {
+  return hn::OddEven(hn::ConcatLowerLower(kFour, four(d), four(b)), hn::ConcatLowerLower(kFour, four(c), four(a)));
+}
+inline constexpr hn::FixedTag<std::int32_t, 4> kFourInts;
 
 HWY_INLINE F splat(float value) { return hn::Set(kF, value); }
 HWY_INLINE I splat_int(std::int32_t value) { return hn::Set(kI, value); }
@@ -158,6 +162,18 @@ HWY_INLINE F3 transform(const glm::mat3& m, const F3& v) {
 
 /// Zero stays zero.
 HWY_INLINE F3 normalize(const F3& v) { return v * (splat(1) / hn::Sqrt(at_least(dot(v, v), splat(1e-37F)))); }
+
+/// Of x, y, z and w.
+HWY_INLINE Four sums_of_lanes(const F4& v) {
+  const F xz = hn::InterleaveLower(kF, v.x, v.z) + hn::InterleaveUpper(kF, v.x, v.z);
+  const F yw = hn::InterleaveLower(kF, v.y, v.w) + hn::InterleaveUpper(kF, v.y, v.w);
+  const F sums = hn::InterleaveLower(kF, xz, yw) + hn::InterleaveUpper(kF, xz, yw);
+#if HWY_MAX_BYTES > 16
+  return hn::LowerHalf(sums) + hn::UpperHalf(kFour, sums);
+#else
+  return sums;
+#endif
+}
 
 HWY_INLINE F4 zero4() { return {splat(0), splat(0), splat(0), splat(0)}; }
 

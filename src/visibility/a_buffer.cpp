@@ -37,13 +37,27 @@ Mask pixels_in_view(const Tile& tile, const world::View& view) {
   return mask;
 }
 
-void weigh_tile(const TileInputs& inputs, Tile& tile) {
-  tile.has_refraction = false;
+void weigh_tile(const TileInputs& inputs, std::span<const raster::BinEntry> entries, Tile& tile) {
+  tile.has_refraction = tile.has_parts = false;
   tile.visible.clear();
-  if (inputs.binner->entries(tile.x, tile.y).empty()) return;
-  find_patches(inputs, tile);
+  if (entries.empty()) return;
+  find_patches(inputs, entries, tile);
   rasterize(inputs, tile);
   resolve(inputs, tile);
+}
+
+// Fails, with `tile.colors` as they were, if the tile is not for that.
+bool draw_strands(const TileInputs& inputs, Tile& tile) {
+  if (!find_strands(inputs, tile)) return false;
+  const std::array behind = tile.colors;
+  weigh_tile(inputs, tile.strands.others, tile);
+  // What shows between strands must be the same all over a pixel.
+  if (tile.has_parts || tile.has_tint) return tile.colors = behind, false;
+  shade_visible(inputs, tile);
+  make_strands(inputs, tile);
+  resolve_strands(tile);
+  ++tile.paths[PathCounts::strands];
+  return true;
 }
 
 }  // namespace
@@ -108,7 +122,7 @@ void ABuffer::weigh(const world::View& view, const FragmentShader& shader, Cache
   state_->for_each_tile([&](Tile& tile, std::size_t) {
     tile.colors.fill({});
     tile.wanted = pixels_in_view(tile, view);
-    weigh_tile(inputs, tile);
+    weigh_tile(inputs, state_->binner.entries(tile.x, tile.y), tile);
     std::vector<film::VisiblePoint> points = visible_points(inputs, tile);
     if (with_colors) color_points(inputs, tile, points);
     film(points);
@@ -130,11 +144,15 @@ void ABuffer::composite(const world::View& view, FragmentShader& shader, Cache& 
   stopwatch.lap("bin");
 
   TileInputs inputs = state_->inputs(shader, prepared);
+  const bool has_strands =
+      !inputs.plain && std::ranges::any_of(prepared.instances, [](const PreparedInstance& one) { return !!one.ribbons; });
   const auto draw = [&](Tile& tile, Image& target) {
     background ? tile.colors.fill(*background) : read_tile(out, tile);
     tile.wanted = pixels_in_view(tile, view);
-    weigh_tile(inputs, tile);
-    shade_visible(inputs, tile);
+    if (!has_strands || !draw_strands(inputs, tile)) {
+      weigh_tile(inputs, state_->binner.entries(tile.x, tile.y), tile);
+      shade_visible(inputs, tile);
+    }
     write_tile(tile, target);
   };
   if (std::ranges::none_of(prepared.instances, [](const PreparedInstance& one) { return one.traits.refracts; })) {
@@ -181,7 +199,7 @@ std::vector<PixelFragment> ABuffer::explain(const world::View& view, const Fragm
   const auto tile = std::make_unique<Tile>();
   tile->x = column, tile->y = row;
   tile->wanted.rows[y % kTileSide] = 1U << x % kTileSide;
-  find_patches(inputs, *tile);
+  find_patches(inputs, state_->binner.entries(column, row), *tile);
   rasterize(inputs, *tile);
   return describe_pixel(inputs, *tile, y % kTileSide * kTileSide + x % kTileSide);
 }

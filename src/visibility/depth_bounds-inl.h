@@ -27,12 +27,12 @@ class DepthBounds {
   HWY_INLINE explicit DepthBounds(const Slab& only) : DepthBounds(only, only) {}
 
   HWY_INLINE DepthBounds(const Slab& a, const Slab& b) {
-    const Four sides = in_order(1, -1, 1, -1), slack = each(a.tolerance, b.tolerance);
+    const Four sides = lanes_of(1, -1, 1, -1), slack = each(a.tolerance, b.tolerance);
     dx_ = each(a.inverse_depth.dx, b.inverse_depth.dx) * sides,
     dy_ = each(a.inverse_depth.dy, b.inverse_depth.dy) * sides;
     const Four spread = (hn::Abs(dx_) + hn::Abs(dy_)) * four(0.5F);
     origin_ = hn::MulAdd(each(a.inverse_depth.origin, b.inverse_depth.origin), sides, spread + slack);
-    const Four ends = in_order(a.range.nearest, a.range.farthest, b.range.nearest, b.range.farthest);
+    const Four ends = lanes_of(a.range.nearest, a.range.farthest, b.range.nearest, b.range.farthest);
     most_ = hn::MulAdd(ends, sides, slack), least_ = hn::MulAdd(hn::Shuffle2301(ends), sides, slack);
   }
 
@@ -47,7 +47,6 @@ class DepthBounds {
   // The lanes are the nearest of one plane and its farthest negated, and then the same of the other.
 
   HWY_INLINE static Four each(float a, float b) { return hn::ConcatLowerLower(kFour, four(b), four(a)); }
-  HWY_INLINE static Four in_order(float a, float b, float c, float d) { return hn::OddEven(each(b, d), each(a, c)); }
 
   Four dx_, dy_, origin_, least_, most_;
 };

@@ -21,18 +21,14 @@ using namespace raster::HWY_NAMESPACE;
 inline constexpr std::size_t kMostInserted = 8;
 inline constexpr std::size_t kMostRanked = 160;
 
-/// Counts, for each key, the keys in front of it. That is quadratic, but in vectors and with no branch to
-/// mispredict, which wins on short lists. A bound's lowest bits make way for its index, so no two are equal.
-HWY_INLINE void sort_by_rank(const SortKey* places, int count, SortKey* sorted) {
+/// Counts, for each of some distinct keys, the greater ones. That is quadratic, but in vectors and with no branch to
+/// mispredict, which wins on short lists. Both arrays have room for two vectors more.
+HWY_INLINE void rank_keys(const std::int32_t* keys, int count, std::int32_t* ranks) {
   const IntTag d;
-  alignas(32) std::array<std::int32_t, kMostRanked + 2 * kLanes> keys, ranks;
-  const std::int32_t index_bits = static_cast<std::int32_t>(std::bit_ceil(static_cast<unsigned>(count))) - 1;
-  for (int i = 0; i < count; ++i) keys[i] = (std::bit_cast<std::int32_t>(places[i].bound) | index_bits) - i;
-  hn::StoreU(hn::Zero(d), d, &keys[count]);
-  hn::StoreU(hn::Zero(d), d, &keys[count + kLanes]);
   for (int first = 0; first < count; first += 2 * kLanes) {
-    const I low = hn::Load(d, &keys[first]), high = hn::Load(d, &keys[first + kLanes]);
+    const I low = hn::LoadU(d, &keys[first]), high = hn::LoadU(d, &keys[first + kLanes]);
     I low_ranks = hn::Zero(d), high_ranks = hn::Zero(d);
+#pragma GCC unroll 4
     for (int i = 0; i < count; ++i) {
       const I other = hn::Set(d, keys[i]);
       low_ranks -= hn::VecFromMask(d, hn::Gt(other, low));
@@ -41,6 +37,14 @@ HWY_INLINE void sort_by_rank(const SortKey* places, int count, SortKey* sorted) 
     hn::Store(low_ranks, d, &ranks[first]);
     hn::Store(high_ranks, d, &ranks[first + kLanes]);
   }
+}
+
+/// A bound's lowest bits make way for its index, so no two are equal.
+HWY_INLINE void sort_by_rank(const SortKey* places, int count, SortKey* sorted) {
+  alignas(32) std::array<std::int32_t, kMostRanked + 2 * kLanes> keys, ranks;
+  const std::int32_t index_bits = static_cast<std::int32_t>(std::bit_ceil(static_cast<unsigned>(count))) - 1;
+  for (int i = 0; i < count; ++i) keys[i] = (std::bit_cast<std::int32_t>(places[i].bound) | index_bits) - i;
+  rank_keys(keys.data(), count, ranks.data());
   for (int i = 0; i < count; ++i) sorted[ranks[i]] = {std::bit_cast<float>(keys[i] | index_bits), places[i].fragment};
 }
 

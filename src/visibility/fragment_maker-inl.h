@@ -95,12 +95,12 @@ class FragmentMaker {
 
   HWY_INLINE bool fits_vertex_colors(const BinnedTriangle& binned) const {
     return lit_vertices_ != nullptr && lit_vertices_->fits[binned.index] != 0 &&
-           binned.shape != raster::Shape::clipped && ColorPlane::suits(binned);
+           binned.shape != raster::Shape::clipped && ColorPlane::suits(binned.corners);
   }
 
   HWY_INLINE void begin_colors(const BinnedTriangle& binned, const raster::TileTriangle& triangle) {
     if (!interpolates_) return;
-    colors_ = ColorPlane(*lit_vertices_, binned, triangle, tile_);
+    colors_ = ColorPlane(*lit_vertices_, binned.corners, triangle.interpolants.vertices, tile_);
     ++tile_.paths[PathCounts::vertex_light];
   }
 
@@ -262,6 +262,7 @@ class FragmentMaker {
 
   HWY_INLINE PartFields begin_parts(std::uint32_t triangle, Outline outline, const DepthBounds& bounds) {
     if (occludes_) occlusion_.expect_parts();
+    tile_.has_parts = true;
     return {bounds,
             {triangle, common_color(triangle), interpolates_ ? shaded_kind() : kind_, outline},
             own_colors_ && !interpolates_,

@@ -10,9 +10,8 @@ std::uint64_t component_key(const BinnedTriangle& binned) {
 }
 
 // Most of this misses the cache, so each level of indirection is prefetched for many triangles at once.
-void fetch_triangles(const TileInputs& inputs, Tile& tile) {
+void fetch_triangles(const TileInputs& inputs, std::span<const raster::BinEntry> entries, Tile& tile) {
   const raster::Binner& binner = *inputs.binner;
-  const std::span<const raster::BinEntry> entries = binner.entries(tile.x, tile.y);
   tile.binned_triangles.resize(entries.size());
   constexpr std::size_t kAtOnce = 64;
   for (std::size_t first = 0; first < entries.size(); first += kAtOnce) {
@@ -40,8 +39,8 @@ void fetch_triangles(const TileInputs& inputs, Tile& tile) {
 
 }  // namespace
 
-void find_patches(const TileInputs& inputs, Tile& tile) {
-  fetch_triangles(inputs, tile);
+void find_patches(const TileInputs& inputs, std::span<const raster::BinEntry> entries, Tile& tile) {
+  fetch_triangles(inputs, entries, tile);
   // Components are numbered by their first triangles, so a mesh that lists them in turn is in order already.
   if (!std::ranges::is_sorted(tile.binned_triangles, {}, component_key))
     std::ranges::stable_sort(tile.binned_triangles, {}, component_key);

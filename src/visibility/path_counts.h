@@ -9,6 +9,7 @@ namespace sheer::visibility {
 struct PathCounts {
   enum Path {
     region,
+    strands,
     smooth_patch,
     accumulated_layer,
     planar_layers,

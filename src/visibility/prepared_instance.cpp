@@ -52,6 +52,12 @@ PreparedView::PreparedView(const world::View& view, const FragmentShader& shader
       prepared.instance = &instance;
       prepared.traits = shader.traits(static_cast<std::uint32_t>(i));
       prepared.adjacency = world::adjacency_of(instance.geometry, cache);
+      if (!prepared.traits.opaque && !prepared.traits.tinted && material.alpha_mode != AlphaMode::mask &&
+          material.passes.empty() && !material.flat_color && prepared.group == FadedGroup::kNone) {
+        prepared.ribbons = cache.get<world::Ribbons>(
+            instance.geometry, 0, [&] { return world::Ribbons(*instance.geometry, *prepared.adjacency); });
+        if (prepared.ribbons->triangles.empty()) prepared.ribbons.reset();
+      }
       prepared.fades_out = material::fades_out(instance, view, cache);
       const auto stretch = [&](int axis) { return glm::length(glm::dvec3(instance.world_from_object[axis])); };
       prepared.position_error = static_cast<float>(std::max({stretch(0), stretch(1), stretch(2)}) *

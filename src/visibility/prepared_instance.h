@@ -9,6 +9,7 @@
 #include "visibility/fragment_shader.h"
 #include "visibility/group_fade.h"
 #include "world/adjacency.h"
+#include "world/ribbons.h"
 #include "world/view.h"
 
 namespace sheer::visibility {
@@ -18,6 +19,7 @@ struct PreparedInstance {
   const scene::Instance* instance = nullptr;
   material::Traits traits;
   std::shared_ptr<const world::Adjacency> adjacency;
+  std::shared_ptr<const world::Ribbons> ribbons;  // if it is made of those, and they are translucent
   std::optional<material::Cutout> cutout;
   float position_error = 0;  // how far rounding to float may have moved a vertex, in world units
   bool faceted = false;      // its shading jumps where triangles meet at an angle

@@ -26,7 +26,7 @@ class Rasterizer {
         maker_(inputs, tile, occlusion_, accumulator_) {
     tile.triangles.clear(), tile.tolerances.clear(), tile.shaded_colors.clear();
     for (Stack<Fragment>& list : tile.fragments) list.clear();
-    tile.has_tint = tile.has_refraction = tile.has_faded = false;
+    tile.has_tint = tile.has_refraction = tile.has_faded = tile.has_parts = false;
     tile.batch.count = 0;
   }
 

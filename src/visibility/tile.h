@@ -13,6 +13,7 @@
 #include "visibility/fragment_shader.h"
 #include "visibility/path_counts.h"
 #include "visibility/prepared_instance.h"
+#include "visibility/strands.h"
 
 namespace sheer::visibility {
 
@@ -152,7 +153,7 @@ struct Tile {
   std::array<Stack<Fragment>, kTilePixels> fragments;
   PathCounts paths;
   FragmentKind least_deferred = FragmentKind::unshaded;  // fragments of this kind and later ones go to `visible`
-  bool has_tint = false, has_refraction = false, has_faded = false;
+  bool has_tint = false, has_refraction = false, has_faded = false, has_parts = false;
 
   /// For each pixel, an inverse depth behind which nothing can show.
   alignas(64) std::array<float, kTilePixels> occlusion_depths;
@@ -162,6 +163,8 @@ struct Tile {
   alignas(64) std::array<SampleValues, 3> sample_values;
   Stack<LayerBlock> layers;
   Stack<SampleKeys> sample_keys;
+
+  StrandBuffer strands;
 
   Stack<VisibleFragment> visible;
   Stack<std::uint32_t> visible_starts, visible_order;  // by triangle
@@ -194,7 +197,7 @@ inline float tolerance_of(const TileInputs& inputs, const raster::TileTriangle& 
 // surface method", 1984) that holds one tile at a time.
 
 /// Fills `binned_triangles` and `patches`.
-void find_patches(const TileInputs& inputs, Tile& tile);
+void find_patches(const TileInputs& inputs, std::span<const raster::BinEntry> entries, Tile& tile);
 
 /// Makes the fragments, and shades those whose colour the resolve needs.
 void rasterize(const TileInputs& inputs, Tile& tile);
@@ -205,6 +208,18 @@ void resolve(const TileInputs& inputs, Tile& tile);
 
 /// Shades `visible`, and adds each to `colors` by its weight.
 void shade_visible(const TileInputs& inputs, Tile& tile);
+
+// Hair and fur have stages of their own, with no masks. A strand covers a share of each cell of a pixel, and strands
+// take one order in all of it.
+
+/// Fills `strands.quads` and `strands.others`. Fails unless there are strands, all narrow and in front of the others.
+bool find_strands(const TileInputs& inputs, Tile& tile);
+
+/// Lists the strands of each pixel, with their colours.
+void make_strands(const TileInputs& inputs, Tile& tile);
+
+/// Composites them over `colors`.
+void resolve_strands(Tile& tile);
 
 /// The fragments of one pixel of a tile that was rasterised plainly, from front to back.
 std::vector<PixelFragment> describe_pixel(const TileInputs& inputs, const Tile& tile, int pixel);

@@ -14,7 +14,7 @@ namespace {
 constexpr double kLineWidthShare = 1.5 / 1024;  // of the image's shorter side
 constexpr double kLeastLinePixels = 1;
 constexpr double kPointWidthInLines = 2;
-/// Ribbons come this many widths nearer, so that one that lies on a sloping surface is not half buried in it.
+/// ScreenQuads come this many widths nearer, so that one that lies on a sloping surface is not half buried in it.
 constexpr double kLiftInWidths = 1.5;
 
 /// glTF: with no normals, points and lines are unlit, in the sum of their base and emissive colours.
@@ -32,9 +32,9 @@ std::shared_ptr<const scene::Material> ribbon_material(const scene::Material& so
 }
 
 /// Builds the quads of one instance, in view space.
-class Ribbons {
+class ScreenQuads {
  public:
-  Ribbons(const View& view, const scene::Instance& instance)
+  ScreenQuads(const View& view, const scene::Instance& instance)
       : camera_(view.camera),
         source_(*instance.geometry),
         view_from_object_(view.camera.view_from_world * instance.world_from_object),
@@ -117,7 +117,7 @@ void expand_points_and_lines(View& view) {
     const bool has_normals = !instance.geometry->normals.empty();
     std::shared_ptr<const scene::Material>& material = materials[{instance.material, has_normals}];
     if (!material) material = ribbon_material(*instance.material, has_normals);
-    instance.geometry = std::make_shared<scene::Geometry>(Ribbons(view, instance).build());
+    instance.geometry = std::make_shared<scene::Geometry>(ScreenQuads(view, instance).build());
     instance.material = material;
     instance.world_from_object = world_from_view;
   }

@@ -63,6 +63,15 @@ HWY_INLINE float area_in_pixel(const Plane& plane) {
   return hn::GetLane(mean_of_clamped(hn::Set(FourTag(), middle - half_rise), hn::Set(FourTag(), middle + half_rise)));
 }
 
+/// The smaller part of a pixel that a line leaves. It is where a plane, given at the centre and not far from 1 in size,
+/// is 0.
+HWY_INLINE F lesser_area(F centre, F abs_dx, F abs_dy) {
+  const F steep = hn::Max(abs_dx, abs_dy) + splat(1e-15F), flat = hn::Min(abs_dx, abs_dy) + splat(1e-15F);
+  const F depth = hn::Max(hn::MulSub(steep + flat, splat(0.5F), hn::Abs(centre)), splat(0));
+  const F corner = hn::Min(depth, flat);
+  return hn::MulAdd(corner * splat(0.5F), corner, (depth - corner) * flat) / (steep * flat);
+}
+
 }  // namespace sheer::raster::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

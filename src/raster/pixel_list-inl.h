@@ -7,24 +7,30 @@
 #endif
 
 #include <bit>
+#include <cstring>
 
 #include "raster/mask-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::raster::HWY_NAMESPACE {
 
-/// The points of a mask in order, and then some pixel or other up to a whole vector.
+/// The points of a mask in order. Lanes past the last hold some pixel or other.
 struct PixelList {
-  /// Each row must be one run, as those of a convex shape are.
-  HWY_INLINE explicit PixelList(const Bits& bits) {
-    const hn::Full128<std::uint8_t> bytes;
+  PixelList() = default;
+  HWY_INLINE explicit PixelList(const Bits& bits) { list(bits); }
+
+  HWY_INLINE void list(const Bits& bits) {
     const Mask mask = to_mask(bits);
     int end = 0;
     for (unsigned rows = rows_in_use(bits); rows != 0; rows &= rows - 1) {
-      const int y = __builtin_ctz(rows);
-      const unsigned row = mask.rows[y];
-      hn::StoreU(hn::LoadU(bytes, &kNumbers[16 * y + __builtin_ctz(row)]), bytes, &pixels[end]);
-      end += std::popcount(row);
+      const unsigned y = __builtin_ctz(rows);
+#pragma GCC unroll 2
+      for (unsigned half = 0; half < 2; ++half) {
+        const unsigned eight = mask.rows[y] >> 8 * half & 255;
+        const std::uint64_t numbers = kPlaces[eight] + (16 * y + 8 * half) * 0x0101010101010101U;
+        std::memcpy(&pixels[end], &numbers, sizeof numbers);
+        end += std::popcount(eight);
+      }
     }
     count = end;
   }
@@ -37,14 +43,20 @@ struct PixelList {
     return hn::PromoteTo(kI, hn::LoadU(hn::Rebind<std::uint8_t, IntTag>(), &pixels[first]));
   }
 
+  HWY_INLINE const std::uint8_t* begin() const { return pixels.data(); }
+  HWY_INLINE const std::uint8_t* end() const { return pixels.data() + count; }
+
   int count;
   std::array<std::uint8_t, kTilePixels + 16> pixels;
 
  private:
-  static constexpr auto kNumbers = [] {
-    std::array<std::uint8_t, kTilePixels + 16> numbers{};
-    for (int i = 0; i < kTilePixels; ++i) numbers[i] = static_cast<std::uint8_t>(i);
-    return numbers;
+  // For each byte, the places of its bits, a byte each.
+  static constexpr auto kPlaces = [] {
+    std::array<std::uint64_t, 256> places{};
+    for (unsigned byte = 0; byte < 256; ++byte) {
+      for (unsigned bit = 8; bit-- > 0;) places[byte] = (byte >> bit & 1) != 0 ? places[byte] << 8 | bit : places[byte];
+    }
+    return places;
   }();
 };
 

@@ -13,6 +13,7 @@
 #include "visibility/batch-inl.h"
 #include "visibility/cutout-inl.h"
 #include "raster/mask_points-inl.h"
+#include "raster/pixel_list-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
@@ -22,23 +23,18 @@ struct Candidates {
   template <class T>
   using List = std::array<T, kTilePixels + 8>;
 
-  int whole_count = 0, part_count = 0;
-  alignas(32) List<std::int32_t> wholes, parts;  // pixels
-  List<Mask> samples;                            // of the parts
+  PixelList wholes;
+  int part_count = 0;
+  alignas(32) List<std::int32_t> parts;  // pixels
+  List<Mask> samples;                    // of the parts
 
-  HWY_INLINE void clear() { whole_count = part_count = 0; }
-  HWY_INLINE bool empty() const { return whole_count + part_count == 0; }
+  HWY_INLINE void clear() { wholes.count = part_count = 0; }
+  HWY_INLINE bool empty() const { return wholes.count + part_count == 0; }
 
   HWY_INLINE void add_part(int pixel, const Bits& covered) {
     parts[part_count] = pixel;
     store(covered, samples[part_count]);
     part_count += is_empty(covered) ? 0 : 1;
-  }
-
-  HWY_INLINE void list_wholes(const Bits& pixels) {
-    int count = 0;
-    for (const int pixel : MaskPoints(pixels)) wholes[count++] = pixel;
-    whole_count = count;
   }
 
   HWY_INLINE void list_parts(const Bits& pixels, const SampledShape<3>& shape) {
@@ -55,7 +51,7 @@ struct Candidates {
   /// Leaves the samples that pass the test, which has begun on their triangle.
   HWY_INLINE void cut_out(CutoutTest& test) {
     if (part_count > 0) cut_parts(test);
-    if (whole_count > 0) cut_wholes(test);
+    if (wholes.count > 0) cut_wholes(test);
   }
 
  private:
@@ -81,27 +77,25 @@ struct Candidates {
   HWY_NOINLINE void cut_wholes(CutoutTest& test) {
     const IntTag d;
     alignas(32) List<std::int32_t> mixed;  // indices into `wholes`
-    const int count = whole_count;
+    const int count = wholes.count;
     int mixed_count = 0;
     std::array<std::uint64_t, kTilePixels / 64> passing{};
-    hn::StoreU(hn::Set(d, wholes[0]), d, &wholes[count]);
+    std::memset(&wholes.pixels[count], wholes.pixels[0], kLanes);
     for (int i = 0; i < count; i += kLanes) {
-      const I pixels = hn::Load(d, &wholes[i]);
-      const F x = hn::ConvertTo(kF, hn::And(pixels, hn::Set(d, kTileSide - 1))) + splat(0.5F);
-      const F y = hn::ConvertTo(kF, hn::ShiftRight<4>(pixels)) + splat(0.5F);
       const I outcomes =
-          hn::IfThenElse(hn::FirstN(d, count - i), test.classify(x, y, i), hn::Set(d, CutoutTest::kFails));
+          hn::IfThenElse(hn::FirstN(d, count - i), test.classify(wholes.x(i), wholes.y(i), i), hn::Set(d, CutoutTest::kFails));
       mixed_count += static_cast<int>(hn::CompressStore(
           hn::Iota(d, 0) + hn::Set(d, i), hn::Gt(outcomes, hn::Set(d, CutoutTest::kPasses)), d, &mixed[mixed_count]));
       passing[i / 64] |= std::uint64_t{lane_bits(d, hn::Eq(outcomes, hn::Set(d, CutoutTest::kPasses)))} << i % 64;
     }
     for (int i = 0; i < mixed_count; ++i) test.read_map(mixed[i]);
-    for (int i = 0; i < mixed_count; ++i) add_part(wholes[mixed[i]], test.passing_samples(mixed[i]));
-    whole_count = 0;
+    for (int i = 0; i < mixed_count; ++i) add_part(wholes.pixels[mixed[i]], test.passing_samples(mixed[i]));
+    int kept = 0;
     for (int i = 0; i < kTilePixels / 64; ++i) {
       for (std::uint64_t rest = passing[i]; rest != 0; rest &= rest - 1)
-        wholes[whole_count++] = wholes[64 * i + std::countr_zero(rest)];
+        wholes.pixels[kept++] = wholes.pixels[64 * i + std::countr_zero(rest)];
     }
+    wholes.count = kept;
   }
 };
 

@@ -8,7 +8,7 @@
 
 #include <cmath>
 
-#include "raster/mask-inl.h"
+#include "raster/pixel_list-inl.h"
 #include "visibility/tile.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -49,6 +49,22 @@ class DepthBounds {
   HWY_INLINE static Four each(float a, float b) { return hn::ConcatLowerLower(kFour, four(b), four(a)); }
 
   Four dx_, dy_, origin_, least_, most_;
+};
+
+/// The same of one plane, for each pixel of a list.
+struct ListedBounds {
+  HWY_INLINE ListedBounds(const DepthBounds::Slab& slab, const PixelList& list) {
+    const auto& [dx, dy, origin] = slab.inverse_depth;
+    const F spread = splat((std::abs(dx) + std::abs(dy)) / 2), slack = splat(slab.tolerance);
+    const F least = splat(slab.range.farthest), most = splat(slab.range.nearest);
+    for (int i = 0; i < list.count; i += kLanes) {
+      const F centre = hn::MulAdd(list.x(i), splat(dx), hn::MulAdd(list.y(i), splat(dy), splat(origin)));
+      hn::Store(hn::Min(hn::Max(centre + spread, least), most) + slack, kF, &nearest[i]);
+      hn::Store(hn::Min(hn::Max(centre - spread, least), most) - slack, kF, &farthest[i]);
+    }
+  }
+
+  alignas(32) std::array<float, kTilePixels> nearest, farthest;
 };
 
 }  // namespace sheer::visibility::HWY_NAMESPACE

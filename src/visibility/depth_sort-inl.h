@@ -18,7 +18,7 @@ namespace sheer::visibility::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
 // Neighbouring pixels mostly need the same moves, so on a short list the branches of an insertion sort are predicted.
-inline constexpr std::size_t kMostInserted = 8;
+inline constexpr std::size_t kMostInserted = 4;
 inline constexpr std::size_t kMostRanked = 160;
 
 /// Counts, for each of some distinct keys, the greater ones. That is quadratic, but in vectors and with no branch to
@@ -39,13 +39,50 @@ HWY_INLINE void rank_keys(const std::int32_t* keys, int count, std::int32_t* ran
   }
 }
 
-/// A bound's lowest bits make way for its index, so no two are equal.
-HWY_INLINE void sort_by_rank(const SortKey* places, int count, SortKey* sorted) {
+/// A bound's lowest bits make way for its index, so no two are equal. Returns how many are not occluded.
+HWY_INLINE int sort_by_rank(std::span<const Fragment> fragments, float occlusion_depth, SortKey* sorted) {
   alignas(32) std::array<std::int32_t, kMostRanked + 2 * kLanes> keys, ranks;
-  const std::int32_t index_bits = static_cast<std::int32_t>(std::bit_ceil(static_cast<unsigned>(count))) - 1;
-  for (int i = 0; i < count; ++i) keys[i] = (std::bit_cast<std::int32_t>(places[i].bound) | index_bits) - i;
+  const int size = static_cast<int>(fragments.size());
+  const std::int32_t index_bits = static_cast<std::int32_t>(~0U >> __builtin_clz(size - 1));
+  int count = 0;
+  for (int i = 0; i < size; ++i) {
+    keys[count] = (std::bit_cast<std::int32_t>(fragments[i].nearest) | index_bits) - i;
+    count += fragments[i].nearest >= occlusion_depth;
+  }
   rank_keys(keys.data(), count, ranks.data());
-  for (int i = 0; i < count; ++i) sorted[ranks[i]] = {std::bit_cast<float>(keys[i] | index_bits), places[i].fragment};
+  for (int i = 0; i < count; ++i)
+    sorted[ranks[i]] = {std::bit_cast<float>(keys[i] | index_bits), static_cast<std::uint32_t>(~keys[i] & index_bits)};
+  return count;
+}
+
+/// Sorts each lane by itself, the greatest first: a short list by insertion, and a longer one by Batcher's merge
+/// exchange (Knuth, volume 3, algorithm 5.2.2M).
+HWY_INLINE void sort_lanes(SampleKeys* keys, std::size_t count) {
+  const auto at = [&](std::size_t i) HWY_ATTR { return hn::Load(kI, keys[i].lanes.data()); };
+  const auto put = [&](I key, std::size_t i) HWY_ATTR { hn::Store(key, kI, keys[i].lanes.data()); };
+  if (count <= 24) {
+    for (std::size_t next = 1; next < count; ++next) {
+      const I key = at(next);
+      I before = splat_int(INT32_MAX);
+      for (std::size_t i = 0; i < next; ++i) {
+        const I own = at(i);
+        put(hn::Max(own, hn::Min(before, key)), i);
+        before = own;
+      }
+      put(hn::Min(before, key), next);
+    }
+    return;
+  }
+  const std::size_t top = std::bit_ceil(count) / 2;
+  for (std::size_t bit = top; bit > 0; bit /= 2) {
+    for (std::size_t span = top, gap = bit, start = 0;; gap = span - bit, span /= 2, start = bit) {
+      for (std::size_t i = start; i + gap < count; i = (((i | bit) + 1) & ~bit) | start) {
+        const I a = at(i), b = at(i + gap);
+        put(hn::Max(a, b), i), put(hn::Min(a, b), i + gap);
+      }
+      if (span == bit) break;
+    }
+  }
 }
 
 /// By a few bits at a time, in linear time. Leaves them in `tile.order`.
@@ -88,13 +125,14 @@ HWY_INLINE void sort_front_to_back(Tile& tile, int pixel) {
     }
     return tile.order.resize(count);
   }
+  if (fragments.size() <= kMostRanked) return tile.order.resize(sort_by_rank(fragments, occlusion_depth, sorted));
   tile.unsorted.resize(fragments.size());
   SortKey* unsorted = tile.unsorted.begin();
   for (std::uint32_t i = 0; i < fragments.size(); ++i) {
     unsorted[count] = {fragments[i].nearest, i};
     count += fragments[i].nearest >= occlusion_depth;
   }
-  count <= kMostRanked ? sort_by_rank(unsorted, static_cast<int>(count), sorted) : sort_by_digits(tile, count);
+  sort_by_digits(tile, count);
   tile.order.resize(count);
 }
 

@@ -71,6 +71,8 @@ class FragmentMaker {
                            !prepared.instance->material->flat_color && !inputs_.plain;
     kind_ = traits.opaque ? (one_color_ || inputs_.plain ? FragmentKind::opaque : FragmentKind::unshaded)
                           : (traits.tinted ? FragmentKind::tinted : FragmentKind::translucent);
+    makes_layers_ = kind_ == FragmentKind::translucent && !traits.refracts && !inputs_.plain && !inputs_.deferred &&
+                    !inputs_.backdrop && inputs_.groups.empty() && tile_.layers.rows < LayerBuffer::kMostRows;
     own_colors_ = !one_color_ && kind_ != FragmentKind::unshaded;
     occludes_ = traits.opaque && !inputs_.plain && prepared.group == FadedGroup::kNone;
     tile_.has_faded |= prepared.group != FadedGroup::kNone;
@@ -124,7 +126,7 @@ class FragmentMaker {
 
     const std::uint32_t kept = keep_triangle(tile_, tolerance);
     flush_accumulator(wholes | parts);
-    if (!is_empty(wholes)) add_wholes(kept, DepthBounds(of_patch), MaskPoints(wholes));
+    if (!is_empty(wholes)) add_wholes(kept, of_patch, PixelList(wholes));
     if (is_empty(parts)) return;
     const DepthBounds of_triangle({of_patch.inverse_depth, binned.range, tolerance});
     add_parts(begin_parts(kept, Outline::triangle, of_triangle), parts, sampled(tile_.triangles[kept]));
@@ -137,7 +139,7 @@ class FragmentMaker {
     const Bits open = occlusion_.unhidden(wholes | parts, triangle.inverse_depth, spread + slab.tolerance);
     wholes = wholes & open, parts = parts & open;
     candidates_.clear();
-    if (!is_empty(wholes)) candidates_.list_wholes(wholes);
+    candidates_.wholes.list(wholes);
     if (!is_empty(parts)) candidates_.list_parts(parts, sampled(triangle));
     if (candidates_.empty()) return;
     cutout_.begin(*prepared_, triangle);
@@ -146,11 +148,9 @@ class FragmentMaker {
 
     const std::uint32_t kept = keep_triangle(tile_, slab.tolerance);
     flush_accumulator(open);
-    const DepthBounds bounds(slab);
-    if (candidates_.whole_count > 0)
-      add_wholes(kept, bounds, std::span(candidates_.wholes).first(candidates_.whole_count));
+    if (candidates_.wholes.count > 0) add_wholes(kept, slab, candidates_.wholes);
     if (candidates_.part_count == 0) return;
-    const PartFields common = begin_parts(kept, Outline::other, bounds);
+    const PartFields common = begin_parts(kept, Outline::other, DepthBounds(slab));
     for (int i = 0, count = candidates_.part_count; i < count; ++i)
       add_part(common, candidates_.parts[i], load(candidates_.samples[i]));
   }
@@ -212,37 +212,60 @@ class FragmentMaker {
     return one_color_ && !prepared_->traits.constant ? shade_later(triangle, whole_pixel(0)) : constant_color_;
   }
 
-  template <class Pixels>
-  HWY_INLINE void add_wholes(std::uint32_t triangle, const DepthBounds bounds, const Pixels& pixels) {
-    if (interpolates_) return add_interpolated_wholes(triangle, bounds, pixels);
-    const bool own_colors = own_colors_, occludes = occludes_;
-    FragmentFields fields{triangle, common_color(triangle), kind_, Outline::whole};
-    for (const int pixel : pixels) {
-      const raster::DepthRange range = bounds.at(pixel);
-      const bool shows = !occlusion_.hides(pixel, range.nearest);
-      if (occludes) occlusion_.add_whole(pixel, range.farthest);
-      if (own_colors && shows) fields.color = shade_later(triangle, whole_pixel(pixel));
-      write(pixel, all_bits(), range, fields, shows);
+  HWY_INLINE void add_wholes(std::uint32_t triangle, const DepthBounds::Slab& slab, const PixelList& list) {
+    const ListedBounds bounds(slab, list);
+    // `color_at(pixel, shows)` gives the place of a fragment's colour.
+    const auto add = [&](FragmentKind kind, const auto& color_at) HWY_ATTR {
+      if (makes_layers_ && make_row()) return add_layers(triangle, bounds, list, color_at);
+      const float* const occlusion_depths = tile_.occlusion_depths.data();
+      Stack<Fragment>* const lists = tile_.fragments.data();
+      for (int i = 0, count = list.count; i < count; ++i) {
+        const int pixel = list.pixels[i];
+        const bool shows = !(bounds.nearest[i] < occlusion_depths[pixel]);
+        write(lists[pixel], all_bits(), {bounds.nearest[i], bounds.farthest[i]},
+              {triangle, color_at(pixel, shows), kind, Outline::whole}, shows);
+      }
+    };
+    if (interpolates_) {
+      const ColorPlane colors = colors_;
+      auto next = static_cast<std::uint32_t>(tile_.shaded_colors.size());
+      tile_.shaded_colors.resize(next + list.count);
+      PremulRgba* const out = tile_.shaded_colors.begin();
+      add(shaded_kind(), [&](int pixel, bool) HWY_ATTR { return colors.write(pixel, out[next]), next++; });
+    } else if (own_colors_) {
+      add(kind_, [&](int pixel, bool shows) HWY_ATTR { return shows ? shade_later(triangle, whole_pixel(pixel)) : 0; });
+    } else {
+      add(kind_, [color = common_color(triangle)](int, bool) { return color; });
     }
+    for (int i = 0; occludes_ && i < list.count; ++i) occlusion_.add_whole(list.pixels[i], bounds.farthest[i]);
   }
 
-  template <class Pixels>
-  HWY_INLINE void add_interpolated_wholes(std::uint32_t triangle, const DepthBounds bounds, const Pixels& pixels) {
-    const bool occludes = occludes_;
-    const ColorPlane colors = colors_;
-    FragmentFields fields{triangle, static_cast<std::uint32_t>(tile_.shaded_colors.size()), shaded_kind(),
-                          Outline::whole};
-    tile_.shaded_colors.resize(fields.color + kTilePixels);
-    PremulRgba* const out = tile_.shaded_colors.begin();
-    for (const int pixel : pixels) {
-      const raster::DepthRange range = bounds.at(pixel);
-      const bool shows = !occlusion_.hides(pixel, range.nearest);
-      if (occludes) occlusion_.add_whole(pixel, range.farthest);
-      colors.write(pixel, out[fields.color]);
-      write(pixel, all_bits(), range, fields, shows);
-      ++fields.color;
+  // Makes room for one more layer in every pixel, if there is any.
+  HWY_INLINE bool make_row() {
+    LayerBuffer& buffer = tile_.layers;
+    if (buffer.rows == 0) buffer.counts.fill(0);
+    // Most triangles go into rows that others have begun, so this bound is seldom reached.
+    if (buffer.rows == room_for_layers_) {
+      buffer.rows = std::ranges::max(buffer.counts);
+      if (buffer.rows >= LayerBuffer::kMostRows) return makes_layers_ = false;
+      room_for_layers_ = std::min(2 * buffer.rows + 64, LayerBuffer::kMostRows);
+      const std::size_t size = std::max<std::size_t>(buffer.layers.size(), LayerBuffer::place(room_for_layers_, 0));
+      buffer.layers.resize(size), buffer.nearest.resize(size);
     }
-    tile_.shaded_colors.resize(fields.color);
+    return ++buffer.rows, true;
+  }
+
+  template <class Color>
+  HWY_INLINE void add_layers(std::uint32_t triangle, const ListedBounds& bounds, const PixelList& list, const Color& color_at) {
+    LayerBuffer& buffer = tile_.layers;
+    LayerBuffer::Layer* const layers = buffer.layers.begin();
+    float* const nearest = buffer.nearest.begin();
+    for (int i = 0, count = list.count; i < count; ++i) {
+      const int pixel = list.pixels[i], place = LayerBuffer::place(buffer.counts[pixel]++, pixel);
+      nearest[place] = bounds.nearest[i];
+      layers[place] = {bounds.nearest[i], bounds.farthest[i], triangle,
+                       color_at(pixel, !occlusion_.hides(pixel, bounds.nearest[i]))};
+    }
   }
 
   HWY_INLINE FragmentKind shaded_kind() const { return std::min(kind_, FragmentKind::opaque); }
@@ -288,13 +311,12 @@ class FragmentMaker {
       colors_.write(pixel, tile_.shaded_colors.append());
     }
     if (fields.outline != Outline::pair) fields.outline = is_full(samples) ? Outline::whole : fields.outline;
-    write(pixel, samples, range, fields, shows);
+    write(tile_.fragments[pixel], samples, range, fields, shows);
   }
 
   // Whether a fragment shows is as good as random, so it is written either way.
-  HWY_INLINE void write(int pixel, const Bits& samples, raster::DepthRange range, const FragmentFields& fields,
+  HWY_INLINE static void write(Stack<Fragment>& list, const Bits& samples, raster::DepthRange range, const FragmentFields& fields,
                         bool shows) {
-    Stack<Fragment>& list = tile_.fragments[pixel];
     Fragment& out = list.spare();
     list.keep_spare(shows);
     out.nearest = range.nearest, out.farthest = range.farthest;
@@ -316,6 +338,8 @@ class FragmentMaker {
   bool one_color_ = false;   // for each triangle
   bool own_colors_ = false;  // for each fragment
   bool occludes_ = false;
+  bool makes_layers_ = false;  // of its wholes
+  int room_for_layers_ = 0;
   bool has_plain_triangles_ = false;  // neighbouring triangles have one and the same colour
   std::uint32_t constant_color_ = 0;
   const material::VertexColors* lit_vertices_ = nullptr;

@@ -36,7 +36,9 @@ class MaskResolve {
 
   HWY_INLINE void run() {
     ++tile_.paths[PathCounts::by_masks];
-    for (std::size_t at = 0; at < order_.size();) {
+    std::size_t at = 0;
+    if (add_opaque(at)) return sum_.put_over_background(four(0));
+    while (at < order_.size()) {
       if (next_.budget < 0) return sort_every_sample(at, false);
       SortedRun sorted;
       at = fill(sorted, at);
@@ -77,6 +79,22 @@ class MaskResolve {
     Each<Mask> samples, part_samples;
     std::array<Each<float>, kChannels> absorbs, part_absorbs;
   };
+
+  // Until the first translucent fragment, a weight is a count of samples. Returns whether nothing more can show.
+  HWY_INLINE bool add_opaque(std::size_t& at) {
+    for (; at < order_.size() && fragments_[order_[at].fragment].is_opaque() && next_.budget >= 0; ++at) {
+      next_.budget += SampleOrder<true>::kCostOfSorting;
+      const std::uint32_t index = order_[at].fragment;
+      const Bits samples = next_.front_samples(at);
+      // Coplanar ones were put in order, and another may be first now.
+      if (order_[at].fragment != index && !fragments_[order_[at].fragment].is_opaque()) break;
+      sum_.add(fragments_[order_[at].fragment], four(static_cast<float>(count(samples)) / raster::kSamples), samples);
+      next_.open = without(next_.open, samples);
+      if (is_empty(next_.open)) return true;
+    }
+    for (Transmittance& channel : channels_) channel.keep_open(next_.open);
+    return false;
+  }
 
   HWY_INLINE std::size_t fill(SortedRun& sorted, std::size_t at) {
     int count = 0, part_count = 0;

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "raster/area-inl.h"
 #include "raster/coverage-inl.h"
 #include "visibility/depth_overlap.h"
 #include "visibility/pixel_sum-inl.h"
@@ -40,7 +41,7 @@ class PairwiseCorrection {
         through_(tile.sample_values[0]),
         depth_scale_(1 / order_[0].bound),
         budget_(64 + 16 * static_cast<std::ptrdiff_t>(order_.size())) {
-    tile.layers.resize(order_.size() / kBlock + 1);
+    tile.layer_blocks.resize(order_.size() / kBlock + 1);
   }
 
   /// Composites `tile.order`, or else fails; it may then have added to `tile.visible`.
@@ -56,7 +57,7 @@ class PairwiseCorrection {
       const bool whole = is_empty(samples ^ open);
       const float alpha = alpha_of(fragment);
       const float weight = whole ? through_.pass(1, 0, alpha) : pass_part(to_mask(samples), alpha);
-      float factor = at < listed_ ? tile_.layers[at / kBlock].gain[at % kBlock] : 1;
+      float factor = at < listed_ ? tile_.layer_blocks[at / kBlock].gain[at % kBlock] : 1;
       if (at + 1 < order_.size() && order_[at + 1].bound >= fragment.farthest) {
         const Overlaps overlapping = compare_with_later(at, samples, open);
         error += weight * alpha * overlapping.error_bound * (2 * overlapping.crossing + unevenness);
@@ -114,7 +115,7 @@ class PairwiseCorrection {
   // Fills the blocks from that of `first` to that of `last`.
   HWY_INLINE void list_layers(std::size_t first, std::size_t last) {
     for (listed_ = std::max(listed_, first / kBlock * kBlock); listed_ <= last; listed_ += kBlock) {
-      LayerBlock& block = tile_.layers[listed_ / kBlock];
+      LayerBlock& block = tile_.layer_blocks[listed_ / kBlock];
       block.gain.fill(1);
       for (int i = 0; i < kBlock; ++i) {
         const std::size_t at = std::min(listed_ + i, order_.size() - 1);
@@ -130,37 +131,28 @@ class PairwiseCorrection {
     }
   }
 
-  // The smaller part of the pixel that a line leaves. It is where a plane, given at the centre, is 0.
-  HWY_INLINE F lesser_area(F centre, F abs_dx, F abs_dy) const {
-    const F scale = splat(depth_scale_), tiny = splat(1e-15F), half = splat(0.5F);
-    const F steep = hn::MulAdd(hn::Max(abs_dx, abs_dy), scale, tiny),
-            flat = hn::MulAdd(hn::Min(abs_dx, abs_dy), scale, tiny);
-    const F depth = hn::Max(hn::NegMulAdd(hn::Abs(centre), scale, (steep + flat) * half), splat(0));
-    const F corner = hn::Min(depth, flat);
-    return hn::MulAdd(corner * half, corner, (depth - corner) * flat) / (steep * flat);
-  }
-
   HWY_INLINE Overlaps compare_with_later(std::size_t at, const Bits& samples, const Bits& open) {
     const FloatTag d;
     // Well ahead, or the vector loads would wait for the stores.
     list_layers(at, std::min(at + 2 * kBlock, order_.size()));
-    const LayerBlock& own = tile_.layers[at / kBlock];
+    const LayerBlock& own = tile_.layer_blocks[at / kBlock];
     const int lane = static_cast<int>(at % kBlock);
     const float farthest = std::max(fragment_at(at).farthest, 0.0F);
     const float full_gain = 1 / (1 - std::min(own.alpha[lane], kMostAlpha)) - 1;  // the gain of one wholly in front
+    const F scale = splat(depth_scale_);
     F let_through = splat(1), crossing = splat(0), error_bound = splat(0);
     Overlaps overlapping;
     auto later = hn::Not(hn::FirstN(d, (at + 1) % kLanes));
     for (std::size_t first = (at + 1) / kLanes * kLanes;; first += kLanes, later = hn::FirstN(d, kLanes), --budget_) {
       list_layers(first, first);
-      LayerBlock& block = tile_.layers[first / kBlock];
+      LayerBlock& block = tile_.layer_blocks[first / kBlock];
       const auto overlaps = hn::And(later, hn::Ge(lanes(block.bound, first), splat(farthest)));
       const F centre = lanes(block.centre, first) - splat(own.centre[lane]);
       const F dx = hn::Abs(lanes(block.dx, first) - splat(own.dx[lane]));
       const F dy = hn::Abs(lanes(block.dy, first) - splat(own.dy[lane]));
       const F coplanarity = (lanes(block.tolerance, first) + splat(own.tolerance[lane])) * splat(32);
       const auto simple = hn::And(overlaps, hn::Gt(hn::Abs(centre) + dx + dy, coplanarity));
-      const F lesser = hn::IfThenElseZero(simple, lesser_area(centre, dx, dy)), alpha = lanes(block.alpha, first);
+      const F lesser = hn::IfThenElseZero(simple, lesser_area(centre * scale, dx * scale, dy * scale)), alpha = lanes(block.alpha, first);
       const F in_front = hn::IfThenElse(hn::And(simple, hn::Gt(centre, splat(0))), splat(1) - lesser, lesser);
       let_through *= hn::NegMulAdd(in_front, alpha, splat(1));
       crossing += hn::IfThenElseZero(hn::Gt(lesser, splat(0)), alpha);
@@ -191,7 +183,7 @@ class PairwiseCorrection {
     if (behind == 0) return;
     const float alpha = alpha_of(other), in_front = behind / static_cast<float>(count(samples));
     if (std::max(alpha, alpha_of(earlier)) > kMostAlpha) budget_ = -1;
-    tile_.layers[later / kBlock].gain[later % kBlock] *=
+    tile_.layer_blocks[later / kBlock].gain[later % kBlock] *=
         1 + full_gain * behind / static_cast<float>(count(load(other.samples) & open));
     overlapping.let_through *= 1 - in_front * alpha;
     overlapping.crossing += alpha, overlapping.error_bound += alpha * in_front;

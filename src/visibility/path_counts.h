@@ -19,6 +19,8 @@ struct PathCounts {
     opacity_saturation,
     cutout_map,
     cutout_alpha,  // rasterising
+    packet,
+    packet_crossing,
     by_area,
     pairwise_correction,
     by_masks,

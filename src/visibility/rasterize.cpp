@@ -27,6 +27,7 @@ class Rasterizer {
     tile.triangles.clear(), tile.tolerances.clear(), tile.shaded_colors.clear();
     for (Stack<Fragment>& list : tile.fragments) list.clear();
     tile.has_tint = tile.has_refraction = tile.has_faded = tile.has_parts = false;
+    tile.layers.rows = 0;
     tile.batch.count = 0;
   }
 

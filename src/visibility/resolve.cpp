@@ -8,6 +8,7 @@
 #include "visibility/depth_sort-inl.h"
 #include "visibility/group_resolve-inl.h"
 #include "visibility/mask_resolve-inl.h"
+#include "visibility/packet_resolve-inl.h"
 #include "visibility/pairwise_correction-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -36,6 +37,11 @@ void keep_backdrop(const TileInputs& inputs, Tile& tile, int pixel) {
   tile.order.resize(kept - tile.order.begin());
 }
 
+HWY_NOINLINE void resolve_packets(Tile& tile) {
+  PacketResolve packets(tile);
+  for (int pixel = 0; pixel < kTilePixels; pixel += kLanes) packets.run(pixel);
+}
+
 HWY_NOINLINE bool resolve_pairwise(Tile& tile, int pixel) { return PairwiseCorrection(tile, pixel).run(); }
 
 template <int kChannels>
@@ -48,6 +54,7 @@ HWY_NOINLINE void resolve_by_samples(const TileInputs& inputs, Tile& tile, int p
 
 void resolve_simd(const TileInputs& inputs, Tile& tile) {
   tile.least_deferred = inputs.deferred ? FragmentKind::translucent : FragmentKind::unshaded;
+  if (tile.layers.rows > 0) resolve_packets(tile);
   GroupResolve by_groups(inputs, tile);
   for (int pixel = 0; pixel < kTilePixels; ++pixel) {
     if (tile.fragments[pixel].empty()) continue;

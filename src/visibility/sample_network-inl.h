@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "visibility/depth_overlap.h"
+#include "visibility/depth_sort-inl.h"
 #include "visibility/pixel_sum-inl.h"
 #include "visibility/sample_sort.h"
 
@@ -103,7 +104,7 @@ class SampleNetwork {
     tile_.sample_keys.resize(count + 1);
     for (int sample = 0; sample < raster::kSamples; sample += kLanes) {
       const std::size_t keys = list_keys(sample % 16, sample / 16, all ? -INFINITY : lowest_);
-      sort_keys(keys);
+      sort_lanes(tile_.sample_keys.begin(), keys);
       if (!composite(keys, &through[sample]) && !all) return false;
     }
     return true;
@@ -131,23 +132,6 @@ class SampleNetwork {
       hn::Store(hn::IfThenElseZero(hn::RebindMask(ints, hit), keys), ints, out++->lanes.data());
     }
     return out - tile_.sample_keys.begin();
-  }
-
-  // Batcher's merge exchange (Knuth, volume 3, algorithm 5.2.2M), the greatest first.
-  HWY_INLINE void sort_keys(std::size_t count) {
-    const IntTag d;
-    SampleKeys* const keys = tile_.sample_keys.begin();
-    const std::size_t top = std::bit_ceil(count) / 2;
-    for (std::size_t bit = top; bit > 0; bit /= 2) {
-      for (std::size_t span = top, gap = bit, start = 0;; gap = span - bit, span /= 2, start = bit) {
-        for (std::size_t i = start; i + gap < count; i = (((i | bit) + 1) & ~bit) | start) {
-          const I a = hn::Load(d, keys[i].lanes.data()), b = hn::Load(d, keys[i + gap].lanes.data());
-          hn::Store(hn::Max(a, b), d, keys[i].lanes.data());
-          hn::Store(hn::Min(a, b), d, keys[i + gap].lanes.data());
-        }
-        if (span == bit) break;
-      }
-    }
   }
 
   // Returns whether these samples let nothing through. What little they do then goes to the last layer.

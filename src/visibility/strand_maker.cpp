@@ -40,11 +40,24 @@ class StrandMaker {
   }
 
   void run() {
-    for (const StrandQuad& quad : buffer_.quads) add(quad);
+    for (std::size_t i = 0; i < buffer_.quads.size(); ++i) {
+      if (constexpr std::size_t kAhead = 4; i + kAhead < buffer_.quads.size()) prefetch_colors(buffer_.quads[i + kAhead].entry);
+      add(buffer_.quads[i]);
+    }
     shade_waiting();
   }
 
  private:
+  HWY_INLINE void prefetch_colors(raster::BinEntry entry) const {
+    const PreparedInstance& prepared = inputs_.instances[entry.instance];
+    const scene::Geometry& geometry = *prepared.instance->geometry;
+    const material::VertexColors* lit = prepared.traits.vertex_colors;
+    const std::vector<glm::vec4>& colors = lit != nullptr ? lit->colors : geometry.colors;
+    if (colors.empty()) return;
+    for (int i = 0; i < 2; ++i) __builtin_prefetch(&colors[geometry.indices[std::size_t{3} * entry.triangle + i]]);
+    if (lit != nullptr) __builtin_prefetch(&lit->fits[entry.triangle]);
+  }
+
   HWY_INLINE void add(const StrandQuad& quad) {
     const auto corner = [&](int i) HWY_ATTR { return hn::LoadU(kFourInts, &quad.corners[i]->x); };
     constexpr int kTile = kTileSide << raster::kSubpixelBits;

@@ -58,7 +58,10 @@ bool find_strands(const TileInputs& inputs, Tile& tile) {
   for (std::size_t i = 0; i < entries.size(); ++i) {
     if (constexpr std::size_t kAhead = 8; i + 2 * kAhead < entries.size()) {
       binner.prefetch(entries[i + 2 * kAhead]);
-      __builtin_prefetch(binner.corners(entries[i + kAhead])[0]);
+      const raster::BinEntry soon = entries[i + kAhead];
+      for (const raster::ScreenVertex* corner : binner.corners(soon)) __builtin_prefetch(corner);
+      const PreparedInstance& prepared = inputs.instances[soon.instance];
+      if (prepared.ribbons) __builtin_prefetch(prepared.ribbons->triangles.data() + binner.index(soon));
     }
     const raster::BinEntry entry = entries[i];
     const raster::Corners corners = binner.corners(entry);

@@ -11,6 +11,7 @@
 #include "visibility/a_buffer.h"
 #include "visibility/coplanarity.h"
 #include "visibility/fragment_shader.h"
+#include "visibility/layer_buffer.h"
 #include "visibility/path_counts.h"
 #include "visibility/prepared_instance.h"
 #include "visibility/strands.h"
@@ -151,6 +152,7 @@ struct Tile {
   Stack<float> tolerances;  // of each triangle
   Stack<PremulRgba> shaded_colors;
   std::array<Stack<Fragment>, kTilePixels> fragments;
+  LayerBuffer layers;
   PathCounts paths;
   FragmentKind least_deferred = FragmentKind::unshaded;  // fragments of this kind and later ones go to `visible`
   bool has_tint = false, has_refraction = false, has_faded = false, has_parts = false;
@@ -161,7 +163,7 @@ struct Tile {
   Stack<SortKey> order, unsorted;  // of one pixel
   Stack<RankedFragment> ranked;
   alignas(64) std::array<SampleValues, 3> sample_values;
-  Stack<LayerBlock> layers;
+  Stack<LayerBlock> layer_blocks;
   Stack<SampleKeys> sample_keys;
 
   StrandBuffer strands;

@@ -26,6 +26,11 @@ class Transmittance {
 
   HWY_INLINE explicit Transmittance(SampleValues& storage) : open_(all_bits()), values_(storage.data()) {}
 
+  /// Before anything else: light gets to these samples alone.
+  HWY_INLINE void keep_open(const Bits& samples) {
+    open_ = samples, share_ = static_cast<float>(count(samples)) / raster::kSamples;
+  }
+
   HWY_INLINE float mean() const { return scale_ * share_; }
 
   float at(int column, int row) const {

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <mutex>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -64,6 +65,12 @@ class Binner {
   std::span<const BinEntry> entries(int tile_x, int tile_y) const {
     const Row& row = rows_[tile_y];
     return {row.entries.data() + row.starts[tile_x], row.entries.data() + row.starts[tile_x + 1]};
+  }
+
+  /// In all tiles.
+  std::size_t entry_count() const {
+    return std::transform_reduce(rows_.begin(), rows_.end(), std::size_t{0}, std::plus(),
+                                 [](const Row& row) { return row.entries.size(); });
   }
 
   TileTriangle set_up(BinEntry entry, int tile_x, int tile_y) const;

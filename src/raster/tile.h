@@ -10,6 +10,21 @@ namespace sheer::raster {
 inline constexpr int kTileSide = 16;
 inline constexpr int kTilePixels = kTileSide * kTileSide;
 
+/// Of a tile's pixels.
+struct PixelPlaces {
+  alignas(32) std::array<float, kTilePixels> x, y;  // of the centre
+  alignas(32) std::array<float, kTilePixels> left, top;
+};
+inline constexpr PixelPlaces kPixels = [] {
+  PixelPlaces places{};
+  for (int pixel = 0; pixel < kTilePixels; ++pixel) {
+    const int column = pixel % kTileSide, row = pixel / kTileSide;
+    places.left[pixel] = static_cast<float>(column), places.top[pixel] = static_cast<float>(row);
+    places.x[pixel] = places.left[pixel] + 0.5F, places.y[pixel] = places.top[pixel] + 0.5F;
+  }
+  return places;
+}();
+
 /// 16 rows of 16 bits; bit x of row y is point (x, y). The points are a tile's pixels, or one pixel's samples.
 struct alignas(32) Mask {
   std::array<std::uint16_t, 16> rows;

@@ -105,8 +105,9 @@ bool Extremes::may_reach(const scene::Instance& instance, const world::Box& box,
                          const std::vector<Farthest>& farthest) const {
   const glm::dmat4& matrix = instance.world_from_object;
   const glm::dvec3 centre = seen_from_orbit(matrix * glm::dvec4(box.center(), 1)), half = (box.upper - box.lower) / 2.0;
-  const double radius = glm::length(glm::abs(glm::dvec3(matrix[0])) * half.x + glm::abs(glm::dvec3(matrix[1])) * half.y +
-                                    glm::abs(glm::dvec3(matrix[2])) * half.z);
+  const double radius =
+      glm::length(glm::abs(glm::dvec3(matrix[0])) * half.x + glm::abs(glm::dvec3(matrix[1])) * half.y +
+                  glm::abs(glm::dvec3(matrix[2])) * half.z);
   for (std::size_t i = 0; i < probes_.size(); ++i) {
     const double lacking = farthest[i].reach - glm::dot(centre, probes_[i]);
     if (lacking <= 0 || lacking * lacking <= 1.001 * radius * radius * glm::dot(probes_[i], probes_[i])) return true;

@@ -35,7 +35,8 @@ class Extremes {
     glm::dvec3 point{0};
   };
   glm::dvec3 seen_from_orbit(const glm::dvec3& point) const;
-  void scan(const scene::Instance& instance, std::span<const glm::vec3> vertices, std::vector<Farthest>& farthest) const;
+  void scan(const scene::Instance& instance, std::span<const glm::vec3> vertices,
+            std::vector<Farthest>& farthest) const;
   /// Whether a vertex within that box might lie as far as `farthest` in any direction.
   bool may_reach(const scene::Instance& instance, const world::Box& box, const std::vector<Farthest>& farthest) const;
   /// Merges in `part`, whose points win only where they are farther.

@@ -40,7 +40,8 @@ struct NormalMap {
 
 class SurfaceFilm final : public film::CentreFilm {
  public:
-  SurfaceFilm(const Frame& frame, const world::View& view, const MapOptions& options, Cache& cache, std::span<DataMap> maps)
+  SurfaceFilm(const Frame& frame, const world::View& view, const MapOptions& options, Cache& cache,
+              std::span<DataMap> maps)
       : view_(view),
         shader_(view_, frame.lighting, material::Output::layer, cache),
         rule_(options.surface),
@@ -64,9 +65,7 @@ class SurfaceFilm final : public film::CentreFilm {
     }
   }
 
-  bool is_solid(std::uint32_t instance) const override {
-    return surfaces_[instance].stops_all_light();
-  }
+  bool is_solid(std::uint32_t instance) const override { return surfaces_[instance].stops_all_light(); }
 
   const film::CentreHit* choose(std::span<const film::CentreHit> hits) const override {
     constexpr float kRounding = 1e-5F;

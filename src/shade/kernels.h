@@ -17,4 +17,9 @@ void shade_lit(const light::ViewLighting& lighting, const material::Binding& bin
 /// a texture that needs only one tap. Returns false, with `colors` spoilt, if the batch holds anything else.
 bool shade_sprites(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors);
 
+/// The same for a sprite whose texture has only alpha, such as a puff of smoke, fused with compositing it under the
+/// tile's `colors`. Returns false, and changes nothing, for any other.
+bool shade_particle_under(const material::Binding& binding, const raster::TileTriangle& triangle,
+                          const raster::Mask& pixels, material::Colors& colors);
+
 }  // namespace sheer::shade

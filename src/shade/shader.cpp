@@ -148,6 +148,13 @@ void Shader::shade(std::uint32_t instance, const raster::Fragments& fragments, m
   }
 }
 
+bool Shader::shade_under(const raster::TileTriangle& triangle, const raster::Mask& pixels,
+                         material::Colors& colors) const {
+  const material::Binding& binding = state_->bindings[triangle.instance];
+  return (binding.to_view == nullptr || binding.lit_vertices != nullptr) && !binding.compiled->passes &&
+         shade_particle_under(binding, triangle, pixels, colors);
+}
+
 void Shader::shade_opacity(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const {
   const material::Binding& binding = state_->bindings[instance];
   const material::CompiledMaterial& compiled = *binding.compiled;

@@ -27,6 +27,8 @@ class Shader final : public visibility::FragmentShader {
   void shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const override;
   void shade_opacity(std::uint32_t instance, const raster::Fragments& fragments,
                      material::Colors& colors) const override;
+  bool shade_under(const raster::TileTriangle& triangle, const raster::Mask& pixels,
+                   material::Colors& colors) const override;
   void set_backdrop(const Image& behind) override;
 
   /// What the kernels work from, for another back end to read.

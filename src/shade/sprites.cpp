@@ -62,20 +62,53 @@ struct ColorPlane {
   glm::vec4 dx, dy, origin;
 };
 
+struct Sprite {
+  Mapping mapping;
+  F4 vertex;
+  ColorPlane at_full_alpha;  // if its texture has one colour
+};
+
+HWY_INLINE bool set_up_sprite(const material::Binding& binding, const raster::TileTriangle& triangle, Sprite& sprite) {
+  const material::CompiledMaterial& compiled = *binding.compiled;
+  const material::Input& input = compiled.input(material::Slot::base_color);
+  const texture::Mipmap& mipmap = *input.mipmap;
+  const std::array<std::uint32_t, 3>& vertices = triangle.interpolants.vertices;
+  const auto mapping =
+      map_sprite(triangle.interpolants, binding.geometry->uv_set(input.use->uv_set), input.use->uv_transform,
+                 {mipmap.levels()[0].width, mipmap.levels()[0].height}, taps::widest_single_tap_squared(mipmap));
+  F4 vertex = splat4(binding.geometry->colors.empty() ? glm::vec4(1) : binding.geometry->colors[vertices[0]]);
+  // Alpha that the texture scales must not have been clamped already.
+  if (!mapping || hn::GetLane(vertex.w) * compiled.alpha_rule.product > 1) return false;
+  if (compiled.encoded) vertex = join(srgb_from_linear(xyz(vertex)), vertex.w);
+  sprite.mapping = *mapping, sprite.vertex = vertex;
+  if (const material::VertexColors* lit = binding.lit_vertices) {
+    const glm::vec4 first = lit->colors[vertices[0]];
+    const glm::vec4 to1 = lit->colors[vertices[1]] - first, to2 = lit->colors[vertices[2]] - first;
+    const raster::Plane &w1 = mapping->weight1, &w2 = mapping->weight2;
+    sprite.at_full_alpha = {to1 * w1.dx + to2 * w2.dx, to1 * w1.dy + to2 * w2.dy,
+                            first + to1 * w1.origin + to2 * w2.origin};
+    return lit->fits[triangle.index] != 0;
+  }
+  const F4 color =
+      as_output(compiled.output, base_color(compiled, vertex, join(splat(glm::vec3(mipmap.mean())), splat(1))));
+  sprite.at_full_alpha = {
+      {}, {}, {hn::GetLane(color.x), hn::GetLane(color.y), hn::GetLane(color.z), hn::GetLane(color.w)}};
+  return true;
+}
+
 enum class Kind { colored, one_color, lit };
 
 /// Works in whole vectors: it keeps the lanes before `begin`, and leaves those from `end` for the next run to mend.
 template <Kind kKind>
-HWY_INLINE void shade_run(const material::CompiledMaterial& compiled, const Mapping& mapping, const F4& vertex,
-                          const ColorPlane& lit, const raster::Fragments& fragments, int begin, int end,
-                          material::Colors& colors) {
+HWY_INLINE void shade_run(const material::CompiledMaterial& compiled, const Sprite& sprite,
+                          const raster::Fragments& fragments, int begin, int end, material::Colors& colors) {
   const texture::Mipmap& mipmap = *compiled.input(material::Slot::base_color).mipmap;
   const taps::Levels level = taps::same_level(mipmap.levels()[0]);
   const Wrap wrap_u = mipmap.recipe().wrap_u, wrap_v = mipmap.recipe().wrap_v;
   const std::uint16_t* stored = mipmap.stored();
-  const Planes u = broadcast(mapping.u), v = broadcast(mapping.v);
-  const F4 at_full_alpha =
-      as_output(compiled.output, base_color(compiled, vertex, join(splat(glm::vec3(mipmap.mean())), splat(1))));
+  const Planes u = broadcast(sprite.mapping.u), v = broadcast(sprite.mapping.v);
+  const ColorPlane& lit = sprite.at_full_alpha;
+  const F4 vertex = sprite.vertex, at_full_alpha = splat4(lit.origin);
   const bool premultiplies = compiled.output.premultiplies;
 
   int i = begin / kLanes * kLanes;
@@ -109,34 +142,68 @@ HWY_INLINE void shade_run(const material::CompiledMaterial& compiled, const Mapp
 
 bool sprite_vectors(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors) {
   const material::CompiledMaterial& compiled = *binding.compiled;
-  const material::Input& input = compiled.input(material::Slot::base_color);
-  const texture::Mipmap& mipmap = *input.mipmap;
-  const glm::vec2 size(mipmap.levels()[0].width, mipmap.levels()[0].height);
-  const float single_tap_squared = taps::widest_single_tap_squared(mipmap);
   for (int begin = 0, end = 0; begin < fragments.count; begin = end) {
-    const raster::Interpolants& triangle = fragments.triangles[fragments.triangle[begin]].interpolants;
-    const auto mapping = map_sprite(triangle, binding.geometry->uv_set(input.use->uv_set), input.use->uv_transform,
-                                    size, single_tap_squared);
-    F4 vertex =
-        splat4(binding.geometry->colors.empty() ? glm::vec4(1) : binding.geometry->colors[triangle.vertices[0]]);
-    // Alpha that the texture scales must not have been clamped already.
-    if (!mapping || hn::GetLane(vertex.w) * compiled.alpha_rule.product > 1) return false;
-    if (compiled.encoded) vertex = join(srgb_from_linear(xyz(vertex)), vertex.w);
+    Sprite sprite;
+    if (!set_up_sprite(binding, fragments.triangles[fragments.triangle[begin]], sprite)) return false;
     end = end_of_run(fragments, begin);
-    if (const material::VertexColors* lit = binding.lit_vertices) {
-      if (lit->fits[fragments.triangles[fragments.triangle[begin]].index] == 0) return false;
-      const glm::vec4 first = lit->colors[triangle.vertices[0]];
-      const glm::vec4 to1 = lit->colors[triangle.vertices[1]] - first, to2 = lit->colors[triangle.vertices[2]] - first;
-      const raster::Plane &w1 = mapping->weight1, &w2 = mapping->weight2;
-      const ColorPlane plane{to1 * w1.dx + to2 * w2.dx, to1 * w1.dy + to2 * w2.dy,
-                             first + to1 * w1.origin + to2 * w2.origin};
-      shade_run<Kind::lit>(compiled, *mapping, vertex, plane, fragments, begin, end, colors);
-    } else if (mipmap.one_color()) {
-      shade_run<Kind::one_color>(compiled, *mapping, vertex, {}, fragments, begin, end, colors);
+    if (binding.lit_vertices != nullptr) {
+      shade_run<Kind::lit>(compiled, sprite, fragments, begin, end, colors);
+    } else if (compiled.input(material::Slot::base_color).mipmap->one_color()) {
+      shade_run<Kind::one_color>(compiled, sprite, fragments, begin, end, colors);
     } else {
-      shade_run<Kind::colored>(compiled, *mapping, vertex, {}, fragments, begin, end, colors);
+      shade_run<Kind::colored>(compiled, sprite, fragments, begin, end, colors);
     }
   }
+  return true;
+}
+
+// In short loops, since one long chain from place to colour would leave the processor waiting.
+bool particle_vectors(const material::Binding& binding, const raster::TileTriangle& triangle,
+                      const raster::Mask& pixels, material::Colors& colors) {
+  Sprite sprite;
+  if (!set_up_sprite(binding, triangle, sprite)) return false;
+  const texture::Mipmap& mipmap = *binding.compiled->input(material::Slot::base_color).mipmap;
+  std::array<std::uint8_t, raster::kTilePixels / kLanes + 1> firsts;  // of the vectors that hold any of the pixels
+  const auto bits_at = [&](int first) { return pixels.rows[first / 16] >> first % 16 & ((1U << kLanes) - 1); };
+  int count = 0;
+#pragma GCC unroll 32
+  for (int first = 0; first < raster::kTilePixels; first += kLanes) {
+    firsts[count] = static_cast<std::uint8_t>(first);
+    count += bits_at(first) != 0 ? 1 : 0;
+  }
+
+  const taps::Levels level = taps::same_level(mipmap.levels()[0]);
+  const Planes u = broadcast(sprite.mapping.u), v = broadcast(sprite.mapping.v);
+  alignas(32) Lane<std::uint32_t> texels;
+  alignas(32) Lane<float> across, down, alphas;
+  const Wrap wrap_u = mipmap.recipe().wrap_u, wrap_v = mipmap.recipe().wrap_v;
+  for (int i = 0; i < count; ++i) {
+    const F x = load(&raster::kPixels.x[firsts[i]]), y = load(&raster::kPixels.y[firsts[i]]);
+    const taps::Between column = taps::place(u.at(x, y), level.width, wrap_u),
+                        row = taps::place(v.at(x, y), level.height, wrap_v);
+    hn::Store(hn::BitCast(kU, taps::index_of(level, column, row)), kU, &texels[i * kLanes]);
+    store(column.fraction, &across[i * kLanes]), store(row.fraction, &down[i * kLanes]);
+  }
+  for (int i = 0, stride = mipmap.levels()[0].stride; i < count * kLanes; i += kLanes)
+    store(taps::tap_fourth(mipmap.stored(), stride, &texels[i], load(&across[i]), load(&down[i])), &alphas[i]);
+
+  const ColorPlane& plane = sprite.at_full_alpha;
+  const F4 dx = splat4(plane.dx / taps::kFull16), dy = splat4(plane.dy / taps::kFull16),
+           origin = splat4(plane.origin / taps::kFull16);
+  const auto composite = [&](const auto& color_at) HWY_ATTR {
+    for (int i = 0; i < count; ++i) {
+      const int at = firsts[i];
+      const M inside =
+          hn::RebindMask(kF, hn::TestBit(splat_int(static_cast<int>(bits_at(at))), splat_int(1) << hn::Iota(kI, 0)));
+      const F4 front{load(&colors.r[at]), load(&colors.g[at]), load(&colors.b[at]), load(&colors.a[at])};
+      const F weight = hn::IfThenElseZero(inside, load(&alphas[i * kLanes]));
+      store_color(mul_add(color_at(at), hn::NegMulAdd(weight, front.w, weight), front), colors, at);
+    }
+  };
+  if (binding.lit_vertices == nullptr) return composite([&](int) HWY_ATTR { return origin; }), true;
+  composite([&](int at) HWY_ATTR {
+    return mul_add(dx, load(&raster::kPixels.x[at]), mul_add(dy, load(&raster::kPixels.y[at]), origin));
+  });
   return true;
 }
 
@@ -147,14 +214,23 @@ HWY_AFTER_NAMESPACE();
 namespace sheer::shade {
 
 HWY_EXPORT(sprite_vectors);
+HWY_EXPORT(particle_vectors);
+
+static bool may_be_sprites(const material::Binding& binding) {
+  const material::Input& input = binding.compiled->input(material::Slot::base_color);
+  return (binding.flat_colors || binding.lit_vertices != nullptr) && input.mipmap &&
+         input.mipmap->borrowed_level() == nullptr && input.mipmap->color_range() == 1 && !input.filter.nearest &&
+         binding.compiled->alpha_rule.product > 0 && !binding.geometry->uv_set(input.use->uv_set).empty();
+}
 
 bool shade_sprites(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors) {
-  const material::Input& input = binding.compiled->input(material::Slot::base_color);
-  const bool may_fit = (binding.flat_colors || binding.lit_vertices != nullptr) && input.mipmap &&
-                       input.mipmap->borrowed_level() == nullptr && input.mipmap->color_range() == 1 &&
-                       !input.filter.nearest && binding.compiled->alpha_rule.product > 0 &&
-                       !binding.geometry->uv_set(input.use->uv_set).empty();
-  return may_fit && HWY_DYNAMIC_DISPATCH(sprite_vectors)(binding, fragments, colors);
+  return may_be_sprites(binding) && HWY_DYNAMIC_DISPATCH(sprite_vectors)(binding, fragments, colors);
+}
+
+bool shade_particle_under(const material::Binding& binding, const raster::TileTriangle& triangle,
+                          const raster::Mask& pixels, material::Colors& colors) {
+  return may_be_sprites(binding) && binding.compiled->input(material::Slot::base_color).mipmap->one_color() &&
+         HWY_DYNAMIC_DISPATCH(particle_vectors)(binding, triangle, pixels, colors);
 }
 
 }  // namespace sheer::shade

@@ -11,6 +11,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <glm/glm.hpp>
 
 #include "simd/lanes.h"
@@ -217,6 +218,23 @@ HWY_INLINE F4 load_records(const void* base, const std::uint32_t* indices) {
           hn::BitCast(kF, hn::InterleaveUpper(wide, xy_ab, xy_cd)),
           hn::BitCast(kF, hn::InterleaveLower(wide, zw_ab, zw_cd)),
           hn::BitCast(kF, hn::InterleaveUpper(wide, zw_ab, zw_cd))};
+}
+
+/// The 4 bytes at `base + StrideBytes * index` for each lane's index. A gather takes twice as long on many processors.
+template <std::size_t StrideBytes>
+HWY_INLINE I load_words(const void* base, const std::uint32_t* indices) {
+  const auto word = [&](int lane) HWY_ATTR {
+    float bits = 0;
+    std::memcpy(&bits, static_cast<const std::uint8_t*>(base) + StrideBytes * indices[lane], sizeof bits);
+    return splat(bits);
+  };
+  const auto four_from = [&](int lane) HWY_ATTR {
+    const hn::Repartition<double, FloatTag> pairs;
+    return hn::BitCast(kI, hn::OddEven(hn::BitCast(pairs, hn::OddEven(word(lane + 3), word(lane + 2))),
+                                       hn::BitCast(pairs, hn::OddEven(word(lane + 1), word(lane)))));
+  };
+  if constexpr (kLanes == 4) return four_from(0);
+  return hn::ConcatUpperLower(kI, four_from(kLanes - 4), four_from(0));
 }
 
 /// Bilinear filtering of a grid of four-float points with `side` cells each way. x and y run from 0 to 1.

@@ -53,10 +53,16 @@ HWY_INLINE I index_of(const Levels& levels, Between x, Between y) {
 }
 
 /// Of a mipmap of one colour; from 0 to 65535. One 32-bit load fetches two neighbours.
+HWY_INLINE F tap_fourth(const std::uint16_t* stored, int stride, const std::uint32_t* indices, F across, F down) {
+  const I top = load_words<2>(stored, indices), bottom = load_words<2>(stored + stride, indices);
+  return mix(mix(low_half(top), high_half(top), across), mix(low_half(bottom), high_half(bottom), across), down);
+}
+
+/// The same, where each lane has its own level.
 HWY_INLINE F tap_fourth(const std::uint16_t* stored, const Levels& levels, Between x, Between y) {
-  const auto* pairs = reinterpret_cast<const std::int32_t*>(stored);
-  const I index = index_of(levels, x, y), below = index + levels.stride;
-  const I top = hn::GatherOffset(kI, pairs, index + index), bottom = hn::GatherOffset(kI, pairs, below + below);
+  const I index = index_of(levels, x, y);
+  const I top = load_words<2>(stored, spill(index).at.data());
+  const I bottom = load_words<2>(stored, spill(index + levels.stride).at.data());
   return mix(mix(low_half(top), high_half(top), x.fraction), mix(low_half(bottom), high_half(bottom), x.fraction),
              y.fraction);
 }

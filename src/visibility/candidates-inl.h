@@ -10,10 +10,10 @@
 #include <bit>
 
 #include "raster/coverage-inl.h"
-#include "visibility/batch-inl.h"
-#include "visibility/cutout-inl.h"
 #include "raster/mask_points-inl.h"
 #include "raster/pixel_list-inl.h"
+#include "visibility/batch-inl.h"
+#include "visibility/cutout-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
@@ -82,8 +82,8 @@ struct Candidates {
     std::array<std::uint64_t, kTilePixels / 64> passing{};
     std::memset(&wholes.pixels[count], wholes.pixels[0], kLanes);
     for (int i = 0; i < count; i += kLanes) {
-      const I outcomes =
-          hn::IfThenElse(hn::FirstN(d, count - i), test.classify(wholes.x(i), wholes.y(i), i), hn::Set(d, CutoutTest::kFails));
+      const I outcomes = hn::IfThenElse(hn::FirstN(d, count - i), test.classify(wholes.x(i), wholes.y(i), i),
+                                        hn::Set(d, CutoutTest::kFails));
       mixed_count += static_cast<int>(hn::CompressStore(
           hn::Iota(d, 0) + hn::Set(d, i), hn::Gt(outcomes, hn::Set(d, CutoutTest::kPasses)), d, &mixed[mixed_count]));
       passing[i / 64] |= std::uint64_t{lane_bits(d, hn::Eq(outcomes, hn::Set(d, CutoutTest::kPasses)))} << i % 64;

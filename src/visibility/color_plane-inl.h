@@ -20,20 +20,18 @@ class ColorPlane {
  public:
   /// Whether perspective moves no point of it by more than about a thirtieth of its size.
   HWY_INLINE static bool suits(const raster::Corners& corners) {
-    const float a = corners[0]->inverse_depth, b = corners[1]->inverse_depth,
-                c = corners[2]->inverse_depth;
+    const float a = corners[0]->inverse_depth, b = corners[1]->inverse_depth, c = corners[2]->inverse_depth;
     return std::max(a, std::max(b, c)) < 1.15F * std::min(a, std::min(b, c));
   }
 
   ColorPlane() = default;
-  HWY_INLINE ColorPlane(const material::VertexColors& lit, const raster::Corners& corners, const std::array<std::uint32_t, 3>& vertices, const Tile& tile) {
-    const auto color = [&](int i)
-                           HWY_ATTR { return hn::LoadU(kFour, &lit.colors[vertices[i]].x); };
+  HWY_INLINE ColorPlane(const material::VertexColors& lit, const raster::Corners& corners,
+                        const std::array<std::uint32_t, 3>& vertices, const Tile& tile) {
+    const auto color = [&](int i) HWY_ATTR { return hn::LoadU(kFour, &lit.colors[vertices[i]].x); };
     const Four a = color(0), b = color(1), c = color(2);
     const auto &p = *corners[0], &q = *corners[1], &r = *corners[2];
     const auto subpixels = [](int value) HWY_ATTR { return four(static_cast<float>(value)); };
-    const Four scale =
-        four(static_cast<float>(raster::kSubpixels) / static_cast<float>(raster::doubled_area(corners)));
+    const Four scale = four(static_cast<float>(raster::kSubpixels) / static_cast<float>(raster::doubled_area(corners)));
     dx_ = ((b - a) * subpixels(r.y - p.y) + (c - a) * subpixels(p.y - q.y)) * scale;
     dy_ = ((b - a) * subpixels(p.x - r.x) + (c - a) * subpixels(q.x - p.x)) * scale;
     constexpr int kTile = kTileSide << raster::kSubpixelBits;

@@ -127,8 +127,7 @@ class CutoutTest {
 
   /// x and y are in cells, and inside the grid. The upper three bytes of each lane are whatever follows the cell.
   HWY_INLINE static I cells_at(const material::CutoutMap::Grid& grid, F x, F y) {
-    return hn::GatherOffset(kI, reinterpret_cast<const std::int32_t*>(grid.cells.data()),
-                            whole(y) * hn::Set(kI, grid.width) + whole(x));
+    return load_words<1>(grid.cells.data(), spill(whole(y) * hn::Set(kI, grid.width) + whole(x)).at.data());
   }
 
   /// Rounds down a number in [0, 2^23).

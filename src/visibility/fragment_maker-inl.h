@@ -256,7 +256,8 @@ class FragmentMaker {
   }
 
   template <class Color>
-  HWY_INLINE void add_layers(std::uint32_t triangle, const ListedBounds& bounds, const PixelList& list, const Color& color_at) {
+  HWY_INLINE void add_layers(std::uint32_t triangle, const ListedBounds& bounds, const PixelList& list,
+                             const Color& color_at) {
     LayerBuffer& buffer = tile_.layers;
     LayerBuffer::Layer* const layers = buffer.layers.begin();
     float* const nearest = buffer.nearest.begin();
@@ -315,8 +316,8 @@ class FragmentMaker {
   }
 
   // Whether a fragment shows is as good as random, so it is written either way.
-  HWY_INLINE static void write(Stack<Fragment>& list, const Bits& samples, raster::DepthRange range, const FragmentFields& fields,
-                        bool shows) {
+  HWY_INLINE static void write(Stack<Fragment>& list, const Bits& samples, raster::DepthRange range,
+                               const FragmentFields& fields, bool shows) {
     Fragment& out = list.spare();
     list.keep_spare(shows);
     out.nearest = range.nearest, out.farthest = range.farthest;

@@ -6,10 +6,9 @@
 #define SHEER_VISIBILITY_LAYER_ACCUMULATOR_INL_H
 #endif
 
-#include "core/color.h"
-#include "visibility/batch-inl.h"
-#include "visibility/depth_bounds-inl.h"
 #include "raster/mask_points-inl.h"
+#include "visibility/depth_bounds-inl.h"
+#include "visibility/pixel_sum-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
@@ -25,11 +24,15 @@ class LayerAccumulator {
   /// The tile's batch must be empty.
   void add_layer(std::uint32_t triangle, const PreparedInstance& prepared, const Bits& pixels) {
     if (is_empty(occupied_)) {
-      for (Channel& channel : channels_) channel.fill(0);
+      for (Channel* channel : {&sum_.r, &sum_.g, &sum_.b, &sum_.a}) channel->fill(0);
     }
     ++tile_.paths[PathCounts::accumulated_layer];
     occupied_ = occupied_ | pixels;
     const Mask mask = to_mask(pixels);
+    if (!prepared.traits.flat && inputs_.shader->shade_under(tile_.triangles[triangle], mask, sum_)) {
+      ++tile_.paths[PathCounts::particle];
+      return;
+    }
     std::array<std::uint8_t, kTilePixels / kGroup> groups;
     std::memcpy(groups.data(), &mask, groups.size());
     const std::optional<PremulRgba> constant =
@@ -45,23 +48,23 @@ class LayerAccumulator {
         const int at = group * kGroup + lane;
         const std::array<std::uint8_t, 8> bits{static_cast<std::uint8_t>(groups[group] >> lane)};
         const auto inside = hn::LoadMaskBits(d, bits.data());
-        const F through = splat(1) - hn::Load(d, &channels_[3][at]);
+        const F through = splat(1) - hn::Load(d, &sum_.a[at]);
         const auto under = [&](Channel& channel, const float* own, float everywhere) HWY_ATTR {
           const F layer = hn::IfThenElseZero(inside, constant ? splat(everywhere) : hn::Load(d, own + next));
           hn::Store(hn::MulAdd(through, layer, hn::Load(d, &channel[at])), d, &channel[at]);
         };
-        under(channels_[0], shaded.r.data(), same.r);
-        under(channels_[1], shaded.g.data(), same.g);
-        under(channels_[2], shaded.b.data(), same.b);
-        under(channels_[3], shaded.a.data(), same.a);
+        under(sum_.r, shaded.r.data(), same.r);
+        under(sum_.g, shaded.g.data(), same.g);
+        under(sum_.b, shaded.b.data(), same.b);
+        under(sum_.a, shaded.a.data(), same.a);
       }
     }
   }
 
   /// Whether nothing more could show through any pixel.
   bool is_opaque() const {
-    if (!is_full(occupied_) || channels_[3][0] < 1 - kLeastTransmittance) return false;
-    return std::ranges::all_of(channels_[3], [](float alpha) { return alpha >= 1 - kLeastTransmittance; });
+    if (!is_full(occupied_) || sum_.a[0] < 1 - kLeastTransmittance) return false;
+    return std::ranges::all_of(sum_.a, [](float alpha) { return alpha >= 1 - kLeastTransmittance; });
   }
 
   /// Where its fragments go: behind all fragments so far, and before all to come. Where that depth is a tie, they rank
@@ -78,7 +81,8 @@ class LayerAccumulator {
   /// What is left lies behind every fragment, so it goes straight over the background.
   void composite_over_background() {
     if (is_empty(occupied_)) return;
-    for (int pixel = 0; pixel < kTilePixels; ++pixel) tile_.colors[pixel] = over(color_at(pixel), tile_.colors[pixel]);
+    for (int at = 0; at < kTilePixels; at += kLanes)
+      put_over_background({load(&sum_.r[at]), load(&sum_.g[at]), load(&sum_.b[at]), load(&sum_.a[at])}, tile_, at);
   }
 
  private:
@@ -86,9 +90,7 @@ class LayerAccumulator {
   static constexpr std::uint32_t kUnlisted = ~0U;
   static constexpr int kGroup = kMaxLanes;
 
-  PremulRgba color_at(int pixel) const {
-    return {channels_[0][pixel], channels_[1][pixel], channels_[2][pixel], channels_[3][pixel]};
-  }
+  PremulRgba color_at(int pixel) const { return {sum_.r[pixel], sum_.g[pixel], sum_.b[pixel], sum_.a[pixel]}; }
 
   PremulRgba shade_once(std::uint32_t triangle) {
     add_to_batch(tile_, triangle, whole_pixel(0));
@@ -128,7 +130,7 @@ class LayerAccumulator {
       const auto [nearest, farthest] = bounds.at(pixel);
       tile_.fragments[pixel].append() = {to_mask(all_bits()),       nearest,       farthest, triangle_, color,
                                          FragmentKind::translucent, Outline::whole};
-      for (Channel& channel : channels_) channel[pixel] = 0;
+      sum_.r[pixel] = sum_.g[pixel] = sum_.b[pixel] = sum_.a[pixel] = 0;
     }
     occupied_ = without(occupied_, pixels);
   }
@@ -139,7 +141,7 @@ class LayerAccumulator {
   std::uint32_t instance_ = 0, index_ = 0;
   std::uint32_t triangle_ = kUnlisted;  // that stands for it at that depth
   Bits occupied_ = no_bits();
-  alignas(32) std::array<Channel, 4> channels_;
+  material::Colors sum_;
 };
 
 }  // namespace sheer::visibility::HWY_NAMESPACE

@@ -11,6 +11,7 @@ namespace sheer::visibility {
 
 /// The layer of one rank in each pixel of a packet.
 struct alignas(32) PacketLayer {
+  std::array<float, kMaxLanes> bound;  // by which they are sorted: `nearest`, rounded up
   std::array<float, kMaxLanes> nearest, farthest, r, g, b, a;
   std::array<std::uint32_t, kMaxLanes> triangle, color;
 };
@@ -18,6 +19,7 @@ struct alignas(32) PacketLayer {
 /// What more it needs where layers overlap in depth.
 struct alignas(32) PacketPlane {
   std::array<float, kMaxLanes> centre, dx, dy, tolerance;
+  std::array<std::uint32_t, kMaxLanes> instance, index;
   std::array<float, kMaxLanes> gain;  // of its weight
   // Of the layers that cross it: their alphas; each times the lesser part of the pixel; and each times that again.
   std::array<float, kMaxLanes> crossing, crossed, by_pairs;

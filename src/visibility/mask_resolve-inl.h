@@ -26,7 +26,7 @@ class MaskResolve {
  public:
   HWY_INLINE MaskResolve(const TileInputs& inputs, Tile& tile, int pixel)
       : inputs_(inputs),
- tile_(tile),
+        tile_(tile),
         pixel_(pixel),
         fragments_(tile.fragments[pixel]),
         order_(tile.order),
@@ -52,7 +52,8 @@ class MaskResolve {
     tile_.unsorted.clear();
     for (const SortKey place : std::span(order_).subspan(at)) {
       tile_.unsorted.append() = place;
-      if (fragments_[place.fragment].outline == Outline::pair) tile_.unsorted.append() = {place.bound, next_.separate(place)};
+      if (fragments_[place.fragment].outline == Outline::pair)
+        tile_.unsorted.append() = {place.bound, next_.separate(place)};
     }
     tile_.paths[PathCounts::sample_network] += plain ? 0 : 1;
     SampleTransmittances through;
@@ -149,9 +150,7 @@ class MaskResolve {
     }
   }
 
-  HWY_INLINE static Four to_rgba(const glm::vec3& c) {
-    return kChannels == 1 ? four(c[0]) : with_mean(c);
-  }
+  HWY_INLINE static Four to_rgba(const glm::vec3& c) { return kChannels == 1 ? four(c[0]) : with_mean(c); }
 
   HWY_INLINE Four reaching() const {
     glm::vec3 means;

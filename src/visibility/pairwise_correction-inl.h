@@ -29,6 +29,7 @@ class PairwiseCorrection {
   HWY_INLINE static bool suits(const Tile& tile, int pixel) {
     if (tile.order.size() < kLeastLayers || tile.has_tint) return false;
     const Fragment& front = tile.fragments[pixel][tile.order[0].fragment];
+    if (tile.order.size() > kMostOverlapping && tile.order[kMostOverlapping].bound >= front.farthest) return false;
     return !front.is_opaque() && front.outline != Outline::pair && tile.shaded_colors[front.color].a <= kMostFrontAlpha;
   }
 
@@ -81,7 +82,7 @@ class PairwiseCorrection {
 
  private:
   static constexpr int kBlock = LayerBlock::kSize;
-  static constexpr std::size_t kLeastLayers = 6;
+  static constexpr std::size_t kLeastLayers = 6, kMostOverlapping = 96;
   static constexpr float kMostFrontAlpha = 0.125F, kMostAlpha = 0.9F;
   // Of the weights. Nearly all of it has one sign, and is scaled away with the alpha.
   static constexpr float kMostError = 1.0F / 64;
@@ -152,7 +153,8 @@ class PairwiseCorrection {
       const F dy = hn::Abs(lanes(block.dy, first) - splat(own.dy[lane]));
       const F coplanarity = (lanes(block.tolerance, first) + splat(own.tolerance[lane])) * splat(32);
       const auto simple = hn::And(overlaps, hn::Gt(hn::Abs(centre) + dx + dy, coplanarity));
-      const F lesser = hn::IfThenElseZero(simple, lesser_area(centre * scale, dx * scale, dy * scale)), alpha = lanes(block.alpha, first);
+      const F lesser = hn::IfThenElseZero(simple, lesser_area(centre * scale, dx * scale, dy * scale)),
+              alpha = lanes(block.alpha, first);
       const F in_front = hn::IfThenElse(hn::And(simple, hn::Gt(centre, splat(0))), splat(1) - lesser, lesser);
       let_through *= hn::NegMulAdd(in_front, alpha, splat(1));
       crossing += hn::IfThenElseZero(hn::Gt(lesser, splat(0)), alpha);

@@ -9,9 +9,11 @@ namespace sheer::visibility {
 struct PathCounts {
   enum Path {
     region,
+    shared_tile,
     strands,
     smooth_patch,
     accumulated_layer,
+    particle,
     planar_layers,
     faded_edge,
     triangle_pair,

@@ -27,6 +27,14 @@ HWY_INLINE PremulRgba to_color(Four value) {
   return color;
 }
 
+/// For a vector of pixels.
+HWY_INLINE void put_over_background(const F4& front, Tile& tile, int first_pixel) {
+  F4 behind;
+  hn::LoadInterleaved4(kF, &tile.colors[first_pixel].r, behind.x, behind.y, behind.z, behind.w);
+  const F4 sum = mul_add(behind, splat(1) - front.w, front);
+  hn::StoreInterleaved4(sum.x, sum.y, sum.z, sum.w, kF, &tile.colors[first_pixel].r);
+}
+
 class PixelSum {
  public:
   HWY_INLINE PixelSum(Tile& tile, int pixel) : tile_(tile), pixel_(pixel) {}

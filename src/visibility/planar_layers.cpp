@@ -9,10 +9,7 @@ namespace {
 constexpr float kSlack = 1.25F;
 
 // Sprites often share one depth. Each then lies over those drawn before it, and so is a run of its own.
-void order_if_coplanar(const Tile& tile, std::span<PlanarLayer> group) {
-  Coplanarity coplanarity;
-  for (const PlanarLayer& layer : group) coplanarity.add(layer.coplanarity);
-  if (!coplanarity.holds()) return;
+void order_coplanar(const Tile& tile, std::span<PlanarLayer> group) {
   const auto first = [&](const PlanarLayer& s) {
     return std::pair(s.patch.instance, triangles_of(tile, s.patch).front().index);
   };
@@ -25,6 +22,23 @@ void order_if_coplanar(const Tile& tile, std::span<PlanarLayer> group) {
   };
   const bool apart = std::ranges::adjacent_find(group, interleave) == group.end();
   for (PlanarLayer& layer : group) layer.ends_run = apart || &layer == &group.back();
+}
+
+// Layers that are too close to tell apart may still be many, with the last well behind the first. Unless some truly
+// cross, each takes as coplanar as many of the next as it can.
+void order_unless_crossing(const Tile& tile, std::span<PlanarLayer> run) {
+  AtCorners back = at_all_corners(INFINITY);
+  for (const PlanarLayer& layer : run) {
+    if (!all_less(layer.coplanarity.least, back)) return;
+    back = lesser(back, layer.coplanarity.most);
+  }
+  for (std::size_t first = 0, end = 1; first < run.size(); first = end++) {
+    for (Coplanarity shared = run[first].coplanarity; end < run.size(); ++end) {
+      shared.add(run[end].coplanarity);
+      if (!shared.holds()) break;
+    }
+    order_coplanar(tile, run.subspan(first, end - first));
+  }
 }
 
 }  // namespace
@@ -68,7 +82,7 @@ bool order_planar_layers(const TileInputs& inputs, Tile& tile, std::span<Patch> 
     back = lesser(back, layer.back);
     layer.ends_run = i + 1 == group.size() || all_less(tile.planar_layers[i + 1].front, back);
     if (!layer.ends_run) continue;
-    if (i > first) order_if_coplanar(tile, {&tile.planar_layers[first], i + 1 - first});
+    if (i > first) order_unless_crossing(tile, {&tile.planar_layers[first], i + 1 - first});
     first = i + 1;
   }
   for (std::size_t i = 0; i < group.size(); ++i) group[i] = tile.planar_layers[i].patch;

@@ -21,9 +21,9 @@ struct PreparedInstance {
   std::shared_ptr<const world::Adjacency> adjacency;
   std::shared_ptr<const world::Ribbons> ribbons;  // if it is made of those, and they are translucent
   std::optional<material::Cutout> cutout;
-  float position_error = 0;  // how far rounding to float may have moved a vertex, in world units
-  bool faceted = false;      // its shading jumps where triangles meet at an angle
-  bool fades_out = false;    // towards its open edges
+  float position_error = 0;       // how far rounding to float may have moved a vertex, in world units
+  bool faceted = false;           // its shading jumps where triangles meet at an angle
+  bool fades_out = false;         // towards its open edges
   int group = FadedGroup::kNone;  // the innermost faded one
 };
 

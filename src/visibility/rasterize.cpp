@@ -76,7 +76,8 @@ class Rasterizer {
     constexpr std::uint32_t kMostTriangles = 4;
     const PreparedInstance& prepared = inputs_.instances[patch.instance];
     return patch.smooth && !patch.curved && patch.count <= kMostTriangles && !prepared.traits.opaque &&
-           !prepared.traits.tinted && !prepared.cutout && inputs_.groups.empty() && !inputs_.backdrop && !inputs_.deferred;
+           !prepared.traits.tinted && !prepared.cutout && inputs_.groups.empty() && !inputs_.backdrop &&
+           !inputs_.deferred;
   }
 
   void add_planar_layers(std::span<const Patch> group) {

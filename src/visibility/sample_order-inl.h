@@ -52,7 +52,7 @@ class SampleOrder {
  private:
   // Each part of the fragment that lies behind a later one is moved after it, or dropped if that one is opaque.
   HWY_NOINLINE Bits split_overlaps(std::size_t at, std::size_t next) {
-    if (order_if_coplanar(at)) return load(fragments_[order_[at].fragment].samples) & open;
+    if (order_unless_crossing(at)) return load(fragments_[order_[at].fragment].samples) & open;
     if (fragments_[order_[at].fragment].outline == Outline::pair) insert_after(at, separate(order_[at]));
     const Fragment fragment = fragments_[order_[at].fragment];
     Bits samples = load(fragment.samples) & open;
@@ -77,26 +77,47 @@ class SampleOrder {
     return samples;
   }
 
-  // Many coplanar fragments would each be compared with all the others. If all that overlap the one at `at` are
-  // coplanar with it, this sorts them once, by rank.
-  HWY_INLINE bool order_if_coplanar(std::size_t at) {
-    constexpr std::size_t kFewest = 4;
-    float farthest = fragments_[order_[at].fragment].farthest;
-    if (at + kFewest > order_.size() || order_[at + kFewest - 1].bound < farthest) return false;
-    Coplanarity coplanarity;
+  // Many fragments whose depths overlap would each be compared with all the others. If none of those that overlap the
+  // one at `at` cross in the pixel, this sorts them once: by depth, and those that are coplanar by rank.
+  HWY_INLINE bool order_unless_crossing(std::size_t at) {
+    constexpr std::size_t kFewest = 4, kMany = 32;
+    const Fragment& front = fragments_[order_[at].fragment];
+    float farthest = front.farthest;
+    const auto reaches = [&](std::size_t i) { return i < order_.size() && order_[i].bound >= farthest; };
+    if (at < crossing_until_ || !reaches(at + kFewest - 1)) return false;
+    // A few are worth the sort only if they are parallel.
+    const bool is_many = reaches(at + kMany);
     tile_.ranked.clear();
-    for (std::size_t i = at; i < order_.size() && (i == at || order_[i].bound >= farthest); ++i) {
+    for (std::size_t i = at; i == at || reaches(i); ++i) {
       const Fragment& fragment = fragments_[order_[i].fragment];
-      add_plane(tile_, pixel_, fragment, coplanarity);
-      if (fragment.outline == Outline::pair || !coplanarity.holds()) {
+      const raster::Plane& plane = tile_.triangles[fragment.triangle].inverse_depth;
+      const float tolerance = tile_.tolerances[fragment.triangle];
+      if (fragment.outline == Outline::pair ||
+          !(is_many || are_parallel(plane, tile_.triangles[front.triangle].inverse_depth, tolerance))) {
         budget -= static_cast<std::ptrdiff_t>(i - at);
         return false;
       }
       farthest = std::min(farthest, fragment.farthest);
-      tile_.ranked.append() = {coplanar_rank(tile_, fragment), order_[i].fragment};
+      tile_.ranked.append() = {coplanar_rank(tile_, fragment), order_[i].fragment,
+                               plane.at(kPixels.x[pixel_], kPixels.y[pixel_]), tolerance};
+    }
+    // They come in the order of their bounds, which is nearly this one.
+    if (!std::ranges::is_sorted(tile_.ranked, std::greater(), &RankedFragment::inverse_depth))
+      std::ranges::sort(tile_.ranked, std::greater(), &RankedFragment::inverse_depth);
+    AtCorners back = at_all_corners(INFINITY);
+    for (const RankedFragment& ranked : tile_.ranked) {
+      Coplanarity own;
+      add_plane(tile_, pixel_, fragments_[ranked.fragment], own);
+      if (!all_less(own.least, back)) return crossing_until_ = at + tile_.ranked.size(), false;
+      back = lesser(back, own.most);
     }
     ++tile_.paths[PathCounts::coplanar_run];
-    std::ranges::sort(tile_.ranked, std::greater(), &RankedFragment::rank);
+    for (RankedFragment *first = tile_.ranked.begin(), *end = first; first != tile_.ranked.end(); first = end) {
+      end = std::find_if(first + 1, tile_.ranked.end(), [&](const RankedFragment& next) {
+        return first->inverse_depth - next.inverse_depth > first->tolerance + next.tolerance;
+      });
+      std::ranges::sort(first, end, std::greater(), &RankedFragment::rank);
+    }
     for (const RankedFragment& ranked : tile_.ranked) {
       order_[at++].fragment = ranked.fragment;
       fragments_[ranked.fragment].farthest = INFINITY;  // so that it overlaps no later one
@@ -116,6 +137,7 @@ class SampleOrder {
   int pixel_;
   Stack<Fragment>& fragments_;
   Stack<SortKey>& order_;
+  std::size_t crossing_until_ = 0;
 };
 
 }  // namespace sheer::visibility::HWY_NAMESPACE

@@ -70,8 +70,8 @@ class SampleRay {
 
 }  // namespace
 
-std::vector<glm::vec3> weigh_by_sample(const TileInputs& inputs, const Tile& tile, int pixel, std::span<const SortKey> order,
-                                       SampleTransmittances& reaching) {
+std::vector<glm::vec3> weigh_by_sample(const TileInputs& inputs, const Tile& tile, int pixel,
+                                       std::span<const SortKey> order, SampleTransmittances& reaching) {
   std::vector<glm::vec3> weights(order.size(), glm::vec3(0));
   if (order.empty()) return weights;
   SampleRay ray(tile, pixel, order);

@@ -22,7 +22,7 @@ inline glm::vec3 transmittance(const Tile& tile, const Fragment& fragment) {
 /// The plain resolve: orders one pixel's fragments at each of its samples, in n log n however they cross.
 /// `reaching` is what gets through to them, and then what gets through them too.
 /// None may be an `Outline::pair`. Returns how much of each one's colour reaches the pixel.
-std::vector<glm::vec3> weigh_by_sample(const TileInputs& inputs, const Tile& tile, int pixel, std::span<const SortKey> order,
-                                       SampleTransmittances& reaching);
+std::vector<glm::vec3> weigh_by_sample(const TileInputs& inputs, const Tile& tile, int pixel,
+                                       std::span<const SortKey> order, SampleTransmittances& reaching);
 
 }  // namespace sheer::visibility

@@ -31,17 +31,18 @@ class StrandMaker {
     // Steps are even in the inverse depth, and no finer than a tie.
     const raster::Projection& projection = inputs.binner->projection();
     const raster::DepthRange range = buffer_.range;
-    const float tie =
-        1e-6F * range.nearest +
-        (projection.orthographic() ? 1 : range.nearest) / static_cast<float>(32 * projection.pixels_per_unit());
+    const float tie = 1e-6F * range.nearest + (projection.orthographic() ? 1 : range.nearest) /
+                                                  static_cast<float>(32 * projection.pixels_per_unit());
     steps_per_depth_ = std::min(
-        static_cast<float>((1 << std::min(30 - buffer_.place_bits, 21)) - 2) / (range.nearest - range.farthest), 8 / tie);
+        static_cast<float>((1 << std::min(30 - buffer_.place_bits, 21)) - 2) / (range.nearest - range.farthest),
+        8 / tie);
     buffer_.tie = (1 + static_cast<int>(tie * steps_per_depth_)) << buffer_.place_bits;
   }
 
   void run() {
     for (std::size_t i = 0; i < buffer_.quads.size(); ++i) {
-      if (constexpr std::size_t kAhead = 4; i + kAhead < buffer_.quads.size()) prefetch_colors(buffer_.quads[i + kAhead].entry);
+      if (constexpr std::size_t kAhead = 4; i + kAhead < buffer_.quads.size())
+        prefetch_colors(buffer_.quads[i + kAhead].entry);
       add(buffer_.quads[i]);
     }
     shade_waiting();
@@ -61,7 +62,8 @@ class StrandMaker {
   HWY_INLINE void add(const StrandQuad& quad) {
     const auto corner = [&](int i) HWY_ATTR { return hn::LoadU(kFourInts, &quad.corners[i]->x); };
     constexpr int kTile = kTileSide << raster::kSubpixelBits;
-    const auto a = hn::InterleaveLower(kFourInts, corner(0), corner(2)), b = hn::InterleaveLower(kFourInts, corner(1), corner(3));
+    const auto a = hn::InterleaveLower(kFourInts, corner(0), corner(2)),
+               b = hn::InterleaveLower(kFourInts, corner(1), corner(3));
     const auto pixels = [&](auto subpixels, int tile) HWY_ATTR {
       return hn::ConvertTo(kFour, subpixels - hn::Set(kFourInts, tile * kTile)) * four(1 / raster::kSubpixels);
     };
@@ -101,7 +103,8 @@ class StrandMaker {
   HWY_INLINE static Bits set_up(Four x, Four y, bool clockwise, Strand& strand) {
     // Edges 0 and 2 of a quad are its sides. These are the sides and then the ends, each rising inwards, but for the
     // second side. An end's numbers are those of the next quad's, negated.
-    const auto in_order = [](Four by_edge) HWY_ATTR { return hn::InterleaveLower(kFour, by_edge, hn::Shuffle1032(by_edge)); };
+    const auto in_order = [](Four by_edge)
+                              HWY_ATTR { return hn::InterleaveLower(kFour, by_edge, hn::Shuffle1032(by_edge)); };
     const Four next_x = hn::Shuffle0321(x), next_y = hn::Shuffle0321(y);
     const Four sign = lanes_of(1, -1, 1, 1) * four(clockwise ? 1 : -1);
     const Four across = in_order(y - next_y) * sign, down = in_order(next_x - x) * sign;
@@ -110,7 +113,8 @@ class StrandMaker {
     const Four scale = hn::IfThenElseZero(is_edge, four(kCellSteps) / per_cell), dx = across * scale, dy = down * scale;
     const Four from_x = four(0.5F / kCellColumns) - in_order(x + next_x) * four(0.5F);
     const Four from_y = four(0.5F / kCellRows) - in_order(y + next_y) * four(0.5F);
-    const Four origin = hn::IfThenElse(is_edge, dx * from_x + dy * from_y + lanes_of(0.5F, 0.5F, 0, 0) * four(kCellSteps), four(1e9F));
+    const Four origin =
+        hn::IfThenElse(is_edge, dx * from_x + dy * from_y + lanes_of(0.5F, 0.5F, 0, 0) * four(kCellSteps), four(1e9F));
     hn::Store(dx, kFour, strand.dx.data()), hn::Store(dy, kFour, strand.dy.data());
     hn::Store(origin, kFour, strand.origin.data());
     const Four fall = hn::Min(dx, four(0)) + hn::Min(dy, four(0));
@@ -125,7 +129,8 @@ class StrandMaker {
       auto rise = hn::Load(cells, kCellColumn.data()) * hn::Set(cells, strand.per_column[side]) +
                   hn::Load(cells, kCellRow.data()) * per_row;
 #pragma GCC unroll 8
-      for (int cell = 0; cell < kCellColumns * kCellRows; cell += kEach, rise += kEach > kCellColumns ? per_row + per_row : per_row)
+      for (int cell = 0;
+           cell<kCellColumns * kCellRows; cell += kEach, rise += kEach> kCellColumns ? per_row + per_row : per_row)
         hn::Store(rise, cells, &strand.in_cells[side][cell]);
     }
 
@@ -156,8 +161,8 @@ class StrandMaker {
   }
 
   HWY_INLINE bool fits_vertex_colors(const StrandQuad& quad, const material::VertexColors* lit) const {
-    return lit != nullptr && lit->fits[quad.entry.triangle] != 0 && lit->fits[quad.entry.triangle + quad.partner] != 0 &&
-           ColorPlane::suits(inputs_.binner->corners(quad.entry));
+    return lit != nullptr && lit->fits[quad.entry.triangle] != 0 &&
+           lit->fits[quad.entry.triangle + quad.partner] != 0 && ColorPlane::suits(inputs_.binner->corners(quad.entry));
   }
 
   // `color_at(pixel)` gives the place of a fragment's colour.
@@ -171,16 +176,20 @@ class StrandMaker {
     const glm::vec3 normal = glm::cross(step(a, c), step(b, d));
     const glm::vec2 slope = glm::vec2(normal) * (static_cast<float>(-raster::kSubpixels) * steps_per_depth_ / normal.z);
     constexpr int kTile = kTileSide << raster::kSubpixelBits;
-    const auto in_steps = [&](float inverse_depth) { return (inverse_depth - buffer_.range.farthest) * steps_per_depth_ + 1; };
-    const float origin = in_steps(a->inverse_depth) +
-                         glm::dot(slope, glm::vec2(tile_.x * kTile - a->x, tile_.y * kTile - a->y)) / float{raster::kSubpixels};
+    const auto in_steps = [&](float inverse_depth) {
+      return (inverse_depth - buffer_.range.farthest) * steps_per_depth_ + 1;
+    };
+    const float origin =
+        in_steps(a->inverse_depth) +
+        glm::dot(slope, glm::vec2(tile_.x * kTile - a->x, tile_.y * kTile - a->y)) / float{raster::kSubpixels};
     const F least = splat(in_steps(quad.range.farthest)), most = splat(in_steps(quad.range.nearest));
 
     const PixelList list(pixels);
     alignas(32) std::array<std::int32_t, kTilePixels> depths;
     for (int i = 0; i < list.count; i += kLanes) {
       const F depth = hn::MulAdd(list.x(i), splat(slope.x), hn::MulAdd(list.y(i), splat(slope.y), splat(origin)));
-      hn::Store(hn::ShiftLeftSame(nearest_int(hn::Min(at_least(depth, least), most)), buffer_.place_bits), kI, &depths[i]);
+      hn::Store(hn::ShiftLeftSame(nearest_int(hn::Min(at_least(depth, least), most)), buffer_.place_bits), kI,
+                &depths[i]);
     }
     const auto strand = static_cast<std::uint32_t>(buffer_.strands.size());
     std::int32_t* const keys = buffer_.keys.begin();

@@ -37,7 +37,8 @@ HWY_INLINE void sort_strands(StrandBuffer& buffer, std::size_t row, int count) {
   const std::int32_t places = (1 << buffer.place_bits) - 1;
   for (int first = 0, end = 0; has_tie && first < count; first = end) {
     for (end = first + 1; end < count && sorted[first] - sorted[end] < buffer.tie;) ++end;
-    if (end - first > 1) std::sort(sorted + first, sorted + end, [&](int a, int b) { return (a & places) > (b & places); });
+    if (end - first > 1)
+      std::sort(sorted + first, sorted + end, [&](int a, int b) { return (a & places) > (b & places); });
   }
 }
 
@@ -54,9 +55,9 @@ HWY_INLINE Cells in_every_cell(std::int32_t twice) { return hn::BitCast(kCells, 
 // Apart from the cells' work, since together they make a chain too long for the processor to overlap with the next.
 HWY_INLINE void place_in_pixel(const Strand& strand, const PremulRgba& color, int pixel, StrandInPixel& out) {
   constexpr float kFar = 16384;  // more than a pixel
-  const Four exact =
-      hn::MulAdd(hn::Load(kFour, strand.dx.data()), four(kPixels.left[pixel]),
-                 hn::MulAdd(hn::Load(kFour, strand.dy.data()), four(kPixels.top[pixel]), hn::Load(kFour, strand.origin.data())));
+  const Four exact = hn::MulAdd(
+      hn::Load(kFour, strand.dx.data()), four(kPixels.left[pixel]),
+      hn::MulAdd(hn::Load(kFour, strand.dy.data()), four(kPixels.top[pixel]), hn::Load(kFour, strand.origin.data())));
   hn::Store(doubled(kFour, hn::Min(hn::Max(exact, four(-kFar)), four(kFar))), kFourInts, out.edges.data());
   out.holds_an_end = lane_bits(kFour, exact < hn::Load(kFour, strand.least_clear.data()));
   // A whole cell counts as 511/512, which this makes up for.
@@ -76,7 +77,7 @@ HWY_INLINE void find_beyond_ends(const StrandInPixel& placed, Cells* beyond) {
     Cells edge = in_every_cell(placed.edges[e]) + in_every_cell(bias) + hn::Load(kCells, kCellRow.data()) * per_row +
                  hn::Load(kCells, kCellColumn.data()) * hn::Set(kCells, strand.per_column[e]);
 #pragma GCC unroll 8
-    for (int v = 0; v < kCellVectors; ++v, edge += kCellLanes > kCellColumns ? per_row + per_row : per_row)
+    for (int v = 0; v<kCellVectors; ++v, edge += kCellLanes> kCellColumns ? per_row + per_row : per_row)
       beyond[v] = e == 2 ? edge : hn::BroadcastSignBit(hn::Or(beyond[v], edge));
   }
 }
@@ -90,7 +91,8 @@ HWY_INLINE Four composite_strands(std::span<const StrandInPixel> strands) {
   F4 sum = zero4();
   for (const StrandInPixel& placed : strands) {
     const auto ramp = [&](int side, int v) HWY_ATTR {
-      const Cells edge = hn::Load(kCells, &placed.strand->in_cells[side][v * kCellLanes]) + in_every_cell(placed.edges[side]);
+      const Cells edge =
+          hn::Load(kCells, &placed.strand->in_cells[side][v * kCellLanes]) + in_every_cell(placed.edges[side]);
       return hn::BitCast(RowTag(), hn::Min(hn::Max(edge, hn::Zero(kCells)), hn::Set(kCells, kCellSteps)));
     };
     Cells covered[kCellVectors];
@@ -138,7 +140,8 @@ void resolve_strands_simd(Tile& tile) {
       place_in_pixel(strands[strand], colors[color], pixel, placed[i]);
     }
     const Four sum = hn::Min(composite_strands({placed, count}), lanes_of(INFINITY, INFINITY, INFINITY, 1));
-    hn::StoreU(hn::MulAdd(four(1) - hn::Broadcast<3>(sum), load_color(tile.colors[pixel]), sum), kFour, &tile.colors[pixel].r);
+    hn::StoreU(hn::MulAdd(four(1) - hn::Broadcast<3>(sum), load_color(tile.colors[pixel]), sum), kFour,
+               &tile.colors[pixel].r);
   }
 }
 

@@ -46,11 +46,10 @@ bool join_partner(StrandQuad& quad, const raster::Binner& binner, const world::R
 
 }  // namespace
 
-bool find_strands(const TileInputs& inputs, Tile& tile) {
+bool find_strands(const TileInputs& inputs, std::span<const raster::BinEntry> entries, Tile& tile) {
   // Where wider ones cut through each other, the line would show.
   constexpr float kMostWidth = 1.5F * raster::kSubpixels;
   const raster::Binner& binner = *inputs.binner;
-  const std::span<const raster::BinEntry> entries = binner.entries(tile.x, tile.y);
   StrandBuffer& buffer = tile.strands;
   buffer.quads.clear(), buffer.others.clear();
   buffer.range = {0, INFINITY};
@@ -77,10 +76,12 @@ bool find_strands(const TileInputs& inputs, Tile& tile) {
         ++i;
       const auto& [a, b, c, d] = quad.corners;
       const glm::vec2 first_end = step_between(d, a), last_end = step_between(b, c);
-      if (std::max(glm::dot(first_end, first_end), glm::dot(last_end, last_end)) > kMostWidth * kMostWidth) return false;
+      if (std::max(glm::dot(first_end, first_end), glm::dot(last_end, last_end)) > kMostWidth * kMostWidth)
+        return false;
       quad.clockwise = raster::doubled_area(corners) > 0;
-      quad.range = {std::max(std::max(a->inverse_depth, b->inverse_depth), std::max(c->inverse_depth, d->inverse_depth)),
-                    std::min(std::min(a->inverse_depth, b->inverse_depth), std::min(c->inverse_depth, d->inverse_depth))};
+      quad.range = {
+          std::max(std::max(a->inverse_depth, b->inverse_depth), std::max(c->inverse_depth, d->inverse_depth)),
+          std::min(std::min(a->inverse_depth, b->inverse_depth), std::min(c->inverse_depth, d->inverse_depth))};
       buffer.range = {std::max(buffer.range.nearest, quad.range.nearest),
                       std::min(buffer.range.farthest, quad.range.farthest)};
     }

@@ -58,7 +58,8 @@ struct StrandBuffer {
   raster::DepthRange range{};  // of them all
   Stack<Strand> strands;
 
-  // Each pixel has a row of `stride` places in these two. A key is a depth, in steps, with room below it for a place in the row.
+  // Each pixel has a row of `stride` places in these two. A key is a depth, in steps, with room below it for a place in
+  // the row.
   std::size_t stride = 0;
   std::array<std::uint32_t, raster::kTilePixels> ends;
   Stack<std::int32_t> keys;

@@ -18,27 +18,13 @@
 
 namespace sheer::visibility {
 
+using raster::kPixels;
 using raster::kTilePixels;
 using raster::kTileSide;
 using raster::Mask;
 
 /// Less than this of what lies behind cannot show in an 8-bit picture, nor by more than 4 in a 16-bit one.
 inline constexpr float kLeastTransmittance = 1.0F / 16384;
-
-/// Of a tile's pixels.
-struct PixelPlaces {
-  alignas(32) std::array<float, kTilePixels> x, y;  // of the centre
-  alignas(32) std::array<float, kTilePixels> left, top;
-};
-inline constexpr PixelPlaces kPixels = [] {
-  PixelPlaces places{};
-  for (int pixel = 0; pixel < kTilePixels; ++pixel) {
-    const int column = pixel % kTileSide, row = pixel / kTileSide;
-    places.left[pixel] = static_cast<float>(column), places.top[pixel] = static_cast<float>(row);
-    places.x[pixel] = places.left[pixel] + 0.5F, places.y[pixel] = places.top[pixel] + 0.5F;
-  }
-  return places;
-}();
 
 /// What every tile of one view reads.
 struct TileInputs {
@@ -113,6 +99,7 @@ struct SortKey {
 struct RankedFragment {
   std::uint64_t rank;
   std::uint32_t fragment;
+  float inverse_depth, tolerance;  // at the pixel's centre
 };
 
 /// Where to shade a part of a pixel, and the side of a square of its area.
@@ -141,8 +128,9 @@ struct alignas(32) SampleKeys {
 
 /// A worker's memory for the tile that it is drawing.
 struct Tile {
-  int x = 0, y = 0;  // in tiles
-  Mask wanted{};     // the pixels to draw
+  int x = 0, y = 0;                        // in tiles
+  Mask wanted{};                           // the pixels to draw: a rectangle
+  Stack<raster::BinEntry> wanted_entries;  // those that reach it, if the tile is shared among workers
 
   Stack<BinnedTriangle> binned_triangles;  // by patch
   Stack<Patch> patches;                    // by their nearest points, from front to back
@@ -215,7 +203,7 @@ void shade_visible(const TileInputs& inputs, Tile& tile);
 // take one order in all of it.
 
 /// Fills `strands.quads` and `strands.others`. Fails unless there are strands, all narrow and in front of the others.
-bool find_strands(const TileInputs& inputs, Tile& tile);
+bool find_strands(const TileInputs& inputs, std::span<const raster::BinEntry> entries, Tile& tile);
 
 /// Lists the strands of each pixel, with their colours.
 void make_strands(const TileInputs& inputs, Tile& tile);

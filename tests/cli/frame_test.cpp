@@ -80,8 +80,8 @@ TEST(Lists, ComeWithAnyLineEnds) {
 }
 
 TEST(Worker, OneThatCannotStartIsAnErrorAndNotAModelsFailure) {
-  EXPECT_THROW(jobs::Worker({"/bin/false"}, ".", 0).run({"a.glb", "a.png", {}}), Error);
-  EXPECT_THROW(jobs::Worker({"/bin/true"}, "no such folder", 0).run({"a.glb", "a.png", {}}), Error);
+  EXPECT_THROW(jobs::Worker({"/bin/false"}, 0).run({"a.glb", "a.png", {}}), Error);
+  EXPECT_THROW(jobs::Worker({"/no/such/program"}, 0).run({"a.glb", "a.png", {}}), Error);
 }
 
 }  // namespace

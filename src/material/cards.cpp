@@ -85,19 +85,34 @@ Cards measure_cards(const scene::Geometry& geometry, const std::vector<glm::vec2
   return cards;
 }
 
-/// Whether it is blended by its texture's alpha, and is nothing where that is 0.
-bool has_blended_texture(const scene::Instance& instance) {
-  const scene::Material& material = *instance.material;
-  const scene::TextureUse& use = material.base_color_texture;
-  return material.alpha_mode == AlphaMode::blend && use && !use.premultiplied && use.bitmap->width > 0 &&
-         use.bitmap->height > 0 && material.alpha_source == scene::AlphaSource::modulate && material.passes.empty() &&
-         !instance.geometry->uv_set(use.uv_set).empty() &&
-         !std::holds_alternative<std::vector<float>>(use.bitmap->samples);
+struct Additive {
+  bool holds;
+};
+
+/// Whether a premultiplied texel gives more light than it hides.
+bool is_additive(const scene::TextureUse& use, Cache& cache) {
+  if (!use.premultiplied && !std::holds_alternative<std::vector<float>>(use.bitmap->samples)) return false;
+  const auto scan = [](const auto& samples) {
+    for (std::size_t i = 0; i < samples.size(); i += 4) {
+      if (std::max({samples[i], samples[i + 1], samples[i + 2]}) > samples[i + 3]) return Additive{true};
+    }
+    return Additive{false};
+  };
+  return cache.get<Additive>(use.bitmap, 0, [&] { return std::visit(scan, use.bitmap->samples); })->holds;
 }
 
-bool may_be_leaves(const scene::Instance& instance) {
+/// Whether it is blended by its texture's alpha, and is nothing where that is 0.
+bool has_blended_texture(const scene::Instance& instance, Cache& cache) {
   const scene::Material& material = *instance.material;
-  return has_blended_texture(instance) && AlphaRule(material).product == 1 && material.fade == 1 &&
+  const scene::TextureUse& use = material.base_color_texture;
+  return material.alpha_mode == AlphaMode::blend && use && use.bitmap->width > 0 && use.bitmap->height > 0 &&
+         material.alpha_source == scene::AlphaSource::modulate && material.passes.empty() &&
+         !instance.geometry->uv_set(use.uv_set).empty() && !is_additive(use, cache);
+}
+
+bool may_be_leaves(const scene::Instance& instance, Cache& cache) {
+  const scene::Material& material = *instance.material;
+  return has_blended_texture(instance, cache) && AlphaRule(material).product == 1 && material.fade == 1 &&
          material.blend_amount == 1 && material.transmission == 0 && material.shading != scene::Shading::simple &&
          instance.keys.kind == scene::SortKeys::Kind::mesh && !instance.keys.canvas;
 }
@@ -139,7 +154,8 @@ Rim measure_rim(const AlphaPlane& alpha) {
 
 bool fades_out(const scene::Instance& instance, const world::View& view, Cache& cache) {
   const scene::TextureUse& use = instance.material->base_color_texture;
-  if (!has_blended_texture(instance) || use.uv_transform != glm::mat3x2(1) || AlphaRule(*instance.material).product > 1)
+  if (!has_blended_texture(instance, cache) || use.uv_transform != glm::mat3x2(1) ||
+      AlphaRule(*instance.material).product > 1)
     return false;
   const auto cards = cards_of(instance, cache);
   if (!cards->ends_at_rim) return false;
@@ -151,7 +167,7 @@ bool fades_out(const scene::Instance& instance, const world::View& view, Cache& 
 }
 
 std::optional<Leaves> as_leaves(const scene::Instance& instance, const world::View& view, Cache& cache) {
-  if (!may_be_leaves(instance)) return {};
+  if (!may_be_leaves(instance, cache)) return {};
   const scene::TextureUse& use = instance.material->base_color_texture;
   if (!cache.get<HardAlpha>(use.bitmap, 0, [&] { return measure_alpha(*alpha_plane_of(use, cache)); })->holds)
     return {};

@@ -72,13 +72,15 @@ class Accuracy : public testing::TestWithParam<unsigned> {
     return image;
   }
 
-  void add_leaves(int count, float size) {
+  void add_leaves(int count, float size, AlphaMode mode = AlphaMode::mask) {
     const Image leaf = white_texture(
         [](float x, float y) { return 20 * ((0.6F + 0.3F * std::sin(14 * y)) * (1 - y * y) - std::abs(x)); });
     for (int i = 0; i < count; ++i) {
-      Material& material = add_card(size, 1).material;
-      material.texture = leaf;
-      material.alpha_mode = AlphaMode::mask;
+      Mesh& card = add_card(size, 1);
+      card.material.texture = leaf;
+      card.material.alpha_mode = mode;
+      // Tree generators store a blended card once for each side.
+      if (mode == AlphaMode::blend) card.indices.insert(card.indices.end(), {2, 1, 0, 3, 1, 2});
     }
   }
 
@@ -175,6 +177,11 @@ TEST_P(Accuracy, LeavesNear) {
 
 TEST_P(Accuracy, LeavesFar) {
   add_leaves(500, 0.2F);
+  expect_error_below(error_of_supersampling(4));
+}
+
+TEST_P(Accuracy, LeavesBlendedAndStoredTwice) {
+  add_leaves(150, 0.4F, AlphaMode::blend);
   expect_error_below(error_of_supersampling(4));
 }
 

@@ -305,7 +305,7 @@ TEST(SceneFile, AGroupEqualsItsPartsAndFadesAsOne) {
   expect_under_both(two, {0.1875F, 0.25F, 0.1875F, 0.625F}, 6, 3);
 }
 
-TEST(SceneFile, ExactFadesAnyNumberOfGroupsThatAreApart) {
+TEST(SceneFile, ExactFadesAnyNumberOfGroups) {
   const auto row = [](double spacing) {
     std::string objects;
     for (int i = 0; i < 20; ++i) {
@@ -319,7 +319,9 @@ TEST(SceneFile, ExactFadesAnyNumberOfGroupsThatAreApart) {
   for (int i = 0; i < 20; ++i) {
     for (int x = 8 * i; x < 8 * i + 8; ++x) EXPECT_NEAR(image.at(x, 3).a, 0.05 * i, 0.002) << x;
   }
-  EXPECT_THAT(error_of([&] { render(row(0)); }), HasSubstr("more than 10 groups with an opacity overlap"));
+  double passes = 1;
+  for (int i = 0; i < 20; ++i) passes *= 1 - 0.05 * i;
+  EXPECT_NEAR(render(row(0)).at(80, 3).a, 1 - passes, 0.002);
 }
 
 TEST(SceneFile, SsamTakesItsConstantsAndShowsItsTargets) {

@@ -27,11 +27,12 @@ inline scene::Material blended(glm::vec4 color = glm::vec4(1)) {
   return material;
 }
 
-inline Image draw(const world::View& view, visibility::ABuffer& a_buffer, PremulRgba background = {}) {
+inline Image draw(const world::View& view, visibility::ABuffer& a_buffer, PremulRgba background = {},
+                  const light::Lighting& lighting = {}) {
   Image image(view.width, view.height);
   Cache cache;
   Stopwatch stopwatch;
-  shade::Shader shader(view, {}, material::Output::layer, cache);
+  shade::Shader shader(view, lighting, material::Output::layer, cache);
   a_buffer.composite(view, shader, cache, background, image, stopwatch);
   return image;
 }
@@ -41,11 +42,16 @@ inline Image draw(const world::View& view, Method method = Method::fast, PremulR
   return draw(view, a_buffer, background);
 }
 
-/// By the fast method, which must have taken each of `paths`: or else a comparison would say nothing about them.
+/// Without that, a comparison would say nothing about them.
+inline void expect_paths(const visibility::ABuffer& a_buffer, std::initializer_list<Path> paths) {
+  for (const Path path : paths) EXPECT_GT(a_buffer.path_counts()[path], 0) << "fast path " << path << " did not run";
+}
+
+/// By the fast method, which must have taken each of `paths`.
 inline Image draw_through(std::initializer_list<Path> paths, const world::View& view) {
   visibility::ABuffer a_buffer;
   Image image = draw(view, a_buffer);
-  for (const Path path : paths) EXPECT_GT(a_buffer.path_counts()[path], 0) << "fast path " << path << " did not run";
+  expect_paths(a_buffer, paths);
   return image;
 }
 

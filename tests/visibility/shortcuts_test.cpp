@@ -37,8 +37,7 @@ TEST(Shortcuts, ManyCrossingPanesAgreeWithSortingEverySample) {
           [&] { EXPECT_LT(worst_difference(draw(view, a_buffer), plain), allowed) << alpha << " " << seed; });
     }
   }
-  for (const Path path : {Path::pairwise_correction, Path::by_masks, Path::sample_network})
-    EXPECT_GT(a_buffer.path_counts()[path], 0) << path;
+  expect_paths(a_buffer, {Path::pairwise_correction, Path::by_masks, Path::sample_network});
 }
 
 TEST(Shortcuts, ManyCrossingPanesKeepTheirCoplanarDecalsOnTop) {
@@ -138,16 +137,18 @@ TEST(Shortcuts, CoplanarSpritesLieInTheOrderOfDrawing) {
   }
 }
 
-TEST(Shortcuts, RibbonsAgreeWithSortingEverySample) {
+// 40 bent ribbons, up to `width` wide. Each has 4 units of depth, which start `spacing` behind those of the last.
+world::View ribbons(float width, float spacing) {
   std::mt19937 random(3);
   const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
-  scene::Geometry ribbons;
+  scene::Geometry all;
   for (int i = 0; i < 40; ++i) {
-    const glm::vec3 from(uniform(0, 24), uniform(0, 24), uniform(40, 44)),
-        to(uniform(0, 24), uniform(0, 24), uniform(40, 44));
+    const float near = 40 + spacing * static_cast<float>(i);
+    const glm::vec3 from(uniform(0, 24), uniform(0, 24), uniform(near, near + 4)),
+        to(uniform(0, 24), uniform(0, 24), uniform(near, near + 4));
     const glm::vec3 side(uniform(-1, 1), uniform(-1, 1), uniform(-1, 1)), bend(uniform(-4, 4), uniform(-4, 4), 0);
     const auto place = [&](float u, float v) {
-      return glm::mix(from, to, v) + bend * (v * v) + side * (u * (1.2F - v));
+      return glm::mix(from, to, v) + bend * (v * v) + side * (width * u * (1.2F - v));
     };
     scene::Geometry ribbon;
     for (std::uint32_t k = 0; k <= 4; ++k) {
@@ -155,10 +156,16 @@ TEST(Shortcuts, RibbonsAgreeWithSortingEverySample) {
       if (k < 4)
         ribbon.indices.insert(ribbon.indices.end(), {2 * k, 2 * k + 2, 2 * k + 1, 2 * k + 1, 2 * k + 2, 2 * k + 3});
     }
-    append(ribbons, ribbon, {uniform(0, 1), uniform(0, 1), uniform(0, 1), i % 4 == 0 ? 0.03 : 0.7});
+    append(all, ribbon, {uniform(0, 1), uniform(0, 1), uniform(0, 1), i % 4 == 0 ? 0.03 : 0.7});
   }
   world::View view = pixel_view(24, 24);
-  add(view, ribbons, blended());
+  add(view, all, blended());
+  return view;
+}
+
+TEST(Shortcuts, RibbonsAgreeWithSortingEverySample) {
+  world::View view = ribbons(1, 0);
+  add(view, wide_pane(30), blended({0, 0, 0, 0.001}));  // behind anything else they are not drawn as strands
   const Image plain = draw(view, Method::plain);
   EXPECT_GT(mean_alpha(plain), 0.05);
   on_each_target([&] {
@@ -166,6 +173,89 @@ TEST(Shortcuts, RibbonsAgreeWithSortingEverySample) {
     EXPECT_LT(worst_difference(image, plain), 6);  // a lone edge's exact area, against the count of its samples
     EXPECT_NEAR(mean_alpha(image), mean_alpha(plain), 3e-4);
   });
+}
+
+// By the plain method, with 16 times the samples.
+Image draw_finely(world::View view) {
+  constexpr int kScale = 4;
+  Image image(view.width, view.height);
+  view.width *= kScale, view.height *= kScale;
+  const Image large = draw(view, Method::plain);
+  for (int y = 0; y < view.height; ++y) {
+    for (int x = 0; x < view.width; ++x) {
+      const PremulRgba part = large.at(x, y);
+      PremulRgba& sum = image.at(x / kScale, y / kScale);
+      constexpr float kShare = 1.0F / (kScale * kScale);
+      sum = {sum.r + kShare * part.r, sum.g + kShare * part.g, sum.b + kShare * part.b, sum.a + kShare * part.a};
+    }
+  }
+  return image;
+}
+
+TEST(Shortcuts, StrandsAreAsTrueAsSortingEverySample) {
+  for (const bool on_a_wall : {false, true}) {
+    world::View view = ribbons(0.5F, 6);
+    if (on_a_wall) add(view, wide_pane(400), blended({0, 0.5, 1, 0.5}));
+    const Image truth = draw_finely(view);
+    const float error_of_samples = worst_difference(draw(view, Method::plain), truth);
+    on_each_target([&] {
+      const Image image = draw_through({Path::strands}, view);
+      EXPECT_LT(worst_difference(image, truth), error_of_samples);
+      EXPECT_NEAR(mean_alpha(image), mean_alpha(truth), 3e-4);
+    });
+  }
+}
+
+TEST(Shortcuts, PacketsOfWholeLayersAgreeWithSortingEverySample) {
+  // Slanted panes with their edges in view, in no order, of which some cut through each other.
+  std::mt19937 random(7);
+  const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
+  for (const float alpha : {0.02F, 0.3F, 0.95F}) {
+    world::View view = pixel_view(40, 9);
+    for (int i = 0; i < 12; ++i) {
+      const float left = uniform(-30, 10), depth = uniform(90, 110), slope = uniform(-0.5F, 0.5F);
+      add(view, band(left, 60, depth + slope * left, depth + slope * 60),
+          blended({uniform(0, 1), uniform(0, 1), uniform(0, 1), alpha}));
+    }
+    const Image plain = draw(view, Method::plain);
+    on_each_target([&] {
+      // All edges and crossings are upright, and a pixel may have two.
+      EXPECT_LT(worst_difference(draw_through({Path::packet, Path::packet_crossing}, view), plain),
+                255 * alpha * 2 * kAxisError);
+    });
+  }
+}
+
+TEST(Shortcuts, LayersTooCloseToTellApartKeepTheirAlphaAndTheOrderOfTheFarOnes) {
+  // Neighbours are coplanar within rounding, but the red half is well in front of the blue, which is drawn later.
+  constexpr int kLayers = 400;
+  constexpr float kAlpha = 0.005F;
+  scene::Geometry layers;
+  for (int i = 0; i < kLayers; ++i)
+    append(layers, wide_pane(50 + 1e-5F * static_cast<float>(i)), {i < kLayers / 2, 0, i >= kLayers / 2, kAlpha});
+  world::View view = pixel_view(16, 16);
+  add(view, layers, blended());
+  const float half = 1 - std::pow(1 - kAlpha, kLayers / 2.0F);
+  on_each_target([&] {
+    const Image image = draw_through({Path::planar_layers}, view);
+    EXPECT_NEAR(mean_alpha(image), half + (1 - half) * half, 1e-4);
+    EXPECT_LT(worst_difference(image, {half, 0, (1 - half) * half, half + (1 - half) * half}), 1);
+  });
+}
+
+TEST(Shortcuts, ACrowdedTileIsSharedOutAndLooksTheSame) {
+  std::mt19937 random(8);
+  const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
+  scene::Geometry specks;
+  for (int i = 0; i < 17000; ++i) {
+    const glm::vec3 at(uniform(0, 13), uniform(0, 11), 10 + 0.01F * static_cast<float>(i));
+    append(specks, triangles({at, at + glm::vec3(0.3, 0.1, 0), at + glm::vec3(-0.1, 0.3, 0)}), {i % 2, 0.5, 0, 0.2});
+  }
+  world::View view = pixel_view(13, 11);
+  add(view, specks, blended());
+  // One sample of one speck is up to 0.2. Targets round differently, so each has its own plain picture.
+  on_each_target(
+      [&] { EXPECT_LT(worst_difference(draw_through({Path::shared_tile}, view), draw(view, Method::plain)), 0.1); });
 }
 
 TEST(Area, OfATriangleInAPixelIsWhatPaperGives) {

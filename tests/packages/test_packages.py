@@ -247,8 +247,7 @@ def test_the_debian_package_keeps_the_promises(debians_site_packages):
 
 @portable
 def test_the_conda_package_renders_every_kind_and_keeps_the_promises(tmp_path, samples, debians_site_packages):
-    output_of(TOOLS / "bin/rattler-build", "publish", only("sheer-*.conda"), "--to", tmp_path / "channel")
-    prefix = conda_environment(tmp_path / "env", "--channel", tmp_path / "channel", "sheer", "distributed")
+    prefix = conda_environment(tmp_path / "env", "--channel", DIST / "conda", "sheer", "distributed")
     assert_renders_all(lambda *words: in_bare_root(prefix, prefix / "bin/sheer", *words))
     shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
     assert output_of(prefix / "bin/python", "program.py", env={}) == "done\n"

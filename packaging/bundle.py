@@ -1,8 +1,8 @@
 """Makes a folder of programs independent of the conda environment that they were built in, and of all but glibc.
 
 It copies the libraries that they need, with their licences. Each gets a name of its own, so that a process can also
-hold another version of it, as Pillow and OpenCV bring. auditwheel does the like for wheels alone, and leaves out the C++
-runtime and what is loaded on demand.
+hold another version of it, as Pillow and OpenCV bring. auditwheel does the like for wheels alone, and leaves out the
+C++ runtime and what is loaded on demand.
 """
 
 import argparse

@@ -25,7 +25,7 @@ StrandQuad triangle_of(raster::BinEntry entry, const raster::Corners& c, world::
 
 /// Adds the corner that the other half of the quad has, if that leaves it convex.
 bool join_partner(StrandQuad& quad, const raster::Binner& binner, const world::Ribbons& ribbons) {
-  const int partner = ribbons.triangles[quad.entry.triangle].partner;
+  const std::int8_t partner = ribbons.triangles[quad.entry.triangle].partner;
   if (partner == 0) return false;
   const raster::BinEntry entry{quad.entry.instance, quad.entry.triangle + partner};
   const world::Ribbons::Triangle edges = ribbons.triangles[entry.triangle];

@@ -10,7 +10,7 @@
 #include "support/shared_data.h"
 #include "support/targets.h"
 
-namespace sheer::test::blending {
+namespace sheer::test::layer_blends {
 namespace {
 
 using enum LayerMode;
@@ -309,4 +309,4 @@ TEST(Pixman, AgreesOnRealSprites) {
 }
 
 }  // namespace
-}  // namespace sheer::test::blending
+}  // namespace sheer::test::layer_blends

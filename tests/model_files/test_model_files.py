@@ -206,9 +206,13 @@ def unknown_extension(path):
     save(path, ring_gltf() | {"extensionsRequired": ["ACME_holograms"]})
 
 
+def is_sanitized():
+    return b"__asan_init" in (BUILD / "sheer").read_bytes()
+
+
 def cap_memory():
     # AddressSanitizer reserves terabytes of addresses.
-    if "-fsanitize=address" not in (BUILD / "CMakeCache.txt").read_text():
+    if not is_sanitized():
         resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
 
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "codecs/codecs.h"
+#include "core/memory.h"
 #include "os/shared_library.h"
 
 namespace sheer::codecs {
@@ -52,7 +53,7 @@ Bitmap decode_avif(ByteSpan bytes) {
   check_avif(libavif().avifDecoderNextImage(decoder.get()));
   avifRGBImage rgb{};
   libavif().avifRGBImageSetDefaults(&rgb, decoder->image);
-  std::vector<std::uint8_t> samples(sample_count(rgb.width, rgb.height));
+  std::vector<std::uint8_t> samples = prefaulted_zeros<std::uint8_t>(sample_count(rgb.width, rgb.height));
   rgb.depth = 8, rgb.pixels = samples.data(), rgb.rowBytes = 4 * rgb.width;
   check_avif(libavif().avifImageYUVToRGB(decoder->image, &rgb));
   return {static_cast<int>(rgb.width), static_cast<int>(rgb.height), std::move(samples)};

@@ -6,6 +6,7 @@
 #include "core/color.h"
 #include "core/fail.h"
 #include "core/image_convert.h"
+#include "core/memory.h"
 #include "core/parallel.h"
 #include "core/quantize.h"
 
@@ -58,7 +59,7 @@ std::vector<std::uint8_t> encode_as_is(const Bitmap& bitmap, ImageFormat format,
 }  // namespace
 
 Bitmap on_white(const Image& image) {
-  std::vector<std::uint8_t> samples(sample_count(image.width(), image.height()));
+  std::vector<std::uint8_t> samples = prefaulted_zeros<std::uint8_t>(sample_count(image.width(), image.height()));
   parallel_for(image.pixels().size(), 1 << 12, [&](std::size_t begin, std::size_t end) {
     std::vector<PremulRgba> pixels(end - begin);
     std::ranges::transform(image.pixels().subspan(begin, end - begin), pixels.begin(), [](PremulRgba pixel) {

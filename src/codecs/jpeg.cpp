@@ -6,6 +6,7 @@
 
 #include "codecs/codecs.h"
 #include "core/fail.h"
+#include "core/memory.h"
 #include "core/text.h"
 
 namespace sheer::codecs {
@@ -74,7 +75,7 @@ Bitmap decode_jpeg(ByteSpan bytes) {
   }
 
   const JpegReader reader(bytes);
-  std::vector<std::uint8_t> samples(sample_count(reader.width, reader.height));
+  std::vector<std::uint8_t> samples = prefaulted_zeros<std::uint8_t>(sample_count(reader.width, reader.height));
   check(reader.decoder,
         tjDecompress2(reader.decoder.get(), bytes.data(), bytes.size(), samples.data(), reader.width, 0, reader.height,
                       reader.inks ? TJPF_CMYK : TJPF_RGBA, TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS));

@@ -10,6 +10,7 @@
 
 #include "codecs/codecs.h"
 #include "core/fail.h"
+#include "core/memory.h"
 
 namespace sheer::codecs {
 namespace {
@@ -20,9 +21,12 @@ class PngReader {
     if (handles_.info == nullptr) throw std::bad_alloc();
     png_set_read_fn(png(), this, read);
     png_set_user_limits(png(), PNG_UINT_31_MAX, PNG_UINT_31_MAX);  // the caller's limits hold
-    // Only the chunks that give the samples are read. `check_sums` is several times as fast as libpng's own check.
+    // Only the chunks that give the samples are read. `check_sums` is several times as fast as libpng's own checks.
     png_set_keep_unknown_chunks(png(), PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
     png_set_crc_action(png(), PNG_CRC_QUIET_USE, PNG_CRC_QUIET_USE);
+#ifdef PNG_IGNORE_ADLER32
+    png_set_option(png(), PNG_IGNORE_ADLER32, PNG_OPTION_ON);
+#endif
     guarded([&] { png_read_info(png(), handles_.info); });
   }
 
@@ -36,7 +40,7 @@ class PngReader {
   template <class Sample>
   std::vector<Sample> decode() {
     const StoredSize whole = size();
-    std::vector<Sample> samples(sample_count(whole.width, whole.height));
+    std::vector<Sample> samples = prefaulted_zeros<Sample>(sample_count(whole.width, whole.height));
     guarded([&] {
       png_set_expand(png());
       png_set_gray_to_rgb(png());

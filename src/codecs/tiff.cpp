@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "codecs/codecs.h"
+#include "core/memory.h"
 #include "os/shared_library.h"
 
 namespace sheer::codecs {
@@ -61,7 +62,7 @@ class TiffReader {
   StoredSize size() const { return {image_.width, image_.height}; }
 
   Bitmap decode() {
-    std::vector<std::uint8_t> samples(sample_count(image_.width, image_.height));
+    std::vector<std::uint8_t> samples = prefaulted_zeros<std::uint8_t>(sample_count(image_.width, image_.height));
     if (library().TIFFRGBAImageGet(&image_, reinterpret_cast<std::uint32_t*>(samples.data()), image_.width,
                                    image_.height) == 0)
       fail("the TIFF is damaged or cut short");

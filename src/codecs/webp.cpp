@@ -6,6 +6,7 @@
 
 #include "codecs/codecs.h"
 #include "core/fail.h"
+#include "core/memory.h"
 
 namespace sheer::codecs {
 
@@ -21,7 +22,7 @@ StoredSize webp_size(ByteSpan bytes) {
 Bitmap decode_webp(ByteSpan bytes) {
   const StoredSize size = webp_size(bytes);
   const int width = static_cast<int>(size.width), height = static_cast<int>(size.height);
-  std::vector<std::uint8_t> samples(sample_count(width, height));
+  std::vector<std::uint8_t> samples = prefaulted_zeros<std::uint8_t>(sample_count(width, height));
   if (WebPDecodeRGBAInto(bytes.data(), bytes.size(), samples.data(), samples.size(), 4 * width) == nullptr) {
     fail("the WebP is damaged or cut short");
   }

@@ -1,19 +1,41 @@
 #include "core/memory.h"
 
+#ifdef __linux__
 #include <sys/mman.h>
+#endif
 
 #include <cstdint>
 #include <cstdlib>
 #include <new>
 
 namespace sheer {
+namespace {
+
+#ifdef __linux__
+constexpr std::size_t kPageBytes = 4096, kHugePageBytes = std::size_t{2} << 20;
+
+/// Of the whole pages within a block. It is only advice, so an old kernel may refuse it.
+void advise(void* block, std::size_t bytes, std::size_t page_bytes, int advice) {
+  const std::size_t skip = -reinterpret_cast<std::uintptr_t>(block) % page_bytes;
+  if (bytes >= skip + page_bytes)
+    madvise(static_cast<char*>(block) + skip, (bytes - skip) / page_bytes * page_bytes, advice);
+}
+#endif
+
+}  // namespace
 
 void advise_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kHugePageBytes = std::size_t{2} << 20;
-  if (bytes < 2 * kHugePageBytes) return;
-  const std::size_t skip = -reinterpret_cast<std::uintptr_t>(block) % kHugePageBytes;
-  madvise(static_cast<char*>(block) + skip, (bytes - skip) / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);
+#ifdef __linux__
+  if (bytes >= 2 * kHugePageBytes) advise(block, bytes, kHugePageBytes, MADV_HUGEPAGE);
+#endif
+}
+
+void prefault([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef __linux__
+  constexpr int kPopulateWrite = 23;  // MADV_POPULATE_WRITE, which glibc names only from 2.35 on
+  if (bytes < 64 * kPageBytes) return;
+  advise(block, bytes, kHugePageBytes, MADV_HUGEPAGE);
+  advise(block, bytes, kPageBytes, kPopulateWrite);
 #endif
 }
 

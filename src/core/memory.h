@@ -20,4 +20,16 @@ void reserve_in_huge_pages(std::vector<T>& items, std::size_t count) {
   advise_huge_pages(items.data(), count * sizeof(T));
 }
 
+/// Maps all the pages of a new block that is about to be filled, which costs less than a fault for each.
+void prefault(void* block, std::size_t bytes);
+
+template <class T>
+std::vector<T> prefaulted_zeros(std::size_t count) {
+  std::vector<T> items;
+  items.reserve(count);
+  prefault(items.data(), count * sizeof(T));
+  items.resize(count);
+  return items;
+}
+
 }  // namespace sheer

@@ -9,6 +9,7 @@
 
 #include "core/color.h"
 #include "core/fail.h"
+#include "core/memory.h"
 #include "texture/reduce.h"
 
 namespace sheer::texture {
@@ -137,8 +138,10 @@ void Mipmap::lay_out(const Source& source) {
   if (std::max(total, texels_in(source)) >= std::size_t{1} << 30 || std::max(source.width, source.height) >= 1 << 21) {
     fail("a texture of {}x{} is too large to filter", source.width, source.height);
   }
-  stored_.reset(static_cast<std::uint16_t*>(std::malloc(total * channels() * sizeof(std::uint16_t))));
+  const std::size_t bytes = total * channels() * sizeof(std::uint16_t);
+  stored_.reset(static_cast<std::uint16_t*>(std::malloc(bytes)));
   if (!stored_) throw std::bad_alloc();
+  prefault(stored_.get(), bytes);
   std::fill_n(&stored_[(total - padding) * channels()], padding * channels(), 0);
 }
 

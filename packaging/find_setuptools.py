@@ -7,10 +7,16 @@ import importlib
 import sys
 from glob import glob
 from importlib.util import find_spec
+from tempfile import TemporaryDirectory
+from zipfile import ZipFile
 
 # Debian 12's does not run on later Pythons.
 if find_spec("setuptools") is None and sys.version_info < (3, 12):
-    sys.path += glob("/usr/share/python-wheels/setuptools-*.whl") + glob("/usr/share/python-wheels/wheel-*.whl")
+    unpacked = TemporaryDirectory()  # setuptools does not find its own metadata inside a wheel
+    for wheel in glob("/usr/share/python-wheels/setuptools-*.whl") + glob("/usr/share/python-wheels/wheel-*.whl"):
+        with ZipFile(wheel) as archive:
+            archive.extractall(unpacked.name)
+    sys.path.append(unpacked.name)
 
 
 def get_requires_for_build_wheel(config_settings: object = None) -> list[str]:

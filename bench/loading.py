@@ -3,8 +3,10 @@
 usage: python3 bench/loading.py SHEER...
 """
 
+import json
 import multiprocessing
 import statistics
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -38,6 +40,13 @@ def write_models(folder: Path) -> None:
             file.write(form * len(table) % tuple(table.ravel().tolist()))
 
 
+def load(sheer: str, model: Path) -> tuple[float, float]:
+    """Seconds by `bench`, since `info` also fits a camera, and mebibytes by `info`, since `bench` also draws."""
+    timed = subprocess.check_output([sheer, "bench", model, "--size", "512", "--frames", "1", "--technique", "sorted",
+                                     "--json"])
+    return json.loads(timed)["load_ms"] / 1000, measure([sheer, "info", str(model)])[1]
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         # In another process, or each child would start with the peak of this one's memory.
@@ -45,7 +54,7 @@ def main() -> None:
         writer.start()
         writer.join()
         for model in sorted(Path(folder).iterdir()):
-            runs = [[measure([sheer, "info", str(model)]) for sheer in sys.argv[1:]] for _ in range(3)]
+            runs = [[load(sheer, model) for sheer in sys.argv[1:]] for _ in range(3)]
             for sheer, own in zip(sys.argv[1:], zip(*runs)):
                 seconds, memory = map(statistics.median, zip(*own))
                 print(f"{model.name}, {model.stat().st_size / 1e6:.0f} MB: {seconds:.2f} s, {memory:.0f} MiB  {sheer}")

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cstdint>
 #include <span>
@@ -81,9 +82,34 @@ inline std::string_view take_word(std::string_view& text) {
 /// `take_number`, for the ways in which other locales and languages write one: +1, 1,5, 1.0D3, 1.5f, 1.#IND.
 bool take_unusual_number(std::string_view& text, double& number);
 
+/// Appends the digits from `at` on to `value`, with no check for overflow, and returns where they end.
+inline const char* add_digits(const char* at, const char* end, std::uint64_t& value) {
+  for (; at != end && *at >= '0' && *at <= '9'; ++at) value = 10 * value + (*at - '0');
+  return at;
+}
+
+/// `take_number`, for most of those in files: -12.345, with at most 15 digits. Those digits and the power of ten are
+/// both exact as doubles, so one division rounds rightly (Clinger, 1990).
+inline bool take_short_decimal(std::string_view& text, double& number) {
+  static constexpr std::array kPowers{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                      1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  const bool negative = text.starts_with('-');
+  const char *const first = text.data() + (negative ? 1 : 0), *const end = text.data() + text.size();
+  std::uint64_t digits = 0;
+  const char* const point = add_digits(first, end, digits);
+  const char* const fraction = point != end && *point == '.' ? point + 1 : point;
+  const char* const last = add_digits(fraction, end, digits);
+  const std::ptrdiff_t count = (point - first) + (last - fraction);
+  if (count == 0 || count >= std::ssize(kPowers) || (last != end && !is_blank(*last))) return false;
+  number = static_cast<double>(digits) / kPowers[last - fraction] * (negative ? -1 : 1);
+  text.remove_prefix(last - text.data());
+  return true;
+}
+
 /// False, with `text` still before the word, if the next word is not a number.
 inline bool take_number(std::string_view& text, double& number) {
   skip_blanks(text);
+  if (take_short_decimal(text, number)) return true;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   const std::size_t length = end - text.data();
   if (error != std::errc() || (length < text.size() && !is_blank(*end))) [[unlikely]] {

@@ -100,7 +100,7 @@ bool read_map(std::string_view rest, Slot slot, ImportedMaterial& material, bool
 }
 
 /// False if the keyword is known, and the rest does not fit it.
-bool read_statement(const std::string& keyword, std::string_view rest, Draft& draft) {
+bool read_statement(std::string_view keyword, std::string_view rest, Draft& draft) {
   Factors& factors = draft.material.factors;
   if (const auto* map = std::ranges::find(kMaps, keyword, &Word<Slot>::name); map != std::end(kMaps))
     return read_map(rest, map->value, draft.material);
@@ -141,8 +141,7 @@ void read_library(const std::filesystem::path& path, Loading& loading, Library& 
   Input input(loading.sandbox.open(path));
   Statements statements(input, loading, path.filename());
   std::vector<std::pair<std::string, Draft>> drafts;
-  std::string keyword;
-  for (std::string_view rest; statements.next(keyword, rest);) {
+  for (std::string_view keyword, rest; statements.next(keyword, rest);) {
     if (keyword == "newmtl") {
       Budget(loading.options.limits).add_draws(static_cast<double>(drafts.size()));
       drafts.emplace_back(name_of(rest), Draft{plain_material(name_of(rest))});

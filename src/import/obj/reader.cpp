@@ -50,8 +50,7 @@ class Reader {
       : statements_(input, loading, ""), loading_(loading), budget_(loading.options.limits) {}
 
   Imported run() && {
-    std::string keyword;
-    for (std::string_view rest; statements_.next(keyword, rest);) {
+    for (std::string_view keyword, rest; statements_.next(keyword, rest);) {
       if (!read_statement(keyword, rest))
         statements_.warn(fmt::format("cannot read \"{:.20} {:.60}\"", keyword, trimmed(rest)));
     }
@@ -105,6 +104,17 @@ class Reader {
 
   /// From 1, or backwards from the last so far.
   bool take_index(std::string_view& rest, int kind, std::size_t count, std::uint32_t& index) {
+    constexpr std::ptrdiff_t kMostDigits = 9;
+    std::uint64_t number = 0;
+    const std::ptrdiff_t digits = add_digits(rest.data(), rest.data() + rest.size(), number) - rest.data();
+    if (digits > kMostDigits || number - 1 >= count) return take_unusual_index(rest, kind, count, index);
+    rest.remove_prefix(digits);
+    index = static_cast<std::uint32_t>(number - 1);
+    return true;
+  }
+
+  /// One with a sign, or of a vertex that is not there yet.
+  [[gnu::noinline]] bool take_unusual_index(std::string_view& rest, int kind, std::size_t count, std::uint32_t& index) {
     std::int64_t number = 0;
     const auto [end, error] =
         std::from_chars(rest.data() + (rest.starts_with('+') ? 1 : 0), rest.data() + rest.size(), number);

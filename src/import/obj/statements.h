@@ -22,14 +22,14 @@ class Statements {
   }
 
   /// The next that is not blank or a comment, as its first word in lower case and the rest. False at the end.
-  bool next(std::string& keyword, std::string_view& rest) {
+  bool next(std::string_view& keyword, std::string_view& rest) {
     while (input_.take_line(rest)) {
       rest = trimmed(rest);
       if (rest.empty() || rest[0] == '#') continue;
       if (rest.back() == '\\') join(rest);
       if (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);  // of files that were joined
       keyword = take_word(rest);
-      if (keyword.size() > 2 || (!keyword.empty() && keyword[0] < 'a')) keyword = ascii_lower(keyword);
+      if (keyword.size() > 2 || (!keyword.empty() && keyword[0] < 'a')) keyword = lower_case_ = ascii_lower(keyword);
       return true;
     }
     return false;
@@ -50,7 +50,7 @@ class Statements {
 
   Input& input_;
   Loading& loading_;
-  std::string file_, joined_;
+  std::string file_, joined_, lower_case_;
 };
 
 /// Whether nothing but a comment is left.

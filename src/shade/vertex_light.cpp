@@ -146,8 +146,8 @@ bool is_plain(const material::Binding& binding, const light::ViewLighting& light
          !compiled.glass && material.clearcoat == 0 && material.anisotropy == 0 && material.iridescence == 0 &&
          !material.flat_color && !binding.geometry->normals.empty() &&
          compiled.input(material::Slot::normal).use == nullptr &&
-         (!base.mipmap || (base.mipmap->one_color() && !compiled.additive_texels && compiled.alpha_rule.product > 0 &&
-                           compiled.alpha_rule.product <= 1)) &&
+         (!base.mipmap ||
+          (base.mipmap->one_color() && compiled.alpha_rule.product > 0 && compiled.alpha_rule.product <= 1)) &&
          std::none_of(compiled.inputs.begin() + 1, compiled.inputs.end(),
                       [](const material::Input& input) { return input.mipmap != nullptr; }) &&
          std::ranges::all_of(lighting.lights, &light::ViewLight::directional);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <glm/common.hpp>
 #include <limits>
 #include <new>
 #include <optional>
@@ -36,7 +37,7 @@ struct OneColor {
 /// Most textures differ within their first few texels.
 template <class Sample>
 std::optional<OneColor> find_one_color(const Sample* samples, std::size_t count, const Recipe& recipe) {
-  if (std::is_same_v<Sample, float> || recipe.premultiplied) return {};
+  if (recipe.premultiplied) return {};
   const Sample* first = nullptr;
   bool one_alpha = true;
   for (const Sample* texel = samples; texel != samples + 4 * count; texel += 4) {
@@ -49,6 +50,24 @@ std::optional<OneColor> find_one_color(const Sample* samples, std::size_t count,
   const glm::vec3 color =
       glm::vec3(first[0], first[1], first[2]) / static_cast<float>(std::numeric_limits<Sample>::max());
   return OneColor{decode(color, recipe.encoding), one_alpha};
+}
+
+/// Floats are premultiplied, so they have one colour only to within rounding.
+std::optional<OneColor> find_one_color(const float* samples, std::size_t count, const Recipe& recipe) {
+  if (recipe.weighting == Weighting::equal) return {};
+  std::optional<glm::vec3> color;
+  bool one_alpha = true;
+  for (const float* texel = samples; texel != samples + 4 * count; texel += 4) {
+    const glm::vec3 light(texel[0], texel[1], texel[2]);
+    const float alpha = texel[3];
+    one_alpha = one_alpha && alpha == samples[3];
+    if (!color && alpha > 0) color = glm::clamp(light / alpha, 0.0F, 1.0F);
+    const glm::vec3 error = glm::abs(light - color.value_or(glm::vec3(0)) * alpha);
+    if (!(alpha <= 1 && error.r + error.g + error.b <= 1e-6F * alpha)) return {};
+  }
+  const glm::vec3 linear = color.value_or(glm::vec3(0));
+  if (recipe.encoding != Encoding::srgb) return OneColor{linear, one_alpha};
+  return OneColor{{srgb_from_linear(linear.r), srgb_from_linear(linear.g), srgb_from_linear(linear.b)}, one_alpha};
 }
 
 /// Floats may be brighter than white. Beyond this limit too little would be left of the dark parts.

@@ -192,6 +192,19 @@ TEST(Mipmap, HiddenColourCountsOnlyIfAlphaDoesNot) {
   EXPECT_LT(distance(equal.texel(1, 0, 0), glm::vec4(0.5)), 1e-4F);
 }
 
+TEST(Mipmap, FloatsHaveOneColourUnlessAClearOneGivesLight) {
+  std::vector<float> texels{0, 0, 0, 0, 0.3F * 0.7F, 0.7F, 0, 0.7F, 0.3F * 0.1F, 0.1F, 0, 0.1F, 0.3F, 1, 0, 1};
+  const Bitmap plain{2, 2, texels};
+  const Mipmap one(source_of(plain), {.weighting = Weighting::alpha});
+  EXPECT_TRUE(one.one_color());
+  EXPECT_LT(distance(one.texel(1, 0, 0), {0.3 * 0.45, 0.45, 0, 0.45}), 1e-4F);
+  texels[2] = 0.4F;
+  const Bitmap glowing{2, 2, texels};
+  const Mipmap several(source_of(glowing), {.weighting = Weighting::alpha});
+  EXPECT_FALSE(several.one_color());
+  EXPECT_LT(distance(several.texel(1, 0, 0), {0.3 * 0.45, 0.45, 0.1, 0.45}), 1e-4F);
+}
+
 TEST(Mipmap, ACutOutHasTheColourOfWhatPasses) {
   const Bitmap bitmap = paint(8, 8, [](int x, int) {
     return x % 2 == 0 ? std::array{255, 0, 0, 140} : std::array{0, 255, 0, 120};

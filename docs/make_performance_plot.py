@@ -5,10 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 DOCS = Path(__file__).resolve().parent
-# In the order of the first table's columns.
-POINTS = [("sheer: exact", "*", "#d62728", 16), ("Mesa, 4x MSAA", "s", "#1f77b4", 8),
-          ("Mesa, no anti-aliasing", "s", "#9ecae1", 8), ("sheer: sorted", "o", "#aaaaaa", 7),
-          ("sheer: sorted, 16x supersampled", "o", "#444444", 7)]
+POINTS = [("sheer: exact", "*", "#d62728", 16), ("Mesa, 4x MSAA", "s", "#1f77b4", 8)]
 LINES = [("16x supersampling in exact order", ":"), ("256x supersampling in exact order", "--")]
 
 
@@ -19,21 +16,20 @@ def rows_under(heading: str) -> list[list[str]]:
 
 
 def main() -> None:
-    timed, references = rows_under("| Scene | `exact` | Mesa 4x |"), rows_under("| Scene | What it holds |")
+    timed, errors = rows_under("| Scene | What it holds |"), rows_under("| Scene | Error of `exact` |")
     figure = Figure(figsize=(11, 3.6))
     plots = figure.subplots(1, len(timed), sharex=True, sharey=True)
-    for plot, row, reference in zip(plots, timed, references, strict=True):
-        for cell, (label, marker, color, size) in zip(row[1:], POINTS):
-            milliseconds, error = map(float, cell.split("/"))
-            plot.loglog(milliseconds, error, marker, color=color, markersize=size, label=label)
-        for cell, (label, style) in zip(reference[2:], LINES):
+    for plot, row, error_row in zip(plots, timed, errors, strict=True):
+        for milliseconds, error, (label, marker, color, size) in zip(row[5:], error_row[1:], POINTS):
+            plot.loglog(float(milliseconds), float(error), marker, color=color, markersize=size, label=label)
+        for cell, (label, style) in zip(error_row[3:], LINES):
             plot.axhline(float(cell), color="#2ca02c", linestyle=style, linewidth=1.2, label=label)
         plot.set(title=row[0], xlabel="ms a frame", xlim=(20, 2000), ylim=(7e-4, 50))
         plot.set_xticks([30, 100, 300, 1000], ["30", "100", "300", "1000"])
     plots[0].set_ylabel("error, in 255ths")
     plots[0].set_yticks([0.001, 0.01, 0.1, 1, 10], ["0.001", "0.01", "0.1", "1", "10"])
     figure.legend(*plots[0].get_legend_handles_labels(), loc="lower center", ncol=4, frameon=False)
-    figure.tight_layout(rect=(0, 0.14, 1, 1))
+    figure.tight_layout(rect=(0, 0.08, 1, 1))
     figure.savefig(DOCS / "images/error-and-time.png", dpi=90)
 
 

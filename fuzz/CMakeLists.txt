@@ -7,6 +7,10 @@ add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,und
                     -fsanitize-ignorelist=${CMAKE_CURRENT_SOURCE_DIR}/ignored.txt)
 set(SHEER_AVX512 OFF)
 add_subdirectory(.. sheer EXCLUDE_FROM_ALL)
+# These are linked but never run, and take many minutes to compile with the sanitizers.
+foreach(room engine shade splat trace visibility)
+  target_compile_options(sheer_${room} PRIVATE -O0 -fno-sanitize=all)
+endforeach()
 
 foreach(target gltf scene layers obj ply stl 3mf ktx2 spz splat sog)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${target}.cpp)

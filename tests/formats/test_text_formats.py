@@ -72,6 +72,12 @@ def test_a_fault_of_an_obj_is_told_with_its_line(mtl, faces, cause):
     assert cause in refusal(obj(mtl, faces))
 
 
+def test_a_face_that_cannot_be_read_leaves_no_point_in_a_cloud():
+    cloud = picture(save("a.obj", CORNERS), side=2)
+    assert cloud[..., 3].any()
+    assert (picture(save("b.obj", CORNERS + "f 1 x\n"), side=2, strict=False) == cloud).all()
+
+
 def ply(encoding, elements, comments=""):
     """`elements` maps a name to its properties and its rows. A list is a tuple."""
     codes = {"uchar": "B", "short": "h", "ushort": "H", "int": "i", "float": "f", "double": "d"}

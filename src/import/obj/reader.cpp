@@ -56,6 +56,7 @@ class Reader {
     }
     check_indices();
     if (runs_.empty()) {  // a point cloud
+      corners_.clear();
       for (std::uint32_t i = 0; i < positions_.size(); ++i)
         corners_.push_back({i, kAbsent, normals_.size() == positions_.size() ? i : kAbsent});
       if (!corners_.empty()) add_element(scene::Topology::points);

@@ -121,6 +121,12 @@ def test_colours_and_textures_on_the_faces_of_a_ply(encoding):
     assert quarters(ply(encoding, elements, "comment TextureFile one.png\ncomment TextureFile two.png\n")) == "yyww"
 
 
+def test_faces_with_no_corners_leave_nothing_to_those_of_a_later_element():
+    empty = (LIST + ", uchar red, uchar green, uchar blue", [[(), 255, 0, 0]])
+    strips = ("list uchar int vertex_indices", [[(0, 1, 3, 2)]])
+    assert quarters(ply("ascii", {"vertex": (XYZ, SQUARE), "face": empty, "tristrips": strips})) == "wwww"
+
+
 def text_stl(corners, keywords=("facet normal 0 0 1\nouter loop", "endloop\nendfacet", "endsolid")):
     loops = ["".join("vertex {} {} {}\n".format(*corners[i]) for i in face) for face in [(0, 1, 2), (0, 2, 3)]]
     return save("a.stl", "solid a\n" + "".join(f"{keywords[0]}\n{x}{keywords[1]}\n" for x in loops) + keywords[2])

@@ -7,8 +7,6 @@
 
 namespace sheer::engine::gl {
 
-inline GLuint uv_location(int set) { return set < 2 ? 3 + set : 4 + set; }
-
 /// A geometry's triangles in GL buffers, at the attribute locations of surface.vert.
 class Mesh {
  public:

@@ -15,6 +15,7 @@ namespace sheer::engine::gl {
 
 /// Every driver has 16 attributes.
 inline constexpr int kMostUvSets = 12;
+inline int uv_location(int set) { return set < 2 ? 3 + set : 4 + set; }
 
 /// Whole GLSL ES shaders. Making them takes no context.
 struct ProgramSource {

@@ -143,6 +143,7 @@ class Reader {
   void read_faces(const Element& element) {
     const auto indices = element.find({"vertex_indices", "vertex_index", "vertex_ids", "vertices", "indices"}, true);
     if (!indices) fail("the faces have no list \"vertex_indices\"");
+    sizes_.clear(), face_colors_.clear(), face_textures_.clear();  // of earlier faces that had no corners
     if (element.name == "tristrips")
       return file_.read(element, [&](const Row& row) { add_strips(row.lists[*indices]); });
 

@@ -8,8 +8,8 @@ add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,und
 set(SHEER_AVX512 OFF)
 add_subdirectory(.. sheer EXCLUDE_FROM_ALL)
 # These are linked but never run, and take many minutes to compile with the sanitizers.
-foreach(room engine shade splat trace visibility)
-  target_compile_options(sheer_${room} PRIVATE -O0 -fno-sanitize=all)
+foreach(module engine shade splat trace visibility)
+  target_compile_options(sheer_${module} PRIVATE -O0 -fno-sanitize=all)
 endforeach()
 
 foreach(target gltf scene layers obj ply stl 3mf ktx2 spz splat sog)
@@ -19,6 +19,6 @@ foreach(target gltf scene layers obj ply stl 3mf ktx2 spz splat sog)
     add_executable(fuzz_${target} format.cpp common.cpp)
     target_compile_definitions(fuzz_${target} PRIVATE SHEER_FUZZED="${target}")
   endif()
-  target_link_libraries(fuzz_${target} PRIVATE sheer_import sheer_render)
+  target_link_libraries(fuzz_${target} PRIVATE sheer_models sheer_frame)
   target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer,address,undefined)
 endforeach()

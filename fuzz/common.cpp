@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "render/framing.h"
-#include "world/view.h"
+#include "renderer/frame/framing.h"
+#include "renderer/geometry/view.h"
 
 namespace sheer::fuzz {
 namespace {
@@ -36,11 +36,11 @@ LoadOptions small_options(const std::filesystem::path& folder) {
 }
 
 void check_drawable(std::vector<scene::Instance> instances) {
-  world::View view;
+  geometry::View view;
   view.width = view.height = 64;
-  view.camera = rendering::fit_camera(instances, {}, 1);
+  view.camera = frame::fit_camera(instances, {}, 1);
   view.instances = std::move(instances);
-  world::expand_points_and_lines(view);
+  geometry::expand_points_and_lines(view);
   for (const scene::Instance& instance : view.instances) {
     require(instance.geometry && instance.material);
     check_geometry(*instance.geometry);

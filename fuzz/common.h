@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <vector>
 
+#include "renderer/geometry/view.h"
 #include "sheer/scene.h"
-#include "world/view.h"
 
 namespace sheer::fuzz {
 

@@ -6,13 +6,13 @@
 #include <string_view>
 #include <vector>
 
-#include "codecs/decode.h"
-#include "codecs/encode.h"
+#include "base/text.h"
 #include "common.h"
-#include "core/text.h"
-#include "import/model.h"
+#include "formats/images/decode.h"
+#include "formats/images/encode.h"
+#include "formats/models/model.h"
+#include "renderer/geometry/pose.h"
 #include "sheer/error.h"
-#include "world/pose.h"
 
 namespace sheer::fuzz {
 namespace {
@@ -36,18 +36,18 @@ std::string package_of(std::string_view part) {
 void read(std::string_view input) {
   const LoadOptions options = small_options(".");
   if (kFuzzed == "ktx2")
-    return input.starts_with("\xabKTX") ? void(codecs::decode_image(as_bytes(input), options.limits)) : void();
+    return input.starts_with("\xabKTX") ? void(images::decode_image(as_bytes(input), options.limits)) : void();
   // An OBJ is its own material library, and all of a SOG's images are the same.
   const FileReader others = [&](const std::string& name) -> std::optional<std::vector<std::uint8_t>> {
-    if (kFuzzed == "sog") return codecs::encode(Bitmap{192, 1, std::vector<std::uint8_t>(768, 0)}, ImageFormat::png);
+    if (kFuzzed == "sog") return images::encode(Bitmap{192, 1, std::vector<std::uint8_t>(768, 0)}, ImageFormat::png);
     return name.ends_with(".mtl") ? std::optional(std::vector<std::uint8_t>(input.begin(), input.end())) : std::nullopt;
   };
   const std::string name = "input." + std::string(kFuzzed),
                     bytes = kFuzzed == "3mf" ? package_of(input) : std::string(input);
   std::vector<std::string> warnings;
   const scene::Model model =
-      importing::load_model(name, options, importing::Sandbox(name, as_bytes(bytes), others), warnings);
-  check_drawable(world::pose(model).instances);
+      models::load_model(name, options, models::Sandbox(name, as_bytes(bytes), others), warnings);
+  check_drawable(geometry::pose(model).instances);
 }
 
 }  // namespace

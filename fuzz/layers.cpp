@@ -1,12 +1,12 @@
 #include "common.h"
-#include "import/layer_file.h"
+#include "formats/models/layer_file.h"
 #include "sheer/error.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace sheer;
   try {
-    importing::LayerDocument document = importing::read_layer_file({data, size}, fuzz::small_options(".").limits);
-    for (const importing::LayerDocument::Reference& reference : document.references) {
+    models::LayerDocument document = models::read_layer_file({data, size}, fuzz::small_options(".").limits);
+    for (const models::LayerDocument::Reference& reference : document.references) {
       document.layer_of(reference);
       reference.file.place();
     }

@@ -1,6 +1,6 @@
 #include "common.h"
-#include "import/scene_file/scene_file.h"
-#include "os/files.h"
+#include "formats/models/scene_file/scene_file.h"
+#include "formats/os/files.h"
 #include "sheer/error.h"
 
 /// fuzz/run starts this in a copy of examples/, so that the input finds the files that the seeds name.
@@ -11,7 +11,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     const LoadOptions options = fuzz::small_options(".");
     std::vector<std::string> warnings;
-    importing::load_scene_file(path, options, importing::Sandbox(options.root), warnings);
+    models::load_scene_file(path, options, models::Sandbox(options.root), warnings);
   } catch (const Error&) {
     return 0;
   }

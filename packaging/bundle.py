@@ -19,7 +19,7 @@ from pathlib import Path
 GLIBC = re.compile(r"(lib(c|m|dl|rt|pthread|util)|ld-linux.*)\.so\.\d+")
 # The versions of the runtime's symbols that a system of manylinux_2_28 lacks.
 LATE_VERSION = re.compile(rb"\0(GLIBCXX_3\.4\.(2[5-9]|[3-9]\d)|CXXABI_1\.3\.(1[2-9]|[2-9]\d)|GCC_\d\d\.0\.0)(?=\0)")
-PREFIX = "sheer-"  # as in src/os/shared_library.h
+PREFIX = "sheer-"  # as in src/formats/os/shared_library.h
 
 
 def output_of(*command: str | Path) -> list[str]:

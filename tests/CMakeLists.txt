@@ -28,7 +28,7 @@ endfunction()
 # loaded first; and Python never frees all.
 function(sheer_pytest_of_module name)
   sheer_pytest(${name})
-  if(CMAKE_CXX_FLAGS_QUICK MATCHES "sanitize=address" OR SHEER_SANITIZED_ROOMS)
+  if(CMAKE_CXX_FLAGS_QUICK MATCHES "sanitize=address" OR SHEER_SANITIZED_MODULES)
     execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libasan.so OUTPUT_VARIABLE asan
                     OUTPUT_STRIP_TRAILING_WHITESPACE)
     set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT "LD_PRELOAD=${asan}:libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <random>
 
-#include "codecs/decode.h"
+#include "formats/images/decode.h"
 #include "sheer/image.h"
 
 namespace sheer {
@@ -37,7 +37,7 @@ BENCHMARK_CAPTURE(encode, jpeg, ImageFormat::jpeg, 8)->Unit(benchmark::kMillisec
 
 void decode(benchmark::State& state, ImageFormat format) {
   const std::vector<std::uint8_t> bytes = encode_image(ball(), format);
-  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(codecs::decode_image(bytes, {}));
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(images::decode_image(bytes, {}));
 }
 BENCHMARK_CAPTURE(decode, png, ImageFormat::png)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(decode, jpeg, ImageFormat::jpeg)->Unit(benchmark::kMillisecond);

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <random>
 
-#include "core/parallel.h"
-#include "light/environment.h"
-#include "shade/shader.h"
-#include "texture/mipmap.h"
+#include "base/parallel.h"
+#include "renderer/light/environment.h"
+#include "renderer/shade/shader.h"
+#include "renderer/texture/mipmap.h"
 
 namespace sheer::shade {
 namespace {
@@ -47,7 +47,7 @@ void shade_tile(benchmark::State& state, const scene::Material& material, int ru
       geometry->colors.emplace_back(flat_colors ? glm::vec2(0.5F) : corner, 1, 0.5F);
     }
   }
-  world::View view;
+  geometry::View view;
   view.width = view.height = 1024;
   view.instances.emplace_back();
   view.instances[0].geometry = geometry;

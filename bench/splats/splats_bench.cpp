@@ -10,7 +10,7 @@
 #include <numeric>
 
 #include "api/scene_state.h"
-#include "scene/gaussians.h"
+#include "renderer/scene/gaussians.h"
 #include "sheer/inspect.h"
 
 namespace sheer::bench {

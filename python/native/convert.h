@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "options/command.h"
+#include "apps/options/command.h"
 #include "sheer/image.h"
 #include "sheer/layers.h"
 #include "sheer/scene.h"

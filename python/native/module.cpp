@@ -1,12 +1,12 @@
 // sheer._native, which the modules in python/sheer wrap. One file, since pybind11 is slow to compile.
 #include <memory>
 
+#include "apps/jobs/batch/batch.h"
+#include "apps/jobs/batch/worker.h"
+#include "apps/jobs/inspection.h"
+#include "apps/jobs/outputs.h"
+#include "apps/jobs/summary.h"
 #include "convert.h"
-#include "jobs/batch/batch.h"
-#include "jobs/batch/worker.h"
-#include "jobs/inspection.h"
-#include "jobs/outputs.h"
-#include "jobs/summary.h"
 #include "sheer/error.h"
 #include "sheer/texture.h"
 

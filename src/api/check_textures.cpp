@@ -1,11 +1,11 @@
 #include "api/scene_state.h"
-#include "codecs/decode.h"
-#include "core/parallel.h"
-#include "import/model.h"
-#include "import/scene_file/scene_file.h"
-#include "os/files.h"
+#include "base/parallel.h"
+#include "formats/images/decode.h"
+#include "formats/models/model.h"
+#include "formats/models/scene_file/scene_file.h"
+#include "formats/os/files.h"
+#include "realtime/texture_tools/model_textures.h"
 #include "sheer/texture.h"
-#include "texture_tools/model_textures.h"
 
 namespace sheer {
 namespace {
@@ -34,7 +34,7 @@ void name_files(std::span<const fs::path> files, const std::vector<ModelTexture>
   for (const fs::path& file : files) {
     Bitmap bitmap;
     try {
-      bitmap = codecs::decode_image(os::read_file(file), limits);
+      bitmap = images::decode_image(os::read_file(file), limits);
     } catch (const Error&) {
       continue;  // a buffer, or a library of materials
     }
@@ -52,7 +52,7 @@ void name_files(std::span<const fs::path> files, const std::vector<ModelTexture>
 
 TextureCheck check_textures(const fs::path& path, const TextureOptions& options, const LoadOptions& load) {
   TextureCheck check;
-  if (!importing::is_model_file(path) && !importing::is_scene_file(path)) {
+  if (!models::is_model_file(path) && !models::is_scene_file(path)) {
     const Pixels pixels = load_pixels(path, load.limits);
     check.textures.push_back({"", path, {pixels.width, pixels.height}, check_texture(pixels, options), {}});
     return check;

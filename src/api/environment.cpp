@@ -2,10 +2,10 @@
 
 #include <tuple>
 
-#include "codecs/decode.h"
-#include "core/last_result.h"
-#include "light/environment.h"
-#include "os/files.h"
+#include "base/last_result.h"
+#include "formats/images/decode.h"
+#include "formats/os/files.h"
+#include "renderer/light/environment.h"
 
 namespace sheer::api {
 
@@ -21,7 +21,7 @@ std::shared_ptr<const light::Environment> load_environment(const RenderOptions& 
                 fs::file_size(path, reported_on_reading), limits.pixels, limits.texture_bytes};
   return last.get(key, [&] {
     const std::vector<std::uint8_t> bytes = os::read_file(path);
-    return in_context(path.string(), [&] { return light::Environment(codecs::decode_image(bytes, limits)); });
+    return in_context(path.string(), [&] { return light::Environment(images::decode_image(bytes, limits)); });
   });
 }
 

@@ -2,13 +2,13 @@
 
 #include <string>
 
-#include "codecs/decode.h"
-#include "codecs/encode.h"
-#include "core/bitmap.h"
-#include "core/fail.h"
-#include "core/image_convert.h"
-#include "core/text.h"
-#include "os/files.h"
+#include "base/bitmap.h"
+#include "base/fail.h"
+#include "base/image_convert.h"
+#include "base/text.h"
+#include "formats/images/decode.h"
+#include "formats/images/encode.h"
+#include "formats/os/files.h"
 
 namespace sheer {
 
@@ -23,7 +23,7 @@ ImageFormat image_format(const std::filesystem::path& path) {
 
 Pixels load_pixels(const std::filesystem::path& path, const Limits& limits) {
   const std::vector<std::uint8_t> bytes = os::read_file(path);
-  return in_context(path.string(), [&] { return codecs::decode_image(bytes, limits); });
+  return in_context(path.string(), [&] { return images::decode_image(bytes, limits); });
 }
 
 Image load_image(const std::filesystem::path& path, ColorSpace space, const Limits& limits) {
@@ -32,22 +32,22 @@ Image load_image(const std::filesystem::path& path, ColorSpace space, const Limi
 
 void save_image(const Image& image, const std::filesystem::path& path, const SaveOptions& options) {
   const ImageFormat format = image_format(path);
-  os::write_file(path, in_context(path.string(), [&] { return codecs::encode(image, format, options); }));
+  os::write_file(path, in_context(path.string(), [&] { return images::encode(image, format, options); }));
 }
 
 void save_pixels(const Pixels& pixels, const std::filesystem::path& path, const SaveOptions& options) {
   const ImageFormat format = image_format(path);
   check_samples(pixels);
-  os::write_file(path, in_context(path.string(), [&] { return codecs::encode(pixels, format, options); }));
+  os::write_file(path, in_context(path.string(), [&] { return images::encode(pixels, format, options); }));
 }
 
 std::vector<std::uint8_t> encode_image(const Image& image, ImageFormat format, const SaveOptions& options) {
-  return codecs::encode(image, format, options);
+  return images::encode(image, format, options);
 }
 
 std::vector<std::uint8_t> encode_pixels(const Pixels& pixels, ImageFormat format, const SaveOptions& options) {
   check_samples(pixels);
-  return codecs::encode(pixels, format, options);
+  return images::encode(pixels, format, options);
 }
 
 Image to_image(const Pixels& pixels, ColorSpace space) {

@@ -2,10 +2,10 @@
 #include <glm/trigonometric.hpp>
 
 #include "api/scene_state.h"
-#include "inspect/inspect.h"
-#include "os/files.h"
-#include "render/cameras.h"
-#include "render/settings.h"
+#include "formats/os/files.h"
+#include "realtime/inspect/inspect.h"
+#include "renderer/frame/cameras.h"
+#include "renderer/frame/settings.h"
 #include "sheer/inspect.h"
 
 namespace sheer {
@@ -23,19 +23,19 @@ CameraPose pose_of(const scene::Camera& camera, double distance) {
 }  // namespace
 
 Technique technique_of(const Scene& scene, const RenderOptions& options) {
-  return rendering::technique_of(SceneAccess::data(scene).stage.settings, options);
+  return frame::technique_of(SceneAccess::data(scene).stage.settings, options);
 }
 
 CameraPose camera_pose(const Scene& scene, const RenderOptions& options) {
   const api::SceneData& data = SceneAccess::data(scene);
   CameraPose pose;
   data.work_on(options, [&] {
-    const Size size = rendering::settle(data.stage.settings, options).size;
+    const Size size = frame::settle(data.stage.settings, options).size;
     const auto posed = data.pose({options.time_seconds, options.animation, options.variant});
 
-    const scene::Camera camera = rendering::CameraChooser().choose(data, *posed, options, size).front().camera.camera;
-    pose = pose_of(camera, rendering::distance_to_middle(camera, *posed));
-    pose.up = rendering::up_axis(data.stage, options.camera);
+    const scene::Camera camera = frame::CameraChooser().choose(data, *posed, options, size).front().camera.camera;
+    pose = pose_of(camera, frame::distance_to_middle(camera, *posed));
+    pose.up = frame::up_axis(data.stage, options.camera);
   });
   return pose;
 }
@@ -45,8 +45,7 @@ Difference difference(const Image& a, const Image& b) { return inspect::differen
 std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& options) {
   Renderer renderer;
   const api::SceneData& data = SceneAccess::data(scene);
-  const inspect::Subject subject{data, camera_pose(scene, rendering::for_exact(options)),
-                                 api::load_environment(options),
+  const inspect::Subject subject{data, camera_pose(scene, frame::for_exact(options)), api::load_environment(options),
                                  [&](const RenderOptions& chosen, Image& out) { renderer.render(scene, chosen, out); },
                                  [&](const std::function<void()>& work) { data.work_on(options, work); }};
   return inspect::compare(subject, options);

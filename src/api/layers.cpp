@@ -3,21 +3,21 @@
 #include <utility>
 
 #include "api/scene_state.h"
-#include "core/bitmap.h"
-#include "core/color.h"
-#include "core/fail.h"
-#include "core/parallel.h"
-#include "engine/gl/compose.h"
-#include "import/load_layers.h"
-#include "layers/compositor.h"
-#include "layers/placement.h"
-#include "layers/source.h"
+#include "base/bitmap.h"
+#include "base/color.h"
+#include "base/fail.h"
+#include "base/parallel.h"
+#include "formats/models/load_layers.h"
+#include "realtime/engine/gl/compose.h"
+#include "realtime/layers/compositor.h"
+#include "realtime/layers/placement.h"
+#include "realtime/layers/source.h"
 
 namespace sheer {
 
 namespace {
 
-using Region = importing::LayerImageMakers::Region;
+using Region = models::LayerImageMakers::Region;
 
 Region crop_to_picture(Layer& layer, Size whole, Size picture) {
   constexpr double kFilterPixels = 4;
@@ -63,7 +63,7 @@ LayerFile load_layers(const std::filesystem::path& path, const LoadOptions& opti
   const auto from_pixels = [](Pixels pixels, bool premultiplied) {
     return LayerImage(std::move(pixels), premultiplied);
   };
-  const auto load_scene = [&](const std::filesystem::path& file, const importing::Sandbox& sandbox,
+  const auto load_scene = [&](const std::filesystem::path& file, const models::Sandbox& sandbox,
                               std::vector<std::string>& warnings) {
     const Scene scene = SceneAccess::load(file, options, sandbox);
     warnings.insert(warnings.end(), scene.warnings().begin(), scene.warnings().end());
@@ -71,7 +71,7 @@ LayerFile load_layers(const std::filesystem::path& path, const LoadOptions& opti
       return LayerImage(api::render_region(scene, chosen, region));
     };
   };
-  return importing::load_layers(path, options, api::threads_for(threads), {from_pixels, load_scene, crop_to_picture});
+  return models::load_layers(path, options, api::threads_for(threads), {from_pixels, load_scene, crop_to_picture});
 }
 
 void compose(const Composition& composition, const ComposeOptions& options, Image& out) {

@@ -4,10 +4,10 @@
 #include <string>
 #include <utility>
 
-#include "codecs/movie/movie.h"
-#include "core/fail.h"
-#include "core/text.h"
-#include "os/files.h"
+#include "base/fail.h"
+#include "base/text.h"
+#include "formats/movies/movie.h"
+#include "formats/os/files.h"
 #include "sheer/movie.h"
 
 namespace sheer {
@@ -20,18 +20,18 @@ struct MovieWriter::State {
   }
 
   std::filesystem::path path;
-  codecs::MovieSettings settings;
-  std::unique_ptr<codecs::MovieEncoder> (*make)(const codecs::MovieSettings&) = nullptr;
-  std::unique_ptr<codecs::MovieEncoder> encoder;
+  movies::MovieSettings settings;
+  std::unique_ptr<movies::MovieEncoder> (*make)(const movies::MovieSettings&) = nullptr;
+  std::unique_ptr<movies::MovieEncoder> encoder;
 };
 
 MovieWriter::MovieWriter(const std::filesystem::path& path, double frames_per_second, const SaveOptions& options)
     : state_(std::make_unique<State>()) {
   const std::string extension = ascii_lower(path.extension().string());
-  if (extension == ".gif") state_->make = codecs::make_gif;
-  if (extension == ".apng") state_->make = codecs::make_apng;
-  if (extension == ".webp") state_->make = codecs::make_webp;
-  if (extension == ".mp4" || extension == ".webm") state_->make = codecs::make_video;
+  if (extension == ".gif") state_->make = movies::make_gif;
+  if (extension == ".apng") state_->make = movies::make_apng;
+  if (extension == ".webp") state_->make = movies::make_webp;
+  if (extension == ".mp4" || extension == ".webm") state_->make = movies::make_video;
   in_context(path.string(), [&] {
     if (state_->make == nullptr) fail("a film's name must end in .gif, .apng, .webp, .mp4 or .webm");
     if (!(frames_per_second >= 0.01 && frames_per_second <= 1000))

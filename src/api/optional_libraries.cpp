@@ -6,9 +6,9 @@
 #include <string>
 #include <utility>
 
-#include "core/parallel.h"
-#include "os/machine.h"
-#include "os/shared_library.h"
+#include "base/parallel.h"
+#include "formats/os/machine.h"
+#include "formats/os/shared_library.h"
 
 namespace sheer::api {
 namespace {

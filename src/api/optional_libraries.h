@@ -1,7 +1,7 @@
 #pragma once
 
+#include "renderer/trace/effort.h"
 #include "sheer/render.h"
-#include "trace/effort.h"
 
 namespace sheer::api {
 

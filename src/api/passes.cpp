@@ -1,10 +1,10 @@
 #include "sheer/passes.h"
 
 #include "api/scene_state.h"
-#include "core/fail.h"
-#include "engine/gl/listing/listing.h"
-#include "os/files.h"
-#include "render/frame_maker.h"
+#include "base/fail.h"
+#include "formats/os/files.h"
+#include "realtime/engine/gl/listing/listing.h"
+#include "renderer/frame/frame_maker.h"
 #include "sheer/inspect.h"
 
 namespace sheer {
@@ -19,8 +19,8 @@ PassListing list_passes(const Scene& scene, const RenderOptions& options, Dialec
   const api::SceneData& data = SceneAccess::data(scene);
   PassListing listing;
   data.work_on(settled, [&] {
-    rendering::FrameMaker frames;
-    const rendering::Frame& frame = frames.make(data, settled, api::load_environment(settled));
+    frame::FrameMaker frames;
+    const frame::Frame& frame = frames.make(data, settled, api::load_environment(settled));
     listing = engine::gl::list_plan(frame, engine::make_plan(frame, *data.cache), *data.cache, dialect);
   });
   return listing;

@@ -1,12 +1,12 @@
 #include "api/optional_libraries.h"
 #include "api/scene_state.h"
-#include "engine/executor.h"
-#include "engine/gl/executor.h"
-#include "film/channels.h"
-#include "render/data_maps.h"
-#include "render/exact_frame.h"
-#include "render/frame_maker.h"
-#include "render/warnings.h"
+#include "realtime/engine/executor.h"
+#include "realtime/engine/gl/executor.h"
+#include "renderer/film/channels.h"
+#include "renderer/frame/data_maps.h"
+#include "renderer/frame/exact_frame.h"
+#include "renderer/frame/frame_maker.h"
+#include "renderer/frame/warnings.h"
 #include "sheer/render.h"
 
 namespace sheer {
@@ -23,7 +23,7 @@ T& made(std::optional<T>& slot) {
 namespace api {
 
 struct RendererData {
-  rendering::FrameMaker frames;
+  frame::FrameMaker frames;
   std::optional<visibility::ABuffer> exact;
   std::optional<trace::Tracer> tracer;
   std::optional<engine::Executor> cpu;
@@ -36,20 +36,20 @@ struct RendererData {
               std::vector<DataMap>* maps = nullptr) {
     Stopwatch stopwatch;
 
-    rendering::Frame& frame = frames.make(data, options, api::load_environment(options));
-    warnings = rendering::ignored_options(options, frame);
+    frame::Frame& frame = frames.make(data, options, api::load_environment(options));
+    warnings = frame::ignored_options(options, frame);
     if (frame.tracing) {
       if (!tracer) tracer.emplace(find_in_embree);
       frame.tracing->denoiser = find_denoiser(options.denoise);
     }
     if (region) frames.crop(*region);
-    const world::View& view = frame.views.front().view;
+    const geometry::View& view = frame.views.front().view;
     if (out.width() != view.width || out.height() != view.height) out = Image(view.width, view.height);
     out.set_space(view.space);
     stopwatch.lap("scene");
 
     if (frame.technique == Technique::exact) {
-      rendering::draw_exact(made(exact), frame, *data.cache, out, stopwatch, tracer ? &*tracer : nullptr);
+      frame::draw_exact(made(exact), frame, *data.cache, out, stopwatch, tracer ? &*tracer : nullptr);
     } else {
       const engine::Plan plan = engine::make_plan(frame, *data.cache);
       stopwatch.lap("plan");
@@ -61,10 +61,10 @@ struct RendererData {
     }
     if (maps != nullptr) maps->resize(wanted.maps.size());
     if (!wanted.maps.empty()) {
-      rendering::draw_maps(made(exact), frame, out, wanted, *data.cache, *maps);
+      frame::draw_maps(made(exact), frame, out, wanted, *data.cache, *maps);
       stopwatch.lap("maps");
     }
-    if (!region) warn_if_blank(data, rendering::why_blank(frame, out));
+    if (!region) warn_if_blank(data, frame::why_blank(frame, out));
     film::select_channels(options, out);
     stage_times = stopwatch.stages();
   }
@@ -111,8 +111,8 @@ PinholeCamera Renderer::camera(const Scene& scene, const RenderOptions& options)
   const api::SceneData& data = SceneAccess::data(scene);
   PinholeCamera camera;
   data.work_on(options, [&] {
-    const rendering::Frame& frame = state_->frames.make(data, options, nullptr);
-    camera = rendering::to_pinhole(frame.views[frame.main_view].view, frame.normalization);
+    const frame::Frame& frame = state_->frames.make(data, options, nullptr);
+    camera = frame::to_pinhole(frame.views[frame.main_view].view, frame.normalization);
   });
   return camera;
 }

@@ -3,13 +3,13 @@
 #include <numeric>
 
 #include "api/scene_state.h"
-#include "core/image_convert.h"
-#include "core/parallel.h"
-#include "import/model.h"
-#include "import/scene_file/scene_file.h"
-#include "os/machine.h"
-#include "scene/gaussians.h"
-#include "scene/mesh.h"
+#include "base/image_convert.h"
+#include "base/parallel.h"
+#include "formats/models/model.h"
+#include "formats/models/scene_file/scene_file.h"
+#include "formats/os/machine.h"
+#include "renderer/scene/gaussians.h"
+#include "renderer/scene/mesh.h"
 
 namespace sheer {
 namespace api {
@@ -75,18 +75,17 @@ const api::SceneData& SceneAccess::data(const Scene& scene) {
   return scene.state_ ? *scene.state_ : moved_from;
 }
 
-Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& options,
-                        const importing::Sandbox& sandbox) {
+Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& options, const models::Sandbox& sandbox) {
   Scene scene;
   api::SceneData& data = *scene.state_;
   data.path = path;
   data.is_strict = options.strict;
   with_threads(api::threads_for(0), [&] {
-    if (importing::is_scene_file(path) && !importing::is_sog_file(path, sandbox)) {
-      data.stage = importing::load_scene_file(path, options, sandbox, data.warnings);
+    if (models::is_scene_file(path) && !models::is_sog_file(path, sandbox)) {
+      data.stage = models::load_scene_file(path, options, sandbox, data.warnings);
     } else {
       data.stage.objects.emplace_back().model =
-          std::make_shared<scene::Model>(importing::load_model(path, options, sandbox, data.warnings));
+          std::make_shared<scene::Model>(models::load_model(path, options, sandbox, data.warnings));
     }
   });
   data.files = sandbox.files();
@@ -97,13 +96,13 @@ Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& op
 Scene::Scene() : state_(std::make_shared<State>()) {}
 
 Scene Scene::load(const std::filesystem::path& path, const LoadOptions& options) {
-  return SceneAccess::load(path, options, importing::Sandbox(options.root));
+  return SceneAccess::load(path, options, models::Sandbox(options.root));
 }
 
 Scene Scene::load_bytes(std::span<const std::uint8_t> bytes, const std::string& name, const FileReader& read_file,
                         const LoadOptions& options) {
   const std::filesystem::path path = std::filesystem::path(name).filename();
-  return SceneAccess::load(path, options, importing::Sandbox(path, bytes, read_file));
+  return SceneAccess::load(path, options, models::Sandbox(path, bytes, read_file));
 }
 
 api::SceneData& SceneAccess::add(Scene& scene, const std::string& name, const char* kind,

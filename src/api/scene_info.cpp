@@ -3,9 +3,9 @@
 #include <set>
 
 #include "api/scene_state.h"
-#include "render/framing.h"
-#include "scene/gaussians.h"
-#include "scene/mesh.h"
+#include "renderer/frame/framing.h"
+#include "renderer/scene/gaussians.h"
+#include "renderer/scene/mesh.h"
 
 namespace sheer {
 namespace {
@@ -46,7 +46,7 @@ void list_models_parts(const scene::Stage& stage, SceneInfo& info) {
 }
 
 SceneInfo describe(const api::SceneData& data) {
-  const std::shared_ptr<const world::PosedStage> posed = data.pose({});
+  const std::shared_ptr<const geometry::PosedStage> posed = data.pose({});
   std::vector<scene::Instance> instances = posed->instances;
   for (const scene::StageCanvas& canvas : data.stage.canvases) {
     for (const scene::CanvasElement& element : canvas.elements) instances.push_back(element.instance);
@@ -54,7 +54,7 @@ SceneInfo describe(const api::SceneData& data) {
   SceneInfo info;
   count_instances(instances, info);
   info.lights = posed->lights.size();
-  const world::Box box = rendering::bounds(posed->instances);
+  const geometry::Box box = frame::bounds(posed->instances);
   for (int axis = 0; axis < 3; ++axis) {
     info.lower[axis] = static_cast<float>(box.lower[axis]);
     info.upper[axis] = static_cast<float>(box.upper[axis]);

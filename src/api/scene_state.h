@@ -6,16 +6,16 @@
 #include <string>
 #include <vector>
 
-#include "core/last_result.h"
-#include "import/sandbox.h"
-#include "light/environment.h"
+#include "base/last_result.h"
+#include "formats/models/sandbox.h"
+#include "renderer/geometry/prepared_scene.h"
+#include "renderer/light/environment.h"
 #include "sheer/scene.h"
-#include "world/prepared_scene.h"
 
 namespace sheer::api {
 
 /// What lies behind a `Scene`. It does not change while two scenes share it.
-struct SceneData : world::PreparedScene {
+struct SceneData : geometry::PreparedScene {
   std::filesystem::path path;  // empty for a scene from memory
   std::vector<std::string> warnings;
   bool is_strict = false;
@@ -51,7 +51,7 @@ struct SceneAccess {
                              const std::function<void(scene::Instance&)>& make);
 
   /// As `Scene::load`, for a file that another file names: `sandbox` is that file's.
-  static Scene load(const std::filesystem::path& path, const LoadOptions& options, const importing::Sandbox& sandbox);
+  static Scene load(const std::filesystem::path& path, const LoadOptions& options, const models::Sandbox& sandbox);
 };
 
 }  // namespace sheer

@@ -1,13 +1,13 @@
 #include "sheer/texture.h"
 
-#include "codecs/mip_chain.h"
-#include "core/bitmap.h"
-#include "core/fail.h"
-#include "core/parallel.h"
-#include "core/text.h"
-#include "os/files.h"
-#include "texture_tools/repairs.h"
-#include "texture_tools/texels.h"
+#include "base/bitmap.h"
+#include "base/fail.h"
+#include "base/parallel.h"
+#include "base/text.h"
+#include "formats/images/mip_chain.h"
+#include "formats/os/files.h"
+#include "realtime/texture_tools/repairs.h"
+#include "realtime/texture_tools/texels.h"
 
 namespace sheer {
 namespace {
@@ -93,7 +93,7 @@ void save_mips(const std::vector<Pixels>& levels, const std::filesystem::path& p
   const std::string extension = ascii_lower(path.extension().string());
   os::write_file(path, in_context(path.string(), [&] {
                    if (extension != ".ktx2" && extension != ".dds") fail("only .ktx2 and .dds hold a chain of mipmaps");
-                   return (extension == ".dds" ? codecs::encode_dds : codecs::encode_ktx2)(levels,
+                   return (extension == ".dds" ? images::encode_dds : images::encode_ktx2)(levels,
                                                                                            space == ColorSpace::linear);
                  }));
 }

@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "jobs/batch/plan.h"
-#include "jobs/batch/worker.h"
-#include "jobs/names.h"
-#include "json/writer.h"
-#include "options/program.h"
+#include "apps/jobs/batch/plan.h"
+#include "apps/jobs/batch/worker.h"
+#include "apps/jobs/names.h"
+#include "apps/options/program.h"
+#include "formats/json/writer.h"
 #include "sheer/error.h"
 
 namespace sheer::cli {

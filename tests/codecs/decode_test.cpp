@@ -1,4 +1,4 @@
-#include "codecs/decode.h"
+#include "formats/images/decode.h"
 
 #include <ImfHeader.h>
 #include <ImfStdIO.h>
@@ -9,12 +9,12 @@
 #include <fstream>
 #include <random>
 
-#include "codecs/encode.h"
-#include "os/files.h"
+#include "formats/images/encode.h"
+#include "formats/os/files.h"
 #include "sheer/error.h"
 #include "support/shared_data.h"
 
-namespace sheer::codecs {
+namespace sheer::images {
 namespace {
 
 using ByteVector = std::vector<std::uint8_t>;
@@ -156,4 +156,4 @@ TEST(Decode, NamesWhatItCannotRead) {
 }
 
 }  // namespace
-}  // namespace sheer::codecs
+}  // namespace sheer::images

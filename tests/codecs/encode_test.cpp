@@ -6,14 +6,14 @@
 #include <cstring>
 #include <random>
 
-#include "codecs/decode.h"
-#include "codecs/encode.h"
-#include "core/image_convert.h"
-#include "core/parallel.h"
+#include "base/image_convert.h"
+#include "base/parallel.h"
+#include "formats/images/decode.h"
+#include "formats/images/encode.h"
 #include "sheer/error.h"
 #include "support/targets.h"
 
-namespace sheer::codecs {
+namespace sheer::images {
 namespace {
 
 using ByteVector = std::vector<std::uint8_t>;
@@ -163,4 +163,4 @@ TEST(Save, RefusesWhatAFormatCannotHold) {
 }
 
 }  // namespace
-}  // namespace sheer::codecs
+}  // namespace sheer::images

@@ -34,7 +34,7 @@ double area_in_pixel(const Polygon& polygon, int x, int y) {
 constexpr int kSide = 20;
 
 Image lone_triangle(const Polygon& corners, AntiAliasing aa) {
-  rendering::Frame frame = pixel_frame(Technique::sorted, kSide, kSide);
+  frame::Frame frame = pixel_frame(Technique::sorted, kSide, kSide);
   frame.aa = aa;
   add(frame, triangles({{corners[0], 1}, {corners[1], 1}, {corners[2], 1}}), paint(glm::vec4(1)));
   return draw(frame);
@@ -86,7 +86,7 @@ TEST(Edge, IsTheTrueAreaAtAnySlopeAndAtVertices) {
 }
 
 TEST(Edge, LeavesAQuarterOfTheBackgroundAlongASharedEdge) {
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
   add(frame, pane(1), paint(glm::vec4(1)));
   frame.aa = AntiAliasing::edge;
   EXPECT_NEAR(draw(frame).at(3, 4).a, 0.75, 1e-3);
@@ -95,7 +95,7 @@ TEST(Edge, LeavesAQuarterOfTheBackgroundAlongASharedEdge) {
 
 TEST(Edge, RimBlendsWithWhatIsBehindAndNotWithTheBackground) {
   for (const auto kind : {scene::SortKeys::Kind::mesh, scene::SortKeys::Kind::skybox}) {
-    rendering::Frame frame = pixel_frame();
+    frame::Frame frame = pixel_frame();
     frame.aa = AntiAliasing::edge;
     add(frame, pane(1, {0, 0, 2.75, 8}), paint({1, 0, 0, 1}));
     add(frame, pane(2), paint({0, 0, 1, 1})).keys.kind = kind;
@@ -105,7 +105,7 @@ TEST(Edge, RimBlendsWithWhatIsBehindAndNotWithTheBackground) {
 
 TEST(Samples, LeaveNoSeamAndDoNotDoubleUp) {
   for (const auto aa : {AntiAliasing::none, AntiAliasing::msaa4, AntiAliasing::ssaa16, AntiAliasing::ssaa256}) {
-    rendering::Frame frame = pixel_frame(Technique::sorted, kSide, kSide);
+    frame::Frame frame = pixel_frame(Technique::sorted, kSide, kSide);
     frame.aa = aa;
     const auto place = [](float u, float v) { return glm::vec3(30 * u + 3 * v - 5, 30 * v + 2 * u * u - 5, 1 + u); };
     add(frame, sheet(9, place), paint({1, 1, 1, 0.5}));
@@ -127,7 +127,7 @@ TEST(Samples, ResolveALevelOrUprightEdgeToOneSample) {
 
 TEST(Samples, HaveADepthEachSoThatCrossingsAreSmooth) {
   for (const auto aa : {AntiAliasing::msaa4, AntiAliasing::ssaa16}) {
-    rendering::Frame frame = pixel_frame();
+    frame::Frame frame = pixel_frame();
     frame.aa = aa;
     add(frame, pane(4.25), paint({1, 0, 0, 1}));
     add(frame, sheet(1, [](float u, float v) { return glm::vec3(8 * u, 8 * v, 1 + 8 * u); }), paint({0, 1, 0, 1}));
@@ -140,7 +140,7 @@ TEST(Samples, AreShadedOnceUnderMsaaAndEachUnderSsaa) {
   for (const glm::vec3& position : ramp.positions) ramp.colors.emplace_back(1, 1, 1, position.x / 8);
   scene::Material material = leaf(glm::vec4(1));
   material.alpha_cutoff = 3.25F / 8;
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
   add(frame, ramp, material);
   frame.aa = AntiAliasing::msaa4;
   EXPECT_FLOAT_EQ(draw(frame).at(3, 1).a, 1);

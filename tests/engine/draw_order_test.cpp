@@ -1,4 +1,4 @@
-#include "world/draw_order.h"
+#include "renderer/geometry/draw_order.h"
 
 #include "support/ordered_frames.h"
 
@@ -32,21 +32,21 @@ class DrawOrder : public testing::Test {
     keys.hierarchy_index = hierarchy_index;
   }
 
-  static Draws draws_of(const std::vector<world::SortedDraw>& order) {
+  static Draws draws_of(const std::vector<geometry::SortedDraw>& order) {
     Draws instances;
-    for (const world::SortedDraw& place : order) instances.push_back(place.instance);
+    for (const geometry::SortedDraw& place : order) instances.push_back(place.instance);
     return instances;
   }
   Draws order() const { return draws_of(plan_of(frame).order); }
 
   /// The two draws were listed so that every weaker key wants the first one first.
-  void expect_swapped_by(world::OrderKey key) const {
+  void expect_swapped_by(geometry::OrderKey key) const {
     EXPECT_EQ(order(), (Draws{1, 0}));
-    EXPECT_EQ(world::key_name(plan_of(frame).order.at(1).decided_by), world::key_name(key));
+    EXPECT_EQ(geometry::key_name(plan_of(frame).order.at(1).decided_by), geometry::key_name(key));
   }
 
   scene::CameraKeys& camera() { return frame.views.back().keys; }
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
 };
 
 TEST_F(DrawOrder, CameraDepthBeatsPhase) {
@@ -54,17 +54,17 @@ TEST_F(DrawOrder, CameraDepthBeatsPhase) {
   add_ahead(1, scene::kGeometryQueue);
   frame.views.push_back({pixel_view(8, 8), {.depth = -1}});
   add_ahead(1);
-  const std::vector<world::SortedDraw> order = plan_of(frame).order;
+  const std::vector<geometry::SortedDraw> order = plan_of(frame).order;
   EXPECT_EQ(order[0].view, 1);
-  EXPECT_EQ(order[0].decided_by, world::OrderKey::first);
+  EXPECT_EQ(order[0].decided_by, geometry::OrderKey::first);
   EXPECT_EQ(order[1].view, 0);
-  EXPECT_EQ(order[1].decided_by, world::OrderKey::camera_depth);
+  EXPECT_EQ(order[1].decided_by, geometry::OrderKey::camera_depth);
 }
 
 TEST_F(DrawOrder, PhaseBeatsSortingLayer) {
   add_ahead(1, 2501).sorting_layer = -1;
   add_ahead(1, 2500).sorting_layer = 1;
-  expect_swapped_by(world::OrderKey::phase);
+  expect_swapped_by(geometry::OrderKey::phase);
 }
 
 TEST_F(DrawOrder, SkyboxIsBetweenOpaqueAndTransparent) {
@@ -77,35 +77,35 @@ TEST_F(DrawOrder, SkyboxIsBetweenOpaqueAndTransparent) {
 TEST_F(DrawOrder, SortingLayerBeatsOrder) {
   add_ahead(1).sorting_layer = 1;
   add_ahead(1).order = 100;
-  expect_swapped_by(world::OrderKey::sorting_layer);
+  expect_swapped_by(geometry::OrderKey::sorting_layer);
 }
 
 TEST_F(DrawOrder, OrderBeatsQueue) {
   add_ahead(1, 3000).order = 1;
   add_ahead(1, 4000);
-  expect_swapped_by(world::OrderKey::order);
+  expect_swapped_by(geometry::OrderKey::order);
 }
 
 TEST_F(DrawOrder, QueueBeatsDistance) {
   add_ahead(9, 3001);
   add_ahead(1, 3000);
-  expect_swapped_by(world::OrderKey::queue);
+  expect_swapped_by(geometry::OrderKey::queue);
 }
 
 TEST_F(DrawOrder, TransparentGoesFromFarToNear) {
   add_ahead(1);
   add_ahead(9);
-  expect_swapped_by(world::OrderKey::distance);
+  expect_swapped_by(geometry::OrderKey::distance);
   EXPECT_DOUBLE_EQ(plan_of(frame).order[0].distance, 9);
 }
 
 TEST_F(DrawOrder, OpaqueGoesFromNearToFarOrUnsorted) {
   add_ahead(9, scene::kGeometryQueue);
   add_ahead(1, scene::kGeometryQueue);
-  expect_swapped_by(world::OrderKey::distance);
+  expect_swapped_by(geometry::OrderKey::distance);
   camera().opaque_sort = scene::OpaqueSort::none;
   EXPECT_EQ(order(), (Draws{0, 1}));
-  EXPECT_EQ(plan_of(frame).order[1].decided_by, world::OrderKey::listing);
+  EXPECT_EQ(plan_of(frame).order[1].decided_by, geometry::OrderKey::listing);
 }
 
 TEST_F(DrawOrder, SortModesMeasureDifferentDistances) {
@@ -149,7 +149,7 @@ TEST_F(DrawOrder, DefaultQueues) {
   add_ahead(1, {}).kind = SortKeys::Kind::sprite;
   add_element(canvas(Canvas::Mode::world, 0, 0), 0);
   const int queues[] = {2000, 2000, 2450, 3000, 3000, 3000, 3000, 3000};
-  for (const world::SortedDraw& place : plan_of(frame).order)
+  for (const geometry::SortedDraw& place : plan_of(frame).order)
     EXPECT_EQ(place.queue, queues[place.instance]) << place.instance;
 }
 
@@ -157,27 +157,27 @@ TEST_F(DrawOrder, InsideACanvasQueueBeatsHierarchy) {
   const auto panel = canvas(Canvas::Mode::camera, 0, 0);
   add_element(panel, 0, 3001);
   add_element(panel, 1, 3000);
-  expect_swapped_by(world::OrderKey::queue);
+  expect_swapped_by(geometry::OrderKey::queue);
 }
 
 TEST_F(DrawOrder, InsideACanvasHierarchyBeatsDistance) {
   const auto panel = canvas(Canvas::Mode::world, 0, 0);
   add_element(panel, 1, {}, 9);
   add_element(panel, 0, {}, 1);
-  expect_swapped_by(world::OrderKey::hierarchy);
+  expect_swapped_by(geometry::OrderKey::hierarchy);
 }
 
 TEST_F(DrawOrder, OverlayCanvasIgnoresTheQueue) {
   const auto panel = canvas(Canvas::Mode::overlay, 0, 0);
   add_element(panel, 1, scene::kBackgroundQueue);
   add_element(panel, 0, scene::kOverlayQueue);
-  expect_swapped_by(world::OrderKey::hierarchy);
+  expect_swapped_by(geometry::OrderKey::hierarchy);
 }
 
 TEST_F(DrawOrder, OverlayCanvasesGoBySortOrderAlone) {
   add_element(canvas(Canvas::Mode::overlay, 0, 2, 9), 0);
   add_element(canvas(Canvas::Mode::overlay, 5, 1, 1), 7);
-  expect_swapped_by(world::OrderKey::order);
+  expect_swapped_by(geometry::OrderKey::order);
 }
 
 TEST_F(DrawOrder, OverlayCameraHasDepth101) {
@@ -185,7 +185,7 @@ TEST_F(DrawOrder, OverlayCameraHasDepth101) {
     frame.views.push_back({pixel_view(8, 8), keys});
     add_ahead(1);
   }
-  const std::vector<world::SortedDraw> order = plan_of(frame).order;
+  const std::vector<geometry::SortedDraw> order = plan_of(frame).order;
   EXPECT_EQ((Draws{order[0].view, order[1].view, order[2].view}), (Draws{3, 2, 1}));
 }
 
@@ -215,7 +215,7 @@ TEST_F(DrawOrder, CoplanarOrderLeavesOutDistance) {
   add_ahead(5).order = 1;
   add_ahead(1);
   add_ahead(9);
-  EXPECT_EQ(draws_of(world::coplanar_order(frame.views[0].view)), (Draws{1, 2, 0}));
+  EXPECT_EQ(draws_of(geometry::coplanar_order(frame.views[0].view)), (Draws{1, 2, 0}));
 }
 
 TEST_F(DrawOrder, AnObjectRunsAllItsPassesBeforeTheNext) {

@@ -1,7 +1,7 @@
 // The kernels and their shortcuts against the plain arithmetic of the trace.
-#include "core/parallel.h"
-#include "engine/blend.h"
-#include "engine/trace.h"
+#include "base/parallel.h"
+#include "realtime/engine/blend.h"
+#include "realtime/engine/trace.h"
 #include "support/ordered_frames.h"
 #include "support/targets.h"
 
@@ -54,9 +54,9 @@ TEST(Blend, KernelMatchesThePlainBlendForEveryEquation) {
 }
 
 /// Meshes of many small triangles and a few large ones, which cross, overlap themselves and overflow a batch.
-rendering::Frame tangle(unsigned seed, Technique technique, AntiAliasing aa) {
+frame::Frame tangle(unsigned seed, Technique technique, AntiAliasing aa) {
   Dice dice(seed);
-  rendering::Frame frame = pixel_frame(technique, 37, 21);
+  frame::Frame frame = pixel_frame(technique, 37, 21);
   frame.aa = aa;
   frame.background = color_of(dice.color());
   const auto group = std::make_shared<scene::Group>(scene::Group{.name = "", .opacity = 0.7F, .parent = {}});
@@ -82,7 +82,7 @@ rendering::Frame tangle(unsigned seed, Technique technique, AntiAliasing aa) {
   return frame;
 }
 
-void expect_trace_to_agree(const rendering::Frame& frame, int pixels) {
+void expect_trace_to_agree(const frame::Frame& frame, int pixels) {
   const Plan plan = plan_of(frame);
   Executor executor;
   Cache textures;
@@ -126,7 +126,7 @@ TEST(Executor, EarlyDepthTestAgreesWithTheTraceUnderEveryComparison) {
         }
         scene::Pass pass{.blend = {}, .alpha_test = alpha_test, .cull = scene::Cull::off};
         pass.depth_test = static_cast<scene::Compare>(compare);
-        rendering::Frame frame = pixel_frame();
+        frame::Frame frame = pixel_frame();
         add(frame, pane(2, {0, 0, 16, 16}), paint(glm::vec4(1)));  // a whole tile, so that triangles are skipped
         add(frame, panes, with_passes(glm::vec4(1), {pass})).keys.order = 1;
         SCOPED_TRACE(compare);
@@ -138,7 +138,7 @@ TEST(Executor, EarlyDepthTestAgreesWithTheTraceUnderEveryComparison) {
 
 TEST(Executor, CoplanarTrianglesTieOnASlope) {
   const auto slope = [](float u, float v) { return glm::vec3(40 * u, 40 * v, 1 + 3 * u + 7 * v); };
-  rendering::Frame frame = pixel_frame(Technique::sorted, 40, 40);
+  frame::Frame frame = pixel_frame(Technique::sorted, 40, 40);
   add(frame, sheet(1, slope), paint({1, 0, 0, 1}));
   add(frame, sheet(5, slope), paint({0, 1, 0, 1})).keys.order = 1;
   const Image image = draw(frame);
@@ -146,20 +146,20 @@ TEST(Executor, CoplanarTrianglesTieOnASlope) {
 }
 
 TEST(Executor, PictureDependsNeitherOnThreadsNorOnEarlierFrames) {
-  rendering::Frame frame = tangle(1, Technique::weighted, AntiAliasing::none);
+  frame::Frame frame = tangle(1, Technique::weighted, AntiAliasing::none);
   frame.views[0].view.width = frame.views[0].view.height = 150;
   Image fresh;
   with_threads(1, [&] { fresh = draw(frame); });
 
   Executor used;
-  rendering::Frame other = tangle(2, Technique::ssam, AntiAliasing::msaa4);
+  frame::Frame other = tangle(2, Technique::ssam, AntiAliasing::msaa4);
   other.views.push_back(other.views[0]);
   run_plan(used, other, plan_of(other));
   with_threads(3, [&] { EXPECT_TRUE(is_near(run_plan(used, frame, plan_of(frame)), fresh, 0)); });
 }
 
 TEST(Executor, EmptyViewIsTheBackground) {
-  rendering::Frame frame = pixel_frame(Technique::ssam, 17, 1);
+  frame::Frame frame = pixel_frame(Technique::ssam, 17, 1);
   frame.background = {0.1, 0.2, 0.3, 0.4};
   EXPECT_EQ(draw(frame).at(16, 0), frame.background);
 }

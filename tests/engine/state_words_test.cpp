@@ -1,4 +1,4 @@
-#include "scene/state_words.h"
+#include "renderer/scene/state_words.h"
 
 #include <gtest/gtest.h>
 

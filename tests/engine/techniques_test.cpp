@@ -1,5 +1,5 @@
-#include "core/color.h"
-#include "engine/trace.h"
+#include "base/color.h"
+#include "realtime/engine/trace.h"
 #include "sheer/error.h"
 #include "support/ordered_frames.h"
 
@@ -14,9 +14,9 @@ constexpr PremulRgba kRedOverGreen{0.5, 0.25, 0, 0.75}, kGreenOverRed{0.25, 0.5,
 constexpr Technique kBlendingTechniques[] = {Technique::sorted, Technique::prepass,  Technique::two_pass,
                                              Technique::zwrite, Technique::weighted, Technique::ssam};
 
-PremulRgba pixel_of(const rendering::Frame& frame) { return draw(frame).at(2, 1); }
+PremulRgba pixel_of(const frame::Frame& frame) { return draw(frame).at(2, 1); }
 
-PixelTrace trace_of(const rendering::Frame& frame) {
+PixelTrace trace_of(const frame::Frame& frame) {
   Cache textures;
   return trace_pixel(frame, plan_of(frame), textures, 2, 1);
 }
@@ -29,13 +29,13 @@ PremulRgba two_walls(Technique technique, bool near_wall_first, bool convex = tr
   if (!near_wall_first) std::rotate(walls.indices.begin(), walls.indices.begin() + 3, walls.indices.end());
   scene::Material material = paint(glm::vec4(1));
   material.alpha_mode = AlphaMode::blend;
-  rendering::Frame frame = pixel_frame(technique);
+  frame::Frame frame = pixel_frame(technique);
   add(frame, walls, material);
   return pixel_of(frame);
 }
 
 TEST(Sorted, BlendsFromFarToNearOverWhatIsOpaque) {
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
   add(frame, pane(1), paint(kHalfRed));
   add(frame, pane(4), paint({1, 1, 1, 0.5}));
   add(frame, pane(2), paint(kHalfGreen));
@@ -44,7 +44,7 @@ TEST(Sorted, BlendsFromFarToNearOverWhatIsOpaque) {
 }
 
 TEST(Sorted, FailsWhereObjectsCross) {
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
   add(frame, pane(5), paint(kHalfRed));
   add(frame, sheet(1, [](float u, float v) { return glm::vec3(8 * u, 8 * v, 2 + 8 * u); }), paint(kHalfGreen));
   const Image image = draw(frame);
@@ -58,7 +58,7 @@ TEST(Sorted, FailsWhereAMeshCoversItself) {
 }
 
 TEST(Sorted, CullsTheBackOfASingleSidedMaterial) {
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
   scene::Material material = paint(kHalfRed);
   material.double_sided = false;
   add(frame, pane(1), material);
@@ -69,7 +69,7 @@ TEST(Sorted, CullsTheBackOfASingleSidedMaterial) {
 TEST(Prepass, KeepsOnlyTheNearestLayerOfEachObject) {
   for (const bool near_first : {false, true})
     EXPECT_TRUE(is_near(two_walls(Technique::prepass, near_first), kRedAlone));
-  rendering::Frame frame = pixel_frame(Technique::prepass);
+  frame::Frame frame = pixel_frame(Technique::prepass);
   add(frame, pane(1), paint(kHalfRed));
   add(frame, pane(2), paint(kHalfGreen));
   EXPECT_TRUE(is_near(pixel_of(frame), kRedOverGreen));
@@ -88,7 +88,7 @@ TEST(Zwrite, StandsInForPrepassOrTwoPassOnlyIfTheTrianglesComeInTheRightOrder) {
 }
 
 TEST(AlphaTest, DropsBelowTheCutoffAndTheRestIsOpaque) {
-  rendering::Frame frame = pixel_frame(Technique::alpha_test);
+  frame::Frame frame = pixel_frame(Technique::alpha_test);
   add(frame, pane(1), paint({1, 0, 0, 0.49}));
   add(frame, pane(2), paint(kHalfGreen));
   add(frame, pane(3), paint({0, 0, 1, 0.9})).keys.order = 1;
@@ -98,7 +98,7 @@ TEST(AlphaTest, DropsBelowTheCutoffAndTheRestIsOpaque) {
 TEST(CutOuts, AreTestedUnderTheTechniquesThatBlend) {
   for (const Technique technique :
        {Technique::sorted, Technique::prepass, Technique::two_pass, Technique::zwrite, Technique::weighted}) {
-    rendering::Frame frame = pixel_frame(technique);
+    frame::Frame frame = pixel_frame(technique);
     add(frame, pane(1), leaf({1, 0, 0, 0.4}));
     add(frame, pane(2), leaf({0, 1, 0, 0.6}));
     add(frame, pane(3), paint(kHalfRed));
@@ -110,14 +110,14 @@ TEST(AlphaToCoverage, HasFiveLevels) {
   const std::pair<float, float> levels[] = {{0, 0},     {0.01, 0.25}, {0.25, 0.25}, {0.26, 0.5},
                                             {0.5, 0.5}, {0.6, 0.75},  {0.8, 1}};
   for (const auto& [alpha, share] : levels) {
-    rendering::Frame frame = pixel_frame(Technique::alpha_to_coverage);
+    frame::Frame frame = pixel_frame(Technique::alpha_to_coverage);
     add(frame, pane(1), paint({1, 0, 0, alpha}));
     EXPECT_TRUE(is_near(pixel_of(frame), {share, 0, 0, share})) << alpha;
   }
 }
 
 TEST(AlphaToCoverage, StackedLayersShareTheirSamples) {
-  rendering::Frame frame = pixel_frame(Technique::alpha_to_coverage);
+  frame::Frame frame = pixel_frame(Technique::alpha_to_coverage);
   add(frame, pane(1), leaf(kHalfRed));
   add(frame, pane(2), paint(kHalfGreen));
   EXPECT_TRUE(is_near(pixel_of(frame), kRedAlone));
@@ -127,7 +127,7 @@ TEST(AlphaToCoverage, StackedLayersShareTheirSamples) {
 
 TEST(Weighted, FollowsThePublishedFormulaInAnyOrder) {
   // Equation 7 gives 10 at a distance of 5, and 2.5 at 10: red has four fifths of the colour.
-  rendering::Frame frame = pixel_frame(Technique::weighted);
+  frame::Frame frame = pixel_frame(Technique::weighted);
   frame.background = {0, 0, 1, 1};
   add(frame, pane(5), paint(kHalfRed));
   add(frame, pane(10), paint(kHalfGreen));
@@ -138,14 +138,14 @@ TEST(Weighted, FollowsThePublishedFormulaInAnyOrder) {
 }
 
 TEST(Weighted, LetsAHiddenLayerThroughANearlyOpaqueOne) {
-  rendering::Frame frame = pixel_frame(Technique::weighted);
+  frame::Frame frame = pixel_frame(Technique::weighted);
   add(frame, pane(5), paint({1, 0, 0, 0.99}));
   add(frame, pane(5.01), paint({0, 1, 0, 0.99}));
   EXPECT_NEAR(pixel_of(frame).g, 0.5, 0.01);
 }
 
-rendering::Frame leaves(std::initializer_list<float> alphas) {
-  rendering::Frame frame = pixel_frame(Technique::ssam);
+frame::Frame leaves(std::initializer_list<float> alphas) {
+  frame::Frame frame = pixel_frame(Technique::ssam);
   add(frame, pane(9), paint(kBlue));
   float distance = 1;
   for (const float alpha : alphas) add(frame, pane(++distance, {0, 0, 4, 8}), leaf({0, 1, 0, alpha}));
@@ -161,27 +161,27 @@ TEST(Ssam, WeighsLeavesAsPublished) {
 }
 
 TEST(Ssam, LerpsAlphaTooOnAClearBackground) {
-  rendering::Frame frame = pixel_frame(Technique::ssam);
+  frame::Frame frame = pixel_frame(Technique::ssam);
   add(frame, pane(1), leaf(kHalfGreen));
   EXPECT_TRUE(is_near(pixel_of(frame), {0, 0.25, 0, 0.25}));
 }
 
 TEST(Ssam, BothConstantsAreOptions) {
-  rendering::Frame frame = leaves({0.5, 0.5});
+  frame::Frame frame = leaves({0.5, 0.5});
   frame.ssam = {.alpha_reference = 0.6F, .sum_share = 0.5F, .foliage_color = StraightRgba{1, 0, 0, 1}};
   EXPECT_TRUE(is_near(pixel_of(frame), {0.5625, 0, 0.4375, 1}));
 }
 
 TEST(Ssam, DrawsColorFrom96Over255) {
   for (const int alpha : {95, 96}) {
-    rendering::Frame frame = leaves({static_cast<float>(alpha) / 255});
+    frame::Frame frame = leaves({static_cast<float>(alpha) / 255});
     frame.ssam.foliage_color = StraightRgba{};
     EXPECT_EQ(pixel_of(frame).g > 0, alpha == 96);
   }
 }
 
 TEST(Ssam, RimTakesTheFoliagesMeanAndIsDarkWithout) {
-  rendering::Frame frame = leaves({0.25});
+  frame::Frame frame = leaves({0.25});
   add(frame, pane(1, {4, 0, 8, 8}), leaf({1, 0, 0, 0.75}));
   EXPECT_TRUE(is_near(pixel_of(frame), {0.75 / 16, 0.25 / 16, 15.0 / 16, 1}));
   frame.ssam.foliage_color = StraightRgba{};
@@ -189,7 +189,7 @@ TEST(Ssam, RimTakesTheFoliagesMeanAndIsDarkWithout) {
 }
 
 TEST(Ssam, WritesItsThreeTargets) {
-  rendering::Frame frame = leaves({0.5, 0.6});
+  frame::Frame frame = leaves({0.5, 0.6});
   frame.ssam.foliage_color = StraightRgba{1, 0, 0, 0};
   frame.readout = Target::ssam_opaque;
   EXPECT_TRUE(is_near(pixel_of(frame), {0, 0, 1, 1}));
@@ -204,7 +204,7 @@ TEST(Ssam, WritesItsThreeTargets) {
 }
 
 TEST(Ssam, OpaqueThingsHideLeavesAndLeavesHideParticles) {
-  rendering::Frame frame = leaves({0.5});
+  frame::Frame frame = leaves({0.5});
   add(frame, pane(10), leaf({0, 1, 0, 1}));
   add(frame, pane(5), paint({1, 1, 1, 0.5}));
   add(frame, pane(1), paint(kHalfRed));
@@ -213,7 +213,7 @@ TEST(Ssam, OpaqueThingsHideLeavesAndLeavesHideParticles) {
 }
 
 TEST(Ssam, FoliageIsWhatTheSceneMarks) {
-  rendering::Frame frame = leaves({0.5});
+  frame::Frame frame = leaves({0.5});
   frame.views[0].view.instances[1].keys.foliage = false;
   EXPECT_TRUE(is_near(pixel_of(frame), green_on_blue(1)));
   frame = leaves({});
@@ -225,7 +225,7 @@ TEST(OwnPasses, RunAsWrittenUnderEveryTechnique) {
   const scene::BlendEquation classic{src_alpha, one_minus_src_alpha};
   for (const Technique technique : {Technique::sorted, Technique::alpha_test, Technique::alpha_to_coverage,
                                     Technique::weighted, Technique::prepass}) {
-    rendering::Frame frame = pixel_frame(technique);
+    frame::Frame frame = pixel_frame(technique);
     add(frame, pane(1), with_passes(kHalfRed, {blending(classic, classic)}));
     EXPECT_TRUE(is_near(pixel_of(frame), {0.5, 0, 0, 0.25})) << to_string(technique);  // the meaningless alpha
   }
@@ -233,14 +233,14 @@ TEST(OwnPasses, RunAsWrittenUnderEveryTechnique) {
 
 TEST(OwnPasses, GetStraightColorUnlessTheyAsk) {
   for (const bool premultiplied : {false, true}) {
-    rendering::Frame frame = pixel_frame();
+    frame::Frame frame = pixel_frame();
     add(frame, pane(1), with_passes(kHalfRed, {{.blend = {}, .premultiplied_output = premultiplied}}));
     EXPECT_TRUE(is_near(pixel_of(frame), {premultiplied ? 0.5F : 1, 0, 0, 0.5}));
   }
 }
 
 TEST(OwnPasses, MayKeepDataInTheTargetsAlpha) {
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
   add(frame, pane(2), paint(kBlue));
   add(frame, pane(1), with_passes({1, 1, 1, 0.125}, {{.blend = {}, .color_mask = {false, false, false, true}}}))
       .keys.order = 1;
@@ -249,7 +249,7 @@ TEST(OwnPasses, MayKeepDataInTheTargetsAlpha) {
 
 TEST(Targets, EightBitsClampAndRoundAtEachDraw) {
   const scene::BlendEquation sum{one, one}, difference{one, one, scene::BlendOp::reverse_subtract};
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
   for (int i = 0; i < 4; ++i) add(frame, pane(1), with_passes({0.4, 0.4 / 255, 0, 0}, {blending(sum, sum)}));
   add(frame, pane(1), with_passes({0.2, 0, 0.2, 0}, {blending(difference, sum)}));
   EXPECT_TRUE(is_near(pixel_of(frame), {1.4, 1.6 / 255, -0.2, 0}));
@@ -267,7 +267,7 @@ TEST(Targets, Srgb8RoundsOnTheCurve) {
 }
 
 TEST(Targets, SrgbSpaceBlendsEncodedValues) {
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
   frame.views[0].view.space = ColorSpace::srgb;
   frame.background = {0, 0, 0, 1};
   add(frame, pane(1), paint({linear_from_srgb(0.5), 1, 0, 0.5}));
@@ -277,7 +277,7 @@ TEST(Targets, SrgbSpaceBlendsEncodedValues) {
 
 /// Half-clear red, faded to a half and three quarters additive, over blue.
 PremulRgba with_controls(Technique technique, std::vector<scene::Pass> passes = {}) {
-  rendering::Frame frame = pixel_frame(technique);
+  frame::Frame frame = pixel_frame(technique);
   frame.background = {0, 0, 1, 1};
   scene::Material material = with_passes(kHalfRed, std::move(passes));
   material.fade = 0.5F;
@@ -299,7 +299,7 @@ TEST(Controls, FadeAndBlendAmountHoldUnderEveryTechnique) {
 
 TEST(Groups, DrawnOffScreenEqualDrawnDirectly) {
   for (const Technique technique : kBlendingTechniques) {
-    rendering::Frame frame = pixel_frame(technique);
+    frame::Frame frame = pixel_frame(technique);
     frame.background = {0.1, 0.2, 0.3, 0.5};
     add(frame, pane(0.5, {0, 0, 2, 8}), paint(kBlue));
     add(frame, pane(1, {0, 0, 6, 6}), paint(kHalfRed));
@@ -313,7 +313,7 @@ TEST(Groups, DrawnOffScreenEqualDrawnDirectly) {
 }
 
 TEST(Groups, OpacityFadesTheWholeAndNests) {
-  rendering::Frame frame = pixel_frame(Technique::sorted, 40, 8);
+  frame::Frame frame = pixel_frame(Technique::sorted, 40, 8);
   const auto outer = std::make_shared<scene::Group>(scene::Group{.name = "", .opacity = 0.5F, .parent = {}});
   const auto inner = std::make_shared<scene::Group>(scene::Group{.name = "", .opacity = 0.5F, .parent = outer});
   add(frame, pane(3), paint(kBlue)).keys.group = outer;
@@ -324,7 +324,7 @@ TEST(Groups, OpacityFadesTheWholeAndNests) {
 }
 
 TEST(Trace, TellsEachFragmentsFateAndShare) {
-  rendering::Frame frame = pixel_frame();
+  frame::Frame frame = pixel_frame();
   add(frame, pane(1), paint(kHalfRed));
   add(frame, pane(2), paint(kHalfGreen));
   add(frame, pane(3), paint(kBlue));
@@ -359,7 +359,7 @@ TEST(Trace, FollowsSharesThroughOtherTargetsAndSamples) {
   EXPECT_FLOAT_EQ(ssam.fragments[1].share, 0);  // the mask's
   EXPECT_FLOAT_EQ(ssam.fragments[2].share, 0.25);
 
-  rendering::Frame frame = pixel_frame(Technique::alpha_to_coverage);
+  frame::Frame frame = pixel_frame(Technique::alpha_to_coverage);
   add(frame, pane(2), paint({1, 0, 0, 0.7}));
   add(frame, pane(1), paint({1, 0, 0, 0}));
   const PixelTrace sampled = trace_of(frame);

@@ -1,5 +1,5 @@
 // Plans made by hand, against values from paper.
-#include "engine/gl/executor.h"
+#include "realtime/engine/gl/executor.h"
 
 #include <epoxy/egl.h>
 #include <gmock/gmock.h>
@@ -8,9 +8,9 @@
 #include <glm/ext/matrix_transform.hpp>
 #include <thread>
 
-#include "engine/gl/context.h"
-#include "engine/gl/resident_cache.h"
-#include "engine/gl/shader_source.h"
+#include "realtime/engine/gl/context.h"
+#include "realtime/engine/gl/resident_cache.h"
+#include "realtime/engine/gl/shader_source.h"
 
 namespace sheer::engine::gl {
 namespace {
@@ -37,7 +37,7 @@ class GlExecutor : public testing::Test {
     plan.steps = {ClearColor{}, ClearDepth{}};
   }
 
-  world::View& view() { return frame.views[0].view; }
+  geometry::View& view() { return frame.views[0].view; }
 
   DrawPass& add_quad(glm::vec4 color, glm::vec2 lower = glm::vec2(0), glm::vec2 upper = glm::vec2(kSide), float z = 0) {
     geometry = std::make_shared<scene::Geometry>();
@@ -66,8 +66,8 @@ class GlExecutor : public testing::Test {
                 testing::Pointwise(testing::FloatNear(tolerance), std::array{wanted.r, wanted.g, wanted.b, wanted.a}));
   }
 
-  rendering::Frame frame = [] {
-    rendering::Frame one;
+  frame::Frame frame = [] {
+    frame::Frame one;
     one.views.resize(1);
     return one;
   }();

@@ -1,5 +1,5 @@
 // The CPU's blending, tests, culling and masks against a real OpenGL driver's. Both run the same plan.
-#include "engine/gl/executor.h"
+#include "realtime/engine/gl/executor.h"
 #include "support/ordered_frames.h"
 
 namespace sheer::engine::gl {
@@ -52,7 +52,7 @@ class Drawing {
   }
 
  private:
-  rendering::Frame frame_;
+  frame::Frame frame_;
   int count_ = 0;
 };
 
@@ -219,7 +219,7 @@ TEST(AgainstTheDriver, MultisamplingHasTheDriversPattern) {
 
 TEST(AgainstTheDriver, AlphaToCoveragePicksTheDriversSamples) {
   // Every alpha, in rows that cover one to four samples, so that it matters which are picked.
-  rendering::Frame frame = pixel_frame(Technique::alpha_to_coverage, 256, 4);
+  frame::Frame frame = pixel_frame(Technique::alpha_to_coverage, 256, 4);
   for (int y = 0; y < 4; ++y) {
     for (int x = 0; x < 256; ++x) {
       const glm::vec4 box(x, y, x + 1, y + 0.25 * (y + 1));

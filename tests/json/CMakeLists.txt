@@ -1,1 +1,1 @@
-sheer_test(json sheer_import)
+sheer_test(json sheer_models)

@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "import/json_values.h"
-#include "json/document.h"
+#include "formats/json/document.h"
+#include "formats/models/json_values.h"
 
 namespace sheer::json {
 namespace {
@@ -89,8 +89,8 @@ TEST(Json, UnknownKeysAndWordsSuggestTheNearest) {
   EXPECT_THAT(error_of(R"({"layer": 1})", keys), EndsWith(R"(did you mean "sorting_layer"?)"));
   EXPECT_THAT(error_of(R"({"zzz": 1})", keys), EndsWith("expected one of: color, position, look_at, sorting_layer"));
 
-  EXPECT_EQ(importing::read_color_space(parse(R"("sRGB")").root()), ColorSpace::srgb);
-  EXPECT_EQ(error_of(R"("linaer")", importing::read_color_space),
+  EXPECT_EQ(models::read_color_space(parse(R"("sRGB")").root()), ColorSpace::srgb);
+  EXPECT_EQ(error_of(R"("linaer")", models::read_color_space),
             R"(line 1, column 1: unknown colour space "linaer"; did you mean "linear"?)");
   EXPECT_EQ(parse_technique("Alpha_To_Coverage"), Technique::alpha_to_coverage);
   EXPECT_EQ(to_string(Technique::two_pass), "two-pass");
@@ -103,22 +103,22 @@ TEST(Json, NumbersStayInRange) {
   EXPECT_THAT(error_of("1e39", [](const Value& v) { v.number(); }), HasSubstr("but found 1e+39"));
   EXPECT_THAT(error_of("0", [](const Value& v) { v.positive_number(); }), HasSubstr("above 0"));
   EXPECT_THAT(error_of("[1, 2]", [](const Value& v) { v.numbers<3>(); }), EndsWith("3 numbers, but found 2"));
-  EXPECT_THAT(error_of("[20000, 20000]", [](const Value& v) { importing::read_size(v, {}); }),
+  EXPECT_THAT(error_of("[20000, 20000]", [](const Value& v) { models::read_size(v, {}); }),
               HasSubstr("over the limit"));
 }
 
 TEST(Json, ColoursAreHexInSrgbOrNumbersInTheBlendingSpace) {
-  EXPECT_NEAR(importing::read_color(parse(R"("#808080")").root(), ColorSpace::linear).r, 0.21586, 1e-5);
-  EXPECT_NEAR(importing::read_color(parse(R"("#808080")").root(), ColorSpace::srgb).r, 128 / 255.0, 1e-5);
-  EXPECT_EQ(importing::read_color(parse("[0.5, 0, 2]").root(), ColorSpace::srgb), (StraightRgba{0.5, 0, 2, 1}));
-  EXPECT_THAT(error_of("[1, 1, 1, 255]", [](const Value& v) { importing::read_color(v, ColorSpace::linear); }),
+  EXPECT_NEAR(models::read_color(parse(R"("#808080")").root(), ColorSpace::linear).r, 0.21586, 1e-5);
+  EXPECT_NEAR(models::read_color(parse(R"("#808080")").root(), ColorSpace::srgb).r, 128 / 255.0, 1e-5);
+  EXPECT_EQ(models::read_color(parse("[0.5, 0, 2]").root(), ColorSpace::srgb), (StraightRgba{0.5, 0, 2, 1}));
+  EXPECT_THAT(error_of("[1, 1, 1, 255]", [](const Value& v) { models::read_color(v, ColorSpace::linear); }),
               EndsWith("[3]: expected a number from 0 to 1, but found 255"));
 }
 
 TEST(Json, OnlyFormatOneIsRead) {
-  EXPECT_EQ(error_of(R"({"sheer": 1})", importing::check_version), "no error");
-  EXPECT_THAT(error_of(R"({"sheer": 2})", importing::check_version), HasSubstr("the file is of format 2"));
-  EXPECT_THAT(error_of("{}", importing::check_version), HasSubstr("the key \"sheer\" is missing"));
+  EXPECT_EQ(error_of(R"({"sheer": 1})", models::check_version), "no error");
+  EXPECT_THAT(error_of(R"({"sheer": 2})", models::check_version), HasSubstr("the file is of format 2"));
+  EXPECT_THAT(error_of("{}", models::check_version), HasSubstr("the key \"sheer\" is missing"));
 }
 
 }  // namespace

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
-#include "core/color.h"
-#include "layers/compositor.h"
-#include "layers/helpers.h"
+#include "base/color.h"
+#include "realtime/layers/compositor.h"
+#include "realtime/layers/helpers.h"
 #include "sheer/texture.h"
 #include "support/shared_data.h"
 #include "support/targets.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "layers/helpers.h"
+#include "realtime/layers/helpers.h"
 
 namespace sheer::test {
 namespace {

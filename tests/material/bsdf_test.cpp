@@ -3,10 +3,10 @@
 #include "support/targets.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "material/bsdf_test.cpp"
+#define HWY_TARGET_INCLUDE "renderer/material/bsdf_test.cpp"
 #include <hwy/foreach_target.h>
 
-#include "material/bsdf_sampling-inl.h"
+#include "renderer/material/bsdf_sampling-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::material::HWY_NAMESPACE {

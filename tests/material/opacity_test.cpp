@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "material/binding.h"
+#include "renderer/material/binding.h"
 #include "support/targets.h"
 
 namespace sheer::material {
@@ -19,7 +19,7 @@ void expect_opacity(scene::Material material, float expected) {
   SurfacePoints points{};
   points.count = 1;
   test::on_each_target([&] {
-    Lane<float> opacity;
+    BatchArray<float> opacity;
     find_opacity({.compiled = &compiled, .geometry = &geometry}, points, opacity);
     EXPECT_NEAR(opacity[0], expected, 1e-4);
   });

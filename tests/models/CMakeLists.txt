@@ -1,1 +1,1 @@
-sheer_test(models sheer_import sheer_render)
+sheer_test(models sheer_models sheer_frame)

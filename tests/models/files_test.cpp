@@ -1,4 +1,4 @@
-#include "os/files.h"
+#include "formats/os/files.h"
 
 #include <fcntl.h>
 #include <sys/resource.h>
@@ -6,10 +6,10 @@
 
 #include <csignal>
 
-#include "core/text.h"
+#include "base/text.h"
 #include "fixture.h"
-#include "import/sandbox.h"
-#include "os/descriptor.h"
+#include "formats/models/sandbox.h"
+#include "formats/os/descriptor.h"
 
 namespace sheer::test {
 namespace {
@@ -72,7 +72,7 @@ TEST_F(Files, APipeIsWrittenToAndNeverWaitedOn) {
 TEST_F(Sandboxes, ForgiveHowAPathWasWritten) {
   const fs::path texture = write("m/Maps/Old Wood.png", ""), beside = write("m/leaf.png", ""),
                  percent = write("m/50%25.png", "");
-  const importing::Sandbox sandbox = importing::Sandbox().for_model(folder / "m/model.glb");
+  const models::Sandbox sandbox = models::Sandbox().for_model(folder / "m/model.glb");
   const auto found = [&](const std::string& reference) {
     return sandbox.find(reference, folder / "m").value_or("").lexically_normal();
   };
@@ -96,8 +96,8 @@ TEST_F(Sandboxes, KeepAModelInItsFolderUnlessThereIsARoot) {
   const fs::path outside = write("m2/a.png", ""), inside = write("m/b.png", ""), here = folder / "m";
   fs::create_symlink(outside, here / "link.png");
   fs::create_directory_symlink(folder, here / "up");
-  const importing::Sandbox plain = importing::Sandbox().for_model(here / "model.glb"),
-                           wide = importing::Sandbox(folder).for_model(here / "model.glb");
+  const models::Sandbox plain = models::Sandbox().for_model(here / "model.glb"),
+                        wide = models::Sandbox(folder).for_model(here / "model.glb");
   for (const std::string& reference :
        std::vector<std::string>{"../m2/a.png", "..%2Fm2\\A.PNG", outside, "file://" + outside.string(), "link.png",
                                 "LINK.png", "D:/x/link.png", "up/m2/a.png"}) {
@@ -105,11 +105,11 @@ TEST_F(Sandboxes, KeepAModelInItsFolderUnlessThereIsARoot) {
     EXPECT_TRUE(wide.find(reference, here)) << reference;
   }
   EXPECT_TRUE(plain.find("../m/b.png", here));
-  EXPECT_TRUE(importing::Sandbox().find("../m2/a.png", here));  // a scene file
-  EXPECT_TRUE(contains(error_of([&] { importing::Sandbox(here).find("../m2/a.png", here); }), "--root"));
+  EXPECT_TRUE(models::Sandbox().find("../m2/a.png", here));  // a scene file
+  EXPECT_TRUE(contains(error_of([&] { models::Sandbox(here).find("../m2/a.png", here); }), "--root"));
   EXPECT_TRUE(
-      contains(error_of([&] { importing::Sandbox(folder / "m2").for_model(inside).find("b.png", here); }), "--root"));
-  EXPECT_TRUE(contains(error_of([&] { importing::Sandbox{inside}; }), "not a folder"));
+      contains(error_of([&] { models::Sandbox(folder / "m2").for_model(inside).find("b.png", here); }), "--root"));
+  EXPECT_TRUE(contains(error_of([&] { models::Sandbox{inside}; }), "not a folder"));
 }
 
 TEST_F(Sandboxes, AllowTheWorkingDirectoryUnlessItIsTheRootOfAll) {
@@ -118,7 +118,7 @@ TEST_F(Sandboxes, AllowTheWorkingDirectoryUnlessItIsTheRootOfAll) {
   const auto error_from = [&](const fs::path& working) {
     fs::current_path(working);
     std::string message =
-        error_of([&] { importing::Sandbox().for_model(model).require("../a.png", model.parent_path()); });
+        error_of([&] { models::Sandbox().for_model(model).require("../a.png", model.parent_path()); });
     fs::current_path(before);
     return message;
   };

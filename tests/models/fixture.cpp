@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "os/files.h"
+#include "formats/os/files.h"
 
 namespace sheer::test {
 namespace {
@@ -119,15 +119,15 @@ std::filesystem::path ModelTest::write(const std::string& name, std::string_view
 
 scene::Model ModelTest::load(std::string_view content, const std::string& name) {
   warnings.clear();
-  const importing::Sandbox sandbox(options.root);
-  scene::Model model = importing::load_model(write(name, content), options, sandbox, warnings);
+  const models::Sandbox sandbox(options.root);
+  scene::Model model = models::load_model(write(name, content), options, sandbox, warnings);
   files = sandbox.files();
   return model;
 }
 
 scene::Instance ModelTest::instance_of(std::string_view content, const std::string& name,
                                        const scene::PoseOptions& pose) {
-  const std::vector<scene::Instance> instances = world::pose(load(content, name), pose).instances;
+  const std::vector<scene::Instance> instances = geometry::pose(load(content, name), pose).instances;
   EXPECT_EQ(instances.size(), 1U);
   return instances.at(0);
 }

@@ -9,9 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "import/model.h"
+#include "formats/models/model.h"
+#include "renderer/geometry/pose.h"
 #include "support/errors.h"
-#include "world/pose.h"
 
 namespace sheer::test {
 

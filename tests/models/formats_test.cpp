@@ -3,9 +3,9 @@
 #include <set>
 
 #include "fixture.h"
-#include "import/assimp/reader.h"
-#include "os/machine.h"
-#include "render/framing.h"
+#include "formats/models/assimp/reader.h"
+#include "formats/os/machine.h"
+#include "renderer/frame/framing.h"
 
 namespace sheer::test {
 namespace {
@@ -142,7 +142,7 @@ TEST_F(Formats, DamagedFilesAreRefused) {
 
 TEST(Helper, ACrashOrAHangIsAnError) {
   const auto ask = [](const char* script) {
-    return importing::assimp::ask_helper({"sh", "-c", script}, Texels(1000, 7), {1, 1});
+    return models::assimp::ask_helper({"sh", "-c", script}, Texels(1000, 7), {1, 1});
   };
   EXPECT_EQ(ask("cat"), Texels(1000, 7));
   EXPECT_TRUE(contains(error_of([&] { ask("echo; kill -SEGV $$"); }), "crashed"));
@@ -169,11 +169,11 @@ TEST_F(Formats, LoadsAssimpsOwnTestModels) {
   options.root = models;
   for (const char* format : {"OBJ", "STL", "PLY", "FBX", "Collada", "3MF"}) {
     for (const auto& entry : std::filesystem::recursive_directory_iterator(models / format)) {
-      if (!importing::is_model_file(entry.path())) continue;
+      if (!models::is_model_file(entry.path())) continue;
       const std::string error = error_of([&] {
-        const scene::Model model = importing::load_model(entry.path(), options, importing::Sandbox(models), warnings);
+        const scene::Model model = models::load_model(entry.path(), options, models::Sandbox(models), warnings);
         const bool has_no_mesh = entry.path().filename() == "lights.dae" || entry.path().filename() == "cameras.dae";
-        EXPECT_EQ(world::pose(model, {0.3, "", ""}).instances.empty(), has_no_mesh) << entry.path();
+        EXPECT_EQ(geometry::pose(model, {0.3, "", ""}).instances.empty(), has_no_mesh) << entry.path();
       });
       EXPECT_EQ(error.empty(), !damaged.contains(entry.path().filename())) << entry.path() << error;
     }

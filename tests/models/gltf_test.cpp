@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "fixture.h"
-#include "render/framing.h"
+#include "renderer/frame/framing.h"
 #include "support/shared_data.h"
 
 namespace sheer::test {
@@ -115,7 +115,7 @@ TEST_F(GltfData, BrokenTrianglesAndNormalsChangeNothing) {
   normals[2] = 1;
   gltf.floats("VEC3", normals);
   const scene::Instance instance = instance_of(gltf.glb(one_mesh(",'NORMAL':1")));
-  EXPECT_EQ(rendering::bounds({&instance, 1}).upper, glm::dvec3(1, 1, 0));
+  EXPECT_EQ(frame::bounds({&instance, 1}).upper, glm::dvec3(1, 1, 0));
   EXPECT_EQ(instance.geometry->normals[1], glm::vec3(0, 0, 1));
   EXPECT_TRUE(contains(warnings.at(0), "NaN or infinite in 1 of"));
 }
@@ -174,9 +174,9 @@ TEST_F(GltfData, LoadsEveryPublicModel) {
   options.skip_ktx2 = true;
   int loaded = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(shared_data() / "models")) {
-    if (!importing::is_model_file(entry.path())) continue;
-    const scene::Model model = importing::load_model(entry.path(), options, importing::Sandbox(), warnings);
-    const world::Box box = rendering::bounds(world::pose(model, {0.3, "", ""}).instances);
+    if (!models::is_model_file(entry.path())) continue;
+    const scene::Model model = models::load_model(entry.path(), options, models::Sandbox(), warnings);
+    const geometry::Box box = frame::bounds(geometry::pose(model, {0.3, "", ""}).instances);
     EXPECT_GT(glm::distance(box.lower, box.upper), 0) << entry.path();
     ++loaded;
   }
@@ -216,7 +216,7 @@ TEST_F(GltfMaterials, SwitchWithTheVariant) {
       'materials':[{'extensions':{'KHR_materials_unlit':{}}},{'extensions':{'KHR_materials_pbrSpecularGlossiness':{'glossinessFactor':0.25}}}],
       'extensions':{'KHR_materials_variants':{'variants':[{'name':'day'},{'name':'night'}]}})"));
   const auto material = [&](const char* variant) {
-    return world::pose(model, {{}, "", variant}).instances[0].material;
+    return geometry::pose(model, {{}, "", variant}).instances[0].material;
   };
   EXPECT_EQ(material("")->shading, scene::Shading::unlit);
   EXPECT_EQ(material("day"), material(""));
@@ -344,7 +344,7 @@ TEST_F(GltfRefusals, WhatPassesALimit) {
   };
   EXPECT_TRUE(refuses(with_nodes(400), "4000000 draws after instancing"));
   options.limits.triangles = 20000;
-  EXPECT_EQ(world::pose(load(with_nodes(2))).instances.size(), 20000U);
+  EXPECT_EQ(geometry::pose(load(with_nodes(2))).instances.size(), 20000U);
   EXPECT_TRUE(refuses(with_nodes(3), "30000 triangles after instancing"));
 
   std::string chain = "'nodes':[";

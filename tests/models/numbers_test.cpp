@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <random>
 
-#include "import/input.h"
+#include "formats/models/input.h"
 
 namespace sheer::test {
 namespace {
@@ -20,7 +20,7 @@ TEST(Numbers, OfAnyLengthAreWhatTheCLibraryReads) {
     word += " next";
     std::string_view rest = word;
     double number = 0;
-    ASSERT_TRUE(importing::take_number(rest, number)) << word;
+    ASSERT_TRUE(models::take_number(rest, number)) << word;
     ASSERT_EQ(std::bit_cast<std::uint64_t>(number), std::bit_cast<std::uint64_t>(std::strtod(word.c_str(), nullptr)))
         << word;
     ASSERT_EQ(rest, " next");
@@ -30,7 +30,7 @@ TEST(Numbers, OfAnyLengthAreWhatTheCLibraryReads) {
 TEST(Numbers, NeedADigitAndNothingElse) {
   for (std::string_view word : {"", "-", ".", "-.", "1.2.3", "1x", "--1"}) {
     double number = 0;
-    EXPECT_FALSE(importing::take_number(word, number)) << word;
+    EXPECT_FALSE(models::take_number(word, number)) << word;
   }
 }
 

@@ -1,12 +1,12 @@
 // Ways into kernels that the product only inlines.
-#include "raster/kernels.h"
+#include "renderer/raster/kernels.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "raster/kernels.cpp"
+#define HWY_TARGET_INCLUDE "renderer/raster/kernels.cpp"
 #include <hwy/foreach_target.h>
 
-#include "raster/coverage-inl.h"
-#include "raster/outline-inl.h"
+#include "renderer/raster/coverage-inl.h"
+#include "renderer/raster/outline-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::raster::HWY_NAMESPACE {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "raster/binner.h"
+#include "renderer/raster/binner.h"
 
 namespace sheer::raster {
 

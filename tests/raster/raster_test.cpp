@@ -3,10 +3,10 @@
 #include <cmath>
 #include <random>
 
-#include "raster/binner.h"
-#include "raster/coverage.h"
-#include "raster/kernels.h"
-#include "raster/samples.h"
+#include "renderer/raster/binner.h"
+#include "renderer/raster/coverage.h"
+#include "renderer/raster/kernels.h"
+#include "renderer/raster/samples.h"
 #include "support/pixel_view.h"
 #include "support/targets.h"
 
@@ -15,7 +15,7 @@ namespace {
 
 // Calls `visit(triangle, tile_x, tile_y)` for every entry of every tile.
 template <class Visit>
-void for_each_entry(const world::View& view, const Visit& visit, scene::Cull cull = scene::Cull::off) {
+void for_each_entry(const geometry::View& view, const Visit& visit, scene::Cull cull = scene::Cull::off) {
   Binner binner;
   Cache cache;
   binner.bin(view, std::vector(view.instances.size(), cull), cache);
@@ -45,7 +45,7 @@ TEST(Coverage, AgreesWithEdgeFunctionsInDouble) {
       for (glm::vec3& corner : p) corner = glm::round(glm::vec3(place(random), place(random), 1) * 64.0F) / 64.0F;
       if (round % 5 == 0) p[1].y = p[0].y;
       if (round % 7 == 0) p[2].x = p[0].x;
-      world::View view = test::pixel_view(16, 16);
+      geometry::View view = test::pixel_view(16, 16);
       test::add(view, test::triangles(p));
       int wrong = 0;
       const auto check = [&](bool covered, double x, double y) {
@@ -71,7 +71,7 @@ TEST(Coverage, AgreesWithEdgeFunctionsInDouble) {
 }
 
 // Every pixel's centre and every sample must be covered once.
-void expect_watertight(const world::View& view) {
+void expect_watertight(const geometry::View& view) {
   test::on_each_target([&] {
     std::vector<int> centres(view.width * view.height), samples(centres.size());
     for_each_entry(view, [&](const TileTriangle& t, int tile_x, int tile_y) {
@@ -90,7 +90,7 @@ void expect_watertight(const world::View& view) {
 
 TEST(Coverage, AMeshWithVerticesOnPixelCentresIsWatertight) {
   std::mt19937 random(2);
-  world::View view = test::pixel_view(32, 32);
+  geometry::View view = test::pixel_view(32, 32);
   test::add(view, test::sheet(8, [&](float u, float v) {
               return glm::vec3(u * 48 - 7.5F + random() % 3, v * 48 - 7.5F + random() % 3, 1);
             }));
@@ -98,7 +98,7 @@ TEST(Coverage, AMeshWithVerticesOnPixelCentresIsWatertight) {
 }
 
 TEST(Clip, ASheetThroughTheNearPlaneAndTheGuardBandIsWatertight) {
-  world::View view;
+  geometry::View view;
   view.width = view.height = 32;
   view.camera.near = 1e-3;
   test::add(view, test::sheet(3, [](float u, float v) {
@@ -109,7 +109,7 @@ TEST(Clip, ASheetThroughTheNearPlaneAndTheGuardBandIsWatertight) {
 }
 
 TEST(SetUp, WeightsAndNearnessOfAClippedTriangleAreThoseOfTheRay) {
-  world::View view;
+  geometry::View view;
   view.width = view.height = 16;
   view.camera.half_height = 1;
   // The floor y = -1, from behind the camera to 9 in front. The ray through (8, 12) meets it at (0, -1, -2).
@@ -149,7 +149,7 @@ TEST(SetUp, AnOutlineInLanesIsThePlainOne) {
 }
 
 TEST(Binner, CullsByWindingAndAllowsForAMirror) {
-  world::View view;
+  geometry::View view;
   view.width = view.height = 16;
   test::add(view, test::triangles({{-1, -1, -5}, {1, -1, -5}, {0, 1, -5}}));
   const auto count = [&](scene::Cull cull) {
@@ -168,7 +168,7 @@ TEST(Binner, CullsByWindingAndAllowsForAMirror) {
 TEST(Binner, SkipsInstancesAndClustersThatAreOutOfViewAndListsTheSameTriangles) {
   // 64 rows of 128 triangles, a pixel high each, of which the view holds rows 0 to 15. A cluster is two rows.
   const scene::Geometry grid = test::sheet(64, [](float u, float v) { return glm::vec3(64 * u, 64 * v + 0.5F, 1); });
-  world::View view = test::pixel_view(16, 16);
+  geometry::View view = test::pixel_view(16, 16);
   test::add(view, grid);
   test::add(view, grid);
   view.instances[1].world_from_object[3].x = 17;
@@ -180,7 +180,7 @@ TEST(Binner, SkipsInstancesAndClustersThatAreOutOfViewAndListsTheSameTriangles) 
 }
 
 TEST(Binner, DropsTrianglesThatAreNotFiniteOrHaveNoArea) {
-  world::View view = test::pixel_view(16, 16);
+  geometry::View view = test::pixel_view(16, 16);
   test::add(view, test::triangles({{1, 1, 1}, {NAN, 9, 1}, {9, 1, 1}, {1, 1, 1}, {5, 5, 1}, {9, 9, 1}}));
   test::add(view, test::triangles({{1, 1, 1}, {INFINITY, 9, 1}, {9, 1, 1}, {1, 1, 1}, {1, 9, 1}, {9, 1, 1}}));
   std::vector<std::pair<int, int>> seen;

@@ -2,7 +2,7 @@
 #include <map>
 #include <numbers>
 
-#include "scene/shapes.h"
+#include "renderer/scene/shapes.h"
 #include "sheer/inspect.h"
 #include "support/scene_text.h"
 

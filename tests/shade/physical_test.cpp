@@ -2,7 +2,7 @@
 #include <glm/gtc/matrix_transform.hpp>
 #include <numbers>
 
-#include "material/albedo.h"
+#include "renderer/material/albedo.h"
 #include "rig.h"
 
 namespace sheer::shade {

@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
-#include "light/environment.h"
-#include "shade/shader.h"
+#include "renderer/light/environment.h"
+#include "renderer/shade/shader.h"
 #include "support/targets.h"
 
 namespace sheer::shade {
@@ -48,8 +48,8 @@ struct Rig {
     lighting.tone_map = ToneMap::none;
   }
 
-  world::View whole_view() const {
-    world::View whole = view;
+  geometry::View whole_view() const {
+    geometry::View whole = view;
     whole.instances.push_back({.name = "",
                                .geometry = std::make_shared<scene::Geometry>(geometry),
                                .material = std::make_shared<scene::Material>(material),
@@ -60,7 +60,7 @@ struct Rig {
 
   /// Shades one point on every target, which must agree.
   Result shade(float x = 4, float y = 4, float side = 0) const {
-    const world::View whole = whole_view();
+    const geometry::View whole = whole_view();
     raster::Fragments fragments{};
     fragments.x.fill(x), fragments.y.fill(y), fragments.side.fill(side);
     fragments.triangles = &triangle;
@@ -87,7 +87,7 @@ struct Rig {
   scene::Geometry geometry;
   scene::Material material;
   glm::dmat4 world_from_object{1};
-  world::View view;
+  geometry::View view;
   light::Lighting lighting;
   material::Output output = material::Output::layer;
   raster::TileTriangle triangle{};

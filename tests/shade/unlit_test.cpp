@@ -1,7 +1,7 @@
 #include <random>
 
+#include "renderer/shade/kernels.h"
 #include "rig.h"
-#include "shade/kernels.h"
 #include "sheer/error.h"
 
 namespace sheer::shade {
@@ -194,7 +194,7 @@ TEST(Passes, ThatDoNotFitNameTheirMaterial) {
     rig.material.name = "ghost";
     rig.material.passes = {{}, pass};
     Cache cache;
-    const world::View view = rig.whole_view();
+    const geometry::View view = rig.whole_view();
     EXPECT_NO_THROW(Shader(view, {}, material::Output::straight, cache));
     try {
       const Shader shader(view, {}, material::Output::layer, cache);
@@ -250,7 +250,7 @@ TEST(Batches, AFragmentDoesNotDependOnItsNeighbours) {
     rig.material.normal_texture = rig.material.base_color_texture;
     if (kind == 3) rig.material.shading = scene::Shading::pbr;
     const Crowd crowd(rig, kind == 0);
-    const world::View view = rig.whole_view();
+    const geometry::View view = rig.whole_view();
     test::on_each_target([&] {
       Cache cache;
       const Shader shader(view, {}, material::Output::layer, cache);

@@ -1,15 +1,15 @@
-#include "splat/blend.h"
+#include "renderer/splat/blend.h"
 
 #include <gtest/gtest.h>
 
-#include "scene/gaussians.h"
+#include "renderer/scene/gaussians.h"
 #include "support/targets.h"
 
 namespace sheer::splatting {
 namespace {
 
 TEST(Splats, EveryTargetGivesTheGaussiansOwnValues) {
-  world::View view;
+  geometry::View view;
   view.width = view.height = kTileSide;
   view.camera = {.orthographic = true, .half_height = kTileSide / 2.0};
   scene::GaussianBuilder builder(2, 0);

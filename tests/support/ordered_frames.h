@@ -5,16 +5,16 @@
 #include <cmath>
 #include <random>
 
-#include "engine/blend_math.h"
-#include "engine/executor.h"
-#include "engine/plan.h"
+#include "realtime/engine/blend_math.h"
+#include "realtime/engine/executor.h"
+#include "realtime/engine/plan.h"
 #include "support/pixel_view.h"
 
 namespace sheer::test {
 
 /// One `pixel_view`, on a clear background.
-inline rendering::Frame pixel_frame(Technique technique = Technique::sorted, int width = 8, int height = 8) {
-  rendering::Frame frame;
+inline frame::Frame pixel_frame(Technique technique = Technique::sorted, int width = 8, int height = 8) {
+  frame::Frame frame;
   frame.technique = technique;
   frame.views.push_back({pixel_view(width, height), {}});
   return frame;
@@ -27,7 +27,7 @@ inline scene::Geometry pane(float distance, glm::vec4 box = {0, 0, 8, 8}) {
 }
 
 /// To the frame's last view.
-inline scene::Instance& add(rendering::Frame& frame, scene::Geometry geometry, scene::Material material) {
+inline scene::Instance& add(frame::Frame& frame, scene::Geometry geometry, scene::Material material) {
   add(frame.views.back().view, std::move(geometry), std::move(material));
   return frame.views.back().view.instances.back();
 }
@@ -48,13 +48,13 @@ inline scene::Pass blending(scene::BlendEquation color, scene::BlendEquation alp
   return {.blend = {color, alpha, {}}, .depth_write = false, .cull = scene::Cull::off};
 }
 
-inline engine::Plan plan_of(const rendering::Frame& frame) {
+inline engine::Plan plan_of(const frame::Frame& frame) {
   Cache textures;
   return engine::make_plan(frame, textures);
 }
 
 template <class Executor>
-Image run_plan(Executor& executor, const rendering::Frame& frame, const engine::Plan& plan) {
+Image run_plan(Executor& executor, const frame::Frame& frame, const engine::Plan& plan) {
   Cache textures;
   Stopwatch stopwatch;
   Image image(frame.views[0].view.width, frame.views[0].view.height);
@@ -62,7 +62,7 @@ Image run_plan(Executor& executor, const rendering::Frame& frame, const engine::
   return image;
 }
 
-inline Image draw(const rendering::Frame& frame) {
+inline Image draw(const frame::Frame& frame) {
   engine::Executor executor;
   return run_plan(executor, frame, plan_of(frame));
 }

@@ -5,13 +5,13 @@
 #include <utility>
 #include <vector>
 
-#include "world/view.h"
+#include "renderer/geometry/view.h"
 
 namespace sheer::test {
 
 /// An orthographic view in which a unit is a pixel: (x, y) from the top left corner, and z the distance.
-inline world::View pixel_view(int width, int height) {
-  world::View view;
+inline geometry::View pixel_view(int width, int height) {
+  geometry::View view;
   view.width = width;
   view.height = height;
   view.camera.orthographic = true;
@@ -59,7 +59,7 @@ scene::Geometry sheet(std::uint32_t cells, const Place& place) {
   return geometry;
 }
 
-inline void add(world::View& view, scene::Geometry geometry, scene::Material material = paint(glm::vec4(1))) {
+inline void add(geometry::View& view, scene::Geometry geometry, scene::Material material = paint(glm::vec4(1))) {
   scene::Instance& instance = view.instances.emplace_back();
   instance.geometry = std::make_shared<scene::Geometry>(std::move(geometry));
   instance.material = std::make_shared<scene::Material>(std::move(material));

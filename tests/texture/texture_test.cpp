@@ -5,10 +5,10 @@
 #include <limits>
 #include <random>
 
-#include "core/color.h"
-#include "core/parallel.h"
+#include "base/color.h"
+#include "base/parallel.h"
+#include "renderer/texture/sample.h"
 #include "support/targets.h"
-#include "texture/sample.h"
 
 namespace sheer::texture {
 namespace {
@@ -323,7 +323,7 @@ TEST(Sample, AnyNumbersGiveATexel) {
   const std::array values{0.0F, 1.0F, -1e-9F, 0.3F, 3e9F, -1e30F, kInfinity, -kInfinity, std::nanf("")};
   std::mt19937 random(3);
   Footprints footprints;
-  for (Lane<float>* samples :
+  for (BatchArray<float>* samples :
        {&footprints.u, &footprints.v, &footprints.du_dx, &footprints.dv_dx, &footprints.du_dy, &footprints.dv_dy}) {
     for (float& value : *samples) value = values[random() % values.size()];
   }

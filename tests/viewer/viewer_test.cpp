@@ -6,8 +6,8 @@
 #include <future>
 #include <semaphore>
 
+#include "apps/viewer/session.h"
 #include "sheer/error.h"
-#include "viewer/session.h"
 
 namespace sheer::viewer {
 namespace {

@@ -1,1 +1,1 @@
-sheer_test(visibility sheer_render)
+sheer_test(visibility sheer_frame)

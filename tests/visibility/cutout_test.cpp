@@ -1,6 +1,6 @@
 #include <random>
 
-#include "visibility/drawing.h"
+#include "renderer/visibility/drawing.h"
 
 namespace sheer::test {
 namespace {
@@ -37,7 +37,7 @@ TEST(Cutout, KeepsTheCoverageOfItsFilteredAlphaAndItsColourAtAnyDistance) {
     scene::Material material = cutout(45, 45, lone_texels);
     material.alpha_cutoff = cutoff;
     for (const float repeats : {1 / 15.0F, 1 / 3.0F, 1.0F, 3.0F, 11.0F, 700.0F}) {
-      world::View view = pixel_view(32, 32);
+      geometry::View view = pixel_view(32, 32);
       add(view, card(repeats), material);
       on_each_target([&] {
         const Image image = draw(view);
@@ -50,7 +50,7 @@ TEST(Cutout, KeepsTheCoverageOfItsFilteredAlphaAndItsColourAtAnyDistance) {
 
 TEST(Cutout, DistantCardsCoverDifferentSamplesUnlessTheyAreTheSameCard) {
   const scene::Material half = cutout(64, 64, [](int x, int) { return x % 4 < 2 ? 255 : 0; });
-  world::View apart = pixel_view(32, 32), aligned = apart;
+  geometry::View apart = pixel_view(32, 32), aligned = apart;
   for (int i = 0; i < 3; ++i) {
     add(apart, card(40, 1 + i, glm::vec2(0.31F, 0.17F) * static_cast<float>(i)), half);
     add(aligned, card(40, 1 + i), half);
@@ -64,7 +64,7 @@ TEST(Cutout, AMagnifiedEdgeIsAsCleanAsATrianglesEdge) {
   scene::Material ramp = cutout(
       2, 1, [](int x, int) { return 255 * x; }, Wrap::clamp);
   ramp.alpha_cutoff = (13.3F - 8) / 16;
-  world::View view = pixel_view(32, 32);
+  geometry::View view = pixel_view(32, 32);
   add(view, card(1), ramp);
   on_each_target([&] {
     const Image image = draw_through({Path::cutout_alpha}, view);
@@ -79,7 +79,7 @@ TEST(Cutout, VertexAlphaAndTheFactorCountInTheTest) {
   material.alpha_mode = AlphaMode::mask;
   scene::Geometry geometry = card(1);
   for (const glm::vec2& uv : geometry.uvs[0]) geometry.colors.emplace_back(1, 1, 1, uv.x);
-  world::View view = pixel_view(32, 32);
+  geometry::View view = pixel_view(32, 32);
   add(view, geometry, material);
   on_each_target([&] { EXPECT_NEAR(mean_alpha(draw(view)), 1 - 0.5 / 0.8, 1e-3); });
 }
@@ -88,7 +88,7 @@ TEST(Cutout, FollowsTheWrapMode) {
   // The right quarter passes, and u runs from 0 to 1.5.
   const auto right_quarter = [](int x, int) { return x >= 96 ? 255 : 0; };
   for (const auto& [wrap, passing] : {std::pair{Wrap::repeat, 0.25}, {Wrap::mirror, 0.5}, {Wrap::clamp, 0.75}}) {
-    world::View view = pixel_view(32, 32);
+    geometry::View view = pixel_view(32, 32);
     add(view, card(1.5F), cutout(128, 128, right_quarter, wrap));
     on_each_target([&, share = passing / 1.5] { EXPECT_NEAR(mean_alpha(draw(view)), share, 2e-3); });
   }
@@ -98,7 +98,7 @@ TEST(Cutout, CoordinatesThatAreNotNumbersReadNothingOutsideTheTexture) {
   for (const float wild : {NAN, INFINITY, -3e38F, 1e12F}) {
     // Every texel gives the same answer, and so any other answer came from outside.
     for (const int alpha : {100, 160}) {
-      world::View view = pixel_view(32, 32);
+      geometry::View view = pixel_view(32, 32);
       add(view, card(wild), cutout(5, 3, [&](int, int) { return alpha; }));
       on_each_target([&] { EXPECT_EQ(mean_alpha(draw(view)), alpha > 127 ? 1 : 0) << wild; });
     }

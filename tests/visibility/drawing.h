@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "shade/shader.h"
+#include "renderer/shade/shader.h"
+#include "renderer/visibility/a_buffer.h"
 #include "support/pixel_view.h"
 #include "support/targets.h"
-#include "visibility/a_buffer.h"
 
 namespace sheer::test {
 
@@ -27,7 +27,7 @@ inline scene::Material blended(glm::vec4 color = glm::vec4(1)) {
   return material;
 }
 
-inline Image draw(const world::View& view, visibility::ABuffer& a_buffer, PremulRgba background = {},
+inline Image draw(const geometry::View& view, visibility::ABuffer& a_buffer, PremulRgba background = {},
                   const light::Lighting& lighting = {}) {
   Image image(view.width, view.height);
   Cache cache;
@@ -37,7 +37,7 @@ inline Image draw(const world::View& view, visibility::ABuffer& a_buffer, Premul
   return image;
 }
 
-inline Image draw(const world::View& view, Method method = Method::fast, PremulRgba background = {}) {
+inline Image draw(const geometry::View& view, Method method = Method::fast, PremulRgba background = {}) {
   visibility::ABuffer a_buffer(method);
   return draw(view, a_buffer, background);
 }
@@ -48,7 +48,7 @@ inline void expect_paths(const visibility::ABuffer& a_buffer, std::initializer_l
 }
 
 /// By the fast method, which must have taken each of `paths`.
-inline Image draw_through(std::initializer_list<Path> paths, const world::View& view) {
+inline Image draw_through(std::initializer_list<Path> paths, const geometry::View& view) {
   visibility::ABuffer a_buffer;
   Image image = draw(view, a_buffer);
   expect_paths(a_buffer, paths);

@@ -1,14 +1,14 @@
 #include <glm/gtc/matrix_transform.hpp>
 #include <random>
 
-#include "visibility/culling.h"
-#include "visibility/drawing.h"
+#include "renderer/visibility/culling.h"
+#include "renderer/visibility/drawing.h"
 
 namespace sheer::test {
 namespace {
 
 // A bumpy patch of 2,048 triangles, six pixels wide, at each place.
-void add_copies(world::View& view, const std::vector<glm::dvec3>& places, glm::vec4 color) {
+void add_copies(geometry::View& view, const std::vector<glm::dvec3>& places, glm::vec4 color) {
   add(view, sheet(32, [](float u, float v) { return glm::vec3(6 * u, 6 * v, std::sin(9 * u) * v); }), paint(color));
   const scene::Instance one = view.instances.back();
   view.instances.pop_back();
@@ -23,15 +23,15 @@ scene::Geometry wall(float right) {
   return triangles({{-1, -1, 20}, {right, -1, 22}, {-1, 40, 20}, {right, -1, 22}, {right, 40, 22}, {-1, 40, 20}});
 }
 
-std::size_t instances_seen(const world::View& view) {
+std::size_t instances_seen(const geometry::View& view) {
   Cache cache;
-  const world::View seen = visibility::without_unseen(view, cache).value_or(view);
+  const geometry::View seen = visibility::without_unseen(view, cache).value_or(view);
   EXPECT_LT(worst_difference(draw(seen), draw(view)), 0.01);
   return seen.instances.size();
 }
 
 TEST(Culling, LeavesOutWhatIsOutOfViewOrBehindAWall) {
-  world::View view = pixel_view(70, 37);
+  geometry::View view = pixel_view(70, 37);
   add_copies(view, std::vector(12, glm::dvec3(10, 12, 30)), {1, 0, 0, 1});  // behind it, across its diagonal
   add_copies(view, {{20, 30, 30}, {-9, 5, 5}, {71, 5, 5}, {5, 38, 5}, {5, 5, -9}}, {1, 0, 0, 1});
   add_copies(view, {{10, 12, 10}, {10, 20, 20.4}, {37, 12, 30}, {-5, 5, 5}}, {0, 1, 0, 1});  // before, in, beside it
@@ -41,7 +41,7 @@ TEST(Culling, LeavesOutWhatIsOutOfViewOrBehindAWall) {
 
 TEST(Culling, AWallThatLetsAnyLightThroughHidesNothing) {
   const auto seen_behind = [](scene::Geometry geometry, scene::Material material, float group_opacity = 1) {
-    world::View view = pixel_view(32, 32);
+    geometry::View view = pixel_view(32, 32);
     add_copies(view, std::vector(12, glm::dvec3(13, 13, 30)), {1, 0, 0, 1});
     add(view, std::move(geometry), std::move(material));
     if (group_opacity < 1)
@@ -66,7 +66,7 @@ TEST(Regions, GiveTheBitsOfThePictureBinnedWhole) {
   std::mt19937 random(1);
   std::vector<glm::dvec3> places(40);
   for (glm::dvec3& place : places) place = {random() % 900 / 10.0 - 4, random() % 600 / 10.0 - 4, 15 + random() % 9};
-  world::View view = pixel_view(83, 57);
+  geometry::View view = pixel_view(83, 57);
   add_copies(view, places, {1, 0.5, 0, 0.6});
   add(view, wall(40));
   visibility::ABuffer divided(Method::fast, 10'000);
@@ -79,7 +79,7 @@ std::shared_ptr<scene::Group> faded_group(float opacity, std::shared_ptr<const s
 }
 
 TEST(FadedGroups, AnOpaqueGroupHidesItsOwnBackAndNotWhatIsBetween) {
-  world::View view = pixel_view(2, 1);
+  geometry::View view = pixel_view(2, 1);
   add(view, wide_pane(1), paint({1, 0, 0, 1}));
   add(view, wide_pane(2), paint({0, 1, 0, 0.5}));
   add(view, wide_pane(3), paint({0, 0, 1, 1}));
@@ -93,7 +93,7 @@ TEST(FadedGroups, AreTheMeanOverEveryChoiceOfGroups) {
   const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
   std::vector groups{faded_group(0.3F), faded_group(0.8F), faded_group(0.5F)};
   groups.push_back(faded_group(0.6F, groups[2]));
-  world::View view = pixel_view(5, 4);
+  geometry::View view = pixel_view(5, 4);
   for (int i = 0; i < 15; ++i) {
     const auto corner = [&] { return glm::vec3(uniform(-6, 11), uniform(-6, 10), uniform(10, 14)); };
     add(view, triangles({corner(), corner(), corner()}), paint({uniform(0, 1), uniform(0, 1), 0, i % 2 ? 1 : 0.5}));
@@ -103,7 +103,7 @@ TEST(FadedGroups, AreTheMeanOverEveryChoiceOfGroups) {
   for (unsigned choice = 0; choice < 16; ++choice) {
     float chance = 1;
     for (int g = 0; g < 4; ++g) chance *= (choice >> g & 1) != 0 ? groups[g]->opacity : 1 - groups[g]->opacity;
-    world::View chosen = view.without_instances();
+    geometry::View chosen = view.without_instances();
     for (int i = 0; i < 15; ++i) {
       const unsigned needs = i % 5 == 4 ? 0 : i % 5 == 3 ? 12 : 1 << i % 5;
       if ((choice & needs) != needs) continue;

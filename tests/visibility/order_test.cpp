@@ -1,8 +1,8 @@
 #include <glm/gtc/matrix_transform.hpp>
 #include <random>
 
-#include "core/parallel.h"
-#include "visibility/drawing.h"
+#include "base/parallel.h"
+#include "renderer/visibility/drawing.h"
 
 namespace sheer::test {
 namespace {
@@ -10,12 +10,12 @@ namespace {
 constexpr float kRounding = 0.02F;  // 255ths
 
 // Rings that cut through each other and through themselves, and shards among them, in perspective.
-world::View tangle(unsigned seed, float alpha) {
+geometry::View tangle(unsigned seed, float alpha) {
   std::mt19937 random(seed);
   const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
   const auto color = [&](float a) { return glm::vec4(uniform(0, 1), uniform(0, 1), uniform(0, 1), a); };
   const auto point = [&] { return glm::vec3(uniform(-1, 1), uniform(-1, 1), uniform(-5, -3)); };
-  world::View view;
+  geometry::View view;
   view.width = 56, view.height = 40;
   for (int ring = 0; ring < 3; ++ring) {
     const glm::mat4 turn = glm::rotate(glm::mat4(1), uniform(0, 6), glm::normalize(point() + glm::vec3(0, 0, 4)));
@@ -37,14 +37,14 @@ TEST(Order, TwoQuadsInOneMeshBlendByDepthInEitherIndexOrder) {
     scene::Geometry both;
     append(both, wide_pane(near_first ? 1 : 2), near_first ? glm::vec4(1, 0, 0, 0.9) : glm::vec4(0, 1, 0, 0.9));
     append(both, wide_pane(near_first ? 2 : 1), near_first ? glm::vec4(0, 1, 0, 0.9) : glm::vec4(1, 0, 0, 0.9));
-    world::View view = pixel_view(20, 20);
+    geometry::View view = pixel_view(20, 20);
     add(view, both, blended());
     on_each_target([&] { EXPECT_LT(worst_difference(draw(view), {0.9F, 0.09F, 0, 0.99F}), kRounding); });
   }
 }
 
 TEST(Order, CardsThatCrossSwapAtTheCrossing) {
-  world::View view = pixel_view(16, 4);
+  geometry::View view = pixel_view(16, 4);
   add(view, band(0.25F, 16.25F, 1, 3), paint({1, 0, 0, 0.5}));
   add(view, band(0.25F, 16.25F, 3, 1), paint({0, 1, 0, 0.5}));
   on_each_target([&] {
@@ -58,7 +58,7 @@ TEST(Order, CardsThatCrossSwapAtTheCrossing) {
 TEST(Order, ALoneEdgeHasItsExactArea) {
   for (const int level : {5, 77, 128, 251}) {
     const float share = static_cast<float>(level) / 256;
-    world::View view = pixel_view(8, 8);
+    geometry::View view = pixel_view(8, 8);
     add(view, sheet(1, [&](float u, float v) { return glm::vec3(u * (5 + share), v * (5 + share), 1); }));
     on_each_target([&] {
       const Image image = draw(view);
@@ -70,7 +70,7 @@ TEST(Order, ALoneEdgeHasItsExactArea) {
 
 TEST(Order, MeshesThatMeetMidPixelLeaveNoSeam) {
   for (const float alpha : {1.0F, 0.5F}) {
-    world::View view = pixel_view(24, 24);
+    geometry::View view = pixel_view(24, 24);
     add(view, triangles({{3.3F, -9, 1}, {17.9F, 40, 2}, {-90, 10, 1}}), paint({1, 1, 1, alpha}));
     add(view, triangles({{3.3F, -9, 1}, {17.9F, 40, 2}, {120, 10, 3}}), paint({1, 1, 1, alpha}));
     on_each_target([&] { EXPECT_LT(worst_difference(draw(view), {alpha, alpha, alpha, alpha}), kRounding); });
@@ -85,7 +85,7 @@ scene::Geometry slanted_wall(std::uint32_t cells, float size, float distance) {
 }
 
 TEST(Coplanar, ADecalOnADifferentlyCutWallDoesNotSpeckle) {
-  world::View view;
+  geometry::View view;
   view.width = view.height = 48;
   view.camera.half_height = 0.1;
   add(view, slanted_wall(3, 5, 10), paint({1, 0, 0, 0.5}));  // blended, so on top although it is drawn first
@@ -99,9 +99,9 @@ TEST(Coplanar, ALabelOnACurvedWallKeepsItsSmoothEdge) {
   const auto barrel = [](float u, float v) {
     return glm::vec3(2.3F + 28 * u, 32 * v, 20 - 14 * std::sin(3.14159F * u));
   };
-  world::View alone = pixel_view(32, 32);
+  geometry::View alone = pixel_view(32, 32);
   add(alone, sheet(2, [&](float u, float v) { return barrel(0.25F + u / 4, 0.25F + v / 4); }), paint({1, 0, 0, 1}));
-  world::View view = pixel_view(32, 32);
+  geometry::View view = pixel_view(32, 32);
   add(view, sheet(8, barrel), paint({0, 0, 1, 1}));
   view.instances.push_back(alone.instances[0]);
   const Image label = draw(alone), both = draw(view);
@@ -111,7 +111,7 @@ TEST(Coplanar, ALabelOnACurvedWallKeepsItsSmoothEdge) {
 }
 
 TEST(Coplanar, SurfacesTwoMillimetresApartAtAHundredMetresKeepTheirOrder) {
-  world::View view;
+  geometry::View view;
   view.width = view.height = 64;
   view.camera.half_height = 0.1;
   add(view, slanted_wall(2, 60, 100), paint({1, 0, 0, 1}));
@@ -122,7 +122,7 @@ TEST(Coplanar, SurfacesTwoMillimetresApartAtAHundredMetresKeepTheirOrder) {
 TEST(Layers, ThereIsNoCapOnThem) {
   scene::Geometry panes;
   for (int i = 0; i < 1500; ++i) append(panes, wide_pane(1 + i * 7 % 1500), {i * 7 % 1500 < 500, 0, 0, 0.001});
-  world::View view = pixel_view(4, 4);
+  geometry::View view = pixel_view(4, 4);
   add(view, panes, blended());
   const float nearest_500 = 1 - std::pow(0.999F, 500), all = 1 - std::pow(0.999F, 1500);
   EXPECT_LT(worst_difference(draw(view), {nearest_500, 0, 0, all}), 0.05F);
@@ -133,7 +133,7 @@ TEST(Layers, HundredsThatCrossInOnePixelAreOrderedOnBothSides) {
   scene::Geometry fan;
   for (int i = 0; i < 200; ++i)
     append(fan, band(-1.5F, 2.5F, 300 - (i - 99.5F), 300 + (i - 99.5F)), {i >= 100, i < 100, 0, 0.02});
-  world::View view = pixel_view(1, 1);
+  geometry::View view = pixel_view(1, 1);
   add(view, fan, blended());
   const float all = 1 - std::pow(0.98F, 200);
   on_each_target([&] { EXPECT_LT(difference(draw(view).at(0, 0), {all / 2, all / 2, 0, all}), 0.1F); });
@@ -141,7 +141,7 @@ TEST(Layers, HundredsThatCrossInOnePixelAreOrderedOnBothSides) {
 
 TEST(Shortcuts, AgreeWithSortingEverySample) {
   for (unsigned seed = 1; seed <= 2; ++seed) {
-    const world::View view = tangle(seed, 0.45F);
+    const geometry::View view = tangle(seed, 0.45F);
     const Image plain = draw(view, Method::plain);
     EXPECT_GT(mean_alpha(plain), 0.3);
     on_each_target([&] {
@@ -152,7 +152,7 @@ TEST(Shortcuts, AgreeWithSortingEverySample) {
 }
 
 TEST(Invariance, BlendAtAlphaOneEqualsOpaque) {
-  world::View view = tangle(3, 1);
+  geometry::View view = tangle(3, 1);
   const Image opaque = draw(view);
   for (scene::Instance& d : view.instances)
     d.material = std::make_shared<scene::Material>(blended(d.material->base_color));
@@ -160,7 +160,7 @@ TEST(Invariance, BlendAtAlphaOneEqualsOpaque) {
 }
 
 TEST(Invariance, ShufflingTrianglesChangesNothing) {
-  world::View view = tangle(4, 0.6F);
+  geometry::View view = tangle(4, 0.6F);
   const Image before = draw(view);
   std::mt19937 random(4);
   for (scene::Instance& d : view.instances) {
@@ -178,7 +178,7 @@ TEST(Invariance, ShufflingTrianglesChangesNothing) {
 TEST(Invariance, TheUnitOfLengthChangesNothing) {
   const Image expected = draw(tangle(5, 0.5F));
   for (const double scale : {1e-6, 1e6}) {
-    world::View view = tangle(5, 0.5F);
+    geometry::View view = tangle(5, 0.5F);
     view.camera.near *= scale;
     for (scene::Instance& d : view.instances) d.world_from_object = glm::scale(glm::dmat4(1), glm::dvec3(scale));
     EXPECT_LT(worst_difference(draw(view), expected), 1) << scale;
@@ -186,7 +186,7 @@ TEST(Invariance, TheUnitOfLengthChangesNothing) {
 }
 
 TEST(Invariance, TheNumberOfThreadsChangesNoBit) {
-  const world::View view = tangle(6, 0.5F);
+  const geometry::View view = tangle(6, 0.5F);
   Image one, five;
   with_threads(1, [&] { one = draw(view); });
   with_threads(5, [&] { five = draw(view); });
@@ -199,7 +199,7 @@ TEST(Tint, MultiplyingPanesFilterEachChannelOverTheirPartOfThePixel) {
                                         {scene::BlendFactor::zero, scene::BlendFactor::one},
                                         {}};
   filter.passes[0].cull = scene::Cull::off;
-  world::View view = pixel_view(4, 1);
+  geometry::View view = pixel_view(4, 1);
   add(view, wide_pane(1), filter);
   add(view, band(-9, 1.5F, 2, 2), filter);
   on_each_target([&] {
@@ -210,7 +210,7 @@ TEST(Tint, MultiplyingPanesFilterEachChannelOverTheirPartOfThePixel) {
 }
 
 TEST(Weights, TimesTheColoursGiveThePicture) {
-  const world::View view = tangle(7, 0.5F);
+  const geometry::View view = tangle(7, 0.5F);
   const Image expected = draw(view);
   on_each_target([&] {
     Image sum(view.width, view.height);
@@ -230,7 +230,7 @@ TEST(Weights, TimesTheColoursGiveThePicture) {
 }
 
 TEST(Weights, ComeWithThePointsThatShowAndNoOthers) {
-  world::View view = pixel_view(4, 1);
+  geometry::View view = pixel_view(4, 1);
   scene::Material lit = blended({1, 0, 0, 0.4});
   lit.shading = scene::Shading::pbr;
   add(view, wide_pane(9), paint({0, 0, 1, 1}));
@@ -254,7 +254,7 @@ TEST(Weights, ComeWithThePointsThatShowAndNoOthers) {
 }
 
 TEST(Explain, ListsHiddenFragmentsTooWithTheirShares) {
-  world::View view = pixel_view(20, 20);
+  geometry::View view = pixel_view(20, 20);
   add(view, triangles({{-90, -9, 7}, {90, -9, 7}, {0, 200, 7}}), paint({0, 0, 1, 1}));
   add(view, triangles({{-90, -9, 5}, {90, -9, 5}, {0, 200, 5}}), paint({0, 1, 0, 1}));
   add(view, triangles({{17.25F, -99, 2}, {17.25F, 99, 2}, {-99, 0, 2}}), paint({1, 0, 0, 0.5}));

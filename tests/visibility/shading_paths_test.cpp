@@ -1,12 +1,12 @@
 #include <random>
 
-#include "visibility/drawing.h"
+#include "renderer/visibility/drawing.h"
 
 namespace sheer::test {
 namespace {
 
 // Cards that face the camera, each turned by a random angle, with a white puff that is clear at its rim.
-world::View smoke(scene::Shading shading) {
+geometry::View smoke(scene::Shading shading) {
   constexpr int kSide = 16;
   std::vector<std::uint8_t> samples;
   for (int i = 0; i < kSide * kSide; ++i) {
@@ -20,7 +20,7 @@ world::View smoke(scene::Shading shading) {
 
   std::mt19937 random(1);
   const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
-  world::View view = pixel_view(48, 40);
+  geometry::View view = pixel_view(48, 40);
   for (int i = 0; i < 20; ++i) {
     const glm::vec3 centre(uniform(0, 48), uniform(0, 40), uniform(10, 90));
     const float angle = uniform(0, 6), cosine = 50 * std::cos(angle), sine = 50 * std::sin(angle);
@@ -34,7 +34,7 @@ world::View smoke(scene::Shading shading) {
   return view;
 }
 
-Image draw_lighting_vertices(const world::View& view, std::initializer_list<Path> paths) {
+Image draw_lighting_vertices(const geometry::View& view, std::initializer_list<Path> paths) {
   visibility::ABuffer a_buffer;
   Image image = draw(view, a_buffer, {}, {.environment = {}, .may_light_vertices = true});
   expect_paths(a_buffer, paths);
@@ -44,7 +44,7 @@ Image draw_lighting_vertices(const world::View& view, std::initializer_list<Path
 // A pixel whose centre is just outside a card loses at most 2/255, which `material::fades_out` checks.
 TEST(Particles, AgreeWithShadingEveryFragment) {
   for (const scene::Shading shading : {scene::Shading::unlit, scene::Shading::pbr}) {
-    const world::View view = smoke(shading);
+    const geometry::View view = smoke(shading);
     const Image plain = draw(view, Method::plain);
     EXPECT_GT(mean_alpha(plain), 0.3);
     on_each_target([&] {
@@ -54,7 +54,7 @@ TEST(Particles, AgreeWithShadingEveryFragment) {
 }
 
 TEST(Particles, OneThatIsCutOffKeepsItsEdge) {
-  world::View view = smoke(scene::Shading::unlit);
+  geometry::View view = smoke(scene::Shading::unlit);
   for (scene::Instance& instance : view.instances) {
     scene::Geometry half = *instance.geometry;
     for (glm::vec2& uv : half.uvs[0]) uv.x /= 2;
@@ -66,14 +66,14 @@ TEST(Particles, OneThatIsCutOffKeepsItsEdge) {
 }
 
 // A dome of 16x16 quads that fills the view.
-world::View dome(float roughness, float alpha) {
+geometry::View dome(float roughness, float alpha) {
   const auto normal = [](float u, float v) { return glm::normalize(glm::vec3(2 * u - 1, 2 * v - 1, -1)); };
   scene::Geometry geometry =
       sheet(16, [&](float u, float v) { return glm::vec3(160 * u - 1, 160 * v - 1, 200 + 100 * normal(u, v).z); });
   for (const glm::vec2& uv : geometry.uvs[0]) geometry.normals.push_back(normal(uv.x, uv.y));
   scene::Material material = paint({0.8, 0.3, 0.1, alpha});
   material.shading = scene::Shading::pbr, material.metallic = 0, material.roughness = roughness;
-  world::View view = pixel_view(156, 156);
+  geometry::View view = pixel_view(156, 156);
   add(view, geometry, material);
   return view;
 }
@@ -82,14 +82,14 @@ world::View dome(float roughness, float alpha) {
 // allows for the middles of its edges, where a parabola is further from the plane.
 TEST(VertexLight, AgreesWithLightingEveryFragment) {
   for (const auto& [roughness, alpha] : {std::pair(0.9F, 1.0F), {0.6F, 0.5F}, {0.4F, 1.0F}}) {
-    const world::View view = dome(roughness, alpha);
+    const geometry::View view = dome(roughness, alpha);
     const Image each = draw(view);
     on_each_target([&] { EXPECT_LT(worst_difference(draw_lighting_vertices(view, {Path::vertex_light}), each), 3); });
   }
 }
 
 TEST(VertexLight, LeavesASharpHighlightToTheFragments) {
-  const world::View view = dome(0.1F, 1);
+  const geometry::View view = dome(0.1F, 1);
   EXPECT_EQ(worst_difference(draw_lighting_vertices(view, {}), draw(view)), 0);
 }
 

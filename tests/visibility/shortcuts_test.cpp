@@ -1,13 +1,13 @@
 #include <numeric>
 #include <random>
 
-#include "visibility/drawing.h"
+#include "renderer/visibility/drawing.h"
 
 namespace sheer::test {
 namespace {
 
 // Each has its own colour and slope. With no `spread` they all cross on one line, red ones one way and blue the other.
-world::View crossing_panes(unsigned seed, int count, float alpha, float spread) {
+geometry::View crossing_panes(unsigned seed, int count, float alpha, float spread) {
   std::mt19937 random(seed);
   const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
   scene::Geometry panes;
@@ -20,7 +20,7 @@ world::View crossing_panes(unsigned seed, int count, float alpha, float spread) 
     };
     append(panes, sheet(1, place), {dx > 0, spread > 0 ? uniform(0, 1) : 0, dx < 0, alpha});
   }
-  world::View view = pixel_view(2, 1);
+  geometry::View view = pixel_view(2, 1);
   add(view, panes, blended());
   return view;
 }
@@ -30,7 +30,7 @@ TEST(Shortcuts, ManyCrossingPanesAgreeWithSortingEverySample) {
   visibility::ABuffer a_buffer;
   for (const float alpha : {0.002F, 0.01F, 0.05F, 0.12F, 0.5F}) {
     for (const auto& [count, spread] : {std::pair(8, 0), {30, 0}, {150, 0}, {30, 5}, {200, 40}, {200, 200}}) {
-      const world::View view = crossing_panes(++seed, count, alpha, spread);
+      const geometry::View view = crossing_panes(++seed, count, alpha, spread);
       const Image plain = draw(view, Method::plain);
       const float allowed = spread > 0 ? 0.5F : 1.1F;  // one sample may lie on the line where all of them cross
       on_each_target(
@@ -41,7 +41,7 @@ TEST(Shortcuts, ManyCrossingPanesAgreeWithSortingEverySample) {
 }
 
 TEST(Shortcuts, ManyCrossingPanesKeepTheirCoplanarDecalsOnTop) {
-  world::View view = crossing_panes(1, 100, 0.2F, 3);
+  geometry::View view = crossing_panes(1, 100, 0.2F, 3);
   scene::Instance decals = view.instances[0];
   decals.material = std::make_shared<scene::Material>(blended({0, 0, 0, 1}));
   view.instances.push_back(decals);
@@ -63,7 +63,7 @@ TEST(Shortcuts, PanesOfOneColourNeedNoOrderButAnotherBetweenThemDoes) {
       all.colors.clear();
       return all;
     };
-    world::View view = pixel_view(1, 1);
+    geometry::View view = pixel_view(1, 1);
     add(view, panes(4), round % 2 == 0 ? blended({1, 0, 0, 0.4}) : paint({1, 0, 0, 1}));
     add(view, panes(1), blended({0, 0, 1, 0.7}));
     const Image plain = draw(view, Method::plain);
@@ -82,7 +82,7 @@ TEST(Shortcuts, ADeepHeapOfShardsAgreesWithSortingEverySample) {
     const auto corner = [&] { return glm::vec3(uniform(-6, 3), uniform(-4, 5), depth + uniform(0, 3)); };
     append(shards, triangles({corner(), corner(), corner()}), {depth > 40, uniform(0, 1), depth < 20, 0.3});
   }
-  world::View view = pixel_view(3, 1);
+  geometry::View view = pixel_view(3, 1);
   add(view, shards, blended());
   const Image plain = draw(view, Method::plain);
   EXPECT_GT(plain.at(0, 0).a, 0.9999F);
@@ -100,7 +100,7 @@ TEST(Shortcuts, SlantedStacksAgreeWithSortingEverySample) {
   }
   append(panes, band(2.5F, 48, 5, 5), {1, 1, 0, 0.3});
   append(panes, band(0, 48, 60, 60 + 48 * 0.7F), {0, 1, 1, 0.5});
-  world::View view = pixel_view(48, 2);
+  geometry::View view = pixel_view(48, 2);
   add(view, panes, blended());
   const Image plain = draw(view, Method::plain);
   on_each_target([&] {
@@ -115,7 +115,7 @@ TEST(Shortcuts, CoplanarSpritesLieInTheOrderOfDrawing) {
     for (const float slope : {0.0F, 0.5F}) {
       std::mt19937 random(6);
       std::vector<glm::vec4> strips(16 * kWidth, glm::vec4(0, 0, 0, on_a_wall));
-      world::View view = pixel_view(kWidth, 2);
+      geometry::View view = pixel_view(kWidth, 2);
       for (int i = 0; i < kSprites; ++i) {
         const int first = static_cast<int>(random() % strips.size());
         const glm::vec4 color(i % 2, i % 3 == 0, i % 5 == 0, i % 4 == 0 ? 0.5 : 0.1);
@@ -138,7 +138,7 @@ TEST(Shortcuts, CoplanarSpritesLieInTheOrderOfDrawing) {
 }
 
 // 40 bent ribbons, up to `width` wide. Each has 4 units of depth, which start `spacing` behind those of the last.
-world::View ribbons(float width, float spacing) {
+geometry::View ribbons(float width, float spacing) {
   std::mt19937 random(3);
   const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
   scene::Geometry all;
@@ -158,13 +158,13 @@ world::View ribbons(float width, float spacing) {
     }
     append(all, ribbon, {uniform(0, 1), uniform(0, 1), uniform(0, 1), i % 4 == 0 ? 0.03 : 0.7});
   }
-  world::View view = pixel_view(24, 24);
+  geometry::View view = pixel_view(24, 24);
   add(view, all, blended());
   return view;
 }
 
 TEST(Shortcuts, RibbonsAgreeWithSortingEverySample) {
-  world::View view = ribbons(1, 0);
+  geometry::View view = ribbons(1, 0);
   add(view, wide_pane(30), blended({0, 0, 0, 0.001}));  // behind anything else they are not drawn as strands
   const Image plain = draw(view, Method::plain);
   EXPECT_GT(mean_alpha(plain), 0.05);
@@ -176,7 +176,7 @@ TEST(Shortcuts, RibbonsAgreeWithSortingEverySample) {
 }
 
 // By the plain method, with 16 times the samples.
-Image draw_finely(world::View view) {
+Image draw_finely(geometry::View view) {
   constexpr int kScale = 4;
   Image image(view.width, view.height);
   view.width *= kScale, view.height *= kScale;
@@ -194,7 +194,7 @@ Image draw_finely(world::View view) {
 
 TEST(Shortcuts, StrandsAreAsTrueAsSortingEverySample) {
   for (const bool on_a_wall : {false, true}) {
-    world::View view = ribbons(0.5F, 6);
+    geometry::View view = ribbons(0.5F, 6);
     if (on_a_wall) add(view, wide_pane(400), blended({0, 0.5, 1, 0.5}));
     const Image truth = draw_finely(view);
     const float error_of_samples = worst_difference(draw(view, Method::plain), truth);
@@ -211,7 +211,7 @@ TEST(Shortcuts, PacketsOfWholeLayersAgreeWithSortingEverySample) {
   std::mt19937 random(7);
   const auto uniform = [&](float low, float high) { return std::uniform_real_distribution(low, high)(random); };
   for (const float alpha : {0.02F, 0.3F, 0.95F}) {
-    world::View view = pixel_view(40, 9);
+    geometry::View view = pixel_view(40, 9);
     for (int i = 0; i < 12; ++i) {
       const float left = uniform(-30, 10), depth = uniform(90, 110), slope = uniform(-0.5F, 0.5F);
       add(view, band(left, 60, depth + slope * left, depth + slope * 60),
@@ -233,7 +233,7 @@ TEST(Shortcuts, LayersTooCloseToTellApartKeepTheirAlphaAndTheOrderOfTheFarOnes) 
   scene::Geometry layers;
   for (int i = 0; i < kLayers; ++i)
     append(layers, wide_pane(50 + 1e-5F * static_cast<float>(i)), {i < kLayers / 2, 0, i >= kLayers / 2, kAlpha});
-  world::View view = pixel_view(16, 16);
+  geometry::View view = pixel_view(16, 16);
   add(view, layers, blended());
   const float half = 1 - std::pow(1 - kAlpha, kLayers / 2.0F);
   on_each_target([&] {
@@ -251,7 +251,7 @@ TEST(Shortcuts, ACrowdedTileIsSharedOutAndLooksTheSame) {
     const glm::vec3 at(uniform(0, 13), uniform(0, 11), 10 + 0.01F * static_cast<float>(i));
     append(specks, triangles({at, at + glm::vec3(0.3, 0.1, 0), at + glm::vec3(-0.1, 0.3, 0)}), {i % 2, 0.5, 0, 0.2});
   }
-  world::View view = pixel_view(13, 11);
+  geometry::View view = pixel_view(13, 11);
   add(view, specks, blended());
   // One sample of one speck is up to 0.2. Targets round differently, so each has its own plain picture.
   on_each_target(
@@ -259,7 +259,7 @@ TEST(Shortcuts, ACrowdedTileIsSharedOutAndLooksTheSame) {
 }
 
 TEST(Area, OfATriangleInAPixelIsWhatPaperGives) {
-  world::View view = pixel_view(3, 2);
+  geometry::View view = pixel_view(3, 2);
   add(view, triangles({{0, 0, 1}, {3, 0, 1}, {0, 1.5F, 1}}));
   on_each_target([&] {
     const Image image = draw_through({Path::by_area}, view);

@@ -1,0 +1,5 @@
+file(GLOB commands CONFIGURE_DEPENDS *.cpp)
+add_executable(sheer_command ${commands})
+sheer_compile_by_folder(sheer_command)
+set_target_properties(sheer_command PROPERTIES OUTPUT_NAME sheer)
+sheer_client(sheer_command USES base jobs json options os)

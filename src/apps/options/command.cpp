@@ -1,0 +1,71 @@
+#include "apps/options/command.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace sheer::options {
+
+Option& Option::required(bool yes) {
+  is_required = yes;
+  return *this;
+}
+
+Option& Option::range(double least, double most) {
+  read = [least, most, read_any = std::move(read)](const std::string& text) {
+    read_any(text);
+    double number = 0;
+    read_value(text, number);
+    if (number < least || number > most) throw UsageError(fmt::format("{} is not from {} to {}", text, least, most));
+  };
+  return *this;
+}
+
+void Option::set(const std::string& text) {
+  try {
+    read(text);
+  } catch (const UsageError& error) {
+    throw UsageError(fmt::format("{}: {}", name.empty() ? value_name : name, error.what()));
+  }
+  given.push_back(text);
+}
+
+Option& Command::flag(const std::string& names, bool& value, std::string help) {
+  Option& added = add(names, "", std::move(help));
+  added.read = [&value](const std::string&) { value = true; };
+  return added;
+}
+
+Command& Command::subcommand(const std::string& word) {
+  Command& added = subcommands.emplace_back();
+  added.name = name.empty() ? word : name + " " + word;
+  return added;
+}
+
+Option* Command::find(std::string_view long_name) {
+  const auto found = std::ranges::find(options, long_name, &Option::name);
+  return found == options.end() ? nullptr : &*found;
+}
+
+bool Command::has(std::string_view long_name) const {
+  return std::ranges::any_of(options, [&](const Option& one) { return one.name == long_name && !one.given.empty(); });
+}
+
+void Command::remove(std::string_view long_name) {
+  options.remove_if([&](const Option& one) { return one.name == long_name; });
+}
+
+std::string Command::word() const { return name.substr(name.rfind(' ') + 1); }
+
+Option& Command::add(const std::string& names, std::string value_name, std::string help) {
+  Option& added = options.emplace_back();
+  const std::size_t comma = names.find(',');
+  if (comma != std::string::npos) added.short_name = names.substr(0, comma);
+  added.name = names.substr(comma + 1);
+  added.value_name = std::move(value_name);
+  added.help = std::move(help);
+  added.heading = names.empty() ? "Arguments" : heading;
+  return added;
+}
+
+}  // namespace sheer::options

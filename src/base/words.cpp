@@ -1,0 +1,71 @@
+#include "base/words.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/fail.h"
+
+namespace sheer {
+namespace {
+
+// No word that people mean is longer, and a file may hold a "word" of any length.
+constexpr std::size_t kLongestWord = 80;
+constexpr std::size_t kMostWordsListed = 48;
+
+/// From 0 for the same word. Above 1, a suggestion would mislead.
+double unlikeness(const std::string& typed, const std::string& known) {
+  const auto [shorter, longer] = std::minmax(typed, known, [](auto& a, auto& b) { return a.size() < b.size(); });
+  const double edits = static_cast<double>(edit_distance(typed, known)) / (1 + static_cast<double>(longer.size()) / 4);
+  const bool abbreviates = shorter.size() >= 3 && longer.find(shorter) != std::string::npos;
+  return abbreviates ? std::min(edits, 1 - 0.1 * static_cast<double>(shorter.size()) / longer.size()) : edits;
+}
+
+}  // namespace
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> two_back(b.size() + 1), last(b.size() + 1), row(b.size() + 1);
+  std::iota(last.begin(), last.end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({last[j] + 1, row[j - 1] + 1, last[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      const bool swapped = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
+      if (swapped) row[j] = std::min(row[j], two_back[j - 2] + 1);
+    }
+    two_back.swap(last);
+    last.swap(row);
+  }
+  return last.back();
+}
+
+std::string fold_word(std::string_view word) {
+  std::string folded;
+  for (const char c : word) {
+    if (c != ' ' && c != '-' && c != '_') folded += c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  }
+  return folded;
+}
+
+std::string suggest_word(std::string_view word, std::span<const std::string_view> known) {
+  if (known.empty()) return "there are none";
+  const std::string typed = fold_word(word.substr(0, kLongestWord));
+  std::vector<double> scores;
+  for (const std::string_view name : known)
+    scores.push_back(unlikeness(typed, fold_word(name.substr(0, kLongestWord))));
+  const auto best = std::ranges::min_element(scores);
+  if (*best <= 1) return fmt::format("did you mean \"{}\"?", known[best - scores.begin()]);
+  const auto listed = known.first(std::min(known.size(), kMostWordsListed));
+  return fmt::format("expected one of: {}{}", fmt::join(listed, ", "), listed.size() < known.size() ? ", ..." : "");
+}
+
+std::size_t find_word(std::string_view kind, std::string_view word, std::span<const std::string_view> known) {
+  auto found = std::ranges::find(known, word);
+  if (found == known.end()) found = std::ranges::find(known, fold_word(word), fold_word);
+  if (found == known.end()) fail("unknown {} \"{:.{}}\"; {}", kind, word, kLongestWord, suggest_word(word, known));
+  return found - known.begin();
+}
+
+}  // namespace sheer

@@ -1,5 +1,0 @@
-file(GLOB commands CONFIGURE_DEPENDS *.cpp)
-add_executable(sheer_command ${commands})
-sheer_compile_by_folder(sheer_command)
-set_target_properties(sheer_command PROPERTIES OUTPUT_NAME sheer)
-sheer_client(sheer_command USES core jobs json options os)

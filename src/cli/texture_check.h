@@ -1,9 +1,0 @@
-#pragma once
-
-#include "options/command.h"
-
-namespace sheer::cli {
-
-void define_texture_check(options::Command& command);
-
-}  // namespace sheer::cli

@@ -1,1 +1,0 @@
-sheer_room(film USES core simd)

@@ -1,0 +1,181 @@
+#include "formats/assimp_helper/collada.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "base/fail.h"
+#include "base/text.h"
+#include "formats/models/common/polygons.h"
+#include "formats/models/input.h"
+#include "formats/models/xml.h"
+
+namespace sheer::assimp_helper {
+namespace {
+
+struct Element {
+  std::string operator[](const std::string& key) const { return attributes.contains(key) ? attributes.at(key) : ""; }
+  std::size_t number(const std::string& key) const { return std::strtoul((*this)[key].c_str(), nullptr, 10); }
+
+  /// Those of that name at any depth, in order.
+  std::vector<Element*> all(std::string_view wanted) {
+    std::vector<Element*> found;
+    for (Element& child : children) {
+      if (child.name == wanted) found.push_back(&child);
+      std::ranges::copy(child.all(wanted), std::back_inserter(found));
+    }
+    return found;
+  }
+
+  std::string name, text{};
+  std::map<std::string, std::string> attributes{};
+  std::vector<Element> children{};
+};
+
+Element parse_document(std::string_view text) {
+  Element document;
+  std::vector<Element*> open{&document};
+  const auto start = [&](std::string_view name, models::XmlAttributes attributes) {
+    open.push_back(&open.back()->children.emplace_back(Element{std::string(name)}));
+    for (const char** item = attributes.items; *item != nullptr; item += 2) open.back()->attributes[item[0]] = item[1];
+  };
+  // The text is UTF-8 by now, whatever its declaration says.
+  models::parse_xml(
+      ByteSource::of(as_bytes(text.substr(text.starts_with("<?xml") ? text.find('>') + 1 : 0))), {},
+      {start, [&](std::string_view) { open.pop_back(); }, [&](std::string_view piece) { open.back()->text += piece; }});
+  return std::move(document.children.at(0));
+}
+
+void write_escaped(std::string_view text, std::string& out) {
+  for (const char c : text) {
+    c == '<' || c == '>' || c == '&' || c == '"' ? out += fmt::format("&#{};", int{c}) : out += c;
+  }
+}
+
+void write_element(const Element& element, std::string& out) {
+  out += '<' + element.name;
+  for (const auto& [key, value] : element.attributes) {
+    write_escaped(value, out += ' ' + key + "=\"");
+    out += '"';
+  }
+  write_escaped(element.text, out += '>');
+  for (const Element& child : element.children) write_element(child, out);
+  out += "</" + element.name + '>';
+}
+
+std::vector<double> numbers_in(std::string_view text) {
+  std::vector<double> numbers;
+  for (double number = 0; models::take_number(text, number);) numbers.push_back(number);
+  return numbers;
+}
+
+std::vector<glm::dvec3> positions_of(Element& geometry) {
+  std::vector<glm::dvec3> positions;
+  for (const Element* input : geometry.all("input")) {
+    if ((*input)["semantic"] != "POSITION") continue;
+    for (Element* source : geometry.all("source")) {
+      if ('#' + (*source)["id"] != (*input)["source"] || source->all("float_array").empty() ||
+          source->all("accessor").empty())
+        continue;
+      const std::vector<double> numbers = numbers_in(source->all("float_array")[0]->text);
+      const Element& accessor = *source->all("accessor")[0];
+      const std::size_t stride = std::clamp<std::size_t>(accessor.number("stride"), 3, 64);
+      for (std::size_t i = std::min(accessor.number("offset"), numbers.size()); i + 2 < numbers.size(); i += stride)
+        positions.emplace_back(numbers[i], numbers[i + 1], numbers[i + 2]);
+    }
+  }
+  return positions;
+}
+
+/// Replaces each polygon that has holes by its triangles.
+void fill_around_holes(Element& polygons, const std::vector<glm::dvec3>& positions) {
+  std::size_t stride = 1, offset = 0;
+  for (const Element* input : polygons.all("input")) {
+    const std::size_t own = std::min<std::size_t>(input->number("offset"), 255);
+    stride = std::max(stride, own + 1);
+    if ((*input)["semantic"] == "VERTEX") offset = own;
+  }
+  models::Triangulator triangulator;
+  for (Element& child : std::exchange(polygons.children, {})) {
+    if (child.name != "ph") {
+      polygons.children.push_back(std::move(child));
+      continue;
+    }
+    std::vector<double> indices;
+    std::vector<std::uint32_t> hole_starts;
+    for (const Element& ring : child.children) {
+      if (ring.name == "h") hole_starts.push_back(indices.size() / stride);
+      std::ranges::copy(numbers_in(ring.text), std::back_inserter(indices));
+    }
+    std::vector<glm::dvec3> points;
+    for (std::size_t i = 0; i + stride <= indices.size(); i += stride) {
+      const double index = indices[i + offset];
+      if (!(index >= 0 && index < static_cast<double>(positions.size())))
+        fail("index {} is out of range: there are {} vertices", index, positions.size());
+      points.push_back(positions[static_cast<std::size_t>(index)]);
+    }
+    const std::vector<std::uint32_t>& corners = triangulator.run(points, hole_starts);
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      if (i % 3 == 0) polygons.children.push_back({"p"});
+      for (std::size_t k = 0; k < stride; ++k)
+        polygons.children.back().text += fmt::format("{:.0f} ", indices[corners[i] * stride + k]);
+    }
+  }
+  polygons.attributes["count"] = std::to_string(polygons.all("p").size());
+}
+
+/// Assimp closes the gaps among a mesh's sets, but not among the numbers by which materials name them.
+void renumber_uv_sets(Element& root) {
+  std::map<std::string, std::map<std::size_t, std::size_t>> numbers;  // by the URL of a geometry, or of its controller
+  for (Element* geometry : root.all("geometry")) {
+    std::vector<Element*> inputs = geometry->all("input");
+    std::erase_if(inputs, [](const Element* input) { return (*input)["semantic"] != "TEXCOORD"; });
+    auto& sets = numbers['#' + (*geometry)["id"]];
+    for (const Element* input : inputs) sets[input->number("set")] = 0;
+    for (std::size_t next = 0; auto& [old, renumbered] : sets) renumbered = next++;
+    for (Element* input : inputs) input->attributes["set"] = std::to_string(sets[input->number("set")]);
+  }
+  for (const char* kind : {"morph", "skin"}) {
+    for (Element* controller : root.all("controller")) {
+      for (const Element* deformer : controller->all(kind))
+        numbers['#' + (*controller)["id"]] = numbers[(*deformer)["source"]];
+    }
+  }
+  for (const char* kind : {"instance_geometry", "instance_controller"}) {
+    for (Element* instance : root.all(kind)) {
+      for (Element* binding : instance->all("bind_vertex_input"))
+        binding->attributes["input_set"] = std::to_string(numbers[(*instance)["url"]][binding->number("input_set")]);
+    }
+  }
+}
+
+std::optional<Element> parse_if_sound(std::string_view text) try { return parse_document(text); } catch (const Error&) {
+  return {};  // Assimp's parser forgives more
+}
+
+}  // namespace
+
+void prepare_collada(std::string& text) {
+  if (std::optional<Element> root = parse_if_sound(text)) {
+    renumber_uv_sets(*root);
+    for (Element* geometry : root->all("geometry")) {
+      for (Element* polygons : geometry->all("polygons")) {
+        if (!polygons->all("ph").empty()) fill_around_holes(*polygons, positions_of(*geometry));
+      }
+    }
+    text = "<?xml version=\"1.0\"?>";
+    write_element(*root, text);
+  }
+  std::size_t length = 0;
+  for (const char c : text) {
+    if (length == 0 || text[length - 1] != '>' || !models::is_blank(c)) text[length++] = c;
+  }
+  text.resize(length);
+}
+
+}  // namespace sheer::assimp_helper

@@ -1,0 +1,69 @@
+#pragma once
+
+// One header reader, decoder and encoder a format, for decode.cpp and encode.cpp to choose from. A decoder is called
+// only once its header has passed the limits. All throw `Error` with the cause alone.
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "base/bitmap.h"
+
+namespace sheer::images {
+
+using ByteSpan = std::span<const std::uint8_t>;
+
+struct StoredSize {
+  std::int64_t width = 0, height = 0;
+  int bytes_per_sample = 1;
+};
+
+inline std::size_t sample_count(std::int64_t width, std::int64_t height) {
+  return static_cast<std::size_t>(width * height) * 4;
+}
+
+StoredSize png_size(ByteSpan bytes);
+Bitmap decode_png(ByteSpan bytes);
+/// From 8-bit or 16-bit samples. If `is_grey`, there is one for each pixel.
+std::vector<std::uint8_t> encode_png(const Bitmap& bitmap, bool is_grey = false);
+
+StoredSize jpeg_size(ByteSpan bytes);
+Bitmap decode_jpeg(ByteSpan bytes);
+/// From 8-bit samples, whose alpha it ignores.
+std::vector<std::uint8_t> encode_jpeg(const Bitmap& bitmap, int quality);
+
+StoredSize webp_size(ByteSpan bytes);
+Bitmap decode_webp(ByteSpan bytes);
+/// From 8-bit samples. Quality 100 is lossless.
+std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality);
+
+StoredSize exr_size(ByteSpan bytes);
+Bitmap decode_exr(ByteSpan bytes);
+/// From float samples.
+std::vector<std::uint8_t> encode_exr(const Bitmap& bitmap);
+
+/// TGA has no signature, so this asks whether the header is a possible one.
+bool looks_like_tga(ByteSpan bytes);
+StoredSize tga_size(ByteSpan bytes);
+Bitmap decode_tga(ByteSpan bytes);
+
+StoredSize ktx2_size(ByteSpan bytes);
+Bitmap decode_ktx2(ByteSpan bytes);
+
+StoredSize bmp_size(ByteSpan bytes);
+Bitmap decode_bmp(ByteSpan bytes);
+
+StoredSize gif_size(ByteSpan bytes);
+Bitmap decode_gif(ByteSpan bytes);
+
+StoredSize tiff_size(ByteSpan bytes);
+Bitmap decode_tiff(ByteSpan bytes);
+
+StoredSize avif_size(ByteSpan bytes);
+Bitmap decode_avif(ByteSpan bytes);
+
+StoredSize hdr_size(ByteSpan bytes);
+Bitmap decode_hdr(ByteSpan bytes);
+
+}  // namespace sheer::images

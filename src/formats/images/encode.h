@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "base/bitmap.h"
+#include "sheer/image.h"
+
+namespace sheer::images {
+
+/// Opaque, with 8 bits.
+Bitmap on_white(const Image& image);
+
+// Both give the same bytes for any number of threads, and throw `Error` with the cause alone.
+
+std::vector<std::uint8_t> encode(const Image& image, ImageFormat format, const SaveOptions& options = {});
+
+/// Keeps the samples as they are, colour under clear texels included, as far as `format` and the bit depth allow.
+std::vector<std::uint8_t> encode(const Bitmap& bitmap, ImageFormat format, const SaveOptions& options = {});
+
+}  // namespace sheer::images

@@ -1,0 +1,99 @@
+#include "formats/images/maps.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <limits>
+#include <numeric>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "base/fail.h"
+#include "formats/images/codecs.h"
+#include "formats/images/encode.h"
+
+namespace sheer::images {
+namespace {
+
+bool holds_numbers(Map kind) { return kind == Map::object || kind == Map::material; }
+
+/// NumPy's format, version 1.0.
+std::vector<std::uint8_t> encode_npy(const DataMap& map) {
+  static_assert(std::endian::native == std::endian::little);
+  const int channels = std::min(map.channels, 3);
+  std::string header =
+      fmt::format("{{'descr': '<{}4', 'fortran_order': False, 'shape': ({}, {}{}), }}",
+                  holds_numbers(map.kind) ? 'i' : 'f', map.height, map.width, channels == 3 ? ", 3" : "");
+  header = fmt::format("\x93NUMPY\x01{0}\x76{0}{1:<117}\n", '\0', header);
+  std::vector<std::uint8_t> bytes(header.begin(), header.end());
+  const std::size_t count = map.values.size() / map.channels * channels;
+  bytes.resize(header.size() + 4 * count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const float value = map.values[channels == map.channels ? i : i / 3 * 4 + i % 3];
+    const auto bits = holds_numbers(map.kind) ? static_cast<std::int32_t>(value) : std::bit_cast<std::int32_t>(value);
+    std::memcpy(&bytes[header.size() + 4 * i], &bits, 4);
+  }
+  return bytes;
+}
+
+std::uint16_t as_sample(double value, Map kind) {
+  if (!(value > -0.5 && value < 65535.5))
+    fail("a PNG holds from 0 to 65535, and here it would be {:.0f}: {}use --map-format exr", value,
+         holds_numbers(kind) ? "" : "lower --depth-scale, or ");
+  return static_cast<std::uint16_t>(std::lround(value));
+}
+
+std::vector<std::uint8_t> encode_grey_png(const DataMap& map, double scale) {
+  std::vector<std::uint16_t> samples(map.values.size());
+  std::ranges::transform(map.values, samples.begin(), [&](float value) { return as_sample(value * scale, map.kind); });
+  return encode_png({map.width, map.height, std::move(samples)}, true);
+}
+
+/// Alpha is 0 where there is nothing. A normal has 8 bits, as engines' normal maps do, and faces the viewer there.
+template <class Sample>
+std::vector<std::uint8_t> encode_vector_png(const DataMap& map, const MapSaveOptions& options) {
+  std::vector<Sample> samples(sample_count(map.width, map.height));
+  for (std::size_t i = 0; i < samples.size() / 4; ++i) {
+    const float* in = &map.values[3 * i];
+    const bool is_empty = in[0] == 0 && in[1] == 0 && in[2] == 0;
+    for (int c = 0; c < 3; ++c) {
+      const double value = map.kind == Map::normal ? 127.5 * (1 + (is_empty && c == 2 ? 1 : in[c]))
+                           : is_empty              ? 0
+                                                   : 32768 + (in[c] - options.png_origin[c]) * options.png_scale;
+      samples[4 * i + c] = static_cast<Sample>(as_sample(value, map.kind));
+    }
+    samples[4 * i + 3] = is_empty ? 0 : std::numeric_limits<Sample>::max();
+  }
+  return encode_png({map.width, map.height, std::move(samples)});
+}
+
+void check(const DataMap& map) {
+  const std::size_t pixels = static_cast<std::size_t>(map.width) * map.height;
+  const std::size_t samples = map.kind == Map::deep
+                                  ? std::accumulate(map.sample_counts.begin(), map.sample_counts.end(), std::size_t{0})
+                                  : pixels;
+  const int channels =
+      std::array{1, 3, 3, 4, 1, 1, std::max(map.channels / 4 * 4, 4), 5}.at(static_cast<int>(map.kind));
+  if (map.width < 1 || map.height < 1 || map.channels != channels || map.values.size() != samples * channels ||
+      (map.kind == Map::deep && map.sample_counts.size() != pixels))
+    fail("the map's values do not fit its kind and size");
+}
+
+}  // namespace
+
+std::vector<std::uint8_t> encode_map(const DataMap& map, const MapSaveOptions& options) {
+  check(map);
+  if (options.format == MapFormat::exr || map.kind == Map::cryptomatte || map.kind == Map::deep)
+    return encode_map_as_exr(map);
+  if (options.format == MapFormat::npy) return encode_npy(map);
+  if (map.kind == Map::albedo) return encode(Bitmap{map.width, map.height, map.values}, ImageFormat::png);
+  if (map.kind == Map::normal) return encode_vector_png<std::uint8_t>(map, options);
+  if (map.kind == Map::position) return encode_vector_png<std::uint16_t>(map, options);
+  return encode_grey_png(map, map.kind == Map::depth ? options.png_scale : 1);
+}
+
+}  // namespace sheer::images

@@ -1,0 +1,77 @@
+#include "formats/models/model_images.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "base/fail.h"
+#include "formats/images/decode.h"
+
+namespace sheer::models {
+namespace {
+
+bool is_ktx2(Bytes bytes) {
+  constexpr std::array<std::uint8_t, 7> kMagic{0xAB, 'K', 'T', 'X', ' ', '2', '0'};
+  return bytes.size() >= kMagic.size() && std::ranges::equal(bytes.first(kMagic.size()), kMagic);
+}
+
+/// Why `bytes` are no image that can be read, whatever its size; empty if they are one.
+std::string why_unreadable(Bytes bytes) {
+  constexpr std::uint64_t kAny = std::numeric_limits<std::uint64_t>::max();
+  try {
+    images::read_image_header(bytes, {.pixels = kAny, .texture_bytes = kAny});
+    return {};
+  } catch (const Error& error) {
+    return error.what();
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, Bytes bytes) {
+  if (loading_.options.skip_ktx2 && is_ktx2(bytes)) return nullptr;
+  if (const std::string cause = unreadable_ == Unreadable::warn ? why_unreadable(bytes) : ""; !cause.empty()) {
+    loading_.warn(fmt::format("{}: {}", place, cause));
+    return nullptr;
+  }
+  std::shared_ptr<const Bitmap>& known = by_content_[{reinterpret_cast<const char*>(bytes.data()), bytes.size()}];
+  if (known) return known;
+  const Limits& limits = loading_.options.limits;
+  const images::ImageHeader header = in_context(place, [&] { return images::read_image_header(bytes, limits); });
+  in_context(place, [&] { reserve(header.decoded_bytes); });
+  auto bitmap = std::make_shared<Bitmap>();
+  constexpr std::uint64_t kCostOfEncodedByte = 32;
+  tasks_.push_back({header.decoded_bytes + kCostOfEncodedByte * bytes.size(), [bitmap, place, bytes, limits] {
+                      *bitmap = in_context(place, [&] { return images::decode_image(bytes, limits); });
+                    }});
+  return known = bitmap;
+}
+
+std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, std::vector<std::uint8_t>&& bytes) {
+  return add(place, Bytes(encoded_.emplace_back(std::move(bytes))));
+}
+
+std::shared_ptr<const Bitmap> ModelImages::add_file(const std::string& place, std::string_view reference,
+                                                    const std::filesystem::path& folder) {
+  const auto path = in_context(place, [&] { return loading_.sandbox.find(reference, folder); });
+  if (!path) {
+    loading_.warn(fmt::format("{}: the texture {}", place, why_missing(reference)));
+    return nullptr;
+  }
+  const auto [entry, is_new] = files_.try_emplace(*path);
+  if (is_new) {
+    entry->second = add(fmt::format("{} \"{}\"", place, reference),
+                        in_context(place, [&] { return loading_.sandbox.read(*path); }));
+  }
+  return entry->second;
+}
+
+void ModelImages::reserve(std::uint64_t bytes) {
+  const std::uint64_t limit = loading_.options.limits.texture_bytes;
+  if (bytes > limit - reserved_bytes_) {
+    fail("the textures need at least {} bytes, over the limit of {} (--max-texture-bytes)", reserved_bytes_ + bytes,
+         limit);
+  }
+  reserved_bytes_ += bytes;
+}
+
+}  // namespace sheer::models

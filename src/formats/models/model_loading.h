@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "formats/models/sandbox.h"
+#include "sheer/scene.h"
+
+namespace sheer::models {
+
+using Bytes = std::span<const std::uint8_t>;
+
+/// What the reader of any format works with. Its messages leave the model's name to `load_model`.
+class Loading {
+ public:
+  Loading(const std::filesystem::path& model_path, LoadOptions load_options, const Sandbox& outer)
+      : path(model_path), options(std::move(load_options)), sandbox(outer.for_model(model_path)) {}
+
+  /// Keeps `message`, once, or throws it if the options are strict. For one thread at a time.
+  void warn(std::string message);
+  /// The same for a line of text. Only the first few are kept, since a fault may be on every line.
+  void warn_of_line(std::string_view file, std::uint64_t line, std::string_view cause);
+
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+  std::filesystem::path folder() const { return path.parent_path(); }
+
+  const std::filesystem::path path;
+  const LoadOptions options;
+  const Sandbox sandbox;
+
+ private:
+  std::vector<std::string> warnings_;
+  std::set<std::string> seen_;
+  int faulty_lines_ = 0;
+};
+
+/// Work for any thread, with a guess at how long it takes, in bytes.
+struct Task {
+  std::uint64_t cost = 0;
+  std::function<void()> work;
+};
+
+/// Runs the tasks in parallel, the longest first. If some throw, the error of the first in `tasks` is the one passed
+/// on.
+void run_tasks(const std::vector<Task>& tasks);
+
+}  // namespace sheer::models

@@ -1,0 +1,1 @@
+sheer_module(os USES base NEEDS ${CMAKE_DL_LIBS})

@@ -1,0 +1,84 @@
+#include "formats/os/machine.h"
+
+#include <sys/resource.h>
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+
+#include <dlfcn.h>
+#include <link.h>
+#include <climits>
+#include <cmath>
+#include <fstream>
+#include <optional>
+
+namespace sheer::os {
+namespace {
+
+std::filesystem::path find_own_folder() noexcept {
+  Dl_info info{};
+  link_map* loaded = nullptr;
+  dladdr1(reinterpret_cast<void*>(&find_own_folder), &info, reinterpret_cast<void**>(&loaded), RTLD_DL_LINKMAP);
+  const bool is_program = loaded == nullptr || *loaded->l_name == '\0';
+  std::error_code unknown;
+  return (is_program ? std::filesystem::read_symlink("/proc/self/exe", unknown)
+                     : std::filesystem::absolute(loaded->l_name, unknown))
+      .parent_path();
+}
+
+// Found on loading: a library's name may be relative to a working directory that changes later.
+const std::filesystem::path kOwnFolder = find_own_folder();
+
+}  // namespace
+
+std::optional<int> core_quota(const std::filesystem::path& root) {
+  std::optional<int> least;
+  const auto consider = [&](const std::filesystem::path& folder) {
+    double quota = 0, period = 0;
+    if (!(std::ifstream(folder / "cpu.max") >> quota >> period)) {  // version 2, or else version 1
+      std::ifstream(folder / "cpu.cfs_quota_us") >> quota;
+      std::ifstream(folder / "cpu.cfs_period_us") >> period;
+    }
+    if (quota > 0 && period > 0)
+      least = std::min(least.value_or(INT_MAX), static_cast<int>(std::min(std::ceil(quota / period), 1e6)));
+  };
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::size_t first = line.find(':'), second = line.find(':', first + 1);
+    if (second == std::string::npos) continue;
+    const std::string controllers = line.substr(first + 1, second - first - 1);
+    if (!controllers.empty() && ("," + controllers + ",").find(",cpu,") == std::string::npos) continue;
+    std::filesystem::path folder = root / "sys/fs/cgroup" / (controllers.empty() ? "" : "cpu");
+    consider(folder);
+    for (const auto& name : std::filesystem::path(line.substr(second + 1)).relative_path()) consider(folder /= name);
+  }
+  return least;
+}
+
+int core_count() {
+  static const int quota = core_quota().value_or(INT_MAX);
+  return std::min(tbb::info::default_concurrency(), quota);
+}
+
+void limit_threads(int threads) {
+  static std::optional<tbb::global_control> limit;
+  if (threads == 0 && core_count() < tbb::info::default_concurrency()) threads = core_count();
+  if (threads > 0) limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
+}
+
+std::uint64_t peak_memory_bytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;
+}
+
+std::optional<std::filesystem::path> find_own_file(const std::filesystem::path& name) {
+  for (const char* place : {".", "../libexec/sheer", "../../libexec/sheer"}) {
+    std::error_code absent;
+    if (std::filesystem::exists(kOwnFolder / place / name, absent)) return kOwnFolder / place / name;
+  }
+  return {};
+}
+
+std::filesystem::path own_executable() { return std::filesystem::read_symlink("/proc/self/exe"); }
+
+}  // namespace sheer::os

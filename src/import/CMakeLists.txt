@@ -1,7 +1,0 @@
-find_package(draco REQUIRED)
-find_package(meshoptimizer REQUIRED)
-find_package(EXPAT REQUIRED)
-find_package(ZLIB REQUIRED)
-sheer_room(import USES codecs core json os scene NEEDS draco::draco meshoptimizer::meshoptimizer EXPAT::EXPAT
-           PkgConfig::image_libraries ZLIB::ZLIB)
-sheer_load_on_demand(sheer_import libzip zip)

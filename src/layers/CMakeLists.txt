@@ -1,1 +1,0 @@
-sheer_room(layers USES core scene simd texture_tools)

@@ -1,1 +1,0 @@
-sheer_room(light USES core material simd texture world)

@@ -1,1 +1,0 @@
-sheer_room(os USES core NEEDS ${CMAKE_DL_LIBS})

@@ -1,1 +1,0 @@
-sheer_room(raster USES core scene simd world)

@@ -1,0 +1,1 @@
+sheer_module(inspect USES base engine frame geometry images light material scene visibility)

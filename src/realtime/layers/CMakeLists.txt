@@ -1,0 +1,1 @@
+sheer_module(layers USES base scene texture_tools)

@@ -1,0 +1,1 @@
+sheer_module(texture_tools USES base material scene)

@@ -1,1 +1,0 @@
-sheer_room(render USES core film light material raster scene shade splat trace visibility world)

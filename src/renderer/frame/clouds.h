@@ -1,0 +1,24 @@
+// A view's splats and point clouds, in order with its triangles.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "renderer/frame/frame.h"
+#include "renderer/frame/shares.h"
+
+namespace sheer::frame {
+
+/// Lays them, and the triangles that `shares` stands for, over `picture`. `shares` is empty if there are none.
+void draw_clouds(const geometry::View& view, const light::Lighting& lighting, const Shares& shares, Cache& cache,
+                 Image& picture, Stopwatch& stopwatch);
+
+/// Puts them into those of `maps` that describe one surface, wherever they are nearer than `depths` says.
+void add_clouds_to_maps(const Frame& frame, const MapOptions& options, const DataMap& depths, Cache& cache,
+                        std::span<DataMap> maps);
+
+/// Adds them to one pixel's fragments. A cloud's number as an instance comes after those of the triangles.
+void explain_clouds(const geometry::View& view, const light::Lighting& lighting, Cache& cache, int x, int y,
+                    std::vector<visibility::PixelFragment>& fragments);
+
+}  // namespace sheer::frame

@@ -1,0 +1,1 @@
+sheer_module(geometry USES base scene)

@@ -1,0 +1,1 @@
+sheer_module(light USES base geometry material texture)

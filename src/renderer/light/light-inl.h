@@ -1,0 +1,108 @@
+// The light that a surface sends to the camera, from the environment and from punctual lights.
+#if defined(SHEER_LIGHT_LIGHT_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_LIGHT_LIGHT_INL_H
+#undef SHEER_LIGHT_LIGHT_INL_H
+#else
+#define SHEER_LIGHT_LIGHT_INL_H
+#endif
+
+#include "renderer/light/view_lighting.h"
+#include "renderer/material/bsdf-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::light::HWY_NAMESPACE {
+
+using namespace material::HWY_NAMESPACE;
+
+/// The inverse of `octahedron_at`, for a direction in view space, of any length.
+struct MapPoint {
+  F x, y;
+};
+HWY_INLINE MapPoint place_in_environment(const ViewLighting& lighting, const F3& in_view) {
+  const F3 d = transform(lighting.environment_from_view, in_view);
+  const F scale = splat(0.5F) / (hn::Abs(d.x) + hn::Abs(d.y) + hn::Abs(d.z)), x = d.x * scale, z = d.z * scale;
+  const M below = d.y < splat(0);
+  return {hn::IfThenElse(below, hn::CopySign(splat(0.5F) - hn::Abs(z), x), x) + splat(0.5F),
+          hn::IfThenElse(below, hn::CopySign(splat(0.5F) - hn::Abs(x), z), z) + splat(0.5F)};
+}
+
+HWY_INLINE F3 look_up_level(const Environment& environment, int index, const MapPoint& place) {
+  const Environment::Level level = environment.levels()[index];
+  return xyz(interpolate_grid(&environment.points()[level.first_point].x, splat(static_cast<float>(level.side)),
+                              place.x, place.y));
+}
+
+/// Irradiance over pi.
+HWY_INLINE F3 diffuse_light(const ViewLighting& lighting, const F3& normal) {
+  return look_up_level(*lighting.environment, Environment::kLevelCount - 1, place_in_environment(lighting, normal));
+}
+
+/// The mean radiance under a lobe, between the two nearest levels.
+HWY_INLINE F3 glossy_light(const ViewLighting& lighting, const F3& direction, F roughness) {
+  const MapPoint place = place_in_environment(lighting, direction);
+  const F level = saturate(roughness) * splat(Environment::kLevelCount - 1);
+  F3 sum = grey(splat(0));
+  for (int index = 0; index < Environment::kLevelCount; ++index) {
+    const F weight = splat(1) - hn::Abs(level - splat(static_cast<float>(index)));
+    if (any(weight > splat(0)))
+      sum = mul_add(look_up_level(*lighting.environment, index, place), hn::Max(weight, splat(0)), sum);
+  }
+  return sum;
+}
+
+/// An anisotropic lobe mirrors about a normal that is bent across its grooves (McAuley, "Rendering the World of Far Cry
+/// 4", 2015).
+HWY_INLINE F3 stretched_reflection(const ViewLighting& lighting, const Lobe& lobe, const F3& view) {
+  const F3 groove = cross(lobe.normal, lobe.tangent);
+  const F straight = splat(1) - lobe.anisotropy * (splat(1) - lobe.roughness);
+  const F3 bent =
+      normalize(mix(view - groove * dot(groove, view), lobe.normal, straight * straight * straight * straight));
+  return glossy_light(lighting,
+                      mix(mul_add(bent, splat(2) * dot(bent, view), -view), bent, lobe.roughness * lobe.roughness),
+                      lobe.roughness);
+}
+
+/// A rough lobe leans from the mirror direction towards the normal.
+HWY_INLINE F3 reflected_light(const ViewLighting& lighting, const Lobe& lobe, const F3& view) {
+  if (lobe.is_anisotropic) return stretched_reflection(lighting, lobe, view);
+  const F3 mirrored = mul_add(lobe.normal, lobe.n_dot_v + lobe.n_dot_v, -view);
+  return glossy_light(lighting, mix(mirrored, lobe.normal, lobe.roughness * lobe.roughness), lobe.roughness);
+}
+
+HWY_INLINE F3 environment_light(const ViewLighting& lighting, const scene::Material& material, const Bsdf& s,
+                                const LobeWeights& weights, const F3& view) {
+  F3 body = s.diffuse * diffuse_light(lighting, s.lobe.normal);
+  if (material.diffuse_transmission > 0) body = body + s.diffuse_behind * diffuse_light(lighting, -s.lobe.normal);
+  F3 sum = mul_add(body, weights.body, weights.specular * reflected_light(lighting, s.lobe, view));
+  if (has_sheen(material)) {
+    // Sheen is a broad lobe at any roughness.
+    const F3 mirrored = mul_add(s.lobe.normal, s.lobe.n_dot_v + s.lobe.n_dot_v, -view);
+    const F3 light = glossy_light(lighting, mirrored, mix(splat(0.6F), splat(1), s.sheen_roughness));
+    sum = mul_add(s.sheen * light, weights.sheen, sum * weights.under_sheen);
+  }
+  if (material.clearcoat > 0) sum = mix(sum, reflected_light(lighting, s.coat_lobe, view), weights.coat);
+  return sum * (s.occlusion * splat(lighting.environment_gain));
+}
+
+/// One light as a point receives it.
+struct Incident {
+  F3 direction;  // towards the light
+  F strength;    // times the light's colour, it is the illuminance
+};
+
+HWY_INLINE Incident incident(const ViewLight& light, const F3& position) {
+  if (light.directional) return {splat(light.towards_light), splat(1)};
+  const F3 offset = splat(light.position) - position;
+  const F squared = at_least(dot(offset, offset), splat(1e-30F));
+  const F3 direction = offset * (splat(1) / hn::Sqrt(squared));
+  const F reach_squared = squared * splat(light.inverse_range * light.inverse_range);
+  const F window = saturate(hn::NegMulAdd(reach_squared, reach_squared, splat(1)));
+  const F cone = saturate(
+      hn::MulAdd(dot(direction, splat(light.towards_light)), splat(light.cone_scale), splat(light.cone_offset)));
+  return {direction, window * cone * cone / squared};
+}
+
+}  // namespace sheer::light::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

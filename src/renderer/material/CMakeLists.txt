@@ -1,0 +1,2 @@
+sheer_module(material USES base geometry scene texture)
+sheer_interleave_chains(sheer_material)

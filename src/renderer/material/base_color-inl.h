@@ -1,0 +1,126 @@
+// A surface point's textures, its colour and alpha before any light, and how a result is written.
+#if defined(SHEER_MATERIAL_BASE_COLOR_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_MATERIAL_BASE_COLOR_INL_H
+#undef SHEER_MATERIAL_BASE_COLOR_INL_H
+#else
+#define SHEER_MATERIAL_BASE_COLOR_INL_H
+#endif
+
+#include "renderer/material/attributes-inl.h"
+
+#include <algorithm>
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::material::HWY_NAMESPACE {
+
+HWY_INLINE F4 load_texel(const texture::Texels& texels, int i) {
+  return {load(&texels.r[i]), load(&texels.g[i]), load(&texels.b[i]), load(&texels.a[i])};
+}
+
+HWY_INLINE F4 fetch_color(const Binding& binding, const std::uint32_t* vertices) {
+  const F4 color = fetch(binding.geometry->colors, vertices);
+  return binding.compiled->encoded ? join(srgb_from_linear(xyz(color)), color.w) : color;
+}
+
+/// Of a geometry that has colours, and not flat ones.
+HWY_INLINE F4 blend_colors(const Binding& binding, const std::uint32_t* vertex0, const std::uint32_t* vertex1,
+                           const std::uint32_t* vertex2, F w1, F w2) {
+  const F4 color =
+      corners_of(fetch_color(binding, vertex0), fetch_color(binding, vertex1), fetch_color(binding, vertex2))
+          .at(w1, w2);
+  return {at_least(color.x, splat(0)), at_least(color.y, splat(0)), at_least(color.z, splat(0)), color.w};
+}
+
+HWY_INLINE F4 vertex_color(const Binding& binding, const SurfacePoints& points, int i) {
+  if (binding.geometry->colors.empty()) return splat4(glm::vec4(1));
+  const auto& [first, second, third] = points.vertices;
+  if (binding.flat_colors) return fetch_color(binding, &first[i]);
+  return blend_colors(binding, &first[i], &second[i], &third[i], load(&points.w1[i]), load(&points.w2[i]));
+}
+
+/// Divides a sample of the base texture by its weight.
+HWY_INLINE F4 straighten(const CompiledMaterial& compiled, const F4& texel) {
+  const texture::Mipmap& mipmap = *compiled.input(Slot::base_color).mipmap;
+  if (mipmap.recipe().weighting == texture::Weighting::equal) return texel;
+  if (compiled.additive_texels) {
+    // An alpha too small to show carries the light through to the multiplication that follows.
+    const F alpha = hn::Max(texel.w, splat(1e-7F));
+    return join(xyz(texel) * (splat(1) / alpha), alpha);
+  }
+  // Where no texel has any weight, the whole texture's colour is better than black.
+  const F trace = splat(1e-6F);
+  return join(mul_add(splat(glm::vec3(mipmap.mean())), trace, xyz(texel)) * (splat(1) / (texel.w + trace)), texel.w);
+}
+
+HWY_INLINE F alpha_of(const AlphaRule& rule, F texel, F vertex) {
+  return hn::MulAdd(texel, hn::MulAdd(vertex, splat(rule.product), splat(rule.of_texel)),
+                    vertex * splat(rule.of_vertex));
+}
+
+/// `texel` is straight.
+HWY_INLINE F4 base_color(const CompiledMaterial& compiled, const F4& vertex, const F4& texel) {
+  const F3 color = splat(glm::vec3(compiled.base_color)) * xyz(vertex) * xyz(texel);
+  if (!compiled.output.keeps_alpha) return join(color, splat(1));
+  return join(color, saturate(alpha_of(compiled.alpha_rule, texel.w, vertex.w)));
+}
+
+/// A batch's points, and every texture sampled there.
+struct TexturedPoints {
+  const Binding& binding;
+
+  const SurfacePoints& points;
+  std::array<const texture::Texels*, kSlotCount> texels;  // null where the input is constant
+
+  HWY_INLINE F4 input(Slot slot, int i) const {
+    const texture::Texels* sampled = texels[static_cast<int>(slot)];
+    return sampled != nullptr ? load_texel(*sampled, i) : splat4(binding.compiled->input(slot).constant);
+  }
+};
+
+inline bool same_coordinates(const scene::TextureUse& a, const scene::TextureUse& b) {
+  return a.uv_set == b.uv_set && a.uv_transform == b.uv_transform;
+}
+
+/// Samples as many of the inputs as `storage` has room for. Those that are packed into one texture are sampled once.
+inline void sample_inputs(TexturedPoints& textured, std::span<texture::Texels> storage) {
+  const auto& inputs = textured.binding.compiled->inputs;
+  texture::Footprints footprints;
+  const scene::TextureUse* footprints_for = nullptr;
+  for (int slot = 0; slot < std::ssize(storage); ++slot) {
+    const Input& input = inputs[slot];
+    if (!input.mipmap) continue;
+    const auto twin = std::find_if(inputs.begin(), inputs.begin() + slot, [&](const Input& other) {
+      return other.mipmap == input.mipmap && other.filter.nearest == input.filter.nearest &&
+             same_coordinates(*other.use, *input.use);
+    });
+    textured.texels[slot] = &storage[twin - inputs.begin()];
+    if (twin != inputs.begin() + slot) continue;
+    if (footprints_for == nullptr || !same_coordinates(*footprints_for, *input.use)) {
+      find_footprints(*textured.binding.geometry, *input.use, textured.points, footprints);
+      footprints_for = input.use;
+    }
+    texture::sample(*input.mipmap, input.filter, footprints, textured.points.count, storage[slot]);
+  }
+}
+
+HWY_INLINE F4 base_texel(const TexturedPoints& textured, int i) {
+  const F4 texel = textured.input(Slot::base_color, i);
+  return textured.texels[static_cast<int>(Slot::base_color)] != nullptr ? straighten(*textured.binding.compiled, texel)
+                                                                        : texel;
+}
+
+HWY_INLINE F4 as_output(const OutputRule& output, const F4& straight) {
+  if (!output.premultiplies) return straight;
+  const F weight = straight.w * splat(output.fade);
+  return join(xyz(straight) * weight, weight * splat(output.blend_amount));
+}
+
+HWY_INLINE void store_color(const F4& color, Colors& colors, int i) {
+  store(color.x, &colors.r[i]), store(color.y, &colors.g[i]), store(color.z, &colors.b[i]),
+      store(color.w, &colors.a[i]);
+}
+
+}  // namespace sheer::material::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,282 @@
+#include "renderer/material/cutout_map.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstring>
+#include <glm/vec4.hpp>
+#include <type_traits>
+
+#include "base/parallel.h"
+#include "renderer/texture/mipmap.h"
+
+namespace sheer::material {
+namespace {
+
+using Grid = CutoutMap::Grid;
+
+constexpr std::size_t kRowsPerTask = 32;
+// The finest level divides each texel as far as this budget allows; nearer than that, alpha itself is sampled.
+constexpr std::size_t kMostSubdividedCells = 1 << 20;
+constexpr int kMostClearanceSide = 256;
+constexpr int kSplit = 4;  // a mixed texel is measured in this many parts a side
+
+template <class Sample>
+std::uint16_t to_16_bits(Sample alpha) {
+  if constexpr (std::is_floating_point_v<Sample>) {
+    return alpha > 0 ? static_cast<std::uint16_t>(std::lround(std::min(alpha, 1.0F) * 65535)) : 0;
+  } else {
+    return sizeof(Sample) == 1 ? alpha * 257 : alpha;
+  }
+}
+
+// Clamping and mirroring put the same texels in the border.
+std::uint64_t border_key(const scene::TextureUse& use) {
+  return (use.wrap_u == Wrap::repeat ? 1 : 0) | (use.wrap_v == Wrap::repeat ? 2 : 0);
+}
+
+Grid make_grid(int width, int height, float cells_per_texel) {
+  return {width, height, cells_per_texel, std::vector<std::uint8_t>(static_cast<std::size_t>(width) * height + 3)};
+}
+
+using TexelCoverage = std::array<glm::vec4, kSplit>;  // by row
+
+// The share of each part of a texel in which the bilinear alpha passes, taking it as linear within the part.
+TexelCoverage measure_texel(const AlphaPlane& alpha, int x, int y, float threshold) {
+  constexpr glm::vec4 kOutwards{0.375F, 0.125F, 0.125F, 0.375F};
+  const auto to_the_sides = [](const std::uint16_t* texel) {
+    return glm::vec4(texel[-1], texel[-1], texel[1], texel[1]);
+  };
+  const float centre = *alpha.at(x, y);
+  const glm::vec4 along_x = to_the_sides(alpha.at(x, y)) - centre;
+  TexelCoverage shares;
+  for (int row = 0; row < kSplit; ++row) {
+    const std::uint16_t* other = alpha.at(x, row < kSplit / 2 ? y - 1 : y + 1);
+    const float along_y = *other - centre;
+    const glm::vec4 twist = to_the_sides(other) - centre - along_x - along_y;
+    const glm::vec4 slope_x = along_x + twist * kOutwards[row], slope_y = along_y + twist * kOutwards;
+    const glm::vec4 above = centre + slope_x * kOutwards + along_y * kOutwards[row] - threshold;
+    // A loop with no branch, which the compiler makes one vector.
+    for (int column = 0; column < kSplit; ++column) {
+      const float x_part = std::abs(slope_x[column]), y_part = std::abs(slope_y[column]);
+      const float span = (x_part > y_part ? x_part : y_part) / kSplit + 0.01F, reach = 2 * std::abs(above[column]);
+      shares[row][column] = 0.5F + above[column] / (span > reach ? span : reach);
+    }
+  }
+  return shares;
+}
+
+// The alpha of stacked copies, at the middle of each part of a texel.
+TexelCoverage blend_texel(const AlphaPlane& alpha, int x, int y, bool nearest, int copies) {
+  const glm::vec4 outwards = glm::vec4(0.375F, 0.125F, 0.125F, 0.375F) * (nearest ? 0.0F : 1.0F);
+  const auto along_row = [&](const std::uint16_t* texel) {
+    return glm::mix(glm::vec4(*texel), glm::vec4(texel[-1], texel[-1], texel[1], texel[1]), outwards);
+  };
+  TexelCoverage shares;
+  for (int row = 0; row < kSplit; ++row) {
+    const glm::vec4 one =
+        glm::mix(along_row(alpha.at(x, y)), along_row(alpha.at(x, row < kSplit / 2 ? y - 1 : y + 1)), outwards[row]) /
+        65535.0F;
+    shares[row] = copies == 1 ? one : one * (2.0F - one);
+  }
+  return shares;
+}
+
+void store_texel(const TexelCoverage& shares, int split, std::uint8_t* cells, std::size_t stride) {
+  const auto byte = [](float sum, float parts) {
+    return static_cast<std::uint8_t>((static_cast<int>(sum * (510 / parts)) + 1) / 2);
+  };
+  const glm::vec4 upper = shares[0] + shares[1], lower = shares[2] + shares[3], both = upper + lower;
+  if (split == 1) {
+    *cells = byte(both[0] + both[1] + both[2] + both[3], 16);
+  } else if (split == 2) {
+    cells[0] = byte(upper[0] + upper[1], 4), cells[1] = byte(upper[2] + upper[3], 4);
+    cells[stride] = byte(lower[0] + lower[1], 4), cells[stride + 1] = byte(lower[2] + lower[3], 4);
+  } else {
+    for (int y = 0; y < kSplit; ++y) {
+      for (int x = 0; x < kSplit; ++x) cells[y * stride + x] = byte(shares[y][x], 1);
+    }
+  }
+}
+
+Grid finest_level(const AlphaPlane& alpha, bool nearest, float threshold, int copies) {
+  int split = kSplit;
+  while (split > 1 && alpha.texels.size() * split * split > kMostSubdividedCells * 9 / 8) split /= 2;
+  Grid grid = make_grid(alpha.width * split, alpha.height * split, static_cast<float>(split));
+  const int least_passing = static_cast<int>(std::ceil(std::clamp(threshold, 0.0F, 2.0F) * 65535));
+  // Twice the share of a texel that passes: none, all, or 1 for some.
+  const int least_whole = copies > 0 ? 65535 : least_passing, least_some = copies > 0 ? 1 : least_passing;
+  const auto passes = [=](int texel) {
+    return static_cast<int>(texel >= least_whole) + static_cast<int>(texel >= least_some);
+  };
+  parallel_for(alpha.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
+    std::vector<std::uint8_t> passing(alpha.width + 2);  // of the three texels in each column
+    for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
+      const std::uint16_t *own = alpha.at(-1, y), *above = alpha.at(-1, y - 1), *below = alpha.at(-1, y + 1);
+      std::uint8_t* counts = passing.data();
+      for (int x = 0, columns = alpha.width + 2; x < columns; ++x) {
+        counts[x] = passes(above[x]) + passes(own[x]) + passes(below[x]);
+      }
+      std::uint8_t* cells = &grid.cells[static_cast<std::size_t>(y) * split * grid.width];
+      for (int x = 0, columns = alpha.width; x < columns; ++x, cells += split) {
+        const int around = nearest ? 9 * passes(own[x + 1]) : counts[x] + counts[x + 1] + counts[x + 2];
+        if (around == 0) continue;
+        if (around < 18) {
+          store_texel(
+              copies > 0 ? blend_texel(alpha, x, y, nearest, copies) : measure_texel(alpha, x, y, least_passing - 0.5F),
+              split, cells, grid.width);
+        } else if (split == 1) {
+          *cells = 255;
+        } else {
+          for (int row = 0; row < split; ++row) std::memset(cells + row * grid.width, 255, split);
+        }
+      }
+    }
+  });
+  return grid;
+}
+
+// A cell at the far border may hang over it, and counts only for what it has of the texture.
+Grid halve(const Grid& fine, const AlphaPlane& alpha) {
+  Grid coarse = make_grid((fine.width + 1) / 2, (fine.height + 1) / 2, fine.cells_per_texel / 2);
+  const auto second_weight = [&](int cell, int texels) {
+    const float inside = std::clamp(texels * fine.cells_per_texel - static_cast<float>(2 * cell + 1), 0.0F, 1.0F);
+    return inside / (1 + inside);
+  };
+  parallel_for(coarse.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
+    for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
+      const std::uint8_t* top = &fine.cells[static_cast<std::size_t>(2 * y) * fine.width];
+      const std::uint8_t* bottom = 2 * y + 1 < fine.height ? top + fine.width : top;
+      std::uint8_t* out = &coarse.cells[static_cast<std::size_t>(y) * coarse.width];
+      const float down = second_weight(y, alpha.height);
+      const int plain = down == 0.5F ? coarse.width - 1 : 0;
+      for (int x = 0; x < plain; ++x) {
+        // Rounds halves up and down in turn, so that the levels do not creep.
+        out[x] = (top[2 * x] + top[2 * x + 1] + bottom[2 * x] + bottom[2 * x + 1] + 1 + ((x ^ y) & 1)) >> 2;
+      }
+      for (int x = plain; x < coarse.width; ++x) {
+        const float across = second_weight(x, alpha.width);
+        const auto mix = [&](const std::uint8_t* row) { return row[2 * x] + across * (row[2 * x + 1] - row[2 * x]); };
+        out[x] = static_cast<std::uint8_t>(std::lrint(mix(top) + down * (mix(bottom) - mix(top))));
+      }
+    }
+  });
+  return coarse;
+}
+
+// Each cell becomes the mean of 3x3, in which its own row and column count `kMiddle` times. A tap then reads what lies
+// around it, and not around the nearest cell's centre.
+template <int kMiddle>
+Grid blurred(const Grid& sharp, const scene::TextureUse& use) {
+  constexpr int kTotal = (kMiddle + 2) * (kMiddle + 2);
+  Grid grid = make_grid(sharp.width, sharp.height, sharp.cells_per_texel);
+  const int width = sharp.width;
+  parallel_for(sharp.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
+    std::vector<std::uint16_t> columns(width + 2);
+    std::uint16_t* const sums = columns.data() + 1;
+    for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
+      const auto row = [&](int at) {
+        return &sharp.cells[static_cast<std::size_t>(texture::wrap_border(at, sharp.height, use.wrap_v)) * width];
+      };
+      const std::uint8_t *above = row(y - 1), *own = row(y), *below = row(y + 1);
+      for (int x = 0; x < width; ++x) sums[x] = above[x] + kMiddle * own[x] + below[x];
+      for (const int x : {-1, width}) sums[x] = sums[texture::wrap_border(x, width, use.wrap_u)];
+      std::uint8_t* out = &grid.cells[static_cast<std::size_t>(y) * width];
+      for (int x = 0, count = width; x < count; ++x)
+        out[x] = static_cast<std::uint16_t>(sums[x - 1] + kMiddle * sums[x] + sums[x + 1] + kTotal / 2) / kTotal;
+    }
+  });
+  return grid;
+}
+
+Grid measure_clearance(const Grid& shares, const scene::TextureUse& use) {
+  constexpr int kFarthest = CutoutMap::kPasses - 1;
+  const int width = shares.width, height = shares.height;
+  Grid grid = make_grid(width, height, shares.cells_per_texel);
+  // From the two neighbours behind and the two above it, then the same from the opposite corner.
+  const auto sweep = [&](int step) {
+    for (int row = 0; row < height; ++row) {
+      for (int column = 0; column < width; ++column) {
+        const int x = step > 0 ? column : width - 1 - column, y = step > 0 ? row : height - 1 - row;
+        const std::size_t at = static_cast<std::size_t>(y) * width + x;
+        const std::uint8_t share = shares.cells[at];
+        if (share != 0 && share != 255) continue;
+        int distance = step > 0 ? kFarthest : grid.cells[at] & kFarthest;
+        const auto consider = [&](bool exists, int offset) {
+          if (!exists) return;
+          const std::size_t other = at - static_cast<std::ptrdiff_t>(offset) * step;
+          distance = std::min(distance, shares.cells[other] == share ? (grid.cells[other] & kFarthest) + 1 : 1);
+        };
+        consider(column > 0, 1);
+        consider(row > 0 && column > 0, width + 1);
+        consider(row > 0, width);
+        consider(row > 0 && column + 1 < width, width - 1);
+        // Across a repeating border lies the far side, which may be anything.
+        if ((column == 0 && use.wrap_u == Wrap::repeat) || (row == 0 && use.wrap_v == Wrap::repeat)) {
+          distance = 1;
+        }
+        grid.cells[at] = static_cast<std::uint8_t>(distance | (share & CutoutMap::kPasses));
+      }
+    }
+  };
+  sweep(1);
+  sweep(-1);
+  return grid;
+}
+
+}  // namespace
+
+AlphaPlane::AlphaPlane(const scene::TextureUse& use) {
+  if (!use) {
+    texels.assign(9, 65535);
+    return;
+  }
+  width = use.bitmap->width, height = use.bitmap->height;
+  texels.resize(static_cast<std::size_t>(width + 2) * (height + 2));
+  const auto wrapped = [](int i, int size, Wrap wrap) {
+    return wrap == Wrap::repeat ? (i + size) % size : std::clamp(i, 0, size - 1);
+  };
+  const auto fill = [&](const auto& samples) {
+    parallel_for(height + 2, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t row = begin; row < end; ++row) {
+        const auto* in = &samples[std::size_t{4} * width * wrapped(static_cast<int>(row) - 1, height, use.wrap_v)];
+        std::uint16_t* out = &texels[row * (width + 2) + 1];
+        for (int x = 0, columns = width; x < columns; ++x) out[x] = to_16_bits(in[4 * x + 3]);
+        out[-1] = out[wrapped(-1, width, use.wrap_u)];
+        out[width] = out[wrapped(width, width, use.wrap_u)];
+      }
+    });
+  };
+  std::visit(fill, use.bitmap->samples);
+}
+
+CutoutMap::CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold, int copies) {
+  levels.push_back(finest_level(alpha, use.nearest, threshold, copies));
+  while (levels.back().width > 1 || levels.back().height > 1) levels.push_back(halve(levels.back(), alpha));
+  const auto small_enough = [](const Grid& g) { return std::max(g.width, g.height) <= kMostClearanceSide; };
+  clearance = measure_clearance(*std::ranges::find_if(levels, small_enough), use);
+  Grid finest = use.nearest ? levels[0] : blurred<5>(levels[0], use);
+  for (Grid& level : levels) level = blurred<1>(level, use);
+  levels.insert(levels.begin(), std::move(finest));
+}
+
+std::shared_ptr<const AlphaPlane> alpha_plane_of(const scene::TextureUse& use, Cache& cache) {
+  return cache.get<AlphaPlane>(
+      use.bitmap, border_key(use), [&] { return AlphaPlane(use); },
+      std::uint64_t{2} * use.bitmap->width * use.bitmap->height);
+}
+
+Cutout::Cutout(const std::shared_ptr<const scene::Material>& material, Cache& cache, int blended_copies)
+    : rule(*material), copies(blended_copies) {
+  const scene::TextureUse& use = material->base_color_texture;
+  const auto source = use ? std::shared_ptr<const void>(use.bitmap) : material;
+  const float threshold = rule.texel_cutoff();
+  const std::uint64_t test = std::uint64_t{std::bit_cast<std::uint32_t>(threshold)} << 1 | (use.nearest ? 1 : 0);
+  alpha = use ? alpha_plane_of(use, cache) : std::make_shared<AlphaPlane>(use);
+  map = cache.get<CutoutMap>(
+      source, test << 4 | copies << 2 | border_key(use), [&] { return CutoutMap(*alpha, use, threshold, copies); },
+      alpha->texels.size() * 7 / 3);
+}
+
+}  // namespace sheer::material

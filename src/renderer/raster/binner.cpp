@@ -1,0 +1,240 @@
+#include "renderer/raster/binner.h"
+
+#include <cmath>
+#include <glm/mat3x3.hpp>
+#include <glm/matrix.hpp>
+#include <numeric>
+
+#include "base/parallel.h"
+
+namespace sheer::raster {
+namespace {
+
+constexpr std::size_t kChunkSize = 8192;  // vertices or triangles
+constexpr int kTileShift = kSubpixelBits + 4;
+static_assert(kTileSide == 1 << 4);
+
+// A triangle whose area is under half of this times its extent is `Shape::thin`.
+constexpr auto kLeastRegularWidth = static_cast<std::int64_t>(0.75 * kSubpixels);
+
+// Calls `visit(instance, first, last)` for each instance's part of the items [begin, end) of all instances.
+template <class Visit>
+void for_each_part(const std::vector<std::size_t>& firsts, std::size_t begin, std::size_t end, const Visit& visit) {
+  for (auto next = std::ranges::upper_bound(firsts, begin); begin < end; begin = *next++) {
+    const std::size_t first = next[-1];
+    visit(static_cast<std::uint32_t>(next - firsts.begin() - 1), begin - first, std::min(end, *next) - first);
+  }
+}
+
+// The columns of tiles that a triangle reaches within one row of them.
+std::pair<int, int> reach_in_row(const std::array<const ScreenVertex*, 3>& corners, int row) {
+  const double top = std::ldexp(row, kTileShift), bottom = top + (1 << kTileShift);
+  double left = 0x1p30, right = -0x1p30;
+  for (int i = 0; i < 3; ++i) {
+    const ScreenVertex &a = *corners[i], &b = *corners[(i + 1) % 3];
+    const double from = std::max<double>(top, std::min(a.y, b.y)), to = std::min<double>(bottom, std::max(a.y, b.y));
+    if (a.y == b.y || from > to) continue;
+    const double slope = static_cast<double>(b.x - a.x) / (b.y - a.y);
+    for (const double y : {from, to}) {
+      const double x = a.x + (y - a.y) * slope;
+      left = std::min(left, x), right = std::max(right, x);
+    }
+  }
+  return {static_cast<int>(left - 2) >> kTileShift, static_cast<int>(right + 2) >> kTileShift};
+}
+
+}  // namespace
+
+void Binner::bin(const geometry::View& view, std::span<const scene::Cull> culls, Cache& cache) {
+  place(view, culls, cache);
+  Region whole{all_tiles(view), std::vector<std::uint32_t>(view.instances.size())};
+  std::iota(whole.instances.begin(), whole.instances.end(), 0);
+  bin(whole);
+}
+
+void Binner::place(const geometry::View& view, std::span<const scene::Cull> culls, Cache& cache) {
+  view_ = &view;
+  projection_ = Projection(view);
+  tiles_across_ = all_tiles(view).right;
+  rows_.resize(all_tiles(view).bottom);
+  skipped_triangles_ = 0;
+  place_instances(culls, cache);
+}
+
+void Binner::bin(const Region& region) {
+  region_ = region.tiles;
+  pieces_.clear();
+  make_room(region.instances);
+  project_vertices();
+
+  const std::size_t triangles = first_triangles_.back();
+  shapes_.resize(triangles);
+  chunks_.resize((triangles + kChunkSize - 1) / kChunkSize);
+  unsorted_spans_.resize(worker_count());
+  parallel_for(triangles, kChunkSize, [&](std::size_t begin, std::size_t end) {
+    // Moved out while it grows, since its neighbour in memory is another worker's.
+    std::vector<Span> scratch = std::move(unsorted_spans_[worker_index()]);
+    fill_chunk(begin, end, scratch, chunks_[begin / kChunkSize]);
+    unsorted_spans_[worker_index()] = std::move(scratch);
+  });
+  parallel_for(rows_.size(), 1, [&](std::size_t row, std::size_t) { fill_row(row); });
+}
+
+std::pair<std::uint32_t, std::uint32_t> Binner::beyond(const Transform& transform, const geometry::Box& box) const {
+  std::array<glm::vec3, 8> corners;
+  std::array<ScreenVertex, 8> projected;
+  for (int i = 0; i < 8; ++i) corners[i] = box.corner(i);
+  projection_.project(transform, corners.data(), corners.size(), projected.data());
+  std::uint32_t all = kOutOfView, any = 0;
+  for (const ScreenVertex& corner : projected) all &= corner.beyond, any |= corner.beyond;
+  return {(any & kNotFinite) != 0 ? 0 : all, any & kOutOfView};
+}
+
+void Binner::place_instances(std::span<const scene::Cull> culls, Cache& cache) {
+  instances_.resize(view_->instances.size());
+  parallel_for(instances_.size(), 1024, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const scene::Instance& instance = view_->instances[i];
+      const scene::Geometry& geometry = *instance.geometry;
+      PlacedInstance& placed = instances_[i] = {geometry.indices.data(), nullptr, projection_.transform(instance),
+                                                culls[i], glm::determinant(glm::dmat3(instance.world_from_object)) < 0};
+      // A small mesh is projected as soon as its bounds are looked up.
+      if (geometry.indices.size() < 3 * geometry::Clusters::kTriangles) continue;
+      const auto [all, any] = beyond(placed.transform, *geometry::bounds_of(instance.geometry, cache));
+      placed.out_of_view = all != 0;
+      if (all != 0) skipped_triangles_ += geometry.indices.size() / 3;
+      if (all == 0 && any != 0)
+        placed.clusters =
+            cache.get<geometry::Clusters>(instance.geometry, 0, [&] { return geometry::Clusters(geometry); });
+    }
+  });
+}
+
+void Binner::make_room(std::span<const std::uint32_t> instances) {
+  first_vertices_.assign(instances_.size() + 1, 0);
+  first_triangles_.assign(instances_.size() + 1, 0);
+  for (const std::uint32_t i : instances) {
+    if (instances_[i].out_of_view) continue;
+    first_vertices_[i + 1] = view_->instances[i].geometry->positions.size();
+    first_triangles_[i + 1] = view_->instances[i].geometry->indices.size() / 3;
+  }
+  for (std::vector<std::size_t>* firsts : {&first_vertices_, &first_triangles_})
+    std::partial_sum(firsts->begin(), firsts->end(), firsts->begin());
+  vertices_.resize(first_vertices_.back());
+  for (std::size_t i = 0; i < instances_.size(); ++i) instances_[i].vertices = vertices_.data() + first_vertices_[i];
+}
+
+void Binner::project_vertices() {
+  parallel_for(vertices_.size(), kChunkSize, [&](std::size_t begin, std::size_t end) {
+    for_each_part(first_vertices_, begin, end, [&](std::uint32_t instance, std::size_t first, std::size_t last) {
+      projection_.project(instances_[instance].transform, view_->instances[instance].geometry->positions.data() + first,
+                          last - first, vertices_.data() + first_vertices_[instance] + first);
+    });
+  });
+}
+
+inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, std::vector<Span>& spans) const {
+  const PlacedInstance& instance = instances_[entry.instance];
+  const std::int64_t area = doubled_area(c);
+  const bool back = instance.is_back(area);
+  if (area == 0 || instance.cull == (back ? scene::Cull::back : scene::Cull::front)) return Shape::unseen;
+
+  const int left = std::min(c[0]->x, std::min(c[1]->x, c[2]->x)), right = std::max(c[0]->x, std::max(c[1]->x, c[2]->x));
+  const int top = std::min(c[0]->y, std::min(c[1]->y, c[2]->y)), bottom = std::max(c[0]->y, std::max(c[1]->y, c[2]->y));
+  const int first_column = std::max(region_.left, left >> kTileShift);
+  const int last_column = std::min(region_.right - 1, (right - 1) >> kTileShift);
+  const int first_row = std::max(region_.top, top >> kTileShift);
+  const int last_row = std::min(region_.bottom - 1, (bottom - 1) >> kTileShift);
+  const bool bounds_are_loose = (last_column - first_column) * (last_row - first_row) > 1;
+  for (int row = first_row; row <= last_row; ++row) {
+    int first = first_column, last = last_column;
+    if (bounds_are_loose) {
+      const auto [from, to] = reach_in_row(c, row);
+      first = std::max(first, from), last = std::min(last, to);
+    }
+    if (first > last) continue;
+    spans.push_back(
+        {entry, static_cast<std::uint16_t>(row), static_cast<std::uint16_t>(first), static_cast<std::uint16_t>(last)});
+  }
+  if (std::abs(area) < kLeastRegularWidth * std::max(right - left, bottom - top)) return Shape::thin;
+  return back ? Shape::back : Shape::front;
+}
+
+void Binner::add_clipped(BinEntry entry, std::vector<Span>& spans) {
+  const PlacedInstance& instance = instances_[entry.instance];
+  const std::vector<glm::vec3>& positions = view_->instances[entry.instance].geometry->positions;
+  const auto point = [&](int i) {
+    return instance.transform(positions[instance.indices[std::size_t{3} * entry.triangle + i]]);
+  };
+  const ClippedPolygon polygon = clip(projection_, {point(0), point(1), point(2)});
+  for (int i = 2; i < polygon.count; ++i) {
+    const Piece next{{polygon.corners[0], polygon.corners[i - 1], polygon.corners[i]}, entry.triangle};
+    std::unique_lock lock(pieces_mutex_);
+    const auto place = static_cast<std::uint32_t>(pieces_.size());
+    pieces_.push_back(next);
+    lock.unlock();
+    add_triangle({entry.instance, kPieceBit | place},
+                 {&next.corners[0].screen, &next.corners[1].screen, &next.corners[2].screen}, spans);
+  }
+}
+
+void Binner::add_triangles(std::uint32_t instance, std::size_t first, std::size_t last, std::vector<Span>& spans) {
+  Shape* shapes = shapes_.data() + first_triangles_[instance];
+  for (auto triangle = static_cast<std::uint32_t>(first); triangle < last; ++triangle) {
+    const BinEntry entry{instance, triangle};
+    const Corners c = corners(entry);
+    const std::uint32_t any = c[0]->beyond | c[1]->beyond | c[2]->beyond;
+    if ((c[0]->beyond & c[1]->beyond & c[2]->beyond & kOutOfView) != 0 || (any & kNotFinite) != 0) {
+      shapes[triangle] = Shape::unseen;
+    } else if ((any & kNeedsClipping) != 0) {
+      shapes[triangle] = Shape::clipped;
+      add_clipped(entry, spans);
+    } else {
+      shapes[triangle] = add_triangle(entry, c, spans);
+    }
+  }
+}
+
+void Binner::fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& scratch, Chunk& chunk) {
+  scratch.clear();
+  for_each_part(first_triangles_, begin, end, [&](std::uint32_t instance, std::size_t first, std::size_t last) {
+    const PlacedInstance& placed = instances_[instance];
+    if (!placed.clusters) return add_triangles(instance, first, last, scratch);
+    for (std::size_t next = first; first < last; first = next) {
+      const std::size_t cluster = first / geometry::Clusters::kTriangles;
+      next = std::min(last, (cluster + 1) * geometry::Clusters::kTriangles);
+      if (beyond(placed.transform, placed.clusters->boxes[cluster]).first == 0) {
+        add_triangles(instance, first, next, scratch);
+      } else {
+        std::fill_n(&shapes_[first_triangles_[instance] + first], next - first, Shape::unseen);
+        skipped_triangles_ += next - first;
+      }
+    }
+  });
+
+  // A counting sort. Each row's count stands two places on, so that placing the spans leaves the starts.
+  chunk.row_starts.assign(rows_.size() + 2, 0);
+  for (const Span& span : scratch) ++chunk.row_starts[span.row + 2];
+  std::partial_sum(chunk.row_starts.begin(), chunk.row_starts.end(), chunk.row_starts.begin());
+  chunk.spans.resize(scratch.size());
+  for (const Span& span : scratch) chunk.spans[chunk.row_starts[span.row + 1]++] = span;
+}
+
+void Binner::fill_row(std::size_t row) {
+  const auto for_each_tile = [&](const auto& visit) {
+    for (const Chunk& chunk : chunks_) {
+      for (std::uint32_t i = chunk.row_starts[row]; i < chunk.row_starts[row + 1]; ++i) {
+        const Span& span = chunk.spans[i];
+        for (int column = span.first; column <= span.last; ++column) visit(column, span.entry);
+      }
+    }
+  };
+  auto& [listed, starts] = rows_[row];
+  starts.assign(tiles_across_ + 2, 0);
+  for_each_tile([counts = starts.data()](int column, BinEntry) { ++counts[column + 2]; });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  listed.resize(starts.back());
+  for_each_tile([next = starts.data(), out = listed.data()](int column, BinEntry e) { out[next[column + 1]++] = e; });
+}
+
+}  // namespace sheer::raster

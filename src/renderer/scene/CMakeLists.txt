@@ -1,0 +1,1 @@
+sheer_module(scene USES base)

@@ -1,0 +1,38 @@
+// The light of a physically shaded point, and how it is displayed.
+#if defined(SHEER_SHADE_PHYSICAL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SHEER_SHADE_PHYSICAL_INL_H
+#undef SHEER_SHADE_PHYSICAL_INL_H
+#else
+#define SHEER_SHADE_PHYSICAL_INL_H
+#endif
+
+#include "renderer/film/tone_map-inl.h"
+#include "renderer/light/light-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace sheer::shade::HWY_NAMESPACE {
+
+using namespace film::HWY_NAMESPACE;
+using namespace light::HWY_NAMESPACE;
+
+/// What leaves the point towards the camera.
+HWY_INLINE F3 radiance(const light::ViewLighting& lighting, const scene::Material& material, const LocalGeometry& local,
+                       const Bsdf& bsdf, const LobeWeights& weights) {
+  F3 sum = mul_add(bsdf.emissive, weights.under_coat, environment_light(lighting, material, bsdf, weights, local.view));
+  for (const light::ViewLight& light : lighting.lights) {
+    const Incident ray = incident(light, local.position);
+    if (!any(ray.strength > splat(0))) continue;
+    sum = mul_add(evaluate(material, bsdf, weights, local.view, ray.direction) * splat(light.color), ray.strength, sum);
+  }
+  return sum;
+}
+
+HWY_INLINE F3 displayed(const light::ViewLighting& lighting, const F3& radiance, F solidity) {
+  const F3 color = tone_mapped(lighting.tone_map, radiance * splat(lighting.exposure), solidity);
+  return lighting.space == ColorSpace::srgb ? srgb_from_linear(color) : color;
+}
+
+}  // namespace sheer::shade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "base/cache.h"
+#include "renderer/geometry/view.h"
+#include "renderer/light/view_lighting.h"
+#include "renderer/material/binding.h"
+#include "renderer/raster/fragments.h"
+#include "renderer/visibility/fragment_shader.h"
+#include "sheer/image.h"
+
+namespace sheer::shade {
+
+/// Turns fragments into colours, for one frame of one view.
+class Shader final : public visibility::FragmentShader {
+ public:
+  /// Builds what is missing from `cache`, in parallel. Keeps references to `view` and `cache`.
+  /// Under `Output::layer`, throws `Error` for a material whose passes do not fit that form.
+  /// If `view` has only some of the instances, the light is still balanced for the `whole`.
+  Shader(const geometry::View& view, const light::Lighting& lighting, material::Output output, Cache& cache,
+         const geometry::View* whole = nullptr);
+  ~Shader() override;
+
+  const material::Traits& traits(std::uint32_t instance) const override;
+  void shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const override;
+  void shade_opacity(std::uint32_t instance, const raster::Fragments& fragments,
+                     material::Colors& colors) const override;
+  bool shade_under(const raster::TileTriangle& triangle, const raster::Mask& pixels,
+                   material::Colors& colors) const override;
+  void set_backdrop(const Image& behind) override;
+
+  /// What the kernels work from, for another back end to read.
+  const material::CompiledMaterial& compiled(std::uint32_t instance) const;
+  const light::ViewLighting& lighting() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace sheer::shade

@@ -1,0 +1,1 @@
+sheer_module(splat USES base film geometry light scene)

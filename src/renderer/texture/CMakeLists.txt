@@ -1,0 +1,2 @@
+sheer_module(texture USES base)
+sheer_interleave_chains(sheer_texture)

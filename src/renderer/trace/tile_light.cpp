@@ -1,0 +1,195 @@
+#include "renderer/trace/tile_light.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "renderer/film/tone_map.h"
+#include "renderer/trace/tracer.h"
+
+namespace sheer::trace {
+namespace {
+
+/// How the number of samples follows the noise, which is in 255ths of sRGB.
+struct Schedule {
+  int least, most;
+  float noise;
+};
+
+constexpr Schedule kAlone{16, 256, 3.2F}, kBeforeDenoising{4, 64, 4};
+
+/// The samples' light for each unit of their albedo, times the albedo that is known without noise. So textures and the
+/// shares of several surfaces come out as clean as visibility has them.
+glm::vec3 light_of(const Sums& sums, const PixelLight& pixel) {
+  return sums.light * pixel.albedo / glm::max(sums.albedo, 1e-20F);
+}
+
+/// Two noisy readings of the light on each pixel of a block. What they share is detail.
+class Readings {
+ public:
+  void add(float first, float second) {
+    sums_ += glm::dvec4(1, (first + second) / 2, first * second, (first - second) * (first - second) / 4);
+  }
+
+  /// A denoiser averages noise away where the light is even, and must leave it where there is detail: Wiener's share.
+  float noise_left() const {
+    const glm::dvec4 means = sums_ / sums_.x;
+    const double noise = means.w, detail = std::max(means.z - means.y * means.y - 0.3 * noise, 0.0);
+    return static_cast<float>(0.1 + detail / (detail + noise + 1e-9));
+  }
+
+ private:
+  glm::dvec4 sums_{0};
+};
+
+Sums operator+(const Sums& a, const Sums& b) {
+  return {a.light + b.light, a.albedo + b.albedo, a.backdrop + b.backdrop};
+}
+
+}  // namespace
+
+TileLight::TileLight(const RayScene& scene, const Lights& lights, const geometry::View& view, const Effort& effort,
+                     BackdropCone backdrop)
+    : scene_(scene),
+      lighting_(lights.lighting()),
+      view_(view),
+      effort_(effort),
+      eye_(glm::dvec3(glm::inverse(view.camera.view_from_world)[3]) - scene.origin()),
+      forward_(-glm::inverse(view.camera.view_from_world)[2]),
+      tracer_(scene, lights, backdrop) {}
+
+Path TileLight::start_at(const film::VisiblePoint& point, glm::vec2 jitter) const {
+  // As in shading, a point may lie a little outside its triangle, and a footprint spans no more than the triangle.
+  const auto limited = [](glm::vec2 change) {
+    return change / std::max({1.0F, std::abs(change.x), std::abs(change.y), std::abs(change.x + change.y)});
+  };
+  Path path;
+  path.across = limited(point.across), path.down = limited(point.down);
+  const glm::vec2 weights = glm::min(glm::vec2(1.1F), glm::max(glm::vec2(-0.1F), point.barycentrics));
+  path.hit = {
+      point.instance, point.triangle,
+      weights - std::max(weights.x + weights.y - 1.1F, 0.0F) / 2 + path.across * jitter.x + path.down * jitter.y};
+  const glm::vec3 position = scene_.surfaces()[point.instance].corners(point.triangle).at(path.hit.weights);
+  path.sight = path.direction = view_.camera.orthographic ? forward_ : glm::normalize(position - eye_);
+  return path;
+}
+
+void TileLight::look_at_points(std::vector<PixelLight>& picture) {
+  for (const film::VisiblePoint& point : points_) paths_.push_back(start_at(point, {}));
+  tracer_.look(paths_, looks_);
+  paths_.clear();
+
+  pixels_.clear();
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    film::VisiblePoint& point = points_[i];
+    const PathTracer::Look& look = looks_[i];
+    if (pixels_.empty() || pixels_.back().x != point.x || pixels_.back().y != point.y)
+      pixels_.push_back({point.x, point.y, i});
+    PixelLight& pixel = picture[static_cast<std::size_t>(point.y) * view_.width + point.x];
+    point.weight *= scene_.surfaces()[point.instance].material().transmission > 0 ||
+                            scene_.surfaces()[point.instance].material().blend_amount < 1
+                        ? look.alpha
+                        : point.opacity;
+    if (largest(look.emission) * lighting_.exposure > 1 && lighting_.tone_map != ToneMap::none && look.clearness == 0) {
+      glm::vec4 color(look.emission, 1);
+      film::tone_map({&color, 1}, lighting_.tone_map, lighting_.exposure, view_.space);
+      pixel.shown += std::exchange(point.weight, glm::vec3(0)) * glm::vec3(color);
+    }
+    pixel.weight += point.weight;
+    pixel.albedo += point.weight * look.albedo;
+    pixel.emission += point.weight * look.emission;
+    pixel.normal += mean(point.weight) * look.normal;
+    pixel.clearness += mean(point.weight) * look.clearness;
+    pixels_.back().choice.add(std::max(0.0F, mean(point.weight * (look.albedo + 0.05F))));
+  }
+  std::erase_if(pixels_, [](const Pixel& pixel) { return !(pixel.choice.total() > 0); });
+}
+
+/// The new samples go into the second half, or into both halves at first.
+void TileLight::sample_up_to(int count) {
+  constexpr std::size_t kPathsAtOnce = 1024;
+  // Jitter does the rest of the filtering.
+  constexpr float kFootprint = 0.3F;
+  for (Pixel& pixel : pixels_) {
+    if (!pixel.is_noisy) continue;
+    pixel.halves = {pixel.halves[0] + pixel.halves[1], {}};
+    for (; pixel.samples < count; ++pixel.samples) {
+      const Sequence random(static_cast<std::uint32_t>(pixel.y) << 16 | pixel.x, pixel.samples);
+      glm::vec2 place = random.pair(0);
+      const std::size_t chosen = pixel.choice.choose(place.x);
+      const film::VisiblePoint& point = points_[pixel.first + chosen];
+      Path& path = paths_.emplace_back(start_at(point, place - 0.5F));
+      path.random = random;
+      path.sums = &pixel.halves[2 * pixel.samples >= count ? 1 : 0];
+      path.throughput = point.weight / pixel.choice.chance(chosen);
+      path.strength = largest(path.throughput);
+      path.across *= kFootprint, path.down *= kFootprint;
+      if (paths_.size() == kPathsAtOnce) tracer_.follow(paths_);
+    }
+  }
+  tracer_.follow(paths_);
+}
+
+/// By blocks of 4x4, since one pixel's halves may agree by chance.
+void TileLight::find_noisy(const std::vector<PixelLight>& picture, float cost) {
+  const Schedule& schedule = effort_.denoiser ? kBeforeDenoising : kAlone;
+  std::array<glm::vec2, 16> blocks{};  // the sum of squares, and the count
+  std::array<Readings, 4> quarters;
+  const auto quarter_of = [&](const Pixel& pixel) -> Readings& {
+    return quarters[pixel.y / 8 % 2 * 2 + pixel.x / 8 % 2];
+  };
+  const auto block_of = [&](const Pixel& pixel) -> glm::vec2& { return blocks[pixel.y / 4 % 4 * 4 + pixel.x / 4 % 4]; };
+  for (const Pixel& pixel : pixels_) {
+    if (!pixel.is_noisy) continue;
+    const PixelLight& known = picture[static_cast<std::size_t>(pixel.y) * view_.width + pixel.x];
+    const auto shown = [&](const Sums& half) {
+      return 255.0F * glm::sqrt(glm::min((light_of(half, known) + known.emission) * lighting_.exposure +
+                                             half.backdrop * (2.0F / static_cast<float>(pixel.samples)),
+                                         1.0F) +
+                                0.002F);
+    };
+    const glm::vec3 first = shown(pixel.halves[0]), second = shown(pixel.halves[1]), error = (first - second) / 2.0F;
+    const glm::vec3 by_albedo = glm::sqrt(known.albedo + 0.01F);
+    quarter_of(pixel).add(mean(first / by_albedo), mean(second / by_albedo));
+    block_of(pixel) += glm::vec2(mean(error * error), 1);
+  }
+  for (Pixel& pixel : pixels_) {
+    // Each doubling costs more, as do long paths, so it takes more noise to earn it.
+    const float allowed = cost * schedule.noise * schedule.noise *
+                          std::sqrt(static_cast<float>(pixel.samples) / static_cast<float>(schedule.least));
+    pixel.is_noisy = pixel.is_noisy && block_of(pixel).x * (effort_.denoiser ? quarter_of(pixel).noise_left() : 1) >
+                                           allowed * block_of(pixel).y;
+  }
+}
+
+void TileLight::run(std::span<const film::VisiblePoint> points, std::vector<PixelLight>& picture) {
+  points_.clear();
+  std::ranges::copy_if(points, std::back_inserter(points_), [&](const film::VisiblePoint& point) {
+    return is_traced(scene_.surfaces()[point.instance].material());
+  });
+  std::ranges::stable_sort(points_, {}, [](const film::VisiblePoint& point) { return std::pair(point.y, point.x); });
+  look_at_points(picture);
+
+  const Schedule& schedule = effort_.denoiser ? kBeforeDenoising : kAlone;
+  const std::uint64_t bounces_before = tracer_.diffuse_bounces();
+  sample_up_to(effort_.samples.value_or(schedule.least));
+  const float cost = std::max(static_cast<float>(tracer_.diffuse_bounces() - bounces_before) /
+                                  static_cast<float>(pixels_.size() * schedule.least + 1),
+                              1.0F);
+  for (int count = 2 * schedule.least; !effort_.samples && count <= schedule.most; count *= 2) {
+    find_noisy(picture, cost);
+    sample_up_to(count);
+  }
+  for (const Pixel& pixel : pixels_) {
+    PixelLight& out = picture[static_cast<std::size_t>(pixel.y) * view_.width + pixel.x];
+    const Sums sums = pixel.halves[0] + pixel.halves[1];
+    out.light = light_of(sums, out);
+    out.backdrop = glm::min(light_of({sums.backdrop, sums.albedo}, out), out.weight);
+  }
+}
+
+}  // namespace sheer::trace

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "renderer/film/film.h"
+#include "renderer/trace/effort.h"
+#include "renderer/trace/paths.h"
+
+namespace sheer::trace {
+
+/// The light of one pixel. Each is a sum over its visible points, by their weights.
+struct PixelLight {
+  glm::vec3 weight{0}, albedo{0}, normal{0};
+  glm::vec3 light{0};  // the only one with noise, but for `backdrop`
+  glm::vec3 emission{0};
+  glm::vec3 shown{0};  // of points that emit more than white, each tone-mapped by itself
+  glm::vec3 backdrop{0};
+  float clearness = 0;
+};
+
+/// Spends a tile's paths on its visible points, by their weights. One thread at a time may use it.
+class TileLight {
+ public:
+  TileLight(const RayScene& scene, const Lights& lights, const geometry::View& view, const Effort& effort,
+            BackdropCone backdrop);
+
+  /// Writes the pixels of those points, in `picture`, which has the view's size.
+  void run(std::span<const film::VisiblePoint> points, std::vector<PixelLight>& picture);
+
+ private:
+  struct Pixel {
+    int x = 0, y = 0;
+    std::size_t first = 0;  // in `points_`
+    Distribution choice{};
+    std::array<Sums, 2> halves{};  // of its samples, whose difference shows the noise
+    int samples = 0;
+    bool is_noisy = true;
+  };
+
+  Path start_at(const film::VisiblePoint& point, glm::vec2 jitter) const;
+  void look_at_points(std::vector<PixelLight>& picture);
+  void sample_up_to(int count);
+  void find_noisy(const std::vector<PixelLight>& picture, float cost);
+
+  const RayScene& scene_;
+  const light::ViewLighting& lighting_;
+  const geometry::View& view_;
+  const Effort& effort_;
+  glm::vec3 eye_, forward_;
+  PathTracer tracer_;
+  std::vector<film::VisiblePoint> points_;
+  std::vector<Pixel> pixels_;
+  std::vector<Path> paths_;
+  std::vector<PathTracer::Look> looks_;
+};
+
+}  // namespace sheer::trace

@@ -1,0 +1,1 @@
+sheer_module(visibility USES base film geometry material raster scene)

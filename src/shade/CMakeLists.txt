@@ -1,7 +1,0 @@
-sheer_room(shade USES core film light material raster simd texture visibility world)
-sheer_interleave_chains(sheer_shade)
-
-# A layer's fields are set and read under the same flag, which GCC loses sight of on NEON.
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64")
-  set_source_files_properties(lit.cpp vertex_light.cpp PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
-endif()

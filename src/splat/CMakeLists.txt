@@ -1,1 +1,0 @@
-sheer_room(splat USES core film light scene simd world)

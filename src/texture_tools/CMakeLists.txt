@@ -1,1 +1,0 @@
-sheer_room(texture_tools USES core material scene)

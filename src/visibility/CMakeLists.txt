@@ -1,1 +1,0 @@
-sheer_room(visibility USES core film material raster scene simd world)

@@ -1,1 +1,0 @@
-sheer_room(world USES core scene)

@@ -1,0 +1,1 @@
+sheer_test(base sheer_base)

@@ -1,1 +1,0 @@
-sheer_test(core sheer_core)

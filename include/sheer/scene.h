@@ -62,6 +62,9 @@ struct LoadOptions {
   std::optional<std::filesystem::path> root;
   bool strict = false;     ///< A warning is an `Error`.
   bool skip_ktx2 = false;  ///< Leave out KTX2 textures that have no fallback image.
+  /// How many pixels across a STEP or IGES model will be seen. Its curved surfaces are cut into triangles that are
+  /// fine enough for that. 0 means 1024.
+  int detail = 0;
   Limits limits;
 };
 

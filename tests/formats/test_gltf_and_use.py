@@ -187,12 +187,12 @@ def test_a_lamp_that_lights_one_spot_leaves_the_rest_as_it_was():
 
 
 def test_a_batch_never_overwrites_what_an_input_uses():
-    write_card("t/chair.gltf"), write_card("t/table.gltf", texture="chair.png"), save("t/bench.step", "")
+    write_card("t/chair.gltf"), write_card("t/table.gltf", texture="chair.png"), save("t/bench.blend", "")
     texture = Path(save("t/chair.png", quarters_image())).read_bytes()
     for _ in range(2):
         done = run_sheer("batch", "t", "-o", "t", "--size", 8, code=1)
         assert "not overwritten, since t/table.gltf uses it" in done.stderr
-        assert "bench.step" in done.stderr and "1 in other formats" in done.stdout
+        assert "bench.blend" in done.stderr and "1 in other formats" in done.stdout
         assert Path("t/chair.png").read_bytes() == texture and pixels("t/table.png").shape == (8, 8, 4)
 
 

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "fixture.h"
-#include "formats/models/assimp/reader.h"
+#include "formats/models/helper/reader.h"
 #include "formats/os/machine.h"
 #include "renderer/frame/framing.h"
 
@@ -135,14 +135,14 @@ TEST_F(Formats, DamagedFilesAreRefused) {
   EXPECT_TRUE(refuses("some words", "not a zip", "a.3mf"));
   for (const char* name : {"a.fbx", "a.dae"})
     EXPECT_TRUE(refuses("this is no model, only some words\n", "Assimp", name));
-  EXPECT_TRUE(refuses("solid", "not a model format", "a.step"));
+  EXPECT_TRUE(refuses("solid", "not a model format", "a.blend"));
   options.limits.triangles = 1;
   EXPECT_TRUE(refuses(kObj + "\nf 1/1 3/1 2/1", "--max-triangles", "a.obj"));
 }
 
 TEST(Helper, ACrashOrAHangIsAnError) {
   const auto ask = [](const char* script) {
-    return models::assimp::ask_helper({"sh", "-c", script}, Texels(1000, 7), {1, 1});
+    return models::helper::ask({"sh", "-c", script}, "the shell", Texels(1000, 7), {1, 1});
   };
   EXPECT_EQ(ask("cat"), Texels(1000, 7));
   EXPECT_TRUE(contains(error_of([&] { ask("echo; kill -SEGV $$"); }), "crashed"));

@@ -12,8 +12,8 @@
 #include "base/fail.h"
 #include "base/text.h"
 #include "formats/models/archive.h"
-#include "formats/models/assimp/reader.h"
 #include "formats/models/gltf/reader.h"
+#include "formats/models/helper/reader.h"
 #include "formats/models/obj/reader.h"
 #include "formats/models/ply/reader.h"
 #include "formats/models/splats/readers.h"
@@ -123,8 +123,14 @@ scene::Model read_as(Format format, Input& input, Loading& loading) {
     }
     case Format::zip:
       return read_zip(input, loading);
+    case Format::step:
+    case Format::iges: {
+      scene::Model model = to_model(helper::read(input.take_rest(), format, loading), loading);
+      model.up = UpAxis::z;
+      return model;
+    }
     default:
-      return to_model(assimp::read(input.take_rest(), format, loading), loading);
+      return to_model(helper::read(input.take_rest(), format, loading), loading);
   }
 }
 

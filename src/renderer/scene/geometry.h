@@ -24,6 +24,8 @@ struct Geometry {
   std::vector<glm::vec4> tangents;  // if empty, they follow from each triangle's texture coordinates
   std::vector<std::vector<glm::vec2>> uvs = std::vector<std::vector<glm::vec2>>(1);  // at least one set
   std::vector<glm::vec4> colors;                                                     // linear, straight
+  /// The true edges of a CAD model, as two vertex indices for each segment. Other models have none.
+  std::vector<std::uint32_t> edges;
   /// If set, these are drawn, and the vertices are only points that outline them, for bounds and framing.
   std::shared_ptr<const Gaussians> gaussians;
 

@@ -35,6 +35,7 @@ struct ImportedMaterial {
     glm::vec3 emissive{0};
     float metallic = 0, roughness = 0.5F;
     float normal_scale = 1, sheen = 0, clearcoat = 0, clearcoat_roughness = 0, anisotropy = 0, anisotropy_radians = 0;
+    float transmission = 0, ior = 1.5F;
     MapRole map_role = MapRole::replaces;
     bool unlit = false;
     bool outranks_vertex_colors = false;
@@ -66,7 +67,7 @@ struct ImportedMesh {
 
 /// What the reader of a format other than glTF makes of a file, with every index checked. Images are not yet decoded.
 struct Imported {
-  std::string error;  // from the helper that runs Assimp, as are the warnings
+  std::string error;  // from a helper program, as are the warnings
   std::vector<std::string> warnings;
   bool may_reverse_opacity = false;  // as some exporters of the format do
   std::vector<scene::Node> nodes;    // the root first

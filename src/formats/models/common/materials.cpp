@@ -144,6 +144,8 @@ scene::Material Materials::build(const ImportedMaterial& source, const Bitmaps& 
   material.clearcoat_roughness = factors.clearcoat_roughness;
   material.anisotropy = factors.anisotropy;
   material.anisotropy_radians = factors.anisotropy_radians;
+  material.transmission = factors.transmission;
+  material.ior = factors.ior;
   material.normal_scale = factors.normal_scale;
 
   const bool bump_is_normal = !bitmaps[kNormal] && bitmaps[kBump] && looks_like_normal_map(*bitmaps[kBump]);

@@ -5,13 +5,13 @@
 
 #include "formats/models/common/imported.h"
 
-namespace sheer::models::assimp {
+namespace sheer::models::helper {
 
 /// The exit code of the helper when it has taken all the memory that it may.
 inline constexpr int kHelperOutOfMemory = 2;
 
-/// To pass from the helper that runs Assimp to its parent, and for nothing else: the layout is that of memory.
+/// To pass from the helper program to its parent, and for nothing else: the layout is that of memory.
 std::vector<std::uint8_t> pack(Imported imported);
 Imported unpack(Bytes bytes);
 
-}  // namespace sheer::models::assimp
+}  // namespace sheer::models::helper

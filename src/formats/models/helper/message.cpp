@@ -1,4 +1,4 @@
-#include "formats/models/assimp/message.h"
+#include "formats/models/helper/message.h"
 
 #include <cstring>
 #include <tuple>
@@ -6,7 +6,7 @@
 
 #include "base/fail.h"
 
-namespace sheer::models::assimp {
+namespace sheer::models::helper {
 namespace {
 
 // Each struct that holds more than plain bytes lists its members once, for both directions.
@@ -14,7 +14,9 @@ auto members(ImportedTexture& x) { return std::tie(x.reference, x.folder, x.samp
 auto members(ImportedMaterial& x) { return std::tie(x.name, x.factors, x.textures); }
 auto members(ImportedPart& x) { return std::tie(x.geometry, x.material, x.single_sided, x.targets, x.influence_sets); }
 auto members(ImportedMesh& x) { return std::tie(x.name, x.parts, x.weights); }
-auto members(scene::Geometry& x) { return std::tie(x.topology, x.indices, x.positions, x.normals, x.uvs, x.colors); }
+auto members(scene::Geometry& x) {
+  return std::tie(x.topology, x.indices, x.positions, x.normals, x.uvs, x.colors, x.edges);
+}
 auto members(scene::MorphTarget& x) { return std::tie(x.positions, x.normals); }
 auto members(scene::Node& x) { return std::tie(x.name, x.children, x.transform, x.matrix, x.mesh, x.skin, x.visible); }
 auto members(scene::Skin& x) { return std::tie(x.joints); }
@@ -73,4 +75,4 @@ Imported unpack(Bytes bytes) {
   return imported;
 }
 
-}  // namespace sheer::models::assimp
+}  // namespace sheer::models::helper

@@ -56,13 +56,17 @@ struct Pixels {
 };
 
 /// PNG and WebP hold sRGB with straight alpha, which is raised where added light is above it. JPEG has no alpha, so
-/// the picture is put on white. EXR is linear and premultiplied, in 32-bit floats.
+/// the picture is put on the matte colour. EXR is linear and premultiplied, in 32-bit floats.
 enum class ImageFormat { png, jpeg, webp, exr };
 
 struct SaveOptions {
   std::optional<int> bit_depth{};  ///< 8, or 16 for PNG. By default 8, but a PNG keeps 16-bit `Pixels`. EXR ignores it.
   std::optional<int> quality{};    ///< 1 to 100. For JPEG, 92 by default; for WebP 100, which is lossless.
   std::optional<std::uint64_t> max_bytes{};  ///< Lowers the quality of a JPEG or a WebP until the file is no larger.
+  /// The colour under what is partly clear in a JPEG, an MP4 or a GIF, which cannot hold that. Its alpha is ignored.
+  StraightRgba matte{1, 1, 1, 1};
+  /// Whether the file's metadata names sheer. The command replaces a marked file without being told to.
+  bool marked = true;
 };
 
 /// The format that the extension names, in any letter case. Throws `Error` if it names none.

@@ -8,7 +8,7 @@
 namespace sheer {
 
 /// Writes pictures, as they come, into one animated file: .gif, .apng, .webp, .mp4 or .webm, by its extension. The last
-/// two need the program `ffmpeg`. MP4 has no alpha, so its frames are put on white; GIF's is all or nothing.
+/// two need the program `ffmpeg`. An MP4 is put on the matte colour, and so is a GIF but for its wholly clear pixels.
 /// Until `finish`, a file that was there is as it was. Each member throws `Error`.
 class MovieWriter {
  public:

@@ -101,9 +101,11 @@ struct CameraOptions {
   bool orthographic = false;
   UpAxis up = UpAxis::automatic;
 
-  // To hold a fitted view steady over the frames of a film, give every frame the same values of these two.
-  std::vector<double> fit_times_seconds;  ///< Fit the poses at all these times, in place of the frame's own.
-  bool fit_all_azimuths = false;          ///< Leave room for a full turn about the up axis.
+  // To hold a fitted view steady over the frames of a movie, give every frame the same values of these four.
+  std::vector<double> fit_times_seconds;      ///< Fit the poses at all these times, in place of the frame's own.
+  std::vector<std::string> fit_animations{};  ///< The animation of each of those times; by default the frame's own.
+  bool fit_all_azimuths = false;              ///< Leave room for a full turn about the up axis.
+  std::optional<Vec3> pivot{};  ///< A point on the axis of that turn; by default `target`, or the model's middle.
 
   /// What `automatic` means for the models of a format, by its extension: `{"stl", UpAxis::z}`.
   std::map<std::string, UpAxis> up_by_format{};

@@ -61,6 +61,7 @@ std::string head(std::string_view title, const TechniqueResult& reference) {
 <html lang="en">
 <head>
 <meta charset="utf-8">
+<meta name="generator" content="sheer">
 <meta http-equiv="Content-Security-Policy"
       content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">

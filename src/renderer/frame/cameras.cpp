@@ -49,6 +49,21 @@ ChosenCamera camera_by_index(int index, const geometry::PreparedScene& prepared,
   return {posed.cameras[at], at < prepared.stage.cameras.size() ? std::optional(at) : std::nullopt};
 }
 
+/// The animation of each of the times that are fitted, or else one animation for them all.
+std::vector<std::string> fitted_animations(const RenderOptions& options) {
+  const CameraOptions& camera = options.camera;
+  if (camera.fit_animations.empty()) return {options.animation};
+  if (camera.fit_animations.size() != camera.fit_times_seconds.size())
+    fail("fit_animations needs one name for each of fit_times_seconds");
+  return camera.fit_animations;
+}
+
+geometry::PosedStage fitted_pose(const geometry::PreparedScene& prepared, const RenderOptions& options, std::size_t i) {
+  const CameraOptions& camera = options.camera;
+  const std::string& animation = camera.fit_animations.empty() ? options.animation : camera.fit_animations[i];
+  return geometry::pose(prepared.stage, {camera.fit_times_seconds[i], animation, {}});
+}
+
 }  // namespace
 
 double distance_to_middle(const scene::Camera& camera, const geometry::PosedStage& posed) {
@@ -74,7 +89,7 @@ scene::Camera CameraChooser::fit(const geometry::PreparedScene& prepared, const 
                                  const RenderOptions& options, Size size) {
   CameraOptions camera = options.camera;
   if (camera.pinhole) return from_pinhole(*camera.pinhole, size, normalization_, bounds(posed.instances));
-  for (std::optional<Vec3>* point : {&camera.position, &camera.target}) {
+  for (std::optional<Vec3>* point : {&camera.position, &camera.target, &camera.pivot}) {
     for (int i = 0; i < 3 && *point && camera.normalize; ++i)
       (**point)[i] = static_cast<float>((**point)[i] / normalization_.scale + normalization_.center[i]);
   }
@@ -104,20 +119,21 @@ scene::Camera CameraChooser::fit_to(const std::vector<scene::Instance>& subject,
   const std::optional<double> still_time = times.empty() ? options.time_seconds : std::nullopt;
   const auto instances_at = [&](std::size_t i) {
     if (times.empty()) return subject;
-    const geometry::PosedStage posed = geometry::pose(prepared.stage, {times[i], options.animation, {}});
+    const geometry::PosedStage posed = fitted_pose(prepared, options, i);
     std::vector<scene::Instance> instances = inside_sky_dome(posed.instances).value_or(posed.instances);
     if (ground_) instances.push_back(subject.back());
     return instances;
   };
   if (camera.fit_all_directions && !camera.position) {
-    GroundKey key{prepared.revision, options.animation, times, still_time, ground_ ? camera.up : UpAxis::automatic};
+    GroundKey key{prepared.revision, fitted_animations(options), times, still_time,
+                  ground_ ? camera.up : UpAxis::automatic};
     if (key != sphere_key_) sphere_ = sphere_around(poses, instances_at);
     sphere_key_ = std::move(key);
     return fit_sphere(sphere_, camera, aspect);
   }
   if (times.empty() && !camera.fit_all_azimuths) return fit_camera(subject, camera, aspect);
 
-  Sequence sequence{prepared.revision, options.animation, camera, aspect, ground_.has_value(), still_time};
+  Sequence sequence{prepared.revision, fitted_animations(options), camera, aspect, ground_.has_value(), still_time};
   double turn_degrees = 0;
   if (camera.fit_all_azimuths) {
     // From a given position, the azimuth says only how far the camera has gone round.
@@ -137,7 +153,8 @@ void CameraChooser::place_ground(const geometry::PreparedScene& prepared, const 
                                  const RenderOptions& options) {
   const std::vector<double>& times = options.camera.fit_times_seconds;
   const UpAxis up = up_axis(prepared.stage, options.camera);
-  GroundKey key{prepared.revision, options.animation, times, times.empty() ? options.time_seconds : std::nullopt, up};
+  GroundKey key{prepared.revision, fitted_animations(options), times,
+                times.empty() ? options.time_seconds : std::nullopt, up};
   if (!options.ground && !prepared.stage.settings.ground) return ground_.reset();
   if (ground_ && key == ground_key_) return;
 
@@ -149,7 +166,7 @@ void CameraChooser::place_ground(const geometry::PreparedScene& prepared, const 
     box.add(own.lower * axes), box.add(own.upper * axes);
   };
   if (times.empty()) add(posed.instances);
-  for (const double time : times) add(geometry::pose(prepared.stage, {time, options.animation, {}}).instances);
+  for (std::size_t i = 0; i < times.size(); ++i) add(fitted_pose(prepared, options, i).instances);
   ground_.emplace(axes, box);
   ground_key_ = std::move(key);
 }

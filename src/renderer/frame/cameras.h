@@ -17,7 +17,7 @@ struct ChosenCamera {
   std::optional<std::size_t> index;  // among the stage's own, if it is one of them
 };
 
-/// Chooses a frame's cameras. It remembers only the fit of a whole film, which would otherwise pose every frame for
+/// Chooses a frame's cameras. It remembers only the fit of a whole movie, which would otherwise pose every frame for
 /// every frame.
 class CameraChooser {
  public:
@@ -26,18 +26,19 @@ class CameraChooser {
   std::vector<ChosenCamera> choose(const geometry::PreparedScene& prepared, const geometry::PosedStage& posed,
                                    const RenderOptions& options, Size size);
 
-  /// Of the last choice, which left room for it, if the options have one. It lies under every pose of a film.
+  /// Of the last choice, which left room for it, if the options have one. It lies under every pose of a movie.
   const std::optional<geometry::GroundPlane>& ground() const { return ground_; }
 
   /// Of the last choice; it changes nothing unless the options normalise.
   const Normalization& normalization() const { return normalization_; }
 
  private:
-  using GroundKey = std::tuple<std::uint64_t, std::string, std::vector<double>, std::optional<double>, UpAxis>;
+  using GroundKey =
+      std::tuple<std::uint64_t, std::vector<std::string>, std::vector<double>, std::optional<double>, UpAxis>;
 
   struct Sequence {
     std::uint64_t revision = 0;
-    std::string animation;
+    std::vector<std::string> animations;
     CameraOptions options;
     double aspect = 0;
     bool has_ground = false;

@@ -27,9 +27,9 @@ void check(const CameraOptions& options) {
   if (!std::isfinite(options.azimuth_degrees.value_or(0)) || !std::isfinite(options.elevation_degrees.value_or(0))) {
     fail("the camera's azimuth and elevation must be finite");
   }
-  for (const std::optional<Vec3>& point : {options.position, options.target}) {
+  for (const std::optional<Vec3>& point : {options.position, options.target, options.pivot}) {
     if (point && !std::isfinite(glm::length(to_vector(*point))))
-      fail("the camera's position and target must be finite");
+      fail("the camera's position, target and pivot must be finite");
   }
 }
 
@@ -173,7 +173,8 @@ SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, dou
   const glm::dmat3 basis = world_from_view(options, steady.pivot);
   const double tangent = std::tan(glm::radians<double>(options.fov_degrees.value_or(kDefaultFovDegrees)) / 2);
   const glm::dvec2 slopes = filled_share(options) * tangent * glm::dvec2(aspect, 1);
-  const auto orbit = azimuths == Azimuths::all ? std::optional(Orbit{steady.pivot, steady.axis}) : std::nullopt;
+  const glm::dvec3 on_axis = options.pivot ? to_vector(*options.pivot) : steady.pivot;
+  const auto orbit = azimuths == Azimuths::all ? std::optional(Orbit{on_axis, steady.axis}) : std::nullopt;
   const Points points = options.position && options.target ? depth_extremes(vertices, basis, orbit)
                                                            : outline(vertices, basis, slopes, orbit);
   const geometry::Box box = box_around(points);
@@ -202,6 +203,7 @@ SteadyCamera fit(const VertexSource& vertices, const CameraOptions& options, dou
   set_planes(camera, eye.z - box.upper.z, eye.z - box.lower.z, size);
   if (options.align != Align::center) align(vertices, orbit, options, aspect, camera);
   if (!options.target && !options.position && !orbit) steady.pivot = basis * target;
+  if (orbit) steady.pivot = on_axis;
   return steady;
 }
 

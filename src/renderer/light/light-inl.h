@@ -69,19 +69,40 @@ HWY_INLINE F3 reflected_light(const ViewLighting& lighting, const Lobe& lobe, co
   return glossy_light(lighting, mix(mirrored, lobe.normal, lobe.roughness * lobe.roughness), lobe.roughness);
 }
 
+HWY_INLINE F3 load_colors(const Occlusion::Colors& colors, int i) {
+  return {load(&colors[0][i]), load(&colors[1][i]), load(&colors[2][i])};
+}
+
+/// The environment's light that the surface sends to the camera. `occlusion` may be null, and is read from item `i` on.
 HWY_INLINE F3 environment_light(const ViewLighting& lighting, const scene::Material& material, const Bsdf& s,
-                                const LobeWeights& weights, const F3& view) {
-  F3 body = s.diffuse * diffuse_light(lighting, s.lobe.normal);
-  if (material.diffuse_transmission > 0) body = body + s.diffuse_behind * diffuse_light(lighting, -s.lobe.normal);
-  F3 sum = mul_add(body, weights.body, weights.specular * reflected_light(lighting, s.lobe, view));
+                                const LobeWeights& weights, const F3& view, const Occlusion* occlusion, int i) {
+  const F gain = splat(lighting.environment_gain);
+  const auto broad = [&](const F3& light) HWY_ATTR {
+    if (occlusion == nullptr) return light * gain;
+    return mul_add(load_colors(occlusion->bounce, i), splat(1) - load(&occlusion->open[i]),
+                   light * load_colors(occlusion->diffuse, i) * gain);
+  };
+  const auto reflected = [&](const Lobe& lobe) HWY_ATTR {
+    const F3 light = reflected_light(lighting, lobe, view);
+    if (occlusion == nullptr) return light * gain;
+    // The rougher the lobe, the more it is shadowed as diffuse light is.
+    return mix(mix(load_colors(occlusion->bounce, i), light * gain, load(&occlusion->mirrored[i])), broad(light),
+               lobe.roughness);
+  };
+  F3 body = s.diffuse * broad(diffuse_light(lighting, s.lobe.normal));
+  if (material.diffuse_transmission > 0)
+    body = body + s.diffuse_behind * broad(diffuse_light(lighting, -s.lobe.normal));
+  F3 sum = mul_add(body, weights.body, weights.specular * reflected(s.lobe));
   if (has_sheen(material)) {
     // Sheen is a broad lobe at any roughness.
     const F3 mirrored = mul_add(s.lobe.normal, s.lobe.n_dot_v + s.lobe.n_dot_v, -view);
-    const F3 light = glossy_light(lighting, mirrored, mix(splat(0.6F), splat(1), s.sheen_roughness));
+    const F3 light = broad(glossy_light(lighting, mirrored, mix(splat(0.6F), splat(1), s.sheen_roughness)));
     sum = mul_add(s.sheen * light, weights.sheen, sum * weights.under_sheen);
   }
-  if (material.clearcoat > 0) sum = mix(sum, reflected_light(lighting, s.coat_lobe, view), weights.coat);
-  return sum * (s.occlusion * splat(lighting.environment_gain));
+  if (material.clearcoat > 0) sum = mix(sum, reflected(s.coat_lobe), weights.coat);
+  if (occlusion == nullptr) return sum * s.occlusion;
+  // The model's own occlusion map only adds what the shadows have not found already.
+  return sum * hn::Min((s.occlusion + splat(1e-4F)) / (load(&occlusion->open[i]) + splat(1e-4F)), splat(1));
 }
 
 /// One light as a point receives it.

@@ -110,7 +110,8 @@ ViewLighting::ViewLighting(const geometry::View& view, const Lighting& options, 
       is_traced(options.is_traced),
       grey_glass(options.grey_glass),
       exposure(std::exp2(options.exposure_stops)),
-      tone_map(options.tone_map) {
+      tone_map(options.tone_map),
+      shadows(options.shadows) {
   for (const scene::Light& light : view.lights) {
     lights.push_back(light_in_view(light, view));
     simple_alpha *= light.alpha;

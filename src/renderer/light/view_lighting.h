@@ -8,6 +8,7 @@
 
 #include "renderer/geometry/view.h"
 #include "renderer/light/environment.h"
+#include "renderer/light/shadows.h"
 #include "renderer/texture/mipmap.h"
 #include "sheer/render.h"
 
@@ -19,11 +20,12 @@ struct Lighting {
   ToneMap tone_map = ToneMap::neutral;
   Studio studio = Studio::standard;
   std::optional<glm::dmat3>
-      environment_from_world{};     // if unset, an environment has the world's axes, and the studio the camera's
-  double turn_radians = 0;          // about its own up axis
-  bool is_traced = false;           // so shading leaves what is physically lit black
-  bool grey_glass = false;          // and thin, as one alpha can draw it
-  bool may_light_vertices = false;  // and interpolate, where that does not show
+      environment_from_world{};      // if unset, an environment has the world's axes, and the studio the camera's
+  double turn_radians = 0;           // about its own up axis
+  bool is_traced = false;            // so shading leaves what is physically lit black
+  bool grey_glass = false;           // and thin, as one alpha can draw it
+  bool may_light_vertices = false;   // and interpolate, where that does not show
+  const Shadows* shadows = nullptr;  // if null, nothing casts a shadow
 };
 
 /// A punctual light in view space.
@@ -59,6 +61,7 @@ struct ViewLighting {
   bool is_traced, grey_glass;
   float exposure;  // a factor
   ToneMap tone_map;
+  const Shadows* shadows;  // may be null
 
   std::optional<texture::Mipmap> backdrop;
 };

@@ -181,6 +181,8 @@ void shade_physical(const light::ViewLighting& lighting, const raster::Fragments
              with_position = refracts || any_light_nearby(lighting);
   const bool is_traced = lighting.is_traced && material.passes.empty();
   Refraction refraction;
+  light::Occlusion occlusion;
+  if (lighting.shadows != nullptr) lighting.shadows->look_up(textured.binding, textured.points, occlusion);
   Bsdf bsdf{};
   for (int i = 0; i < textured.points.count; i += kLanes) {
     const F4 base = base_color(compiled, vertex_color(textured.binding, textured.points, i), base_texel(textured, i));
@@ -192,7 +194,8 @@ void shade_physical(const light::ViewLighting& lighting, const raster::Fragments
         local_geometry(textured, i, towards_camera(lighting, fragments, i), side_of(fragments, i), with_position);
     read_bsdf(textured, i, local, xyz(base), bsdf);
     const LobeWeights weights = lobe_weights(material, table, bsdf);
-    const F3 light = radiance(lighting, material, local, bsdf, weights);
+    const F3 light =
+        radiance(lighting, material, local, bsdf, weights, lighting.shadows != nullptr ? &occlusion : nullptr, i);
     const F3 clear = bsdf.clear * (weights.body * weights.under_sheen * weights.under_coat);
     const F3 color = is_traced ? grey(splat(0)) : displayed(lighting, light, splat(1) - largest(clear));
     if (!compiled.glass) {

@@ -15,14 +15,20 @@ namespace sheer::shade::HWY_NAMESPACE {
 using namespace film::HWY_NAMESPACE;
 using namespace light::HWY_NAMESPACE;
 
-/// What leaves the point towards the camera.
+/// What leaves the point towards the camera. `occlusion` may be null, and is read from item `i` on.
 HWY_INLINE F3 radiance(const light::ViewLighting& lighting, const scene::Material& material, const LocalGeometry& local,
-                       const Bsdf& bsdf, const LobeWeights& weights) {
-  F3 sum = mul_add(bsdf.emissive, weights.under_coat, environment_light(lighting, material, bsdf, weights, local.view));
+                       const Bsdf& bsdf, const LobeWeights& weights, const light::Occlusion* occlusion = nullptr,
+                       int i = 0) {
+  F3 sum = mul_add(bsdf.emissive, weights.under_coat,
+                   environment_light(lighting, material, bsdf, weights, local.view, occlusion, i));
   for (const light::ViewLight& light : lighting.lights) {
     const Incident ray = incident(light, local.position);
     if (!any(ray.strength > splat(0))) continue;
-    sum = mul_add(evaluate(material, bsdf, weights, local.view, ray.direction) * splat(light.color), ray.strength, sum);
+    F3 color = splat(light.color);
+    if (const int slot = occlusion != nullptr ? lighting.shadows->lamp_slots[&light - lighting.lights.data()] : -1;
+        slot >= 0)
+      color = color * load_colors(occlusion->lamps[slot], i);
+    sum = mul_add(evaluate(material, bsdf, weights, local.view, ray.direction) * color, ray.strength, sum);
   }
   return sum;
 }

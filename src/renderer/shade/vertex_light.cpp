@@ -142,9 +142,9 @@ bool is_plain(const material::Binding& binding, const light::ViewLighting& light
   const material::CompiledMaterial& compiled = *binding.compiled;
   const scene::Material& material = compiled.material;
   const material::Input& base = compiled.input(material::Slot::base_color);
-  return material.shading == scene::Shading::pbr && !lighting.is_traced && compiled.output.premultiplies &&
-         !compiled.glass && material.clearcoat == 0 && material.anisotropy == 0 && material.iridescence == 0 &&
-         !material.flat_color && !binding.geometry->normals.empty() &&
+  return material.shading == scene::Shading::pbr && !lighting.is_traced && lighting.shadows == nullptr &&
+         compiled.output.premultiplies && !compiled.glass && material.clearcoat == 0 && material.anisotropy == 0 &&
+         material.iridescence == 0 && !material.flat_color && !binding.geometry->normals.empty() &&
          compiled.input(material::Slot::normal).use == nullptr &&
          (!base.mipmap ||
           (base.mipmap->one_color() && compiled.alpha_rule.product > 0 && compiled.alpha_rule.product <= 1)) &&

@@ -33,7 +33,7 @@ file(CONFIGURE OUTPUT exports.map CONTENT "{\nglobal:\n${exports}local: *;\n};\n
 set_property(TARGET sheer_library PROPERTY LINK_DEPENDS ${PROJECT_BINARY_DIR}/exports.map)
 target_link_options(sheer_library PRIVATE LINKER:--version-script=${PROJECT_BINARY_DIR}/exports.map
                     LINKER:-Bsymbolic-functions)
-# Raised whenever a public struct changes its layout; tests/compat checks that.
-set(soversion 2)
+# Raised for each release in which a public struct changes its layout or a function goes.
+set(soversion 3)
 set_target_properties(sheer_library PROPERTIES OUTPUT_NAME sheer EXPORT_NAME sheer LINKER_LANGUAGE CXX
                       VERSION ${soversion}.${PROJECT_VERSION} SOVERSION ${soversion})

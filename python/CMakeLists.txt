@@ -14,7 +14,7 @@ file(CREATE_LINK ${PROJECT_BINARY_DIR}/sheer-assimp ${package}/sheer-assimp SYMB
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/denoiser ${package}/denoiser SYMBOLIC)
 
 Python_add_library(sheer_python MODULE WITH_SOABI native/module.cpp)
-sheer_client(sheer_python USES jobs options os)
+sheer_client(sheer_python USES base jobs options os)
 target_link_libraries(sheer_python PRIVATE pybind11::headers)
 target_link_options(sheer_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(sheer_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${package}

@@ -75,10 +75,8 @@ struct TechniqueResult {
 std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& options = {});
 
 /// Writes the results of `compare` as one HTML page that needs no other file. `title` is plain text.
-/// Throws `Error`, and then a file that was there is as it was.
-void save_report(const std::vector<TechniqueResult>& results, std::string_view title,
-                 const std::filesystem::path& path);
 /// `explain_command` starts the command that the page offers for a pixel: `sheer explain tree.glb --zoom 2`.
+/// Throws `Error`, and then a file that was there is as it was.
 void save_report(const std::vector<TechniqueResult>& results, std::string_view title, const std::filesystem::path& path,
                  std::string_view explain_command);
 
@@ -94,10 +92,12 @@ struct ExplainedFragment {
   std::string object, material, camera;
   std::uint32_t triangle = 0;
   bool back_facing = false;
-  double depth = 0;    ///< From the camera's plane, in the scene's units. A skybox's is infinite.
-  float coverage = 0;  ///< The part of the pixel that it covers, hidden or not.
-  StraightRgba color;  ///< Its own. Additive light has a colour, and alpha 0.
-  float share = 0;     ///< How much of that colour is in the pixel.
+  double depth = 0;      ///< From the camera's plane, in the scene's units. A skybox's is infinite.
+  float coverage = 0;    ///< The part of the pixel that it covers, hidden or not.
+  StraightRgba color;    ///< Its own. Additive light has a colour, and alpha 0.
+  Vec3 transmittance{};  ///< How much of the red, green and blue behind it gets through, where it covers.
+  float share = 0;       ///< How much of its colour is in the pixel.
+  PremulRgba adds{};     ///< Under `exact`, its part of the pixel.
   Fate fate = Fate::shown;
 
   // Under an ordered technique only.
@@ -106,9 +106,6 @@ struct ExplainedFragment {
   PremulRgba after;       ///< That target's pixel once it was drawn.
   std::string order_key;  ///< The key that put its object where it is, such as `queue`; on its first fragment only.
   std::string order;      ///< The same as a sentence, with the object before it and the values of both.
-
-  Vec3 transmittance{};  ///< How much of the red, green and blue behind it gets through, where it covers.
-  PremulRgba adds{};     ///< Under `exact`, its part of the pixel.
 };
 
 /// `shown`, `failed depth test`, and so on.
@@ -122,6 +119,9 @@ struct Explanation {
   /// The right pixel, and its fragments from front to back. No colour if `exact` cannot draw the scene's blends.
   std::optional<PremulRgba> exact_color;
   std::vector<ExplainedFragment> exact_fragments;
+  /// With what those fragments add, these two give `exact_color`: the background through them all, and what
+  /// refraction, traced light and the ground change.
+  PremulRgba background_adds{}, light_adds{};
 
   /// The technique's pixel, and its fragments in the order drawn. Empty under `exact`.
   std::optional<PremulRgba> color;
@@ -129,10 +129,6 @@ struct Explanation {
 
   /// Where and why the two differ, and any other trap that the pixel fell into. One sentence each.
   std::vector<std::string> findings;
-
-  /// With what the fragments add, these two give `exact_color`: the background through them all, and what refraction,
-  /// traced light and the ground change.
-  PremulRgba background_adds{}, light_adds{};
 };
 
 /// Why the pixel `x` from the left and `y` from the top came out as it did. Always on the CPU. Throws `Error`.

@@ -93,30 +93,34 @@ enum class Align { center, top, bottom, left, right };
 /// Where to look from. With nothing set: a scene file's own cameras, or else a three-quarter view that fits the model.
 /// With both `position` and `target`, nothing is fitted.
 struct CameraOptions {
-  std::optional<int> index;  ///< The file's camera, with the image's aspect ratio.
-  std::optional<float> azimuth_degrees, elevation_degrees;
-  std::optional<float> fov_degrees;  ///< Vertical.
-  std::optional<Vec3> position, target;
+  // Where it stands.
+  std::optional<int> index{};              ///< The file's camera, with the image's aspect ratio.
+  std::optional<PinholeCamera> pinhole{};  ///< In place of all the others.
+  std::optional<float> azimuth_degrees{}, elevation_degrees{};
+  std::optional<Vec3> position{}, target{};
+
+  // Its lens.
+  std::optional<float> fov_degrees{};  ///< Vertical.
   float zoom = 1;
   bool orthographic = false;
-  UpAxis up = UpAxis::automatic;
-
-  // To hold a fitted view steady over the frames of a movie, give every frame the same values of these four.
-  std::vector<double> fit_times_seconds;      ///< Fit the poses at all these times, in place of the frame's own.
-  std::vector<std::string> fit_animations{};  ///< The animation of each of those times; by default the frame's own.
-  bool fit_all_azimuths = false;              ///< Leave room for a full turn about the up axis.
-  std::optional<Vec3> pivot{};  ///< A point on the axis of that turn; by default `target`, or the model's middle.
-
-  /// What `automatic` means for the models of a format, by its extension: `{"stl", UpAxis::z}`.
-  std::map<std::string, UpAxis> up_by_format{};
-  std::optional<PinholeCamera> pinhole{};  ///< In place of all the others.
-  bool fit_all_directions = false;         ///< Stay at one distance from the model's middle, with room from every side.
-  std::optional<float> margin{};           ///< The share of the picture that a fit leaves empty on each side; 0.04.
-  Align align = Align::center;
   std::optional<float> pixels_per_unit{};  ///< An orthographic view at that scale.
   bool uncropped = false;                  ///< Widen a file's camera until all of its own frame shows.
+
+  // The model's space.
+  UpAxis up = UpAxis::automatic;
+  /// What `automatic` means for the models of a format, by its extension: `{"stl", UpAxis::z}`.
+  std::map<std::string, UpAxis> up_by_format{};
   /// Cameras and data maps are in a space where the rest pose just fits the cube from -0.5 to 0.5.
   bool normalize = false;
+
+  // The fit. To hold it steady over the frames of a movie, give every frame the same values of the last five.
+  std::optional<float> margin{};  ///< The share of the picture that a fit leaves empty on each side; 0.04.
+  Align align = Align::center;
+  std::vector<double> fit_times_seconds{};    ///< Fit the poses at all these times, in place of the frame's own.
+  std::vector<std::string> fit_animations{};  ///< The animation of each of those times; by default the frame's own.
+  bool fit_all_azimuths = false;              ///< Leave room for a full turn about the up axis.
+  std::optional<Vec3> pivot{};      ///< A point on the axis of that turn; by default `target`, or the model's middle.
+  bool fit_all_directions = false;  ///< Stay at one distance from the model's middle, with room from every side.
 
   bool operator==(const CameraOptions&) const = default;
 };
@@ -136,50 +140,55 @@ struct Ground {
 
 /// What is not set comes from the scene file, or else is the default given here.
 struct RenderOptions {
-  std::optional<Size> size;                ///< 1024x1024.
-  std::optional<StraightRgba> background;  ///< Clear.
-  CameraOptions camera;
+  // The picture.
+  std::optional<Size> size{};                ///< 1024x1024.
+  std::optional<StraightRgba> background{};  ///< Clear.
+  CameraOptions camera{};
 
-  std::optional<Technique> technique;  ///< `exact`; `sorted` with passes, an `aa` or a `target_format`.
-  std::optional<AntiAliasing> aa;      ///< For the techniques other than `exact`; `none`.
+  // How transparency is resolved.
+  std::optional<Technique> technique{};  ///< `exact`; `sorted` with passes, an `aa` or a `target_format`.
+  std::optional<AntiAliasing> aa{};      ///< For the techniques other than `exact`; `none`.
+  /// For each pixel, the layers that `peel` and `mlab` keep (4), or the fragments in the pool of `linked_list` (8).
+  std::optional<int> layers{};
+  std::optional<int> taa_frames{};  ///< How many frames of `hashed` or `dither` to average; 1.
   Backend backend = Backend::cpu;
-  std::optional<ColorSpace> color_space;      ///< In which to blend; `linear`.
-  std::optional<TargetFormat> target_format;  ///< For the techniques other than `exact`; `float32`.
-  SsamOptions ssam;
+  std::optional<ColorSpace> color_space{};      ///< In which to blend; `linear`.
+  std::optional<TargetFormat> target_format{};  ///< For the techniques other than `exact`; `float32`.
+  SsamOptions ssam{};
   Target target = Target::picture;
   Channels channels = Channels::rgba;
 
-  std::optional<double> time_seconds;  ///< The rest pose.
-  std::string animation;               ///< A name or a number; the first one.
-  std::string variant;
+  // Splats and point clouds.
+  SplatOrder splat_order = SplatOrder::center;
+  std::optional<float> point_size{};  ///< The width of a cloud's points, in pixels; by their spacing.
 
-  std::filesystem::path environment;  ///< An equirectangular `.hdr` or `.exr`; the built-in studio.
-  float exposure_stops = 0;
-  ToneMap tone_map = ToneMap::neutral;
+  // The pose.
+  std::optional<double> time_seconds{};  ///< The rest pose.
+  std::string animation{};               ///< A name or a number; the first one.
+  std::string variant{};
 
-  int threads = 0;  ///< 0 takes every core. The picture does not depend on it.
-  Limits limits;
+  // Where the light comes from.
+  std::filesystem::path environment{};  ///< An equirectangular `.hdr` or `.exr`; the built-in studio.
+  std::optional<Studio> studio{};       ///< `standard`.
+  bool fixed_light = false;             ///< Keep the studio still in the world, where it would follow the camera.
+  float environment_degrees = 0;        ///< Turns the environment or the studio about the up axis.
+  bool show_environment = false;        ///< As the background.
+  bool lamps = true;                    ///< Whether the file's own lights shine.
 
-  bool lamps = true;                 ///< Whether the file's own lights shine.
+  // How it reaches the picture.
   std::optional<LightMode> light{};  ///< `fast`.
   std::optional<int> samples{};      ///< Paths for each pixel under `traced`; as many as its noise asks for.
   Denoise denoise = Denoise::automatic;
   std::optional<Ground> ground{};
-  std::optional<Studio> studio{};  ///< `standard`.
-  bool fixed_light = false;        ///< Keep the studio still in the world, where it would follow the camera.
-  float environment_degrees = 0;   ///< Turns the environment or the studio about the up axis.
-  bool show_environment = false;   ///< As the background.
+  float exposure_stops = 0;
+  ToneMap tone_map = ToneMap::neutral;
 
+  // The work.
+  int threads = 0;  ///< 0 takes every core. The picture does not depend on it.
+  Limits limits{};
   /// Called now and then during a traced frame, on the thread that called `render`, with the share that is done.
   /// What it throws ends the frame, and is passed on.
   std::function<void(double)> progress{};
-
-  SplatOrder splat_order = SplatOrder::center;
-  std::optional<float> point_size{};  ///< The width of a cloud's points, in pixels; by their spacing.
-
-  /// For each pixel, the layers that `peel` and `mlab` keep (4), or the fragments in the pool of `linked_list` (8).
-  std::optional<int> layers{};
-  std::optional<int> taa_frames{};  ///< How many frames of `hashed` or `dither` to average; 1.
 };
 
 struct MapOptions;  // in sheer/maps.h

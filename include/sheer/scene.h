@@ -59,13 +59,12 @@ struct Splats {
 
 struct LoadOptions {
   /// The only folder under which files may be read. By default: the file's own, and the working directory.
-  std::optional<std::filesystem::path> root;
-  bool strict = false;     ///< A warning is an `Error`.
-  bool skip_ktx2 = false;  ///< Leave out KTX2 textures that have no fallback image.
+  std::optional<std::filesystem::path> root{};
+  bool strict = false;  ///< A warning is an `Error`.
   /// How many pixels across a STEP or IGES model will be seen. Its curved surfaces are cut into triangles that are
   /// fine enough for that. 0 means 1024.
   int detail = 0;
-  Limits limits;
+  Limits limits{};
 };
 
 /// Gives the bytes of a file that a scene names, or nothing if there is no such file. The name is relative, with `/`
@@ -79,6 +78,7 @@ struct SceneInfo {
   };
   std::uint64_t triangles = 0;  ///< After instancing, as are `vertices` and `draws`.
   std::uint64_t vertices = 0;
+  std::uint64_t splats = 0;
   std::uint64_t draws = 0;
   std::uint64_t opaque_materials = 0, mask_materials = 0, blend_materials = 0;
   std::uint64_t textures = 0;
@@ -90,7 +90,6 @@ struct SceneInfo {
   std::vector<std::string> extensions;
   std::vector<std::filesystem::path> files;          ///< Every file that was read, the scene's own first.
   std::vector<std::filesystem::path> missing_files;  ///< Those that were looked for, and were not there.
-  std::uint64_t splats = 0;
 };
 
 /// A model or a scene file, loaded once and rendered any number of times. A const `Scene` may be rendered from

@@ -20,31 +20,6 @@ namespace sheer::python {
 
 namespace py = pybind11;
 
-/// Keyword arguments as flags and their values, so that they are checked as the command line checks them.
-using Flags = std::vector<std::pair<std::string, std::string>>;
-
-inline void set_flags(options::Command& command, const Flags& flags) {
-  const auto keyword = [](const std::string& flag) {
-    std::string word = flag.substr(2);
-    std::ranges::replace(word, '-', '_');
-    return word;
-  };
-  for (const auto& [name, value] : flags) {
-    options::Option* const option = command.find(name);
-    if (option == nullptr) {
-      std::vector<std::string> keywords;
-      for (const options::Option& known : command.options) {
-        if (!known.name.empty()) keywords.push_back(keyword(known.name));
-      }
-      throw py::type_error("unexpected keyword argument '" + keyword(name) + "'" +
-                           options::suggestion(keyword(name), keywords));
-    }
-    const bool is_switch = option->value_name.empty();
-    if (is_switch && value != "0" && value != "1") throw py::type_error(keyword(name) + " is True or False");
-    if (!is_switch || value == "1") option->set(value);
-  }
-}
-
 template <class Work>
 auto without_gil(const Work& work) {
   const py::gil_scoped_release released;

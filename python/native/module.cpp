@@ -6,22 +6,14 @@
 #include "apps/jobs/inspection.h"
 #include "apps/jobs/outputs.h"
 #include "apps/jobs/summary.h"
+#include "base/fail.h"
 #include "convert.h"
+#include "keywords.h"
 #include "sheer/error.h"
 #include "sheer/texture.h"
 
 namespace sheer::python {
 namespace {
-
-/// A command's settings, from keyword arguments.
-template <class Settings>
-Settings settings_of(const Flags& flags, void (*add_flags)(options::Command&, Settings&)) {
-  Settings settings;
-  options::Command command;
-  add_flags(command, settings);
-  set_flags(command, flags);
-  return settings;
-}
 
 void bind_errors(py::module_& module) {
   static const py::handle error = py::exception<Error>(module, "Error").release();
@@ -45,8 +37,8 @@ struct PictureSource {
   jobs::PictureMaker maker{flags};
 
   /// Returns the number of frames.
-  int prepare(const Flags& options) {
-    flags = settings_of(options, jobs::add_picture_flags);
+  int prepare(const Keywords& keywords) {
+    flags = settings_of(keywords, jobs::add_picture_flags);
     jobs::settle_flags(flags);
     const auto stop_on_interrupt = [](double /*share*/ = 0) {
       const py::gil_scoped_acquire held;
@@ -91,26 +83,19 @@ struct PictureSource {
 };
 
 void bind_inspection(py::module_& module) {
-  module.def("compare", [](const Scene& shared, const Flags& flags, int bit_depth, const std::string& page,
+  module.def("compare", [](const Scene& shared, const Keywords& keywords, int bit_depth, const std::string& page,
                            const std::string& title, const std::string& file) {
-    const RenderOptions options = settings_of(flags, options::add_render_flags).render;
-    const std::vector<TechniqueResult> results = without_gil([&, scene = shared] { return compare(scene, options); });
-    options::Command declared;
-    options::RenderFlags unread;
-    options::add_render_flags(declared, unread);
-    std::vector<std::pair<std::string, std::optional<std::string>>> given;
-    for (const auto& [name, value] : flags) {
-      const bool is_switch = declared.find(name)->value_name.empty();
-      if (!is_switch || value == "1") given.emplace_back(name, is_switch ? std::nullopt : std::optional(value));
-    }
-    const std::string explain = jobs::explain_start(file, given);
+    const Filled given(keywords, options::add_render_flags);
+    const std::vector<TechniqueResult> results =
+        without_gil([&, scene = shared] { return compare(scene, given.settings.render); });
+    const std::string explain = jobs::explain_start(file, given.command);
     if (!page.empty()) save_report(results, title, page, explain);
     py::list pictures;
     for (const TechniqueResult& result : results) pictures.append(array_of(to_pixels(result.image, bit_depth)));
     return py::make_tuple(jobs::as_json(title, results, explain), pictures);
   });
-  module.def("explain", [](const Scene& shared, const Flags& flags, int x, int y) {
-    const RenderOptions options = settings_of(flags, options::add_render_flags).render;
+  module.def("explain", [](const Scene& shared, const Keywords& keywords, int x, int y) {
+    const RenderOptions options = settings_of(keywords, options::add_render_flags).render;
     const Explanation explanation = without_gil([&, scene = shared] { return explain(scene, options, x, y); });
     return py::make_tuple(jobs::as_json(explanation), text_of(to_string(explanation)));
   });
@@ -131,8 +116,8 @@ void bind_scenes(py::module_& module) {
       .def("save", &PictureSource::save)
       .def("warnings", [](PictureSource& source) { return texts_of(source.maker.take_warnings()); });
   module.def("load_bytes", [](const py::bytes& data, const std::string& name, const py::function& read_file,
-                              const Flags& flags) {
-    const LoadOptions options = settings_of(flags, options::add_load_flags);
+                              const Keywords& keywords) {
+    const LoadOptions options = settings_of(keywords, options::add_load_flags);
     const auto bytes_of = [](std::string_view text) {
       return std::span(reinterpret_cast<const std::uint8_t*>(text.data()), text.size());
     };
@@ -145,8 +130,8 @@ void bind_scenes(py::module_& module) {
     };
     return without_gil([&, bytes = bytes_of(data)] { return Scene::load_bytes(bytes, name, reader, options); });
   });
-  module.def("load_scene", [](const std::string& path, const Flags& flags) {
-    const LoadOptions options = settings_of(flags, options::add_load_flags);
+  module.def("load_scene", [](const std::string& path, const Keywords& keywords) {
+    const LoadOptions options = settings_of(keywords, options::add_load_flags);
     return without_gil([&] { return Scene::load(path, options); });
   });
 }
@@ -156,16 +141,16 @@ void bind_images(py::module_& module) {
     const StraightRgba color = parse_color(text);
     return py::make_tuple(color.r, color.g, color.b, color.a);
   });
-  module.def("load_image", [](const std::string& path, const Flags& flags) {
-    const Limits limits = settings_of(flags, options::add_limit_flags);
+  module.def("load_image", [](const std::string& path, const Keywords& keywords) {
+    const Limits limits = settings_of(keywords, options::add_limit_flags);
     return array_of(without_gil([&] { return load_pixels(path, limits); }));
   });
   module.def("encode_png", [](const py::array& array) {
     const std::vector<std::uint8_t> bytes = encode_pixels(pixels_of(array), ImageFormat::png);
     return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());
   });
-  module.def("save_image", [](const py::array& array, const std::string& path, const Flags& flags) {
-    const SaveOptions options = settings_of(flags, options::add_save_flags);
+  module.def("save_image", [](const py::array& array, const std::string& path, const Keywords& keywords) {
+    const SaveOptions options = settings_of(keywords, options::add_save_flags);
     without_gil([&, pixels = pixels_of(array)] { save_pixels(pixels, path, options); });
   });
 }
@@ -192,16 +177,16 @@ void bind_layers(py::module_& module) {
   py::class_<LayerImage>(module, "LayerImage").def(py::init([](const py::array& array, bool premultiplied) {
     return LayerImage(pixels_of(array), premultiplied);
   }));
-  module.def("compose", [](const py::dict& parts, const Flags& flags, int bit_depth) {
-    ComposeSettings settings = settings_of(flags, ComposeSettings::add_flags);
+  module.def("compose", [](const py::dict& parts, const Keywords& keywords, int bit_depth) {
+    ComposeSettings settings = settings_of(keywords, ComposeSettings::add_flags);
     settings.composition.before = layers_of(parts["before"]);
     settings.composition.layers = layers_of(parts["layers"]);
     settings.composition.after = layers_of(parts["after"]);
     settings.composition.background = color_of(parts["background"]);
     return settings.draw(bit_depth);
   });
-  module.def("compose_file", [](const std::string& path, const Flags& flags, int bit_depth) {
-    ComposeSettings settings = settings_of(flags, ComposeSettings::add_flags);
+  module.def("compose_file", [](const std::string& path, const Keywords& keywords, int bit_depth) {
+    ComposeSettings settings = settings_of(keywords, ComposeSettings::add_flags);
     LayerFile file = without_gil([&] { return load_layers(path, settings.load, settings.options.threads); });
     settings.composition = std::move(file.composition);
     return py::make_tuple(settings.draw(bit_depth), texts_of(file.warnings));
@@ -209,8 +194,9 @@ void bind_layers(py::module_& module) {
 }
 
 template <class Result>
-Result run_tool(Result (*tool)(const Pixels&, const TextureOptions&), const py::array& array, const Flags& flags) {
-  const TextureOptions options = settings_of(flags, options::add_texture_flags);
+Result run_tool(Result (*tool)(const Pixels&, const TextureOptions&), const py::array& array,
+                const Keywords& keywords) {
+  const TextureOptions options = settings_of(keywords, options::add_texture_flags);
   return without_gil([&, pixels = pixels_of(array)] { return tool(pixels, options); });
 }
 
@@ -218,23 +204,23 @@ void bind_texture_tools(py::module_& module) {
   for (const auto& [name, tool] :
        {std::pair{"premultiply", &premultiply_texture}, std::pair{"unpremultiply", &unpremultiply_texture},
         std::pair{"bleed", &bleed_texture}, std::pair{"from_additive", &texture_from_additive}}) {
-    module.def(name, [tool = tool](const py::array& array, const Flags& flags) {
-      return array_of(run_tool(tool, array, flags));
+    module.def(name, [tool = tool](const py::array& array, const Keywords& keywords) {
+      return array_of(run_tool(tool, array, keywords));
     });
   }
-  module.def("mips", [](const py::array& array, const Flags& flags) {
+  module.def("mips", [](const py::array& array, const Keywords& keywords) {
     py::list levels;
-    for (Pixels& level : run_tool(make_mips, array, flags)) levels.append(array_of(std::move(level)));
+    for (Pixels& level : run_tool(make_mips, array, keywords)) levels.append(array_of(std::move(level)));
     return levels;
   });
-  module.def("save_mips", [](const std::vector<py::array>& arrays, const std::string& path, const Flags& flags) {
+  module.def("save_mips", [](const std::vector<py::array>& arrays, const std::string& path, const Keywords& keywords) {
     std::vector<Pixels> levels(arrays.size());
     std::ranges::transform(arrays, levels.begin(), [](const py::array& array) { return pixels_of(array); });
-    save_mips(levels, path, settings_of(flags, options::add_texture_flags).color_space.value_or(ColorSpace::linear));
+    save_mips(levels, path, settings_of(keywords, options::add_texture_flags).color_space.value_or(ColorSpace::linear));
   });
-  module.def("check", [](const py::array& array, const Flags& flags) {
+  module.def("check", [](const py::array& array, const Keywords& keywords) {
     py::list findings;
-    for (const TextureFinding& finding : run_tool(check_texture, array, flags)) {
+    for (const TextureFinding& finding : run_tool(check_texture, array, keywords)) {
       findings.append(py::make_tuple(to_string(finding.kind), finding.problem, finding.remedy));
     }
     return findings;
@@ -246,10 +232,10 @@ struct PendingBatch {
   jobs::BatchSettings settings;
   std::unique_ptr<jobs::Batch> batch;
 
-  PendingBatch(const std::vector<std::string>& inputs, const Flags& flags) {
+  PendingBatch(const std::vector<std::string>& inputs, const Keywords& keywords) {
     options::Command command;
     jobs::add_batch_flags(command, settings);
-    set_flags(command, flags);
+    set_keywords(command, keywords);
     settings.inputs.assign(inputs.begin(), inputs.end());
     batch = without_gil([&] { return std::make_unique<jobs::Batch>(settings, jobs::picture_words(command)); });
   }
@@ -279,7 +265,7 @@ struct PendingBatch {
 
 void bind_batches(py::module_& module) {
   py::class_<PendingBatch>(module, "PendingBatch")
-      .def(py::init<const std::vector<std::string>&, const Flags&>())
+      .def(py::init<const std::vector<std::string>&, const Keywords&>())
       .def("pending", &PendingBatch::pending)
       .def("worker_words", &PendingBatch::worker_words)
       .def("timeout", [](const PendingBatch& pending) { return pending.settings.timeout_seconds; })
@@ -304,6 +290,7 @@ void bind_batches(py::module_& module) {
 
 PYBIND11_MODULE(_native, module) {
   using namespace sheer::python;
+  sheer::spell_settings_with(sheer::options::spell_as_keyword);
   module.attr("version") = SHEER_VERSION;
   bind_errors(module);
   bind_scenes(module);

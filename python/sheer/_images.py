@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Picture, as_picture
-from ._options import Limits, Path, as_flags
+from ._options import Limits, Path
 from ._typing import Unpack
 
 
 def load_image(path: Path, **limits: Unpack[Limits]) -> Picture:
     """Reads PNG, JPEG, WebP or TGA as uint8 or uint16, and EXR or Radiance HDR as float32."""
-    return _native.load_image(os.fsencode(path), as_flags(limits))
+    return _native.load_image(os.fsencode(path), limits)
 
 
 def save_image(picture: ArrayLike, path: Path, *, bit_depth: Literal[8, 16] | None = None,
@@ -22,7 +22,7 @@ def save_image(picture: ArrayLike, path: Path, *, bit_depth: Literal[8, 16] | No
     array, name = as_picture(picture, "picture"), os.fsencode(path)
     if bit_depth is None and array.itemsize == 2 and name.lower().endswith(b".png"):
         bit_depth = 16
-    _native.save_image(array, name, as_flags({"bit_depth": bit_depth, "quality": quality}))
+    _native.save_image(array, name, {"bit_depth": bit_depth, "quality": quality})
 
 
 class _Shown:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from . import _native
 from ._arrays import Picture, as_color, as_picture, as_rows, bit_depth_of
-from ._options import Color, ColorSpace, LoadOptions, Path, as_flags, warn
+from ._options import Color, ColorSpace, LoadOptions, Path, warn
 from ._typing import Unpack
 
 
@@ -61,11 +61,11 @@ def compose(layers: Path | Iterable[Layer], size: int | tuple[int, int] | None =
     `before` and `after` are forward passes, with the back layer first. Colours given as numbers are in the blending
     space.
     """
-    flags = as_flags({"size": size, "color_space": color_space, "backend": backend, "threads": threads, **options})
+    keywords = {"size": size, "color_space": color_space, "backend": backend, "threads": threads, **options}
     if isinstance(layers, (str, bytes, os.PathLike)):
         if any(given is not None for given in (size, background, color_space)) or before or after:
             raise _native.UsageError("a layer file sets its own size, background, color_space, before and after")
-        picture, warnings = _native.compose_file(os.fsencode(layers), flags, bit_depth_of(dtype))
+        picture, warnings = _native.compose_file(os.fsencode(layers), keywords, bit_depth_of(dtype))
         warn(warnings)
         return picture
     if size is None:
@@ -77,4 +77,4 @@ def compose(layers: Path | Iterable[Layer], size: int | tuple[int, int] | None =
     images: dict[tuple[int, bool], _native.LayerImage] = {}
     parts = {name: [_fields_of(layer, in_srgb, images) for layer in passes[name]] for name in passes}
     behind = as_color("transparent" if background is None else background, "background", in_srgb)
-    return _native.compose({**parts, "background": behind}, flags, bit_depth_of(dtype))
+    return _native.compose({**parts, "background": behind}, keywords, bit_depth_of(dtype))

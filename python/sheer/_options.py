@@ -5,13 +5,12 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, TypeAlias, TypedDict
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 Path: TypeAlias = str | bytes | os.PathLike[str]
 Color: TypeAlias = str | Sequence[float]
 ColorSpace: TypeAlias = Literal["linear", "srgb"]
-Flags: TypeAlias = list[tuple[str, bytes]]
+Keywords: TypeAlias = Mapping[str, object]
 
 
 class SheerWarning(UserWarning):
@@ -28,7 +27,6 @@ class Limits(TypedDict, total=False):
 class Reading(TypedDict, total=False):
     root: Path | None
     strict: bool
-    skip_ktx2: bool
 
 
 class LoadOptions(Reading, Limits):
@@ -127,20 +125,6 @@ class SaveOptions(Reading, ViewOptions, total=False):
     cameras: Path | None
     map_format: Literal["exr", "png", "npy"]
     depth_scale: float | None
-
-
-def _spell(value: object) -> bytes:
-    if isinstance(value, (str, bytes, os.PathLike)):
-        return os.fsencode(value)
-    if isinstance(value, Iterable):
-        return b",".join(_spell(item) for item in value)
-    if isinstance(value, (bool, np.bool_)):
-        return b"1" if value else b"0"
-    return str(value).removesuffix(".0").encode()
-
-
-def as_flags(options: Mapping[str, object]) -> Flags:
-    return [("--" + name.replace("_", "-"), _spell(value)) for name, value in options.items() if value is not None]
 
 
 def check_keywords(options: Iterable[str], refused: Iterable[str], advice: str) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _native
 from ._arrays import Picture, as_color, as_indices, as_picture, as_rows, as_vertex_colors, bit_depth_of
 from ._options import (Color, FileOptions, LoadOptions, Path, Reading, RenderOptions, SaveOptions, ViewOptions,
-                       as_flags, check_keywords, warn)
+                       check_keywords, warn)
 from ._typing import Unpack
 
 _READING = Reading.__annotations__.keys()
@@ -177,7 +177,7 @@ class Scene:
             source = self._idle_sources.pop()
         except IndexError:
             source = _native.PictureSource()
-        if source.prepare(as_flags({**options, **sequence})) > 0 and frame is None:
+        if source.prepare({**options, **sequence}) > 0 and frame is None:
             raise _native.UsageError("a list for azimuth gives several pictures; see sheer.views()")
         picture = source.draw(self._native, frame, bit_depth_of(dtype), False)[0]
         warn(source.warnings(), depth=4)
@@ -187,7 +187,7 @@ class Scene:
 
 def _read(path: Path, options: Mapping[str, object]) -> Scene:
     scene = Scene()
-    scene._native = _native.load_scene(os.fsencode(path), as_flags(options))
+    scene._native = _native.load_scene(os.fsencode(path), options)
     return scene
 
 
@@ -207,7 +207,7 @@ def load_bytes(data: bytes, name: str, read_file: Callable[[str], bytes | None] 
 
     check_keywords(options, ["root"], "no file is read from a disk")
     scene = Scene()
-    scene._native = _native.load_bytes(bytes(data), os.fsencode(name), read, as_flags(options))
+    scene._native = _native.load_bytes(bytes(data), os.fsencode(name), read, options)
     warn(scene._native.warnings())
     return scene
 

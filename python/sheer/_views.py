@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _native
 from ._arrays import Picture, bit_depth_of
-from ._options import Path, SaveOptions, ViewOptions, as_flags, check_keywords, warn
+from ._options import Path, SaveOptions, ViewOptions, check_keywords, warn
 from ._scene import FILES_ONLY, Source, open_source
 from ._typing import Unpack
 
@@ -59,7 +59,7 @@ def views(source: Source, *, dtype: DTypeLike = np.uint8, **options: Unpack[View
     check_keywords(options, FILES_ONLY, "see sheer.save()")
     scene, rest = open_source(source, options)
     drawing, bit_depth = _native.PictureSource(), bit_depth_of(dtype)
-    count = drawing.prepare(as_flags(rest))
+    count = drawing.prepare(rest)
     is_one = count == 0 or options.get("sprite_sheet") or options.get("frame") is not None
 
     def draw(frame: int | None) -> View:
@@ -74,7 +74,7 @@ def save(source: Source, output: Path, **options: Unpack[SaveOptions]) -> list[s
     """Does what `sheer render SOURCE -o OUTPUT` does with these flags, and returns the files that it wrote."""
     scene, rest = open_source(source, options)
     drawing = _native.PictureSource()
-    drawing.prepare(as_flags(rest))
+    drawing.prepare(rest)
     pattern = os.fsencode(output)
     if pattern.endswith(b"/") or os.path.isdir(pattern):
         pattern = os.path.join(pattern, b"{name}.png")

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
 from . import _native
-from ._options import Path, SaveOptions, as_flags, check_keywords
+from ._options import Path, SaveOptions, check_keywords
 from ._typing import NotRequired, Unpack
 
 try:
@@ -178,7 +178,7 @@ def batch(inputs: Path | Iterable[Path], output: Path, *, scheduler: Any = None,
     """
     check_keywords(options, ["jobs"], "give workers=N")
     paths = [inputs] if isinstance(inputs, (str, bytes, os.PathLike)) else inputs
-    batch = _native.PendingBatch([os.fsencode(path) for path in paths], as_flags({"output": output, **options}))
+    batch = _native.PendingBatch([os.fsencode(path) for path in paths], {"output": output, **options})
     with ExitStack() as stack:
         stack.callback(batch.close)
         if jobs := batch.pending():

@@ -51,11 +51,6 @@ std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& op
   return inspect::compare(subject, options);
 }
 
-void save_report(const std::vector<TechniqueResult>& results, std::string_view title,
-                 const std::filesystem::path& path) {
-  save_report(results, title, path, "sheer explain FILE");
-}
-
 void save_report(const std::vector<TechniqueResult>& results, std::string_view title, const std::filesystem::path& path,
                  std::string_view explain_command) {
   os::write_text(path,

@@ -63,7 +63,7 @@ struct Oidn : os::SharedLibrary {
 /// What SHEER_DENOISER names, or else the one that came with sheer, or else the system's.
 std::string denoiser_file() {
   constexpr const char* kName = "libOpenImageDenoise.so.2";
-  if constexpr (SHEER_WITH_DENOISER == 0) fail("--denoise on: this sheer was built without it (SHEER_WITH_DENOISER)");
+  if constexpr (SHEER_WITH_DENOISER == 0) fail("`denoise=on`: this sheer was built without it (SHEER_WITH_DENOISER)");
   if (const char* named = std::getenv("SHEER_DENOISER")) return named;
   return os::find_own_file(std::filesystem::path("denoiser/lib") / kName).value_or(kName);
 }

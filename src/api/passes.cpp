@@ -11,7 +11,7 @@ namespace sheer {
 
 PassListing list_passes(const Scene& scene, const RenderOptions& options, Dialect dialect) {
   if (options.technique == Technique::exact) {
-    fail("exact orders each pixel's surfaces, and has no passes; choose another --technique");
+    fail("exact orders each pixel's surfaces, and has no passes; choose another `technique`");
   }
   RenderOptions settled = options;
   if (technique_of(scene, options) == Technique::exact) settled.technique = Technique::sorted;

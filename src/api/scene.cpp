@@ -25,7 +25,7 @@ void SceneData::work_on(const RenderOptions& options, const std::function<void()
     try {
       with_threads(threads_for(options.threads), work);
     } catch (const std::bad_alloc&) {
-      throw_error(kOutOfMemory);
+      throw_error(out_of_memory());
     }
   };
   path.empty() ? on_threads() : in_context(path.string(), on_threads);

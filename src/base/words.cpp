@@ -15,16 +15,7 @@ namespace {
 constexpr std::size_t kLongestWord = 80;
 constexpr std::size_t kMostWordsListed = 48;
 
-/// From 0 for the same word. Above 1, a suggestion would mislead.
-double unlikeness(const std::string& typed, const std::string& known) {
-  const auto [shorter, longer] = std::minmax(typed, known, [](auto& a, auto& b) { return a.size() < b.size(); });
-  const double edits = static_cast<double>(edit_distance(typed, known)) / (1 + static_cast<double>(longer.size()) / 4);
-  const bool abbreviates = shorter.size() >= 3 && longer.find(shorter) != std::string::npos;
-  return abbreviates ? std::min(edits, 1 - 0.1 * static_cast<double>(shorter.size()) / longer.size()) : edits;
-}
-
-}  // namespace
-
+/// The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> two_back(b.size() + 1), last(b.size() + 1), row(b.size() + 1);
   std::iota(last.begin(), last.end(), 0);
@@ -41,6 +32,16 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return last.back();
 }
 
+/// From 0 for the same word. Above 1, a suggestion would mislead.
+double unlikeness(const std::string& typed, const std::string& known) {
+  const auto [shorter, longer] = std::minmax(typed, known, [](auto& a, auto& b) { return a.size() < b.size(); });
+  const double edits = static_cast<double>(edit_distance(typed, known)) / (1 + static_cast<double>(longer.size()) / 4);
+  const bool abbreviates = shorter.size() >= 3 && longer.find(shorter) != std::string::npos;
+  return abbreviates ? std::min(edits, 1 - 0.1 * static_cast<double>(shorter.size()) / longer.size()) : edits;
+}
+
+}  // namespace
+
 std::string fold_word(std::string_view word) {
   std::string folded;
   for (const char c : word) {
@@ -49,14 +50,18 @@ std::string fold_word(std::string_view word) {
   return folded;
 }
 
-std::string suggest_word(std::string_view word, std::span<const std::string_view> known) {
-  if (known.empty()) return "there are none";
+std::string did_you_mean(std::string_view word, std::span<const std::string_view> known) {
   const std::string typed = fold_word(word.substr(0, kLongestWord));
   std::vector<double> scores;
   for (const std::string_view name : known)
     scores.push_back(unlikeness(typed, fold_word(name.substr(0, kLongestWord))));
   const auto best = std::ranges::min_element(scores);
-  if (*best <= 1) return fmt::format("did you mean \"{}\"?", known[best - scores.begin()]);
+  return best != scores.end() && *best <= 1 ? fmt::format("did you mean \"{}\"?", known[best - scores.begin()]) : "";
+}
+
+std::string suggest_word(std::string_view word, std::span<const std::string_view> known) {
+  if (known.empty()) return "there are none";
+  if (std::string question = did_you_mean(word, known); !question.empty()) return question;
   const auto listed = known.first(std::min(known.size(), kMostWordsListed));
   return fmt::format("expected one of: {}{}", fmt::join(listed, ", "), listed.size() < known.size() ? ", ..." : "");
 }

@@ -15,14 +15,13 @@ struct Word {
   T value;
 };
 
-/// The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`.
-std::size_t edit_distance(std::string_view a, std::string_view b);
-
 /// In lower case, with no spaces, hyphens or underscores: `Alpha-Test` and `alpha_test` fold to the same.
 std::string fold_word(std::string_view word);
 
-/// The end of a message about the unknown `word`: `did you mean "color"?` if one of `known` is near it, or else
-/// `expected one of: a, b, c`.
+/// `did you mean "color"?` if one of `known` is near `word`, and else nothing.
+std::string did_you_mean(std::string_view word, std::span<const std::string_view> known);
+
+/// The end of a message about the unknown `word`: that question, or else `expected one of: a, b, c`.
 std::string suggest_word(std::string_view word, std::span<const std::string_view> known);
 
 /// Where `word` is in `known`, once both are folded. Throws `Error`: `unknown KIND "WORD"; ` and a suggestion.

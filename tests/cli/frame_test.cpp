@@ -6,6 +6,7 @@
 #include "apps/jobs/batch/worker.h"
 #include "apps/jobs/names.h"
 #include "apps/options/program.h"
+#include "base/fail.h"
 #include "formats/json/writer.h"
 #include "sheer/error.h"
 
@@ -13,9 +14,9 @@ namespace sheer::cli {
 namespace {
 
 template <class T>
-T value_of(std::string_view text) {
+T value_of(const options::Value& given) {
   T value{};
-  options::read_value(text, value);
+  options::read_value(given, value);
   return value;
 }
 
@@ -36,6 +37,30 @@ TEST(Values, RefusesWhatIsOnlyPartlyANumber) {
     EXPECT_THROW(value_of<float>(text), options::UsageError) << text;
   for (const char* text : {"-1", "G", "99999999999999GiB"})
     EXPECT_THROW(value_of<std::uint64_t>(text), options::UsageError);
+}
+
+TEST(Values, TakesNumbersAndListsAsTheyAre) {
+  using List = options::Value::List;
+  EXPECT_EQ(value_of<double>(0.1 + 0.2), 0.1 + 0.2);
+  EXPECT_EQ(value_of<int>(2.0), 2);
+  EXPECT_EQ(value_of<std::uint64_t>(1e12), 1'000'000'000'000U);
+  EXPECT_EQ(value_of<Size>(List{std::int64_t{640}, 480.0}), (Size{640, 480}));
+  EXPECT_EQ(options::read_list<int>(List{List{1.0, 2.0}, List{3.0, 4.0}}), (std::vector{1, 2, 3, 4}));
+  for (const options::Value& wrong : List{2.5, 3e9, std::int64_t{1} << 40, NAN, true, List{1.0, 2.0}})
+    EXPECT_THROW(value_of<int>(wrong), options::UsageError) << wrong.text();
+  EXPECT_THROW(value_of<float>(1e39), options::UsageError);
+  EXPECT_THROW(value_of<std::uint64_t>(std::int64_t{-1}), options::UsageError);
+  EXPECT_THROW(value_of<std::filesystem::path>(1.0), options::UsageError);
+}
+
+TEST(Messages, TheClientSpellsSettingsButNotUsersText) {
+  const auto said = [] { return message("{}: `max_pixels`, `light={}`, `views=N`, `sheer info`", "`size`", "traced"); };
+  spell_settings_with(options::spell_as_flag);
+  EXPECT_EQ(said(), "`size`: --max-pixels, --light traced, --views N, `sheer info`");
+  spell_settings_with(options::spell_as_keyword);
+  EXPECT_EQ(said(), "`size`: max_pixels=, light=\"traced\", views=N, `sheer info`");
+  spell_settings_with(nullptr);
+  EXPECT_EQ(said(), "`size`: `max_pixels`, `light=traced`, `views=N`, `sheer info`");
 }
 
 TEST(Options, ArgumentsStayAsTyped) {

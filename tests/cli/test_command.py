@@ -29,13 +29,13 @@ def test_output_may_be_a_folder_or_standard_output():
 
 
 @pytest.mark.parametrize("words, message", [
-    ("rendr a.glb", "did you mean render?"),
+    ("rendr a.glb", 'did you mean "render"?'),
     ("render", "FILE is missing"),
     ("render a.glb b.glb", "'b.glb' is one argument too many"),
-    ("render a.glb --sise 5", "did you mean --size?"),
+    ("render a.glb --sise 5", 'did you mean "--size"?'),
     ("render a.glb --size", "--size"),
     ("render a.glb --size 0x4", "--size: expected a size"),
-    ("render a.glb --technique sortd", "did you mean sorted?"),
+    ("render a.glb --technique sortd", 'did you mean "sorted"?'),
     ("render a.glb --elevation 91", "not from -90 to 90"),
     ("render a.glb --background nope", "--background"),
     ("render a.glb -o a.tiff", "a.tiff"),

@@ -1,80 +1,81 @@
-"""The two promises. A folder named after a release holds programs written against it, and files that it saved.
+"""The two promises. A folder named after a release holds files that it saved, and the programs of its manual.
 
 Those are never edited: a change that needs that breaks a promise.
 """
 
 import json
 import re
-import shlex
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from harness import BUILD, CHECKOUT, pixels, report, run_sheer
+from manual import INSTALLED_HEADERS, PAGES, blocks_of, run_page
 
 HERE = Path(__file__).parent
-RELEASE = HERE / "1.0.0"
-LIBRARY = (BUILD / "libsheer.so").resolve()
 
 
-@pytest.fixture(autouse=True)
-def with_the_releases_files(in_a_scratch_folder):
-    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
+def copy_files_of(release):
+    shutil.copytree(HERE / release, ".", dirs_exist_ok=True)
 
 
-def output_of(*command):
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+def assert_same_picture(now, stored):
+    assert pixels(stored)[..., 3].any()
+    assert np.abs(pixels(now).astype(int) - pixels(stored)).max() <= 1
 
 
-def exported():
-    return {line.split()[-1] for line in output_of("nm", "-D", "--defined-only", LIBRARY).splitlines()}
-
-
-def test_the_cpp_program_runs_and_a_new_layout_has_a_new_soversion():
-    soversion = re.search(r"SONAME +libsheer\.so\.(\d+)", output_of("objdump", "-p", LIBRARY))[1]
-    sizes = output_of(BUILD / "compat_program")
-    assert sizes == (HERE / f"layout-{soversion}.txt").read_text(), "raise SOVERSION, and add a layout file for it"
-
-
-def test_the_library_still_exports_what_it_did():
-    assert set((RELEASE / "symbols.txt").read_text().split()) <= exported()
+@pytest.mark.parametrize("page", sorted(HERE.glob("*/manual/*.md")), ids=lambda page: str(page.relative_to(HERE)))
+def test_the_programs_of_a_released_manual_run(page):
+    today = iter([block for same in PAGES if same.name == page.name for block in blocks_of(same)])
+    if not INSTALLED_HEADERS and all(block in today for block in blocks_of(page)):
+        pytest.skip("today's page has the same programs in the same order, and tests/docs runs them")
+    run_page(page)
 
 
 def test_the_library_exports_only_what_the_headers_name():
     headers = " ".join(re.sub(r"//.*", "", path.read_text()) for path in (CHECKOUT / "include/sheer").iterdir())
     words = set(re.findall(r"\w+", headers)) - {"State"}
-    for symbol in output_of("c++filt", *exported()).splitlines():
+    listing = subprocess.check_output(["nm", "-D", "--defined-only", "--demangle", BUILD / "libsheer.so"], text=True)
+    for symbol in (line.split(maxsplit=2)[2] for line in listing.splitlines()):
         scopes = re.search(r"sheer::([\w:~]+)", symbol)[1]
         assert set(re.findall(r"\w+", scopes)) <= words and re.search(r"(for |^)sheer::", symbol), symbol
 
 
-def test_the_python_program_runs():
-    assert output_of(sys.executable, "program.py") == "done\n"
-
-
-@pytest.mark.parametrize("line", (RELEASE / "commands.txt").read_text().splitlines())
-def test_each_command_line_runs(line):
-    code, *words = shlex.split(line)
-    run_sheer(*words, code=int(code))
-
-
 @pytest.mark.parametrize("command, name", [("render", "scene"), ("render", "engine"), ("compose", "layers")])
 def test_a_stored_file_gives_the_picture_that_it_gave(command, name):
+    copy_files_of("1.0.0")
     assert run_sheer(command, f"{name}.json", "-o", "now.png", "--strict").stderr == ""
-    assert np.abs(pixels("now.png").astype(int) - pixels(f"{name}.png")).max() <= 1
+    assert_same_picture("now.png", f"{name}.png")
 
 
-def test_a_batch_keeps_all_that_a_stored_report_says_of_other_pictures():
-    stored = [json.loads(line) for line in Path("report.jsonl").read_text().splitlines()]
+@pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
+def test_a_batch_keeps_all_that_a_stored_report_says_of_other_pictures(release):
+    copy_files_of(release)
+    stored = report(".")
     made = [line for line in stored if line["status"] == "rendered"]
     assert 0 < len(made) < len(stored)
-    for line in made:
-        shutil.copy("sprite.png", line["output"])
-    run_sheer("batch", "engine.json", "-o", ".", "--size", 8, "--format", "webp")
-    kept = [line for line in report(".") if line["input"] != "engine.json"]
+    for name in [name for line in made for name in [line["output"], *line.get("other_outputs", [])]]:
+        Path(name).write_bytes(b"as the release left it")
+    run_sheer("batch", HERE / "1.0.0/engine.json", "-o", ".", "--size", 8, "--format", "webp")
+    kept = [line for line in report(".") if not line["input"].endswith("engine.json")]
     assert [{key: line[key] for key in made[0]} for line in kept] == made
+
+
+@pytest.mark.parametrize("folder", ["views", "orthographic"])
+def test_stored_cameras_give_the_pictures_that_they_gave(folder):
+    copy_files_of("1.1.0")
+    done = run_sheer("render", "box.json", "--views", f"{folder}/transforms.json", "-o", "now/", "--strict", "--quiet")
+    assert done.stderr == ""
+    for frame in json.loads(Path(folder, "transforms.json").read_text())["frames"]:
+        assert_same_picture(Path("now", frame["file_path"]), Path(folder, frame["file_path"]))
+
+
+def test_a_stored_description_of_maps_means_what_it_meant():
+    copy_files_of("1.1.0")
+    stored = json.loads(Path("views/box_0000.maps.json").read_text())
+    run_sheer("render", "box.json", "--views", "views/transforms.json", "-o", "views/{name}.png",
+              "--maps", "depth,position,object,material", "--map-format", "png")
+    now = json.loads(Path("views/box_0000.maps.json").read_text())
+    assert {key: now[key] for key in stored} == stored

@@ -171,7 +171,6 @@ TEST_F(GltfData, DecodesMeshoptOrTakesItsFallback) {
 
 TEST_F(GltfData, LoadsEveryPublicModel) {
   SHEER_NEEDS_SHARED_DATA();
-  options.skip_ktx2 = true;
   int loaded = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(shared_data() / "models")) {
     if (!models::is_model_file(entry.path())) continue;
@@ -254,7 +253,7 @@ TEST_F(GltfMaterials, AMissingTextureIsAWarningUnlessStrict) {
   }
 }
 
-TEST_F(GltfMaterials, Ktx2TakesItsFallbackOrIsReadUnlessSkipped) {
+TEST_F(GltfMaterials, Ktx2TakesItsFallbackOrIsRead) {
   write("a.png", png({{1, 2, 3, 4}}));
   const std::string ktx2 = "'extensions':{'KHR_texture_basisu':{'source':1}}",
                     images = "'uri':'a.png'},{'uri':'a.ktx2'";
@@ -262,9 +261,6 @@ TEST_F(GltfMaterials, Ktx2TakesItsFallbackOrIsReadUnlessSkipped) {
   write("a.ktx2", "\xABKTX 20\xBB\r\n\x1A\n");
   options.strict = true;
   EXPECT_TRUE(refuses(triangle().glb(textured(images, ktx2)), "a.ktx2"));
-  options.strict = false;
-  options.skip_ktx2 = true;
-  EXPECT_FALSE(instance_of(triangle().glb(textured(images, ktx2))).material->base_color_texture);
 }
 
 TEST_F(GltfRefusals, AFileCutAtAnyLength) {

@@ -14,9 +14,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from harness import CHECKOUT, FLOWER, pixels, run_sheer, write_card
+from manual import blocks_of
 
 DIST, TOOLS = CHECKOUT / "dist", CHECKOUT / "build/portable/tools"
-RELEASE = CHECKOUT / "tests/compat/1.0.0"
+RELEASE = CHECKOUT / "tests/compat/1.1.0"
 portable = pytest.mark.skipif(not shutil.which("micromamba"), reason="the portable packages need micromamba")
 
 CONDA_FORGE = ["--yes", "--override-channels", "--channel", "conda-forge"]
@@ -97,6 +98,13 @@ def assert_renders_all(run):
     assert_as_expected("box.fbx", "batch/box.png")
 
 
+def run_released_python_programs(prefix):
+    shutil.copytree(CHECKOUT / "examples", "examples")
+    blocks = [*blocks_of(RELEASE / "manual/python.md"), *blocks_of(RELEASE / "manual/batches.md")]
+    Path("program.py").write_text("\n".join(block.code for block in blocks if block.language == "python"))
+    output_of(prefix / "bin/python", "program.py", env={})
+
+
 def assert_compatible(prefix, command, site_packages):
     """Runs tests/compat on an installation, laid out as a build is."""
     build = Path("build").resolve()
@@ -104,9 +112,9 @@ def assert_compatible(prefix, command, site_packages):
     [library] = prefix.glob("lib/**/libsheer.so")
     for name, target in {"sheer": command, "libsheer.so": library, "python": site_packages}.items():
         (build / name).symlink_to(target)
-    output_of("g++", "-std=c++20", RELEASE / "program.cpp", f"-I{prefix}/include", library,
-              f"-L{library.parent}", f"-Wl,-rpath,{library.parent}", "-o", build / "compat_program")
-    output_of(sys.executable, "-B", "-m", "pytest", "-q", RELEASE.parent, env=os.environ | {"SHEER_BUILD": str(build)})
+    installed = {"SHEER_BUILD": str(build), "SHEER_INSTALLED_HEADERS": f"{prefix}/include"}
+    output_of(sys.executable, "-B", "-m", "pytest", "-q", RELEASE.parent,
+              "-k", "cpp.md or python.md or command-line.md or not manual", env=os.environ | installed)
 
 
 @pytest.fixture(scope="module")
@@ -185,10 +193,9 @@ def test_the_extra_brings_the_denoiser(python):
 
 
 @portable
-def test_the_python_program_of_the_first_release_runs(python):
+def test_the_python_programs_of_the_released_manual_run(python):
     output_of("micromamba", "install", *CONDA_FORGE, "--prefix", python, "distributed")
-    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
-    assert output_of(python / "bin/python", "program.py", env={}) == "done\n"
+    run_released_python_programs(python)
 
 
 @portable
@@ -249,6 +256,5 @@ def test_the_debian_package_keeps_the_promises(debians_site_packages):
 def test_the_conda_package_renders_every_kind_and_keeps_the_promises(tmp_path, samples, debians_site_packages):
     prefix = conda_environment(tmp_path / "env", "--channel", DIST / "conda", "sheer", "distributed")
     assert_renders_all(lambda *words: in_bare_root(prefix, prefix / "bin/sheer", *words))
-    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
-    assert output_of(prefix / "bin/python", "program.py", env={}) == "done\n"
+    run_released_python_programs(prefix)
     assert_compatible(prefix, prefix / "bin/sheer", debians_site_packages)

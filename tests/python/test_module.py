@@ -82,7 +82,7 @@ def test_other_threads_run_while_it_renders():
 
 @pytest.mark.parametrize("model, options, kind", [
     ("absent.glb", {}, sheer.Error),
-    (FLOWER, {"max_triangles": 5}, sheer.Error),
+    (FLOWER, {"max_pixels": 5}, sheer.Error),
     (FLOWER, {"camera": 3}, sheer.Error),
     (FLOWER, {"technique": "sortd"}, ValueError),
     (FLOWER, {"size": -1}, sheer.UsageError),
@@ -92,7 +92,16 @@ def test_errors_have_the_commands_messages(model, options, kind):
         sheer.render(model, **options)
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
     said = run_sheer("render", model, *flags, code=2 if isinstance(caught.value, ValueError) else 1).stderr
-    assert said.startswith(f"sheer: {caught.value}")
+    as_keywords = re.sub(r"--([\w-]+)(:?)", lambda flag: flag[1].replace("-", "_") + (flag[2] or "="), said)
+    assert as_keywords.startswith(f"sheer: {caught.value}")
+
+
+def test_keywords_take_numbers_arrays_and_paths_as_they_are():
+    plain = sheer.render(FLOWER, size=(24, 16), position=(0, 2, 3), time=0.5, lamps="off", animation="0")
+    assert np.array_equal(plain, sheer.render(FLOWER, size=np.array([24., 16.]), position=iter([0, np.int8(2), 3.0]),
+                                              time=np.float32(0.5), lamps=np.False_, animation=0, max_pixels=1e6))
+    with pytest.raises(ValueError, match="give only one of turntable=, directions="):
+        sheer.views(FLOWER, turntable=2, directions=2)
 
 
 def test_warnings_point_at_the_caller():
@@ -105,8 +114,11 @@ def test_warnings_point_at_the_caller():
 
 
 @pytest.mark.parametrize("call, kind, message", [
-    (lambda: sheer.render(FLOWER, azimut=3), TypeError, "did you mean azimuth"),
+    (lambda: sheer.render(FLOWER, azimut=3), TypeError, 'did you mean "azimuth"'),
     (lambda: sheer.render(FLOWER, orthographic="no"), TypeError, "True or False"),
+    (lambda: sheer.render(FLOWER, zoom=object()), TypeError, "zoom cannot be <object"),
+    (lambda: sheer.render(FLOWER, zoom=True), ValueError, "^zoom: expected a number"),
+    (lambda: sheer.render(FLOWER, azimuth=[]), ValueError, "^azimuth: the list is empty"),
     (lambda: sheer.Scene().render(strict=True), TypeError, "sheer.load"),
     (lambda: sheer.render(FLOWER, dtype=int), ValueError, "dtype"),
     (lambda: sheer.Scene(sheer.Mesh(np.zeros((3, 2)))), ValueError, r"positions.*\(3, 2\)"),

@@ -17,17 +17,6 @@ struct CompareSettings {
   options::RenderFlags flags;
 };
 
-std::string explain_start(const options::Command& command, const std::filesystem::path& file) {
-  std::vector<std::pair<std::string, std::optional<std::string>>> flags;
-  for (const options::Option& option : command.options) {
-    for (const std::string& value : option.given) {
-      if (!option.name.empty())
-        flags.emplace_back(option.name, option.value_name.empty() ? std::nullopt : std::optional(value));
-    }
-  }
-  return jobs::explain_start(file, flags);
-}
-
 int run_compare(const options::Command& command, const CompareSettings& settings) {
   std::filesystem::path output = settings.output;
   if (output.empty() && !settings.json) output = settings.file.filename().replace_extension(".html");
@@ -37,7 +26,7 @@ int run_compare(const options::Command& command, const CompareSettings& settings
   }
   const Scene scene = options::load_scene(settings.file, settings.flags.load);
   const std::vector<TechniqueResult> results = compare(scene, settings.flags.render);
-  const std::string explain = explain_start(command, settings.file);
+  const std::string explain = jobs::explain_start(settings.file, command);
   if (!output.empty()) save_report(results, settings.file.filename().string(), output, explain);
   os::print(settings.json ? jobs::as_json(settings.file, results, explain) : jobs::as_table(results, explain));
   return options::kDone;

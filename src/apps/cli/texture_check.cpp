@@ -97,7 +97,7 @@ class Checker {
 
   /// Those without which a second check would not read the model, or not find the same.
   std::string repeated_flags() const {
-    std::string flags = settings_.load.skip_ktx2 ? " --skip-ktx2" : "";
+    std::string flags;
     if (settings_.load.root) flags += " --root " + shell_word(*settings_.load.root);
     if (settings_.options.cutoff) flags += fmt::format(" --cutoff {}", *settings_.options.cutoff);
     return flags;

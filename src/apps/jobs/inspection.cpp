@@ -58,15 +58,17 @@ void write_rest(const Explanation& explanation, json::Writer& json) {
 
 }  // namespace
 
-std::string explain_start(const std::filesystem::path& file,
-                          const std::vector<std::pair<std::string, std::optional<std::string>>>& flags) {
-  constexpr std::string_view kNotShared[] = {"--output", "--json", "--technique", "--aa", "--backend", "--channels"};
+std::string explain_start(const std::filesystem::path& file, const options::Command& given) {
+  constexpr std::string_view kNotShared[] = {"",     "--output",  "--json",    "--technique",
+                                             "--aa", "--backend", "--channels"};
   std::string command = "sheer explain " + shell_quoted((file.string().starts_with('-') ? "./" : "") + file.string());
-  for (const auto& [flag, value] : flags) {
-    if (std::ranges::count(kNotShared, flag) > 0) continue;
-    command += " " + flag;
-    // After a space, a value that starts with a dash could pass for a flag.
-    if (value) command += (value->starts_with('-') ? "=" : " ") + shell_quoted(*value);
+  for (const options::Option& option : given.options) {
+    if (std::ranges::count(kNotShared, option.name) > 0) continue;
+    for (const options::Value& value : option.given) {
+      command += " " + option.name;
+      // After a space, a value that starts with a dash could pass for a flag.
+      if (!option.is_switch()) command += (value.text().starts_with('-') ? "=" : " ") + shell_quoted(value.text());
+    }
   }
   return command;
 }

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "base/fail.h"
 #include "base/text.h"
 #include "sheer/error.h"
 
@@ -16,7 +17,7 @@ namespace {
 constexpr int kMostFrames = 1'000'000;
 
 void refuse_if(bool wrong, const char* why) {
-  if (wrong) throw options::UsageError(why);
+  if (wrong) throw options::UsageError(format_message(why, {}));
 }
 
 bool has_map(const PictureFlags& flags, Map map) { return std::ranges::count(flags.maps.options.maps, map) > 0; }
@@ -26,65 +27,66 @@ void check_views(const SequenceFlags& sequence, const CameraOptions& camera) {
   const int kinds = std::ranges::count(std::array{sequence.turntable.has_value(), sequence.directions.has_value(),
                                                   has_views, !sequence.azimuths.empty()},
                                        true);
-  refuse_if(kinds > 1, "give only one of --turntable, --directions, --views and a list for --azimuth");
+  refuse_if(kinds > 1, "give only one of `turntable`, `directions`, `views` and a list for `azimuth`");
   refuse_if(sequence.turntable && (camera.index || camera.position),
-            "--turntable moves the camera, so leave out --camera and --position");
+            "`turntable` moves the camera, so leave out `camera` and `position`");
   refuse_if(kinds > 0 && (camera.index || camera.position || camera.pinhole),
-            "the views move the camera, so leave out --camera, --position and --pose");
+            "the views move the camera, so leave out `camera`, `position` and `pose`");
   refuse_if(has_views && (camera.azimuth_degrees || camera.align != Align::center),
-            "--views places the cameras, so leave out --azimuth and --align");
-  refuse_if((sequence.elevations || sequence.seed) && !sequence.views, "--elevations and --seed need --views N");
-  refuse_if(sequence.elevations && camera.elevation_degrees, "give --elevation or --elevations, not both");
+            "`views` places the cameras, so leave out `azimuth` and `align`");
+  refuse_if((sequence.elevations || sequence.seed) && !sequence.views, "`elevations` and `seed` need `views=N`");
+  refuse_if(sequence.elevations && camera.elevation_degrees, "give `elevation` or `elevations`, not both");
   refuse_if(camera.pinhole &&
                 (camera.pinhole->fx == 0 || camera.pinhole->world_from_camera == PinholeCamera{}.world_from_camera),
-            "--intrinsics and --pose go together");
-  refuse_if(camera.pinhole && camera.index, "give --camera or --pose, not both");
+            "`intrinsics` and `pose` go together");
+  refuse_if(camera.pinhole && camera.index, "give `camera` or `pose`, not both");
 }
 
 void check_frames(const PictureFlags& flags) {
   const SequenceFlags& sequence = flags.sequence;
   const SheetFlags& sheet = flags.sheet;
   refuse_if(sequence.animate && sequence.turntable && *sequence.animate != *sequence.turntable,
-            "--animate and --turntable together need the same number of frames");
+            "`animate` and `turntable` together need the same number of frames");
   refuse_if(!sequence.turntable && sequence.view_count() > kMostFrames / sequence.animate.value_or(1),
             "that is over a million frames");
   refuse_if(sequence.frame_count() == 0 && (sequence.frame || sheet.wanted),
-            "--frame and --sprite-sheet need --animate N or --turntable N, or several views");
-  refuse_if(sheet.columns && !sheet.wanted, "--columns needs --sprite-sheet");
-  refuse_if((sheet.padding || !sheet.atlas.empty()) && !sheet.wanted, "--padding and --atlas need --sprite-sheet");
-  refuse_if(sequence.frame && sheet.wanted, "--frame and --sprite-sheet do not go together");
+            "`frame` and `sprite_sheet` need `animate=N` or `turntable=N`, or several views");
+  refuse_if(sheet.columns && !sheet.wanted, "`columns` needs `sprite_sheet`");
+  refuse_if((sheet.padding || !sheet.atlas.empty()) && !sheet.wanted, "`padding` and `atlas` need `sprite_sheet`");
+  refuse_if(sequence.frame && sheet.wanted, "`frame` and `sprite_sheet` do not go together");
   refuse_if(sequence.frame && *sequence.frame >= sequence.frame_count(),
-            "--frame is past the last frame; the first is 0");
+            "`frame` is past the last frame; the first is 0");
   refuse_if(sequence.animate && flags.render.time_seconds,
-            "--animate sets the time of each frame, so leave out --time");
+            "`animate` sets the time of each frame, so leave out `time`");
   refuse_if(sheet.wanted && (has_map(flags, Map::cryptomatte) || has_map(flags, Map::deep)),
             "a sprite sheet has no cryptomatte or deep map");
   const MapFlags& maps = flags.maps;
   refuse_if(maps.options.maps.empty() && (maps.format || maps.options.surface != SurfaceRule::half),
-            "--map-format and --surface need --maps");
-  refuse_if(maps.options.camera_normals && !has_map(flags, Map::normal), "--normal-space needs --maps normal");
-  refuse_if(maps.depth_scale && maps.format != MapFormat::png, "--depth-scale needs --map-format png");
+            "`map_format` and `surface` need `maps`");
+  refuse_if(maps.options.camera_normals && !has_map(flags, Map::normal), "`normal_space` needs `maps=normal`");
+  refuse_if(maps.depth_scale && maps.format != MapFormat::png, "`depth_scale` needs `map_format=png`");
 }
 
 void add_sequence_flags(options::Command& command, PictureFlags& flags) {
   SequenceFlags& sequence = flags.sequence;
   options::Option& azimuth = *command.find("--azimuth");
   azimuth.help += "; a list gives a picture for each";
-  azimuth.read = [&](const std::string& text) {
-    sequence.azimuths = options::read_list<float>(text);
+  azimuth.read = [&](const options::Value& given) {
+    sequence.azimuths = options::read_list<float>(given);
+    refuse_if(sequence.azimuths.empty(), "the list is empty");
     flags.render.camera.azimuth_degrees = sequence.azimuths[0];
     if (sequence.azimuths.size() == 1) sequence.azimuths.clear();
   };
   command.find("--variant")->help += ", or all of them";
-  const auto read_views = [&](const std::string& text) {
+  const auto read_views = [&](const options::Value& given) {
     sequence.views.reset(), sequence.views_file.clear();
-    if (text.find_first_not_of("+-0123456789") != std::string::npos)
-      return options::read_value(text, sequence.views_file);
-    options::read_value(text, sequence.views);
+    if (const auto* text = given.as<std::string>(); text && text->find_first_not_of("+-0123456789") != text->npos)
+      return options::read_value(given, sequence.views_file);
+    options::read_value(given, sequence.views);
     refuse_if(sequence.views < 1 || sequence.views > kMostFrames, "give from 1 to 1000000 views, or a file");
   };
-  const auto read_elevations = [&](const std::string& text) {
-    const std::vector<float> ends = options::read_list<float>(text);
+  const auto read_elevations = [&](const options::Value& given) {
+    const std::vector<float> ends = options::read_list<float>(given);
     refuse_if(ends.size() != 2 || ends[0] < -90 || ends[0] > ends[1] || ends[1] > 90, "give LOW,HIGH, from -90 to 90");
     sequence.elevations = {ends[0], ends[1]};
   };
@@ -115,11 +117,11 @@ void add_sheet_flags(options::Command& command, SheetFlags& sheet) {
 
 void add_map_flags(options::Command& command, PictureFlags& flags) {
   MapFlags& maps = flags.maps;
-  const auto read_maps = [&](const std::string& text) {
+  const auto read_maps = [&](const options::Value& given) {
     std::vector<std::string> names;
     for (int i = 0; i <= static_cast<int>(Map::deep); ++i) names.emplace_back(to_string(Map{i}));
     maps.options.maps.clear();
-    for (const std::string& name : options::read_list<std::string>(text)) {
+    for (const std::string& name : options::read_list<std::string>(given)) {
       const auto map = static_cast<Map>(options::find_word(name, names));
       if (!has_map(flags, map)) maps.options.maps.push_back(map);
     }
@@ -184,14 +186,14 @@ bool is_film(const std::filesystem::path& path, const PictureFlags& flags) {
 std::vector<std::optional<int>> pictures_to_write(const PictureFlags& flags, const std::filesystem::path& name) {
   const SequenceFlags& sequence = flags.sequence;
   if (is_film(name, flags)) {
-    refuse_if(sequence.frame_count() == 0, "a film needs frames: add --turntable N or --animate N");
+    refuse_if(sequence.frame_count() == 0, "a film needs frames: add `turntable=N` or `animate=N`");
     refuse_if(flags.sheet.wanted || sequence.frame || !flags.maps.options.maps.empty() || flags.save.max_bytes,
-              "a film does not go with --sprite-sheet, --frame, --maps or --max-bytes");
+              "a film does not go with `sprite_sheet`, `frame`, `maps` or `max_bytes`");
     return {std::nullopt};
   }
   check_output_format(name, flags.save);
   refuse_if(sequence.fps && flags.sheet.atlas.empty(),
-            "--fps is for a film (.gif, .apng, .webp, .mp4, .webm) or an atlas");
+            "`fps` is for a film (.gif, .apng, .webp, .mp4, .webm) or an atlas");
   if (sequence.frame_count() == 0 || flags.sheet.wanted || sequence.frame) return {sequence.frame};
   std::vector<std::optional<int>> frames(sequence.frame_count());
   for (int i = 0; i < sequence.frame_count(); ++i) frames[i] = i;
@@ -201,8 +203,8 @@ std::vector<std::optional<int>> pictures_to_write(const PictureFlags& flags, con
 void check_output_format(const std::filesystem::path& path, const SaveOptions& save) try {
   const ImageFormat format = image_format(path);
   const bool is_lossy = format == ImageFormat::jpeg || format == ImageFormat::webp;
-  refuse_if(save.bit_depth == 16 && is_lossy, "--bit-depth 16 needs a PNG");
-  refuse_if(save.max_bytes && !is_lossy, "--max-bytes needs a JPEG or a WebP");
+  refuse_if(save.bit_depth == 16 && is_lossy, "`bit_depth=16` needs a PNG");
+  refuse_if(save.max_bytes && !is_lossy, "`max_bytes` needs a JPEG or a WebP");
 } catch (const Error& error) {
   throw options::UsageError(error.what());
 }

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "base/fail.h"
+
 namespace sheer::options {
 
 Option& Option::required(bool yes) {
@@ -12,27 +14,41 @@ Option& Option::required(bool yes) {
 }
 
 Option& Option::range(double least, double most) {
-  read = [least, most, read_any = std::move(read)](const std::string& text) {
-    read_any(text);
+  read = [least, most, read_any = std::move(read)](const Value& value) {
+    read_any(value);
     double number = 0;
-    read_value(text, number);
-    if (number < least || number > most) throw UsageError(fmt::format("{} is not from {} to {}", text, least, most));
+    read_value(value, number);
+    if (number < least || number > most)
+      throw UsageError(fmt::format("{} is not from {} to {}", value.text(), least, most));
   };
   return *this;
 }
 
-void Option::set(const std::string& text) {
-  try {
-    read(text);
-  } catch (const UsageError& error) {
-    throw UsageError(fmt::format("{}: {}", name.empty() ? value_name : name, error.what()));
+std::string Option::keyword() const {
+  std::string word = name.empty() ? name : name.substr(2);
+  std::ranges::replace(word, '-', '_');
+  return word;
+}
+
+void Option::set(const Value& value) {
+  if (const auto* list = value.as<Value::List>(); list != nullptr && repeats) {
+    for (const Value& item : *list) set(item);
+    return;
   }
-  given.push_back(text);
+  try {
+    if (is_switch() && find_word(value, {"off", "on"}) == 0) return;
+    read(value);
+  } catch (const UsageError& error) {
+    std::string place = name.empty() ? value_name : format_message("`" + keyword() + "`", {});
+    if (place.ends_with('=')) place.pop_back();
+    throw UsageError(fmt::format("{}: {}", place, error.what()));
+  }
+  given.push_back(value);
 }
 
 Option& Command::flag(const std::string& names, bool& value, std::string help) {
   Option& added = add(names, "", std::move(help));
-  added.read = [&value](const std::string&) { value = true; };
+  added.read = [&value](const Value&) { value = true; };
   return added;
 }
 
@@ -45,6 +61,10 @@ Command& Command::subcommand(const std::string& word) {
 Option* Command::find(std::string_view long_name) {
   const auto found = std::ranges::find(options, long_name, &Option::name);
   return found == options.end() ? nullptr : &*found;
+}
+
+Option* Command::find_keyword(std::string_view keyword) {
+  return keyword.find('-') == std::string_view::npos ? find(spell_as_flag(keyword, "")) : nullptr;
 }
 
 bool Command::has(std::string_view long_name) const {

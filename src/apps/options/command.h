@@ -13,7 +13,8 @@ namespace sheer::options {
 
 enum ExitCode { kDone = 0, kFailed = 1, kWrongUsage = 2 };
 
-/// A flag, or an argument that has no flag. The parser, `--help`, the man page and completion all read this.
+/// A setting, or an argument that has no flag. The parser, Python's keywords, `--help`, the man page and completion all
+/// read this.
 struct Option {
   std::string name;        ///< "--output"; empty for an argument.
   std::string short_name;  ///< "-o", or empty.
@@ -23,14 +24,19 @@ struct Option {
   std::vector<std::string> choices;
   bool is_required = false;
   bool repeats = false;
-  std::function<void(const std::string&)> read;
-  std::vector<std::string> given;  ///< The values on the command line; an empty one for a switch.
+  std::function<void(const Value&)> read;
+  std::vector<Value> given;  ///< What `set` has taken.
+
+  bool is_switch() const { return value_name.empty(); }
+  /// `max_pixels` for `--max-pixels`: its name in messages, and in clients other than the command.
+  std::string keyword() const;
 
   Option& required(bool yes = true);
   /// For a number; both ends are allowed.
   Option& range(double least, double most);
-  /// Reads `text` into the option's variable. Throws `UsageError`, with the option's name.
-  void set(const std::string& text);
+  /// Reads `value` into the option's variable; false leaves a switch out, and an option that repeats takes a list.
+  /// Throws `UsageError`, with the option's name in the client's spelling.
+  void set(const Value& value);
 };
 
 template <class T>
@@ -66,13 +72,13 @@ struct Command {
   template <class T>
   Option& option(const std::string& names, std::string value_name, T& value, std::string help) {
     Option& added = add(names, std::move(value_name), std::move(help));
-    added.read = [&value](const std::string& text) { read_value(text, value); };
+    added.read = [&value](const Value& given) { read_value(given, value); };
     added.repeats = requires { value.emplace_back(); };
     return added;
   }
 
   /// A flag whose value `read` takes.
-  Option& option_read_by(const std::string& names, std::string value_name, std::function<void(const std::string&)> read,
+  Option& option_read_by(const std::string& names, std::string value_name, std::function<void(const Value&)> read,
                          std::string help) {
     Option& added = add(names, std::move(value_name), std::move(help));
     added.read = std::move(read);
@@ -89,13 +95,14 @@ struct Command {
   Option& flag(const std::string& names, bool& value, std::string help);
 
   /// One word of several, which the help lists. `value` is a `T`, an optional one, or a vector of them.
-  template <class T, class Value>
-  Option& choice(const std::string& names, std::string value_name, Value& value, Choices<T> choices, std::string help) {
+  template <class T, class Variable>
+  Option& choice(const std::string& names, std::string value_name, Variable& value, Choices<T> choices,
+                 std::string help) {
     Option& added = add(names, std::move(value_name), std::move(help));
     for (const auto& entry : choices) added.choices.push_back(entry.first);
     added.repeats = requires { value.emplace_back(); };
-    added.read = [&value, &added, choices](const std::string& text) {
-      const T& chosen = choices[find_word(text, added.choices)].second;
+    added.read = [&value, &added, choices](const Value& given) {
+      const T& chosen = choices[find_word(given, added.choices)].second;
       if constexpr (requires { value.emplace_back(); }) {
         value.push_back(chosen);
       } else {
@@ -109,7 +116,9 @@ struct Command {
 
   /// The option of that long name, or null.
   Option* find(std::string_view long_name);
-  /// Whether that flag is on the command line.
+  /// The option that has that `keyword`, or null.
+  Option* find_keyword(std::string_view keyword);
+  /// Whether that option was given.
   bool has(std::string_view long_name) const;
   /// Drops a flag that came with a group and means nothing here.
   void remove(std::string_view long_name);

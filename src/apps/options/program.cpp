@@ -47,7 +47,9 @@ int dispatch(Command*& command, std::vector<std::string> words) {
     os::print(help_text(*command));
     return kDone;
   }
-  os::limit_threads(command->has("--threads") ? std::stoi(command->find("--threads")->given.back()) : 0);
+  int threads = 0;
+  if (command->has("--threads")) read_value(command->find("--threads")->given.back(), threads);
+  os::limit_threads(threads);
   if (command->run) return command->run();
   os::print_to_stderr(help_text(*command));
   return kWrongUsage;
@@ -56,6 +58,7 @@ int dispatch(Command*& command, std::vector<std::string> words) {
 }  // namespace
 
 int run_program(Command& program, int argc, const char* const* argv) {
+  spell_settings_with(spell_as_flag);
   arguments.assign(argv + std::min(argc, 1), argv + argc);
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on the size of files is then an error like a full disk.
   Command* command = &program;
@@ -65,7 +68,7 @@ int run_program(Command& program, int argc, const char* const* argv) {
     os::print_error(fmt::format("{} (see '{} --help')", error.what(), full_name(*command)));
     return kWrongUsage;
   } catch (const std::bad_alloc&) {
-    os::print_error(kOutOfMemory);
+    os::print_error(out_of_memory());
   } catch (const std::exception& error) {
     os::print_error(error.what());
   }

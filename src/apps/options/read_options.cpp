@@ -46,7 +46,7 @@ void check_required(const Command& command) {
 
 CLI::Option* declare(CLI::App& parser, const Option& option) {
   const std::string names = option.short_name.empty() ? option.name : option.short_name + "," + option.name;
-  if (option.value_name.empty()) return parser.add_flag(names)->disable_flag_override();
+  if (option.is_switch()) return parser.add_flag(names)->disable_flag_override();
   return parser.add_option(names)->type_name(option.value_name)->take_all();
 }
 
@@ -68,7 +68,7 @@ bool read_options(Command& command, const std::vector<std::string>& words) {
   }
   read_arguments(command, parser.remaining());
   for (const auto& [option, parsed] : flags) {
-    for (const std::string& text : parsed->results()) option->set(option->value_name.empty() ? "" : text);
+    for (const std::string& text : parsed->results()) option->set(option->is_switch() ? Value(true) : text);
   }
   check_required(command);
   return true;

@@ -1,7 +1,8 @@
 #include "apps/options/render_flags.h"
-#include "base/model_formats.h"
 
 #include <utility>
+
+#include "base/model_formats.h"
 
 namespace sheer::options {
 namespace {
@@ -13,19 +14,21 @@ Choices<Enum> named_values_up_to(Enum last) {
   return choices;
 }
 
-void read_up_axes(const std::string& text, CameraOptions& camera) {
+void read_up_axes(const Value& given, CameraOptions& camera) {
   std::vector<std::string> formats;
   for (const auto& extension : kFormatExtensions) formats.emplace_back(extension.name);
   camera.up = UpAxis::automatic;
   camera.up_by_format.clear();
-  for (std::size_t start = 0; start <= text.size();) {
-    const std::string item = text.substr(start, text.find(',', start) - start);
+  const std::vector<std::string> items = read_list<std::string>(given);
+  for (const std::string& item : items) {
     const std::size_t equals = item.find('=');
     const auto axis = static_cast<UpAxis>(find_word(item.substr(equals + 1), {"y", "z", "x", "-y"}));
-    if (equals != std::string::npos) camera.up_by_format[formats[find_word(item.substr(0, equals), formats)]] = axis;
-    if (equals == std::string::npos && item != text) throw UsageError("give one axis, or FORMAT=AXIS for each format");
-    if (equals == std::string::npos) camera.up = axis;
-    start += item.size() + 1;
+    if (equals != std::string::npos) {
+      camera.up_by_format[formats[find_word(item.substr(0, equals), formats)]] = axis;
+    } else {
+      if (items.size() > 1) throw UsageError("give one axis, or FORMAT=AXIS for each format");
+      camera.up = axis;
+    }
   }
 }
 
@@ -46,16 +49,16 @@ struct PinholeFlags {
 
 void add_pinhole_flags(Command& command, CameraOptions& camera) {
   auto& flags = command.settings<PinholeFlags>();
-  const auto read_lens = [&](const std::string& text) {
-    std::vector<double> k = read_list<double>(text);
+  const auto read_lens = [&](const Value& given) {
+    std::vector<double> k = read_list<double>(given);
     if (k.size() == 9 && k[1] == 0 && k[3] == 0 && k[6] == 0 && k[7] == 0 && k[8] == 1) k = {k[0], k[4], k[2], k[5]};
     if (k.size() != 4 || k[0] <= 0 || k[1] <= 0)
       throw UsageError("give FX,FY,CX,CY, or a 3x3 matrix with no skew, row by row");
     flags.lens = k;
     flags.apply(camera);
   };
-  const auto read_pose = [&](const std::string& text) {
-    const std::vector<double> m = read_list<double>(text);
+  const auto read_pose = [&](const Value& given) {
+    const std::vector<double> m = read_list<double>(given);
     if (m.size() != 12 && (m.size() != 16 || m[12] != 0 || m[13] != 0 || m[14] != 0))
       throw UsageError("give a 3x4 or 4x4 matrix, row by row");
     flags.pose = m;
@@ -66,8 +69,8 @@ void add_pinhole_flags(Command& command, CameraOptions& camera) {
   command.option_read_by("--pose", "MATRIX", read_pose, "From the camera to the world: 12 or 16 numbers, row by row");
   Option& convention = command.choice<bool>("--convention", "NAME", flags.is_opencv,
                                             {{"opengl", false}, {"opencv", true}}, "Of those two (default: opengl)");
-  convention.read = [&, read = convention.read](const std::string& text) {
-    read(text);
+  convention.read = [&, read = convention.read](const Value& given) {
+    read(given);
     flags.apply(camera);
   };
 }
@@ -82,7 +85,7 @@ void add_camera_flags(Command& command, CameraOptions& camera) {
   command.option("--fov", "DEGREES", camera.fov_degrees, "The vertical field of view").range(0.01, 179);
   command.flag("--orthographic", camera.orthographic, "No perspective");
   command.option_read_by(
-      "--up", "AXIS", [&camera](const std::string& text) { read_up_axes(text, camera); },
+      "--up", "AXIS", [&camera](const Value& given) { read_up_axes(given, camera); },
       "The model's up axis: x, y, z or -y, or by format, as stl=z,ply=z (default: the format's)");
   command.option("--position", "X,Y,Z", camera.position, "Put the camera here");
   command.option("--target", "X,Y,Z", camera.target, "Look at this point (default: the model's middle)");
@@ -129,12 +132,12 @@ void add_light_flags(Command& command, RenderOptions& render) {
 
   const auto ground = [&render]() -> Ground& { return render.ground ? *render.ground : render.ground.emplace(); };
   command.flag("--ground", command.settings<bool>(), "An unseen floor that shows only its shadow").read =
-      [ground](const std::string&) { ground(); };
+      [ground](const Value&) { ground(); };
   for (const auto& [name, member, help] :
        {std::tuple{"--ground-opacity", &Ground::opacity, "Of a full shadow (default: 0.8)"},
         {"--ground-softness", &Ground::softness, "How much the shadow is blurred (default: 0.25)"}}) {
     Option& option = command.option(name, "SHARE", command.settings<float>(), help);
-    option.read = [ground, member = member](const std::string& text) { read_value(text, ground().*member); };
+    option.read = [ground, member = member](const Value& given) { read_value(given, ground().*member); };
     option.range(0, 1);
   }
   command.choice<Studio>("--studio", "NAME", render.studio,
@@ -203,8 +206,8 @@ void add_target_flags(Command& command, RenderOptions& render) {
 void share_limits(Command& command, RenderFlags& flags) {
   for (Option& option : command.options) {
     if (option.heading != "Limits") continue;
-    option.read = [&flags, read_limit = std::move(option.read)](const std::string& text) {
-      read_limit(text);
+    option.read = [&flags, read_limit = std::move(option.read)](const Value& given) {
+      read_limit(given);
       flags.render.limits = flags.load.limits;
     };
   }
@@ -232,7 +235,6 @@ void add_load_flags(Command& command, LoadOptions& load) {
   command.option("--root", "DIR", load.root,
                  "Read only under this folder (default: the file's folder and the working directory)");
   command.flag("--strict", load.strict, "Make every warning an error");
-  command.flag("--skip-ktx2", load.skip_ktx2, "Leave out KTX2 textures that have no fallback image");
   add_limit_flags(command, load.limits);
   command.heading = heading;
 }

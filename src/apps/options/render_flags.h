@@ -23,7 +23,7 @@ struct RenderFlags {
 void add_render_flags(Command& command, RenderFlags& flags);
 
 // Parts of those, for commands that need no more.
-void add_load_flags(Command& command, LoadOptions& load);  ///< --root, --strict, --skip-ktx2 and the limits
+void add_load_flags(Command& command, LoadOptions& load);  ///< --root, --strict and the limits
 void add_limit_flags(Command& command, Limits& limits);    ///< --max-pixels and so on
 void add_threads_flag(Command& command, int& threads);
 

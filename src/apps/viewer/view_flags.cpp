@@ -22,7 +22,7 @@ const options::Option& declaration_of(std::string_view flag) {
 ViewFlags::ViewFlags(const options::Command& command) {
   for (const options::Option& option : command.options) {
     if (option.name.empty() || option.given.empty()) continue;
-    const std::string& value = option.given.back();
+    const std::string value = option.is_switch() ? "" : option.given.back().text();
     const bool is_path = option.value_name == "FILE" || option.value_name == "DIR";
     set(option.name, is_path ? std::filesystem::absolute(value).string() : value);
   }
@@ -64,7 +64,10 @@ void ViewFlags::take_camera_of(const ViewFlags& other) {
 
 options::RenderFlags ViewFlags::read() const {
   RenderCommand render;
-  for (const auto& [flag, value] : values_) render.command.find(flag)->set(value);
+  for (const auto& [flag, value] : values_) {
+    options::Option& option = *render.command.find(flag);
+    option.set(option.is_switch() ? options::Value(true) : value);
+  }
   return render.flags;
 }
 
@@ -72,7 +75,7 @@ std::string ViewFlags::render_command(const std::filesystem::path& file) const {
   std::string line = "sheer render " + shell_quoted(std::filesystem::absolute(file).string());
   for (const auto& [flag, value] : values_) {
     line += " " + flag;
-    if (declaration_of(flag).value_name.empty()) continue;
+    if (declaration_of(flag).is_switch()) continue;
     // After a space, a value that starts with a dash could pass for a flag.
     line += (value.starts_with('-') ? "=" : " ") + shell_quoted(value);
   }

@@ -9,11 +9,6 @@
 namespace sheer::models {
 namespace {
 
-bool is_ktx2(Bytes bytes) {
-  constexpr std::array<std::uint8_t, 7> kMagic{0xAB, 'K', 'T', 'X', ' ', '2', '0'};
-  return bytes.size() >= kMagic.size() && std::ranges::equal(bytes.first(kMagic.size()), kMagic);
-}
-
 /// Why `bytes` are no image that can be read, whatever its size; empty if they are one.
 std::string why_unreadable(Bytes bytes) {
   constexpr std::uint64_t kAny = std::numeric_limits<std::uint64_t>::max();
@@ -28,7 +23,6 @@ std::string why_unreadable(Bytes bytes) {
 }  // namespace
 
 std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, Bytes bytes) {
-  if (loading_.options.skip_ktx2 && is_ktx2(bytes)) return nullptr;
   if (const std::string cause = unreadable_ == Unreadable::warn ? why_unreadable(bytes) : ""; !cause.empty()) {
     loading_.warn(fmt::format("{}: {}", place, cause));
     return nullptr;

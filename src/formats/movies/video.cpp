@@ -40,7 +40,7 @@ class Video final : public MovieEncoder {
         ffmpeg_(ffmpeg_command(settings, has_alpha_), os::Process::Answer::errors) {}
 
   void add(const Image& frame) override {
-    const Bitmap bitmap = has_alpha_ ? bitmap_from_image(frame, 8) : on_white(frame);
+    const Bitmap bitmap = has_alpha_ ? bitmap_from_image(frame, 8) : images::on_white(frame);
     if (ffmpeg_.send(std::get<0>(bitmap.samples))) return;
     finish();
     fail("ffmpeg stopped before the last frame");

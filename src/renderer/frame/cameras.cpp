@@ -185,7 +185,7 @@ std::vector<ChosenCamera> CameraChooser::choose(const geometry::PreparedScene& p
   std::vector<ChosenCamera> chosen;
   if (options.camera.index) {
     if (moves_camera(options.camera)) {
-      fail("camera {} stands where the file puts it: leave out --camera, or else the flags that move a camera",
+      fail("camera {} stands where the file puts it: leave out `camera`, or else the settings that move a camera",
            *options.camera.index);
     }
     chosen.push_back(camera_by_index(*options.camera.index, prepared, posed));

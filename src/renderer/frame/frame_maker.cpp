@@ -159,7 +159,7 @@ Frame& FrameMaker::make(const geometry::PreparedScene& prepared, const RenderOpt
   const Settings settings = settle(prepared.stage.settings, options);
   const auto posed = prepared.pose({options.time_seconds, options.animation, options.variant});
   if (posed->triangles > options.limits.triangles) {
-    fail("{} triangles are over the limit of {} (--max-triangles)", posed->triangles, options.limits.triangles);
+    fail("{} triangles are over the limit of {} (`max_triangles`)", posed->triangles, options.limits.triangles);
   }
 
   const std::vector<ChosenCamera> cameras = cameras_.choose(prepared, *posed, options, settings.size);

@@ -25,7 +25,7 @@ void check_size(Size size, const Limits& limits) {
   check_range("the picture's width", size.width, 1, kLongestSide);
   check_range("the picture's height", size.height, 1, kLongestSide);
   if (static_cast<std::uint64_t>(size.width) * size.height > limits.pixels) {
-    fail("a picture of {}x{} is over the limit of {} pixels (--max-pixels)", size.width, size.height, limits.pixels);
+    fail("a picture of {}x{} is over the limit of {} pixels (`max_pixels`)", size.width, size.height, limits.pixels);
   }
 }
 
@@ -44,14 +44,14 @@ StraightRgba checked_color(std::string_view name, StraightRgba linear, ColorSpac
 /// The file's own settings for the other techniques are simply not used.
 void check_exact(const RenderOptions& options) {
   if (options.aa.value_or(AntiAliasing::none) != AntiAliasing::none) {
-    fail("--aa {} is for the other techniques: exact has its own anti-aliasing", to_string(*options.aa));
+    fail("`aa={}` is for the other techniques: exact has its own anti-aliasing", to_string(*options.aa));
   }
   if (options.target_format.value_or(TargetFormat::float32) != TargetFormat::float32) {
     fail("an 8-bit target is for the other techniques: exact draws in floats");
   }
   if (options.target != Target::picture) fail("only the technique ssam has that target, and this is exact");
   if (options.backend == Backend::gl) {
-    fail("the gl back end cannot draw the technique exact; choose another --technique, or --backend cpu");
+    fail("the gl back end cannot draw the technique exact; choose another `technique`, or `backend=cpu`");
   }
 }
 
@@ -62,7 +62,7 @@ void settle_light(const scene::StageSettings& file, const RenderOptions& options
   if (frame.technique != Technique::exact) {
     // As with the other techniques' settings under exact, the file's own are simply not used.
     if (options.light != LightMode::traced && !options.ground && !options.show_environment) return;
-    fail("--light traced, --ground and --show-environment need the technique exact, and this is {}",
+    fail("`light=traced`, `ground` and `show_environment` need the technique exact, and this is {}",
          to_string(frame.technique));
   }
   frame.shows_environment = options.show_environment;

@@ -32,7 +32,7 @@ class JobRunner {
       record.stamp = inputs_stamp_ + stamper_.of_outputs(write_files(job, record));
       record.status = Status::rendered;
     } catch (const std::bad_alloc&) {
-      record.error = job.input + ": " + kOutOfMemory;
+      record.error = job.input + ": " + out_of_memory();
     } catch (const std::exception& error) {
       const std::string message = error.what();
       record.error = message.starts_with(job.input) ? message : fmt::format("{}: {}", job.input, message);
@@ -116,6 +116,7 @@ std::optional<Job> receive_job() {
 }  // namespace
 
 void serve_jobs(const std::vector<std::string>& words) {
+  spell_settings_with(options::spell_as_flag);  // A report is the same whichever client began its batch.
   options::Command command;
   auto& settings = command.settings<BatchSettings>();
   add_batch_flags(command, settings);

@@ -6,12 +6,12 @@ namespace sheer::jobs {
 namespace {
 
 std::string one_spelling(const options::Option& option) {
-  const std::string& text = option.given.back();
-  if (option.value_name.empty()) return option.name;
-  if (!option.choices.empty()) return option.name + "=" + option.choices[options::find_word(text, option.choices)];
-  if (option.name != "--size") return option.name + "=" + text;
+  const options::Value& given = option.given.back();
+  if (option.is_switch()) return option.name;
+  if (!option.choices.empty()) return option.name + "=" + option.choices[options::find_word(given, option.choices)];
+  if (option.name != "--size") return option.name + "=" + given.text();
   Size size;
-  options::read_value(text, size);
+  options::read_value(given, size);
   return fmt::format("--size={}x{}", size.width, size.height);
 }
 

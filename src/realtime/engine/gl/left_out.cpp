@@ -7,7 +7,7 @@
 namespace sheer::engine::gl {
 namespace {
 
-[[noreturn]] void refuse() { fail("--backend gl: this sheer was built without OpenGL (SHEER_WITH_OPENGL)"); }
+[[noreturn]] void refuse() { fail("`backend=gl`: this sheer was built without OpenGL (SHEER_WITH_OPENGL)"); }
 
 }  // namespace
 

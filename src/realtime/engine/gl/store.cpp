@@ -15,7 +15,7 @@ void Stores::check_support(const Composite& step, int samples) const {
   };
   if (samples > 1)
     fail(
-        "the gl back end keeps layers for each pixel, not for each sample of msaa4; use --aa none, or the cpu back "
+        "the gl back end keeps layers for each pixel, not for each sample of msaa4; use `aa=none`, or the cpu back "
         "end");
   if (!capabilities_.float_blend) lacks("cannot blend into float32 targets (EXT_float_blend)");
   if (step.method == Composite::Method::linked_list && capabilities_.max_storage_bytes == 0)

@@ -40,10 +40,11 @@ enum class ToneMap { neutral, aces, none };
 /// `automatic` is that of the model's format: z for 3MF, and else y.
 enum class UpAxis { y, z, x, minus_y, automatic };
 
-/// `fast` lights each surface by itself. `traced` follows rays, for shadows, reflections, bounced light and refraction.
-enum class LightMode { fast, traced };
+/// `fast` lights each surface by itself. `shadowed` adds soft shadows and some bounced light, with no rays and no
+/// noise. `traced` follows rays, for shadows, reflections, bounced light and refraction.
+enum class LightMode { fast, traced, shadowed };
 
-/// `automatic` uses Open Image Denoise if it is there, and else takes more samples.
+/// `automatic` uses Open Image Denoise if it is there, and else takes more samples and filters their grain.
 enum class Denoise { automatic, on, off };
 
 /// The built-in lights. `flags` has dark panels, which outline glass and white things.
@@ -138,6 +139,13 @@ struct Ground {
   float softness = 0.25F;  ///< From 0 to 1.
 };
 
+/// Lines along a model's creases, borders and silhouettes.
+struct Edges {
+  std::optional<float> width{};                ///< In pixels; 1.5 in a picture of 1024, and at least 1.
+  StraightRgba color{0.01F, 0.01F, 0.01F, 1};  ///< Its alpha is ignored.
+  float crease_degrees = 30;                   ///< Faces that meet at a larger angle make a crease.
+};
+
 /// What is not set comes from the scene file, or else is the default given here.
 struct RenderOptions {
   // The picture.
@@ -167,6 +175,10 @@ struct RenderOptions {
   std::string animation{};               ///< A name or a number; the first one.
   std::string variant{};
 
+  // The model's look.
+  std::optional<StraightRgba> color{};  ///< Of the surfaces that have no material or colour of their own; a mid grey.
+  std::optional<Edges> edges{};
+
   // Where the light comes from.
   std::filesystem::path environment{};  ///< An equirectangular `.hdr` or `.exr`; the built-in studio.
   std::optional<Studio> studio{};       ///< `standard`.
@@ -176,7 +188,7 @@ struct RenderOptions {
   bool lamps = true;                    ///< Whether the file's own lights shine.
 
   // How it reaches the picture.
-  std::optional<LightMode> light{};  ///< `fast`.
+  std::optional<LightMode> light{};  ///< `shadowed` under `exact`, and else `fast`.
   std::optional<int> samples{};      ///< Paths for each pixel under `traced`; as many as its noise asks for.
   Denoise denoise = Denoise::automatic;
   std::optional<Ground> ground{};

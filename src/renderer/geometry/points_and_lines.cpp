@@ -14,7 +14,7 @@ namespace {
 constexpr double kLineWidthShare = 1.5 / 1024;  // of the image's shorter side
 constexpr double kLeastLinePixels = 1;
 constexpr double kPointWidthInLines = 2;
-/// ScreenQuads come this many widths nearer, so that one that lies on a sloping surface is not half buried in it.
+/// Quads come this many widths nearer, so that one that lies on a sloping surface is not half buried in it.
 constexpr double kLiftInWidths = 1.5;
 
 /// glTF: with no normals, points and lines are unlit, in the sum of their base and emissive colours.
@@ -34,12 +34,14 @@ std::shared_ptr<const scene::Material> ribbon_material(const scene::Material& so
 /// Builds the quads of one instance, in view space.
 class ScreenQuads {
  public:
-  ScreenQuads(const View& view, const scene::Instance& instance)
+  ScreenQuads(const scene::Geometry& source, const glm::dmat4& world_from_object, const View& view,
+              std::optional<float> line_width)
       : camera_(view.camera),
-        source_(*instance.geometry),
-        view_from_object_(view.camera.view_from_world * instance.world_from_object),
+        source_(source),
+        view_from_object_(view.camera.view_from_world * world_from_object),
         normal_matrix_(normal_matrix(glm::dmat3(view_from_object_))) {
-    const double line_pixels = std::max(kLeastLinePixels, kLineWidthShare * std::min(view.width, view.height));
+    const double line_pixels =
+        line_width.value_or(std::max(kLeastLinePixels, kLineWidthShare * std::min(view.width, view.height)));
     const double pixels = source_.topology == scene::Topology::points ? kPointWidthInLines * line_pixels : line_pixels;
     half_width_ = pixels * camera_.half_height / view.height;
   }
@@ -109,6 +111,11 @@ class ScreenQuads {
 
 }  // namespace
 
+scene::Geometry quads_of(const scene::Geometry& source, const glm::dmat4& world_from_object, const View& view,
+                         std::optional<float> line_width) {
+  return ScreenQuads(source, world_from_object, view, line_width).build();
+}
+
 void expand_points_and_lines(View& view) {
   const glm::dmat4 world_from_view = glm::inverse(view.camera.view_from_world);
   std::map<std::pair<std::shared_ptr<const scene::Material>, bool>, std::shared_ptr<const scene::Material>> materials;
@@ -117,8 +124,10 @@ void expand_points_and_lines(View& view) {
     const bool has_normals = !instance.geometry->normals.empty();
     std::shared_ptr<const scene::Material>& material = materials[{instance.material, has_normals}];
     if (!material) material = ribbon_material(*instance.material, has_normals);
-    instance.geometry = std::make_shared<scene::Geometry>(ScreenQuads(view, instance).build());
+    instance.geometry =
+        std::make_shared<scene::Geometry>(quads_of(*instance.geometry, instance.world_from_object, view));
     instance.material = material;
+    instance.faces_camera = true;
     instance.world_from_object = world_from_view;
   }
 }

@@ -5,6 +5,10 @@
 
 #include "renderer/scene/instance.h"
 
+namespace sheer::light {
+class Shadows;
+}
+
 namespace sheer::geometry {
 
 /// All that one camera draws, as every renderer takes it. The geometry is triangles only.
@@ -17,10 +21,11 @@ struct View {
   ColorSpace space = ColorSpace::linear;
   std::vector<scene::Instance> clouds{};  // of splats or of points, which only the exact picture draws
   bool sorts_splats_by_pixel = false;
-  std::optional<float> point_size{};  // in pixels
+  std::optional<float> point_size{};                // in pixels
+  std::shared_ptr<const light::Shadows> shadows{};  // for this camera; if null, nothing casts a shadow
 
   /// The same camera and lights, for some other instances.
-  View without_instances() const { return {width, height, camera, {}, lights, ambient, space}; }
+  View without_instances() const { return {width, height, camera, {}, lights, ambient, space, {}, false, {}, shadows}; }
 
   /// A pixel's width and height: at distance 1, or anywhere if orthographic.
   glm::dvec2 pixel_size() const {
@@ -36,5 +41,9 @@ struct View {
 /// Replaces each instance of points or lines by triangles that face the view's camera, so that every renderer draws and
 /// anti-aliases them. Their width is a share of the image's size. Call it once the camera and the size are set.
 void expand_points_and_lines(View& view);
+
+/// Those triangles for one geometry of points or lines, in view space. The width of a line may be given in pixels.
+scene::Geometry quads_of(const scene::Geometry& source, const glm::dmat4& world_from_object, const View& view,
+                         std::optional<float> line_width = {});
 
 }  // namespace sheer::geometry

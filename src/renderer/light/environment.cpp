@@ -91,13 +91,13 @@ glm::vec2 place_of(glm::vec3 direction) {
   return (direction.y < 0 ? fold(p) : p) * 0.5F + 0.5F;
 }
 
-glm::vec3 Environment::radiance(glm::vec3 direction) const {
-  const int side = levels_[0].side;
+glm::vec3 Environment::radiance(glm::vec3 direction, int level) const {
+  const int side = levels_[level].side;
   const glm::vec2 place =
       glm::min(glm::vec2(1), glm::max(glm::vec2(0), place_of(direction))) * static_cast<float>(side);
   const glm::ivec2 cell = glm::min(glm::ivec2(place), side - 1);
   const glm::vec2 share = place - glm::vec2(cell);
-  const glm::vec4 *top = &points_[cell.y * (side + 1) + cell.x], *bottom = top + side + 1;
+  const glm::vec4 *top = &points_[levels_[level].first_point + cell.y * (side + 1) + cell.x], *bottom = top + side + 1;
   return glm::mix(glm::mix(top[0], top[1], share.x), glm::mix(bottom[0], bottom[1], share.x), share.y);
 }
 

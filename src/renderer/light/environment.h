@@ -46,8 +46,8 @@ class Environment {
   const std::array<Level, kLevelCount>& levels() const { return levels_; }
   const std::vector<glm::vec4>& points() const { return points_; }  // the fourth number is padding
 
-  /// With no blur.
-  glm::vec3 radiance(glm::vec3 direction) const;
+  /// The light from a direction of any length. Level 0 has no blur.
+  glm::vec3 radiance(glm::vec3 direction, int level = 0) const;
 
  private:
   std::array<Level, kLevelCount> levels_{};

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "renderer/geometry/ground.h"
 #include "renderer/material/binding.h"
 
 namespace sheer::light {
@@ -29,6 +30,9 @@ class Shadows {
   /// Fills `out` for the side of each point that faces the camera.
   virtual void look_up(const material::Binding& binding, const material::SurfacePoints& points,
                        Occlusion& out) const = 0;
+
+  /// The share of the ground's light that the scene stops. The frame must have a ground.
+  virtual geometry::ShadowMap ground_shadow() const = 0;
 
   /// For each of the view's lamps, its place in `Occlusion::lamps`, or -1 if it casts no shadow.
   std::vector<int> lamp_slots;

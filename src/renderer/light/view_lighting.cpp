@@ -39,15 +39,8 @@ ViewLight light_in_view(const scene::Light& light, const geometry::View& view) {
 float illuminance_at(glm::vec3 point, const std::vector<ViewLight>& lights) {
   float sum = 0;
   for (const ViewLight& light : lights) {
-    float share = 1;
-    if (!light.directional) {
-      const glm::vec3 offset = light.position - point;
-      const float distance = std::max(glm::length(offset), 1e-15F);
-      const float cone = glm::dot(offset, light.towards_light) / distance * light.cone_scale + light.cone_offset;
-      const float window = 1 - std::pow(distance * light.inverse_range, 4.0F);
-      share = std::pow(std::clamp(cone, 0.0F, 1.0F), 2.0F) * std::max(window, 0.0F) / (distance * distance);
-    }
-    sum += share * std::max({light.color.r, light.color.g, light.color.b});
+    const glm::vec3 own = light.at(point).illuminance;
+    sum += std::max({own.r, own.g, own.b});
   }
   return sum;
 }
@@ -97,6 +90,15 @@ void share_with_studio(const geometry::View& view, ViewLighting& lighting) {
 
 }  // namespace
 
+LampLight ViewLight::at(glm::vec3 point) const {
+  if (directional) return {towards_light, INFINITY, color};
+  const float distance = std::max(glm::distance(position, point), 1e-15F), reach = distance * inverse_range;
+  const glm::vec3 direction = (position - point) / distance;
+  const float cone = std::clamp(glm::dot(direction, towards_light) * cone_scale + cone_offset, 0.0F, 1.0F);
+  return {direction, distance,
+          color * (std::max(1 - reach * reach * reach * reach, 0.0F) * cone * cone / (distance * distance))};
+}
+
 ViewLighting::ViewLighting(const geometry::View& view, const Lighting& options, bool physical)
     : width(view.width),
       height(view.height),
@@ -111,7 +113,7 @@ ViewLighting::ViewLighting(const geometry::View& view, const Lighting& options, 
       grey_glass(options.grey_glass),
       exposure(std::exp2(options.exposure_stops)),
       tone_map(options.tone_map),
-      shadows(options.shadows) {
+      shadows(view.shadows.get()) {
   for (const scene::Light& light : view.lights) {
     lights.push_back(light_in_view(light, view));
     simple_alpha *= light.alpha;

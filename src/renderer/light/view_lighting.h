@@ -20,16 +20,24 @@ struct Lighting {
   ToneMap tone_map = ToneMap::neutral;
   Studio studio = Studio::standard;
   std::optional<glm::dmat3>
-      environment_from_world{};      // if unset, an environment has the world's axes, and the studio the camera's
-  double turn_radians = 0;           // about its own up axis
-  bool is_traced = false;            // so shading leaves what is physically lit black
-  bool grey_glass = false;           // and thin, as one alpha can draw it
-  bool may_light_vertices = false;   // and interpolate, where that does not show
-  const Shadows* shadows = nullptr;  // if null, nothing casts a shadow
+      environment_from_world{};     // if unset, an environment has the world's axes, and the studio the camera's
+  double turn_radians = 0;          // about its own up axis
+  bool is_traced = false;           // so shading leaves what is physically lit black
+  bool grey_glass = false;          // and thin, as one alpha can draw it
+  bool may_light_vertices = false;  // and interpolate, where that does not show
+};
+
+/// The light of one lamp at one point, before any shadow.
+struct LampLight {
+  glm::vec3 direction;  // towards the lamp
+  float distance;
+  glm::vec3 illuminance;  // on a surface that faces the lamp
 };
 
 /// A punctual light in view space.
 struct ViewLight {
+  LampLight at(glm::vec3 point) const;
+
   bool directional = true;
   glm::vec3 color{1};         // for physical shading
   glm::vec3 simple_color{1};  // for `Shading::simple`, in the blending space

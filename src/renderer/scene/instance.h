@@ -44,6 +44,7 @@ struct Instance {
   glm::dmat4 world_from_object{1};
   SortKeys keys;
   std::uint32_t object_id = 0, material_id = 0;  // from 1, once a stage is posed; the parts of one mesh are one object
+  bool faces_camera = false;  // its triangles stand for points, lines or edges, and were made for one view
 };
 
 struct PoseOptions {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -154,14 +155,52 @@ void renumber_uv_sets(Element& root) {
   }
 }
 
+/// Assimp refuses a model for a texture that leads to no file. Such a texture becomes the default colour.
+std::vector<std::string> drop_textures_without_file(Element& root) {
+  std::set<std::string> without_file;
+  for (Element* image : root.all("image")) {
+    without_file.insert((*image)["id"]);
+    for (const char* kind : {"init_from", "ref", "hex", "data"}) {
+      for (const Element* source : image->all(kind)) {
+        if (!models::trimmed(source->text).empty()) without_file.erase((*image)["id"]);
+      }
+    }
+  }
+  std::vector<std::string> warnings;
+  for (Element* effect : root.all("effect")) {
+    // A texture names a sampler, which names a surface, which names an image. Exporters leave out some of the steps.
+    std::map<std::string, std::string> leads_to;
+    for (Element* parameter : effect->all("newparam")) {
+      std::string& next = leads_to[(*parameter)["sid"]];
+      for (const char* kind : {"init_from", "source"}) {
+        for (const Element* step : parameter->all(kind)) next = models::trimmed(step->text);
+      }
+      for (const Element* step : parameter->all("instance_image")) next = (*step)["url"].erase(0, 1);
+    }
+    for (Element* texture : effect->all("texture")) {
+      std::string image = (*texture)["texture"];
+      for (int step = 0; step < 2 && leads_to.contains(image); ++step) image = leads_to[image];
+      if (!without_file.contains(image)) continue;
+      warnings.push_back(fmt::format("the image \"{:.100}\" names no file, so its texture is left out", image));
+      *texture = {"extra"};
+    }
+  }
+  for (Element* image : root.all("image")) {
+    if (without_file.contains((*image)["id"])) *image = {"extra"};
+  }
+  return warnings;
+}
+
 std::optional<Element> parse_if_sound(std::string_view text) try { return parse_document(text); } catch (const Error&) {
   return {};  // Assimp's parser forgives more
 }
 
 }  // namespace
 
-void prepare_collada(std::string& text) {
+std::vector<std::string> prepare_collada(std::string& text) {
+  std::vector<std::string> warnings;
   if (std::optional<Element> root = parse_if_sound(text)) {
+    warnings = drop_textures_without_file(*root);
     renumber_uv_sets(*root);
     for (Element* geometry : root->all("geometry")) {
       for (Element* polygons : geometry->all("polygons")) {
@@ -176,6 +215,7 @@ void prepare_collada(std::string& text) {
     if (length == 0 || text[length - 1] != '>' || !models::is_blank(c)) text[length++] = c;
   }
   text.resize(length);
+  return warnings;
 }
 
 }  // namespace sheer::assimp_helper

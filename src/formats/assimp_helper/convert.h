@@ -2,9 +2,9 @@
 
 #include <assimp/scene.h>
 
+#include <algorithm>
 #include <span>
 
-#include "formats/assimp_helper/fbx.h"
 #include "formats/models/common/imported.h"
 #include "formats/models/model_checks.h"
 
@@ -16,14 +16,19 @@ using models::ImportedMesh;
 using models::ImportedPart;
 using models::ImportedTexture;
 using models::zero_if_not_finite;
-using Format = ModelFormat;
 
-/// Throws `Error` for an index that is out of range.
-Imported convert(const aiScene& scene, Format format, const FbxFacts& facts);
+/// Throws `Error` for an index that is out of range, as does `convert_mesh`.
+Imported convert_collada(const aiScene& scene, std::vector<std::string> warnings);
+ImportedMesh convert_mesh(const aiMesh& mesh);
+ImportedMaterial convert_collada_material(const aiMaterial& material, const aiScene& scene);
 
-// Its parts.
-ImportedMesh convert_mesh(const aiMesh& mesh, Format format, const FbxFacts& facts);
-ImportedMaterial convert_material(const aiMaterial& material, const aiScene& scene, Format format);
+std::string material_name(const aiMaterial& material);
+void warn_if_rounded_away(const aiMesh& mesh, std::vector<std::string>& warnings);
+
+/// Beside a material that someone gave a hue, vertex colours are masks for some engine's shader.
+inline bool has_hue(glm::vec3 color) {
+  return std::max({color.r, color.g, color.b}) - std::min({color.r, color.g, color.b}) > 0.02F;
+}
 
 /// One of Assimp's arrays, which may be null whatever its count says.
 template <class Item>

@@ -104,27 +104,6 @@ ImportedTexture read_texture(const Properties& properties, const aiScene& scene,
   return texture;
 }
 
-/// Maya's Stingray PBS, which exports a map even where its switch is off.
-void read_stingray(const Properties& properties, const aiScene& scene, ImportedMaterial& result) {
-  using enum ImportedMaterial::Slot;
-  ImportedMaterial::Factors& factors = result.factors;
-  const auto share = [&](const char* key, unsigned type, unsigned index, float fallback) {
-    return std::clamp(properties.number(key, type, index, fallback), 0.0F, 1.0F);
-  };
-  factors.color = {glm::min(glm::vec3(properties.color(AI_MATKEY_BASE_COLOR, factors.color)), 1.0F), factors.color.a};
-  factors.roughness = share(AI_MATKEY_ROUGHNESS_FACTOR, factors.roughness);
-  factors.emissive *= std::clamp(properties.number(AI_MATKEY_EMISSIVE_INTENSITY, 1), 0.0F, 1e3F);
-  if (share(AI_MATKEY_USE_COLOR_MAP, 1) == 0) result.textures[kColor] = {};
-  if (share(AI_MATKEY_USE_EMISSIVE_MAP, 1) == 0) result.textures[kEmissive] = {};
-  if (properties.number("$raw.Maya|use_normal_map", 0, 0, 1) == 0) result.textures[kNormal] = {};
-  if (share(AI_MATKEY_USE_METALLIC_MAP, 1) > 0)
-    result.textures[kMetallic] = read_texture(properties, scene, aiTextureType_METALNESS);
-  if (share(AI_MATKEY_USE_ROUGHNESS_MAP, 1) > 0)
-    result.textures[kRoughness] = read_texture(properties, scene, aiTextureType_DIFFUSE_ROUGHNESS);
-  if (share(AI_MATKEY_USE_AO_MAP, 1) > 0)
-    result.textures[kOcclusion] = read_texture(properties, scene, aiTextureType_AMBIENT_OCCLUSION);
-}
-
 /// Collada's `<constant>` shows its emission as it is.
 void make_constant(ImportedMaterial& result) {
   using enum ImportedMaterial::Slot;
@@ -138,18 +117,16 @@ void make_constant(ImportedMaterial& result) {
 
 }  // namespace
 
-ImportedMaterial convert_material(const aiMaterial& material, const aiScene& scene, Format format) {
+std::string material_name(const aiMaterial& material) { return Properties(material).text(AI_MATKEY_NAME); }
+
+ImportedMaterial convert_collada_material(const aiMaterial& material, const aiScene& scene) {
   const Properties properties(material);
   ImportedMaterial result;
-  result.name = properties.text(AI_MATKEY_NAME);
+  result.name = material_name(material);
   auto& textures = result.textures;
-  const auto either = [&](aiTextureType first, aiTextureType second) {
-    const ImportedTexture texture = read_texture(properties, scene, first);
-    return texture.reference.empty() ? read_texture(properties, scene, second) : texture;
-  };
-  textures[ImportedMaterial::kColor] = either(aiTextureType_DIFFUSE, aiTextureType_BASE_COLOR);
-  textures[ImportedMaterial::kNormal] = either(aiTextureType_NORMALS, aiTextureType_NORMAL_CAMERA);
-  textures[ImportedMaterial::kEmissive] = either(aiTextureType_EMISSIVE, aiTextureType_EMISSION_COLOR);
+  textures[ImportedMaterial::kColor] = read_texture(properties, scene, aiTextureType_DIFFUSE);
+  textures[ImportedMaterial::kNormal] = read_texture(properties, scene, aiTextureType_NORMALS);
+  textures[ImportedMaterial::kEmissive] = read_texture(properties, scene, aiTextureType_EMISSIVE);
   textures[ImportedMaterial::kOpacity] = read_texture(properties, scene, aiTextureType_OPACITY);
   textures[ImportedMaterial::kBump] = read_texture(properties, scene, aiTextureType_HEIGHT);
 
@@ -159,15 +136,8 @@ ImportedMaterial convert_material(const aiMaterial& material, const aiScene& sce
   factors.roughness = models::roughness_of_phong(properties.number(AI_MATKEY_SHININESS, 0),
                                                  properties.color(AI_MATKEY_COLOR_SPECULAR, glm::vec4(0)));
   factors.emissive = glm::min(properties.color(AI_MATKEY_COLOR_EMISSIVE, glm::vec4(0)), 1e6F);
-  factors.metallic = std::clamp(properties.number(AI_MATKEY_METALLIC_FACTOR, 0), 0.0F, 1.0F);
-  if (!properties.numbers(AI_MATKEY_BASE_COLOR).empty() || !properties.numbers(AI_MATKEY_USE_COLOR_MAP).empty())
-    read_stingray(properties, scene, result);
-  if (format == Format::collada && properties.number(AI_MATKEY_SHADING_MODEL, 0) == +aiShadingMode_NoShading)
-    make_constant(result);
-
-  // Beside a material that someone gave a hue, vertex colours are masks for some engine's shader.
-  const glm::vec3 rgb = factors.color;
-  factors.outranks_vertex_colors = std::max({rgb.r, rgb.g, rgb.b}) - std::min({rgb.r, rgb.g, rgb.b}) > 0.02F;
+  if (properties.number(AI_MATKEY_SHADING_MODEL, 0) == +aiShadingMode_NoShading) make_constant(result);
+  factors.outranks_vertex_colors = has_hue(factors.color);
   return result;
 }
 

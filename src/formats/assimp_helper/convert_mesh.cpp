@@ -18,8 +18,14 @@ std::vector<glm::vec3> vectors(const aiVector3D* first, std::size_t count) {
 }
 
 std::vector<glm::vec4> read_colors(const aiMesh& mesh) {
+  // A set of colours that nobody painted is all black.
+  const auto is_painted = [&](const aiColor4D* set) {
+    return std::ranges::any_of(items(set, mesh.mNumVertices), [](const aiColor4D& c) { return c.r + c.g + c.b > 0; });
+  };
+  const auto* painted = std::ranges::find_if(mesh.mColors, is_painted);
+  if (painted == std::end(mesh.mColors)) return {};
   std::vector<glm::vec4> colors;
-  for (const aiColor4D& c : items(mesh.mColors[0], mesh.mNumVertices)) {
+  for (const aiColor4D& c : items(*painted, mesh.mNumVertices)) {
     colors.emplace_back(linear_from_srgb(c.r), linear_from_srgb(c.g), linear_from_srgb(c.b), c.a);
   }
   // Scanners write an alpha that they do not use as 0.
@@ -85,7 +91,15 @@ ImportedPart read_vertices(const aiMesh& mesh) {
 
 }  // namespace
 
-ImportedMesh convert_mesh(const aiMesh& mesh, Format format, const FbxFacts& facts) {
+void warn_if_rounded_away(const aiMesh& mesh, std::vector<std::string>& warnings) {
+  glm::vec3 lower(HUGE_VALF), upper(-HUGE_VALF);
+  for (const aiVector3D& vertex : items(mesh.mVertices, mesh.mNumVertices))
+    lower = glm::min(lower, to_vector(vertex)), upper = glm::max(upper, to_vector(vertex));
+  if (glm::length(lower) > 1e5F && glm::length(lower) > 0x1p15F * glm::distance(lower, upper))
+    warnings.emplace_back("a mesh lies so far from its origin that Assimp's floats lose its detail");
+}
+
+ImportedMesh convert_mesh(const aiMesh& mesh) {
   constexpr std::array kTopologies{scene::Topology::points, scene::Topology::lines, scene::Topology::triangles};
   const std::size_t vertex_count = items(mesh.mVertices, mesh.mNumVertices).size();
   std::array<std::vector<std::uint32_t>, 3> indices;  // by the corners of a face, less one
@@ -114,13 +128,8 @@ ImportedMesh convert_mesh(const aiMesh& mesh, Format format, const FbxFacts& fac
     for (const aiFace& face : items(mesh.mFaces, mesh.mNumFaces))
       triangulator.add_face(items(face.mIndices, face.mNumIndices), part);
   }
-  // Assimp gives an FBX's shapes their full weight, not the one that they are set to.
-  for (const aiAnimMesh* target : items(mesh.mAnimMeshes, mesh.mNumAnimMeshes)) {
-    const auto stated = facts.shape_weights.find(target->mName.C_Str());
-    result.weights.push_back(format != Format::fbx                 ? target->mWeight
-                             : stated != facts.shape_weights.end() ? stated->second
-                                                                   : 0);
-  }
+  for (const aiAnimMesh* target : items(mesh.mAnimMeshes, mesh.mNumAnimMeshes))
+    result.weights.push_back(target->mWeight);
   zero_if_not_finite(result.weights);
   return result;
 }

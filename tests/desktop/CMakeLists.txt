@@ -1,0 +1,1 @@
+sheer_pytest(desktop)

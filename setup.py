@@ -29,7 +29,8 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]  # setuptools has no type
         jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or str(len(os.sched_getaffinity(0)))
         # pip builds in a new folder each time. If ccache is asked for, this lets it know the sources again.
         os.environ.setdefault("CCACHE_BASEDIR", str(ROOT))
-        subprocess.run(["cmake", "--build", BUILD, "-j", jobs, "--target", "sheer_python", "sheer_command"], check=True)
+        subprocess.run(["cmake", "--build", BUILD, "-j", jobs, "--target", "sheer_python", "sheer_programs"],
+                       check=True)
         subprocess.run(["cmake", "--install", BUILD, "--strip", "--component", "wheel", "--prefix", self.build_lib],
                        check=True)
 
@@ -37,5 +38,6 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]  # setuptools has no type
 VERSION = re.findall(r"project\(sheer VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text("utf-8"))[0]
 
 setup(version=VERSION, ext_modules=[Extension("sheer._native", [])], cmdclass={"build_ext": BuildWithCMake},
-      extras_require={"distributed": ["distributed>=2022.12"], "denoiser": [f"sheer-denoiser=={VERSION}"]},
+      extras_require={"distributed": ["distributed>=2022.12"], "denoiser": [f"sheer-denoiser=={VERSION}"],
+                      "cad": [f"sheer-cad=={VERSION}"]},
       options={"build": {"build_base": "build/setuptools"}})

@@ -1,4 +1,5 @@
-# Two packages, so that a server installs nothing of SDL2 or X11. dpkg-shlibdeps works out what each depends on.
+# Three packages, so that a server installs nothing of SDL2, Open CASCADE or X11. dpkg-shlibdeps works out what each
+# depends on.
 set(CPACK_GENERATOR DEB)
 set(CPACK_DEB_COMPONENT_INSTALL ON)
 set(CPACK_STRIP_FILES ON)
@@ -15,9 +16,16 @@ set(CPACK_DEBIAN_SHEER_DESCRIPTION "Renders 3D models to pictures with every sur
 This package holds the command, the C++ library with its headers, and the manual.")
 # These and OpenGL ES are loaded only when they are used, so dpkg-shlibdeps does not see them.
 set(CPACK_DEBIAN_SHEER_PACKAGE_DEPENDS "libembree3-3, libzip4, libtiff6, libavif15")
-set(CPACK_DEBIAN_SHEER_PACKAGE_SUGGESTS "sheer-view, libegl1, libgles2")
+set(CPACK_DEBIAN_SHEER_PACKAGE_SUGGESTS "sheer-cad, sheer-view, libegl1, libgles2")
 file(WRITE ${PROJECT_BINARY_DIR}/generated/triggers "activate-noawait ldconfig\n")
 set(CPACK_DEBIAN_SHEER_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/generated/triggers)
+
+if(TARGET sheer_cad)
+  list(APPEND CPACK_COMPONENTS_ALL cad)
+  set(CPACK_DEBIAN_CAD_PACKAGE_NAME sheer-cad)
+  set(CPACK_DEBIAN_CAD_DESCRIPTION "This package lets sheer read STEP and IGES, with Open CASCADE.")
+  set(CPACK_DEBIAN_CAD_PACKAGE_DEPENDS "sheer (= ${PROJECT_VERSION})")
+endif()
 
 if(TARGET sheer_view)
   list(APPEND CPACK_COMPONENTS_ALL view)

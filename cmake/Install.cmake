@@ -15,11 +15,21 @@ install(FILES ${generated}/sheerConfigVersion.cmake DESTINATION ${package_folder
 # The programs.
 install(TARGETS sheer_command)
 install(TARGETS ${SHEER_HELPERS} DESTINATION libexec/sheer)
+if(TARGET sheer_cad)
+  install(TARGETS sheer_cad DESTINATION libexec/sheer COMPONENT cad)
+  install(FILES packaging/desktop/sheer-cad.thumbnailer DESTINATION ${share}/thumbnailers COMPONENT cad)
+  install(FILES LICENSE DESTINATION ${share}/doc/sheer-cad RENAME copyright COMPONENT cad)
+endif()
 if(TARGET sheer_view)
   install(TARGETS sheer_view COMPONENT view)
   install(FILES LICENSE DESTINATION ${share}/doc/sheer-view RENAME copyright COMPONENT view)
   install(DIRECTORY packaging/licences DESTINATION ${share}/doc/sheer-view COMPONENT view)
 endif()
+
+# Thumbnails in file managers.
+install(PROGRAMS packaging/desktop/sheer-thumbnailer TYPE BIN)
+install(FILES packaging/desktop/sheer.thumbnailer DESTINATION ${share}/thumbnailers)
+install(FILES packaging/desktop/sheer.xml DESTINATION ${share}/mime/packages)
 
 # The manual.
 install(FILES README.md CHANGELOG.md TYPE DOC)

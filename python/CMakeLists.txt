@@ -10,8 +10,9 @@ foreach(module IN LISTS modules)
   file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
 endforeach()
 
-file(CREATE_LINK ${PROJECT_BINARY_DIR}/sheer-assimp ${package}/sheer-assimp SYMBOLIC)
-file(CREATE_LINK ${PROJECT_BINARY_DIR}/denoiser ${package}/denoiser SYMBOLIC)
+foreach(part sheer-assimp sheer-cad denoiser)
+  file(CREATE_LINK ${PROJECT_BINARY_DIR}/${part} ${package}/${part} SYMBOLIC)
+endforeach()
 
 Python_add_library(sheer_python MODULE WITH_SOABI native/module.cpp)
 sheer_client(sheer_python USES base jobs options os)
@@ -23,5 +24,8 @@ set_target_properties(sheer_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPUT
 # What setup.py puts in the wheel.
 set(in_wheel COMPONENT wheel EXCLUDE_FROM_ALL)
 install(TARGETS sheer_python sheer_command ${SHEER_HELPERS} DESTINATION sheer ${in_wheel})
+if(TARGET sheer_cad)
+  install(TARGETS sheer_cad DESTINATION sheer ${in_wheel})
+endif()
 install(FILES ${modules} DESTINATION sheer ${in_wheel})
 install(FILES _sheer_command.py DESTINATION . ${in_wheel})

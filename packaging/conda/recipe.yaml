@@ -50,6 +50,7 @@ requirements:
     - libwebp-base
     - libzip
     - meshoptimizer
+    - occt * novtk*
     - openexr
     - pybind11
     - rapidjson
@@ -61,7 +62,12 @@ requirements:
     - numpy >=1.23
     - ${{ pin_compatible("draco", upper_bound="x.x") }}
     - ${{ pin_compatible("meshoptimizer", upper_bound="x.x") }}
+  # Open CASCADE is optional, so it is only held to the version that sheer-cad was linked with.
+  ignore_run_exports:
+    from_package:
+      - occt
   run_constraints:
+    - ${{ pin_compatible("occt", upper_bound="x.x.x") }}
     - openimagedenoise 2.*
 
 tests:

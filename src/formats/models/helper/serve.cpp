@@ -21,11 +21,12 @@ struct MemoryInUse {
   std::uint64_t mapped_bytes = 0, resident_bytes = 0;
 };
 
-/// It allocates nothing, so it still works when memory has run out.
+/// After its first call it allocates nothing and opens nothing, so it works whatever has run out.
 MemoryInUse memory_in_use() {
-  std::array<std::uint8_t, 128> text{};
-  os::Descriptor(open("/proc/self/statm", O_RDONLY)).read(std::span(text).first(text.size() - 1));
-  char* rest = reinterpret_cast<char*>(text.data());
+  std::array<char, 128> text{};
+  static const int file = open("/proc/self/statm", O_RDONLY);
+  if (pread(file, text.data(), text.size() - 1, 0) < 0) return {};
+  char* rest = text.data();
   const std::uint64_t mapped = std::strtoull(rest, &rest, 10), resident = std::strtoull(rest, &rest, 10);
   const std::uint64_t page_bytes = sysconf(_SC_PAGESIZE);
   return {mapped * page_bytes, resident * page_bytes};

@@ -1,0 +1,3 @@
+if(TARGET sheer_cad)
+  sheer_pytest(cad)
+endif()

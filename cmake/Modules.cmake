@@ -2,8 +2,8 @@
 set(SHEER_RENDERER_MODULES scene texture geometry material light film raster visibility shade splat trace frame)
 list(TRANSFORM SHEER_RENDERER_MODULES PREPEND renderer/)
 list(PREPEND SHEER_RENDERER_MODULES base)
-set(SHEER_OTHER_MODULES formats/os formats/json formats/images formats/movies formats/models realtime/engine
-    realtime/texture_tools realtime/layers realtime/inspect api)
+set(SHEER_OTHER_MODULES formats/os formats/text formats/json formats/images formats/movies formats/models
+    realtime/engine realtime/texture_tools realtime/layers realtime/inspect api)
 
 add_library(sheer_warnings INTERFACE)
 target_compile_options(sheer_warnings INTERFACE -Wall -Wextra -Wshadow $<$<BOOL:${SHEER_WARNINGS_AS_ERRORS}>:-Werror>)

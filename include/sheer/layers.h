@@ -98,8 +98,9 @@ struct Composition {
 
 struct LayerFile {
   Composition composition;
-  std::vector<std::filesystem::path> files;  ///< Every file that was read, the layer file first.
-  std::vector<std::string> warnings;         ///< Of the scenes that it names.
+  std::vector<std::filesystem::path> files;        ///< Every file that was read, the layer file first.
+  std::vector<std::filesystem::path> named_files;  ///< As in `SceneInfo`.
+  std::vector<std::string> warnings;               ///< Of the scenes that it names.
 };
 
 /// Reads a layer file and its images, and renders its scenes. Throws `Error`, which names the layer.

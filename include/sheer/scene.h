@@ -58,7 +58,8 @@ struct Splats {
 };
 
 struct LoadOptions {
-  /// The only folder under which files may be read. By default: the file's own, and the working directory.
+  /// The only folder under which files may be read. By default: the own folder of each file that names
+  /// another, and in a package that folder's usual sisters, such as `textures`.
   std::optional<std::filesystem::path> root{};
   bool strict = false;  ///< A warning is an `Error`.
   /// How many pixels across a STEP or IGES model will be seen. Its curved surfaces are cut into triangles that are
@@ -70,6 +71,20 @@ struct LoadOptions {
 /// Gives the bytes of a file that a scene names, or nothing if there is no such file. The name is relative, with `/`
 /// between its parts, and never leads upwards.
 using FileReader = std::function<std::optional<std::vector<std::uint8_t>>(const std::string& name)>;
+
+/// A name that a model or scene file holds, and the file that it led to. The paths are absolute.
+struct FileLookup {
+  std::filesystem::path named_by;  ///< The model or scene file, whose bounds apply.
+  std::filesystem::path folder;    ///< Where the name starts from.
+  std::string name;                ///< As it is written there.
+  std::filesystem::path found{};   ///< With its links resolved. Empty if it led to no file that may be read.
+
+  bool operator==(const FileLookup&) const = default;
+};
+
+/// `lookups` with the files that a load would find now. It reads no model. Give it all the lookups of one scene, since
+/// a guess for one name depends on the others. Throws `Error` if `options.root` is no folder.
+std::vector<FileLookup> look_up_again(std::vector<FileLookup> lookups, const LoadOptions& options = {});
 
 struct SceneInfo {
   struct Animation {
@@ -90,6 +105,10 @@ struct SceneInfo {
   std::vector<std::string> extensions;
   std::vector<std::filesystem::path> files;          ///< Every file that was read, the scene's own first.
   std::vector<std::filesystem::path> missing_files;  ///< Those that were looked for, and were not there.
+  /// By their real paths: `files`, those that are named but not read, and the places of those that are missing.
+  /// Writing to any of them would harm the scene. Like `lookups`, it is empty for a scene from memory.
+  std::vector<std::filesystem::path> named_files;
+  std::vector<FileLookup> lookups;
 };
 
 /// A model or a scene file, loaded once and rendered any number of times. A const `Scene` may be rendered from

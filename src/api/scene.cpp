@@ -89,7 +89,9 @@ Scene SceneAccess::load(const std::filesystem::path& path, const LoadOptions& op
     }
   });
   data.files = sandbox.files();
-  data.missing_files = sandbox.missing();
+  data.missing_files = sandbox.missing_files();
+  data.named_files = sandbox.named_files();
+  data.lookups = sandbox.lookups();
   return scene;
 }
 

@@ -63,10 +63,16 @@ SceneInfo describe(const api::SceneData& data) {
   list_models_parts(data.stage, info);
   info.files = data.files;
   info.missing_files = data.missing_files;
+  info.named_files = data.named_files;
+  info.lookups = data.lookups;
   return info;
 }
 
 }  // namespace
+
+std::vector<FileLookup> look_up_again(std::vector<FileLookup> lookups, const LoadOptions& options) {
+  return models::Sandbox(options.root).look_up_again(std::move(lookups));
+}
 
 SceneInfo Scene::info() const {
   const api::SceneData& data = SceneAccess::data(*this);

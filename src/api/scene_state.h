@@ -19,7 +19,8 @@ struct SceneData : geometry::PreparedScene {
   std::filesystem::path path;  // empty for a scene from memory
   std::vector<std::string> warnings;
   bool is_strict = false;
-  std::vector<std::filesystem::path> files, missing_files;
+  std::vector<std::filesystem::path> files, missing_files, named_files;
+  std::vector<FileLookup> lookups;
 
   mutable LastResult<SceneInfo> info;
 

@@ -7,13 +7,6 @@
 
 namespace sheer {
 
-/// Text as editors save it (UTF-8, UTF-16 or UTF-32, with or without a byte-order mark), as UTF-8 with no mark.
-/// Other bytes pass unchanged. Wide text with no mark is recognised by starting with two ASCII characters.
-std::string to_utf8(std::span<const std::uint8_t> bytes);
-
-/// Whether `to_utf8` takes bytes that start so for UTF-16 or UTF-32.
-bool is_wide_text(std::span<const std::uint8_t> start);
-
 inline std::string_view as_text(std::span<const std::uint8_t> bytes) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }

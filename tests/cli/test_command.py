@@ -79,7 +79,7 @@ def test_a_warning_goes_to_standard_error_and_strict_makes_it_an_error():
 def test_root_and_limits_name_their_flags():
     write_texture("paint.png", "red")
     model = write_card("models/card.gltf", texture="../paint.png")
-    assert "--root" in run_sheer("render", model, "--root", "models", code=1).stderr
+    assert "--root" in run_sheer("render", model, "--root", "models", "--strict", code=1).stderr
     assert "--max-triangles" in run_sheer("render", model, "--max-triangles", 1, code=1).stderr
     assert "--max-pixels" in run_sheer("render", model, "--max-pixels", "1M", code=1).stderr
 

@@ -209,7 +209,7 @@ def test_a_scene_layer_that_is_mostly_outside_the_picture_is_that_part_of_the_wh
     def composed(side, corner):
         layer = {"scene": str(FLOWER), "rect": [corner, corner, 400, 400]} | turn
         run_sheer("compose", save("l.json", json.dumps(
-            {"sheer": 1, "size": [side, side], "layers": [layer]})), "-o", "l.png")
+            {"sheer": 1, "size": [side, side], "layers": [layer]})), "-o", "l.png", "--root", FLOWER.parent)
         found = pixels("l.png").astype(float)
         return found * found[..., 3:] / 255
 

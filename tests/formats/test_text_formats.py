@@ -1,6 +1,7 @@
 """OBJ, PLY and STL, as their writers save them."""
 
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -174,3 +175,17 @@ def test_a_zip_in_a_zip_finds_its_converted_texture_and_counts_what_it_unpacks()
     assert quarters(model) == "rgby"
     assert "unpacks to" in refusal(model, "--max-texture-bytes", 50000)
     assert "no model" in refusal(save("b.zip", zipped({"read.me": "hello"})))
+
+
+def test_an_obj_that_ends_in_nul_bytes_is_damaged_unless_they_only_end_a_string():
+    whole = CORNERS + "f 1 2 3\nf 1 3 4\n"
+    assert "line 10: the file is cut short" in refusal(save("a.obj", whole[:-8] + "\0" * 8))
+    assert "NUL bytes" in refusal(save("a.obj", whole[:-8] + "\0" * 4096 + "\nf 1 3 4\n"))
+    assert quarters(save("a.obj", whole + "\0")) == "wwww"
+
+
+@ENCODINGS
+def test_a_ply_with_more_data_than_its_header_counts_is_refused(encoding):
+    whole = Path(ply(encoding, {"vertex": (XYZ, SQUARE), "face": (LIST, [[(0, 1, 2)], [(0, 2, 3)]])})).read_bytes()
+    assert "more data than its header" in refusal(save("a.ply", whole.replace(b"face 2", b"face 1")))
+    assert quarters(save("a.ply", whole + b"\r\n" * 9 + b"\0" * 9)) == "wwww"

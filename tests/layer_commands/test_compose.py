@@ -1,4 +1,5 @@
 import json
+import shutil
 import re
 import subprocess
 
@@ -108,7 +109,7 @@ def test_each_example_fits_the_schema_and_is_what_numpy_makes_of_it(example):
 
 
 def test_opengl_draws_the_same_with_real_blend_state():
-    art = str(CHECKOUT / "examples/layers/art/pieces.png")
+    art = shutil.copy(CHECKOUT / "examples/layers/art/pieces.png", ".")
     layers = []
     for i, mode in enumerate(["normal", "saturate", "shadow", "add", "glow", "erase", "over", "saturate", "normal"]):
         layers += [{"image": art, "region": [64 * (i % 3), 0, 64, 64], "at": [9.3 * i, 2 * i], "scale": 0.4 + i / 8,

@@ -226,6 +226,7 @@ def test_refused_within_4_gib(tmp_path, write, cause):
     path.parent.mkdir()
     write(path)
     out.write_text("as it was")
-    error = run_sheer("render", path, "-o", out, code=1, cwd=path.parent, preexec_fn=cap_memory).stderr
+    error = run_sheer("render", path, "-o", out, *["--strict"] * (write is texture_outside), code=1, cwd=path.parent,
+                      preexec_fn=cap_memory).stderr
     assert error.count("\n") == 1 and str(path) in error and cause in error
     assert out.read_text() == "as it was"

@@ -1,1 +1,1 @@
-sheer_test(models sheer_models sheer_frame)
+sheer_test(models sheer_api sheer_frame)

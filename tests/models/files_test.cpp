@@ -8,8 +8,10 @@
 
 #include "base/text.h"
 #include "fixture.h"
+#include "formats/models/common/named_images.h"
 #include "formats/models/sandbox.h"
 #include "formats/os/descriptor.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::test {
 namespace {
@@ -28,6 +30,7 @@ TEST(Text, BecomesUtf8) {
   EXPECT_EQ(utf8_of("\0\0\xFE\xFF\0\x01\xF6\0"sv), "😀");
   EXPECT_EQ(utf8_of("\0{\0}"sv), "{}");
   EXPECT_EQ(utf8_of("\xEF\xBB\xBFé"), "é");
+  EXPECT_EQ(escape_invalid_utf8("é\xE9z\xE2\x82"), "é\\xE9z\\xE2\\x82");
   EXPECT_EQ(percent_decoded("a%20b%zz%4 100%"), "a b%zz%4 100%");
 }
 
@@ -72,7 +75,7 @@ TEST_F(Files, APipeIsWrittenToAndNeverWaitedOn) {
 TEST_F(Sandboxes, ForgiveHowAPathWasWritten) {
   const fs::path texture = write("m/Maps/Old Wood.png", ""), beside = write("m/leaf.png", ""),
                  percent = write("m/50%25.png", "");
-  const models::Sandbox sandbox = models::Sandbox().for_model(folder / "m/model.glb");
+  const models::Sandbox sandbox = models::Sandbox().for_file(folder / "m/model.glb");
   const auto found = [&](const std::string& reference) {
     return sandbox.find(reference, folder / "m").value_or("").lexically_normal();
   };
@@ -86,44 +89,82 @@ TEST_F(Sandboxes, ForgiveHowAPathWasWritten) {
   }
   EXPECT_EQ(found("50%25.png"), percent);
   EXPECT_EQ(found("file://" + texture.string()), texture);
-  EXPECT_TRUE(sandbox.missing().empty());
+  EXPECT_TRUE(sandbox.missing_files().empty());
   EXPECT_EQ(found("Maps/new.png"), "");
-  EXPECT_EQ(sandbox.missing(), (std::vector{folder / "m/Maps/new.png", folder / "m/new.png"}));
+  EXPECT_EQ(sandbox.missing_files(), (std::vector{folder / "m/Maps/new.png", folder / "m/new.png"}));
   for (const char* reference : {"", "Maps", "leaf.png%00.txt"}) EXPECT_EQ(found(reference), "") << reference;
 }
 
-TEST_F(Sandboxes, KeepAModelInItsFolderUnlessThereIsARoot) {
+TEST_F(Sandboxes, KeepAFileInItsFolderUnlessThereIsARoot) {
   const fs::path outside = write("m2/a.png", ""), inside = write("m/b.png", ""), here = folder / "m";
   fs::create_symlink(outside, here / "link.png");
   fs::create_directory_symlink(folder, here / "up");
-  const models::Sandbox plain = models::Sandbox().for_model(here / "model.glb"),
-                        wide = models::Sandbox(folder).for_model(here / "model.glb");
-  for (const std::string& reference :
+  for (const std::string& name :
        std::vector<std::string>{"../m2/a.png", "..%2Fm2\\A.PNG", outside, "file://" + outside.string(), "link.png",
                                 "LINK.png", "D:/x/link.png", "up/m2/a.png"}) {
-    EXPECT_TRUE(contains(error_of([&] { plain.find(reference, here); }), "--root")) << reference;
-    EXPECT_TRUE(wide.find(reference, here)) << reference;
+    EXPECT_FALSE(models::Sandbox().for_file(here / "model.glb").find(name, here)) << name;
+    EXPECT_TRUE(models::Sandbox(folder).for_file(here / "model.glb").find(name, here)) << name;
   }
-  EXPECT_TRUE(plain.find("../m/b.png", here));
-  EXPECT_TRUE(models::Sandbox().find("../m2/a.png", here));  // a scene file
-  EXPECT_TRUE(contains(error_of([&] { models::Sandbox(here).find("../m2/a.png", here); }), "--root"));
-  EXPECT_TRUE(
-      contains(error_of([&] { models::Sandbox(folder / "m2").for_model(inside).find("b.png", here); }), "--root"));
+  EXPECT_TRUE(models::Sandbox().for_file(here / "model.glb").find("../m/b.png", here));
+  EXPECT_FALSE(models::Sandbox(folder / "m2").for_file(here / "model.glb").find("b.png", here));
   EXPECT_TRUE(contains(error_of([&] { models::Sandbox{inside}; }), "not a folder"));
 }
 
-TEST_F(Sandboxes, AllowTheWorkingDirectoryUnlessItIsTheRootOfAll) {
-  write("a.png", "");
-  const fs::path model = write("m/model.glb", ""), before = fs::current_path();
-  const auto error_from = [&](const fs::path& working) {
-    fs::current_path(working);
-    std::string message =
-        error_of([&] { models::Sandbox().for_model(model).require("../a.png", model.parent_path()); });
-    fs::current_path(before);
-    return message;
+TEST_F(Sandboxes, ListAFolderOnceForAllTheNamesInTheWrongCase) {
+  write("a.png", ""), write("b.png", "");
+  const models::Sandbox sandbox = models::Sandbox().for_file(folder / "model.glb");
+  EXPECT_TRUE(sandbox.find("A.png", folder));
+  write("c.png", "");
+  EXPECT_TRUE(sandbox.find("B.png", folder));
+  EXPECT_FALSE(sandbox.find("C.png", folder));  // It came after the listing.
+}
+
+TEST_F(Sandboxes, ListEveryFileThatIsNamedByItsRealPath) {
+  const auto named = [&](const std::string& name, const std::string& content) {
+    const std::vector<fs::path> paths = Scene::load(write(name, content)).info().named_files;
+    std::set<std::string> names;
+    for (const fs::path& path : paths) names.insert(path.lexically_relative(fs::canonical(folder)));
+    return names;
   };
-  EXPECT_EQ(error_from(folder), "");
-  EXPECT_TRUE(contains(error_from("/"), "--root"));
+  write("real/gloss.png", "");
+  fs::create_symlink("real/gloss.png", folder / "link.png");
+  fs::create_symlink("real/gone.png", folder / "dangling.png");
+  write("m.mtl", "newmtl used\nmap_Ks -s 2 2 link.png\ndisp dangling.png\nnewmtl unused\nmap_Kd lost.png\n");
+  EXPECT_EQ(named("m.obj", "mtllib m.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl used\nf 1 2 3"),
+            (std::set<std::string>{"m.obj", "m.mtl", "real/gloss.png", "real/gone.png", "lost.png"}));
+  EXPECT_EQ(named("m.glb", triangle().glb(one_mesh() + ",'images':[{'uri':'a%20b.png'},{'uri':'data:,'}]")),
+            (std::set<std::string>{"m.glb", "a b.png", "a%20b.png"}));
+}
+
+TEST(NamedImages, AreThoseOfFbxAndColladaThatNoMaterialUsesToo) {
+  using namespace std::string_view_literals;
+  const auto named = [](std::string_view text, ModelFormat format) {
+    return models::named_images(as_bytes(text), format, {});
+  };
+  EXPECT_EQ(named("RelativeFilename: \"a\\b.png\"\n\x10RelativeFilenameS\x05\0\0\0t.tga\0"sv, ModelFormat::fbx),
+            (std::vector<std::string>{"a\\b.png", "t.tga"}));
+  EXPECT_EQ(
+      named("<image id='a'><init_from> a&amp;b.png </init_from></image><surface><init_from>a</init_from></surface>"
+            "<image><init_from><ref>c.png</ref></init_from></image>",
+            ModelFormat::collada),
+      (std::vector<std::string>{"a&b.png", "c.png"}));
+}
+
+TEST_F(Sandboxes, TellWhenANameWouldLeadToAnotherFile) {
+  write("m.mtl", "newmtl a\nmap_Kd Wood.png\nmap_Ke tex/w.png\nmap_d link.png\n");
+  for (const char* name : {"w.png", "one.png", "two.png"}) write(name, png({{1, 2, 3, 4}}));
+  fs::create_symlink("one.png", folder / "link.png");
+  const fs::path model = write("m.obj", "mtllib m.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl a\nf 1 2 3");
+  const std::function<void()> changes[] = {
+      [&] { write("wood.png", ""); }, [&] { write("tex/w.png", ""); },
+      [&] { fs::remove(folder / "link.png"), fs::create_symlink("two.png", folder / "link.png"); }};
+  for (const auto& change : changes) {
+    const std::vector<FileLookup> before = Scene::load(model).info().lookups;
+    EXPECT_EQ(look_up_again(before), before);
+    change();
+    EXPECT_NE(look_up_again(before), before);
+    EXPECT_EQ(look_up_again(before), Scene::load(model).info().lookups);
+  }
 }
 
 }  // namespace

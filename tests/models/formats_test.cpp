@@ -104,9 +104,10 @@ TEST_F(Formats, ObjWarnsOfWhatIsMissingAndStaysInBounds) {
 
   write("m.mtl", "newmtl m\n");
   write("a.png", png({{1, 2, 3, 4}}));
-  EXPECT_TRUE(refuses(replaced(kObj, "m.mtl", "../m.mtl"), "--root", "in/a.obj"));
+  options.strict = true;
+  EXPECT_TRUE(refuses(replaced(kObj, "m.mtl", "../m.mtl"), "is outside", "in/a.obj"));
   write("in/m.mtl", "newmtl m\nmap_Kd ../a.png\n");
-  EXPECT_TRUE(refuses(kObj, "--root", "in/a.obj"));
+  EXPECT_TRUE(refuses(kObj, "is outside", "in/a.obj"));
   options.root = folder;
   EXPECT_TRUE(instance_of(kObj, "in/a.obj").material->base_color_texture);
 }

@@ -113,7 +113,7 @@ TEST(SceneFile, LimitsAndTheRootHoldForAllThatItNames) {
   LoadOptions bound;
   bound.root = scratch_path("");
   const std::string outside = std::filesystem::absolute("examples/textures/puff.png").string();
-  EXPECT_THAT(error(R"("objects": [{"sprite": ")" + outside + "\"}]", bound), HasSubstr("--root"));
+  EXPECT_THAT(error(R"("objects": [{"sprite": ")" + outside + "\"}]", bound), HasSubstr("is outside"));
   EXPECT_EQ(scene_of(R"("objects": [{"sprite": "two.png"}, {"model": "halves.gltf"}])", bound).info().files.size(), 4);
 }
 

@@ -233,7 +233,7 @@ void add_render_flags(Command& command, RenderFlags& flags) {
 void add_load_flags(Command& command, LoadOptions& load) {
   const std::string heading = std::exchange(command.heading, "Reading");
   command.option("--root", "DIR", load.root,
-                 "Read only under this folder (default: the file's folder and the working directory)");
+                 "Read only under this folder (default: each file's own folder, or its package)");
   command.flag("--strict", load.strict, "Make every warning an error");
   add_limit_flags(command, load.limits);
   command.heading = heading;

@@ -8,6 +8,7 @@
 #include "formats/assimp_helper/fbx/reader.h"
 #include "formats/assimp_helper/import.h"
 #include "formats/models/helper/serve.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::assimp_helper {
 namespace {

@@ -1,1 +1,1 @@
-sheer_module(json USES base)
+sheer_module(json USES base text)

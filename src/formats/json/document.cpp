@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "formats/json/parse.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::json {
 namespace {

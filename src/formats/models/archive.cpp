@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/fail.h"
 #include "base/text.h"
 #include "formats/os/shared_library.h"
 
@@ -39,22 +40,10 @@ const LibZip& libzip() {
   return loaded;
 }
 
-std::string folded_name(const std::filesystem::path& path) {
-  std::string name = ascii_lower(path.filename().native());
-  std::ranges::replace(name, ' ', '_');
-  return name;
-}
-
-bool is_image_name(const std::filesystem::path& path) {
-  constexpr std::string_view kImages[] = {".png",  ".jpg",  ".jpeg", ".tga", ".bmp", ".tif",
-                                          ".tiff", ".webp", ".gif",  ".psd", ".dds"};
-  return std::ranges::count(kImages, ascii_lower(path.extension().native())) > 0;
-}
-
-/// How much of their starts and of their ends two paths share.
-std::ptrdiff_t likeness(const std::string& a, const std::string& b) {
-  return (std::ranges::mismatch(a, b).in1 - a.begin()) +
-         (std::mismatch(a.rbegin(), a.rend(), b.rbegin(), b.rend()).first - a.rbegin());
+/// The path that a name in the list of files stands for, in an archive that is mounted at `folder`.
+std::filesystem::path path_of_entry(std::string name, const std::filesystem::path& folder) {
+  std::ranges::replace(name, '\\', '/');
+  return (folder / std::filesystem::path(name).relative_path()).lexically_normal();
 }
 
 }  // namespace
@@ -69,8 +58,7 @@ struct Archive::State {
   std::deque<std::vector<std::uint8_t>> packed;
   std::vector<std::shared_ptr<zip_t>> archives;
   std::map<std::filesystem::path, Entry> entries;
-  std::map<std::string, std::filesystem::path> by_path;               // in lower case
-  std::map<std::string, std::vector<std::filesystem::path>> by_name;  // images also by their stem and a star
+  std::map<std::string, std::filesystem::path> by_path;  // in lower case
 };
 
 Archive::Archive(std::vector<std::uint8_t> bytes, const Limits& limits) : state_(std::make_unique<State>()) {
@@ -99,18 +87,17 @@ void Archive::add(std::vector<std::uint8_t> bytes, const std::filesystem::path& 
   for (std::int64_t i = 0; i < libzip().zip_get_num_entries(archive, 0); ++i) {
     zip_stat_t status{};
     if (libzip().zip_stat_index(archive, i, 0, &status) != 0) continue;
-    std::string name = status.name;
-    std::ranges::replace(name, '\\', '/');
-    const std::filesystem::path path = (folder / std::filesystem::path(name).relative_path()).lexically_normal();
+    const std::filesystem::path path = path_of_entry(status.name, folder);
     if (!path.has_filename() || path.filename().native().starts_with("._")) continue;  // a folder, or macOS's metadata
     state_->entries[path] = {archive, status.index, status.size};
     state_->by_path.try_emplace(ascii_lower(path.native()), path);
-    state_->by_name[folded_name(path)].push_back(path);
-    if (is_image_name(path)) state_->by_name[folded_name(path.stem()) + '*'].push_back(path);
+    // A name that is not UTF-8 was written with the same bytes in the model that uses it.
+    if (libzip().zip_stat_index(archive, i, ZIP_FL_ENC_RAW, &status) == 0)
+      state_->by_path.try_emplace(ascii_lower(path_of_entry(status.name, folder).native()), path);
   }
 }
 
-std::vector<std::filesystem::path> Archive::names() const {
+std::vector<std::filesystem::path> Archive::names() {
   std::vector<std::filesystem::path> paths;
   paths.reserve(state_->entries.size());
   for (const auto& [path, entry] : state_->entries) paths.push_back(path);
@@ -122,23 +109,6 @@ std::optional<std::filesystem::path> Archive::entry(const std::filesystem::path&
   if (state_->entries.contains(plain)) return plain;
   const auto found = state_->by_path.find(ascii_lower(plain.native()));
   return found != state_->by_path.end() ? std::optional(found->second) : std::nullopt;
-}
-
-std::optional<std::filesystem::path> Archive::find(std::span<const std::filesystem::path> spellings,
-                                                   const std::filesystem::path& folder) {
-  for (const std::filesystem::path& spelling : spellings) {
-    if (auto found = entry(folder / spelling)) return found;
-  }
-  for (const bool by_stem : {false, true}) {
-    for (const std::filesystem::path& spelling : spellings) {
-      const auto found = state_->by_name.find(by_stem ? folded_name(spelling.stem()) + '*' : folded_name(spelling));
-      if (found == state_->by_name.end() || (by_stem && !is_image_name(spelling))) continue;
-      const std::string wanted = folder / spelling;
-      return std::ranges::max(found->second, {},
-                              [&](const std::filesystem::path& path) { return likeness(path, wanted); });
-    }
-  }
-  return {};
 }
 
 ByteSource Archive::open(const std::filesystem::path& path) {

@@ -4,10 +4,10 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
-#include <span>
 #include <vector>
 
-#include "formats/models/sandbox.h"
+#include "formats/models/files/store.h"
+#include "sheer/limits.h"
 
 namespace sheer::models {
 
@@ -21,15 +21,15 @@ class Archive final : public FileStore {
   /// Adds the files of the archive at `path` in this one, as if it were a folder.
   void mount(const std::filesystem::path& path);
 
-  std::vector<std::filesystem::path> names() const;
+  std::vector<std::filesystem::path> names() override;
 
   /// The file of that name, in any letter case.
   std::optional<std::filesystem::path> entry(const std::filesystem::path& path) const;
 
-  /// Sites move textures to another folder, and convert them: so it looks in every folder, and last for any image of
-  /// the same stem.
-  std::optional<std::filesystem::path> find(std::span<const std::filesystem::path> spellings,
-                                            const std::filesystem::path& folder) override;
+  std::optional<std::filesystem::path> entry(const std::filesystem::path& folder,
+                                             const std::filesystem::path& name) override {
+    return entry(folder / name);
+  }
 
   ByteSource open(const std::filesystem::path& path) override;
 

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "base/text.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::models {
 
@@ -27,8 +28,9 @@ void Input::refill(std::size_t count) {
 }
 
 void Input::expect_text() {
-  if (peek(3) == "\xEF\xBB\xBF") take(3);
-  if (!is_wide_text(as_bytes(peek(4)))) return;
+  // What needs no change is streamed, since it may be gigabytes.
+  const std::string_view start = peek(4);
+  if (to_utf8(as_bytes(start)) == start) return;
   buffer_ = to_utf8(take_rest());
   next_ = 0, end_ = buffer_.size();
 }

@@ -29,7 +29,7 @@ class Loader {
     for (const Reference& reference : document_.references) {
       if (reference.scene) naming(reference, [&] { render_scene(reference, *reference.scene); });
     }
-    return {std::move(document_.composition), sandbox_.files(), std::move(warnings_)};
+    return {std::move(document_.composition), sandbox_.files(), sandbox_.named_files(), std::move(warnings_)};
   }
 
  private:
@@ -114,7 +114,7 @@ class Loader {
 
 LayerFile load_layers(const std::filesystem::path& path, const LoadOptions& options, int threads,
                       const LayerImageMakers& make) {
-  const Sandbox sandbox(options.root);
+  const Sandbox sandbox = Sandbox(options.root).for_file(path);
   const std::vector<std::uint8_t> bytes = sandbox.read(path);
   LayerFile loaded;
   in_context(path.string(), [&] {

@@ -12,6 +12,7 @@
 #include "base/fail.h"
 #include "base/text.h"
 #include "formats/models/archive.h"
+#include "formats/models/common/named_images.h"
 #include "formats/models/gltf/reader.h"
 #include "formats/models/helper/reader.h"
 #include "formats/models/obj/reader.h"
@@ -20,6 +21,7 @@
 #include "formats/models/stl/reader.h"
 #include "formats/models/tangents.h"
 #include "formats/models/three_mf/reader.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::models {
 namespace {
@@ -59,7 +61,7 @@ scene::Model read_inside(const std::shared_ptr<Archive>& archive, const std::fil
   return model;
 }
 
-std::vector<std::filesystem::path> models_in(const Archive& archive, bool zips) {
+std::vector<std::filesystem::path> models_in(Archive& archive, bool zips) {
   std::vector<std::filesystem::path> paths = archive.names();
   std::erase_if(paths, [&](const std::filesystem::path& path) {
     return !format_of(path) || (format_of(path) == Format::zip) != zips;
@@ -129,8 +131,12 @@ scene::Model read_as(Format format, Input& input, Loading& loading) {
       model.up = UpAxis::z;
       return model;
     }
-    default:
-      return to_model(helper::read(input.take_rest(), format, loading), loading);
+    default: {
+      const std::vector<std::uint8_t> bytes = input.take_rest();
+      for (const std::string& name : named_images(bytes, format, loading.options.limits))
+        loading.sandbox.declare(name, loading.folder());
+      return to_model(helper::read(bytes, format, loading), loading);
+    }
   }
 }
 
@@ -151,6 +157,13 @@ scene::Model read_any_format(Input& input, Loading& loading) {
   return model;
 }
 
+/// Messages quote names from the file, which may be in any code page.
+scene::Model read_with_utf8_errors(Input& input, Loading& loading) try {
+  return read_any_format(input, loading);
+} catch (const Error& error) {
+  throw_error(escape_invalid_utf8(error.what()));
+}
+
 }  // namespace
 
 bool is_sog_file(const std::filesystem::path& path, const Sandbox& sandbox) {
@@ -164,7 +177,7 @@ scene::Model load_model(const std::filesystem::path& path, const LoadOptions& op
   Input input(sandbox.open(path));
   Loading loading(path, options, sandbox);
   scene::Model model = in_context(path.string(), [&] {
-    scene::Model read = read_any_format(input, loading);
+    scene::Model read = read_with_utf8_errors(input, loading);
     if (const std::string why = why_empty(read); !why.empty()) loading.warn("there is nothing to draw: " + why);
     add_missing_tangents(read);
     return read;

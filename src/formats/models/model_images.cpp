@@ -46,9 +46,9 @@ std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, std::ve
 
 std::shared_ptr<const Bitmap> ModelImages::add_file(const std::string& place, std::string_view reference,
                                                     const std::filesystem::path& folder) {
-  const auto path = in_context(place, [&] { return loading_.sandbox.find(reference, folder); });
+  const auto path = loading_.sandbox.find(reference, folder);
   if (!path) {
-    loading_.warn(fmt::format("{}: the texture {}", place, why_missing(reference)));
+    loading_.warn(fmt::format("{}: the texture {}", place, loading_.sandbox.why_missing(reference, folder)));
     return nullptr;
   }
   const auto [entry, is_new] = files_.try_emplace(*path);

@@ -8,12 +8,13 @@
 #include "base/fail.h"
 #include "base/parallel.h"
 #include "base/text.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::models {
 
 void Loading::warn(std::string message) {
   if (options.strict) throw_error(std::move(message));
-  message = one_line(message);
+  message = one_line(escape_invalid_utf8(message));
   if (seen_.insert(message).second) warnings_.push_back(std::move(message));
 }
 

@@ -19,7 +19,7 @@ using Bytes = std::span<const std::uint8_t>;
 class Loading {
  public:
   Loading(const std::filesystem::path& model_path, LoadOptions load_options, const Sandbox& outer)
-      : path(model_path), options(std::move(load_options)), sandbox(outer.for_model(model_path)) {}
+      : path(model_path), options(std::move(load_options)), sandbox(outer.for_file(model_path)) {}
 
   /// Keeps `message`, once, or throws it if the options are strict. For one thread at a time.
   void warn(std::string message);

@@ -28,7 +28,20 @@ glm::vec4 laid_over(glm::vec4 texel, glm::vec4 linear_under) {
   return {glm::vec3(texel), alpha};
 }
 
+std::filesystem::path folder_of(const ImportedTexture& texture, const Loading& loading) {
+  return texture.folder.empty() ? loading.folder() : std::filesystem::path(texture.folder);
+}
+
 }  // namespace
+
+Materials::Materials(const Imported& imported, Loading& loading)
+    : imported_(imported), loading_(loading), images_(loading, ModelImages::Unreadable::warn) {
+  for (const ImportedMaterial& material : imported.materials) {
+    for (const ImportedTexture& texture : material.textures) {
+      if (texture.sampling.embedded < 0) loading.sandbox.declare(texture.reference, folder_of(texture, loading));
+    }
+  }
+}
 
 std::shared_ptr<const Bitmap> Materials::load(const std::string& place, const ImportedTexture& texture) {
   if (texture.reference.empty()) return nullptr;
@@ -38,11 +51,7 @@ std::shared_ptr<const Bitmap> Materials::load(const std::string& place, const Im
       known->second = images_.add(fmt::format("{}: embedded image {}", place, index), Bytes(imported_.images[index]));
     return known->second;
   }
-  if (!texture.folder.empty() &&
-      in_context(place, [&] { return loading_.sandbox.find(texture.reference, texture.folder); })) {
-    return images_.add_file(place, texture.reference, texture.folder);
-  }
-  return images_.add_file(place, texture.reference, loading_.folder());
+  return images_.add_file(place, texture.reference, folder_of(texture, loading_));
 }
 
 void Materials::request(std::size_t index) {

@@ -12,8 +12,7 @@ namespace sheer::models {
 /// Turns imported materials into glTF's kind. First `request` those in use, then `decode`, then ask for them.
 class Materials {
  public:
-  Materials(const Imported& imported, Loading& loading)
-      : imported_(imported), loading_(loading), images_(loading, ModelImages::Unreadable::warn) {}
+  Materials(const Imported& imported, Loading& loading);
 
   void request(std::size_t index);
   void decode();

@@ -7,6 +7,7 @@
 
 #include "base/fail.h"
 #include "base/text.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::models::gltf {
 namespace {

@@ -8,6 +8,7 @@
 #include "formats/models/gltf/materials.h"
 #include "formats/models/gltf/pointers.h"
 #include "formats/models/gltf/primitives.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::models::gltf {
 namespace {
@@ -96,6 +97,11 @@ bool looks_like_gltf(Bytes bytes) {
 
 scene::Model read(Bytes bytes, Loading& loading) {
   File file(bytes, loading);
+  for (const char* list : {"buffers", "images"}) {
+    for (const Field item : file.gltf[list].items()) {
+      if (!is_data_uri(item["uri"].text())) loading.sandbox.declare(item["uri"].text(), loading.folder());
+    }
+  }
   scene::Model model;
   for (const Field name : file.gltf["extensionsUsed"].items()) model.extensions.push_back(name.string());
   for (const Field& variant : file.gltf.extension("KHR_materials_variants")["variants"].items()) {

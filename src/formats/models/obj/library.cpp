@@ -99,6 +99,14 @@ bool read_map(std::string_view rest, Slot slot, ImportedMaterial& material, bool
   return !texture.reference.empty();
 }
 
+/// The file that a statement names, whether or not its kind of map is drawn. Empty if it names none.
+std::string file_named(std::string_view keyword, std::string_view rest) {
+  constexpr std::string_view kOthers[] = {"bump", "decal", "disp", "norm", "refl"};
+  const bool is_map = keyword.starts_with("map_") ? keyword != "map_aat" : std::ranges::count(kOthers, keyword) > 0;
+  ImportedMaterial scratch;
+  return is_map && read_map(rest, Slot::kColor, scratch) ? scratch.textures[Slot::kColor].reference : "";
+}
+
 /// False if the keyword is known, and the rest does not fit it.
 bool read_statement(std::string_view keyword, std::string_view rest, Draft& draft) {
   Factors& factors = draft.material.factors;
@@ -142,6 +150,7 @@ void read_library(const std::filesystem::path& path, Loading& loading, Library& 
   Statements statements(input, loading, path.filename());
   std::vector<std::pair<std::string, Draft>> drafts;
   for (std::string_view keyword, rest; statements.next(keyword, rest);) {
+    loading.sandbox.declare(file_named(keyword, rest), path.parent_path());
     if (keyword == "newmtl") {
       Budget(loading.options.limits).add_draws(static_cast<double>(drafts.size()));
       drafts.emplace_back(name_of(rest), Draft{plain_material(name_of(rest))});

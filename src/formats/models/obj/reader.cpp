@@ -177,9 +177,7 @@ class Reader {
 
   /// One name with spaces in it, or several, each perhaps in quotes.
   void read_libraries(const std::string& text) {
-    const auto find = [&](const std::string& name) {
-      return in_context("mtllib", [&] { return loading_.sandbox.find(name, loading_.folder()); });
-    };
+    const auto find = [&](const std::string& name) { return loading_.sandbox.find(name, loading_.folder()); };
     std::vector<std::string> names;
     std::istringstream words(text);
     std::string joined;
@@ -194,7 +192,7 @@ class Reader {
       // Files are renamed together, and the name inside is left.
       if (!path && names.size() == 1) path = find(loading_.path.stem().native() + ".mtl");
       if (path && libraries_.insert(*path).second) read_library(*path, loading_, library_);
-      if (!path) statements_.warn(fmt::format("the material library {}", why_missing(name)));
+      if (!path) statements_.warn("the material library " + loading_.sandbox.why_missing(name, loading_.folder()));
       lacks_library_ = lacks_library_ || !path;
     }
   }

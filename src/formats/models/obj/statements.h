@@ -6,6 +6,7 @@
 #include <string_view>
 #include <utility>
 
+#include "base/fail.h"
 #include "base/text.h"
 #include "formats/models/input.h"
 #include "formats/models/model_loading.h"
@@ -24,6 +25,7 @@ class Statements {
   /// The next that is not blank or a comment, as its first word in lower case and the rest. False at the end.
   bool next(std::string_view& keyword, std::string_view& rest) {
     while (input_.take_line(rest)) {
+      if (rest.find('\0') != std::string_view::npos) refuse_zeros(rest);
       rest = trimmed(rest);
       if (rest.empty() || rest[0] == '#') continue;
       if (rest.back() == '\\') join(rest);
@@ -39,6 +41,15 @@ class Statements {
   void warn(std::string_view cause) const { loading_.warn_of_line(file_, line(), cause); }
 
  private:
+  /// A download or a disk that fails leaves zeros where the text should be. Writers leave a few too: one that ends a C
+  /// string, or those that pad a name.
+  void refuse_zeros(std::string_view text) const {
+    const std::size_t most = input_.line_end().empty() ? 3 : 255;
+    if (text.find(std::string(most + 1, '\0')) == std::string_view::npos) return;
+    fail("{}{}line {}: the file is cut short or damaged: NUL bytes stand where its text should be", file_,
+         file_.empty() ? "" : ": ", line());
+  }
+
   void join(std::string_view& rest) {
     joined_ = rest;
     while (joined_.ends_with('\\') && input_.take_line(rest)) {

@@ -128,6 +128,20 @@ void File::read_header() {
   }
 }
 
+/// Data beyond what the header counts means that a count is too low, and so that the rest was misread or is lost.
+/// Padding and comments may follow.
+void File::expect_end() {
+  constexpr std::size_t kLeastVertexBytes = 12;
+  constexpr std::string_view kPadding("\0 \t\r\n\x1A", 6);
+  bool has_more = !is_text_ && input_.peek(1 << 12).find_first_not_of(kPadding) != std::string_view::npos &&
+                  input_.bytes_left() >= kLeastVertexBytes;
+  double number = 0;
+  while (is_text_ && !has_more && input_.take_line(line_)) has_more = take_number(line_, number);
+  if (!has_more) return;
+  fail("{}the PLY holds more data than its header counts",
+       is_text_ ? fmt::format("line {}: ", input_.line_number()) : "");
+}
+
 bool File::read_text(const Element& element, Row& row) {
   // An item may run over several lines, and a line may hold more than the header says.
   const auto take = [&](double& number) {

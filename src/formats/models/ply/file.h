@@ -54,10 +54,12 @@ class File {
         fail_as_cut(element, i);
       take(row);
     }
+    if (&element == &elements_.back()) expect_end();
   }
 
  private:
   void read_header();
+  void expect_end();
   bool read_text(const Element& element, Row& row);
   bool read_binary(const Element& element, Row& row);
 

@@ -118,7 +118,8 @@ scene::Stage load_scene_file(const std::filesystem::path& path, const LoadOption
                              std::vector<std::string>& warnings) {
   const std::vector<std::uint8_t> bytes = sandbox.read(path);
   return in_context(path.string(), [&] {
-    scene_file::Assets assets(path.parent_path(), options, sandbox, warnings);
+    const Sandbox own = sandbox.for_file(path);
+    scene_file::Assets assets(path.parent_path(), options, own, warnings);
     return scene_file::read_stage(json::Document(bytes, options.limits).root(), options.limits, assets);
   });
 }

@@ -19,6 +19,7 @@
 #include "formats/models/common/polygons.h"
 #include "formats/models/common/vertices.h"
 #include "formats/models/model_checks.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::models::stl {
 namespace {

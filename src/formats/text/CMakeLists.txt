@@ -1,0 +1,1 @@
+sheer_module(text USES base)

@@ -9,7 +9,7 @@ endif()
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(sheer_cad ${sources})
 sheer_compile_by_folder(sheer_cad)
-sheer_client(sheer_cad USES base models os)
+sheer_client(sheer_cad USES base models os text)
 target_include_directories(sheer_cad SYSTEM PRIVATE ${SHEER_OPEN_CASCADE_DIR})
 # Version 7.8 merged the last four of these into the two before them.
 foreach(toolkit ernel Math G2d G3d GeomBase BRep TopAlgo Mesh CDF LCAF XCAF XSBase DESTEP DEIGES XDESTEP XDEIGES STEP IGES)

@@ -13,6 +13,7 @@
 #include "base/text.h"
 #include "formats/models/input.h"
 #include "formats/os/descriptor.h"
+#include "formats/text/utf8.h"
 
 namespace sheer::cad_helper {
 namespace {

@@ -1,15 +1,14 @@
 #pragma once
 
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <cstring>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "apps/options/command.h"
+#include "arrays.h"
 #include "sheer/image.h"
 #include "sheer/layers.h"
 #include "sheer/scene.h"
@@ -26,21 +25,13 @@ auto without_gil(const Work& work) {
   return work();
 }
 
-/// The rows of an array of `Number`, each as a `Row`. None is no rows.
-template <class Row, class Number = Row>
-std::vector<Row> rows_of(const py::handle& object) {
-  if (object.is_none()) return {};
-  const auto array = object.cast<py::array_t<Number, py::array::c_style | py::array::forcecast>>();
-  std::vector<Row> rows(array.nbytes() / sizeof(Row));
-  if (!rows.empty()) std::memcpy(static_cast<void*>(rows.data()), array.data(), rows.size() * sizeof(Row));
-  return rows;
-}
-
-inline Pixels pixels_of(const py::array& array) {
-  Pixels pixels{static_cast<int>(array.shape(1)), static_cast<int>(array.shape(0)), {}};
-  if (array.itemsize() == 1) {
+inline Pixels pixels_of(const Array& array) {
+  const py::tuple shape = array.attr("shape");
+  Pixels pixels{shape[1].cast<int>(), shape[0].cast<int>(), {}};
+  const int sample_bytes = array.attr("itemsize").cast<int>();
+  if (sample_bytes == 1) {
     pixels.samples = rows_of<std::uint8_t>(array);
-  } else if (array.itemsize() == 2) {
+  } else if (sample_bytes == 2) {
     pixels.samples = rows_of<std::uint16_t>(array);
   } else {
     pixels.samples = rows_of<float>(array);
@@ -48,15 +39,12 @@ inline Pixels pixels_of(const py::array& array) {
   return pixels;
 }
 
-/// The array takes over the samples, with no copy.
-inline py::array array_of(Pixels pixels) {
-  auto* const kept = new Pixels(std::move(pixels));
-  const py::capsule owner(kept, [](void* owned) { delete static_cast<Pixels*>(owned); });
+inline Array array_of(Pixels pixels) {
   return std::visit(
-      [&](const auto& samples) {
-        return py::array({kept->height, kept->width, 4}, samples.data(), owner);
+      [&](auto& samples) {
+        return array_of(std::move(samples), {pixels.height, pixels.width, 4});
       },
-      kept->samples);
+      pixels.samples);
 }
 
 inline StraightRgba color_of(const py::handle& four_numbers) {

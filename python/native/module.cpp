@@ -63,19 +63,17 @@ struct PictureSource {
     });
     py::list maps;
     for (const DataMap& map : picture->maps) {
-      maps.append(py::make_tuple(
-          to_string(map.kind),
-          py::array(static_cast<py::ssize_t>(map.values.size()), map.values.data()).attr("reshape")(-1, map.channels),
-          py::array(static_cast<py::ssize_t>(map.sample_counts.size()), map.sample_counts.data()),
-          texts_of(map.names)));
+      maps.append(py::make_tuple(to_string(map.kind),
+                                 array_of(map.values, {std::ssize(map.values) / map.channels, map.channels}),
+                                 array_of(map.sample_counts, {std::ssize(map.sample_counts)}), texts_of(map.names)));
     }
     return py::make_tuple(array_of(std::move(pixels)), maps, to_json(cameras));
   }
 
-  py::list save(const Scene& shared, const std::string& pattern, const std::string& name) {
+  py::list save(const Scene& shared, const std::string& pattern, const std::string& name, bool force) {
     py::list files;
     for (const auto& file : without_gil([&, scene = shared] {
-           return jobs::write_all(scene, flags, maker, {pattern, name}, {});
+           return jobs::write_all(scene, flags, maker, {pattern, name}, force, {});
          }))
       files.append(py::bytes(file.native()));
     return files;
@@ -86,6 +84,9 @@ void bind_inspection(py::module_& module) {
   module.def("compare", [](const Scene& shared, const Keywords& keywords, int bit_depth, const std::string& page,
                            const std::string& title, const std::string& file) {
     const Filled given(keywords, options::add_render_flags);
+    jobs::OutputPlan plan;
+    plan.add_inputs(shared, given.settings.render);
+    if (!page.empty()) plan.add_output(page, jobs::NamedBy::user);
     const std::vector<TechniqueResult> results =
         without_gil([&, scene = shared] { return compare(scene, given.settings.render); });
     const std::string explain = jobs::explain_start(file, given.command);
@@ -145,11 +146,11 @@ void bind_images(py::module_& module) {
     const Limits limits = settings_of(keywords, options::add_limit_flags);
     return array_of(without_gil([&] { return load_pixels(path, limits); }));
   });
-  module.def("encode_png", [](const py::array& array) {
+  module.def("encode_png", [](const Array& array) {
     const std::vector<std::uint8_t> bytes = encode_pixels(pixels_of(array), ImageFormat::png);
     return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());
   });
-  module.def("save_image", [](const py::array& array, const std::string& path, const Keywords& keywords) {
+  module.def("save_image", [](const Array& array, const std::string& path, const Keywords& keywords) {
     const SaveOptions options = settings_of(keywords, options::add_save_flags);
     without_gil([&, pixels = pixels_of(array)] { save_pixels(pixels, path, options); });
   });
@@ -167,14 +168,14 @@ struct ComposeSettings {
     options::add_load_flags(command, settings.load);
   }
 
-  py::array draw(int bit_depth) {
+  Array draw(int bit_depth) {
     options.limits = load.limits;
     return array_of(without_gil([&] { return to_pixels(compose(composition, options), bit_depth); }));
   }
 };
 
 void bind_layers(py::module_& module) {
-  py::class_<LayerImage>(module, "LayerImage").def(py::init([](const py::array& array, bool premultiplied) {
+  py::class_<LayerImage>(module, "LayerImage").def(py::init([](const Array& array, bool premultiplied) {
     return LayerImage(pixels_of(array), premultiplied);
   }));
   module.def("compose", [](const py::dict& parts, const Keywords& keywords, int bit_depth) {
@@ -194,8 +195,7 @@ void bind_layers(py::module_& module) {
 }
 
 template <class Result>
-Result run_tool(Result (*tool)(const Pixels&, const TextureOptions&), const py::array& array,
-                const Keywords& keywords) {
+Result run_tool(Result (*tool)(const Pixels&, const TextureOptions&), const Array& array, const Keywords& keywords) {
   const TextureOptions options = settings_of(keywords, options::add_texture_flags);
   return without_gil([&, pixels = pixels_of(array)] { return tool(pixels, options); });
 }
@@ -204,21 +204,21 @@ void bind_texture_tools(py::module_& module) {
   for (const auto& [name, tool] :
        {std::pair{"premultiply", &premultiply_texture}, std::pair{"unpremultiply", &unpremultiply_texture},
         std::pair{"bleed", &bleed_texture}, std::pair{"from_additive", &texture_from_additive}}) {
-    module.def(name, [tool = tool](const py::array& array, const Keywords& keywords) {
+    module.def(name, [tool = tool](const Array& array, const Keywords& keywords) {
       return array_of(run_tool(tool, array, keywords));
     });
   }
-  module.def("mips", [](const py::array& array, const Keywords& keywords) {
+  module.def("mips", [](const Array& array, const Keywords& keywords) {
     py::list levels;
     for (Pixels& level : run_tool(make_mips, array, keywords)) levels.append(array_of(std::move(level)));
     return levels;
   });
-  module.def("save_mips", [](const std::vector<py::array>& arrays, const std::string& path, const Keywords& keywords) {
+  module.def("save_mips", [](const std::vector<Array>& arrays, const std::string& path, const Keywords& keywords) {
     std::vector<Pixels> levels(arrays.size());
-    std::ranges::transform(arrays, levels.begin(), [](const py::array& array) { return pixels_of(array); });
+    std::ranges::transform(arrays, levels.begin(), [](const Array& array) { return pixels_of(array); });
     save_mips(levels, path, settings_of(keywords, options::add_texture_flags).color_space.value_or(ColorSpace::linear));
   });
-  module.def("check", [](const py::array& array, const Keywords& keywords) {
+  module.def("check", [](const Array& array, const Keywords& keywords) {
     py::list findings;
     for (const TextureFinding& finding : run_tool(check_texture, array, keywords)) {
       findings.append(py::make_tuple(to_string(finding.kind), finding.problem, finding.remedy));
@@ -240,9 +240,9 @@ struct PendingBatch {
     batch = without_gil([&] { return std::make_unique<jobs::Batch>(settings, jobs::picture_words(command)); });
   }
 
-  py::dict pending() const {
+  py::dict next_round() const {
     py::dict jobs;
-    for (const std::size_t place : batch->pending()) {
+    for (const std::size_t place : batch->next_round()) {
       const jobs::Job& job = batch->records()[place].job;
       jobs[py::int_(place)] = py::make_tuple(py::bytes(job.input), py::bytes(job.output), job.frame);
     }
@@ -266,7 +266,7 @@ struct PendingBatch {
 void bind_batches(py::module_& module) {
   py::class_<PendingBatch>(module, "PendingBatch")
       .def(py::init<const std::vector<std::string>&, const Keywords&>())
-      .def("pending", &PendingBatch::pending)
+      .def("next_round", &PendingBatch::next_round)
       .def("worker_words", &PendingBatch::worker_words)
       .def("timeout", [](const PendingBatch& pending) { return pending.settings.timeout_seconds; })
       .def("record", [](PendingBatch& pending, std::size_t place,
@@ -293,6 +293,7 @@ PYBIND11_MODULE(_native, module) {
   sheer::spell_settings_with(sheer::options::spell_as_keyword);
   module.attr("version") = SHEER_VERSION;
   bind_errors(module);
+  bind_array_memory(module);
   bind_scenes(module);
   bind_inspection(module);
   bind_images(module);

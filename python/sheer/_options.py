@@ -120,6 +120,7 @@ class SaveOptions(Reading, ViewOptions, total=False):
     bit_depth: Literal[8, 16]
     quality: int | None
     max_bytes: int | None
+    matte: Color | None
     fps: float | None
     atlas: Path | None
     cameras: Path | None

@@ -70,7 +70,7 @@ def views(source: Source, *, dtype: DTypeLike = np.uint8, **options: Unpack[View
     return map(draw, [options.get("frame")] if is_one else range(count))
 
 
-def save(source: Source, output: Path, **options: Unpack[SaveOptions]) -> list[str]:
+def save(source: Source, output: Path, *, force: bool = False, **options: Unpack[SaveOptions]) -> list[str]:
     """Does what `sheer render SOURCE -o OUTPUT` does with these flags, and returns the files that it wrote."""
     scene, rest = open_source(source, options)
     drawing = _native.PictureSource()
@@ -79,6 +79,6 @@ def save(source: Source, output: Path, **options: Unpack[SaveOptions]) -> list[s
     if pattern.endswith(b"/") or os.path.isdir(pattern):
         pattern = os.path.join(pattern, b"{name}.png")
     name = os.path.splitext(os.path.basename(next(iter(scene.info()["files"]), "scene")))[0]
-    files = drawing.save(scene._native, pattern, os.fsencode(name))
+    files = drawing.save(scene._native, pattern, os.fsencode(name), force)
     warn(drawing.warnings())
     return [os.fsdecode(file) for file in files]

@@ -50,6 +50,8 @@ class Record(TypedDict):
     uses: list[str]
     stamp: str
     other_outputs: NotRequired[list[str]]
+    source: NotRequired[str]
+    lookups: NotRequired[list[list[str]]]
 
 
 @dataclass(frozen=True)
@@ -181,8 +183,9 @@ def batch(inputs: Path | Iterable[Path], output: Path, *, scheduler: Any = None,
     batch = _native.PendingBatch([os.fsencode(path) for path in paths], {"output": output, **options})
     with ExitStack() as stack:
         stack.callback(batch.close)
-        if jobs := batch.pending():
-            client = _connect(scheduler, min(workers or len(os.sched_getaffinity(0)), len(jobs)), stack)
+        client = None
+        while jobs := batch.next_round():
+            client = client or _connect(scheduler, min(workers or len(os.sched_getaffinity(0)), len(jobs)), stack)
             words = batch.worker_words(options.get("threads") or 1)
             run = _Run(uuid.uuid4().hex, _native.version, tuple(words), os.getcwdb(), batch.timeout())
             stack.callback(_leave_cluster, client, run)

@@ -1,6 +1,6 @@
 #include <filesystem>
 #include <memory>
-#include <random>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -8,21 +8,18 @@
 #include "base/text.h"
 #include "formats/movies/movie.h"
 #include "formats/os/files.h"
+#include "realtime/texture_tools/repairs.h"
 #include "sheer/movie.h"
 
 namespace sheer {
 
 struct MovieWriter::State {
-  ~State() {
-    encoder.reset();
-    std::error_code absent;
-    std::filesystem::remove(settings.file, absent);
-  }
-
   std::filesystem::path path;
+  std::optional<os::NewFile> file;
   movies::MovieSettings settings;
   std::unique_ptr<movies::MovieEncoder> (*make)(const movies::MovieSettings&) = nullptr;
   std::unique_ptr<movies::MovieEncoder> encoder;
+  bool is_finished = false;
 };
 
 MovieWriter::MovieWriter(const std::filesystem::path& path, double frames_per_second, const SaveOptions& options)
@@ -31,20 +28,20 @@ MovieWriter::MovieWriter(const std::filesystem::path& path, double frames_per_se
   if (extension == ".gif") state_->make = movies::make_gif;
   if (extension == ".apng") state_->make = movies::make_apng;
   if (extension == ".webp") state_->make = movies::make_webp;
-  if (extension == ".mp4" || extension == ".webm") state_->make = movies::make_video;
+  if (extension == ".mp4") state_->make = movies::make_mp4;
+  if (extension == ".webm")
+    state_->make = [](const movies::MovieSettings& settings) { return make_webm(settings, texture_tools::bleed); };
   in_context(path.string(), [&] {
-    if (state_->make == nullptr) fail("a film's name must end in .gif, .apng, .webp, .mp4 or .webm");
+    if (state_->make == nullptr) fail("a movie's name must end in .gif, .apng, .webp, .mp4 or .webm");
     if (!(frames_per_second >= 0.01 && frames_per_second <= 1000))
       fail("the frames a second must be from 0.01 to 1000");
     if (options.max_bytes) fail("only a still JPEG or WebP can be held to a number of bytes");
     if (const int bits = options.bit_depth.value_or(8); bits != 8 && (bits != 16 || extension != ".apng"))
-      fail("a film has 8 bits, or 16 in an APNG");
+      fail("a movie has 8 bits, or 16 in an APNG");
+    state_->file.emplace(path);
   });
   state_->path = path;
-  state_->settings = {path.parent_path() / fmt::format(".sheer-{:08x}{}", std::random_device()(), extension),
-                      {},
-                      frames_per_second,
-                      options};
+  state_->settings = {&*state_->file, {}, frames_per_second, options};
 }
 
 MovieWriter::MovieWriter(MovieWriter&&) noexcept = default;
@@ -54,6 +51,7 @@ MovieWriter::~MovieWriter() = default;
 void MovieWriter::add(const Image& frame) {
   in_context(state_->path.string(), [&] {
     const Size size{frame.width(), frame.height()};
+    if (state_->is_finished) fail("the movie is finished");
     if (frame.pixels().empty()) fail("a frame is empty");
     if (!state_->encoder) state_->settings.size = size, state_->encoder = state_->make(state_->settings);
     if (size != state_->settings.size) fail("a frame of {}x{} has not the size of the first", size.width, size.height);
@@ -62,9 +60,12 @@ void MovieWriter::add(const Image& frame) {
 }
 
 void MovieWriter::finish() {
-  if (!state_->encoder) fail("{}: a film needs a frame", state_->path.string());
-  in_context(state_->path.string(), [&] { std::exchange(state_->encoder, nullptr)->finish(); });
-  os::replace_file(state_->path, state_->settings.file);
+  if (!state_->encoder) fail("{}: a movie needs a frame", state_->path.string());
+  state_->is_finished = true;
+  in_context(state_->path.string(), [&] {
+    std::exchange(state_->encoder, nullptr)->finish();
+    state_->file->commit();
+  });
 }
 
 }  // namespace sheer

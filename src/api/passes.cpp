@@ -3,6 +3,7 @@
 #include "api/scene_state.h"
 #include "base/fail.h"
 #include "formats/os/files.h"
+#include "formats/os/marks.h"
 #include "realtime/engine/gl/listing/listing.h"
 #include "renderer/frame/frame_maker.h"
 #include "sheer/inspect.h"
@@ -23,6 +24,10 @@ PassListing list_passes(const Scene& scene, const RenderOptions& options, Dialec
     const frame::Frame& frame = frames.make(data, settled, api::load_environment(settled));
     listing = engine::gl::list_plan(frame, engine::make_plan(frame, *data.cache), *data.cache, dialect);
   });
+  for (PassListing::Shader& shader : listing.shaders) {
+    shader.vertex += os::kShaderMark;
+    shader.fragment += os::kShaderMark;
+  }
   return listing;
 }
 

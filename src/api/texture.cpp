@@ -93,8 +93,8 @@ void save_mips(const std::vector<Pixels>& levels, const std::filesystem::path& p
   const std::string extension = ascii_lower(path.extension().string());
   os::write_file(path, in_context(path.string(), [&] {
                    if (extension != ".ktx2" && extension != ".dds") fail("only .ktx2 and .dds hold a chain of mipmaps");
-                   return (extension == ".dds" ? images::encode_dds : images::encode_ktx2)(levels,
-                                                                                           space == ColorSpace::linear);
+                   return extension == ".dds" ? images::encode_dds(levels)
+                                              : images::encode_ktx2(levels, space == ColorSpace::linear);
                  }));
 }
 

@@ -149,8 +149,8 @@ def test_a_full_disk_leaves_no_part_of_a_picture(room):
 
 def test_frames_equal_those_of_render():
     run_sheer("batch", write_card("card.gltf"), *SMALL, "--animate", 3)
-    run_sheer("render", "card.gltf", "-o", "film/", "--size", 16, "--animate", 3)
-    assert files_but_the_report("out") == files_but_the_report("film")
+    run_sheer("render", "card.gltf", "-o", "frames/", "--size", 16, "--animate", 3)
+    assert files_but_the_report("out") == files_but_the_report("frames")
     assert [line["frame"] for line in report("out")] == [0, 1, 2]
 
 

@@ -90,9 +90,9 @@ def middle_and_area(picture):
 
 
 def test_frames_of_an_animation_are_evenly_spaced_under_a_steady_camera():
-    run_sheer("render", write_card("card.gltf"), "--animate", 4, "--size", "100x50", "-o", "film/f##.png", *FRONT)
-    middles, areas = zip(*(middle_and_area(pixels(f"film/f0{i}.png")) for i in range(4)))
-    assert len(list(Path("film").iterdir())) == 4
+    run_sheer("render", write_card("card.gltf"), "--animate", 4, "--size", "100x50", "-o", "frames/f##.png", *FRONT)
+    middles, areas = zip(*(middle_and_area(pixels(f"frames/f0{i}.png")) for i in range(4)))
+    assert len(list(Path("frames").iterdir())) == 4
     assert areas == pytest.approx([areas[0]] * 4, rel=0.01)
     # Half a second moves the card by half its side.
     assert np.diff(middles) == pytest.approx([areas[0] ** 0.5 / 2] * 3, rel=0.01)

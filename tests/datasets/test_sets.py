@@ -1,4 +1,4 @@
-"""Sprite sheets, catalogue sets and films."""
+"""Sprite sheets, catalogue sets and movies."""
 
 import json
 import os
@@ -69,16 +69,20 @@ def test_a_file_is_held_to_its_bytes(name):
         sheer.save(FLOWER, name, size=128, max_bytes=20)
 
 
-FILM = {"size": 32, "animate": 4, "azimuth": 0, "elevation": 0}
+MOVIE = {"size": 32, "animate": 4, "azimuth": 0, "elevation": 0}
 
 
 @pytest.mark.parametrize("name", ["a.apng", "a.webp", "a.gif"])
-def test_pillow_reads_the_frames_of_a_film(name):
+def test_pillow_reads_the_frames_of_a_movie(name):
     card = write_card("card.gltf", (1, 0.2, 0, 0.75))
-    assert sheer.save(card, name, fps=10, **FILM) == [name]
-    for frame, view in zip(ImageSequence.Iterator(Image.open(name)), sheer.views(card, **FILM), strict=True):
+    assert sheer.save(card, name, fps=10, **MOVIE) == [name]
+    for frame, view, on_white in zip(ImageSequence.Iterator(Image.open(name)), sheer.views(card, **MOVIE),
+                                     sheer.views(card, background="white", **MOVIE), strict=True):
         got, wanted = np.asarray(frame.convert("RGBA")), view.picture
-        assert np.array_equal(got[..., 3], (wanted[..., 3] >= 128) * 255 if name == "a.gif" else wanted[..., 3])
+        if name == "a.gif":
+            shown = wanted[..., 3:] >= 2
+            wanted = np.where(shown, on_white.picture, 0)
+        assert np.array_equal(got[..., 3], wanted[..., 3])
         assert np.array_equal(got[got[..., 3] > 0][:, :3], wanted[got[..., 3] > 0][:, :3])
         assert frame.info["duration"] == 100
 
@@ -113,8 +117,8 @@ def test_a_batch_writes_all_of_it_and_redoes_what_is_missing():
     assert files_but_the_report("out") == files
     run_sheer(*words)
     assert [line["status"] for line in report("out")] == ["skipped", "skipped"]
-    run_sheer("batch", "ball.gltf", "-o", "films", "--size", 8, "--turntable", 3, "--format", "webp", "--fps", 5)
-    assert list(files_but_the_report("films")) == ["ball.webp"]
+    run_sheer("batch", "ball.gltf", "-o", "movies", "--size", 8, "--turntable", 3, "--format", "webp", "--fps", 5)
+    assert list(files_but_the_report("movies")) == ["ball.webp"]
     run_sheer("batch", "ball.gltf", "-o", "out", "--names", "../{name}", code=2)
 
 

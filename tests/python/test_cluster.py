@@ -33,7 +33,7 @@ def test_a_worker_killed_part_way_changes_no_picture():
         lines = run.result()
     assert files_but_the_report("out") == files_but_the_report("alone")
     assert lines == report("out") and outcomes(lines) == outcomes(report("alone"))
-    assert lines[0].keys() == sheer.distributed.Record.__required_keys__
+    assert lines[0].keys() == sheer.distributed.Record.__required_keys__ | {"source"}
     assert run_sheer("batch", "in", "-o", "out", "--size", 16, code=1).stdout.startswith("0 rendered, 144 up to date")
 
 

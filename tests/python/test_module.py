@@ -31,7 +31,7 @@ def test_render_gives_the_commands_picture():
 def test_every_flag_of_render_is_a_typed_keyword():
     flags = {word[2:].replace("-", "_") for line in run_sheer("render", "--help").stdout.splitlines()
              for word in line.split()[:1] if line.startswith("  --")}
-    assert flags - {"timeout"} == set(_options.SaveOptions.__annotations__)
+    assert flags - {"timeout", "force"} == set(_options.SaveOptions.__annotations__)
 
 
 def test_meshes_from_arrays_blend_in_depth_order():

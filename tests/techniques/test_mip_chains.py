@@ -31,7 +31,10 @@ def test_ktx2_holds_every_level():
 def test_dds_holds_every_level():
     levels = written("--format", "dds", "-o", "out")
     data = Path("out/leaf.dds").read_bytes()
-    assert data[148:] == b"".join(levels) and struct.unpack_from("<I", data, 28) == (4,)
+    bgra = np.frombuffer(data, np.uint8, offset=128).reshape(-1, 4)
+    assert bgra[:, [2, 1, 0, 3]].tobytes() == b"".join(levels) and struct.unpack_from("<I", data, 28) == (4,)
+    # Direct3D 9's A8R8G8B8, which is the one plain format with alpha that three.js reads.
+    assert struct.unpack_from("<7I", data, 80) == (0x41, 0, 32, 0xFF0000, 0xFF00, 0xFF, 0xFF000000)
     assert Image.open("out/leaf.dds").tobytes() == levels[0]
 
 

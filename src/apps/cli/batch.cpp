@@ -34,18 +34,20 @@ void add_listed_inputs(std::vector<std::filesystem::path>& inputs) {
   if (none_given && inputs.empty()) throw options::UsageError("INPUT is missing");
 }
 
-/// Hands a batch's jobs to worker processes on this machine, with a thread to wait on each.
+/// Hands one round of a batch's jobs to worker processes on this machine, with a thread to wait on each.
 class LocalRun {
  public:
-  LocalRun(jobs::Batch& batch, const jobs::BatchSettings& settings)
-      : batch_(batch), settings_(settings), progress_(batch.pending().size(), "pictures", !settings.quiet) {}
+  LocalRun(jobs::Batch& batch, const jobs::BatchSettings& settings, std::vector<std::size_t> places)
+      : batch_(batch),
+        settings_(settings),
+        places_(std::move(places)),
+        progress_(places_.size(), "pictures", !settings.quiet) {}
 
   void run() {
     const int wanted_threads = settings_.flags.render.threads;
     const int wanted =
         settings_.jobs > 0 ? settings_.jobs : std::max(1, os::core_count() / std::max(1, wanted_threads));
-    const int workers = static_cast<int>(std::min<std::size_t>(wanted, batch_.pending().size()));
-    if (workers == 0) return;
+    const int workers = static_cast<int>(std::min<std::size_t>(wanted, places_.size()));
     std::vector<std::string> command =
         batch_.worker_words(wanted_threads > 0 ? wanted_threads : (os::core_count() + workers - 1) / workers);
     command.insert(command.begin(), {os::own_executable(), "batch-worker", "--"});
@@ -61,14 +63,15 @@ class LocalRun {
     std::unique_lock lock(mutex_);
     try {
       jobs::Worker worker(command, settings_.timeout_seconds);
-      while (!failure_ && next_ < batch_.pending().size()) {
-        const std::size_t place = batch_.pending()[next_++];
+      while (!failure_ && next_ < places_.size()) {
+        const std::size_t place = places_[next_++];
         const jobs::Job job = batch_.records()[place].job;
         lock.unlock();
         const jobs::Record record = worker.run(job);
         lock.lock();
         tell(record);
-        batch_.record(place, record);
+        const std::string& error = batch_.record(place, record).error;
+        if (record.status != jobs::Status::failed && !error.empty()) os::print_error(error);
       }
     } catch (...) {
       if (!lock) lock.lock();
@@ -87,6 +90,7 @@ class LocalRun {
 
   jobs::Batch& batch_;
   const jobs::BatchSettings& settings_;
+  std::vector<std::size_t> places_;
   std::mutex mutex_;  // for the batch, and all that follows
   os::Progress progress_;
   std::size_t next_ = 0;
@@ -99,10 +103,11 @@ int run_batch(const options::Command& command, jobs::BatchSettings& settings) {
   add_listed_inputs(settings.inputs);
   jobs::Batch batch(settings, jobs::picture_words(command));
   for (const std::string& file : batch.passed_over()) os::warn(file + ": not a format that can be read");
-  LocalRun(batch, settings).run();
+  for (std::vector<std::size_t> places; !(places = batch.next_round()).empty();)
+    LocalRun(batch, settings, places).run();
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   batch.finish();
-  std::ranges::for_each(batch.late_errors(), os::print_error);
+  std::ranges::for_each(batch.other_errors(), os::print_error);
 
   const auto count = [&](jobs::Status status) {
     return std::ranges::count(batch.records(), status, &jobs::Record::status);

@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "apps/cli/registration.h"
+#include "apps/jobs/output_plan.h"
 #include "apps/jobs/pictures.h"
 #include "apps/options/command.h"
 #include "formats/json/writer.h"
@@ -83,7 +84,9 @@ int run_bench(const BenchSettings& settings) {
   Timings timings;
   Scene scene;
   timings.load_ms = milliseconds_of([&] { scene = options::load_scene(settings.file, settings.flags.load); });
-  jobs::refuse_to_overwrite_input(scene, settings.output);
+  jobs::OutputPlan plan;
+  plan.add_inputs(scene, settings.flags.render);
+  if (!settings.output.empty()) plan.add_output(settings.output, jobs::NamedBy::user);
 
   Renderer renderer;
   Image image;

@@ -2,6 +2,7 @@
 
 #include "apps/cli/registration.h"
 #include "apps/jobs/inspection.h"
+#include "apps/jobs/output_plan.h"
 #include "apps/options/command.h"
 #include "apps/options/render_flags.h"
 #include "base/text.h"
@@ -13,7 +14,7 @@ namespace {
 
 struct CompareSettings {
   std::filesystem::path file, output;
-  bool json = false;
+  bool json = false, force = false;
   options::RenderFlags flags;
 };
 
@@ -25,6 +26,9 @@ int run_compare(const options::Command& command, const CompareSettings& settings
     throw options::UsageError(fmt::format("{}: the report is a page, so its name ends in .html", output.string()));
   }
   const Scene scene = options::load_scene(settings.file, settings.flags.load);
+  jobs::OutputPlan plan(settings.force);
+  plan.add_inputs(scene, settings.flags.render);
+  if (!output.empty()) plan.add_output(output, output == settings.output ? jobs::NamedBy::user : jobs::NamedBy::sheer);
   const std::vector<TechniqueResult> results = compare(scene, settings.flags.render);
   const std::string explain = jobs::explain_start(settings.file, command);
   if (!output.empty()) save_report(results, settings.file.filename().string(), output, explain);
@@ -46,6 +50,7 @@ void define_compare(options::Command& command) {
   };
   command.argument("FILE", settings.file, "A model or a scene file");
   command.option("-o,--output", "OUT", settings.output, "The page (default: FILE's name with .html; none with --json)");
+  jobs::add_force_flag(command, settings.force);
   command.flag("--json", settings.json, "Print the table as JSON");
   options::add_render_flags(command, settings.flags);
   command.remove("--read-target");

@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include "apps/cli/registration.h"
+#include "apps/jobs/output_plan.h"
 #include "apps/jobs/pictures.h"
 #include "apps/options/command.h"
 #include "apps/options/render_flags.h"
@@ -28,12 +29,10 @@ int run_compose(ComposeSettings& settings) {
     throw options::UsageError("-o - writes a PNG, so pipe it or redirect it");
   LayerFile file = load_layers(settings.file, settings.load, settings.compose.threads);
   for (const std::string& warning : file.warnings) os::warn(warning);
-  for (const fs::path& input : file.files) {
-    std::error_code absent;
-    if (fs::equivalent(input, settings.output, absent)) {
-      throw Error(settings.output.string() + ": the layers were read from this file: choose another name with -o");
-    }
-  }
+  jobs::OutputPlan plan;
+  for (const fs::path& input : file.named_files)
+    plan.add_input(input, "the layers were read from this file, or name it");
+  if (!to_standard_output) plan.add_output(settings.output, jobs::NamedBy::user);
   Composition& composition = file.composition;
   if (settings.background) composition.background = in_color_space(*settings.background, composition.color_space);
   settings.compose.limits = settings.load.limits;

@@ -1,5 +1,6 @@
 #include "apps/cli/registration.h"
 #include "apps/jobs/inspection.h"
+#include "apps/jobs/output_plan.h"
 #include "apps/options/command.h"
 #include "apps/options/render_flags.h"
 #include "formats/json/writer.h"
@@ -12,7 +13,7 @@ namespace {
 
 /// What `explain --passes` adds to that command.
 struct PassesFlags {
-  bool wanted = false;
+  bool wanted = false, force = false;
   Dialect dialect = Dialect::gl;
   std::filesystem::path shader_folder;
 };
@@ -23,19 +24,28 @@ void add_passes_flags(options::Command& command, PassesFlags& flags) {
                           {{"gl", Dialect::gl}, {"d3d", Dialect::d3d}, {"unity", Dialect::unity}},
                           "In whose words to write the passes (default: gl)");
   command.option("--shaders", "DIR", flags.shader_folder, "Also write the passes' GLSL ES shaders here");
+  jobs::add_force_flag(command, flags.force);
 }
 
 void check_pixel_or_passes(const options::Command& command) {
   if (command.has("--pixel") == command.has("--passes"))
     throw options::UsageError("give either --pixel X,Y or --passes");
-  for (const std::string flag : {"--as", "--shaders"}) {
+  for (const std::string flag : {"--as", "--shaders", "--force"}) {
     if (command.has(flag) && !command.has("--passes")) throw options::UsageError(flag + " needs --passes");
   }
 }
 
 void print_passes(const Scene& scene, const RenderOptions& options, const PassesFlags& flags, bool as_json) {
   const PassListing listing = list_passes(scene, options, flags.dialect);
-  if (!flags.shader_folder.empty()) save_shaders(listing, flags.shader_folder);
+  if (!flags.shader_folder.empty()) {
+    jobs::OutputPlan plan(flags.force);
+    plan.add_inputs(scene, options);
+    for (const PassListing::Shader& shader : listing.shaders) {
+      for (const char* extension : {".vert", ".frag"})
+        plan.add_output(flags.shader_folder / (shader.name + extension), jobs::NamedBy::sheer);
+    }
+    save_shaders(listing, flags.shader_folder);
+  }
   if (!as_json) return os::print(listing.text);
 
   json::Writer json;

@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 
 struct RenderSettings {
   fs::path file, output;
-  bool quiet = false;
+  bool force = false, quiet = false;
   double timeout_seconds = 0;
   jobs::PictureFlags flags;
 };
@@ -63,7 +63,7 @@ int render_to_files(const RenderSettings& settings) {
   jobs::PictureMaker maker(flags);
   maker.after_each_frame = [&] { progress.step(); };
   std::set<std::string> told;
-  jobs::write_all(scene, flags, maker, naming, [&] {
+  jobs::write_all(scene, flags, maker, naming, settings.force, [&] {
     for (const std::string& warning : maker.take_warnings()) {
       if (told.insert(warning).second) os::warn(warning);
     }
@@ -71,7 +71,7 @@ int render_to_files(const RenderSettings& settings) {
   return options::kDone;
 }
 
-/// Files are renamed into place when they are whole, so the process may end at any time.
+/// A file has no name until it is whole, so the process may end at any time.
 void end_at_timeout(const std::string& file, double seconds) {
   std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
   os::print_error(fmt::format("{}: not done after {} s; see --timeout", file, seconds));
@@ -97,9 +97,10 @@ void define_render(options::Command& command) {
   command.argument("FILE", settings.file,
                    "A model (glTF, OBJ, STL, PLY, FBX, Collada, 3MF), a zip of one, or a JSON scene file");
   command.option("-o,--output", "OUT", settings.output,
-                 "A picture (.png, .webp, .jpg, .exr), a film (.gif, .apng, .mp4, .webm), a folder, or - for a pipe");
+                 "A picture (.png, .webp, .jpg, .exr), a movie (.gif, .apng, .mp4, .webm), a folder, or - for a pipe");
   command.option("--timeout", "SECONDS", settings.timeout_seconds, "Give up after this long (default: 0, never)")
       .range(0, 1e6);
+  jobs::add_force_flag(command, settings.force);
   command.flag("-q,--quiet", settings.quiet, "Show no progress");
   jobs::add_picture_flags(command, settings.flags);
   command.run = [&] {

@@ -1,15 +1,13 @@
 #include "sheer/texture.h"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
-
-#include <map>
-#include <set>
 
 #include "apps/cli/registration.h"
 #include "apps/cli/texture_check.h"
+#include "apps/jobs/output_plan.h"
 #include "apps/options/command.h"
 #include "apps/options/render_flags.h"
+#include "base/fail.h"
 #include "base/text.h"
 #include "formats/os/console.h"
 #include "sheer/error.h"
@@ -44,7 +42,7 @@ struct ToolSettings {
   std::vector<fs::path> inputs;
   fs::path output;
   std::string extension = ".png";  // where -o names no file
-  bool overwrite = false, quiet = false;
+  bool overwrite = false, force = false, quiet = false;
   TextureOptions options;
   Limits limits;
 };
@@ -55,32 +53,11 @@ bool has_extension(const fs::path& path, std::string_view extension) {
 
 bool holds_mips(const fs::path& path) { return has_extension(path, ".ktx2") || has_extension(path, ".dds"); }
 
-/// The inputs, by what they are and not by name, so that a link to one is known too.
-class InputFiles {
- public:
-  explicit InputFiles(const std::vector<fs::path>& paths) {
-    for (const fs::path& path : paths) {
-      if (const auto id = identity(path)) identities_.insert(*id);
-    }
-  }
-  bool contains(const fs::path& path) const {
-    const auto id = identity(path);
-    return id && identities_.contains(*id);
-  }
-
- private:
-  static std::optional<std::pair<dev_t, ino_t>> identity(const fs::path& path) {
-    struct stat status {};
-    if (stat(path.c_str(), &status) != 0) return std::nullopt;
-    return std::pair{status.st_dev, status.st_ino};
-  }
-  std::set<std::pair<dev_t, ino_t>> identities_;
-};
-
 class ToolRun {
  public:
-  ToolRun(const Tool& tool, const ToolSettings& settings)
-      : tool_(tool), settings_(settings), inputs_(settings.inputs) {}
+  ToolRun(const Tool& tool, const ToolSettings& settings) : tool_(tool), settings_(settings), plan_(settings.force) {
+    for (const fs::path& input : settings.inputs) plan_.add_input(input, "it is another of the inputs");
+  }
 
   /// A file that fails is reported, and the rest go on.
   int run() {
@@ -155,21 +132,19 @@ class ToolRun {
     for (std::size_t level = 0; level < levels.size(); ++level) write(levels[level], level_path(level));
   }
 
+  /// Only an input may be replaced by its own result, and only when the user says so.
   void claim(const fs::path& output, const fs::path& input) {
     std::error_code absent;
-    const bool is_own_input = fs::equivalent(input, output, absent);
-    if (inputs_.contains(output) && !(is_own_input && settings_.overwrite)) {
-      throw Error(output.string() + (is_own_input ? ": this is the input: add --overwrite, or choose another -o"
-                                                  : ": this is another of the inputs: choose a folder with -o"));
-    }
-    const auto [earlier, is_new] = sources_.try_emplace(fs::weakly_canonical(fs::absolute(output), absent), input);
-    if (is_new) return;
-    throw Error(
-        fmt::format("{}: {} was written from {} already", input.string(), output.string(), earlier->second.string()));
+    if (!fs::equivalent(input, output, absent))
+      return plan_.add_output(output, output == settings_.output ? jobs::NamedBy::user : jobs::NamedBy::sheer, input);
+    if (!settings_.overwrite) fail("{}: this is the input: add --overwrite, or choose another -o", output.string());
+    plan_.claim(output, input);
   }
 
-  void write(const Pixels& pixels, const fs::path& output) const {
-    write(output, [&] { save_pixels(pixels, output, {.bit_depth = settings_.options.bit_depth}); });
+  void write(const Pixels& pixels, const fs::path& output) {
+    // A texture that is mended in place is still the user's, and maybe the only copy, so it gets no mark.
+    const SaveOptions save{.bit_depth = settings_.options.bit_depth, .marked = !plan_.why_needed(output)};
+    write(output, [&] { save_pixels(pixels, output, save); });
   }
 
   void write(const fs::path& output, const std::function<void()>& save) const {
@@ -181,8 +156,7 @@ class ToolRun {
 
   const Tool& tool_;
   const ToolSettings& settings_;
-  InputFiles inputs_;
-  std::map<fs::path, fs::path> sources_;  // of each output so far
+  jobs::OutputPlan plan_;
 };
 
 void define_tool(const Tool& tool, options::Command& command) {
@@ -202,6 +176,7 @@ void define_tool(const Tool& tool, options::Command& command) {
                                 {{"png", ".png"}, {"ktx2", ".ktx2"}, {"dds", ".dds"}},
                                 "Where -o names no file (default: png)");
   }
+  jobs::add_force_flag(command, settings.force);
   command.flag("-q,--quiet", settings.quiet, "Do not list the files that are written");
   options::add_texture_flags(command, settings.options);
   command.find("--cutoff")->range(0.001, 1);

@@ -4,8 +4,9 @@
 
 #include <algorithm>
 #include <cctype>
-#include <set>
+#include <optional>
 
+#include "apps/jobs/output_plan.h"
 #include "apps/options/render_flags.h"
 #include "base/text.h"
 #include "formats/json/writer.h"
@@ -21,7 +22,7 @@ namespace fs = std::filesystem;
 struct CheckSettings {
   std::vector<fs::path> inputs;
   fs::path folder;
-  bool json = false;
+  bool json = false, force = false;
   TextureOptions options;
   LoadOptions load;
 };
@@ -85,7 +86,7 @@ class Checker {
       if (settings_.folder.empty()) {
         first = fmt::format("sheer texture check {}{} -o textures && ", shell_word(input), repeated_flags());
       } else {
-        write_out(texture.pixels, file);
+        write_out(texture.pixels, file, input);
       }
     }
     std::vector<std::string> commands;
@@ -103,14 +104,21 @@ class Checker {
     return flags;
   }
 
-  void write_out(const Pixels& pixels, const fs::path& file) {
-    std::error_code ignored;  // saving reports it
-    const auto is_file = [&](const fs::path& input) { return fs::equivalent(input, file, ignored); };
-    if (std::ranges::any_of(settings_.inputs, is_file) || !written_.insert(file).second) {
-      throw Error(file.string() + ": another input has this name: check one at a time, with another -o");
+  void write_out(const Pixels& pixels, const fs::path& file, const fs::path& input) {
+    if (!plan_) plan_inputs(plan_.emplace(settings_.force));
+    plan_->add_output(file, jobs::NamedBy::sheer, input);
+    save_pixels(pixels, jobs::with_its_folder(file));
+  }
+
+  void plan_inputs(jobs::OutputPlan& plan) const {
+    for (const fs::path& input : settings_.inputs) {
+      plan.add_input(input, "it is one of the inputs");
+      try {
+        plan.add_inputs(Scene::load(input, {.root = settings_.load.root, .limits = settings_.load.limits}));
+      } catch (const Error&) {
+        continue;  // An image names no files, and a broken model is reported when its turn comes.
+      }
     }
-    fs::create_directories(file.parent_path(), ignored);
-    save_pixels(pixels, file);
   }
 
   static void print_text(const fs::path& input, const TextureReport& texture,
@@ -141,7 +149,7 @@ class Checker {
 
   const CheckSettings& settings_;
   json::Writer json_;
-  std::set<fs::path> written_;
+  std::optional<jobs::OutputPlan> plan_;  // made for the first file to write
   bool found_ = false;
 };
 
@@ -164,6 +172,7 @@ void define_texture_check(options::Command& command) {
       .range(0.001, 1);
   command.choice("--color-space", "NAME", settings.options.color_space, options::color_space_choices(),
                  "In which the engine blends (default: srgb for images, linear for models)");
+  jobs::add_force_flag(command, settings.force);
   command.flag("--json", settings.json, "Print JSON");
   options::add_threads_flag(command, settings.options.threads);
   options::add_load_flags(command, settings.load);

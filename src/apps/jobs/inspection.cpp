@@ -59,7 +59,7 @@ void write_rest(const Explanation& explanation, json::Writer& json) {
 }  // namespace
 
 std::string explain_start(const std::filesystem::path& file, const options::Command& given) {
-  constexpr std::string_view kNotShared[] = {"",     "--output",  "--json",    "--technique",
+  constexpr std::string_view kNotShared[] = {"",     "--output",  "--force",   "--json", "--technique",
                                              "--aa", "--backend", "--channels"};
   std::string command = "sheer explain " + shell_quoted((file.string().starts_with('-') ? "./" : "") + file.string());
   for (const options::Option& option : given.options) {

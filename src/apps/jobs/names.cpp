@@ -12,7 +12,6 @@
 #include <vector>
 
 #include "base/text.h"
-#include "sheer/error.h"
 
 namespace sheer::jobs {
 
@@ -66,17 +65,6 @@ std::vector<std::string> file_names(std::vector<std::string> names) {
     while (name.empty() || !taken.insert(ascii_lower(name)).second) name += fmt::format("_{}", i);
   }
   return names;
-}
-
-void refuse_to_overwrite_input(const Scene& scene, const std::filesystem::path& output) {
-  std::error_code absent;
-  if (!std::filesystem::is_regular_file(output, absent)) return;
-  const std::vector<std::filesystem::path> files = scene.info().files;
-  for (const std::filesystem::path& file : files) {
-    if (!std::filesystem::equivalent(file, output, absent)) continue;
-    throw Error(fmt::format("{}: not overwritten, since {} uses it; choose another place with -o", output.string(),
-                            files[0].string()));
-  }
 }
 
 }  // namespace sheer::jobs

@@ -25,7 +25,4 @@ struct Naming {
 /// Names from a model, made safe as parts of a file's name. No two are the same, in any letter case.
 std::vector<std::string> file_names(std::vector<std::string> names);
 
-/// Throws `Error` if `output` is one of the files that `scene` was read from, as model.png may be for model.gltf.
-void refuse_to_overwrite_input(const Scene& scene, const std::filesystem::path& output);
-
 }  // namespace sheer::jobs

@@ -7,9 +7,6 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
-#include <random>
-#include <set>
-#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -20,6 +17,7 @@
 #include "base/parallel.h"
 #include "formats/json/writer.h"
 #include "formats/os/files.h"
+#include "formats/os/marks.h"
 #include "sheer/inspect.h"
 #include "sheer/movie.h"
 
@@ -27,10 +25,6 @@ namespace sheer::jobs {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::span<const std::uint8_t> bytes_of(const std::string& text) {
-  return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
-}
 
 /// `file`, as a file at `from` names it.
 fs::path seen_from(const fs::path& from, const fs::path& file) {
@@ -54,8 +48,13 @@ std::vector<std::uint8_t> encode_picture(const Image& image, ImageFormat format,
 }
 
 SceneWriter::SceneWriter(const Scene& scene, const PictureFlags& flags, PictureMaker& maker, Naming naming,
-                         const Destination& destination)
-    : scene_(scene), flags_(flags), maker_(maker), naming_(std::move(naming)), destination_(destination) {
+                         fs::path home, fs::path staging)
+    : scene_(scene),
+      flags_(flags),
+      maker_(maker),
+      naming_(std::move(naming)),
+      home_(std::move(home)),
+      staging_(std::move(staging)) {
   if (flags.render.camera.normalize) normalization_ = normalization_of(scene);
   const std::string& wanted = flags.render.variant;
   const std::vector<std::string> names =
@@ -66,8 +65,8 @@ SceneWriter::SceneWriter(const Scene& scene, const PictureFlags& flags, PictureM
   if (variants_.empty()) variants_.emplace_back();
 }
 
-void SceneWriter::write(const fs::path& path, std::span<const std::uint8_t> bytes) const {
-  os::write_file(destination_.place(path), bytes, destination_.temporary_folder);
+fs::path SceneWriter::place_for(const fs::path& name) const {
+  return with_its_folder((staging_.empty() ? home_ : staging_) / name);
 }
 
 std::array<std::array<double, 3>, 2> SceneWriter::bounds() const {
@@ -79,88 +78,88 @@ std::array<std::array<double, 3>, 2> SceneWriter::bounds() const {
   return box;
 }
 
-void SceneWriter::write_film(Sequence& sequence, const fs::path& path) {
-  const fs::path final = destination_.place(path), &folder = destination_.temporary_folder;
-  const fs::path first =
-      folder.empty() ? final : folder / fmt::format("{:08x}{}", std::random_device()(), path.extension().string());
-  MovieWriter movie(first, sequence.frames_per_second(), flags_.save);
+void SceneWriter::write_movie(Sequence& sequence, const fs::path& name) {
+  MovieWriter movie(place_for(name), sequence.frames_per_second(), flags_.save);
   for (int frame = 0; frame < flags_.sequence.frame_count(); ++frame)
     movie.add(maker_.draw(scene_, sequence, frame).image);
   movie.finish();
-  if (first != final) os::replace_file(final, first);
+}
+
+/// The scale comes from the first camera, with room to spare, so that all the frames have the same. One file of notes
+/// serves both depth and position, so a PNG that stays from an earlier run keeps its scale for the new one too.
+void SceneWriter::choose_png_scale(Sequence& sequence, MapNotes& notes) {
+  const PinholeCamera camera = maker_.camera(scene_, sequence.at(0));
+  const auto [lower, upper] = bounds();
+  Vec3 middle{};
+  double reach = 1e-30;
+  for (int i = 0; i < 3; ++i) {
+    middle[i] = static_cast<float>((lower[i] + upper[i]) / 2);
+    reach = std::hypot(reach, std::abs(camera.world_from_camera[i][3] - middle[i]) + upper[i] - lower[i]);
+  }
+  const std::optional<double> given = flags_.maps.depth_scale;
+  if (given && notes.depth_scale && given != notes.depth_scale) {
+    fail("an earlier PNG of depth or position has the scale {}; leave out `depth_scale`, or write both again",
+         *notes.depth_scale);
+  }
+  const double fitting = std::pow(10, std::floor(std::log10(65535 / (1.5 * reach))));
+  notes.depth_scale = given.value_or(notes.depth_scale.value_or(fitting));
+  notes.position_origin = notes.position_origin.value_or(middle);
 }
 
 void SceneWriter::write_maps(const std::vector<DataMap>& maps, Sequence& sequence, const fs::path& picture) {
-  const auto beside = [&](std::string_view ending) {
-    return fs::path(picture).replace_extension().concat(".").concat(ending);
-  };
-  MapSaveOptions save{flags_.maps.format.value_or(MapFormat::exr)};
-  json::Writer notes;
-  notes.begin_object();
-  bool has_notes = false;
-  if (save.format == MapFormat::png && std::ranges::any_of(maps, [](const DataMap& map) {
-        return map.kind == Map::depth || map.kind == Map::position;
-      })) {
-    // From the first camera, with room to spare, so that all the frames have one scale.
-    const PinholeCamera camera = maker_.camera(scene_, sequence.at(0));
-    const auto [lower, upper] = bounds();
-    double reach = 1e-30;
-    for (int i = 0; i < 3; ++i) {
-      save.png_origin[i] = static_cast<float>((lower[i] + upper[i]) / 2);
-      reach = std::hypot(reach, std::abs(camera.world_from_camera[i][3] - save.png_origin[i]) + upper[i] - lower[i]);
-    }
-    save.png_scale = flags_.maps.depth_scale.value_or(std::pow(10, std::floor(std::log10(65535 / (1.5 * reach)))));
-    notes.field("depth_scale", save.png_scale).field("position_origin", save.png_origin);
-    has_notes = true;
-  }
-  std::vector<fs::path> paths;
+  const std::vector<fs::path> names = map_files(flags_.maps, picture);
+  const bool has_notes = names.size() > maps.size();
+  MapNotes notes = has_notes ? MapNotes::still_needed(flags_.maps, home_ / picture) : MapNotes();
+  if (needs_depth_scale(flags_.maps)) in_context(names.back().string(), [&] { choose_png_scale(sequence, notes); });
   for (const DataMap& map : maps) {
-    const MapFormat format = map.kind == Map::cryptomatte || map.kind == Map::deep ? MapFormat::exr : save.format;
-    paths.push_back(beside(
-        fmt::format("{}.{}", to_string(map.kind), std::array{"exr", "png", "npy"}.at(static_cast<int>(format)))));
-    if (map.kind != Map::object && map.kind != Map::material) continue;
-    notes.key(map.kind == Map::object ? "objects" : "materials").begin_object();
-    for (std::size_t i = 0; i < map.names.size(); ++i) notes.field(std::to_string(i + 1), map.names[i]);
-    notes.end_object();
-    has_notes = true;
+    if (map.kind == Map::object) notes.objects = map.names;
+    if (map.kind == Map::material) notes.materials = map.names;
   }
+  const MapSaveOptions save{flags_.maps.format.value_or(MapFormat::exr), notes.depth_scale.value_or(1),
+                            notes.position_origin.value_or(Vec3{})};
   std::vector<std::vector<std::uint8_t>> files(maps.size());
   with_threads(flags_.render.threads, [&] {
     parallel_for(maps.size(), 1, [&](std::size_t i, std::size_t) {
-      files[i] = in_context(paths[i].string(), [&] { return encode_map(maps[i], save); });
+      files[i] = in_context(names[i].string(), [&] { return encode_map(maps[i], save); });
     });
   });
-  for (std::size_t i = 0; i < maps.size(); ++i) write(paths[i], files[i]);
-  if (has_notes) write(beside("maps.json"), bytes_of(notes.end_object().line()));
+  for (std::size_t i = 0; i < maps.size(); ++i) os::write_file(place_for(names[i]), files[i]);
+  if (has_notes) os::write_text(place_for(names.back()), notes.as_json());
+}
+
+std::vector<fs::path> SceneWriter::files_of_picture(const Variant& variant, std::optional<int> frame) const {
+  const fs::path picture = naming_.of(flags_, variant.in_name, frame);
+  std::vector<fs::path> files = map_files(flags_.maps, picture);
+  files.insert(files.begin(), picture);
+  return files;
 }
 
 void SceneWriter::write_picture(const Variant& variant, std::optional<int> frame) {
   Sequence sequence(scene_, flags_, variant.option);
-  const fs::path path = naming_.of(flags_, variant.in_name, frame);
-  if (is_film(path, flags_)) return write_film(sequence, path);
-  const fs::path place = destination_.place(path);
+  const fs::path name = naming_.of(flags_, variant.in_name, frame);
+  if (is_movie(name, flags_)) return write_movie(sequence, name);
   const Picture& picture = maker_.draw(scene_, sequence, frame);
   const auto bytes =
-      in_context(path.string(), [&] { return encode_picture(picture.image, image_format(path), flags_); });
-  if (!picture.maps.empty()) write_maps(picture.maps, sequence, path);
-  os::write_file(place, bytes, destination_.temporary_folder);
+      in_context(name.string(), [&] { return encode_picture(picture.image, image_format(name), flags_); });
+  if (!picture.maps.empty()) write_maps(picture.maps, sequence, name);
+  os::write_file(place_for(name), bytes);
 }
 
-void SceneWriter::write_cameras(const Variant& variant, const fs::path& path) {
+void SceneWriter::write_cameras(const Variant& variant, const fs::path& name) {
   Sequence sequence(scene_, flags_, variant.option);
   CameraFile file{{}, normalization_, flags_.render.fixed_light};
   const bool is_one_file =
-      flags_.sequence.frame_count() == 0 || flags_.sheet.wanted || is_film(naming_.pattern, flags_);
+      flags_.sequence.frame_count() == 0 || flags_.sheet.wanted || is_movie(naming_.pattern, flags_);
   for (int frame = 0; frame < std::max(flags_.sequence.frame_count(), 1); ++frame) {
     if (frame != flags_.sequence.frame.value_or(frame)) continue;
     const fs::path picture = naming_.of(flags_, variant.in_name, is_one_file ? std::nullopt : std::optional(frame));
-    file.frames.push_back({seen_from(path, picture), maker_.camera(scene_, sequence.at(frame))});
+    file.frames.push_back({seen_from(name, picture), maker_.camera(scene_, sequence.at(frame))});
   }
-  write(path, bytes_of(to_json(file)));
+  os::write_text(place_for(name), os::marked_json(to_json(file)));
 }
 
 /// The pivot is on the axis that the cameras circle, as low as the model stands.
-void SceneWriter::write_atlas(const Variant& variant, const fs::path& path) {
+void SceneWriter::write_atlas(const Variant& variant, const fs::path& name) {
   Sequence sequence(scene_, flags_, variant.option);
   RenderOptions options = sequence.at(0);
   const PinholeCamera camera = maker_.camera(scene_, options);
@@ -174,32 +173,47 @@ void SceneWriter::write_atlas(const Variant& variant, const fs::path& path) {
     foot[i] = (circles ? camera.world_from_camera[i][3] + opposite.world_from_camera[i][3] : lower[i] + upper[i]) / 2;
   const int axis = up == UpAxis::x ? 0 : up == UpAxis::z ? 2 : 1;
   foot[axis] = (up == UpAxis::minus_y ? upper : lower)[axis];
-  write(path, bytes_of(atlas_of(flags_, SheetLayout(flags_, camera.size),
-                                seen_from(path, naming_.of(flags_, variant.in_name, {})), project(camera, foot),
-                                sequence.frames_per_second())));
+  os::write_text(place_for(name), os::marked_json(atlas_of(flags_, SheetLayout(flags_, camera.size),
+                                                           seen_from(name, naming_.of(flags_, variant.in_name, {})),
+                                                           project(camera, foot), sequence.frames_per_second())));
+}
+
+void add_inputs_of_flags(const PictureFlags& flags, OutputPlan& plan) {
+  plan.add_input(flags.render.environment, "it is the environment");
+  plan.add_input(flags.sequence.views_file, "the cameras were read from it");
 }
 
 std::vector<fs::path> write_all(const Scene& scene, const PictureFlags& flags, PictureMaker& maker,
-                                const Naming& naming, const std::function<void()>& after_each_picture) {
+                                const Naming& naming, bool force, const std::function<void()>& after_each_picture) {
+  SceneWriter writer(scene, flags, maker, naming);
+  const std::vector<std::optional<int>> frames = pictures_to_write(flags, naming.pattern);
+  const auto name_of = [&](const fs::path& pattern, const SceneWriter::Variant& variant) {
+    return Naming{pattern, naming.name}.of(flags, variant.in_name, {});
+  };
+
+  OutputPlan plan(force);
+  plan.add_inputs(scene);
+  add_inputs_of_flags(flags, plan);
   std::vector<fs::path> files;
-  std::set<fs::path> taken;
-  const Destination in_place{[&](const fs::path& path) {
-    refuse_to_overwrite_input(scene, path);
-    if (!taken.insert(path.lexically_normal()).second) fail("{}: two of the outputs have this name", path.string());
-    std::error_code reported_on_saving;
-    fs::create_directories(path.parent_path(), reported_on_saving);
-    return files.emplace_back(path);
-  }};
-  SceneWriter writer(scene, flags, maker, naming, in_place);
+  const auto add = [&](const fs::path& file, const fs::path& given) {
+    plan.add_output(files.emplace_back(file), file == given ? NamedBy::user : NamedBy::sheer);
+  };
   for (const SceneWriter::Variant& variant : writer.variants()) {
-    for (const std::optional<int> frame : pictures_to_write(flags, naming.pattern)) {
+    for (const std::optional<int> frame : frames) {
+      for (const fs::path& file : writer.files_of_picture(variant, frame)) add(file, naming.pattern);
+    }
+    for (const fs::path& given : {flags.cameras, flags.sheet.atlas}) {
+      if (!given.empty()) add(name_of(given, variant), given);
+    }
+  }
+
+  for (const SceneWriter::Variant& variant : writer.variants()) {
+    for (const std::optional<int> frame : frames) {
       writer.write_picture(variant, frame);
       if (after_each_picture) after_each_picture();
     }
-    if (!flags.cameras.empty())
-      writer.write_cameras(variant, Naming{flags.cameras, naming.name}.of(flags, variant.in_name, {}));
-    if (!flags.sheet.atlas.empty())
-      writer.write_atlas(variant, Naming{flags.sheet.atlas, naming.name}.of(flags, variant.in_name, {}));
+    if (!flags.cameras.empty()) writer.write_cameras(variant, name_of(flags.cameras, variant));
+    if (!flags.sheet.atlas.empty()) writer.write_atlas(variant, name_of(flags.sheet.atlas, variant));
   }
   return files;
 }

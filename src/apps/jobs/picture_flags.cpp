@@ -100,7 +100,8 @@ void add_sequence_flags(options::Command& command, PictureFlags& flags) {
   command.option_read_by("--elevations", "LOW,HIGH", read_elevations, "The part of that sphere (default: -90,90)");
   command.option("--seed", "N", sequence.seed, "Move each of those cameras a little, at random");
   command.option("--frame", "N", sequence.frame, "Only frame N of those, counted from 0").range(0, kMostFrames);
-  command.option("--fps", "N", sequence.fps, "Of a film (default: the animation's own speed, or 25)").range(0.01, 1000);
+  command.option("--fps", "N", sequence.fps, "Of a movie (default: the animation's own speed, or 25)")
+      .range(0.01, 1000);
 }
 
 void add_sheet_flags(options::Command& command, SheetFlags& sheet) {
@@ -177,7 +178,7 @@ void settle_flags(PictureFlags& flags) {
   if (flags.sheet.wanted && (sequence.directions || !flags.sheet.atlas.empty())) flags.sheet.bleed = true;
 }
 
-bool is_film(const std::filesystem::path& path, const PictureFlags& flags) {
+bool is_movie(const std::filesystem::path& path, const PictureFlags& flags) {
   const std::string extension = ascii_lower(path.extension().string());
   return extension == ".gif" || extension == ".apng" || extension == ".mp4" || extension == ".webm" ||
          (extension == ".webp" && flags.sequence.fps && !flags.sheet.wanted);
@@ -185,15 +186,15 @@ bool is_film(const std::filesystem::path& path, const PictureFlags& flags) {
 
 std::vector<std::optional<int>> pictures_to_write(const PictureFlags& flags, const std::filesystem::path& name) {
   const SequenceFlags& sequence = flags.sequence;
-  if (is_film(name, flags)) {
-    refuse_if(sequence.frame_count() == 0, "a film needs frames: add `turntable=N` or `animate=N`");
+  if (is_movie(name, flags)) {
+    refuse_if(sequence.frame_count() == 0, "a movie needs frames: add `turntable=N` or `animate=N`");
     refuse_if(flags.sheet.wanted || sequence.frame || !flags.maps.options.maps.empty() || flags.save.max_bytes,
-              "a film does not go with `sprite_sheet`, `frame`, `maps` or `max_bytes`");
+              "a movie does not go with `sprite_sheet`, `frame`, `maps` or `max_bytes`");
     return {std::nullopt};
   }
   check_output_format(name, flags.save);
   refuse_if(sequence.fps && flags.sheet.atlas.empty(),
-            "`fps` is for a film (.gif, .apng, .webp, .mp4, .webm) or an atlas");
+            "`fps` is for a movie (.gif, .apng, .webp, .mp4, .webm) or an atlas");
   if (sequence.frame_count() == 0 || flags.sheet.wanted || sequence.frame) return {sequence.frame};
   std::vector<std::optional<int>> frames(sequence.frame_count());
   for (int i = 0; i < sequence.frame_count(); ++i) frames[i] = i;

@@ -60,9 +60,9 @@ void add_picture_flags(options::Command& command, PictureFlags& flags);
 void settle_flags(PictureFlags& flags);
 
 /// Whether a file of that name holds all the frames, one after another.
-bool is_film(const std::filesystem::path& path, const PictureFlags& flags);
+bool is_movie(const std::filesystem::path& path, const PictureFlags& flags);
 
-/// One entry for each picture to write under that name: a frame's number, or nothing for a still, a sheet or a film.
+/// One entry for each picture to write under that name: a frame's number, or nothing for a still, a sheet or a movie.
 /// Throws `UsageError` unless the extension names a format that goes with the flags.
 std::vector<std::optional<int>> pictures_to_write(const PictureFlags& flags, const std::filesystem::path& name);
 

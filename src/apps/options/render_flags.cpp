@@ -258,6 +258,8 @@ void add_save_flags(Command& command, SaveOptions& save) {
   command.option("--quality", "N", save.quality, "Of a JPEG (default: 92) or a WebP (default: 100, lossless)")
       .range(1, 100);
   command.option("--max-bytes", "N", save.max_bytes, "Lower the quality of a JPEG or a WebP until it is no larger");
+  command.option("--matte", "COLOR", save.matte,
+                 "Under what is partly clear in a JPEG, an MP4 or a GIF (default: white)");
 }
 
 void add_compose_flags(Command& command, ComposeOptions& compose) {

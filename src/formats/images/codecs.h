@@ -1,7 +1,8 @@
 #pragma once
 
 // One header reader, decoder and encoder a format, for decode.cpp and encode.cpp to choose from. A decoder is called
-// only once its header has passed the limits. All throw `Error` with the cause alone.
+// only once its header has passed the limits. All throw `Error` with the cause alone. An encoder's mark is the one that
+// formats/os/marks.cpp looks for.
 
 #include <cstddef>
 #include <cstdint>
@@ -25,23 +26,25 @@ inline std::size_t sample_count(std::int64_t width, std::int64_t height) {
 
 StoredSize png_size(ByteSpan bytes);
 Bitmap decode_png(ByteSpan bytes);
-/// From 8-bit or 16-bit samples. If `is_grey`, there is one for each pixel.
-std::vector<std::uint8_t> encode_png(const Bitmap& bitmap, bool is_grey = false);
+/// What a PNG's samples are. Only colour is tagged as sRGB, since a reader that manages colour would change the others.
+enum class PngSamples { color, vectors, numbers };
+/// From 8-bit or 16-bit samples: one for each pixel if they are `numbers`, and else four.
+std::vector<std::uint8_t> encode_png(const Bitmap& bitmap, PngSamples kind = PngSamples::color, bool marked = true);
 
 StoredSize jpeg_size(ByteSpan bytes);
 Bitmap decode_jpeg(ByteSpan bytes);
 /// From 8-bit samples, whose alpha it ignores.
-std::vector<std::uint8_t> encode_jpeg(const Bitmap& bitmap, int quality);
+std::vector<std::uint8_t> encode_jpeg(const Bitmap& bitmap, int quality, bool marked);
 
 StoredSize webp_size(ByteSpan bytes);
 Bitmap decode_webp(ByteSpan bytes);
 /// From 8-bit samples. Quality 100 is lossless.
-std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality);
+std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality, bool marked);
 
 StoredSize exr_size(ByteSpan bytes);
 Bitmap decode_exr(ByteSpan bytes);
 /// From float samples.
-std::vector<std::uint8_t> encode_exr(const Bitmap& bitmap);
+std::vector<std::uint8_t> encode_exr(const Bitmap& bitmap, bool marked);
 
 /// TGA has no signature, so this asks whether the header is a possible one.
 bool looks_like_tga(ByteSpan bytes);

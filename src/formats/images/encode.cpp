@@ -38,15 +38,15 @@ Bitmap with_samples(const Bitmap& bitmap, To (*convert)(From)) {
 }
 
 std::vector<std::uint8_t> encode_as_is(const Bitmap& bitmap, ImageFormat format, const SaveOptions& options) {
-  if (format == ImageFormat::png) return encode_png(bitmap);
-  if (format == ImageFormat::exr) return encode_exr(bitmap);
+  if (format == ImageFormat::png) return encode_png(bitmap, PngSamples::color, options.marked);
+  if (format == ImageFormat::exr) return encode_exr(bitmap, options.marked);
   const auto encode_at = format == ImageFormat::jpeg ? encode_jpeg : encode_webp;
   int too_good = options.quality.value_or(format == ImageFormat::jpeg ? kJpegQuality : kLossless), fitting = 0;
-  std::vector<std::uint8_t> best = encode_at(bitmap, too_good);
+  std::vector<std::uint8_t> best = encode_at(bitmap, too_good, options.marked);
   if (!options.max_bytes || best.size() <= *options.max_bytes) return best;
   while (too_good - fitting > 1) {
     const int quality = (fitting + too_good) / 2;
-    std::vector<std::uint8_t> bytes = encode_at(bitmap, quality);
+    std::vector<std::uint8_t> bytes = encode_at(bitmap, quality, options.marked);
     const bool fits = bytes.size() <= *options.max_bytes;
     if (fits || fitting == 0) best = std::move(bytes);
     (fits ? fitting : too_good) = quality;
@@ -58,13 +58,13 @@ std::vector<std::uint8_t> encode_as_is(const Bitmap& bitmap, ImageFormat format,
 
 }  // namespace
 
-Bitmap on_white(const Image& image) {
+Bitmap on_matte(const Image& image, StraightRgba matte) {
+  const PremulRgba behind = premultiply(convert({matte.r, matte.g, matte.b, 1}, ColorSpace::linear, image.space()));
   std::vector<std::uint8_t> samples = prefaulted_zeros<std::uint8_t>(sample_count(image.width(), image.height()));
   parallel_for(image.pixels().size(), 1 << 12, [&](std::size_t begin, std::size_t end) {
     std::vector<PremulRgba> pixels(end - begin);
-    std::ranges::transform(image.pixels().subspan(begin, end - begin), pixels.begin(), [](PremulRgba pixel) {
-      return over(pixel, {1, 1, 1, 1});
-    });
+    std::ranges::transform(image.pixels().subspan(begin, end - begin), pixels.begin(),
+                           [&](PremulRgba pixel) { return over(pixel, behind); });
     quantize(pixels, image.space(), &samples[4 * begin]);
   });
   return {image.width(), image.height(), std::move(samples)};
@@ -72,7 +72,7 @@ Bitmap on_white(const Image& image) {
 
 std::vector<std::uint8_t> encode(const Image& image, ImageFormat format, const SaveOptions& options) {
   check(image.width(), image.height(), format, options);
-  if (format == ImageFormat::jpeg) return encode_as_is(on_white(image), format, options);
+  if (format == ImageFormat::jpeg) return encode_as_is(on_matte(image, options.matte), format, options);
   const int bit_depth = format == ImageFormat::exr ? 32 : options.bit_depth.value_or(8);
   return encode_as_is(bitmap_from_image(image, bit_depth), format, options);
 }

@@ -8,8 +8,8 @@
 
 namespace sheer::images {
 
-/// Opaque, with 8 bits.
-Bitmap on_white(const Image& image);
+/// Opaque, with 8 bits. `matte` is in linear light, and its alpha is ignored.
+Bitmap on_matte(const Image& image, StraightRgba matte);
 
 // Both give the same bytes for any number of threads, and throw `Error` with the cause alone.
 

@@ -4,6 +4,7 @@
 #include <ImfIO.h>
 #include <ImfInputFile.h>
 #include <ImfOutputFile.h>
+#include <ImfStringAttribute.h>
 #include <ImfVersion.h>
 #include <ImfXdr.h>
 
@@ -143,9 +144,10 @@ Bitmap decode_exr(ByteSpan bytes) {
   });
 }
 
-std::vector<std::uint8_t> encode_exr(const Bitmap& bitmap) {
+std::vector<std::uint8_t> encode_exr(const Bitmap& bitmap, bool marked) {
   const auto& samples = std::get<std::vector<float>>(bitmap.samples);
   Imf::Header header(bitmap.width, bitmap.height);
+  if (marked) header.insert("Software", Imf::StringAttribute("sheer"));
   Imf::FrameBuffer frame;
   for (int c = 0; c < 4; ++c) {
     const std::string name(1, "RGBA"[c]);

@@ -83,7 +83,7 @@ Bitmap decode_jpeg(ByteSpan bytes) {
   return {reader.width, reader.height, std::move(samples)};
 }
 
-std::vector<std::uint8_t> encode_jpeg(const Bitmap& bitmap, int quality) {
+std::vector<std::uint8_t> encode_jpeg(const Bitmap& bitmap, int quality, bool marked) {
   const Handle encoder = own(tjInitCompress());
   unsigned char* packed = nullptr;
   unsigned long size = 0;
@@ -92,7 +92,10 @@ std::vector<std::uint8_t> encode_jpeg(const Bitmap& bitmap, int quality) {
                                  quality >= 90 ? TJSAMP_444 : TJSAMP_420, quality, TJFLAG_ACCURATEDCT);
   const std::unique_ptr<unsigned char, decltype(&tjFree)> owner(packed, tjFree);
   if (status != 0) fail("cannot write JPEG: {}", tjGetErrorStr2(encoder.get()));
-  return {packed, packed + size};
+  std::vector<std::uint8_t> file(packed, packed + size);
+  constexpr std::size_t kAfterJfifSegment = 20;
+  if (marked) file.insert(file.begin() + kAfterJfifSegment, {0xFF, 0xFE, 0, 7, 's', 'h', 'e', 'e', 'r'});  // a comment
+  return file;
 }
 
 }  // namespace sheer::images

@@ -21,14 +21,14 @@ namespace {
 
 bool holds_numbers(Map kind) { return kind == Map::object || kind == Map::material; }
 
-/// NumPy's format, version 1.0.
+/// NumPy's format, version 1.0. Padding before the closing brace, where NumPy pads after it, is sheer's mark.
 std::vector<std::uint8_t> encode_npy(const DataMap& map) {
   static_assert(std::endian::native == std::endian::little);
   const int channels = std::min(map.channels, 3);
   std::string header =
-      fmt::format("{{'descr': '<{}4', 'fortran_order': False, 'shape': ({}, {}{}), }}",
+      fmt::format("{{'descr': '<{}4', 'fortran_order': False, 'shape': ({}, {}{}),",
                   holds_numbers(map.kind) ? 'i' : 'f', map.height, map.width, channels == 3 ? ", 3" : "");
-  header = fmt::format("\x93NUMPY\x01{0}\x76{0}{1:<117}\n", '\0', header);
+  header = fmt::format("\x93NUMPY\x01{0}\x76{0}{1:<116}}}\n", '\0', header);
   std::vector<std::uint8_t> bytes(header.begin(), header.end());
   const std::size_t count = map.values.size() / map.channels * channels;
   bytes.resize(header.size() + 4 * count);
@@ -50,7 +50,7 @@ std::uint16_t as_sample(double value, Map kind) {
 std::vector<std::uint8_t> encode_grey_png(const DataMap& map, double scale) {
   std::vector<std::uint16_t> samples(map.values.size());
   std::ranges::transform(map.values, samples.begin(), [&](float value) { return as_sample(value * scale, map.kind); });
-  return encode_png({map.width, map.height, std::move(samples)}, true);
+  return encode_png({map.width, map.height, std::move(samples)}, PngSamples::numbers);
 }
 
 /// Alpha is 0 where there is nothing. A normal has 8 bits, as engines' normal maps do, and faces the viewer there.
@@ -68,7 +68,7 @@ std::vector<std::uint8_t> encode_vector_png(const DataMap& map, const MapSaveOpt
     }
     samples[4 * i + 3] = is_empty ? 0 : std::numeric_limits<Sample>::max();
   }
-  return encode_png({map.width, map.height, std::move(samples)});
+  return encode_png({map.width, map.height, std::move(samples)}, PngSamples::vectors);
 }
 
 void check(const DataMap& map) {

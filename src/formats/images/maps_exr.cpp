@@ -107,6 +107,7 @@ void write_deep(const DataMap& map, Imf::Header& header, Imf::OStream& out) {
 std::vector<std::uint8_t> encode_map_as_exr(const DataMap& map) {
   Imf::Header header(map.width, map.height);
   header.zipCompressionLevel() = 1;
+  header.insert("Software", Imf::StringAttribute("sheer"));
   std::vector<std::uint8_t> bytes;
   MemoryOut out(bytes);
   map.kind == Map::deep ? write_deep(map, header, out) : write_flat(map, header, out);

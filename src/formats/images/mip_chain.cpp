@@ -62,18 +62,20 @@ std::vector<std::uint8_t> encode_ktx2(std::span<const Pixels> levels, bool is_sr
   return file;
 }
 
-std::vector<std::uint8_t> encode_dds(std::span<const Pixels> levels, bool is_srgb) {
+/// With Direct3D 9's header, for A8R8G8B8. Many readers refuse the header of Direct3D 10, which could name sRGB.
+std::vector<std::uint8_t> encode_dds(std::span<const Pixels> levels) {
   constexpr std::uint64_t kFields = 0x2100F;  // DDSD_CAPS, HEIGHT, WIDTH, PITCH, PIXELFORMAT and MIPMAPCOUNT
-  constexpr std::uint64_t kHasFourCc = 4, kDx10 = 0x30315844, kTextureWithMipmaps = 0x401008;
-  constexpr std::uint64_t kUnorm = 28, kSrgb = 29;  // DXGI_FORMAT_R8G8B8A8_
-  constexpr std::uint64_t kTwoDimensions = 3, kStraightAlpha = 1;
+  constexpr std::uint64_t kRgbWithAlpha = 0x41, kTextureWithMipmaps = 0x401008;
+  constexpr std::string_view kWriter = "sheer";
   const auto [width, height] = check_chain(levels);
   Bytes file{'D', 'D', 'S', ' '};
   put_words(file, {124, kFields, height, width, 4 * width, 0, levels.size()});
-  file.resize(file.size() + 44);
-  put_words(file, {32, kHasFourCc, kDx10, 0, 0, 0, 0, 0, kTextureWithMipmaps, 0, 0, 0, 0});
-  put_words(file, {is_srgb ? kSrgb : kUnorm, kTwoDimensions, 0, 1, kStraightAlpha});
+  file.insert(file.end(), kWriter.begin(), kWriter.end());  // in 44 reserved bytes
+  file.resize(file.size() + 44 - kWriter.size());
+  put_words(file, {32, kRgbWithAlpha, 0, 32, 0xFF0000, 0xFF00, 0xFF, 0xFF000000, kTextureWithMipmaps, 0, 0, 0, 0});
+  const std::size_t header_bytes = file.size();
   for (const Pixels& level : levels) file.insert(file.end(), texels_of(level).begin(), texels_of(level).end());
+  for (std::size_t i = header_bytes; i < file.size(); i += 4) std::swap(file[i], file[i + 2]);
   return file;
 }
 

@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include "base/parallel.h"
+#include "base/text.h"
 #include "formats/images/codecs.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -129,7 +130,8 @@ struct Strip {
 
 }  // namespace
 
-ByteVector encode_png(const Bitmap& bitmap, bool is_grey) {
+ByteVector encode_png(const Bitmap& bitmap, PngSamples kind, bool marked) {
+  const bool is_grey = kind == PngSamples::numbers;
   const std::uint8_t bit_depth = std::holds_alternative<ByteVector>(bitmap.samples) ? 8 : 16;
   const std::size_t pixel_bytes = bit_depth / (is_grey ? 8 : 2);
   const std::size_t strip_rows = std::max<std::size_t>(1, kStripBytes / (bitmap.width * pixel_bytes));
@@ -150,7 +152,8 @@ ByteVector encode_png(const Bitmap& bitmap, bool is_grey) {
   append_big_endian(header, bitmap.height);
   for (const int field : {int{bit_depth}, is_grey ? 0 : /*RGBA*/ 6, 0, 0, 0}) header.push_back(field);
   append_chunk(file, "IHDR", header);
-  append_chunk(file, "sRGB", ByteVector{0});
+  if (marked) append_chunk(file, "tEXt", as_bytes({"Software\0sheer", 14}));
+  if (kind == PngSamples::color) append_chunk(file, "sRGB", ByteVector{0});
   append_chunk(file, "IDAT", ByteVector{0x78, 0x01});  // zlib's header
   std::uint32_t adler = 1;
   for (const Strip& strip : strips) {

@@ -7,6 +7,7 @@
 #include "base/fail.h"
 #include "base/memory.h"
 #include "formats/images/codecs.h"
+#include "formats/images/webp_muxer.h"
 
 namespace sheer::images {
 
@@ -29,7 +30,7 @@ Bitmap decode_webp(ByteSpan bytes) {
   return {width, height, std::move(samples)};
 }
 
-std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality) {
+std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality, bool marked) {
   if (std::max(bitmap.width, bitmap.height) > WEBP_MAX_DIMENSION) {
     fail("WebP holds at most {} pixels a side, and the picture is {}x{}", WEBP_MAX_DIMENSION, bitmap.width,
          bitmap.height);
@@ -56,7 +57,10 @@ std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality) {
   if (WebPPictureImportRGBA(&picture, samples, 4 * bitmap.width) == 0 || WebPEncode(&config, &picture) == 0) {
     fail("cannot write WebP: libwebp's error {}", static_cast<int>(picture.error_code));
   }
-  return {writer.mem, writer.mem + writer.size};
+  if (!marked) return {writer.mem, writer.mem + writer.size};
+  WebpMuxer muxer;
+  muxer.set_still({writer.mem, writer.size});
+  return muxer.assemble(true);
 }
 
 }  // namespace sheer::images

@@ -10,13 +10,25 @@
 #include <vector>
 
 #include "base/fail.h"
-#include "base/image_convert.h"
+#include "formats/images/encode.h"
 #include "formats/movies/movie.h"
 
 namespace sheer::movies {
 namespace {
 
-constexpr int kClear = 255;  // the palette's entry for pixels with under half alpha
+constexpr int kClear = 255;  // the palette's entry for clear pixels
+
+/// A GIF's pixel is clear or opaque, so what is partly clear goes on the matte. Only pixels that would not show on any
+/// page stay clear, and so a soft shadow has no edge on a page of the matte's colour.
+std::vector<std::uint8_t> matted(const Image& frame, StraightRgba matte) {
+  constexpr float kFaintest = 1.5F / 255;
+  std::vector<std::uint8_t> rgba = std::get<0>(images::on_matte(frame, matte).samples);
+  const std::span<const PremulRgba> pixels = frame.pixels();
+  for (std::size_t i = 0; i < pixels.size(); ++i) {
+    if (std::max({pixels[i].r, pixels[i].g, pixels[i].b, pixels[i].a}) < kFaintest) rgba[4 * i + 3] = 0;
+  }
+  return rgba;
+}
 
 struct Texel {
   std::array<std::uint8_t, 3> color;
@@ -44,7 +56,7 @@ std::vector<GifPixelType> quantize_colors(std::span<const std::uint8_t> rgba, st
   std::vector<GifPixelType> indices(rgba.size() / 4, kClear);
   std::vector<Texel> texels;
   for (std::size_t i = 0; i < indices.size(); ++i) {
-    if (rgba[4 * i + 3] >= 128)
+    if (rgba[4 * i + 3] > 0)
       texels.push_back({{rgba[4 * i], rgba[4 * i + 1], rgba[4 * i + 2]}, static_cast<std::uint32_t>(i)});
   }
   if (texels.empty()) return indices;
@@ -72,7 +84,7 @@ class Gif final : public MovieEncoder {
     // Browsers slow down frames that last under two hundredths of a second.
     if (settings.frames_per_second > 50) fail("a GIF shows at most 50 frames a second");
     if (std::max(settings.size.width, settings.size.height) > 65535) fail("a GIF holds at most 65535 pixels a side");
-    file_ = EGifOpenFileName(settings.file.c_str(), false, nullptr);
+    file_ = EGifOpenFileName(settings.file->draft_path().c_str(), false, nullptr);
     if (file_ == nullptr) fail("cannot write: {}", std::strerror(errno));
     EGifSetGifVersion(file_, true);
   }
@@ -85,7 +97,7 @@ class Gif final : public MovieEncoder {
   void add(const Image& frame) override {
     if (frames_ == 0) write_header();
     std::array<GifColorType, 256> colors{};
-    std::vector<GifPixelType> indices = quantize_colors(std::get<0>(bitmap_from_image(frame, 8).samples), colors);
+    std::vector<GifPixelType> indices = quantize_colors(matted(frame, settings_.save.matte), colors);
     const GraphicsControlBlock control{
         DISPOSE_BACKGROUND, false,
         static_cast<int>(settings_.start_of(frames_ + 1, 100) - settings_.start_of(frames_, 100)), kClear};
@@ -112,6 +124,7 @@ class Gif final : public MovieEncoder {
     check(EGifPutExtensionBlock(file_, 11, "NETSCAPE2.0"));
     check(EGifPutExtensionBlock(file_, 3, "\1\0\0"));  // loops for ever
     check(EGifPutExtensionTrailer(file_));
+    if (settings_.save.marked) check(EGifPutComment(file_, "sheer"));
   }
 
   MovieSettings settings_;

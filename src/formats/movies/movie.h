@@ -2,9 +2,9 @@
 
 #include <cmath>
 #include <cstdint>
-#include <filesystem>
 #include <memory>
 
+#include "formats/os/files.h"
 #include "sheer/render.h"
 
 namespace sheer::movies {
@@ -19,12 +19,12 @@ class MovieEncoder {
 };
 
 struct MovieSettings {
-  /// When frame `i` starts. Rounding each start, and not each length, keeps the film from drifting.
+  /// When frame `i` starts. Rounding each start, and not each length, keeps the movie from drifting.
   std::uint32_t start_of(std::uint32_t i, double ticks_per_second) const {
     return static_cast<std::uint32_t>(std::llround(i * ticks_per_second / frames_per_second));
   }
 
-  std::filesystem::path file;
+  const os::NewFile* file = nullptr;
   Size size;
   double frames_per_second = 0;
   SaveOptions save;
@@ -33,7 +33,8 @@ struct MovieSettings {
 std::unique_ptr<MovieEncoder> make_apng(const MovieSettings& settings);
 std::unique_ptr<MovieEncoder> make_webp(const MovieSettings& settings);
 std::unique_ptr<MovieEncoder> make_gif(const MovieSettings& settings);
-/// MP4 or WebM, by the file's extension.
-std::unique_ptr<MovieEncoder> make_video(const MovieSettings& settings);
+std::unique_ptr<MovieEncoder> make_mp4(const MovieSettings& settings);
+/// `bleed` gives the clear pixels of a frame the nearest colour.
+std::unique_ptr<MovieEncoder> make_webm(const MovieSettings& settings, void (*bleed)(Pixels&));
 
 }  // namespace sheer::movies

@@ -1,23 +1,15 @@
 #pragma once
 
 #include <filesystem>
-#include <string_view>
-
-#include "formats/os/descriptor.h"
+#include <string>
 
 namespace sheer::jobs {
 
-/// Throws `Error` with `what` and the cause in `errno`.
-[[noreturn]] void fail_with_errno(const std::string& what);
-
-/// The folder in a batch's own that holds files until they are whole. Whatever a killed run left there goes with it.
+/// The folder in a batch's own that holds files until they get their names. Whatever a killed run left goes with it.
 std::filesystem::path unfinished_folder(const std::filesystem::path& batch_folder);
 
-/// Where a picture waits, from the batch's folder, if a file has its name already: that file may turn out to be the
-/// texture of an input that is still to be read.
-std::filesystem::path held_name(const std::string& output);
-
-/// Makes `name` in the batch's folder, whole or not at all, and the folders that lead to it. Throws `Error`.
-void write_into_batch(const std::filesystem::path& batch_folder, const std::string& name, std::string_view bytes);
+/// Where a worker writes the files of the job with that output. Only the batch, which knows all the jobs, moves them
+/// into its folder.
+std::filesystem::path staging_folder(const std::filesystem::path& batch_folder, const std::string& output);
 
 }  // namespace sheer::jobs

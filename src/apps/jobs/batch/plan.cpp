@@ -80,8 +80,8 @@ void check_names(const BatchSettings& settings) {
     throw options::UsageError(
         "in a batch, --cameras and --atlas give only the end of each model's file's name, as transforms.json");
   }
-  if (!settings.contact_sheet.empty() && is_film("picture" + settings.extension, settings.flags))
-    throw options::UsageError("films have no --contact-sheet");
+  if (!settings.contact_sheet.empty() && is_movie("picture" + settings.extension, settings.flags))
+    throw options::UsageError("movies have no --contact-sheet");
 }
 
 /// The variants of a model are known only once it is read, so under `--variant all` they are its other outputs.

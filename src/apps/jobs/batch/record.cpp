@@ -1,8 +1,6 @@
 #include "apps/jobs/batch/record.h"
 
-#include <fmt/format.h>
 #include <rapidjson/document.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,8 +9,6 @@
 
 namespace sheer::jobs {
 namespace {
-
-namespace fs = std::filesystem;
 
 constexpr std::string_view kStatusWords[] = {"rendered", "skipped", "failed"};
 
@@ -33,22 +29,6 @@ std::vector<std::string> texts_of(const rapidjson::Value& value) {
   return texts;
 }
 
-/// FNV-1a: unlike `std::hash`, the same on every machine of a cluster.
-std::string digest(std::string_view text) {
-  std::uint64_t hash = 0xCBF29CE484222325;
-  for (const unsigned char byte : text) hash = (hash ^ byte) * 0x100000001B3;
-  return fmt::format("{:016x}", hash);
-}
-
-/// The time of the last change also shows an input that was swapped for one of the same size and date.
-std::string state_of(const fs::path& path, bool with_change_time) {
-  struct stat file {};
-  if (stat(path.c_str(), &file) != 0) return "absent;";
-  const timespec changed = with_change_time ? file.st_ctim : timespec{};
-  return fmt::format("{} {}.{} {}.{};", file.st_size, file.st_mtim.tv_sec, file.st_mtim.tv_nsec, changed.tv_sec,
-                     changed.tv_nsec);
-}
-
 }  // namespace
 
 std::string to_line(const Record& record) {
@@ -61,6 +41,8 @@ std::string to_line(const Record& record) {
   json.field("warnings", record.warnings).field("seconds", std::round(record.seconds * 1e4) / 1e4);
   json.field("triangles", record.triangles).field("uses", record.uses).field("stamp", record.stamp);
   if (!record.other_outputs.empty()) json.field("other_outputs", record.other_outputs);
+  if (!record.source.empty()) json.field("source", record.source);
+  if (!record.lookups.empty()) json.field("lookups", record.lookups);
   return json.end_object().line();
 }
 
@@ -82,27 +64,15 @@ std::optional<Record> parse_record(std::string_view line) {
   if (const auto& triangles = member(json, "triangles"); triangles.IsUint64()) record.triangles = triangles.GetUint64();
   record.uses = texts_of(member(json, "uses"));
   record.other_outputs = texts_of(member(json, "other_outputs"));
+  record.source = text_of(member(json, "source"));
+  if (const auto& lookups = member(json, "lookups"); lookups.IsArray()) {
+    for (const rapidjson::Value& lookup : lookups.GetArray()) {
+      if (const auto texts = texts_of(lookup); texts.size() == 3)
+        record.lookups.push_back({texts[0], texts[1], texts[2]});
+    }
+  }
   record.stamp = text_of(member(json, "stamp"));
   return record;
-}
-
-Stamper::Stamper(const BatchSettings& settings, const std::vector<std::string>& picture_words)
-    : folder_(settings.folder),
-      common_(SHEER_VERSION "\n" + options::join(picture_words, "\n") +
-              state_of(settings.flags.render.environment, true) +
-              (settings.flags.sequence.views_file.empty() ? "" : state_of(settings.flags.sequence.views_file, true))) {}
-
-std::string Stamper::of_inputs(const Job& job, const std::vector<std::string>& uses) const {
-  const fs::path input = job.input;
-  std::string text = common_ + fs::absolute(input).lexically_normal().native() + state_of(input, true);
-  for (const std::string& file : uses) text += state_of(input.parent_path() / file, true);
-  return digest(text);
-}
-
-std::string Stamper::of_outputs(const std::vector<std::string>& outputs) const {
-  std::string text;
-  for (const std::string& output : outputs) text += state_of(folder_ / output, false);
-  return digest(text);
 }
 
 std::vector<std::string> files_of(const Record& record) {

@@ -7,6 +7,8 @@
 #include <thread>
 
 #include "apps/jobs/batch/channel.h"
+#include "apps/jobs/batch/folder.h"
+#include "apps/jobs/batch/stamp.h"
 #include "apps/jobs/batch/worker.h"
 #include "apps/jobs/outputs.h"
 #include "apps/options/program.h"
@@ -29,13 +31,16 @@ class JobRunner {
     try {
       if (job.input != loaded_.job.input) load(job);
       record = loaded_;
-      record.stamp = inputs_stamp_ + stamper_.of_outputs(write_files(job, record));
+      write_files(job, record);
       record.status = Status::rendered;
     } catch (const std::bad_alloc&) {
       record.error = job.input + ": " + out_of_memory();
     } catch (const std::exception& error) {
-      const std::string message = error.what();
-      record.error = message.starts_with(job.input) ? message : fmt::format("{}: {}", job.input, message);
+      // The user knows a file by its final name.
+      std::string& line = record.error = error.what();
+      const std::string staging = staging_folder("", job.output) / "";
+      if (const std::size_t place = line.find(staging); place != std::string::npos) line.erase(place, staging.size());
+      if (!line.starts_with(job.input)) line = fmt::format("{}: {}", job.input, line);
     }
     return record;
   }
@@ -45,47 +50,34 @@ class JobRunner {
     loaded_ = {};
     scene_ = {};
     scene_ = Scene::load(job.input, settings_.flags.load);
-    SceneInfo info = scene_.info();
-    info.files.insert(info.files.end(), info.missing_files.begin(), info.missing_files.end());
-    const fs::path folder = fs::absolute(job.input).parent_path();
-    for (std::size_t i = 1; i < info.files.size(); ++i) loaded_.uses.push_back(fs::proximate(info.files[i], folder));
-    inputs_stamp_ = stamper_.of_inputs(job, loaded_.uses);
+    const SceneInfo info = scene_.info();
+    stamper_.stamp_inputs(job.input, info, loaded_);
     loaded_.warnings = scene_.warnings();
     loaded_.triangles = info.triangles;
     loaded_.job = job;
   }
 
-  /// Returns where they are, from the batch's folder.
-  std::vector<std::string> write_files(const Job& job, Record& record) {
-    std::vector<std::string> places;
-    const auto place = [&](const fs::path& name) {
-      refuse_to_overwrite_input(scene_, settings_.folder / name);
-      if (!places.empty()) record.other_outputs.push_back(name);
-      std::error_code reported_on_saving;
-      fs::path path = settings_.folder /
-                      places.emplace_back(
-                          fs::is_regular_file(settings_.folder / name, reported_on_saving) ? held_name(name) : name);
-      fs::create_directories(path.parent_path(), reported_on_saving);
-      return path;
-    };
-    const Destination destination{place, unfinished_folder(settings_.folder)};
+  void write_files(const Job& job, Record& record) {
+    std::vector<fs::path> files;
     const PictureFlags& flags = settings_.flags;
     const std::string name = model_name(settings_, job);
-    SceneWriter writer(scene_, flags, maker_, naming_of(settings_, name), destination);
+    SceneWriter writer(scene_, flags, maker_, naming_of(settings_, name), settings_.folder,
+                       staging_folder(settings_.folder, job.output));
     std::vector<SceneWriter::Variant> variants = writer.variants();
     if (flags.render.variant == kAllVariants && !variants[0].option.empty()) variants.emplace(variants.begin());
     maker_.take_warnings();
     for (const SceneWriter::Variant& variant : variants) {
+      std::ranges::copy(writer.files_of_picture(variant, job.frame), std::back_inserter(files));
       writer.write_picture(variant, job.frame);
       if (job.frame.value_or(0) != flags.sequence.frame.value_or(0)) continue;
       const auto ending_in = [&](const fs::path& end) {
-        return Naming{"{name}." + end.string(), name}.of(flags, variant.in_name, {});
+        return files.emplace_back(Naming{"{name}." + end.string(), name}.of(flags, variant.in_name, {}));
       };
       if (!flags.cameras.empty()) writer.write_cameras(variant, ending_in(flags.cameras));
       if (!flags.sheet.atlas.empty()) writer.write_atlas(variant, ending_in(flags.sheet.atlas));
     }
     std::ranges::copy(maker_.take_warnings(), std::back_inserter(record.warnings));
-    return places;
+    record.other_outputs.assign(files.begin() + 1, files.end());
   }
 
   const BatchSettings& settings_;
@@ -95,7 +87,6 @@ class JobRunner {
   // The last scene stays, for the next frame of it.
   Scene scene_;
   Record loaded_;
-  std::string inputs_stamp_;
 };
 
 /// A worker must not go on drawing once its batch has been killed.

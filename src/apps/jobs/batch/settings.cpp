@@ -31,13 +31,13 @@ void add_batch_flags(options::Command& command, BatchSettings& settings) {
                                {"apng", ".apng"},
                                {"mp4", ".mp4"},
                                {"webm", ".webm"}},
-                              "Of the pictures or films (default: png)");
+                              "Of the pictures or movies (default: png)");
   command.option("--names", "PATTERN", settings.names, "Of the pictures: {name}, with {variant}, {view} or {frame}");
   command.option("--contact-sheet", "OUT", settings.contact_sheet, "Also write one picture of them all, with names");
   command.option("--timeout", "SECONDS", settings.timeout_seconds, "For one picture; 0 for none (default: 600)")
       .range(0, 1e6);
   command.option("-j,--jobs", "N", settings.jobs, "Pictures at a time (default: 0, one a core)").range(0, 1024);
-  command.flag("--force", settings.force, "Also redo the pictures that are up to date");
+  command.flag("--force", settings.force, "Redo what is up to date, and replace any file but an input");
   command.flag("-q,--quiet", settings.quiet, "Show no progress and no summary");
   add_picture_flags(command, settings.flags);
   command.find("--threads")->help = "For each picture (default: 0, its share of the cores)";

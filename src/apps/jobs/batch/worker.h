@@ -1,12 +1,11 @@
 #pragma once
 
-#include <sys/types.h>
-
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "apps/jobs/batch/folder.h"
 #include "apps/jobs/batch/record.h"
+#include "formats/os/process.h"
 
 namespace sheer::jobs {
 
@@ -16,22 +15,16 @@ class Worker {
  public:
   /// `command` runs a program that calls `serve_jobs`. A timeout of 0 is none.
   Worker(std::vector<std::string> command, double timeout_seconds);
-  Worker(const Worker&) = delete;
-  Worker& operator=(const Worker&) = delete;
-  ~Worker() { stop(); }
 
   /// A job's failure is in its record. Throws `Error` only if the process cannot be started.
   Record run(const Job& job);
 
  private:
-  void start();
-  bool send(const Job& job) const;
-  std::string stop();  ///< Says how the process ended.
+  os::Process& start();
 
   std::vector<std::string> command_;
   double timeout_seconds_;
-  pid_t process_ = 0;
-  os::Descriptor socket_;
+  std::optional<os::Process> process_;
 };
 
 /// The worker's side: does the jobs that come on standard input, and ends the process when that closes.

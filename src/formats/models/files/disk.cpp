@@ -8,6 +8,7 @@
 #include "base/model_formats.h"
 #include "base/text.h"
 #include "formats/os/files.h"
+#include "formats/os/marks.h"
 
 namespace sheer::models {
 namespace {
@@ -106,7 +107,7 @@ std::optional<fs::path> Disk::entry(const fs::path& folder, const fs::path& name
     if (other_case == names.end()) return {};
     reached /= other_case->second;
   }
-  return allows(reached) && is_file(reached) && may_stand_in(reached) ? std::optional(reached) : std::nullopt;
+  return allows(reached) && is_file(reached) ? std::optional(reached) : std::nullopt;
 }
 
 std::vector<fs::path> Disk::names() {
@@ -132,6 +133,8 @@ std::vector<fs::path> Disk::names() {
   }
   return found;
 }
+
+bool Disk::may_stand_in(const fs::path& file) { return !os::has_mark(file); }
 
 ByteSource Disk::open(const fs::path& path) { return os::open_file(path); }
 

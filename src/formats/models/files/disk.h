@@ -23,6 +23,9 @@ class Disk final : public FileStore {
   /// Those of the file's own folder and package. A root allows more, but what lies there belongs to other models.
   std::vector<std::filesystem::path> names() override;
 
+  /// The picture that sheer made of chair.obj is not its missing texture chair.jpg.
+  bool may_stand_in(const std::filesystem::path& file) override;
+
   ByteSource open(const std::filesystem::path& path) override;
 
   /// Whether `path` is within bounds once its links are resolved. It need not exist.

@@ -85,10 +85,10 @@ std::vector<fs::path> FileFinder::namesakes(const fs::path& wanted) {
 
 std::optional<FileFinder::Claim> FileFinder::guess(const fs::path& wanted, const fs::path& folder) {
   std::vector<fs::path> files = namesakes(wanted);
+  std::erase_if(files, [&](const fs::path& file) { return !store_.may_stand_in(file); });
   for (const fs::path& beside : {folder, home_}) {
     if (const auto file = store_.entry(beside, wanted.filename())) files.push_back(*file);
   }
-  std::erase_if(files, [&](const fs::path& file) { return !store_.may_stand_in(file); });
   if (files.empty()) return {};
 
   const auto strength = [&](const fs::path& file) {

@@ -21,7 +21,7 @@ class FileStore {
   /// The files among which to search for one that is not where its name says.
   virtual std::vector<std::filesystem::path> names() { return {}; }
 
-  /// Whether a file that was only found by a search or in another letter case may stand for the one that was named.
+  /// Whether a file that was only found by a search may stand for the one that was named.
   virtual bool may_stand_in(const std::filesystem::path& /*file*/) { return true; }
 
   /// The result must not outlive the store. Throws `Error`.

@@ -1,4 +1,4 @@
-// APNG and animated WebP. Both put the chunks of whole still pictures one after another, so frames need not be held.
+// An APNG is the chunks of whole PNGs one after another, so its frames need not be held.
 #include <libdeflate.h>
 #include <cmath>
 #include <cstdint>
@@ -15,7 +15,6 @@
 #include "base/image_convert.h"
 #include "base/text.h"
 #include "formats/images/codecs.h"
-#include "formats/images/encode.h"
 #include "formats/movies/movie.h"
 
 namespace sheer::movies {
@@ -47,15 +46,10 @@ class ChunkFile {
   std::ofstream file_;
 };
 
-std::string little_endian(std::uint64_t value, int size) {
-  std::string bytes;
-  for (int i = 0; i < size; ++i) bytes += static_cast<char>(value >> 8 * i);
-  return bytes;
-}
-
 std::string big_endian(std::uint64_t value, int size = 4) {
-  const std::string bytes = little_endian(value, size);
-  return {bytes.rbegin(), bytes.rend()};
+  std::string bytes;
+  for (int i = size - 1; i >= 0; --i) bytes += static_cast<char>(value >> 8 * i);
+  return bytes;
 }
 
 std::uint32_t word_at(std::string_view bytes, std::size_t place) {
@@ -71,11 +65,12 @@ std::string png_chunk(const std::string& type_and_data) {
 
 class Apng final : public MovieEncoder {
  public:
-  explicit Apng(const MovieSettings& settings) : settings_(settings), file_(settings.file) {}
+  explicit Apng(const MovieSettings& settings) : settings_(settings), file_(settings.file->draft_path()) {}
 
   void add(const Image& frame) override {
     const Bitmap bitmap = bitmap_from_image(frame, settings_.save.bit_depth.value_or(8));
-    const std::vector<std::uint8_t> encoded = images::encode_png(bitmap);
+    const std::vector<std::uint8_t> encoded =
+        images::encode_png(bitmap, images::PngSamples::color, settings_.save.marked);
     const std::string_view png = as_text(encoded);
     bool has_control = false;
     if (frames_ == 0) file_.write(png.substr(0, 8));
@@ -113,46 +108,8 @@ class Apng final : public MovieEncoder {
   std::int64_t count_place_ = 0;
 };
 
-class AnimatedWebp final : public MovieEncoder {
- public:
-  explicit AnimatedWebp(const MovieSettings& settings) : settings_(settings), file_(settings.file) {
-    constexpr int kHasAlphaAndFrames = 0x12;
-    file_.write("RIFF....WEBP" + chunk("VP8X", little_endian(kHasAlphaAndFrames, 4) + sides()) +
-                chunk("ANIM", little_endian(0, 6)));
-  }
-
-  void add(const Image& frame) override {
-    constexpr char kReplaces = 2;
-    const std::vector<std::uint8_t> encoded = images::encode(frame, ImageFormat::webp, settings_.save);
-    const std::string_view still = as_text(encoded);
-    const std::size_t first = still.substr(12, 4) == "VP8X" ? 20 + word_at(still, 16) : 12;
-    const std::uint32_t milliseconds = settings_.start_of(frames_ + 1, 1000) - settings_.start_of(frames_, 1000);
-    file_.write(chunk("ANMF", little_endian(0, 6) + sides() + little_endian(milliseconds, 3) + kReplaces +
-                                  std::string(still.substr(first))));
-    ++frames_;
-    if (file_.size() > UINT32_MAX) fail("a WebP holds at most 4 GiB");
-  }
-
-  void finish() override { file_.close_with(4, little_endian(file_.size() - 8, 4)); }
-
- private:
-  static std::string chunk(const char* type, const std::string& data) {
-    return type + little_endian(data.size(), 4) + data;
-  }
-  std::string sides() const {
-    return little_endian(settings_.size.width - 1, 3) + little_endian(settings_.size.height - 1, 3);
-  }
-
-  MovieSettings settings_;
-  ChunkFile file_;
-  std::uint32_t frames_ = 0;
-};
-
 }  // namespace
 
 std::unique_ptr<MovieEncoder> make_apng(const MovieSettings& settings) { return std::make_unique<Apng>(settings); }
-std::unique_ptr<MovieEncoder> make_webp(const MovieSettings& settings) {
-  return std::make_unique<AnimatedWebp>(settings);
-}
 
 }  // namespace sheer::movies

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+// sheer names itself in the metadata of the files that it writes, so that a later run can tell them from the user's.
+
+namespace sheer::os {
+
+/// Whether `path` is a regular file that holds the mark of its format, in the place where sheer puts it.
+bool has_mark(const std::filesystem::path& path);
+
+/// A JSON object that has at least one member, with the mark as its first.
+std::string marked_json(std::string object);
+
+/// The last line of a shader.
+inline constexpr std::string_view kShaderMark = "// Written by sheer.\n";
+
+}  // namespace sheer::os

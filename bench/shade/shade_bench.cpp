@@ -43,6 +43,7 @@ void shade_tile(benchmark::State& state, const scene::Material& material, int ru
       geometry->indices.push_back(geometry->positions.size());
       geometry->positions.emplace_back(corner, -3);
       geometry->normals.emplace_back(corner * 0.6F, 0.8F);
+      geometry->tangents.emplace_back(1, 0, 0, 1);
       geometry->uvs[0].push_back(corner);
       geometry->colors.emplace_back(flat_colors ? glm::vec2(0.5F) : corner, 1, 0.5F);
     }
@@ -83,6 +84,12 @@ scene::Material unlit(std::shared_ptr<Bitmap> bitmap = nullptr, float texels_a_p
   return material;
 }
 
+scene::Material lit(scene::Material material) {
+  material.shading = scene::Shading::pbr;
+  material.metallic = 0, material.roughness = 0.7F;
+  return material;
+}
+
 scene::Material mapped(float texels_a_pixel) {
   scene::Material material = unlit(noise(1024), texels_a_pixel);
   material.shading = scene::Shading::pbr;
@@ -99,13 +106,15 @@ BENCHMARK_CAPTURE(shade_tile, smoke, unlit(puff()), 150, true);
 BENCHMARK_CAPTURE(shade_tile, texture_magnified, unlit(noise(1024), 0.3F), 30, true);
 BENCHMARK_CAPTURE(shade_tile, texture_one_to_one, unlit(noise(1024), 1), 30, true);
 BENCHMARK_CAPTURE(shade_tile, texture_minified, unlit(noise(1024), 4), 30, true);
-BENCHMARK_CAPTURE(shade_tile, physical, scene::Material(), 30, true);
-BENCHMARK_CAPTURE(shade_tile, physical_with_three_maps, mapped(4), 30, true);
+BENCHMARK_CAPTURE(shade_tile, lit_smoke, lit(unlit(puff())), 150, true);
+BENCHMARK_CAPTURE(shade_tile, physical, lit({}), 30, true);
+BENCHMARK_CAPTURE(shade_tile, physical_on_tiny_triangles, lit({}), 2, true);
+BENCHMARK_CAPTURE(shade_tile, physical_with_three_maps, mapped(1.5F), 5, true);
 
 void mipmap_1024(benchmark::State& state) {
-  const auto bitmap = noise(1024);
+  const TextureImage image(*noise(1024));
   with_threads(1, [&] {
-    for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(texture::Mipmap(texture::source_of(*bitmap), {}));
+    for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(texture::Mipmap(image, {}));
   });
 }
 BENCHMARK(mipmap_1024)->Unit(benchmark::kMillisecond);

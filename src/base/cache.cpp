@@ -1,4 +1,7 @@
 #include "base/cache.h"
+
+#include <utility>
+
 #include "base/fail.h"
 
 namespace sheer {
@@ -9,6 +12,7 @@ std::shared_ptr<Cache::Entry> Cache::find(const std::shared_ptr<const void>& sou
   std::shared_ptr<Entry>& entry = entries_[{source.get(), type, variant}];
   // A new source may have the address of one that is gone.
   if (!entry || entry->source.expired()) {
+    if (entry) charged_bytes_ -= entry->bytes;
     entry = std::make_shared<Entry>();
     entry->source = source;
   }
@@ -16,29 +20,37 @@ std::shared_ptr<Cache::Entry> Cache::find(const std::shared_ptr<const void>& sou
 }
 
 void Cache::charge(Entry& entry, std::uint64_t bytes) {
-  // One mipmap and one cut-out of every texture fit, and small textures are copied.
-  constexpr std::uint64_t kTimesTheLimit = 3, kForSmallTextures = 32 << 20;
+  // A mipmap and a cut-out map of every texture must fit. Small textures take more than their share, for their borders.
+  constexpr std::uint64_t kTimesTheLimit = 4, kForSmallTextures = 32 << 20;
   if (bytes == 0) return;
   const std::scoped_lock lock(mutex_);
-  entry.bytes = 0;
+  charged_bytes_ -= std::exchange(entry.bytes, 0);  // left from an attempt that threw
   const auto fits = [&] {
-    std::uint64_t total = bytes;
-    for (const auto& item : entries_) total += item.second->bytes;
+    const std::uint64_t total = charged_bytes_ + bytes;
     return total < kForSmallTextures || (total - kForSmallTextures) / kTimesTheLimit <= limit_;
   };
-  if (!fits())
-    std::erase_if(entries_, [](const auto& item) {
-      return item.second->bytes > 0 && item.second.use_count() == 1 && item.second->value.use_count() == 1;
+  if (!fits()) {
+    erase_entries([](const std::shared_ptr<Entry>& other) {
+      return other->bytes > 0 && other.use_count() == 1 && other->value.use_count() <= 1;
     });
+  }
   if (!fits())
     fail("the mipmaps and cut-outs of its textures need more than {} times the limit of {} bytes (--max-texture-bytes)",
          kTimesTheLimit, limit_.load());
-  entry.bytes = bytes;
+  charged_bytes_ += entry.bytes = bytes;
 }
 
 void Cache::drop_orphans() {
   const std::scoped_lock lock(mutex_);
-  std::erase_if(entries_, [](const auto& item) { return item.second->source.expired(); });
+  erase_entries([](const std::shared_ptr<Entry>& entry) { return entry->source.expired(); });
+}
+
+void Cache::erase_entries(bool (*is_unwanted)(const std::shared_ptr<Entry>&)) {
+  std::erase_if(entries_, [&](const auto& item) {
+    if (!is_unwanted(item.second)) return false;
+    charged_bytes_ -= item.second->bytes;
+    return true;
+  });
 }
 
 }  // namespace sheer

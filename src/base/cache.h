@@ -28,9 +28,8 @@ class Cache {
     return std::static_pointer_cast<const T>(entry->value);
   }
 
-  /// What is derived from textures may take a few times `texture_bytes`. Past that, what no one holds is freed, and
-  /// then
-  /// `get` throws `Error`.
+  /// What is derived from textures may take a few times `texture_bytes`. Past that, what no one holds is freed. If
+  /// that is not enough, `get` throws `Error`.
   void set_limit(std::uint64_t texture_bytes) { limit_ = texture_bytes; }
 
   /// Frees what came from sources that are gone.
@@ -45,9 +44,11 @@ class Cache {
   };
 
   void charge(Entry& entry, std::uint64_t bytes);
+  void erase_entries(bool (*is_unwanted)(const std::shared_ptr<Entry>&));
   std::shared_ptr<Entry> find(const std::shared_ptr<const void>& source, std::type_index type, std::uint64_t variant);
 
   std::mutex mutex_;
+  std::uint64_t charged_bytes_ = 0;  // the sum over the entries
   std::atomic<std::uint64_t> limit_ = UINT64_MAX;
   std::map<std::tuple<const void*, std::type_index, std::uint64_t>, std::shared_ptr<Entry>> entries_;
 };

@@ -16,13 +16,23 @@
 
 #include "base/lanes.h"
 
+// Most kernels take up to eight items at a time. A file that defines SHEER_WIDE_LANES before its first include takes up
+// to sixteen, which fills AVX-512. Types that hold vectors then differ, so they are declared in an inline namespace.
+#ifdef SHEER_WIDE_LANES
+#define SHEER_WIDTH sixteen
+#define SHEER_MOST_LANES kMaxWideLanes
+#else
+#define SHEER_WIDTH eight
+#define SHEER_MOST_LANES kMaxLanes
+#endif
+
 HWY_BEFORE_NAMESPACE();
-namespace sheer::simd::HWY_NAMESPACE {
+namespace sheer::simd::HWY_NAMESPACE::inline SHEER_WIDTH {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Most kernels take up to eight items at a time: F holds a float for each, I an integer and M a truth.
-using FloatTag = hn::CappedTag<float, kMaxLanes>;
+// F holds a float for each item, I an integer and M a truth.
+using FloatTag = hn::CappedTag<float, SHEER_MOST_LANES>;
 using IntTag = hn::RebindToSigned<FloatTag>;
 inline constexpr FloatTag kF;
 inline constexpr IntTag kI;
@@ -68,6 +78,7 @@ template <class Tag>
 HWY_INLINE unsigned lane_bits(Tag d, hn::Mask<Tag> lanes) {
   std::array<std::uint8_t, 8> bits;
   hn::StoreMaskBits(d, lanes, bits.data());
+  if constexpr (hn::MaxLanes(Tag()) > 8) return bits[0] | bits[1] << 8;
   return bits[0];
 }
 
@@ -164,6 +175,7 @@ HWY_INLINE F3 transform(const glm::mat3& m, const F3& v) {
 /// Zero stays zero.
 HWY_INLINE F3 normalize(const F3& v) { return v * (splat(1) / hn::Sqrt(at_least(dot(v, v), splat(1e-37F)))); }
 
+#ifndef SHEER_WIDE_LANES
 /// Of x, y, z and w.
 HWY_INLINE Four sums_of_lanes(const F4& v) {
   const F xz = hn::InterleaveLower(kF, v.x, v.z) + hn::InterleaveUpper(kF, v.x, v.z);
@@ -175,12 +187,13 @@ HWY_INLINE Four sums_of_lanes(const F4& v) {
   return sums;
 #endif
 }
+#endif
 
 HWY_INLINE F4 zero4() { return {splat(0), splat(0), splat(0), splat(0)}; }
 
 /// A vector's indices, where scalar loads can reach them.
 struct Indices {
-  alignas(32) std::array<std::uint32_t, kLanes> at;
+  alignas(sizeof(I)) std::array<std::uint32_t, kLanes> at;
 };
 HWY_INLINE Indices spill(I indices) {
   Indices spilled;
@@ -190,39 +203,56 @@ HWY_INLINE Indices spill(I indices) {
   return spilled;
 }
 
-/// Item `lane`, and in the upper half of a wide vector item `lane + 4`.
-template <std::size_t StrideBytes>
-HWY_INLINE F load_items(const void* base, const std::uint32_t* indices, int lane) {
-  const auto* bytes = static_cast<const std::uint8_t*>(base);
-  const hn::Full128<std::uint8_t> half;
-  const auto low = hn::LoadU(half, bytes + StrideBytes * indices[lane]);
-#if HWY_MAX_BYTES > 16
-  const auto high = hn::LoadU(half, bytes + StrideBytes * indices[lane + 4]);
-  return hn::BitCast(kF, hn::Combine(hn::Full256<std::uint8_t>(), high, low));
-#else
-  return hn::BitCast(kF, low);
+/// Fills each 16-byte block of a vector from memory: the first with item `lane`, the next with item `lane + 4`, and so
+/// on.
+template <std::size_t StrideBytes, class Tag = FloatTag>
+HWY_INLINE hn::Vec<Tag> load_items(const void* base, const std::uint32_t* indices, int lane) {
+  constexpr int kCount = hn::MaxLanes(Tag());
+  if constexpr (kCount == 4) {
+    const std::uint8_t* item = static_cast<const std::uint8_t*>(base) + StrideBytes * indices[lane];
+    return hn::BitCast(Tag(), hn::LoadU(hn::Full128<std::uint8_t>(), item));
+#if HWY_TARGET <= HWY_AVX3
+  } else if constexpr (kCount == 16) {
+    // Each insertion reads memory itself. Joining halves would take one more shuffle, of the slow kind.
+    const auto item = [&](int block) HWY_ATTR {
+      return load_items<StrideBytes, hn::Full128<float>>(base, indices, lane + 4 * block).raw;
+    };
+    const __m512 two = _mm512_insertf32x4(_mm512_castps128_ps512(item(0)), item(1), 1);
+    return {_mm512_insertf32x4(_mm512_insertf32x4(two, item(2), 2), item(3), 3)};
 #endif
+  } else {
+    using Half = hn::Half<Tag>;
+    return hn::Combine(Tag(), load_items<StrideBytes, Half>(base, indices, lane + kCount / 2),
+                       load_items<StrideBytes, Half>(base, indices, lane));
+  }
+}
+
+/// Transposes the 4x4 floats that the four vectors have in each 16-byte block.
+HWY_INLINE F4 transpose(F a, F b, F c, F d) {
+  const hn::Repartition<std::uint64_t, decltype(kF)> pairs;
+  const auto xy_ab = hn::BitCast(pairs, hn::InterleaveLower(kF, a, b));
+  const auto xy_cd = hn::BitCast(pairs, hn::InterleaveLower(kF, c, d));
+  const auto zw_ab = hn::BitCast(pairs, hn::InterleaveUpper(kF, a, b));
+  const auto zw_cd = hn::BitCast(pairs, hn::InterleaveUpper(kF, c, d));
+  return {hn::BitCast(kF, hn::InterleaveLower(pairs, xy_ab, xy_cd)),
+          hn::BitCast(kF, hn::InterleaveUpper(pairs, xy_ab, xy_cd)),
+          hn::BitCast(kF, hn::InterleaveLower(pairs, zw_ab, zw_cd)),
+          hn::BitCast(kF, hn::InterleaveUpper(pairs, zw_ab, zw_cd))};
 }
 
 /// The 16 bytes at `base + StrideBytes * index` for each lane's index. Several times as fast as four gathers.
 template <std::size_t StrideBytes>
 HWY_INLINE F4 load_records(const void* base, const std::uint32_t* indices) {
-  const F a = load_items<StrideBytes>(base, indices, 0), b = load_items<StrideBytes>(base, indices, 1);
-  const F c = load_items<StrideBytes>(base, indices, 2), d = load_items<StrideBytes>(base, indices, 3);
-  const hn::Repartition<std::uint64_t, decltype(kF)> wide;
-  const auto xy_ab = hn::BitCast(wide, hn::InterleaveLower(kF, a, b));
-  const auto xy_cd = hn::BitCast(wide, hn::InterleaveLower(kF, c, d));
-  const auto zw_ab = hn::BitCast(wide, hn::InterleaveUpper(kF, a, b));
-  const auto zw_cd = hn::BitCast(wide, hn::InterleaveUpper(kF, c, d));
-  return {hn::BitCast(kF, hn::InterleaveLower(wide, xy_ab, xy_cd)),
-          hn::BitCast(kF, hn::InterleaveUpper(wide, xy_ab, xy_cd)),
-          hn::BitCast(kF, hn::InterleaveLower(wide, zw_ab, zw_cd)),
-          hn::BitCast(kF, hn::InterleaveUpper(wide, zw_ab, zw_cd))};
+  return transpose(load_items<StrideBytes>(base, indices, 0), load_items<StrideBytes>(base, indices, 1),
+                   load_items<StrideBytes>(base, indices, 2), load_items<StrideBytes>(base, indices, 3));
 }
 
 /// The 4 bytes at `base + StrideBytes * index` for each lane's index. A gather takes twice as long on many processors.
 template <std::size_t StrideBytes>
 HWY_INLINE I load_words(const void* base, const std::uint32_t* indices) {
+  if constexpr (kLanes == 16) {
+    return hn::GatherOffset(kI, static_cast<const std::int32_t*>(base), load_indices(indices) * splat_int(StrideBytes));
+  }
   const auto word = [&](int lane) HWY_ATTR {
     float bits = 0;
     std::memcpy(&bits, static_cast<const std::uint8_t*>(base) + StrideBytes * indices[lane], sizeof bits);
@@ -237,23 +267,40 @@ HWY_INLINE I load_words(const void* base, const std::uint32_t* indices) {
   return hn::ConcatUpperLower(kI, four_from(kLanes - 4), four_from(0));
 }
 
-/// Bilinear filtering of a grid of four-float points with `side` cells each way. x and y run from 0 to 1.
-HWY_INLINE F4 interpolate_grid(const float* points, F side, F x, F y) {
-  const F last_cell = side - splat(1);
-  x = saturate(x) * side, y = saturate(y) * side;
+/// A place in a grid: its cell, as whole numbers, and how far into that cell it is.
+struct GridCell {
+  F column, row, right, down;
+};
 
-  const F column = hn::Min(nearest_whole(x - splat(0.5F)), last_cell),
-          row = hn::Min(nearest_whole(y - splat(0.5F)), last_cell);
-  const F corner = hn::MulAdd(row, side + splat(1), column);
-  const Indices top = spill(nearest_int(corner)), bottom = spill(nearest_int(corner + side + splat(1)));
-  const F right = x - column, left = splat(1) - right, down = y - row, up = splat(1) - down;
-  F4 sum = load_records<16>(points, top.at.data()) * (left * up);
-  sum = mul_add(load_records<16>(points + 4, top.at.data()), right * up, sum);
-  sum = mul_add(load_records<16>(points, bottom.at.data()), left * down, sum);
-  return mul_add(load_records<16>(points + 4, bottom.at.data()), right * down, sum);
+/// The grid has `side` cells each way, over which x and y run from 0 to 1.
+HWY_INLINE GridCell grid_cell(F side, F x, F y) {
+  const F nearly_side = side * splat(1 - 0x1p-23F);  // so that 1 falls in the last cell
+  x = saturate(x) * nearly_side, y = saturate(y) * nearly_side;
+  const F column = hn::Floor(x), row = hn::Floor(y);
+  return {column, row, x - column, y - row};
 }
 
-}  // namespace sheer::simd::HWY_NAMESPACE
+/// Bilinear filtering of a grid of four-float points, which has `side + 1` of them each way.
+HWY_INLINE F4 interpolate_grid(const float* points, F side, F x, F y) {
+  const GridCell cell = grid_cell(side, x, y);
+  const F corner = hn::MulAdd(cell.row, side + splat(1), cell.column);
+  const Indices top = spill(nearest_int(corner)), bottom = spill(nearest_int(corner + side + splat(1)));
+  const F left = splat(1) - cell.right, up = splat(1) - cell.down;
+  F4 sum = load_records<16>(points, top.at.data()) * (left * up);
+  sum = mul_add(load_records<16>(points + 4, top.at.data()), cell.right * up, sum);
+  sum = mul_add(load_records<16>(points, bottom.at.data()), left * cell.down, sum);
+  return mul_add(load_records<16>(points + 4, bottom.at.data()), cell.right * cell.down, sum);
+}
+
+/// Entry `index` of a small table, for each lane.
+template <std::size_t Size>
+HWY_INLINE F look_up(const std::array<float, Size>& table, I index) {
+  static_assert(Size == kMaxWideLanes, "it is padded to the widest vector, and only its first eight entries count");
+  if constexpr (kLanes < 8) return hn::GatherIndex(kF, table.data(), index);
+  return hn::TableLookupLanes(load(table.data()), hn::IndicesFromVec(kF, index));
+}
+
+}  // namespace sheer::simd::HWY_NAMESPACE::inline SHEER_WIDTH
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -102,7 +102,7 @@ TEST(Unlit, HiddenColourShowsOnlyWhereAlphaIsIgnored) {
   EXPECT_TRUE(near(rig.color(8, 4), {0.5, 0.5, 0, 0.5}));
   rig.output = material::Output::layer;
   rig.material.alpha_mode = AlphaMode::mask;
-  EXPECT_EQ(rig.shade().traits.constant, (PremulRgba{1, 1, 0, 1}));
+  EXPECT_TRUE(near(rig.color(8, 4), {1, 1, 0, 1}));
   rig.material.alpha_mode = AlphaMode::opaque;
   EXPECT_TRUE(near(rig.color(8, 4), {0.5, 0.5, 0, 1}));
 }
@@ -264,29 +264,6 @@ TEST(Batches, AFragmentDoesNotDependOnItsNeighbours) {
         ASSERT_EQ(at(together, i), at(alone, 0)) << kind << " " << i;
       }
     });
-  }
-}
-
-TEST(Batches, TheSpritePathEqualsThePlainOne) {
-  for (const material::Output output : {material::Output::layer, material::Output::straight}) {
-    for (const std::uint8_t second_red : {9, 250}) {
-      Rig rig = unlit({1, 0.9, 0.8, 0.7});
-      rig.material.base_color_texture = texture_of(2, {9, 99, 200, 255, second_red, 99, 200, 40});
-      rig.material.fade = 0.9F;
-      Crowd crowd(rig, true);
-      Cache cache;
-      material::CompiledMaterial compiled(rig.material, ColorSpace::linear, output);
-      material::load_textures(std::array{&compiled}, cache);
-      const material::Binding binding{.compiled = &compiled, .geometry = &rig.geometry, .flat_colors = true};
-      material::Colors fast, plain;
-      test::on_each_target([&] {
-        ASSERT_TRUE(shade_sprites(binding, crowd.fragments, fast));
-        shade_unlit(binding, crowd.fragments, plain);
-        for (int i = 0; i < crowd.fragments.count; ++i) ASSERT_TRUE(near(at(fast, i), at(plain, i), 2e-5F)) << i;
-      });
-      crowd.triangles[0].interpolants.denominator.dx = 0.001F;
-      EXPECT_FALSE(shade_sprites(binding, crowd.fragments, fast));
-    }
   }
 }
 

@@ -1,4 +1,4 @@
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include <cmath>
 #include <glm/glm.hpp>
@@ -6,7 +6,6 @@
 #include <random>
 
 #include "base/color.h"
-#include "base/parallel.h"
 #include "renderer/texture/sample.h"
 #include "support/targets.h"
 
@@ -50,17 +49,18 @@ int wrapped(int index, int size, Wrap wrap) {
 /// The texture by its definition.
 class Reference {
  public:
-  Reference(const Bitmap& bitmap, const Recipe& recipe) : size_(bitmap.width, bitmap.height), recipe_(recipe) {
+  Reference(const Bitmap& bitmap, const MipmapOptions& options)
+      : size_(bitmap.width, bitmap.height), options_(options) {
     const auto& bytes = std::get<Bytes>(bitmap.samples);
     for (std::size_t i = 0; i < bytes.size(); ++i) {
-      const float value = bytes[i] / 255.0F, weight = recipe.weighting == Weighting::alpha ? bytes[i | 3] / 255.0F : 1;
+      const float value = bytes[i] / 255.0F, weight = options.weighting == Weighting::alpha ? bytes[i | 3] / 255.0F : 1;
       values_.push_back(i % 4 == 3 ? value
-                                   : weight * (recipe.encoding == Encoding::linear ? linear_from_srgb(value) : value));
+                                   : weight * (options.encoding == Encoding::linear ? linear_from_srgb(value) : value));
     }
   }
 
   const float* texel(int x, int y) const {
-    return &values_[4 * (wrapped(y, size_.y, recipe_.wrap_v) * size_.x + wrapped(x, size_.x, recipe_.wrap_u))];
+    return &values_[4 * (wrapped(y, size_.y, options_.wrap_v) * size_.x + wrapped(x, size_.x, options_.wrap_u))];
   }
 
   /// The mean of the bilinear texture over a parallelogram, in texels.
@@ -83,7 +83,7 @@ class Reference {
 
  private:
   glm::ivec2 size_;
-  Recipe recipe_;
+  MipmapOptions options_;
   std::vector<float> values_;
 };
 
@@ -111,10 +111,10 @@ float distance(glm::vec4 a, glm::vec4 b) {
 TEST(Mipmap, EachLevelIsTheMeanByAreaOfTheOneBefore) {
   for (const auto& [width, height] : {std::pair{1, 1}, {2, 1}, {1, 7}, {16, 16}, {19, 6}, {35, 21}, {70, 3}}) {
     const Bitmap bitmap = noise(width, height);
-    const Recipe recipe{.weighting = Weighting::alpha};
-    const Reference reference(bitmap, recipe);
+    const MipmapOptions options{.weighting = Weighting::alpha};
+    const Reference reference(bitmap, options);
     test::on_each_target([&, width = width, height = height] {
-      const Mipmap mipmap(source_of(bitmap), recipe);
+      const Mipmap mipmap(TextureImage{bitmap}, options);
       for (int i = 0; i < width * height; ++i) {
         const float* t = reference.texel(i % width, i / width);
         ASSERT_LT(distance(mipmap.texel(0, i % width, i / width), {t[0], t[1], t[2], t[3]}), 5e-5F);
@@ -138,29 +138,72 @@ TEST(Mipmap, EachLevelIsTheMeanByAreaOfTheOneBefore) {
   }
 }
 
-TEST(Mipmap, WholeNumberMeansEqualThePlainOnesUpToTheBorder) {
-  const Bitmap bytes = noise(76, 12);
-  std::vector<std::uint16_t> words;
-  for (const std::uint8_t byte : std::get<Bytes>(bytes.samples)) words.push_back(257 * byte);
-  const Recipe recipe{.encoding = Encoding::data, .wrap_u = Wrap::clamp, .wrap_v = Wrap::clamp};
-  test::on_each_target([&] {
-    const Mipmap fast(source_of(bytes), recipe), plain(Source{76, 12, words.data()}, recipe);
-    for (int y = -1; y <= 6; ++y) {
-      for (int x = -1; x <= 38; ++x) ASSERT_LT(distance(fast.texel(1, x, y), plain.texel(1, x, y)), 4e-5F) << x << y;
+/// The greatest difference between two mipmaps, borders included. `whole` may have `skipped` more levels.
+float distance(const Mipmap& part, const Mipmap& whole, int skipped) {
+  EXPECT_EQ(part.levels().size() + skipped, whole.levels().size());
+  float greatest = 0;
+  for (int n = 0; n < std::ssize(part.levels()); ++n) {
+    for (int y = -1; y <= part.levels()[n].height; ++y) {
+      for (int x = -1; x <= part.levels()[n].width; ++x)
+        greatest = std::max(greatest, distance(part.texel(n, x, y), whole.texel(n + skipped, x, y)));
     }
-  });
+  }
+  return greatest;
 }
 
-TEST(Mipmap, DoesNotDependOnTheThreads) {
-  const Bitmap bitmap = noise(501, 300);
-  std::vector<std::vector<std::uint16_t>> results;
-  for (const int threads : {1, 3}) {
-    with_threads(threads, [&] {
-      const Mipmap mipmap(source_of(bitmap), {});
-      results.emplace_back(mipmap.stored(), mipmap.stored() + 4 * mipmap.levels().back().first);
+TEST(Mipmap, LeavingOutTheLargestSizesChangesNoOther) {
+  for (const auto& [width, height] : {std::pair{64, 32}, {77, 45}, {2, 90}}) {
+    for (const Weighting weighting : {Weighting::equal, Weighting::alpha, Weighting::passing}) {
+      const TextureImage image(noise(width, height));
+      MipmapOptions options{.weighting = weighting, .cutoff = 0.5F, .wrap_u = Wrap::clamp};
+      const Mipmap whole(image, options);
+      for (options.halvings = 1; options.halvings <= 3; ++options.halvings)
+        EXPECT_EQ(distance(Mipmap(image, options), whole, options.halvings), 0) << width;
+    }
+  }
+}
+
+TEST(Mipmap, ALargeTextureInBytesIsWithinAStepOfItsTwinInWords) {
+  const Bitmap bytes = noise(523, 510);
+  std::vector<std::uint16_t> words;
+  for (const std::uint8_t byte : std::get<Bytes>(bytes.samples)) words.push_back(257 * byte);
+  for (const Encoding encoding : {Encoding::linear, Encoding::data}) {
+    const MipmapOptions options{.encoding = encoding, .wrap_v = Wrap::clamp};
+    test::on_each_target([&] {
+      const Mipmap narrow(TextureImage{bytes}, options), wide(TextureImage({523, 510, words}), options);
+      EXPECT_EQ(narrow.format(), encoding == Encoding::data ? TexelFormat::bytes : TexelFormat::srgb_bytes);
+      EXPECT_EQ(wide.format(), TexelFormat::words);
+      // Half a step comes from rounding, and a seventh from the quick sRGB curve. sRGB's widest step is 2.3/255.
+      EXPECT_LT(distance(narrow, wide, 0), encoding == Encoding::data ? 0.52F / 255 : 0.65F * 2.3F / 255);
     });
   }
-  EXPECT_EQ(results[0], results[1]);
+}
+
+TEST(Mipmap, TheDecoderHalvesOnlyWhatItCanHalveRightly) {
+  std::vector<int> asked;
+  const auto decode = [&](int halvings, const RowSink& sink) {
+    asked.push_back(halvings);
+    send_rows(noise(64 >> halvings, 64 >> halvings), sink);
+  };
+  const TextureImage of_numbers({.width = 64, .height = 64, .cheap_halvings = 2}, decode);
+  const TextureImage of_light({.width = 64, .height = 64, .cheap_halvings = 2, .halves_color = true}, decode);
+  EXPECT_EQ(Mipmap(of_numbers, {.encoding = Encoding::data, .halvings = 3}).levels()[0].width, 8);
+  EXPECT_EQ(Mipmap(of_numbers, {.halvings = 3}).levels()[0].width, 8);
+  EXPECT_EQ(Mipmap(of_light, {.halvings = 1}).levels()[0].width, 32);
+  EXPECT_EQ(Mipmap(of_light, {.weighting = Weighting::alpha, .halvings = 1}).levels()[0].width, 32);
+  EXPECT_EQ(asked, (std::vector{2, 0, 1, 0}));
+}
+
+TEST(Mipmap, IsConstantOnlyIfEveryTexelIsAlike) {
+  const auto with_odd_texel = [](int odd_x, int odd_y) {
+    return TextureImage(paint(9, 5, [=](int x, int y) {
+      return std::array{255, 0, x == odd_x && y == odd_y ? 1 : 0, 255};
+    }));
+  };
+  const Mipmap plain(with_odd_texel(-1, -1), {});
+  EXPECT_TRUE(plain.constant());
+  EXPECT_EQ(plain.mean(), glm::vec4(1, 0, 0, 1));
+  for (int i = 0; i < 45; ++i) EXPECT_FALSE(Mipmap(with_odd_texel(i % 9, i / 9), {}).constant()) << i;
 }
 
 TEST(Mipmap, SixteenBitAndFloatTexturesEqualTheirEightBitTwin) {
@@ -171,8 +214,9 @@ TEST(Mipmap, SixteenBitAndFloatTexturesEqualTheirEightBitTwin) {
   const Bitmap wide{13, 9, words}, floats{13, 9, std::vector(linear.texel(0, 0), linear.texel(0, 0) + words.size())};
   test::on_each_target([&] {
     for (const Encoding encoding : {Encoding::linear, Encoding::srgb}) {
-      const Recipe recipe{.encoding = encoding, .weighting = Weighting::alpha};
-      const Mipmap expected(source_of(narrow), recipe), a(source_of(wide), recipe), b(source_of(floats), recipe);
+      const MipmapOptions options{.encoding = encoding, .weighting = Weighting::alpha};
+      const Mipmap expected(TextureImage{narrow}, options), a(TextureImage{wide}, options),
+          b(TextureImage{floats}, options);
       for (int i = 0; i < 13 * 9; ++i) {
         EXPECT_LT(distance(a.texel(0, i % 13, i / 13), expected.texel(0, i % 13, i / 13)), 2e-5F);
         EXPECT_LT(distance(b.texel(0, i % 13, i / 13), expected.texel(0, i % 13, i / 13)), 6e-5F);
@@ -185,23 +229,19 @@ TEST(Mipmap, HiddenColourCountsOnlyIfAlphaDoesNot) {
   const Bitmap bitmap = paint(2, 2, [](int x, int) {
     return x == 0 ? std::array{255, 255, 0, 255} : std::array{0, 0, 255, 0};
   });
-  const Mipmap weighted(source_of(bitmap), {.weighting = Weighting::alpha}), equal(source_of(bitmap), {});
-  EXPECT_TRUE(weighted.one_color());
+  const Mipmap weighted(TextureImage{bitmap}, {.weighting = Weighting::alpha}), equal(TextureImage{bitmap}, {});
   EXPECT_LT(distance(weighted.texel(1, 0, 0), {0.5, 0.5, 0, 0.5}), 1e-4F);
-  EXPECT_FALSE(equal.one_color());
   EXPECT_LT(distance(equal.texel(1, 0, 0), glm::vec4(0.5)), 1e-4F);
 }
 
-TEST(Mipmap, FloatsHaveOneColourUnlessAClearOneGivesLight) {
+TEST(Mipmap, AClearFloatTexelMayGiveLight) {
   std::vector<float> texels{0, 0, 0, 0, 0.3F * 0.7F, 0.7F, 0, 0.7F, 0.3F * 0.1F, 0.1F, 0, 0.1F, 0.3F, 1, 0, 1};
   const Bitmap plain{2, 2, texels};
-  const Mipmap one(source_of(plain), {.weighting = Weighting::alpha});
-  EXPECT_TRUE(one.one_color());
+  const Mipmap one(TextureImage{plain}, {.weighting = Weighting::alpha});
   EXPECT_LT(distance(one.texel(1, 0, 0), {0.3 * 0.45, 0.45, 0, 0.45}), 1e-4F);
   texels[2] = 0.4F;
   const Bitmap glowing{2, 2, texels};
-  const Mipmap several(source_of(glowing), {.weighting = Weighting::alpha});
-  EXPECT_FALSE(several.one_color());
+  const Mipmap several(TextureImage{glowing}, {.weighting = Weighting::alpha});
   EXPECT_LT(distance(several.texel(1, 0, 0), {0.3 * 0.45, 0.45, 0.1, 0.45}), 1e-4F);
 }
 
@@ -209,26 +249,25 @@ TEST(Mipmap, ACutOutHasTheColourOfWhatPasses) {
   const Bitmap bitmap = paint(8, 8, [](int x, int) {
     return x % 2 == 0 ? std::array{255, 0, 0, 140} : std::array{0, 255, 0, 120};
   });
-  const glm::vec4 mean = Mipmap(source_of(bitmap), {.weighting = Weighting::passing, .cutoff = 0.5F}).mean();
+  const glm::vec4 mean = Mipmap(TextureImage{bitmap}, {.weighting = Weighting::passing, .cutoff = 0.5F}).mean();
   EXPECT_GT(mean.r, 0.99F);
   EXPECT_LT(mean.g, 0.01F);
 }
 
 TEST(Mipmap, FloatsMayBeBrighterThanWhite) {
   const Bitmap bitmap{2, 1, std::vector<float>{3, 0, 0, 1, 1, 1, 0, 1}};
-  EXPECT_LT(distance(sample_one(Mipmap(source_of(bitmap), {}), {1, 0.5}, 0), {2, 0.5, 0, 1}), 1e-4F);
+  EXPECT_LT(distance(sample_one(Mipmap(TextureImage{bitmap}, {}), {1, 0.5}, 0), {2, 0.5, 0, 1}), 1e-4F);
 }
 
 TEST(Sample, APointIsBilinearInEveryLayoutAndWrapMode) {
-  const Bitmap one_color = paint(9, 5, [](int x, int y) { return std::array{10, 200, 90, (x * 91 + y * 57) % 256}; });
-  for (const Bitmap& bitmap : {noise(1, 3), noise(11, 6), noise(301, 230), one_color}) {
+  for (const Bitmap& bitmap : {noise(1, 3), noise(11, 6), noise(301, 230), noise(520, 509)}) {
     for (const auto& [wrap_u, wrap_v] :
          {std::pair{Wrap::repeat, Wrap::clamp}, {Wrap::clamp, Wrap::mirror}, {Wrap::mirror, Wrap::repeat}}) {
-      const Recipe recipe{.encoding = wrap_u == Wrap::clamp ? Encoding::data : Encoding::linear,
-                          .weighting = wrap_u == Wrap::mirror ? Weighting::equal : Weighting::alpha,
-                          .wrap_u = wrap_u,
-                          .wrap_v = wrap_v};
-      const Reference reference(bitmap, recipe);
+      const MipmapOptions options{.encoding = wrap_u == Wrap::clamp ? Encoding::data : Encoding::linear,
+                                  .weighting = wrap_u == Wrap::mirror ? Weighting::equal : Weighting::alpha,
+                                  .wrap_u = wrap_u,
+                                  .wrap_v = wrap_v};
+      const Reference reference(bitmap, options);
       const glm::vec2 size(bitmap.width, bitmap.height);
       std::mt19937 random(1);
       std::uniform_real_distribution<float> unit(-1, 1);
@@ -243,9 +282,12 @@ TEST(Sample, APointIsBilinearInEveryLayoutAndWrapMode) {
       }
       test::on_each_target([&] {
         Texels texels;
-        sample(Mipmap(source_of(bitmap), recipe), {}, footprints, kBatchSize, texels);
+        const Mipmap mipmap(TextureImage{bitmap}, options);
+        sample(mipmap, {}, footprints, kBatchSize, texels);
+        // The quick sRGB curve is up to 8e-4 off, which is under a seventh of an 8-bit step there.
+        const float bound = mipmap.format() == TexelFormat::srgb_bytes ? 1e-3F : 2e-4F;
         for (int i = 0; i < kBatchSize; ++i)
-          ASSERT_LT(distance(at(texels, i), expected[i]), 2e-4F) << bitmap.width << " " << i;
+          ASSERT_LT(distance(at(texels, i), expected[i]), bound) << bitmap.width << " " << i;
       });
     }
   }
@@ -254,9 +296,9 @@ TEST(Sample, APointIsBilinearInEveryLayoutAndWrapMode) {
 TEST(Sample, ApproximatesTheBoxAtAnySizeAndSlant) {
   constexpr int kSide = 300, kCount = 96;
   const Bitmap bitmap = pattern(kSide);
-  const Recipe recipe{.weighting = Weighting::alpha};
-  const Reference reference(bitmap, recipe);
-  const Mipmap mipmap(source_of(bitmap), recipe);
+  const MipmapOptions options{.weighting = Weighting::alpha};
+  const Reference reference(bitmap, options);
+  const Mipmap mipmap(TextureImage{bitmap}, options);
   std::mt19937 random(2);
   std::uniform_real_distribution<float> unit;
   const auto turn = [&] {
@@ -296,12 +338,55 @@ TEST(Sample, ApproximatesTheBoxAtAnySizeAndSlant) {
   }
 }
 
+TEST(Sample, EveryByteOfALargeTextureComesBackAsItself) {
+  const Mipmap mipmap(TextureImage(paint(1024, 300, [](int x, int) { return std::array{x / 4, 0, 255, 255}; })), {});
+  ASSERT_EQ(mipmap.format(), TexelFormat::srgb_bytes);
+  test::on_each_target([&] {
+    for (int value = 0; value < 256; ++value) {
+      const glm::vec4 texel = sample_one(mipmap, {4 * value + 2, 7}, 1);
+      EXPECT_NEAR(255 * srgb_from_linear(texel.r), value, 1 / 7.0);
+      EXPECT_EQ(texel.g, 0);
+      EXPECT_FLOAT_EQ(texel.b, 1);
+      EXPECT_EQ(texel.a, 1);
+    }
+  });
+}
+
+TEST(Sample, MipmapsThatShareTapsOrLackUnusedSizesGiveWhatEachGivesAlone) {
+  const TextureImage first(pattern(96)), second(noise(96, 96));
+  const Mipmap color(first, {}), data(second, {.encoding = Encoding::data}), reduced(first, {.halvings = 2});
+  ASSERT_TRUE(have_same_taps(color, data));
+  ASSERT_FALSE(have_same_taps(color, reduced));
+  constexpr float kNarrowest = 6;
+  ASSERT_EQ(level_for(kNarrowest, {}), 2);
+  std::mt19937 random(4);
+  std::uniform_real_distribution<float> unit;
+  Footprints footprints;
+  for (int i = 0; i < kBatchSize; ++i) {
+    put(footprints, i, {96, 96}, {96 * unit(random), 96 * unit(random)}, {kNarrowest + 40 * unit(random), 0},
+        {0, kNarrowest + 9 * unit(random)});
+  }
+  test::on_each_target([&] {
+    std::array<Texels, 2> together, alone;
+    Texels from_reduced;
+    texture::sample(std::array{&color, &data}, {}, footprints, kBatchSize, together.data());
+    sample(color, {}, footprints, kBatchSize, alone[0]), sample(data, {}, footprints, kBatchSize, alone[1]);
+    sample(reduced, {}, footprints, kBatchSize, from_reduced);
+    for (int i = 0; i < kBatchSize; ++i) {
+      ASSERT_EQ(at(together[0], i), at(alone[0], i));
+      ASSERT_EQ(at(together[1], i), at(alone[1], i));
+      ASSERT_LT(distance(at(from_reduced, i), at(alone[0], i)), 1e-4F);  // the taps' places round differently
+    }
+  });
+}
+
 TEST(Sample, AClampedEdgeKeepsItsOwnValueAtAnyDistance) {
   // A decal with a clear rim of one texel must not smear over the rest of its surface.
   const Bitmap decal = paint(64, 64, [](int x, int y) {
     return std::array{x, y, 0, x % 63 == 0 || y % 63 == 0 ? 0 : 255};
   });
-  const Mipmap mipmap(source_of(decal), {.weighting = Weighting::alpha, .wrap_u = Wrap::clamp, .wrap_v = Wrap::clamp});
+  const Mipmap mipmap(TextureImage{decal},
+                      {.weighting = Weighting::alpha, .wrap_u = Wrap::clamp, .wrap_v = Wrap::clamp});
   for (const float side : {1.0F, 10.0F, 60.0F}) {
     EXPECT_EQ(sample_one(mipmap, {200, 32}, side).a, 0) << side;
     EXPECT_EQ(sample_one(mipmap, {32, -140}, side).a, 0) << side;
@@ -311,7 +396,7 @@ TEST(Sample, AClampedEdgeKeepsItsOwnValueAtAnyDistance) {
 TEST(Sample, NearestGivesSquaresWithAntiAliasedEdges) {
   const Bitmap bitmap = paint(2, 1, [](int x, int) { return std::array{255 * x, 0, 0, 255}; });
   test::on_each_target([&] {
-    const Mipmap mipmap(source_of(bitmap), {});
+    const Mipmap mipmap(TextureImage{bitmap}, {});
     EXPECT_NEAR(sample_one(mipmap, {0.9F, 0.5F}, 0.1F, {.nearest = true}).r, 0, 1e-4);
     EXPECT_NEAR(sample_one(mipmap, {1.025F, 0.5F}, 0.1F, {.nearest = true}).r, 0.75, 1e-4);
     EXPECT_NEAR(sample_one(mipmap, {1.1F, 0.5F}, 0, {.nearest = true}).r, 1, 1e-4);
@@ -331,7 +416,7 @@ TEST(Sample, AnyNumbersGiveATexel) {
     test::on_each_target([&] {
       for (const Wrap wrap : {Wrap::repeat, Wrap::clamp, Wrap::mirror}) {
         Texels texels;
-        sample(Mipmap(source_of(bitmap), {.wrap_u = wrap, .wrap_v = wrap}), {.nearest = wrap == Wrap::clamp},
+        sample(Mipmap(TextureImage{bitmap}, {.wrap_u = wrap, .wrap_v = wrap}), {.nearest = wrap == Wrap::clamp},
                footprints, kBatchSize, texels);
         for (int i = 0; i < kBatchSize; ++i) ASSERT_LT(distance(at(texels, i), glm::vec4(0.5)), 0.501F) << i;
       }
@@ -339,9 +424,9 @@ TEST(Sample, AnyNumbersGiveATexel) {
   }
 }
 
-TEST(Cache, KeepsAMipmapForEachRecipeWhileItsBitmapLives) {
+TEST(Cache, KeepsAMipmapForEachSetOfOptionsWhileItsImageLives) {
   Cache cache;
-  auto bitmap = std::make_shared<const Bitmap>(noise(4, 4));
+  auto bitmap = std::make_shared<const TextureImage>(noise(4, 4));
   const std::weak_ptr<const Mipmap> first = mipmap_of(bitmap, {}, cache);
   cache.drop_orphans();
   EXPECT_EQ(mipmap_of(bitmap, {}, cache), first.lock());
@@ -349,6 +434,20 @@ TEST(Cache, KeepsAMipmapForEachRecipeWhileItsBitmapLives) {
   bitmap.reset();
   cache.drop_orphans();
   EXPECT_TRUE(first.expired());
+}
+
+TEST(Cache, FreesWhatNobodyHoldsBeforeItRefuses) {
+  constexpr std::uint64_t kEach = 30 << 20;  // one fits the allowance for small textures, and two do not
+  Cache cache;
+  cache.set_limit(1);
+  const auto source = std::make_shared<int>();
+  const auto get = [&](int variant) {
+    return cache.get<int>(
+        source, variant, [] { return 0; }, kEach);
+  };
+  for (int variant = 0; variant < 5; ++variant) get(variant);
+  const auto held = get(0);
+  EXPECT_THAT([&] { get(1); }, testing::ThrowsMessage<Error>(testing::HasSubstr("--max-texture-bytes")));
 }
 
 }  // namespace

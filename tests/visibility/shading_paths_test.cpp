@@ -47,9 +47,7 @@ TEST(Particles, AgreeWithShadingEveryFragment) {
     const geometry::View view = smoke(shading);
     const Image plain = draw(view, Method::plain);
     EXPECT_GT(mean_alpha(plain), 0.3);
-    on_each_target([&] {
-      EXPECT_LT(worst_difference(draw_lighting_vertices(view, {Path::particle, Path::faded_edge}), plain), 2);
-    });
+    on_each_target([&] { EXPECT_LT(worst_difference(draw_lighting_vertices(view, {Path::faded_edge}), plain), 2); });
   }
 }
 

@@ -83,6 +83,20 @@ void fill_mirror_level(const Sky& sky, glm::vec4* points) {
   }
 }
 
+Environment::Cell pack_cell(const std::array<glm::vec3, 4>& corners) {
+  const glm::vec3 most = glm::max(glm::max(corners[0], corners[1]), glm::max(corners[2], corners[3]));
+  // The unit is the least power of two at which the brightest number rounds to less than 1024.
+  const float brightest = std::clamp(std::max({most.r, most.g, most.b}) * (1024 / 1023.0F), 1e-20F, 1e30F);
+  const std::uint32_t exponent = (std::bit_cast<std::uint32_t>(brightest) >> 23) - 9;
+  const auto per_unit = std::bit_cast<float>((254 - exponent) << 23);
+  Environment::Cell cell;
+  for (int i = 0; i < 4; ++i) {
+    const glm::uvec3 units(glm::min(corners[i] * per_unit + 0.5F, 1023.0F));
+    cell[i] = units.r | units.g << 10 | units.b << 20 | exponent >> 2 * i << 30;
+  }
+  return cell;
+}
+
 }  // namespace
 
 glm::vec2 place_of(glm::vec3 direction) {
@@ -123,6 +137,16 @@ Environment::Environment(const Sky& sky) {
   const SkyTree tree(sky);
   for (int n = 1; n < kLevelCount; ++n) {
     prefilter(tree, static_cast<float>(n) / (kLevelCount - 1), levels_[n].side, &points_[levels_[n].first_point]);
+  }
+  cells_.reserve(total);
+  for (int n = 0; n < kLevelCount; ++n) {
+    const std::size_t side = levels_[n].side;
+    level_sides_[n] = static_cast<float>(side), first_cells_[n] = static_cast<float>(cells_.size());
+    for (std::size_t y = 0; y < side; ++y) {
+      const glm::vec4 *top = &points_[levels_[n].first_point + y * (side + 1)], *bottom = top + side + 1;
+      for (std::size_t x = 0; x < side; ++x)
+        cells_.push_back(pack_cell({top[x], top[x + 1], bottom[x], bottom[x + 1]}));
+    }
   }
 }
 

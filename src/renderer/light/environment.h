@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "base/bitmap.h"
+#include "base/lanes.h"
 #include "sheer/render.h"
 
 namespace sheer::light {
@@ -46,11 +48,23 @@ class Environment {
   const std::array<Level, kLevelCount>& levels() const { return levels_; }
   const std::vector<glm::vec4>& points() const { return points_; }  // the fourth number is padding
 
+  /// The same for shading, which fetches all four corners of a cell with one load. A corner is a word with ten bits
+  /// each of red, green and blue, from the low end. Their unit is a power of two, and the words' top two bits together,
+  /// the first word's lowest, are its exponent as a float has it. So a colour is within 0.1% of the cell's brightest.
+  using Cell = std::array<std::uint32_t, 4>;
+  const std::vector<Cell>& cells() const { return cells_; }
+
+  /// Each level's side, and the index of its first cell, as tables that a vector looks up.
+  const std::array<float, kMaxWideLanes>& level_sides() const { return level_sides_; }
+  const std::array<float, kMaxWideLanes>& first_cells() const { return first_cells_; }
+
   /// The light from a direction of any length. Level 0 has no blur.
   glm::vec3 radiance(glm::vec3 direction, int level = 0) const;
 
  private:
   std::array<Level, kLevelCount> levels_{};
+  std::array<float, kMaxWideLanes> level_sides_{}, first_cells_{};
+  std::vector<Cell> cells_;
   std::vector<glm::vec4> points_;
 };
 

@@ -10,7 +10,7 @@
 #include "renderer/material/bsdf-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::light::HWY_NAMESPACE {
+namespace sheer::light::HWY_NAMESPACE::inline SHEER_WIDTH {
 
 using namespace material::HWY_NAMESPACE;
 
@@ -26,28 +26,47 @@ HWY_INLINE MapPoint place_in_environment(const ViewLighting& lighting, const F3&
           hn::IfThenElse(below, hn::CopySign(splat(0.5F) - hn::Abs(x), z), z) + splat(0.5F)};
 }
 
-HWY_INLINE F3 look_up_level(const Environment& environment, int index, const MapPoint& place) {
-  const Environment::Level level = environment.levels()[index];
-  return xyz(interpolate_grid(&environment.points()[level.first_point].x, splat(static_cast<float>(level.side)),
-                              place.x, place.y));
+/// Filters a level bilinearly. It has `side` cells each way, from `first_cell` on.
+HWY_INLINE F3 look_up_level(const Environment& environment, F side, F first_cell, const MapPoint& place) {
+  const GridCell cell = grid_cell(side, place.x, place.y);
+  // The index is doubled, since an address can scale it by 8 but not by 16.
+  const F index = hn::MulAdd(cell.row, side, cell.column + first_cell);
+  const F4 words = load_records<8>(environment.cells().data(), spill(nearest_int(index + index)).at.data());
+  const auto field = [](F word, int mask) HWY_ATTR { return hn::And(bits_of(word), splat_int(mask)); };
+  const auto color = [&](F word) HWY_ATTR {
+    return F3{to_float(field(word, 0x3FF)), to_float(field(word, 0x3FF << 10)), to_float(field(word, 0x3FF << 20))};
+  };
+  const I exponent = hn::Or(hn::Or(hn::And(hn::ShiftRight<7>(bits_of(words.x)), splat_int(3 << 23)),
+                                   hn::And(hn::ShiftRight<5>(bits_of(words.y)), splat_int(3 << 25))),
+                            hn::Or(hn::And(hn::ShiftRight<3>(bits_of(words.z)), splat_int(3 << 27)),
+                                   hn::And(hn::ShiftRight<1>(bits_of(words.w)), splat_int(3 << 29))));
+  const F unit = hn::BitCast(kF, exponent), lower = unit * cell.down, upper = unit - lower;
+  const F upper_right = upper * cell.right, lower_right = lower * cell.right;
+  const F3 top = mul_add(color(words.x), upper - upper_right, color(words.y) * upper_right);
+  const F3 sum = mul_add(color(words.z), lower - lower_right, mul_add(color(words.w), lower_right, top));
+  return {sum.x, sum.y * splat(0x1p-10F), sum.z * splat(0x1p-20F)};
 }
 
 /// Irradiance over pi.
 HWY_INLINE F3 diffuse_light(const ViewLighting& lighting, const F3& normal) {
-  return look_up_level(*lighting.environment, Environment::kLevelCount - 1, place_in_environment(lighting, normal));
+  constexpr int kLast = Environment::kLevelCount - 1;
+  const Environment& environment = *lighting.environment;
+  return look_up_level(environment, splat(environment.level_sides()[kLast]), splat(environment.first_cells()[kLast]),
+                       place_in_environment(lighting, normal));
 }
 
 /// The mean radiance under a lobe, between the two nearest levels.
 HWY_INLINE F3 glossy_light(const ViewLighting& lighting, const F3& direction, F roughness) {
+  const Environment& environment = *lighting.environment;
   const MapPoint place = place_in_environment(lighting, direction);
-  const F level = saturate(roughness) * splat(Environment::kLevelCount - 1);
-  F3 sum = grey(splat(0));
-  for (int index = 0; index < Environment::kLevelCount; ++index) {
-    const F weight = splat(1) - hn::Abs(level - splat(static_cast<float>(index)));
-    if (any(weight > splat(0)))
-      sum = mul_add(look_up_level(*lighting.environment, index, place), hn::Max(weight, splat(0)), sum);
-  }
-  return sum;
+  const auto in_level = [&](I index) HWY_ATTR {
+    return look_up_level(environment, look_up(environment.level_sides(), index),
+                         look_up(environment.first_cells(), index), place);
+  };
+  const F level = saturate(roughness) * splat(Environment::kLevelCount - 1), sharper = hn::Floor(level);
+  const F3 light = in_level(nearest_int(sharper));
+  if (every(level == sharper)) return light;
+  return mix(light, in_level(nearest_int(hn::Ceil(level))), level - sharper);
 }
 
 /// An anisotropic lobe mirrors about a normal that is bent across its grooves (McAuley, "Rendering the World of Far Cry
@@ -73,33 +92,42 @@ HWY_INLINE F3 load_colors(const Occlusion::Colors& colors, int i) {
   return {load(&colors[0][i]), load(&colors[1][i]), load(&colors[2][i])};
 }
 
+/// What the environment sends to a surface's base layer, before any shadow.
+struct BaseLight {
+  F3 diffuse, reflected;
+};
+
+HWY_INLINE BaseLight base_light(const ViewLighting& lighting, const Lobe& lobe, const F3& view) {
+  return {diffuse_light(lighting, lobe.normal), reflected_light(lighting, lobe, view)};
+}
+
 /// The environment's light that the surface sends to the camera. `occlusion` may be null, and is read from item `i` on.
-HWY_INLINE F3 environment_light(const ViewLighting& lighting, const scene::Material& material, const Bsdf& s,
-                                const LobeWeights& weights, const F3& view, const Occlusion* occlusion, int i) {
+HWY_INLINE F3 environment_light(const ViewLighting& lighting, material::Layers layers, const Bsdf& s,
+                                const LobeWeights& weights, const F3& view, const BaseLight& base,
+                                const Occlusion* occlusion, int i) {
   const F gain = splat(lighting.environment_gain);
   const auto broad = [&](const F3& light) HWY_ATTR {
     if (occlusion == nullptr) return light * gain;
     return mul_add(load_colors(occlusion->bounce, i), splat(1) - load(&occlusion->open[i]),
                    light * load_colors(occlusion->diffuse, i) * gain);
   };
-  const auto reflected = [&](const Lobe& lobe) HWY_ATTR {
-    const F3 light = reflected_light(lighting, lobe, view);
+  const auto reflected = [&](const Lobe& lobe, const F3& light) HWY_ATTR {
     if (occlusion == nullptr) return light * gain;
     // The rougher the lobe, the more it is shadowed as diffuse light is.
     return mix(mix(load_colors(occlusion->bounce, i), light * gain, load(&occlusion->mirrored[i])), broad(light),
                lobe.roughness);
   };
-  F3 body = s.diffuse * broad(diffuse_light(lighting, s.lobe.normal));
-  if (material.diffuse_transmission > 0)
-    body = body + s.diffuse_behind * broad(diffuse_light(lighting, -s.lobe.normal));
-  F3 sum = mul_add(body, weights.body, weights.specular * reflected(s.lobe));
-  if (has_sheen(material)) {
+  F3 body = s.diffuse * broad(base.diffuse);
+  if (layers.diffuse_transmission) body = body + s.diffuse_behind * broad(diffuse_light(lighting, -s.lobe.normal));
+  F3 sum = mul_add(body, weights.body, weights.specular * reflected(s.lobe, base.reflected));
+  if (layers.sheen) {
     // Sheen is a broad lobe at any roughness.
     const F3 mirrored = mul_add(s.lobe.normal, s.lobe.n_dot_v + s.lobe.n_dot_v, -view);
     const F3 light = broad(glossy_light(lighting, mirrored, mix(splat(0.6F), splat(1), s.sheen_roughness)));
     sum = mul_add(s.sheen * light, weights.sheen, sum * weights.under_sheen);
   }
-  if (material.clearcoat > 0) sum = mix(sum, reflected(s.coat_lobe), weights.coat);
+  if (layers.clearcoat)
+    sum = mix(sum, reflected(s.coat_lobe, reflected_light(lighting, s.coat_lobe, view)), weights.coat);
   if (occlusion == nullptr) return sum * s.occlusion;
   // The model's own occlusion map only adds what the shadows have not found already.
   return sum * hn::Min((s.occlusion + splat(1e-4F)) / (load(&occlusion->open[i]) + splat(1e-4F)), splat(1));
@@ -123,7 +151,7 @@ HWY_INLINE Incident incident(const ViewLight& light, const F3& position) {
   return {direction, window * cone * cone / squared};
 }
 
-}  // namespace sheer::light::HWY_NAMESPACE
+}  // namespace sheer::light::HWY_NAMESPACE::inline SHEER_WIDTH
 HWY_AFTER_NAMESPACE();
 
 #endif

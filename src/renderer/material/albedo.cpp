@@ -1,3 +1,4 @@
+#define SHEER_WIDE_LANES
 #include "renderer/material/albedo.h"
 
 #include <algorithm>
@@ -86,6 +87,13 @@ const AlbedoTable& albedo_table() {
   static const AlbedoTable table = [] {
     AlbedoTable made{};
     HWY_DYNAMIC_DISPATCH(integrate_albedos)(made);
+    constexpr int kSide = AlbedoTable::kSide;
+    for (int cell = 0; cell < kSide * kSide; ++cell) {
+      for (int i = 0; i < 8; ++i) {
+        const glm::vec4& corner = made.points[(cell / kSide + i / 2 % 2) * (kSide + 1) + cell % kSide + i % 2];
+        made.ggx_cells[cell][i] = static_cast<std::int16_t>(std::lround(corner[i / 4] * AlbedoTable::kWhole));
+      }
+    }
     return made;
   }();
   return table;

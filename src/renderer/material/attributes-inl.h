@@ -11,9 +11,19 @@
 #include "renderer/material/binding.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE {
+namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
 
 using namespace simd::HWY_NAMESPACE;
+
+/// Batches are padded to `kMaxLanes`. Where vectors are wider, this repeats the last points to fill the last vector.
+HWY_INLINE void pad_to_whole_vectors(SurfacePoints& points) {
+  const int end = (points.count + kMaxLanes - 1) / kMaxLanes * kMaxLanes;
+  if (end % kLanes == 0) return;
+  const auto repeat = [end](auto& field) { std::memcpy(&field[end], &field[end - kMaxLanes], 4 * kMaxLanes); };
+  for (auto* field : {&points.w1, &points.w2, &points.dw1_dx, &points.dw2_dx, &points.dw1_dy, &points.dw2_dy})
+    repeat(*field);
+  for (auto& field : points.vertices) repeat(field);
+}
 
 /// An attribute of one vertex in each lane. Components past its own hold no meaning.
 template <class Vector>
@@ -64,7 +74,7 @@ HWY_INLINE Corners fetch_uv_corners(const scene::Geometry& geometry, const scene
   return {turn(corners.origin, m[2]), turn(corners.to1, {0, 0}), turn(corners.to2, {0, 0})};
 }
 
-}  // namespace sheer::material::HWY_NAMESPACE
+}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
 HWY_AFTER_NAMESPACE();
 
 #endif

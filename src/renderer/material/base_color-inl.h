@@ -8,10 +8,8 @@
 
 #include "renderer/material/attributes-inl.h"
 
-#include <algorithm>
-
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE {
+namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
 
 HWY_INLINE F4 load_texel(const texture::Texels& texels, int i) {
   return {load(&texels.r[i]), load(&texels.g[i]), load(&texels.b[i]), load(&texels.a[i])};
@@ -41,7 +39,7 @@ HWY_INLINE F4 vertex_color(const Binding& binding, const SurfacePoints& points, 
 /// Divides a sample of the base texture by its weight.
 HWY_INLINE F4 straighten(const CompiledMaterial& compiled, const F4& texel) {
   const texture::Mipmap& mipmap = *compiled.input(Slot::base_color).mipmap;
-  if (mipmap.recipe().weighting == texture::Weighting::equal) return texel;
+  if (mipmap.options().weighting == texture::Weighting::equal) return texel;
   if (compiled.additive_texels) {
     // An alpha too small to show carries the light through to the multiplication that follows.
     const F alpha = hn::Max(texel.w, splat(1e-7F));
@@ -64,49 +62,51 @@ HWY_INLINE F4 base_color(const CompiledMaterial& compiled, const F4& vertex, con
   return join(color, saturate(alpha_of(compiled.alpha_rule, texel.w, vertex.w)));
 }
 
-/// A batch's points, and every texture sampled there.
-struct TexturedPoints {
-  const Binding& binding;
+HWY_INLINE void locate_in_texture(const scene::Geometry& geometry, const scene::TextureUse& use,
+                                  const SurfacePoints& points, texture::Footprints& out) {
+  for (int i = 0; i < points.count; i += kLanes) {
+    const Corners uv = fetch_uv_corners(geometry, use, points, i);
+    const F4 centre = uv.at(load(&points.w1[i]), load(&points.w2[i]));
+    const F4 across = uv.change(load(&points.dw1_dx[i]), load(&points.dw2_dx[i]));
+    const F4 down = uv.change(load(&points.dw1_dy[i]), load(&points.dw2_dy[i]));
+    store(centre.x, &out.u[i]), store(centre.y, &out.v[i]);
+    store(across.x, &out.du_dx[i]), store(across.y, &out.dv_dx[i]);
+    store(down.x, &out.du_dy[i]), store(down.y, &out.dv_dy[i]);
+  }
+}
 
-  const SurfacePoints& points;
-  std::array<const texture::Texels*, kSlotCount> texels;  // null where the input is constant
+/// A batch's points, and the material's textures sampled there.
+struct TexturedPoints {
+  enum class Inputs { all, base_color };
+
+  HWY_INLINE TexturedPoints(const Binding& bound, const SurfacePoints& batch, Inputs wanted = Inputs::all)
+      : binding(bound), points(batch) {
+    if (wanted == Inputs::base_color && !binding.compiled->input(Slot::base_color).mipmap) return;
+    texture::Footprints footprints;
+    texture::Texels* out = samples.data();
+    for (const SharedTaps& group : binding.compiled->shared_taps) {
+      if (group.has_new_coordinates) locate_in_texture(*binding.geometry, *group.use, points, footprints);
+      texture::sample(group.mipmaps, group.filter, footprints, points.count, out);
+      if (wanted == Inputs::base_color) break;
+      out += group.mipmaps.size();
+    }
+  }
 
   HWY_INLINE F4 input(Slot slot, int i) const {
-    const texture::Texels* sampled = texels[static_cast<int>(slot)];
-    return sampled != nullptr ? load_texel(*sampled, i) : splat4(binding.compiled->input(slot).constant);
+    const Input& source = binding.compiled->input(slot);
+    return source.sample >= 0 ? load_texel(samples[source.sample], i) : splat4(source.constant);
   }
+
+  const Binding& binding;
+  const SurfacePoints& points;
+  std::array<texture::Texels, kSlotCount> samples;
 };
 
-inline bool same_coordinates(const scene::TextureUse& a, const scene::TextureUse& b) {
-  return a.uv_set == b.uv_set && a.uv_transform == b.uv_transform;
-}
-
-/// Samples as many of the inputs as `storage` has room for. Those that are packed into one texture are sampled once.
-inline void sample_inputs(TexturedPoints& textured, std::span<texture::Texels> storage) {
-  const auto& inputs = textured.binding.compiled->inputs;
-  texture::Footprints footprints;
-  const scene::TextureUse* footprints_for = nullptr;
-  for (int slot = 0; slot < std::ssize(storage); ++slot) {
-    const Input& input = inputs[slot];
-    if (!input.mipmap) continue;
-    const auto twin = std::find_if(inputs.begin(), inputs.begin() + slot, [&](const Input& other) {
-      return other.mipmap == input.mipmap && other.filter.nearest == input.filter.nearest &&
-             same_coordinates(*other.use, *input.use);
-    });
-    textured.texels[slot] = &storage[twin - inputs.begin()];
-    if (twin != inputs.begin() + slot) continue;
-    if (footprints_for == nullptr || !same_coordinates(*footprints_for, *input.use)) {
-      find_footprints(*textured.binding.geometry, *input.use, textured.points, footprints);
-      footprints_for = input.use;
-    }
-    texture::sample(*input.mipmap, input.filter, footprints, textured.points.count, storage[slot]);
-  }
-}
-
+/// The base texture's straight colour.
 HWY_INLINE F4 base_texel(const TexturedPoints& textured, int i) {
+  const CompiledMaterial& compiled = *textured.binding.compiled;
   const F4 texel = textured.input(Slot::base_color, i);
-  return textured.texels[static_cast<int>(Slot::base_color)] != nullptr ? straighten(*textured.binding.compiled, texel)
-                                                                        : texel;
+  return compiled.input(Slot::base_color).mipmap ? straighten(compiled, texel) : texel;
 }
 
 HWY_INLINE F4 as_output(const OutputRule& output, const F4& straight) {
@@ -120,7 +120,7 @@ HWY_INLINE void store_color(const F4& color, Colors& colors, int i) {
       store(color.w, &colors.a[i]);
 }
 
-}  // namespace sheer::material::HWY_NAMESPACE
+}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -27,7 +27,6 @@ struct Binding {
   const ShadingTransform* to_view = nullptr;  // null if unlit
   bool flat_colors = false;                   // each triangle has one vertex colour, or there are none
   bool refracts = false;
-  const VertexColors* lit_vertices = nullptr;
 };
 
 /// Points on one instance's triangles, from pixels or from rays. Arrays are padded to whole vectors with valid points.

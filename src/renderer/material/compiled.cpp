@@ -1,12 +1,6 @@
 #include "renderer/material/compiled.h"
 
-#include <map>
-#include <set>
-#include <utility>
-#include <vector>
-
 #include "base/color.h"
-#include "base/parallel.h"
 
 namespace sheer::material {
 namespace {
@@ -19,11 +13,19 @@ using texture::Weighting;
 
 bool is_glass(const Material& material) { return material.shading == scene::Shading::pbr && material.transmission > 0; }
 
+bool is_core_material(const Material& m) {
+  const Layers layers(m);
+  return m.shading == scene::Shading::pbr && !layers.sheen && !layers.clearcoat && !layers.transmission &&
+         !layers.diffuse_transmission && !(m.anisotropy > 0) && !(m.iridescence > 0) && !m.specular_glossiness &&
+         !m.specular_texture && !m.specular_color_texture && m.specular_color == glm::vec3(m.specular_color.r);
+}
+
 Input input_of(const TextureUse& use, Encoding encoding, bool quick) {
   Input input;
   if (!use || use.bitmap->width <= 0 || use.bitmap->height <= 0) return input;
   input.use = &use;
-  input.recipe = {.encoding = encoding, .premultiplied = use.premultiplied, .wrap_u = use.wrap_u, .wrap_v = use.wrap_v};
+  input.options = {
+      .encoding = encoding, .premultiplied = use.premultiplied, .wrap_u = use.wrap_u, .wrap_v = use.wrap_v};
   input.filter = {.nearest = use.nearest, .quick = quick};
   return input;
 }
@@ -31,7 +33,7 @@ Input input_of(const TextureUse& use, Encoding encoding, bool quick) {
 /// Texels are weighted by their alpha only where a texel without any is invisible.
 Weighting base_weighting(const Material& material, Output output) {
   const bool blends = material.passes.empty() ? material.alpha_mode == AlphaMode::blend : reads_alpha(material);
-  const bool alpha_counts = blends || material.alpha_mode == AlphaMode::mask;
+  const bool alpha_counts = (blends || material.alpha_mode == AlphaMode::mask);
   if (!alpha_counts || material.alpha_source == AlphaSource::vertex || material.alpha_source == AlphaSource::add) {
     return Weighting::equal;
   }
@@ -78,7 +80,8 @@ CompiledMaterial::CompiledMaterial(const Material& source, ColorSpace space, Out
       encoded(space == ColorSpace::srgb && source.shading != scene::Shading::pbr),
       base_color(source.base_color),
       alpha_rule(source),
-      glass(is_glass(source)) {
+      glass(is_glass(source)),
+      is_core(is_core_material(source)) {
   if (encoded) {
     for (int c = 0; c < 3; ++c) base_color[c] = srgb_from_linear(base_color[c]);
   }
@@ -93,11 +96,10 @@ CompiledMaterial::CompiledMaterial(const Material& source, ColorSpace space, Out
   Input& base = inputs[static_cast<int>(Slot::base_color)];
   base = input_of(material.base_color_texture, encoded ? Encoding::srgb : Encoding::linear, false);
   if (base.use != nullptr) {
-    base.recipe.weighting = base_weighting(material, wanted);
-    base.recipe.cutoff = alpha_rule.texel_cutoff();
-    additive_texels =
-        base.recipe.weighting == Weighting::alpha &&
-        (base.use->premultiplied || std::holds_alternative<std::vector<float>>(base.use->bitmap->samples));
+    base.options.weighting = base_weighting(material, wanted);
+    base.options.cutoff = alpha_rule.texel_cutoff();
+    additive_texels = base.options.weighting == Weighting::alpha &&
+                      (base.use->premultiplied || header_of(*base.use->bitmap).bytes_per_sample == 4);
   }
   if (material.shading == scene::Shading::pbr) add_physical_inputs(*this);
 }
@@ -106,49 +108,6 @@ bool refracts(const Material& material) {
   constexpr float kSmooth = 0.06F;  // blurs by under a thousandth of the picture
   const float roughness = material.specular_glossiness ? 1 - material.glossiness : material.roughness;
   return is_glass(material) && material.ior != 1 && (material.thickness > 0 || roughness > kSmooth);
-}
-
-void load_textures(std::span<CompiledMaterial* const> materials, Cache& cache) {
-  // A mipmap for each cutoff is a little truer in colour, but not worth its memory for many.
-  constexpr std::size_t kMostCutoffs = 4;
-  std::map<const Bitmap*, std::set<float>> cutoffs;
-  const auto for_each_cutout = [&](const auto& visit) {
-    for (CompiledMaterial* compiled : materials) {
-      Input& base = compiled->inputs[static_cast<int>(Slot::base_color)];
-      if (base.recipe.weighting == Weighting::passing) visit(cutoffs[base.use->bitmap.get()], base.recipe);
-    }
-  };
-  for_each_cutout([](std::set<float>& all, const texture::Recipe& recipe) { all.insert(recipe.cutoff); });
-  for_each_cutout([](const std::set<float>& all, texture::Recipe& recipe) {
-    if (all.size() > kMostCutoffs) recipe.cutoff = *std::next(all.begin(), std::ssize(all) / 2);
-  });
-
-  // Inputs that share a mipmap are one task, so that no thread waits for another.
-  std::map<std::pair<const Bitmap*, std::uint64_t>, std::size_t> task_of;
-  std::vector<std::vector<Input*>> tasks;
-  for (CompiledMaterial* compiled : materials) {
-    for (Input& input : compiled->inputs) {
-      if (input.use == nullptr) continue;
-      const auto [task, is_new] = task_of.try_emplace({input.use->bitmap.get(), input.recipe.key()}, tasks.size());
-      if (is_new) tasks.emplace_back();
-      tasks[task->second].push_back(&input);
-    }
-  }
-  parallel_for(tasks.size(), 1, [&](std::size_t task, std::size_t) {
-    const auto mipmap = texture::mipmap_of(tasks[task].front()->use->bitmap, tasks[task].front()->recipe, cache);
-    for (Input* input : tasks[task]) input->mipmap = mipmap;
-  });
-
-  for (CompiledMaterial* compiled : materials) {
-    for (Input& input : compiled->inputs) {
-      if (!input.mipmap) continue;
-      const bool color_alone = &input == &compiled->input(Slot::base_color) && !compiled->output.keeps_alpha;
-      if (input.mipmap->constant() || (color_alone && input.mipmap->one_color())) {
-        input.constant = input.mipmap->mean();
-        input.mipmap = nullptr;
-      }
-    }
-  }
 }
 
 }  // namespace sheer::material

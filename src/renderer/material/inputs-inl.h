@@ -11,7 +11,7 @@
 #include "renderer/material/thin_film-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE {
+namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
 
 /// In view space. Directions have length 1, and the normal is on the side that is seen.
 struct LocalGeometry {
@@ -117,8 +117,9 @@ HWY_INLINE Lobe make_lobe(const LocalGeometry& local, const F3& front_normal, F 
   // Smooth and mapped normals can face away from a camera that sees their triangle.
   constexpr float kLeastCosine = 0.01F;
   F3 normal = front_normal * local.side;
-  const F lack = at_least(splat(kLeastCosine) - dot(normal, local.view), splat(0));
-  normal = normalize(mul_add(local.view, lack, normal));
+  const F lack = splat(kLeastCosine) - dot(normal, local.view);
+  if (const M faces_away = lack > splat(0); any(faces_away))
+    normal = select(faces_away, normalize(mul_add(local.view, lack, normal)), normal);
   roughness = clamp(roughness, kLeastRoughness, 1);
   const F alpha = roughness * roughness, alpha_squared = hn::Min(hn::MulAdd(alpha, alpha, local.spread), splat(1));
   return {normal, clamp(dot(normal, local.view), kLeastCosine / 2, 1), hn::Sqrt(hn::Sqrt(alpha_squared)),
@@ -211,7 +212,27 @@ HWY_INLINE void read_iridescence(const TexturedPoints& textured, int i, Bsdf& bs
   bsdf.base = mix(bsdf.base, film.over(bsdf.base), share);
 }
 
-HWY_INLINE bool has_sheen(const scene::Material& material) { return material.sheen_color != glm::vec3(0); }
+HWY_INLINE bool has_sheen(const scene::Material& material) { return Layers(material).sheen; }
+
+HWY_INLINE void read_occlusion_and_emission(const TexturedPoints& textured, int i, Bsdf& bsdf) {
+  const scene::Material& material = textured.binding.compiled->material;
+  bsdf.occlusion = mix(splat(1), textured.input(Slot::occlusion, i).x, splat(material.occlusion_strength));
+  bsdf.emissive = xyz(textured.input(Slot::emissive, i)) * splat(material.emissive);
+}
+
+/// What `read_bsdf` gives for a material that `is_core`, in a form from which the compiler can drop the other lobes.
+HWY_INLINE Bsdf core_bsdf(const TexturedPoints& textured, int i, const Lobe& lobe, const F3& base) {
+  const scene::Material& material = textured.binding.compiled->material;
+  const float amplitude = (material.ior - 1) / (material.ior + 1);
+  Bsdf bsdf{};
+  bsdf.lobe = {lobe.normal, lobe.n_dot_v, lobe.roughness, lobe.alpha_squared};
+  bsdf.base = bsdf.diffuse = base;
+  bsdf.metallic = saturate(textured.input(Slot::metallic_roughness, i).z * splat(material.metallic));
+  bsdf.dielectric_f90 = saturate(splat(material.specular));
+  bsdf.dielectric_f0 = grey(saturate(splat(material.specular_color.r * (amplitude * amplitude))) * bsdf.dielectric_f90);
+  read_occlusion_and_emission(textured, i, bsdf);
+  return bsdf;
+}
 
 HWY_INLINE void read_bsdf(const TexturedPoints& textured, int i, const LocalGeometry& local, const F3& base,
                           Bsdf& bsdf) {
@@ -223,8 +244,7 @@ HWY_INLINE void read_bsdf(const TexturedPoints& textured, int i, const LocalGeom
   read_transmission(textured, i, local.side, bsdf);
   if (material.anisotropy > 0) read_anisotropy(textured, i, local.normal, bsdf.lobe);
   if (material.iridescence > 0) read_iridescence(textured, i, bsdf);
-  bsdf.occlusion = mix(splat(1), textured.input(Slot::occlusion, i).x, splat(material.occlusion_strength));
-  bsdf.emissive = xyz(textured.input(Slot::emissive, i)) * splat(material.emissive);
+  read_occlusion_and_emission(textured, i, bsdf);
   if (material.clearcoat > 0) {
     const F3 normal = mapped_normal(textured, i, local.normal, Slot::clearcoat_normal, material.clearcoat_normal_scale);
     bsdf.coat_lobe =
@@ -238,7 +258,7 @@ HWY_INLINE void read_bsdf(const TexturedPoints& textured, int i, const LocalGeom
   }
 }
 
-}  // namespace sheer::material::HWY_NAMESPACE
+}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -1,3 +1,4 @@
+#define SHEER_WIDE_LANES
 #include <algorithm>
 
 #include "renderer/material/colors.h"
@@ -22,7 +23,11 @@ HWY_INLINE F3 towards_camera(const light::ViewLighting& lighting, const raster::
 }
 
 HWY_INLINE F side_of(const raster::Fragments& fragments, int i) {
-  const std::uint32_t* triangles = &fragments.triangle[i];
+  // The batch is padded only to eight points, so the lanes past its end take the first one's triangle.
+  const I first = splat_int(static_cast<std::int32_t>(fragments.triangle[i]));
+  const Indices indices = spill(hn::IfThenElse(hn::FirstN(kI, std::min(fragments.count - i, kLanes)),
+                                               load_indices(&fragments.triangle[i]), first));
+  const std::uint32_t* triangles = indices.at.data();
   if (all_alike(triangles)) return splat(fragments.triangles[triangles[0]].back_facing ? -1 : 1);
   static_assert(offsetof(raster::TileTriangle, back_facing) >= 15);
   const auto* ending_in_flag = reinterpret_cast<const char*>(&fragments.triangles->back_facing) - 15;
@@ -172,6 +177,62 @@ HWY_INLINE F3 write_glass(const material::OutputRule& output, const F3& emit, F 
   return passing;
 }
 
+/// The same as `shade_physical`, for a material that `is_core`. One vector's work is a long chain of dependent steps,
+/// so it is cut into loops that are short enough for a processor to overlap their turns.
+HWY_FLATTEN void shade_core(const light::ViewLighting& lighting, const raster::Fragments& fragments,
+                            const TexturedPoints& textured, material::Colors& colors) {
+  const material::CompiledMaterial& compiled = *textured.binding.compiled;
+  const int count = (textured.points.count + kLanes - 1) / kLanes;
+  struct Point {
+    LocalGeometry local;
+    F n_dot_v, roughness, alpha_squared;
+    GgxAlbedo albedo;
+    BaseLight light;
+    HWY_INLINE Lobe lobe() const { return {local.normal, n_dot_v, roughness, alpha_squared}; }
+  };
+  std::array<Point, kBatchSize / kLanes> points;
+
+  const bool with_position = any_light_nearby(lighting);
+  for (int n = 0, i = 0; n < count; ++n, i += kLanes) {
+    points[n].local =
+        local_geometry(textured, i, towards_camera(lighting, fragments, i), side_of(fragments, i), with_position);
+  }
+  for (int n = 0; n < count && compiled.input(material::Slot::normal).use != nullptr; ++n) {
+    F3& normal = points[n].local.normal;
+    normal = mapped_normal(textured, n * kLanes, normal, material::Slot::normal, compiled.material.normal_scale);
+  }
+  for (int n = 0; n < count; ++n) {
+    Point& point = points[n];
+    const F texel = textured.input(material::Slot::metallic_roughness, n * kLanes).y;
+    // If this were const, GCC 12 would build it in memory, unused fields and all.
+    Lobe lobe = make_lobe(point.local, point.local.normal, texel * splat(compiled.material.roughness));
+    point.local.normal = lobe.normal, point.n_dot_v = lobe.n_dot_v;
+    point.roughness = lobe.roughness, point.alpha_squared = lobe.alpha_squared;
+  }
+  const material::AlbedoTable& table = material::albedo_table();
+  for (Point& point : std::span(points.data(), count)) point.albedo = ggx_albedo(table, point.n_dot_v, point.roughness);
+  for (Point& point : std::span(points.data(), count))
+    point.light.diffuse = diffuse_light(lighting, point.local.normal);
+  for (Point& point : std::span(points.data(), count))
+    point.light.reflected = reflected_light(lighting, point.lobe(), point.local.view);
+
+  light::Occlusion occlusion;
+  if (lighting.shadows != nullptr) lighting.shadows->look_up(textured.binding, textured.points, occlusion);
+  const material::Layers none;
+  for (int n = 0, i = 0; n < count; ++n, i += kLanes) {
+    const Point& point = points[n];
+    const F4 base = base_color(compiled, vertex_color(textured.binding, textured.points, i), base_texel(textured, i));
+    Bsdf bsdf = core_bsdf(textured, i, point.lobe(), xyz(base));
+    const F3 light = radiance(lighting, none, point.local, bsdf, base_weights(point.albedo, bsdf), point.light,
+                              lighting.shadows != nullptr ? &occlusion : nullptr, i);
+    store_color(join(light, base.w), colors, i);
+  }
+  for (int i = 0; i < count * kLanes; i += kLanes) {
+    const F3 color = displayed(lighting, {load(&colors.r[i]), load(&colors.g[i]), load(&colors.b[i])}, splat(1));
+    store_color(as_output(compiled.output, join(color, load(&colors.a[i]))), colors, i);
+  }
+}
+
 void shade_physical(const light::ViewLighting& lighting, const raster::Fragments& fragments,
                     const TexturedPoints& textured, material::Colors& colors) {
   const material::CompiledMaterial& compiled = *textured.binding.compiled;
@@ -194,8 +255,8 @@ void shade_physical(const light::ViewLighting& lighting, const raster::Fragments
         local_geometry(textured, i, towards_camera(lighting, fragments, i), side_of(fragments, i), with_position);
     read_bsdf(textured, i, local, xyz(base), bsdf);
     const LobeWeights weights = lobe_weights(material, table, bsdf);
-    const F3 light =
-        radiance(lighting, material, local, bsdf, weights, lighting.shadows != nullptr ? &occlusion : nullptr, i);
+    const F3 light = radiance(lighting, material, local, bsdf, weights, base_light(lighting, bsdf.lobe, local.view),
+                              lighting.shadows != nullptr ? &occlusion : nullptr, i);
     const F3 clear = bsdf.clear * (weights.body * weights.under_sheen * weights.under_coat);
     const F3 color = is_traced ? grey(splat(0)) : displayed(lighting, light, splat(1) - largest(clear));
     if (!compiled.glass) {
@@ -218,12 +279,12 @@ void lit_vectors(const light::ViewLighting& lighting, const material::Binding& b
                  const raster::Fragments& fragments, material::Colors& colors) {
   material::SurfacePoints points;
   locate(fragments, points);
-  std::array<texture::Texels, material::kSlotCount> storage;
-  TexturedPoints textured{binding, points, {}};
-  sample_inputs(textured, storage);
-  return binding.compiled->material.shading == scene::Shading::simple
-             ? shade_simple(lighting, fragments, textured, colors)
-             : shade_physical(lighting, fragments, textured, colors);
+  pad_to_whole_vectors(points);
+  const TexturedPoints textured(binding, points);
+  if (binding.compiled->material.shading == scene::Shading::simple)
+    return shade_simple(lighting, fragments, textured, colors);
+  (binding.compiled->is_core && !lighting.is_traced ? shade_core : shade_physical)(lighting, fragments, textured,
+                                                                                   colors);
 }
 
 }  // namespace sheer::shade::HWY_NAMESPACE

@@ -10,17 +10,17 @@
 #include "renderer/light/light-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::shade::HWY_NAMESPACE {
+namespace sheer::shade::HWY_NAMESPACE::inline SHEER_WIDTH {
 
 using namespace film::HWY_NAMESPACE;
 using namespace light::HWY_NAMESPACE;
 
 /// What leaves the point towards the camera. `occlusion` may be null, and is read from item `i` on.
-HWY_INLINE F3 radiance(const light::ViewLighting& lighting, const scene::Material& material, const LocalGeometry& local,
-                       const Bsdf& bsdf, const LobeWeights& weights, const light::Occlusion* occlusion = nullptr,
-                       int i = 0) {
+HWY_INLINE F3 radiance(const light::ViewLighting& lighting, material::Layers layers, const LocalGeometry& local,
+                       const Bsdf& bsdf, const LobeWeights& weights, const BaseLight& base,
+                       const light::Occlusion* occlusion = nullptr, int i = 0) {
   F3 sum = mul_add(bsdf.emissive, weights.under_coat,
-                   environment_light(lighting, material, bsdf, weights, local.view, occlusion, i));
+                   environment_light(lighting, layers, bsdf, weights, local.view, base, occlusion, i));
   for (const light::ViewLight& light : lighting.lights) {
     const Incident ray = incident(light, local.position);
     if (!any(ray.strength > splat(0))) continue;
@@ -28,7 +28,7 @@ HWY_INLINE F3 radiance(const light::ViewLighting& lighting, const scene::Materia
     if (const int slot = occlusion != nullptr ? lighting.shadows->lamp_slots[&light - lighting.lights.data()] : -1;
         slot >= 0)
       color = color * load_colors(occlusion->lamps[slot], i);
-    sum = mul_add(evaluate(material, bsdf, weights, local.view, ray.direction) * color, ray.strength, sum);
+    sum = mul_add(evaluate(layers, bsdf, weights, local.view, ray.direction) * color, ray.strength, sum);
   }
   return sum;
 }
@@ -38,7 +38,7 @@ HWY_INLINE F3 displayed(const light::ViewLighting& lighting, const F3& radiance,
   return lighting.space == ColorSpace::srgb ? srgb_from_linear(color) : color;
 }
 
-}  // namespace sheer::shade::HWY_NAMESPACE
+}  // namespace sheer::shade::HWY_NAMESPACE::inline SHEER_WIDTH
 HWY_AFTER_NAMESPACE();
 
 #endif

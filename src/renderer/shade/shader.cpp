@@ -104,7 +104,9 @@ Shader::Shader(const geometry::View& view, const light::Lighting& lighting, mate
          .refracts =
              found->second.output.premultiplies && !lighting.grey_glass && material::refracts(*instance.material)});
   }
-  material::load_textures(distinct, cache);
+  // Rays and the techniques of engines read textures at full size.
+  const bool fits_view = output == material::Output::layer && !lighting.is_traced;
+  material::load_textures(distinct, cache, !fits_view ? nullptr : whole != nullptr ? whole : &view);
 
   for (std::size_t i = 0; i < view.instances.size(); ++i) {
     const material::Binding& binding = state_->bindings[i];
@@ -119,9 +121,7 @@ Shader::Shader(const geometry::View& view, const light::Lighting& lighting, mate
     for (std::size_t i = begin; i < end; ++i) {
       material::Binding& binding = state_->bindings[i];
       auto& lit = state_->lit_vertices[i] = light_vertices(view, view.instances[i], state_->lighting, binding, cache);
-      if (!lit) continue;
-      (binding.compiled->input(material::Slot::base_color).mipmap ? binding.lit_vertices
-                                                                  : state_->traits[i].vertex_colors) = &*lit;
+      if (lit) state_->traits[i].vertex_colors = &*lit;
     }
   });
 }
@@ -137,9 +137,8 @@ const light::ViewLighting& Shader::lighting() const { return state_->lighting; }
 void Shader::shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const {
   const material::Binding& binding = state_->bindings[instance];
   if (binding.to_view != nullptr) {
-    if (binding.lit_vertices == nullptr || !shade_sprites(binding, fragments, colors))
-      shade_lit(state_->lighting, binding, fragments, colors);
-  } else if (!shade_sprites(binding, fragments, colors)) {
+    shade_lit(state_->lighting, binding, fragments, colors);
+  } else {
     shade_unlit(binding, fragments, colors);
   }
   if (!binding.compiled->passes) return;
@@ -148,12 +147,7 @@ void Shader::shade(std::uint32_t instance, const raster::Fragments& fragments, m
   }
 }
 
-bool Shader::shade_under(const raster::TileTriangle& triangle, const raster::Mask& pixels,
-                         material::Colors& colors) const {
-  const material::Binding& binding = state_->bindings[triangle.instance];
-  return (binding.to_view == nullptr || binding.lit_vertices != nullptr) && !binding.compiled->passes &&
-         shade_particle_under(binding, triangle, pixels, colors);
-}
+bool Shader::shade_under(const raster::TileTriangle&, const raster::Mask&, material::Colors&) const { return false; }
 
 void Shader::shade_opacity(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const {
   const material::Binding& binding = state_->bindings[instance];
@@ -167,11 +161,11 @@ void Shader::shade_opacity(std::uint32_t instance, const raster::Fragments& frag
 }
 
 void Shader::set_backdrop(const Image& behind) {
-  const texture::Recipe as_it_is{.encoding = texture::Encoding::data,
-                                 .weighting = texture::Weighting::alpha,
-                                 .wrap_u = Wrap::mirror,
-                                 .wrap_v = Wrap::mirror};
-  state_->lighting.backdrop.emplace(texture::source_of(behind), as_it_is);
+  const texture::MipmapOptions as_it_is{.encoding = texture::Encoding::data,
+                                        .weighting = texture::Weighting::alpha,
+                                        .wrap_u = Wrap::mirror,
+                                        .wrap_v = Wrap::mirror};
+  state_->lighting.backdrop.emplace(behind, as_it_is);
 }
 
 }  // namespace sheer::shade

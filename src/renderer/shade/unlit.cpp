@@ -43,16 +43,11 @@ void shade_smooth(const material::Binding& binding, const raster::Fragments& fra
 
 void shade_textured(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors) {
   const material::CompiledMaterial& compiled = *binding.compiled;
-  const material::Input& input = compiled.input(material::Slot::base_color);
   material::SurfacePoints points;
-  texture::Footprints footprints;
-  texture::Texels texels;
   locate(fragments, points);
-  material::find_footprints(*binding.geometry, *input.use, points, footprints);
-  texture::sample(*input.mipmap, input.filter, footprints, fragments.count, texels);
+  const TexturedPoints textured(binding, points);
   for (int i = 0; i < fragments.count; i += kLanes) {
-    const F4 color =
-        base_color(compiled, vertex_color(binding, points, i), straighten(compiled, load_texel(texels, i)));
+    const F4 color = base_color(compiled, vertex_color(binding, points, i), base_texel(textured, i));
     store_color(as_output(compiled.output, color), colors, i);
   }
 }

@@ -43,7 +43,8 @@ struct ShadedPoints {
     read_bsdf({binding, kUnread, {}}, 0, local, xyz(base), bsdf);
     alpha_squared = bsdf.lobe.alpha_squared;
     const F3 light = radiance(lighting, compiled.material, local, bsdf,
-                              lobe_weights(compiled.material, material::albedo_table(), bsdf));
+                              lobe_weights(compiled.material, material::albedo_table(), bsdf),
+                              base_light(lighting, bsdf.lobe, local.view));
     return as_output(compiled.output, join(displayed(lighting, light, splat(1)), base.w));
   }
 };
@@ -137,19 +138,14 @@ LongestSides measure_sides(const scene::Geometry& geometry) {
   return {sum / taken};
 }
 
-/// Whether all that varies over it is its normal and its vertices' colour, and perhaps a texture's alpha.
+/// Whether all that varies over it is its normal and its vertices' colour.
 bool is_plain(const material::Binding& binding, const light::ViewLighting& lighting) {
   const material::CompiledMaterial& compiled = *binding.compiled;
   const scene::Material& material = compiled.material;
-  const material::Input& base = compiled.input(material::Slot::base_color);
   return material.shading == scene::Shading::pbr && !lighting.is_traced && lighting.shadows == nullptr &&
          compiled.output.premultiplies && !compiled.glass && material.clearcoat == 0 && material.anisotropy == 0 &&
          material.iridescence == 0 && !material.flat_color && !binding.geometry->normals.empty() &&
-         compiled.input(material::Slot::normal).use == nullptr &&
-         (!base.mipmap ||
-          (base.mipmap->one_color() && compiled.alpha_rule.product > 0 && compiled.alpha_rule.product <= 1)) &&
-         std::none_of(compiled.inputs.begin() + 1, compiled.inputs.end(),
-                      [](const material::Input& input) { return input.mipmap != nullptr; }) &&
+         compiled.input(material::Slot::normal).use == nullptr && compiled.shared_taps.empty() &&
          std::ranges::all_of(lighting.lights, &light::ViewLight::directional);
 }
 

@@ -2,220 +2,245 @@
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
-#include <glm/common.hpp>
-#include <limits>
-#include <new>
-#include <optional>
+#include <cstring>
+#include <span>
 
 #include "base/color.h"
 #include "base/fail.h"
-#include "base/memory.h"
-#include "renderer/texture/reduce.h"
+#include "renderer/texture/rows.h"
 
 namespace sheer::texture {
 namespace {
 
-// Up to this size a decoded copy of the source, which is quicker to sample, costs next to nothing.
-constexpr std::size_t kMostCopiedTexels = std::size_t{256} * 256;
+// Up to this size a texture fits a processor's cache in words too.
+constexpr std::int64_t kMostSmallTexels = std::int64_t{512} * 512;
 
-// No texture that curves more than this is any cheaper to sample.
-constexpr float kSharp = 0.25F;
+int halved(int side, int halvings) { return std::max(1, side >> halvings); }
 
-std::size_t texels_in(const Source& source) { return static_cast<std::size_t>(source.width) * source.height; }
-
-glm::vec3 decode(glm::vec3 color, Encoding encoding) {
-  if (encoding != Encoding::linear) return color;
-  return {linear_from_srgb(color.r), linear_from_srgb(color.g), linear_from_srgb(color.b)};
+bool is_large(const ImageHeader& image, int halvings) {
+  return std::int64_t{halved(image.width, halvings)} * halved(image.height, halvings) > kMostSmallTexels;
 }
 
-struct OneColor {
-  glm::vec3 color;
-  bool one_alpha;
-};
-
-/// Most textures differ within their first few texels.
-template <class Sample>
-std::optional<OneColor> find_one_color(const Sample* samples, std::size_t count, const Recipe& recipe) {
-  if (recipe.premultiplied) return {};
-  const Sample* first = nullptr;
-  bool one_alpha = true;
-  for (const Sample* texel = samples; texel != samples + 4 * count; texel += 4) {
-    one_alpha = one_alpha && texel[3] == samples[3];
-    if (texel[3] == 0 && recipe.weighting != Weighting::equal) continue;
-    if (first == nullptr) first = texel;
-    if (texel[0] != first[0] || texel[1] != first[1] || texel[2] != first[2]) return {};
-  }
-  if (first == nullptr) first = samples;
-  const glm::vec3 color =
-      glm::vec3(first[0], first[1], first[2]) / static_cast<float>(std::numeric_limits<Sample>::max());
-  return OneColor{decode(color, recipe.encoding), one_alpha};
+TexelFormat format_for(const ImageHeader& image, const MipmapOptions& options) {
+  const bool is_plain = image.bytes_per_sample == 1 && options.weighting == Weighting::equal && !options.premultiplied;
+  if (!is_plain || !is_large(image, options.halvings)) return TexelFormat::words;
+  return options.encoding == Encoding::linear ? TexelFormat::srgb_bytes : TexelFormat::bytes;
 }
 
-/// Floats are premultiplied, so they have one colour only to within rounding.
-std::optional<OneColor> find_one_color(const float* samples, std::size_t count, const Recipe& recipe) {
-  if (recipe.weighting == Weighting::equal) return {};
-  std::optional<glm::vec3> color;
-  bool one_alpha = true;
-  for (const float* texel = samples; texel != samples + 4 * count; texel += 4) {
-    const glm::vec3 light(texel[0], texel[1], texel[2]);
-    const float alpha = texel[3];
-    one_alpha = one_alpha && alpha == samples[3];
-    if (!color && alpha > 0) color = glm::clamp(light / alpha, 0.0F, 1.0F);
-    const glm::vec3 error = glm::abs(light - color.value_or(glm::vec3(0)) * alpha);
-    if (!(alpha <= 1 && error.r + error.g + error.b <= 1e-6F * alpha)) return {};
-  }
-  const glm::vec3 linear = color.value_or(glm::vec3(0));
-  if (recipe.encoding != Encoding::srgb) return OneColor{linear, one_alpha};
-  return OneColor{{srgb_from_linear(linear.r), srgb_from_linear(linear.g), srgb_from_linear(linear.b)}, one_alpha};
+/// How many of the halvings the image's decoder may do. It weights no texel by alpha, and a mean of sRGB's stored
+/// numbers is darker than the mean in linear light.
+int halvings_by_decoder(const ImageHeader& image, const MipmapOptions& options) {
+  const bool is_right =
+      options.weighting == Weighting::equal && (options.encoding != Encoding::linear || image.halves_color);
+  return is_right ? std::min(options.halvings, image.cheap_halvings) : 0;
 }
 
-/// Floats may be brighter than white. Beyond this limit too little would be left of the dark parts.
-float range_of(const Source& source) {
+/// Floats may be brighter than white. Past a limit, too little precision would be left for the dark parts.
+float range_of(std::span<const float> samples) {
   constexpr float kBrightest = 16;
-  const auto* samples = std::get_if<const float*>(&source.samples);
   float range = 1;
-  for (std::size_t i = 0; samples != nullptr && i < 4 * texels_in(source); ++i) range = std::max(range, (*samples)[i]);
+  for (const float sample : samples) range = std::max(range, sample);
   return std::min(range, kBrightest);
 }
 
 }  // namespace
 
-std::uint64_t Recipe::key() const {
+/// Takes an image's rows, and passes each down through the halved sizes while it is still in the processor's cache.
+///
+/// The rows carry the border that clamping gives: the image's outermost lines, reduced along their length only. So a
+/// decal with a clear rim stays clear outside at any distance.
+class Mipmap::Builder {
+ public:
+  /// The rows will be those of `image` after `done` of the halvings.
+  Builder(Mipmap& mipmap, const ImageHeader& image, int done)
+      : mipmap_(mipmap), skipped_(mipmap.options_.halvings - done), is_8_bit_enough_(is_large(image, 0)) {
+    if (image.width <= 0 || image.height <= 0) fail("a texture cannot be {}x{}", image.width, image.height);
+    mipmap_.format_ = format_for(image, mipmap_.options_);
+    for (int n = done; sizes_.size() <= skipped_ || sizes_.back().width > 1 || sizes_.back().height > 1; ++n)
+      sizes_.emplace_back(halved(image.width, n), halved(image.height, n));
+    lay_out();
+  }
+
+  void add_row(ImageRow row) {
+    Size& size = sizes_.front();
+    const int y = rows_added_++;
+    MipmapOptions options = mipmap_.options_;
+    const auto convert = [&](Weighting weighting) {
+      options.weighting = weighting;
+      convert_row(row, size.width, options, mipmap_.color_range_, is_8_bit_enough_, size.row(y));
+    };
+    // The image's top and bottom rows are also its border.
+    const int top = y == 0 ? -1 : y, bottom = y == size.height - 1 ? size.height : y;
+    const Weighting weighting = options.weighting;
+    const bool is_stored = skipped_ == 0, is_stored_apart = is_stored && weighting == Weighting::passing;
+    convert(is_stored_apart ? Weighting::alpha : weighting);
+    for (int line = top; is_stored && line <= bottom; ++line) store(0, line, size.row(y), &row);
+    if (is_stored_apart) convert(weighting);
+    for (int line = top; line <= bottom; ++line) pass_down(0, line, size.row(y));
+  }
+
+  void finish() {
+    const MipmapOptions& options = mipmap_.options_;
+    for (const Level& level : mipmap_.levels_) {
+      for (const int y : {-1, level.height}) {
+        if (options.wrap_v == Wrap::clamp) break;
+        std::memcpy(mipmap_.at(level, -1, y), mipmap_.at(level, -1, wrap_border(y, level.height, options.wrap_v)),
+                    (level.width + 2) * mipmap_.texel_bytes());
+      }
+    }
+    glm::vec4& mean = mipmap_.mean_ = mipmap_.texel(static_cast<int>(mipmap_.levels_.size()) - 1, 0, 0);
+    if (options.weighting != Weighting::equal) {
+      // Light with no alpha has no straight colour, so it has to be sampled.
+      mipmap_.constant_ = mipmap_.constant_ && mean.a > 0;
+      mean = {mean.a > 0 ? glm::vec3(mean) / mean.a : glm::vec3(0), mean.a};
+    }
+    mipmap_.curvature_ = mipmap_.color_range_ * measure_curvature();
+  }
+
+ private:
+  /// One size of the image, with its last three rows. A fourth row serves the border.
+  struct Size {
+    Size(int columns, int rows) : width(columns), height(rows), words(4 * row_words()) {}
+    std::size_t row_words() const { return std::size_t{4} * (width + 2 + kRowSlack); }
+    std::uint16_t* row(int y) { return &words[(y < 0 || y == height ? 3 : y % 3) * row_words() + 4]; }
+
+    int width, height;
+    std::vector<std::uint16_t> words;
+  };
+
+  void lay_out() {
+    const int width = sizes_[skipped_].width, height = sizes_[skipped_].height;
+    const int count = static_cast<int>(sizes_.size() - skipped_);
+    // A tap on the border's far edge reads one row and a few texels further, with no weight.
+    const std::int64_t stride = width + kLevelGap * count, rows = height + 2 + halved(height, 1) + 2 + 1;
+    // The sampler's indices and rounding go no further than this.
+    if (stride * rows >= std::int64_t{1} << 31 || std::max(width, height) >= 1 << 21)
+      fail("a texture of {}x{} is too large to filter", width, height);
+    mipmap_.stride_ = static_cast<int>(stride);
+    for (int n = 0; n < count; ++n) {
+      const int first = n == 0 ? 0 : (height + 2) * mipmap_.stride_ + left_of_level(width, n);
+      mipmap_.levels_.push_back({halved(width, n), halved(height, n), first});
+    }
+    const std::size_t bytes = (stride * rows + kRowSlack) * mipmap_.texel_bytes();
+    mipmap_.texels_.reset(static_cast<std::uint8_t*>(allocate_zeroed(bytes)));
+    prefault(mipmap_.texels_.get(), bytes);
+  }
+
+  /// Row y of `sizes_[index]` is `row`. Makes the row of the next size that it completes, if any.
+  void pass_down(std::size_t index, int y, const std::uint16_t* row) {
+    if (index + 1 == sizes_.size()) return;
+    Size &from = sizes_[index], &to = sizes_[index + 1];
+    const int line = y < 0 ? -1 : y == from.height ? to.height : std::max(0, y - from.height % 2) / 2;
+    const Span span = span_of(line, from.height, to.height);
+    if (y != span.first + span.count - 1) return;
+    std::array<const std::uint16_t*, 3> rows{row, row, row};
+    for (int i = 0; i + 1 < span.count; ++i) rows[i] = from.row(span.first + i);
+    halve_rows(rows, span, from.width, to.row(line));
+    if (index + 1 >= skipped_) store(index + 1 - skipped_, line, to.row(line), nullptr);
+    pass_down(index + 1, line, to.row(line));
+  }
+
+  /// `original`, if there is one, is the image's own row, which a format of bytes takes as it is.
+  void store(std::size_t level_index, int y, const std::uint16_t* row, const ImageRow* original) {
+    const Level& level = mipmap_.levels_[level_index];
+    const std::size_t size = mipmap_.texel_bytes();
+    const auto at = [&](int x) { return mipmap_.at(level, x, y); };
+    const bool is_copied = original != nullptr && mipmap_.format_ != TexelFormat::words;
+    if (is_copied) {
+      std::memcpy(at(0), std::get<const std::uint8_t*>(*original), level.width * size);
+    } else {
+      store_row(row, level.width, mipmap_.format_, at(-1));
+    }
+    const Wrap wrap = mipmap_.options_.wrap_u;
+    for (const int x : {-1, level.width}) {
+      if (is_copied || wrap != Wrap::clamp) std::memcpy(at(x), at(wrap_border(x, level.width, wrap)), size);
+    }
+    if (level_index == 0 && mipmap_.constant_) {
+      mipmap_.constant_ = std::memcmp(at(-1), at(0), (level.width + 1) * size) == 0 &&
+                          std::memcmp(at(-1), mipmap_.at(level, -1, -1), size) == 0;
+    }
+  }
+
+  /// As a share of the range. 2 is the most that any texture has.
+  float measure_curvature() const {
+    constexpr int kSharp = kFullWord / 4;  // no texture that curves more than this is any cheaper to sample
+    if (mipmap_.format_ != TexelFormat::words || mipmap_.options_.halvings > 0) return 2;
+    const Level& level = mipmap_.levels_.front();
+    int greatest = 0;
+    for (int y = 0; y < level.height; ++y) {
+      const auto* words = reinterpret_cast<const std::uint16_t*>(mipmap_.at(level, 0, y));
+      greatest = std::max(greatest, greatest_second_difference(words, 4 * level.width, 4 * mipmap_.stride_));
+      if (greatest > kSharp) return 2;
+    }
+    return static_cast<float>(greatest) / kFullWord;
+  }
+
+  Mipmap& mipmap_;
+  std::size_t skipped_;  // how many of `sizes_` are not stored
+  bool is_8_bit_enough_;
+  std::vector<Size> sizes_;
+  int rows_added_ = 0;
+};
+
+std::uint64_t MipmapOptions::key() const {
   std::uint64_t packed = weighting == Weighting::passing ? std::bit_cast<std::uint32_t>(cutoff) : 0;
   for (const int field : {static_cast<int>(encoding), static_cast<int>(weighting), static_cast<int>(premultiplied),
-                          static_cast<int>(wrap_u), static_cast<int>(wrap_v)}) {
-    packed = packed << 4 | field;
+                          static_cast<int>(wrap_u), static_cast<int>(wrap_v), halvings}) {
+    packed = packed << 5 | field;
   }
   return packed;
 }
 
-Source source_of(const Bitmap& bitmap) {
-  return std::visit(
-      [&](const auto& samples) {
-        return Source{bitmap.width, bitmap.height, samples.data()};
-      },
-      bitmap.samples);
+Mipmap::Mipmap(const TextureImage& image, const MipmapOptions& options) : options_(options) {
+  if (image.header().bytes_per_sample == 4)
+    color_range_ = range_of(std::get<std::vector<float>>(image.pixels().samples));
+  const int by_decoder = halvings_by_decoder(image.header(), options);
+  Builder builder(*this, image.header(), by_decoder);
+  image.read_rows(by_decoder, [&](ImageRow row) { builder.add_row(row); });
+  builder.finish();
 }
 
-Source source_of(const Image& image) {
-  return {image.width(), image.height(), reinterpret_cast<const float*>(image.pixels().data())};
+Mipmap::Mipmap(const Image& image, const MipmapOptions& options) : options_(options) {
+  const std::span samples(reinterpret_cast<const float*>(image.pixels().data()), 4 * image.pixels().size());
+  color_range_ = range_of(samples);
+  Builder builder(*this, {image.width(), image.height(), sizeof(float)}, 0);
+  for (int y = 0; y < image.height(); ++y) builder.add_row(&samples[std::size_t{4} * image.width() * y]);
+  builder.finish();
 }
 
-Mipmap::Mipmap(const Source& whole_source, const Recipe& recipe) : recipe_(recipe) {
-  Source source = whole_source;
-  if (source.width <= 0 || source.height <= 0) fail("a texture cannot be {}x{}", source.width, source.height);
-  const auto one = std::visit([&](const auto* samples) { return find_one_color(samples, texels_in(source), recipe); },
-                              source.samples);
-  one_color_ = one.has_value();
-  if (one && one->one_alpha) source.width = source.height = 1;
-  constant_ = texels_in(source) == 1;
-  color_range_ = range_of(source);
-  const auto* bytes = std::get_if<const std::uint8_t*>(&source.samples);
-  if (bytes != nullptr && !one && !recipe.premultiplied && texels_in(source) > kMostCopiedTexels) borrowed_ = *bytes;
-  lay_out(source);
-
-  const auto store_of = [&](const Level& level) {
-    return LevelStore{level, stored_.get() + static_cast<std::size_t>(level.first) * channels(), channels(),
-                      color_range_};
-  };
-  Recipe at_full_size = recipe;
-  if (recipe.weighting == Weighting::passing) at_full_size.weighting = Weighting::alpha;
-  for (std::size_t i = borrowed_ != nullptr ? 1 : 0; i < levels_.size(); ++i) {
-    if (i <= 1) {
-      fill_level(source, i == 0 ? at_full_size : recipe, store_of(levels_[i]));
-    } else {
-      fill_level(store_of(levels_[i - 1]), store_of(levels_[i]));
-    }
-    fill_borders(levels_[i]);
+glm::vec4 Mipmap::texel(int level, int x, int y) const {
+  const std::uint8_t* bytes = at(levels_[level], x, y);
+  if (format_ == TexelFormat::words) {
+    const auto* words = reinterpret_cast<const std::uint16_t*>(bytes);
+    return glm::vec4(glm::vec3(words[0], words[1], words[2]) * color_range_, words[3]) / float{kFullWord};
   }
-
-  mean_ = texel(static_cast<int>(levels_.size()) - 1, 0, 0);
-  if (one) {
-    mean_ = {one->color, mean_.a};
-  } else if (recipe.weighting != Weighting::equal) {
-    // Light with no alpha has no straight colour, and has to be sampled.
-    constant_ = constant_ && mean_.a > 0;
-    mean_ = {mean_.a > 0 ? glm::vec3(mean_) / mean_.a : glm::vec3(0), mean_.a};
-  }
-  if (borrowed_ == nullptr) curvature_ = measure_curvature();
+  glm::vec4 value = glm::vec4(bytes[0], bytes[1], bytes[2], bytes[3]) / 255.0F;
+  for (int c = 0; format_ == TexelFormat::srgb_bytes && c < 3; ++c) value[c] = linear_from_srgb(value[c]);
+  return value;
 }
 
-void Mipmap::lay_out(const Source& source) {
-  std::size_t total = 0;
-  for (int width = source.width, height = source.height;;
-       width = std::max(1, width / 2), height = std::max(1, height / 2)) {
-    const bool is_stored = borrowed_ == nullptr || !levels_.empty();
-    levels_.push_back({width, height, static_cast<std::int32_t>(total), width + 2});
-    if (is_stored) total += static_cast<std::size_t>(width + 2) * (height + 2);
-    if (width == 1 && height == 1) break;
-  }
-  // A tap on the border's far edge reads one row and one load further, with no weight.
-  const std::size_t padding = levels_.front().stride + 16;
-  total += padding;
-  // The sampler's byte offsets and rounding go no further.
-  if (std::max(total, texels_in(source)) >= std::size_t{1} << 30 || std::max(source.width, source.height) >= 1 << 21) {
-    fail("a texture of {}x{} is too large to filter", source.width, source.height);
-  }
-  const std::size_t bytes = total * channels() * sizeof(std::uint16_t);
-  stored_.reset(static_cast<std::uint16_t*>(std::malloc(bytes)));
-  if (!stored_) throw std::bad_alloc();
-  prefault(stored_.get(), bytes);
-  std::fill_n(&stored_[(total - padding) * channels()], padding * channels(), 0);
+std::uint64_t Mipmap::bytes_needed(const ImageHeader& image, const MipmapOptions& options) {
+  const std::uint64_t width = halved(image.width, options.halvings), height = halved(image.height, options.halvings);
+  const std::uint64_t texels = (width + kLevelGap * std::bit_width(std::max(width, height))) * (height * 3 / 2 + 6);
+  return texels * (format_for(image, options) == TexelFormat::words ? 8 : 4);
 }
 
-void Mipmap::fill_borders(const Level& level) {
-  const auto at = [&](int x, int y) {
-    return stored_.get() + (level.first + static_cast<std::size_t>(y + 1) * level.stride + x + 1) * channels();
-  };
-  for (int y = -1; recipe_.wrap_u != Wrap::clamp && y <= level.height; ++y) {
-    for (const int x : {-1, level.width})
-      std::copy_n(at(wrap_border(x, level.width, recipe_.wrap_u), y), channels(), at(x, y));
-  }
-  if (recipe_.wrap_v == Wrap::clamp) return;
-  for (const int y : {-1, level.height}) {
-    std::copy_n(at(-1, wrap_border(y, level.height, recipe_.wrap_v)), level.stride * channels(), at(-1, y));
-  }
-}
-
-float Mipmap::measure_curvature() const {
-  const Level& level = levels_.front();
-  const std::ptrdiff_t across = channels(), down = across * level.stride;
-  const float unit = color_range_ / 65535;
-  int greatest = 0;
-  for (int y = 1; y <= level.height; ++y) {
-    const std::uint16_t* row = stored_.get() + y * down + across;
-    for (const std::uint16_t* at = row; at != row + level.width * across; ++at) {
-      greatest =
-          std::max({greatest, std::abs(at[-across] + at[across] - 2 * *at), std::abs(at[-down] + at[down] - 2 * *at)});
-    }
-    if (static_cast<float>(greatest) * unit > kSharp) return 2 * color_range_;
-  }
-  return static_cast<float>(greatest) * unit;
-}
-
-glm::vec4 Mipmap::texel(int level_index, int x, int y) const {
-  const Level& level = levels_[level_index];
-  const bool weighted = recipe_.weighting != Weighting::equal;
-  if (level_index == 0 && borrowed_ != nullptr) {
-    const std::size_t row = wrap_border(y, level.height, recipe_.wrap_v);
-    const std::uint8_t* at = borrowed_ + 4 * (row * level.width + wrap_border(x, level.width, recipe_.wrap_u));
-    const glm::vec4 value = glm::vec4(at[0], at[1], at[2], at[3]) / 255.0F;
-    return {decode(value, recipe_.encoding) * (weighted ? value.a : 1), value.a};
-  }
-  const std::uint16_t* at =
-      stored_.get() + (level.first + static_cast<std::size_t>(y + 1) * level.stride + x + 1) * channels();
-  const float fourth = static_cast<float>(at[channels() - 1]) / 65535;
-  if (one_color_) return {glm::vec3(mean_) * (weighted ? fourth : 1), fourth};
-  return {glm::vec3(at[0], at[1], at[2]) * color_range_ / 65535.0F, fourth};
-}
-
-std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const Bitmap>& bitmap, const Recipe& recipe,
+std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const TextureImage>& image, const MipmapOptions& options,
                                         Cache& cache) {
-  const Source source = source_of(*bitmap);
-  const bool is_borrowed = std::holds_alternative<const std::uint8_t*>(source.samples) && !recipe.premultiplied;
+  const auto make = [&] {
+    // The cut-out test and the search for leaves read such an image's alpha at full size, so it is decoded once for
+    // all.
+    if (options.weighting != Weighting::equal) image->pixels();
+    return Mipmap(*image, options);
+  };
+  return cache.get<Mipmap>(image, options.key(), make, Mipmap::bytes_needed(image->header(), options));
+}
+
+std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const Bitmap>& bitmap, const MipmapOptions& options,
+                                        Cache& cache) {
+  const TextureImage image(header_of(*bitmap), [&](int, const RowSink& sink) { send_rows(*bitmap, sink); });
   return cache.get<Mipmap>(
-      bitmap, recipe.key(), [&] { return Mipmap(source, recipe); }, texels_in(source) * (is_borrowed ? 8 : 32) / 3);
+      bitmap, options.key(), [&] { return Mipmap(image, options); }, Mipmap::bytes_needed(image.header(), options));
 }
 
 }  // namespace sheer::texture

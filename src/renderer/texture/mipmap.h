@@ -2,15 +2,14 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <cstdlib>
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
 #include <memory>
-#include <variant>
 #include <vector>
 
-#include "base/bitmap.h"
 #include "base/cache.h"
+#include "base/memory.h"
+#include "base/texture_image.h"
 #include "sheer/image.h"
 
 namespace sheer::texture {
@@ -30,85 +29,104 @@ enum class Weighting {
   passing,  // for cut-outs: by alpha at full size, and in smaller levels by whether alpha reaches the cutoff
 };
 
-/// How a bitmap is to be filtered.
-struct Recipe {
+/// How a mipmap is made from an image.
+struct MipmapOptions {
   Encoding encoding = Encoding::linear;
   Weighting weighting = Weighting::equal;
   float cutoff = 0;            // of `Weighting::passing`
-  bool premultiplied = false;  // the source's colour is scaled by its alpha already; floats always are
+  bool premultiplied = false;  // the image's colour is scaled by its alpha already; floats always are
   Wrap wrap_u = Wrap::repeat, wrap_v = Wrap::repeat;
+  int halvings = 0;  // how many of the largest sizes are left out, because the picture is too small to show them
 
-  /// Differs for recipes that differ.
+  /// Differs for options that differ.
   std::uint64_t key() const;
 };
 
-/// Four channels a texel, as in `Bitmap`, in memory that somebody else owns.
-struct Source {
-  int width = 0, height = 0;
-  std::variant<const std::uint8_t*, const std::uint16_t*, const float*> samples;
+/// How texels are stored. A large 8-bit image that is not weighted by alpha stays in bytes, which halves its memory and
+/// its cache misses. Any other takes words, which are more exact and quicker to filter.
+enum class TexelFormat {
+  words,       // four of 16 bits, from 0 to `kFullWord`: the numbers that are filtered
+  bytes,       // four of 8 bits: the numbers that are filtered
+  srgb_bytes,  // four of 8 bits, whose colour is decoded to linear light before it is filtered
 };
-Source source_of(const Bitmap& bitmap);
-Source source_of(const Image& image);
 
-/// A texture at every size, in 16 bits a channel. Each level halves the sides of the one before, rounding down as
-/// OpenGL does, and averages it by area. A level has a border of one texel, which holds what the wrap mode puts there.
+/// Fifteen bits, since processors multiply and add pairs of signed words in one instruction.
+inline constexpr int kFullWord = 32767;
+
+/// A texture at a series of sizes. Each level halves the sides of the one before, rounding down as OpenGL does, and
+/// averages it by area. A level has a border of one texel, which holds what the wrap mode puts there.
+///
+/// All levels lie in one array of rows: the first level on top, and the others side by side under it. So the texel
+/// below any other is `stride()` further on, whatever its level.
 class Mipmap {
  public:
-  /// Sixteen bytes, so that a vector loads it at once.
   struct Level {
-    std::int32_t width, height;  // without the border
-    std::int32_t first;          // the index of the border's top left texel
-    std::int32_t stride;         // in texels
+    int width, height;  // without the border
+    int first;          // the index of the border's top left texel
   };
 
-  /// Builds it in parallel. The texels of an 8-bit `source` must outlive it.
-  Mipmap(const Source& source, const Recipe& recipe);
+  /// Reads the image once, a row at a time.
+  Mipmap(const TextureImage& image, const MipmapOptions& options);
+  Mipmap(const Image& image, const MipmapOptions& options);
 
-  const Recipe& recipe() const { return recipe_; }
+  const MipmapOptions& options() const { return options_; }
+
+  /// The first has the image's size, halved as often as the options say.
   const std::vector<Level>& levels() const { return levels_; }
 
-  /// One texel, for those who are in no hurry. x and y may lie in the border.
+  /// Level n, for n from 1 on, starts this far to the right of level 1. `width` is that of level 0.
+  static constexpr int kLevelGap = 3;
+  static int left_of_level(int width, int n) { return width - (width >> (n - 1)) + kLevelGap * (n - 1); }
+
+  /// One texel, decoded. This is slow. x and y may lie in the border.
   glm::vec4 texel(int level, int x, int y) const;
 
   /// The mean colour, straight, and the mean of the fourth channel.
   glm::vec4 mean() const { return mean_; }
 
-  /// If so, every texel that counts has the colour of `mean()`, and only the fourth channel is stored.
-  bool one_color() const { return one_color_; }
-
-  /// If so, every texel is `mean()`.
+  /// Whether every texel is `mean()`.
   bool constant() const { return constant_; }
 
   /// The greatest second difference of any channel at full size, or a bound on it. Where it is small, a wide box
   /// averages to the same as its centre.
   float curvature() const { return curvature_; }
 
-  /// What the sampler reads. A large 8-bit source is not copied, and serves as level 0 as it is.
-  const std::uint16_t* stored() const { return stored_.get(); }
-  const std::uint8_t* borrowed_level() const { return borrowed_; }
-  float color_range() const { return color_range_; }  // what 65535 stands for
+  // What the sampler reads.
+  TexelFormat format() const { return format_; }
+  const std::uint8_t* texels() const { return texels_.get(); }
+  int stride() const { return stride_; }              // in texels
+  float color_range() const { return color_range_; }  // what the greatest stored colour stands for
+
+  /// About the memory that a mipmap of such an image takes.
+  static std::uint64_t bytes_needed(const ImageHeader& image, const MipmapOptions& options);
 
  private:
+  class Builder;
   struct Release {
-    void operator()(std::uint16_t* texels) const { std::free(texels); }
+    void operator()(std::uint8_t* texels) const { release_zeroed(texels); }
   };
-  int channels() const { return one_color_ ? 1 : 4; }
-  void lay_out(const Source& source);
-  void fill_borders(const Level& level);
-  float measure_curvature() const;
 
-  Recipe recipe_;
+  std::size_t texel_bytes() const { return format_ == TexelFormat::words ? 8 : 4; }
+  std::uint8_t* at(const Level& level, int x, int y) const {
+    return &texels_[(level.first + static_cast<std::size_t>(y + 1) * stride_ + x + 1) * texel_bytes()];
+  }
+
+  MipmapOptions options_;
+  TexelFormat format_ = TexelFormat::words;
   std::vector<Level> levels_;
-  std::unique_ptr<std::uint16_t[], Release> stored_;
-  const std::uint8_t* borrowed_ = nullptr;
+  int stride_ = 0;
+  std::unique_ptr<std::uint8_t[], Release> texels_;
   glm::vec4 mean_{0};
   float color_range_ = 1;
   float curvature_ = 2;
-  bool one_color_ = false, constant_ = false;
+  bool constant_ = true;
 };
 
-/// The cache's mipmap of `bitmap`, which must outlive its use.
-std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const Bitmap>& bitmap, const Recipe& recipe,
+/// The cache's mipmap of `image`.
+std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const TextureImage>& image, const MipmapOptions& options,
+                                        Cache& cache);
+
+std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const Bitmap>& bitmap, const MipmapOptions& options,
                                         Cache& cache);
 
 /// The texel that stands at `index`, from -1 to `size`, in a line of `size`.

@@ -1,4 +1,4 @@
-// From stored texels to the numbers that are filtered.
+// Texels in 16-bit lanes, four lanes to a texel.
 #if defined(SHEER_TEXTURE_TEXELS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_TEXTURE_TEXELS_INL_H
 #undef SHEER_TEXTURE_TEXELS_INL_H
@@ -10,29 +10,38 @@
 #include "renderer/texture/mipmap.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::texture::HWY_NAMESPACE {
+namespace sheer::texture::HWY_NAMESPACE::inline SHEER_WIDTH {
 
 using namespace simd::HWY_NAMESPACE;
 
-inline constexpr float kFull16 = 65535;
+inline constexpr hn::Repartition<std::uint8_t, FloatTag> kBytes;
+inline constexpr hn::Repartition<std::uint16_t, FloatTag> kWords;
+using Words = hn::Vec<decltype(kWords)>;
 
-HWY_INLINE F low_half(I pair) { return to_float(hn::And(pair, splat_int(0xFFFF))); }
-HWY_INLINE F high_half(I pair) { return to_float(hn::BitCast(kI, hn::ShiftRight<16>(hn::BitCast(kU, pair)))); }
+/// Decodes sRGB from 0 to 65535 into linear light from 0 to `kFullWord`, and only scales alpha. The curve is its
+/// straight part plus a quartic beyond the knee, fitted to within 1/7 of an 8-bit step and exact at both ends.
+class SrgbDecoder {
+ public:
+  /// Each channel fills `lanes_per_channel` lanes in a row: 1 or 2.
+  HWY_INLINE explicit SrgbDecoder(int lanes_per_channel) {
+    const auto is_alpha = hn::And(hn::Iota(kWords, 0), word(3 * lanes_per_channel)) == word(3 * lanes_per_channel);
+    slope_ = hn::IfThenElse(is_alpha, word(32768), word(2540));
+    knee_ = hn::IfThenElse(is_alpha, word(65535), word(2600));
+  }
 
-/// From 0 to 65535.
-HWY_INLINE F4 unpack16(I red_green, I blue_alpha) {
-  return {low_half(red_green), high_half(red_green), low_half(blue_alpha), high_half(blue_alpha)};
-}
+  HWY_INLINE Words operator()(Words encoded) const {
+    const Words past = hn::SaturatedSub(encoded, knee_);
+    const Words factor = word(19918) + hn::MulHigh(past, word(17463) - hn::MulHigh(past, word(4239)));
+    return hn::MulHigh(encoded, slope_) + hn::MulHigh(hn::MulHigh(past, past), factor);
+  }
 
-/// From 0 to 1. Each byte is converted where it lies, which saves the shifts.
-HWY_INLINE F4 unpack8(I texel) {
-  return {to_float(hn::And(texel, splat_int(0xFF))) * splat(1 / 255.0F),
-          to_float(hn::And(texel, splat_int(0xFF00))) * splat(0x1p-8F / 255),
-          to_float(hn::And(texel, splat_int(0xFF0000))) * splat(0x1p-16F / 255),
-          to_float(hn::BitCast(kI, hn::ShiftRight<24>(hn::BitCast(kU, texel)))) * splat(1 / 255.0F)};
-}
+ private:
+  HWY_INLINE static Words word(int value) { return hn::Set(kWords, static_cast<std::uint16_t>(value)); }
 
-}  // namespace sheer::texture::HWY_NAMESPACE
+  Words slope_, knee_;
+};
+
+}  // namespace sheer::texture::HWY_NAMESPACE::inline SHEER_WIDTH
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -24,9 +24,7 @@ void scatter_vectors(const material::Binding& binding, const Arrivals& in, std::
                      Scattering& out) {
   const scene::Material& material = binding.compiled->material;
   const material::AlbedoTable& table = material::albedo_table();
-  std::array<texture::Texels, material::kSlotCount> storage;
-  TexturedPoints textured{binding, in.points, {}};
-  sample_inputs(textured, storage);
+  const TexturedPoints textured(binding, in.points);
 
   Bsdf bsdf{};
   for (int i = 0; i < in.points.count; i += kLanes) {

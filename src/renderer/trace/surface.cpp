@@ -68,7 +68,7 @@ glm::vec4 Surface::texel(material::Slot slot, std::uint32_t triangle, glm::vec2 
   const glm::ivec2 size(input.mipmap->levels()[0].width, input.mipmap->levels()[0].height);
   const glm::ivec2 place = glm::min(glm::ivec2(uv_of(*input.use, triangle, weights) * glm::vec2(size)), size - 1);
   const glm::vec4 value = input.mipmap->texel(0, place.x, place.y);
-  return input.recipe.weighting == texture::Weighting::equal || value.a == 0 ? value : value / value.a;
+  return input.options.weighting == texture::Weighting::equal || value.a == 0 ? value : value / value.a;
 }
 
 glm::vec4 Surface::vertex_color(std::uint32_t triangle, glm::vec2 weights) const {

@@ -199,7 +199,7 @@ SurfaceVariant::SurfaceVariant(const scene::Instance& instance, const shade::Sha
   const material::Input& base = program.input(Slot::base_color);
   keeps_alpha = program.output.keeps_alpha;
 
-  if (base.mipmap && base.recipe.weighting != texture::Weighting::equal) {
+  if (base.mipmap && base.options.weighting != texture::Weighting::equal) {
     base_texels = program.additive_texels ? Texels::additive : Texels::premultiplied;
   }
   if (shading != Shading::unlit) light_count = shader.lighting().lights.size();

@@ -57,8 +57,8 @@ Texture upload(const texture::Mipmap& mipmap, const Capabilities& capabilities) 
   const auto& levels = mipmap.levels();
   const int count = static_cast<int>(levels.size());
   Texture texture = allocate(kFilteredFormat, levels[0].width, levels[0].height, count, capabilities);
-  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, wrap_of(mipmap.recipe().wrap_u));
-  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, wrap_of(mipmap.recipe().wrap_v));
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, wrap_of(mipmap.options().wrap_u));
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, wrap_of(mipmap.options().wrap_v));
   for (int level = 0; level < count; ++level) {
     fill(level, 0, levels[level].width, levels[level].height, [&](int x, int y) { return mipmap.texel(level, x, y); });
   }

@@ -27,7 +27,8 @@
 #endif
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::simd::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::simd::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -300,7 +301,8 @@ HWY_INLINE F look_up(const std::array<float, Size>& table, I index) {
   return hn::TableLookupLanes(load(table.data()), hn::IndicesFromVec(kF, index));
 }
 
-}  // namespace sheer::simd::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

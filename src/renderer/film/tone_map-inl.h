@@ -10,7 +10,8 @@
 #include "sheer/render.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::film::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::film::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 using namespace simd::HWY_NAMESPACE;
 
@@ -50,7 +51,8 @@ HWY_INLINE F3 tone_mapped(ToneMap tone_map, const F3& radiance, F solidity) {
   return tone_map == ToneMap::neutral ? neutral_tone(color, solidity) : aces_tone(color);
 }
 
-}  // namespace sheer::film::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::film::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

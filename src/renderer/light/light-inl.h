@@ -10,7 +10,8 @@
 #include "renderer/material/bsdf-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::light::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::light::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 using namespace material::HWY_NAMESPACE;
 
@@ -151,7 +152,8 @@ HWY_INLINE Incident incident(const ViewLight& light, const F3& position) {
   return {direction, window * cone * cone / squared};
 }
 
-}  // namespace sheer::light::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::light::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

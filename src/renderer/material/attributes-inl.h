@@ -11,7 +11,8 @@
 #include "renderer/material/binding.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::material::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 using namespace simd::HWY_NAMESPACE;
 
@@ -74,7 +75,8 @@ HWY_INLINE Corners fetch_uv_corners(const scene::Geometry& geometry, const scene
   return {turn(corners.origin, m[2]), turn(corners.to1, {0, 0}), turn(corners.to2, {0, 0})};
 }
 
-}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::material::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

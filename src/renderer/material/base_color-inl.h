@@ -9,7 +9,8 @@
 #include "renderer/material/attributes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::material::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 HWY_INLINE F4 load_texel(const texture::Texels& texels, int i) {
   return {load(&texels.r[i]), load(&texels.g[i]), load(&texels.b[i]), load(&texels.a[i])};
@@ -120,7 +121,8 @@ HWY_INLINE void store_color(const F4& color, Colors& colors, int i) {
       store(color.w, &colors.a[i]);
 }
 
-}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::material::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -13,7 +13,8 @@
 #include "base/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::material::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 using namespace simd::HWY_NAMESPACE;
 
@@ -63,7 +64,8 @@ HWY_INLINE F3 multiple_scattering_gain(const F3& f0, F f90, F white_albedo) {
   return {splat(1) / (splat(1) - kept.x), splat(1) / (splat(1) - kept.y), splat(1) / (splat(1) - kept.z)};
 }
 
-}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::material::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -11,7 +11,8 @@
 #include "renderer/material/inputs-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::material::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 /// GGX reflects `f0 * of_f0 + f90 * of_f90` of a uniform light in one bounce.
 struct GgxAlbedo {
@@ -127,7 +128,8 @@ HWY_INLINE F3 evaluate(Layers layers, const Bsdf& s, const LobeWeights& weights,
   return sum;
 }
 
-}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::material::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

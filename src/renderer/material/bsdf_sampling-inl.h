@@ -10,7 +10,8 @@
 #include "renderer/material/bsdf-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::material::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 /// The chance with which each lobe is drawn from, by how much light it scatters. They sum to 1.
 struct LobeChances {
@@ -83,7 +84,8 @@ HWY_INLINE F density(const Bsdf& s, const LobeChances& chances, const F3& view, 
   return any(chances.coat > splat(0)) ? sum + chances.coat * ggx_density(s.coat_lobe, view, light) : sum;
 }
 
-}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::material::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -11,7 +11,8 @@
 #include "renderer/material/thin_film-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::material::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 /// In view space. Directions have length 1, and the normal is on the side that is seen.
 struct LocalGeometry {
@@ -258,7 +259,8 @@ HWY_INLINE void read_bsdf(const TexturedPoints& textured, int i, const LocalGeom
   }
 }
 
-}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::material::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -9,7 +9,8 @@
 #include "renderer/material/brdf-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::material::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 /// The colour of light that interferes with itself over that difference of path, from their Gaussian fit of the eye.
 HWY_INLINE F3 interference_color(F nanometres) {
@@ -56,7 +57,8 @@ struct ThinFilm {
   F3 first, second;
 };
 
-}  // namespace sheer::material::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::material::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

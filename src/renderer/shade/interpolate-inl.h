@@ -10,7 +10,8 @@
 #include "renderer/shade/kernels.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::shade::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::shade::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 using namespace material::HWY_NAMESPACE;
 
@@ -61,7 +62,8 @@ HWY_INLINE Weights keep_near_triangle(F w1, F w2) {
   return {w1 - excess, w2 - excess};
 }
 
-}  // namespace sheer::shade::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::shade::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -10,7 +10,8 @@
 #include "renderer/light/light-inl.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::shade::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::shade::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 using namespace film::HWY_NAMESPACE;
 using namespace light::HWY_NAMESPACE;
@@ -38,7 +39,8 @@ HWY_INLINE F3 displayed(const light::ViewLighting& lighting, const F3& radiance,
   return lighting.space == ColorSpace::srgb ? srgb_from_linear(color) : color;
 }
 
-}  // namespace sheer::shade::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::shade::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -10,7 +10,8 @@
 #include "renderer/texture/mipmap.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace sheer::texture::HWY_NAMESPACE::inline SHEER_WIDTH {
+namespace sheer::texture::HWY_NAMESPACE {
+inline namespace SHEER_WIDTH {
 
 using namespace simd::HWY_NAMESPACE;
 
@@ -41,7 +42,8 @@ class SrgbDecoder {
   Words slope_, knee_;
 };
 
-}  // namespace sheer::texture::HWY_NAMESPACE::inline SHEER_WIDTH
+}  // namespace SHEER_WIDTH
+}  // namespace sheer::texture::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -47,6 +47,12 @@ std::string reason_for(const TechniqueResult& chosen, const TechniqueResult& bes
 
 }  // namespace
 
+double four_sides(const TechniqueResult& result) {
+  return std::hypot(result.all_sides.order, result.all_sides.edges, result.all_sides.coverage);
+}
+
+double score(const TechniqueResult& result) { return std::sqrt(squared_error(result)); }
+
 void rank(std::span<TechniqueResult> results, const Likeness& alike) {
   // One that had to take another anti-aliasing than the rest comes last.
   const auto is_equal = [&](std::size_t i) { return results[i].aa == results[0].aa; };
@@ -105,23 +111,22 @@ std::string_view reference_note(const TechniqueResult& reference) {
 }
 
 std::string as_text(const std::vector<TechniqueResult>& results, std::string_view explain_start) {
-  std::string text =
-      fmt::format("{}\nErrors are RMS, in 255ths. Four sides is the error, glass aside, over a turn.\n\n",
-                  reference_note(results[0]));
+  std::string text = fmt::format(
+      "{}\nErrors are RMS, in 255ths. The rank goes by the score: four sides, popping and glass, added as squares.\n"
+      "Four sides is the error, glass aside, over a turn. The error and its four causes are of this view.\n\n",
+      reference_note(results[0]));
   text +=
-      "rank  technique          aa       error  order  edges  coverage  glass  four sides  popping  passes  bytes  "
-      "fragments\n";
+      "rank  technique          aa       score  four sides  popping  error  order  edges  coverage  glass  passes  "
+      "bytes  fragments\n";
   for (const auto& row : rows_of(results)) {
-    const TechniqueResult& result = *row[0];
-    const auto [order, edges, coverage, glass] = result.causes;
-    text += fmt::format(
-        "{:>4}  {:<19}{:<8}{:>6.2f}{:>7.2f}{:>7.2f}{:>10.2f}{:>7.2f}{:>12.2f}{:>9.2f}{:>8}{:>7}{:>11}\n", result.rank,
-        to_string(result.technique), to_string(result.aa.value_or(AntiAliasing::none)), result.error.rms, order, edges,
-        coverage, glass, std::hypot(result.all_sides.order, result.all_sides.edges, result.all_sides.coverage),
-        result.popping, result.cost.passes, result.cost.bytes_per_pixel, result.cost.fragments_shaded);
-    for (std::size_t i = 1; i < row.size(); ++i)
-      text += fmt::format("{}{}{}", i == 1 ? "        the same picture: " : ", ", to_string(row[i]->technique),
-                          i + 1 == row.size() ? "\n" : "");
+    for (const TechniqueResult* result : row) {
+      const auto [order, edges, coverage, glass] = result->causes;
+      text += fmt::format(
+          "{:>4}  {:<19}{:<8}{:>6.2f}{:>12.2f}{:>9.2f}{:>7.2f}{:>7.2f}{:>7.2f}{:>10.2f}{:>7.2f}{:>8}{:>7}{:>11}\n",
+          result->rank, to_string(result->technique), to_string(result->aa.value_or(AntiAliasing::none)),
+          score(*result), four_sides(*result), result->popping, result->error.rms, order, edges, coverage, glass,
+          result->cost.passes, result->cost.bytes_per_pixel, result->cost.fragments_shaded);
+    }
   }
   for (const TechniqueResult& result : std::span(results).subspan(1)) {
     if (result.recommendation.empty() && results.size() > 2) continue;

@@ -8,6 +8,12 @@ namespace sheer::inspect {
 /// For each pair of techniques, whether their pictures are the same.
 using Likeness = std::vector<std::vector<bool>>;
 
+/// The errors of order, edges and coverage together, over four views.
+double four_sides(const TechniqueResult& result);
+
+/// What the rank goes by: all the errors of four views, and the popping, added as squares.
+double score(const TechniqueResult& result);
+
 /// Sets the rank of each, and the recommendation of one.
 void rank(std::span<TechniqueResult> results, const Likeness& alike);
 

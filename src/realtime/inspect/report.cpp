@@ -2,18 +2,72 @@
 #include <fmt/ranges.h>
 
 #include "base/fail.h"
+#include "base/parallel.h"
 #include "formats/images/encode.h"
 #include "realtime/inspect/inspect.h"
 #include "realtime/inspect/pixel_error.h"
 #include "realtime/inspect/ranking.h"
-#include "realtime/inspect/report_page.h"
 #include "realtime/inspect/technique_notes.h"
 
 namespace sheer::inspect {
 namespace {
 
+constexpr std::string_view kStyle =
+#include "report.css.inc"
+    ;
+constexpr std::string_view kScript =
+#include "report.js.inc"
+    ;
+
+constexpr std::pair<std::string_view, std::string_view> kColumns[] = {
+    {"Score", "What the rank goes by: Four sides, Popping and the glass of those four views, added as squares."},
+    {"Four sides", "Order, edges and coverage together, over four views a quarter turn apart."},
+    {"Popping", "The largest jump of the error found between two views a quarter of a degree apart."},
+    {"Error",
+     "How far the one picture below is from the reference. The next four are its causes. One cause may hide another "
+     "there, so it can be lower where the score is higher."},
+    {"Order", "Layers that are out of order, merged or dropped."},
+    {"Edges", "Too few samples on the edges of triangles."},
+    {"Coverage", "Alpha that was turned into all or nothing."},
+    {"Glass", "Refraction, which none has, and the tint where the technique has no room for one."},
+    {"Passes", "Over the translucent triangles or the whole screen."},
+    {"Bytes", "For each pixel, beyond the picture and its depth."},
+    {"Fragments", "How many are shaded for one frame."},
+};
+
+constexpr std::string_view kControls =
+    R"(<p id="hint">Drag a picture or use the arrow keys to move it. Pinch, double-click,
+or use + and - or Ctrl and the wheel to zoom. To ask why a pixel is as it is, click it, or press Enter for the middle one
+and Shift with an arrow key for its neighbour. Ctrl+C then copies the command.</p>
+<nav>
+<div><label>Zoom <input id="zoom" autocomplete="off" type="range" min="0" max="1" step="any" value="0"></label>
+<output id="magnification"></output>
+<button id="fit" type="button">Fit</button>
+<label class="whole">Behind <select id="backdrop" autocomplete="off">
+<option>checks</option><option>black</option><option>white</option></select></label>
+<output id="pixel"></output></div>
+<div><input id="command" readonly autocomplete="off" aria-label="The command that explains the chosen pixel"
+ placeholder="Choose a pixel for its command">
+<button id="copy" type="button" autocomplete="off" disabled>Copy</button></div>
+</nav>
+)";
+
 /// The error map's colours, in sRGB, evenly spaced over the square root of the error, so that small errors show.
 constexpr std::array<float, 3> kRamp[] = {{0, 0, 0}, {70, 20, 130}, {200, 50, 90}, {250, 150, 30}, {255, 255, 200}};
+
+struct EncodedPicture {
+  std::string media_type;
+  std::vector<std::uint8_t> bytes;
+};
+using PictureEncoder = std::function<EncodedPicture(const Image&)>;
+
+/// Lossless WebP takes a third less than PNG.
+EncodedPicture for_a_page(const Image& image) {
+  constexpr int kLargestWebp = 16383;
+  if (std::max(image.width(), image.height()) > kLargestWebp)
+    return {"image/png", images::encode(image, ImageFormat::png)};
+  return {"image/webp", images::encode(image, ImageFormat::webp)};
+}
 
 std::string as_html(std::string_view text) {
   std::string html;
@@ -24,21 +78,23 @@ std::string as_html(std::string_view text) {
   return html;
 }
 
-std::string data_url(const Image& image) {
+std::string data_url(const EncodedPicture& picture) {
   constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  const std::vector<std::uint8_t> png = images::encode(image, ImageFormat::png, {});
-  std::string url = "data:image/png;base64,";
-  for (std::size_t start = 0; start < png.size(); start += 3) {
-    const std::size_t count = std::min<std::size_t>(3, png.size() - start);
+  const std::vector<std::uint8_t>& bytes = picture.bytes;
+  std::string url = fmt::format("data:{};base64,", picture.media_type);
+  for (std::size_t start = 0; start < bytes.size(); start += 3) {
+    const std::size_t count = std::min<std::size_t>(3, bytes.size() - start);
     std::uint32_t bits = 0;
-    for (std::size_t i = 0; i < count; ++i) bits |= std::uint32_t{png[start + i]} << (16 - 8 * i);
+    for (std::size_t i = 0; i < count; ++i) bits |= std::uint32_t{bytes[start + i]} << (16 - 8 * i);
     for (std::size_t i = 0; i < 4; ++i) url += i <= count ? kDigits[bits >> (18 - 6 * i) & 63] : '=';
   }
   return url;
 }
 
+/// The ramp has few steps, since a map of few colours takes a tenth of the bytes. The first is an error of about 1.
 PremulRgba ramp_color(float error) {
-  const float place = std::sqrt(std::min(error / 255, 1.0F)) * (std::size(kRamp) - 1);
+  constexpr float kSteps = 16;
+  const float place = std::round(kSteps * std::sqrt(std::min(error / 255, 1.0F))) / kSteps * (std::size(kRamp) - 1);
   const std::size_t stop = std::min(static_cast<std::size_t>(place), std::size(kRamp) - 2);
   const auto channel = [&](int i) { return std::lerp(kRamp[stop][i], kRamp[stop + 1][i], place - stop) / 255; };
   return {channel(0), channel(1), channel(2), 1};
@@ -73,7 +129,7 @@ std::string head(std::string_view title, const TechniqueResult& reference) {
 <p>Real-time techniques beside the right picture, at {width}x{height}. {reference}</p>
 )",
                      fmt::arg("title", as_html(title)), fmt::arg("width", right.width()),
-                     fmt::arg("height", right.height()), fmt::arg("ramp", ramp), fmt::arg("style", kReportStyle),
+                     fmt::arg("height", right.height()), fmt::arg("ramp", ramp), fmt::arg("style", kStyle),
                      fmt::arg("reference", reference_note(reference)));
 }
 
@@ -86,51 +142,73 @@ std::string names_of(const SamePictures& row) {
   return names;
 }
 
-std::string recommendation(const std::vector<TechniqueResult>& results, std::string_view explain_start) {
+std::string recommendation(const std::vector<TechniqueResult>& results, const std::vector<SamePictures>& rows,
+                           std::string_view explain_start) {
   const auto chosen =
       std::ranges::find_if(results, [](const TechniqueResult& result) { return !result.recommendation.empty(); });
   if (chosen == results.end()) return {};
+  // Its section has the name of the first in its row.
+  const auto row = std::ranges::find(rows, chosen->rank, [](const SamePictures& one) { return one[0]->rank; });
+  return fmt::format(R"(<p id="recommendation"><strong>Recommended: {}.</strong> {}
+<button class="worst" type="button" value="{}">Show its worst pixel</button></p>
+<code>{} --pixel {}</code>
+)",
+                     to_string(chosen->technique), as_html(chosen->recommendation),
+                     to_string((row != rows.end() ? *row->front() : results[0]).technique),
+                     as_html(explain_command(explain_start, *chosen)), fmt::join(chosen->worst_pixel, ","));
+}
+
+std::string table_row(const TechniqueResult& result, const TechniqueResult& first_of_rank) {
+  const auto [order, edges, coverage, glass] = result.causes;
+  const std::array errors{score(result), four_sides(result), result.popping, result.error.rms, order,
+                          edges,         coverage,           glass};
   return fmt::format(
-      "<p id=\"recommendation\"><strong>Recommended: {}.</strong> {} Its worst pixel:</p>\n<code>{} --pixel "
-      "{}</code>\n",
-      to_string(chosen->technique), as_html(chosen->recommendation), as_html(explain_command(explain_start, *chosen)),
-      fmt::join(chosen->worst_pixel, ","));
+      "<tr><td>{}</td><td><a "
+      "href=\"#{}\">{}</a></td><td>{:.2f}</td><td>{}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
+      result.rank, to_string(first_of_rank.technique), to_string(result.technique), fmt::join(errors, "</td><td>"),
+      result.cost.passes, result.cost.bytes_per_pixel, result.cost.fragments_shaded,
+      to_string(result.aa.value_or(AntiAliasing::none)));
 }
 
 std::string ranking_table(const std::vector<SamePictures>& rows) {
-  std::string html =
-      "<div class=\"table\" tabindex=\"0\" role=\"region\" aria-label=\"The "
-      "ranking\"><table>\n<thead><tr><th>Rank</th><th>Technique</th><th>Anti-aliasing</th>";
+  std::string html = R"(<div class="table" tabindex="0" role="region" aria-label="The ranking"><table>
+<thead><tr><th>Rank</th><th>Technique</th>)";
   std::string legend;
-  for (const auto& [name, meaning] : kReportColumns) {
+  for (const auto& [name, meaning] : kColumns) {
     html += fmt::format("<th>{}</th>", name);
     legend += fmt::format("<dt>{}</dt><dd>{}</dd>\n", name, meaning);
   }
-  html += "</tr></thead>\n<tbody>\n";
+  html += "<th>Anti-aliasing</th></tr></thead>\n";
   for (const SamePictures& row : rows) {
-    const TechniqueResult& result = *row[0];
-    const auto [order, edges, coverage, glass] = result.causes;
-    const double sides = std::hypot(result.all_sides.order, result.all_sides.edges, result.all_sides.coverage);
-    html += fmt::format(
-        "<tr><td>{}</td><td><a "
-        "href=\"#{}\">{}</a></td><td>{}</td><td>{:.2f}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
-        result.rank, to_string(result.technique), names_of(row), to_string(result.aa.value_or(AntiAliasing::none)),
-        fmt::join(std::array{result.error.rms, order, edges, coverage, glass, sides, result.popping}, "</td><td>"),
-        result.cost.passes, result.cost.bytes_per_pixel, result.cost.fragments_shaded);
+    html += "<tbody>\n";
+    for (const TechniqueResult* result : row) html += table_row(*result, *row[0]);
+    html += "</tbody>\n";
   }
-  return html +
-         "</tbody>\n</table></div>\n<p>Errors are RMS, in 255ths of linear premultiplied colour and alpha. Techniques "
-         "with the same picture share a row, which has the cost of the first.</p>\n<dl>\n" +
-         legend + "</dl>\n";
+  return html + R"(</table></div>
+<p>Errors are RMS, in 255ths of linear premultiplied colour and alpha. Techniques with the same picture share a rank, and
+one that needs another anti-aliasing than the rest comes last.</p>
+<dl>
+)" + legend +
+         "</dl>\n";
 }
 
 std::string section_start(const TechniqueResult& result, std::string_view heading, std::string_view note,
                           std::string_view explain_start) {
-  return fmt::format("<section id=\"{}\" data-command=\"{}\">\n<h2>{}</h2>\n<p>{}</p>\n", to_string(result.technique),
-                     as_html(explain_command(explain_start, result)), heading, note);
+  const std::string_view name = to_string(result.technique);
+  const std::string button =
+      result.technique == Technique::exact
+          ? ""
+          : fmt::format(R"(<button class="worst" type="button" value="{}">Worst pixel</button>)", name);
+  return fmt::format(R"(<section id="{}" data-command="{}" data-worst="{}">
+<header><h2>{}</h2>{}</header>
+<p>{}</p>
+)",
+                     name, as_html(explain_command(explain_start, result)), fmt::join(result.worst_pixel, ","), heading,
+                     button, note);
 }
 
-std::string technique_section(const SamePictures& row, const Image& right, std::string_view explain_start) {
+std::string technique_section(const SamePictures& row, const Image& right, std::string_view explain_start,
+                              const PictureEncoder& encode) {
   const TechniqueResult& result = *row[0];
   return section_start(result, names_of(row), note_on(result.technique), explain_start) +
          fmt::format(R"(<div class="panes">
@@ -145,11 +223,11 @@ std::string technique_section(const SamePictures& row, const Image& right, std::
 </div>
 </section>
 )",
-                     fmt::arg("name", to_string(result.technique)), fmt::arg("picture", data_url(result.image)),
-                     fmt::arg("map", data_url(error_map(result.image, right))));
+                     fmt::arg("name", to_string(result.technique)), fmt::arg("picture", data_url(encode(result.image))),
+                     fmt::arg("map", data_url(encode(error_map(result.image, right)))));
 }
 
-std::string exact_section(const TechniqueResult& result, std::string_view explain_start) {
+std::string exact_section(const TechniqueResult& result, std::string_view explain_start, const PictureEncoder& encode) {
   return section_start(result, "The reference", reference_note(result), explain_start) +
          fmt::format(R"(<div class="panes">
 <figure><div class="pane" tabindex="0"><div class="layer"><img id="exact-picture" alt="exact" src="{}"></div></div></figure>
@@ -157,7 +235,7 @@ std::string exact_section(const TechniqueResult& result, std::string_view explai
 </div>
 </section>
 )",
-                     data_url(result.image));
+                     data_url(encode(result.image)));
 }
 
 }  // namespace
@@ -169,15 +247,19 @@ std::string report_page(const std::vector<TechniqueResult>& results, std::string
   }
   const Image& right = results.front().image;
   const std::vector<SamePictures> rows = rows_of(results);
-  std::string html = head(title, results.front()) + recommendation(results, explain_start) + ranking_table(rows) +
-                     std::string(kReportControls);
-  for (const SamePictures& row : rows) {
-    if (row[0]->image.width() != right.width() || row[0]->image.height() != right.height())
+  for (const TechniqueResult& result : results) {
+    if (result.image.width() != right.width() || result.image.height() != right.height())
       fail("the pictures of a report must all be of one size");
-    html += technique_section(row, right, explain_start);
   }
-  return html + exact_section(results.front(), explain_start) +
-         fmt::format("<script>{}</script>\n</body>\n</html>\n", kReportScript);
+  const PictureEncoder encode = for_a_page;
+  std::vector<std::string> sections(rows.size() + 1);
+  parallel_for(sections.size(), 1, [&](std::size_t i, std::size_t) {
+    sections[i] = i < rows.size() ? technique_section(rows[i], right, explain_start, encode)
+                                  : exact_section(results.front(), explain_start, encode);
+  });
+  return fmt::format("{}{}{}{}{}<script>{}</script>\n</body>\n</html>\n", head(title, results.front()),
+                     recommendation(results, rows, explain_start), ranking_table(rows), kControls,
+                     fmt::join(sections, ""), kScript);
 }
 
 }  // namespace sheer::inspect

@@ -4,8 +4,8 @@
 #include <algorithm>
 
 #include "base/color.h"
+#include "layers/helpers.h"
 #include "realtime/layers/compositor.h"
-#include "realtime/layers/helpers.h"
 #include "sheer/texture.h"
 #include "support/shared_data.h"
 #include "support/targets.h"

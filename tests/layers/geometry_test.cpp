@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "realtime/layers/helpers.h"
+#include "layers/helpers.h"
 #include "support/targets.h"
 
 namespace sheer::test {

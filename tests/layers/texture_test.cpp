@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "realtime/layers/helpers.h"
+#include "layers/helpers.h"
 
 namespace sheer::test {
 namespace {

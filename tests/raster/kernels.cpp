@@ -1,18 +1,26 @@
 // Ways into kernels that the product only inlines.
-#include "renderer/raster/kernels.h"
+#include "raster/kernels.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "renderer/raster/kernels.cpp"
+#define HWY_TARGET_INCLUDE "raster/kernels.cpp"
 #include <hwy/foreach_target.h>
 
 #include "renderer/raster/coverage-inl.h"
-#include "renderer/raster/outline-inl.h"
+#include "renderer/raster/triangle_block-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::raster::HWY_NAMESPACE {
 
-void outline_simd(const Corners& corners, int tile_x, int tile_y, TileTriangle& out) {
-  outline_in_lanes(corners, tile_x, tile_y, out);
+void cover_in_block_simd(const Corners& corners, int lane, int tile_x, int tile_y, bool is_orthographic,
+                         Coverage& out) {
+  TriangleBlock block{};
+  block.set_corners(lane, corners);
+  set_up_block(block, lane + 1, tile_x, tile_y, is_orthographic);
+  const BlockTriangle triangle(block, lane);
+  store(triangle.centres(), out.centres), store(triangle.reached(), out.reached);
+  for (int pixel = 0; pixel < kTilePixels; ++pixel)
+    store(triangle.sampled().samples(kPixels.left[pixel], kPixels.top[pixel]), out.samples[pixel]);
+  triangle.copy_planes(out.planes);
 }
 
 void cover_samples_simd(const TileTriangle& triangle, int x, int y, Mask& out) {
@@ -25,13 +33,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sheer::raster {
 
-HWY_EXPORT(outline_simd);
+HWY_EXPORT(cover_in_block_simd);
 HWY_EXPORT(cover_samples_simd);
 
-TileTriangle outline_of(const Corners& corners, int tile_x, int tile_y) {
-  TileTriangle triangle{};
-  HWY_DYNAMIC_DISPATCH(outline_simd)(corners, tile_x, tile_y, triangle);
-  return triangle;
+Coverage cover_in_block(const Corners& corners, int lane, int tile_x, int tile_y, bool is_orthographic) {
+  Coverage coverage{};
+  HWY_DYNAMIC_DISPATCH(cover_in_block_simd)(corners, lane, tile_x, tile_y, is_orthographic, coverage);
+  return coverage;
 }
 
 Mask cover_samples(const TileTriangle& triangle, int x, int y) {

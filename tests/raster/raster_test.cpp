@@ -3,9 +3,10 @@
 #include <cmath>
 #include <random>
 
+#include "raster/kernels.h"
 #include "renderer/raster/binner.h"
 #include "renderer/raster/coverage.h"
-#include "renderer/raster/kernels.h"
+#include "renderer/raster/fragments.h"
 #include "renderer/raster/samples.h"
 #include "support/pixel_view.h"
 #include "support/targets.h"
@@ -126,24 +127,43 @@ TEST(SetUp, WeightsAndNearnessOfAClippedTriangleAreThoseOfTheRay) {
   EXPECT_EQ(met, 1);
 }
 
-TEST(SetUp, AnOutlineInLanesIsThePlainOne) {
+TEST(SetUp, ABlockCoversWhatEdgeFunctionsInDoubleSay) {
   std::mt19937 random(3);
-  const auto numbers = [](const TileTriangle& t) {
-    std::vector<float> all{t.left, t.top, t.right, t.bottom};
-    for (const Edge& e : t.edges) all.insert(all.end(), {e.x, e.y, e.dx_dy, e.top, e.bottom, 1.0F * e.inside_after});
-    return all;
-  };
   test::on_each_target([&] {
-    for (int round = 0; round < 500; ++round) {
-      const int reach = 1 << (4 + round % 26);
+    for (int round = 0; round < 32; ++round) {
+      // The triangle lies around tile (1, 2), and reaches from a pixel to far outside any picture.
+      const int reach = 1 << (12 + round % 16);
       std::uniform_int_distribution place(-reach, reach);
       std::array<ScreenVertex, 3> v{};
-      for (ScreenVertex& vertex : v) vertex.x = place(random), vertex.y = place(random);
+      for (ScreenVertex& vertex : v) vertex = {24 * 4096 + place(random), 40 * 4096 + place(random), 2, 0};
+      v[round % 3].x = 20 * 4096 + place(random) % 4096, v[round % 3].y = 37 * 4096 + place(random) % 4096;
       if (round % 5 == 0) v[(round + 1) % 3].y = v[round % 3].y;
       if (round % 7 == 0) v[(round + 2) % 3].x = v[round % 3].x;
-      TileTriangle plain{};
-      set_up_outline({&v[0], &v[1], &v[2]}, round % 3, round % 4, plain);
-      ASSERT_EQ(numbers(outline_of({&v[0], &v[1], &v[2]}, round % 3, round % 4)), numbers(plain)) << "round " << round;
+      v[1].inverse_depth = 3;
+      std::vector<glm::vec3> p;
+      for (const ScreenVertex& vertex : v) p.emplace_back(vertex.x / kSubpixels - 16, vertex.y / kSubpixels - 32, 0);
+
+      const Coverage found = cover_in_block({&v[0], &v[1], &v[2]}, round % 8, 1, 2, false);
+      int wrong = 0;
+      for (int pixel = 0; pixel < kTilePixels; ++pixel) {
+        const int x = pixel % 16, y = pixel / 16;
+        const auto check = [&](bool covered, double dx, double dy) {
+          const double depth = depth_inside(p, x + dx, y + dy);
+          wrong += std::abs(depth) > 1e-4 && (covered != (depth > 0) || (covered && !has(found.reached, x, y)));
+        };
+        check(has(found.centres, x, y), 0.5, 0.5);
+        for (int sample = pixel % 7; sample < kSamples; sample += 7) {
+          const int column = sample % 16, row = sample / 16;
+          const double dx = sample_x(column, row), dy = sample_y(column, row);
+          if (dx > 0 && dx < 1 && dy > 0 && dy < 1) check(has(found.samples[pixel], column, row), dx, dy);
+        }
+      }
+      EXPECT_EQ(wrong, 0) << "round " << round;
+      // At the corner that lies in the tile, the planes have that corner's values.
+      const TrianglePoint corner = point_on(found.planes, p[round % 3].x, p[round % 3].y);
+      EXPECT_NEAR(corner.inverse_depth, v[round % 3].inverse_depth, 1e-3) << round;
+      EXPECT_NEAR(corner.barycentrics.x, round % 3 == 1, 1e-3) << round;
+      EXPECT_NEAR(corner.barycentrics.y, round % 3 == 2, 1e-3) << round;
     }
   });
 }

@@ -33,7 +33,6 @@ TEST(Unlit, TheAlphaModeDecidesWhatAlphaDoes) {
     const Rig::Result result = rig.shade();
     EXPECT_EQ(result.color, layer);
     EXPECT_EQ(result.traits.opaque, mode != AlphaMode::blend);
-    EXPECT_EQ(result.traits.constant, (PremulRgba{layer.r, layer.g, layer.b, layer.a}));
     rig.output = material::Output::straight;
     EXPECT_EQ(rig.color(), straight);
   }
@@ -65,7 +64,6 @@ TEST(Unlit, VertexColoursAreInterpolatedInPerspectiveOrFlat) {
   rig.material.flat_color = true;
   EXPECT_TRUE(near(rig.color(), {1, 0, 0, 0.2}));
   EXPECT_TRUE(rig.shade().traits.flat);
-  EXPECT_FALSE(rig.shade().traits.constant);
 }
 
 TEST(Unlit, ASliverDoesNotExtrapolateFar) {

@@ -1,6 +1,6 @@
 #include <random>
 
-#include "renderer/visibility/drawing.h"
+#include "visibility/drawing.h"
 
 namespace sheer::test {
 namespace {
@@ -48,6 +48,28 @@ TEST(Cutout, KeepsTheCoverageOfItsFilteredAlphaAndItsColourAtAnyDistance) {
   }
 }
 
+// Each pixel holds several stripes, which must not beat against its
+// taps.
+TEST(Cutout, FineStripesKeepTheirCoverageAtEverySize) {
+  const auto passes = [](int texel) { return texel % 32 < 10; };
+  const double expected = 10.0 / 32;
+  for (const bool upright : {true, false}) {
+    const scene::Material stripes = cutout(512, 512, [&](int x, int y) { return passes(upright ? x : y) ? 255 : 0; });
+    geometry::View view = pixel_view(32, 32);
+    add(view, card(1), stripes);
+    Cache cache;
+    for (const int side : {3, 4, 6, 7, 9, 13}) {
+      view.width = view.height = side;
+      Image image(side, side);
+      Stopwatch stopwatch;
+      visibility::ABuffer a_buffer;
+      shade::Shader shader(view, {}, material::Output::layer, cache);
+      frame::paint(a_buffer, view, shader, cache, PremulRgba{}, image, stopwatch);
+      EXPECT_NEAR(mean_alpha(image) / expected, 1, 0.02) << side << " pixels, upright " << upright;
+    }
+  }
+}
+
 TEST(Cutout, DistantCardsCoverDifferentSamplesUnlessTheyAreTheSameCard) {
   const scene::Material half = cutout(64, 64, [](int x, int) { return x % 4 < 2 ? 255 : 0; });
   geometry::View apart = pixel_view(32, 32), aligned = apart;
@@ -67,7 +89,7 @@ TEST(Cutout, AMagnifiedEdgeIsAsCleanAsATrianglesEdge) {
   geometry::View view = pixel_view(32, 32);
   add(view, card(1), ramp);
   on_each_target([&] {
-    const Image image = draw_through({Path::cutout_alpha}, view);
+    const Image image = draw(view);
     EXPECT_EQ(image.at(12, 5).a, 0);
     EXPECT_NEAR(image.at(13, 5).a, 0.7, kAxisError);
     EXPECT_EQ(image.at(14, 5).a, 1);

@@ -5,15 +5,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "renderer/shade/shader.h"
-#include "renderer/visibility/a_buffer.h"
+#include "renderer/frame/paint.h"
 #include "support/pixel_view.h"
 #include "support/targets.h"
 
 namespace sheer::test {
 
-using Method = visibility::ABuffer::Method;
-using Path = visibility::PathCounts::Path;
+using Method = visibility::Method;
+using Path = visibility::FastPath;
 
 inline void append(scene::Geometry& whole, const scene::Geometry& part, glm::vec4 color) {
   for (const std::uint32_t index : part.indices) whole.indices.push_back(index + whole.positions.size());
@@ -33,7 +32,7 @@ inline Image draw(const geometry::View& view, visibility::ABuffer& a_buffer, Pre
   Cache cache;
   Stopwatch stopwatch;
   shade::Shader shader(view, lighting, material::Output::layer, cache);
-  a_buffer.composite(view, shader, cache, background, image, stopwatch);
+  frame::paint(a_buffer, view, shader, cache, background, image, stopwatch);
   return image;
 }
 
@@ -44,7 +43,8 @@ inline Image draw(const geometry::View& view, Method method = Method::fast, Prem
 
 /// Without that, a comparison would say nothing about them.
 inline void expect_paths(const visibility::ABuffer& a_buffer, std::initializer_list<Path> paths) {
-  for (const Path path : paths) EXPECT_GT(a_buffer.path_counts()[path], 0) << "fast path " << path << " did not run";
+  for (const Path path : paths)
+    EXPECT_GT(a_buffer.path_counts()[path], 0) << "fast path " << static_cast<int>(path) << " did not run";
 }
 
 /// By the fast method, which must have taken each of `paths`.

@@ -1,8 +1,8 @@
 #include <glm/gtc/matrix_transform.hpp>
 #include <random>
 
-#include "renderer/visibility/culling.h"
-#include "renderer/visibility/drawing.h"
+#include "renderer/visibility/prepare/culling.h"
+#include "visibility/drawing.h"
 
 namespace sheer::test {
 namespace {
@@ -71,7 +71,7 @@ TEST(Regions, GiveTheBitsOfThePictureBinnedWhole) {
   add(view, wall(40));
   visibility::ABuffer divided(Method::fast, 10'000);
   EXPECT_EQ(worst_difference(draw(view, divided), draw(view)), 0);
-  EXPECT_GT(divided.path_counts()[Path::region], 8);
+  EXPECT_GT(divided.path_counts().regions, 8);
 }
 
 std::shared_ptr<scene::Group> faded_group(float opacity, std::shared_ptr<const scene::Group> parent = {}) {
@@ -85,7 +85,7 @@ TEST(FadedGroups, AnOpaqueGroupHidesItsOwnBackAndNotWhatIsBetween) {
   add(view, wide_pane(3), paint({0, 0, 1, 1}));
   view.instances[0].keys.group = view.instances[2].keys.group = faded_group(0.25);
   // A quarter of red, and three quarters of the green pane alone.
-  EXPECT_LT(worst_difference(draw_through({Path::faded_groups}, view), {0.25, 0.375, 0, 0.625}), 0.01);
+  EXPECT_LT(worst_difference(draw(view), {0.25, 0.375, 0, 0.625}), 0.01);
 }
 
 TEST(FadedGroups, AreTheMeanOverEveryChoiceOfGroups) {
@@ -119,7 +119,7 @@ TEST(FadedGroups, AreTheMeanOverEveryChoiceOfGroups) {
   EXPECT_GT(mean_alpha(mean), 0.3);
   EXPECT_LT(worst_difference(draw(view, Method::plain), mean), 0.01);
   // One sample may lie on a line where two cross.
-  on_each_target([&] { EXPECT_LT(worst_difference(draw_through({Path::faded_groups}, view), mean), 1.1); });
+  on_each_target([&] { EXPECT_LT(worst_difference(draw(view), mean), 1.1); });
 }
 
 }  // namespace

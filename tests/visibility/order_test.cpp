@@ -2,7 +2,7 @@
 #include <random>
 
 #include "base/parallel.h"
-#include "renderer/visibility/drawing.h"
+#include "visibility/drawing.h"
 
 namespace sheer::test {
 namespace {
@@ -139,13 +139,17 @@ TEST(Layers, HundredsThatCrossInOnePixelAreOrderedOnBothSides) {
   on_each_target([&] { EXPECT_LT(difference(draw(view).at(0, 0), {all / 2, all / 2, 0, all}), 0.1F); });
 }
 
-TEST(Shortcuts, AgreeWithSortingEverySample) {
+TEST(FastPaths, AgreeWithSortingEverySample) {
   for (unsigned seed = 1; seed <= 2; ++seed) {
     const geometry::View view = tangle(seed, 0.45F);
     const Image plain = draw(view, Method::plain);
     EXPECT_GT(mean_alpha(plain), 0.3);
     on_each_target([&] {
-      EXPECT_LT(worst_difference(draw_through({Path::smooth_patch, Path::by_area, Path::by_masks}, view), plain), 2)
+      EXPECT_LT(worst_difference(draw_through({Path::smooth_surface, Path::depth_buffer, Path::layers, Path::exact_area,
+                                               Path::mask_splitting},
+                                              view),
+                                 plain),
+                2)
           << seed;
     });
   }
@@ -260,7 +264,7 @@ TEST(Explain, ListsHiddenFragmentsTooWithTheirShares) {
   add(view, triangles({{17.25F, -99, 2}, {17.25F, 99, 2}, {-99, 0, 2}}), paint({1, 0, 0, 0.5}));
   Cache cache;
   const auto fragments =
-      visibility::ABuffer().explain(view, shade::Shader(view, {}, material::Output::layer, cache), cache, 17, 18);
+      visibility::ABuffer::explain(view, shade::Shader(view, {}, material::Output::layer, cache), cache, 17, 18);
   ASSERT_EQ(fragments.size(), 3);
   const std::array<float, 3> distances{2, 5, 7}, coverages{0.25F, 1, 1}, weights{0.25F, 0.875F, 0};
   for (size_t i = 0; i < 3; ++i) {

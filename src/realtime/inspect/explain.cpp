@@ -42,7 +42,7 @@ void add_exact(const frame::Frame& frame, Cache& cache, Explanation& explanation
   glm::vec3 through(1);
   glm::vec4 sum(0);
 
-  for (const auto& [view, fragment] : frame::explain_exact(a_buffer, frame, cache, explanation.x, explanation.y)) {
+  for (const auto& [view, fragment] : frame::explain_exact(frame, cache, explanation.x, explanation.y)) {
     ExplainedFragment explained = identify(frame, view, fragment);
     const PremulRgba& color = fragment.color;
     const bool only_adds = color.a <= 0 && color != PremulRgba{};

@@ -19,7 +19,7 @@ struct VisiblePoint {
   float distance;                    // from the camera's plane
   bool back_facing;
   glm::vec2 across, down;  // how the barycentrics change over its part of the pixel
-  glm::vec4 color{0};      // what it adds to the pixel, if the film asked for that
+  glm::vec4 color{0};      // what it adds to the pixel, if it has been shaded
 };
 
 /// A surface on the ray through a pixel's centre.
@@ -38,11 +38,12 @@ class CentreFilm {
   virtual bool is_solid(std::uint32_t instance) const = 0;
   /// Of hits that are not solid, from front to back, the one to keep; null for the solid one behind them.
   virtual const CentreHit* choose(std::span<const CentreHit> hits) const = 0;
-  /// 16 rows of 16, from that pixel on. Some may lie outside the picture.
-  virtual void take(int left, int top, std::span<const CentreHit> hits) = 0;
+  /// `hits` has 16 rows of 16, from that pixel on. Only those count whose bits are set in `rows`, which make a
+  /// rectangle.
+  virtual void take(int left, int top, std::span<const std::uint16_t, 16> rows, std::span<const CentreHit> hits) = 0;
 };
 
-/// Takes all the points of one tile, pixel by pixel. It is called on several threads at once, for different tiles.
+/// Takes all the points of one tile, in no order. It is called on several threads at once, for different tiles.
 using Film = std::function<void(std::span<const VisiblePoint>)>;
 
 }  // namespace sheer::film

@@ -114,13 +114,13 @@ PremulRgba lay_between(std::span<const Fragment> fragments, float near, float fa
 }
 
 /// From back to front. A share already allows for the triangles before it, so that is taken out.
-PremulRgba interleave(std::span<const Fragment> fragments, std::span<const Share> shares, PremulRgba pixel,
+PremulRgba interleave(std::span<const Fragment> fragments, std::span<const DeepSample> shares, PremulRgba pixel,
                       ColorSpace space) {
   glm::dvec3 reaching(1);
-  for (const Share& share : shares) reaching -= share.stopped;
+  for (const DeepSample& share : shares) reaching -= share.stopped;
   float far = INFINITY;
   for (std::size_t i = shares.size(); i-- > 0; far = shares[i].distance) {
-    const Share& share = shares[i];
+    const DeepSample& share = shares[i];
     pixel = lay_between(fragments, share.distance, far, pixel, space);
     const glm::vec3 before = glm::max(glm::vec3(reaching += share.stopped), 1e-6F),
                     color = glm::vec3(share.color) / before;
@@ -142,12 +142,12 @@ const Fragment* chosen_fragment(std::span<const Fragment> fragments, SurfaceRule
 
 }  // namespace
 
-void draw_clouds(const geometry::View& view, const light::Lighting& lighting, const Shares& shares, Cache& cache,
+void draw_clouds(const geometry::View& view, const light::Lighting& lighting, const DeepImage& shares, Cache& cache,
                  Image& picture, Stopwatch& stopwatch) {
   const CloudTiles clouds(view, lighting, cache);
   stopwatch.lap("project");
   const auto shares_at = [&](int x, int y) {
-    return shares.empty() ? std::span<const Share>() : shares[static_cast<std::size_t>(y) * view.width + x];
+    return shares.empty() ? std::span<const DeepSample>() : shares[static_cast<std::size_t>(y) * view.width + x];
   };
   clouds.for_each_tile([&](CloudTiles::Tile& tile) {
     bool needs_lists = view.sorts_splats_by_pixel || !clouds.points.empty();

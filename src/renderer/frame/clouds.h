@@ -4,13 +4,13 @@
 #include <span>
 #include <vector>
 
+#include "renderer/frame/deep_samples.h"
 #include "renderer/frame/frame.h"
-#include "renderer/frame/shares.h"
 
 namespace sheer::frame {
 
 /// Lays them, and the triangles that `shares` stands for, over `picture`. `shares` is empty if there are none.
-void draw_clouds(const geometry::View& view, const light::Lighting& lighting, const Shares& shares, Cache& cache,
+void draw_clouds(const geometry::View& view, const light::Lighting& lighting, const DeepImage& shares, Cache& cache,
                  Image& picture, Stopwatch& stopwatch);
 
 /// Puts them into those of `maps` that describe one surface, wherever they are nearer than `depths` says.

@@ -11,9 +11,8 @@
 
 #include "base/fail.h"
 #include "renderer/frame/clouds.h"
+#include "renderer/frame/deep_maps.h"
 #include "renderer/frame/exact_frame.h"
-#include "renderer/frame/faded_groups.h"
-#include "renderer/frame/share_maps.h"
 #include "renderer/frame/surface_maps.h"
 
 namespace sheer::frame {
@@ -77,13 +76,11 @@ void draw_maps(visibility::ABuffer& a_buffer, const Frame& frame, const Image& p
     if (kind == Map::object || kind == Map::material || kind == Map::cryptomatte) maps[i].names = names_of(view, kind);
   }
   if (std::ranges::any_of(options.maps, is_of_one_surface)) {
-    const bool is_binned = frame.technique == Technique::exact && !frame.tracing && frame.views.size() == 1 &&
-                           FadedGroups(view).choice_count() == 1;
     if (view.clouds.empty()) {
-      draw_surface_maps(a_buffer, frame, options, is_binned, cache, maps);
+      draw_surface_maps(a_buffer, frame, options, cache, maps);
     } else {
       maps.push_back({Map::depth, view.width, view.height, 1, std::vector<float>(picture.pixels().size())});
-      draw_surface_maps(a_buffer, frame, options, false, cache, maps);
+      draw_surface_maps(a_buffer, frame, options, cache, maps);
       add_clouds_to_maps(frame, options, maps.back(), cache, maps);
       maps.pop_back();
     }

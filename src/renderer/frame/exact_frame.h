@@ -20,6 +20,6 @@ struct ViewFragment {
 };
 
 /// Every fragment of one pixel, from front to back.
-std::vector<ViewFragment> explain_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, int x, int y);
+std::vector<ViewFragment> explain_exact(const Frame& frame, Cache& cache, int x, int y);
 
 }  // namespace sheer::frame

@@ -11,7 +11,7 @@
 #include "renderer/shade/shader.h"
 #include "renderer/trace/scatter.h"
 #include "renderer/trace/surface.h"
-#include "renderer/visibility/culling.h"
+#include "renderer/visibility/prepare/culling.h"
 
 namespace sheer::frame {
 namespace {
@@ -65,6 +65,7 @@ class SurfaceFilm final : public film::CentreFilm {
     }
   }
 
+  const shade::Shader& shader() const { return shader_; }
   bool is_solid(std::uint32_t instance) const override { return surfaces_[instance].stops_all_light(); }
 
   const film::CentreHit* choose(std::span<const film::CentreHit> hits) const override {
@@ -83,17 +84,19 @@ class SurfaceFilm final : public film::CentreFilm {
     return nullptr;
   }
 
-  void take(int left, int top, std::span<const film::CentreHit> hits) override {
+  void take(int left, int top, std::span<const std::uint16_t, 16> rows,
+            std::span<const film::CentreHit> hits) override {
     std::array<glm::vec3, raster::kTilePixels> points, normals;
     const bool wants_normals = std::ranges::count(maps_, Map::normal, &DataMap::kind) > 0;
     describe(hits, points, wants_normals ? std::span(normals) : std::span<glm::vec3>());
     for (DataMap& map : maps_) {
       const auto fill = [&](const auto& value_of) {
         using Value = decltype(value_of(0));
-        for (int y = 0; y < std::min(kTileSide, map.height - top); ++y) {
+        for (int y = 0; y < kTileSide; ++y) {
+          if (rows[y] == 0) continue;
           auto* row =
               reinterpret_cast<Value*>(map.values.data()) + static_cast<std::size_t>(top + y) * map.width + left;
-          for (int x = 0; x < std::min(kTileSide, map.width - left); ++x)
+          for (int x = std::countr_zero(rows[y]); x < std::bit_width(rows[y]); ++x)
             row[x] = hits[y * kTileSide + x].inverse_depth > 0 ? value_of(y * kTileSide + x) : Value(0);
         }
       };
@@ -167,13 +170,15 @@ class SurfaceFilm final : public film::CentreFilm {
 
 }  // namespace
 
-void draw_surface_maps(visibility::ABuffer& a_buffer, const Frame& frame, const MapOptions& options, bool is_binned,
-                       Cache& cache, std::span<DataMap> maps) {
+void draw_surface_maps(visibility::ABuffer& a_buffer, const Frame& frame, const MapOptions& options, Cache& cache,
+                       std::span<DataMap> maps) {
   const geometry::View& whole = frame.views[frame.main_view].view;
   const std::optional<geometry::View> culled = visibility::without_unseen(whole, cache);
   const geometry::View& seen = culled ? *culled : whole;
   SurfaceFilm film(frame, seen, options, cache, maps);
-  a_buffer.sample_centres(seen, cache, is_binned, film);
+  Stopwatch unused;
+  a_buffer.begin(seen, film.shader(), cache, unused);
+  a_buffer.for_each_tile({.centres = &film}, [](visibility::SurfaceBuffer&) {});
 }
 
 }  // namespace sheer::frame

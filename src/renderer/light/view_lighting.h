@@ -20,11 +20,10 @@ struct Lighting {
   ToneMap tone_map = ToneMap::neutral;
   Studio studio = Studio::standard;
   std::optional<glm::dmat3>
-      environment_from_world{};     // if unset, an environment has the world's axes, and the studio the camera's
-  double turn_radians = 0;          // about its own up axis
-  bool is_traced = false;           // so shading leaves what is physically lit black
-  bool grey_glass = false;          // and thin, as one alpha can draw it
-  bool may_light_vertices = false;  // and interpolate, where that does not show
+      environment_from_world{};  // if unset, an environment has the world's axes, and the studio the camera's
+  double turn_radians = 0;       // about its own up axis
+  bool is_traced = false;        // so shading leaves what is physically lit black
+  bool grey_glass = false;       // and thin, as one alpha can draw it
 };
 
 /// The light of one lamp at one point, before any shadow.

@@ -41,8 +41,4 @@ struct alignas(64) SurfacePoints {
 void find_footprints(const scene::Geometry& geometry, const scene::TextureUse& use, const SurfacePoints& points,
                      texture::Footprints& footprints);
 
-/// The share of light that meets the surface at each point, and does not pass it untouched. A material that was
-/// compiled for `Output::straight`, as for rays, makes a cut-out's test here.
-void find_opacity(const Binding& binding, const SurfacePoints& points, BatchArray<float>& opacity);
-
 }  // namespace sheer::material

@@ -1,7 +1,6 @@
 #include "renderer/material/cards.h"
 #include <algorithm>
 #include <bit>
-#include "renderer/geometry/adjacency.h"
 #include "renderer/geometry/bounds.h"
 #include "renderer/material/cutout_map.h"
 
@@ -40,13 +39,11 @@ HardAlpha measure_alpha(const AlphaPlane& alpha) {
 
 struct Cards {
   bool has_vertex_alpha = false;
-  bool ends_at_rim = true;  // each open edge runs along a side of the texture
-  double uv_per_unit = 0;   // the square root of their area in the texture over that in space
+  double uv_per_unit = 0;  // the square root of their area in the texture over that in space
   std::shared_ptr<const std::vector<bool>> doubles;
 };
 
-Cards measure_cards(const scene::Geometry& geometry, const std::vector<glm::vec2>& uvs,
-                    const geometry::Adjacency& adjacency) {
+Cards measure_cards(const scene::Geometry& geometry, const std::vector<glm::vec2>& uvs) {
   Cards cards;
   cards.has_vertex_alpha = std::ranges::any_of(geometry.colors, [](const glm::vec4& color) { return color.a != 1; });
   std::vector<std::pair<std::uint64_t, std::uint32_t>> hashes(geometry.indices.size() / 3);
@@ -56,12 +53,6 @@ Cards measure_cards(const scene::Geometry& geometry, const std::vector<glm::vec2
     const auto side = [&](const auto& attribute, int to) { return attribute[corners[to]] - attribute[corners[0]]; };
     area += glm::length(glm::cross(glm::dvec3(side(geometry.positions, 1)), glm::dvec3(side(geometry.positions, 2))));
     uv_area += std::abs(glm::determinant(glm::mat2(side(uvs, 1), side(uvs, 2))));
-    for (int edge = 0; edge < 3; ++edge) {
-      const glm::vec2 from = uvs[corners[edge]], to = uvs[corners[(edge + 1) % 3]];
-      const auto on_rim = [&](int axis) { return from[axis] == to[axis] && (from[axis] == 0 || from[axis] == 1); };
-      cards.ends_at_rim &=
-          adjacency.triangles[i].neighbours[edge] != geometry::Adjacency::kNone || on_rim(0) || on_rim(1);
-    }
     hashes[i].second = i;
     for (const std::uint32_t vertex : corners) {
       const glm::vec3& p = geometry.positions[vertex];
@@ -120,10 +111,8 @@ bool may_be_leaves(const scene::Instance& instance, Cache& cache) {
 
 std::shared_ptr<const Cards> cards_of(const scene::Instance& instance, Cache& cache) {
   const int set = instance.material->base_color_texture.uv_set;
-  return cache.get<Cards>(instance.geometry, set, [&] {
-    return measure_cards(*instance.geometry, instance.geometry->uv_set(set),
-                         *geometry::adjacency_of(instance.geometry, cache));
-  });
+  return cache.get<Cards>(instance.geometry, set,
+                          [&] { return measure_cards(*instance.geometry, instance.geometry->uv_set(set)); });
 }
 
 /// At its far end.
@@ -134,38 +123,7 @@ double texels_per_pixel(const scene::Instance& instance, const Cards& cards, con
   return cards.uv_per_unit * texels / geometry::pixels_per_unit(instance, view, cache).least;
 }
 
-/// The most alpha within n + 1 texels of a texture's rim.
-struct Rim {
-  std::array<int, 4> most{};
-};
-
-Rim measure_rim(const AlphaPlane& alpha) {
-  Rim rim;
-  for (int depth = 0, most = 0; depth < std::ssize(rim.most); rim.most[depth++] = most) {
-    const int left = std::min(depth, alpha.width - 1), top = std::min(depth, alpha.height - 1);
-    for (int x = 0; x < alpha.width; ++x)
-      most = std::max<int>({most, *alpha.at(x, top), *alpha.at(x, alpha.height - 1 - top)});
-    for (int y = 0; y < alpha.height; ++y)
-      most = std::max<int>({most, *alpha.at(left, y), *alpha.at(alpha.width - 1 - left, y)});
-  }
-  return rim;
-}
-
 }  // namespace
-
-bool fades_out(const scene::Instance& instance, const geometry::View& view, Cache& cache) {
-  const scene::TextureUse& use = instance.material->base_color_texture;
-  if (!has_blended_texture(instance, cache) || use.uv_transform != glm::mat3x2(1) ||
-      AlphaRule(*instance.material).product > 1)
-    return false;
-  const auto cards = cards_of(instance, cache);
-  if (!cards->ends_at_rim) return false;
-  const auto rim = cache.get<Rim>(use.bitmap, 0, [&] { return measure_rim(*alpha_plane_of(use, cache)); });
-  // A pixel whose centre is just outside loses an eighth of the alpha that lies one pixel in: at most 2/255.
-  const double depth = texels_per_pixel(instance, *cards, view, cache);
-  return rim->most[0] <= 65535 / 255 && depth < std::ssize(rim->most) &&
-         rim->most[static_cast<std::size_t>(depth)] <= 65535 / 16;
-}
 
 std::optional<Leaves> as_leaves(const scene::Instance& instance, const geometry::View& view, Cache& cache) {
   if (!may_be_leaves(instance, cache)) return {};

@@ -14,10 +14,6 @@ struct Leaves {
   std::shared_ptr<const std::vector<bool>> doubles;
 };
 
-/// Whether its texture is clear along all of the mesh's open edges, and large on the screen, as with smoke and other
-/// particles. Those edges then need no anti-aliasing.
-bool fades_out(const scene::Instance& instance, const geometry::View& view, Cache& cache);
-
 /// Nothing unless the instance is such, and small enough on the screen.
 std::optional<Leaves> as_leaves(const scene::Instance& instance, const geometry::View& view, Cache& cache);
 

@@ -28,23 +28,13 @@ enum class Output {
   straight,
 };
 
-/// An instance's colours as they were shaded at its vertices, for one view.
-struct VertexColors {
-  /// Of `Output::layer`, but without the alpha of the base texture, if that has any to add.
-  std::vector<glm::vec4> colors;
-  /// For each triangle, whether to interpolate those: it is then within about 1/255 of shading each pixel.
-  std::vector<std::uint8_t> fits;
-};
-
 /// What a caller may assume of all of an instance's fragments.
 struct Traits {
-  bool opaque = false;                 // nothing shows through the part of a pixel that it covers; true of cut-outs too
-  bool tinted = false;                 // transmittance is per channel, or not 1 - a
-  bool refracts = false;               // rough or thick glass, which wants a backdrop
-  bool flat = false;                   // all the fragments of one triangle are alike
-  std::optional<PremulRgba> constant;  // the `Output::layer` of every fragment, if they are all alike and not tinted
-  std::optional<Leaves> leaves{};      // if so, it counts as a cut-out
-  const VertexColors* vertex_colors = nullptr;  // only if no texture adds to them
+  bool opaque = false;             // nothing shows through the part of a pixel that it covers; true of cut-outs too
+  bool tinted = false;             // transmittance is per channel, or not 1 - a
+  bool refracts = false;           // rough or thick glass, which wants a backdrop
+  bool flat = false;               // all the fragments of one triangle are alike
+  std::optional<Leaves> leaves{};  // if so, it counts as a cut-out
 };
 
 /// On a clear background, alpha lets through as much as a tint's weakest channel does, but at least this share of the

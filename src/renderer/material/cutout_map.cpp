@@ -19,7 +19,6 @@ using Grid = CutoutMap::Grid;
 constexpr std::size_t kRowsPerTask = 32;
 // The finest level divides each texel as far as this budget allows; nearer than that, alpha itself is sampled.
 constexpr std::size_t kMostSubdividedCells = 1 << 20;
-constexpr int kMostClearanceSide = 256;
 constexpr int kSplit = 4;  // a mixed texel is measured in this many parts a side
 
 template <class Sample>
@@ -190,41 +189,6 @@ Grid blurred(const Grid& sharp, const scene::TextureUse& use) {
   return grid;
 }
 
-Grid measure_clearance(const Grid& shares, const scene::TextureUse& use) {
-  constexpr int kFarthest = CutoutMap::kPasses - 1;
-  const int width = shares.width, height = shares.height;
-  Grid grid = make_grid(width, height, shares.cells_per_texel);
-  // From the two neighbours behind and the two above it, then the same from the opposite corner.
-  const auto sweep = [&](int step) {
-    for (int row = 0; row < height; ++row) {
-      for (int column = 0; column < width; ++column) {
-        const int x = step > 0 ? column : width - 1 - column, y = step > 0 ? row : height - 1 - row;
-        const std::size_t at = static_cast<std::size_t>(y) * width + x;
-        const std::uint8_t share = shares.cells[at];
-        if (share != 0 && share != 255) continue;
-        int distance = step > 0 ? kFarthest : grid.cells[at] & kFarthest;
-        const auto consider = [&](bool exists, int offset) {
-          if (!exists) return;
-          const std::size_t other = at - static_cast<std::ptrdiff_t>(offset) * step;
-          distance = std::min(distance, shares.cells[other] == share ? (grid.cells[other] & kFarthest) + 1 : 1);
-        };
-        consider(column > 0, 1);
-        consider(row > 0 && column > 0, width + 1);
-        consider(row > 0, width);
-        consider(row > 0 && column + 1 < width, width - 1);
-        // Across a repeating border lies the far side, which may be anything.
-        if ((column == 0 && use.wrap_u == Wrap::repeat) || (row == 0 && use.wrap_v == Wrap::repeat)) {
-          distance = 1;
-        }
-        grid.cells[at] = static_cast<std::uint8_t>(distance | (share & CutoutMap::kPasses));
-      }
-    }
-  };
-  sweep(1);
-  sweep(-1);
-  return grid;
-}
-
 }  // namespace
 
 AlphaPlane::AlphaPlane(const scene::TextureUse& use) {
@@ -254,8 +218,6 @@ AlphaPlane::AlphaPlane(const scene::TextureUse& use) {
 CutoutMap::CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold, int copies) {
   levels.push_back(finest_level(alpha, use.nearest, threshold, copies));
   while (levels.back().width > 1 || levels.back().height > 1) levels.push_back(halve(levels.back(), alpha));
-  const auto small_enough = [](const Grid& g) { return std::max(g.width, g.height) <= kMostClearanceSide; };
-  clearance = measure_clearance(*std::ranges::find_if(levels, small_enough), use);
   Grid finest = use.nearest ? levels[0] : blurred<5>(levels[0], use);
   for (Grid& level : levels) level = blurred<1>(level, use);
   levels.insert(levels.begin(), std::move(finest));

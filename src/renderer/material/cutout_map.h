@@ -39,11 +39,6 @@ struct CutoutMap {
   /// The share that passes around each cell, of 255. The first two levels have the same cells, and the first is the
   /// sharper. From there, each has cells twice as large as the one before.
   std::vector<Grid> levels;
-
-  /// `kPasses` if all of a cell passes, plus how far it is to the nearest cell that is otherwise, as a Chebyshev
-  /// distance; 0 if the cell is mixed. Most pixels lie wholly in or out, and one look here tells.
-  Grid clearance;
-  static constexpr std::uint8_t kPasses = 128;
 };
 
 /// All that the alpha test of one material reads.

@@ -14,9 +14,6 @@ constexpr std::size_t kChunkSize = 8192;  // vertices or triangles
 constexpr int kTileShift = kSubpixelBits + 4;
 static_assert(kTileSide == 1 << 4);
 
-// A triangle whose area is under half of this times its extent is `Shape::thin`.
-constexpr auto kLeastRegularWidth = static_cast<std::int64_t>(0.75 * kSubpixels);
-
 // Calls `visit(instance, first, last)` for each instance's part of the items [begin, end) of all instances.
 template <class Visit>
 void for_each_part(const std::vector<std::size_t>& firsts, std::size_t begin, std::size_t end, const Visit& visit) {
@@ -156,7 +153,6 @@ inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, std::vector<
     spans.push_back(
         {entry, static_cast<std::uint16_t>(row), static_cast<std::uint16_t>(first), static_cast<std::uint16_t>(last)});
   }
-  if (std::abs(area) < kLeastRegularWidth * std::max(right - left, bottom - top)) return Shape::thin;
   return back ? Shape::back : Shape::front;
 }
 

@@ -28,7 +28,6 @@ struct BinEntry {
 enum class Shape : std::uint8_t {
   unseen,
   clipped,
-  thin,  // so narrow that it may cross a pixel without covering any pixel's centre
   front,
   back,
 };
@@ -75,8 +74,8 @@ class Binner {
 
   TileTriangle set_up(BinEntry entry, int tile_x, int tile_y) const;
 
-  /// All but the outline. Unless `interpolated`, every point has the weights of vertex 0.
-  void set_up_planes(BinEntry entry, int tile_x, int tile_y, bool interpolated, TileTriangle& out) const;
+  /// All but the outline. `corners` are the entry's.
+  void set_up_planes(BinEntry entry, const Corners& corners, int tile_x, int tile_y, TileTriangle& out) const;
 
   Corners corners(BinEntry entry) const {
     if (is_piece(entry)) {
@@ -93,6 +92,14 @@ class Binner {
     if (!is_piece(entry)) __builtin_prefetch(instances_[entry.instance].indices + std::size_t{3} * entry.triangle);
   }
 
+  /// Sets what the entry alone says of a triangle: its instance, its index, its vertices and the side that shows.
+  void identify(BinEntry entry, bool is_clockwise, TileTriangle& out) const {
+    const PlacedInstance& instance = instances_[entry.instance];
+    out.instance = entry.instance, out.index = index(entry);
+    out.back_facing = is_clockwise != instance.mirrored, out.blended = false;
+    std::copy_n(instance.indices + std::size_t{3} * out.index, 3, out.interpolants.vertices.begin());
+  }
+
   /// Whether it is what clipping left of a triangle.
   static bool is_piece(BinEntry entry) { return (entry.triangle & kPieceBit) != 0; }
 
@@ -105,6 +112,9 @@ class Binner {
     const auto apart = [&](int a, int b) { return std::abs(c[a]->x - c[b]->x) | std::abs(c[a]->y - c[b]->y); };
     return (apart(0, 1) | apart(0, 2)) < kLarge ? range_of(c) : range_in_tile(c, tile_x, tile_y);
   }
+
+  /// The tighter bounds that a large triangle has.
+  static DepthRange range_in_tile(const Corners& c, int tile_x, int tile_y);
 
   /// One for each of the instance's triangles.
   const Shape* shapes(std::uint32_t instance) const { return shapes_.data() + first_triangles_[instance]; }
@@ -153,7 +163,6 @@ class Binner {
     return {std::max(c[0]->inverse_depth, std::max(c[1]->inverse_depth, c[2]->inverse_depth)),
             std::min(c[0]->inverse_depth, std::min(c[1]->inverse_depth, c[2]->inverse_depth))};
   }
-  static DepthRange range_in_tile(const Corners& c, int tile_x, int tile_y);
 
   void place_instances(std::span<const scene::Cull> culls, Cache& cache);
   /// The planes that all of the box lies beyond, and those that some of it does.

@@ -50,12 +50,6 @@ HWY_INLINE Bits pixels_before(const Edge& edge, float side) {
   return first_columns(wide(edge.x + (0.5F - edge.y) * edge.dx_dy + side * reach), wide(edge.dx_dy));
 }
 
-/// The pixels that one of the triangle's edges may pass through.
-HWY_INLINE Bits pixels_on_edge(const TileTriangle& triangle, const Edge& edge) {
-  const Bits box = pixels_of_box(triangle.left, edge.top, triangle.right, edge.bottom);
-  return edge.top == edge.bottom ? box : box & without(pixels_before(edge, 1), pixels_before(edge, -1));
-}
-
 /// The pixels that lie partly on the inner side of the edge's line.
 HWY_INLINE Bits pixels_reached(const Edge& edge) {
   if (edge.top == edge.bottom)

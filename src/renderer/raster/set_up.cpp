@@ -71,7 +71,7 @@ DepthRange Binner::range_in_tile(const Corners& c, int tile_x, int tile_y) {
 TileTriangle Binner::set_up(BinEntry entry, int tile_x, int tile_y) const {
   TileTriangle triangle;
   set_up_outline(corners(entry), tile_x, tile_y, triangle);
-  set_up_planes(entry, tile_x, tile_y, true, triangle);
+  set_up_planes(entry, corners(entry), tile_x, tile_y, triangle);
   return triangle;
 }
 
@@ -89,28 +89,15 @@ void set_up_outline(const Corners& corner_places, int tile_x, int tile_y, TileTr
   t.bottom = pixels(std::max(a.y, std::max(b.y, c.y)) - corner.y);
 }
 
-void Binner::set_up_planes(BinEntry entry, int tile_x, int tile_y, bool interpolated, TileTriangle& t) const {
-  const Corners c = corners(entry);
+void Binner::set_up_planes(BinEntry entry, const Corners& c, int tile_x, int tile_y, TileTriangle& t) const {
   const std::int64_t area = doubled_area(c);
   const DepthRange range = range_of(c);
   t.nearest = range.nearest;
   t.farthest = range.farthest;
-  t.instance = entry.instance;
-  t.blended = false;
-  t.index = index(entry);
-  t.back_facing = instances_[entry.instance].is_back(area);
-  const std::uint32_t* indices = instances_[entry.instance].indices + std::size_t{3} * t.index;
-  t.interpolants.vertices = {indices[0], indices[1], indices[2]};
-
+  identify(entry, area > 0, t);
   const Barycentrics weights(c, area, corner_of_tile(tile_x, tile_y));
   const glm::dvec3 inverse_depth = inverse_depths_of(c);
   t.inverse_depth = to_plane(weights.blend(inverse_depth));
-  if (!interpolated) {
-    t.interpolants.denominator = {0, 0, 1};
-    t.interpolants.weight1 = t.interpolants.weight2 = {};
-    return;
-  }
-
   // Scaled to about 1, so that shading can square it whatever the scene's unit.
   const glm::dvec3 inverse_w = projection_.orthographic() ? glm::dvec3(1) : inverse_depth * (1.0 / range.nearest);
   t.interpolants.denominator = to_plane(weights.blend(inverse_w));

@@ -3,5 +3,5 @@ sheer_interleave_chains(sheer_shade)
 
 # A layer's fields are set and read under the same flag, which GCC loses sight of on NEON.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64")
-  set_source_files_properties(lit.cpp vertex_light.cpp PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
+  set_source_files_properties(lit.cpp PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
 endif()

@@ -8,13 +8,13 @@
 #include "renderer/light/view_lighting.h"
 #include "renderer/material/binding.h"
 #include "renderer/raster/fragments.h"
-#include "renderer/visibility/fragment_shader.h"
+#include "renderer/visibility/surface_buffer.h"
 #include "sheer/image.h"
 
 namespace sheer::shade {
 
 /// Turns fragments into colours, for one frame of one view.
-class Shader final : public visibility::FragmentShader {
+class Shader final : public visibility::OpacitySource {
  public:
   /// Builds what is missing from `cache`, in parallel. Keeps references to `view` and `cache`.
   /// Under `Output::layer`, throws `Error` for a material whose passes do not fit that form.
@@ -25,11 +25,11 @@ class Shader final : public visibility::FragmentShader {
 
   const material::Traits& traits(std::uint32_t instance) const override;
   void shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const override;
-  void shade_opacity(std::uint32_t instance, const raster::Fragments& fragments,
-                     material::Colors& colors) const override;
-  bool shade_under(const raster::TileTriangle& triangle, const raster::Mask& pixels,
-                   material::Colors& colors) const override;
-  void set_backdrop(const Image& behind) override;
+
+  /// Until this is called, refracting glass is thin. After it, such glass takes what it transmits from `behind`,
+  /// blurred and bent, into its own colour, and transmits nothing more there. `behind` holds what lies behind the
+  /// nearest refracting surface, or the whole picture where there is none.
+  void set_backdrop(const Image& behind);
 
   /// What the kernels work from, for another back end to read.
   const material::CompiledMaterial& compiled(std::uint32_t instance) const;

@@ -1,17 +1,16 @@
 #pragma once
 
-#include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
 
 #include "base/cache.h"
 #include "base/stopwatch.h"
-#include "renderer/film/film.h"
 #include "renderer/geometry/view.h"
-#include "renderer/visibility/fragment_shader.h"
-#include "renderer/visibility/path_counts.h"
-#include "sheer/image.h"
+#include "renderer/visibility/fast_paths.h"
+#include "renderer/visibility/prepare/prepared_instance.h"
+#include "renderer/visibility/surface_buffer.h"
 
 namespace sheer::visibility {
 
@@ -26,32 +25,36 @@ struct PixelFragment {
   std::optional<glm::vec3> tint{}, channel_weights{};  // where they are not `1 - color.a` and `weight`
 };
 
+/// Which tiles to find the surfaces of, and how.
+struct TileRequest {
+  /// Leaves out the nearest refracting surface and all that is in front of it, which gives what that glass looks at.
+  bool behind_glass = false;
+  std::function<bool(int x, int y)> is_wanted{};  // by default, every tile
+  film::CentreFilm* centres = nullptr;            // if set, it gets what the ray through each pixel's centre meets
+};
+
 /// Finds which surfaces of a view show in each pixel, and with what weight. It keeps its working memory between frames;
 /// what follows from geometry and textures alone goes in `cache`.
 class ABuffer {
  public:
-  /// `plain` takes none of the fast paths, and is what they are tested against.
-  enum class Method { fast, plain };
   /// A triangle takes about 30 bytes while it is binned; see `raster::divide_picture`.
   explicit ABuffer(Method method = Method::fast, std::size_t triangle_budget = 2'000'000);
   ~ABuffer();
 
-  /// Hands every point that shows to `film`. Nothing is lit unless `with_colors`, and glass is thin.
-  void weigh(const geometry::View& view, const FragmentShader& shader, Cache& cache, const film::Film& film,
-             bool with_colors = false);
+  /// Sorts the view's triangles into tiles, for the calls below. The arguments must outlive those.
+  void begin(const geometry::View& view, const OpacitySource& source, Cache& cache, Stopwatch& stopwatch);
+  bool has_refraction() const;
+  const raster::Projection& projection() const;
 
-  /// Hands `film` what the ray through each pixel's centre meets. `is_binned` says that the last call was for this
-  /// view.
-  void sample_centres(const geometry::View& view, Cache& cache, bool is_binned, film::CentreFilm& film);
+  /// Calls `read` with the surface buffer of each tile, on several threads at once. A crowded tile comes in parts.
+  void for_each_tile(const TileRequest& request, const std::function<void(SurfaceBuffer&)>& read);
 
-  /// The same, fused with shading and with the sum of the colours, which is faster. Draws into every pixel of `out`,
-  /// which has the view's size: over `background`, in the view's space, or with none over what `out` holds.
-  void composite(const geometry::View& view, FragmentShader& shader, Cache& cache, std::optional<PremulRgba> background,
-                 Image& out, Stopwatch& stopwatch);
+  /// Begins the view, and hands every point that shows to `film`.
+  void weigh(const geometry::View& view, const OpacitySource& source, Cache& cache, const film::Film& film);
 
-  /// Every fragment of one pixel, hidden ones too, from front to back. Glass is thin here.
-  std::vector<PixelFragment> explain(const geometry::View& view, const FragmentShader& shader, Cache& cache, int x,
-                                     int y);
+  /// Every fragment of one pixel of a view, hidden ones too, from front to back. This takes the plain method.
+  static std::vector<PixelFragment> explain(const geometry::View& view, const OpacitySource& source, Cache& cache,
+                                            int x, int y);
 
   /// Of all the frames so far.
   PathCounts path_counts() const;

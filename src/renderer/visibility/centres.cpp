@@ -26,39 +26,30 @@ bool may_hold_a_centre(const raster::Corners& c) {
 void CentreSampler::add(const raster::TileTriangle& triangle, const raster::Mask& pixels, bool is_solid) {
   // Of two coplanar surfaces the later is on top, whatever the rounding.
   constexpr float kRounding = 1 + 1e-6F;
-  const raster::Interpolants& planes = triangle.interpolants;
   for (int quarter = 0; quarter < 4; ++quarter) {
     for (std::uint64_t bits = raster::word(pixels, quarter); bits != 0; bits &= bits - 1) {
-      const int pixel = 64 * quarter + std::countr_zero(bits), row = pixel / raster::kTileSide;
-      const float x = static_cast<float>(pixel % raster::kTileSide) + 0.5F, y = static_cast<float>(row) + 0.5F;
-      const float depth =
-          std::max({std::min(triangle.inverse_depth.at(x, y), triangle.nearest), triangle.farthest, 1e-30F});
+      const int pixel = 64 * quarter + std::countr_zero(bits);
+      const auto [weights, across, down, depth] = raster::point_on(triangle, kPixels.x[pixel], kPixels.y[pixel]);
       if (depth * kRounding < nearest_[pixel].inverse_depth) continue;
-      const float scale = 1 / planes.denominator.at(x, y);
-      const glm::vec2 weights = glm::vec2(planes.weight1.at(x, y), planes.weight2.at(x, y)) * scale;
       (is_solid ? nearest_[pixel] : passing_[pixel].emplace_back()) =
-          film::CentreHit{triangle.instance,
-                          triangle.index,
-                          weights,
-                          (glm::vec2(planes.weight1.dx, planes.weight2.dx) - weights * planes.denominator.dx) * scale,
-                          (glm::vec2(planes.weight1.dy, planes.weight2.dy) - weights * planes.denominator.dy) * scale,
-                          depth,
-                          triangle.back_facing};
+          film::CentreHit{triangle.instance, triangle.index, weights, across, down, depth, triangle.back_facing};
     }
   }
 }
 
-void CentreSampler::run(const raster::Binner& binner, int tile_x, int tile_y, film::CentreFilm& film) {
+void CentreSampler::run(const raster::Binner& binner, std::span<const raster::BinEntry> entries,
+                        const SurfaceBuffer& buffer, film::CentreFilm& film) {
+  const int tile_x = buffer.left / kTileSide, tile_y = buffer.top / kTileSide;
   for (film::CentreHit& hit : nearest_) hit.inverse_depth = 0;
   raster::TileTriangle triangle{};
-  for (const raster::BinEntry entry : binner.entries(tile_x, tile_y)) {
+  for (const raster::BinEntry entry : entries) {
     const raster::Corners corners = binner.corners(entry);
     if (!may_hold_a_centre(corners)) continue;
     raster::set_up_outline(corners, tile_x, tile_y, triangle);
     const raster::Mask pixels = raster::cover_points(triangle, 0.5F, 0.5F);
     if ((raster::word(pixels, 0) | raster::word(pixels, 1) | raster::word(pixels, 2) | raster::word(pixels, 3)) == 0)
       continue;
-    binner.set_up_planes(entry, tile_x, tile_y, true, triangle);
+    binner.set_up_planes(entry, corners, tile_x, tile_y, triangle);
     add(triangle, pixels, film.is_solid(entry.instance));
   }
   for (int pixel = 0; pixel < raster::kTilePixels; ++pixel) {
@@ -74,7 +65,7 @@ void CentreSampler::run(const raster::Binner& binner, int tile_x, int tile_y, fi
     if (const film::CentreHit* chosen = film.choose(hits)) nearest_[pixel] = *chosen;
     hits.clear();
   }
-  film.take(tile_x * raster::kTileSide, tile_y * raster::kTileSide, nearest_);
+  film.take(buffer.left, buffer.top, buffer.pixels.rows, nearest_);
 }
 
 }  // namespace sheer::visibility

@@ -1,23 +1,26 @@
 #pragma once
 
-#include <array>
+#include <span>
 #include <vector>
 
 #include "renderer/film/film.h"
 #include "renderer/raster/binner.h"
+#include "renderer/visibility/surface_buffer.h"
 
 namespace sheer::visibility {
 
-/// A depth buffer with one sample at each pixel's centre, and a list of what lies in front of it and passes light.
+/// Finds what the ray through each pixel's centre meets: the nearest solid surface, and all that lies in front of it.
 class CentreSampler {
  public:
-  void run(const raster::Binner& binner, int tile_x, int tile_y, film::CentreFilm& film);
+  /// `entries` are the triangles that `buffer` was made from.
+  void run(const raster::Binner& binner, std::span<const raster::BinEntry> entries, const SurfaceBuffer& buffer,
+           film::CentreFilm& film);
 
  private:
-  void add(const raster::TileTriangle& triangle, const raster::Mask& pixels, bool is_solid);
+  void add(const raster::TileTriangle& triangle, const Mask& pixels, bool is_solid);
 
-  std::array<film::CentreHit, raster::kTilePixels> nearest_;
-  std::array<std::vector<film::CentreHit>, raster::kTilePixels> passing_;
+  PerPixel<film::CentreHit> nearest_;
+  PerPixel<std::vector<film::CentreHit>> passing_;
 };
 
 }  // namespace sheer::visibility

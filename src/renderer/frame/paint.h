@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+
+#include "renderer/shade/shader.h"
+#include "renderer/visibility/a_buffer.h"
+
+namespace sheer::frame {
+
+/// What else reads the surface buffers from which a view's colours are made.
+struct OtherReaders {
+  film::Film film{};  // gets the points that show
+  film::CentreFilm* centres = nullptr;
+};
+
+/// Draws one view into every pixel of `out`, which has its size. It goes over `background`, in the view's space, or
+/// with none over what `out` holds.
+void paint(visibility::ABuffer& a_buffer, const geometry::View& view, shade::Shader& shader, Cache& cache,
+           std::optional<PremulRgba> background, Image& out, Stopwatch& stopwatch, const OtherReaders& others = {});
+
+}  // namespace sheer::frame

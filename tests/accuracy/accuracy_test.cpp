@@ -1,12 +1,16 @@
 // `exact` against rays, on small seeded scenes of each kind. The bounds are the product's claims: edges as clean as
-// 256x supersampling, and cut-outs cleaner than 16x.
+// 256x supersampling, and cut-outs about as clean as 64x.
 #include <gtest/gtest.h>
 
 #include <glm/glm.hpp>
+#include <glm/gtc/type_ptr.hpp>
 #include <random>
 
 #include "accuracy/ray_caster.h"
+#include "renderer/frame/paint.h"
+#include "renderer/scene/mesh.h"
 #include "sheer/inspect.h"
+#include "support/pixel_view.h"
 #include "support/targets.h"
 
 namespace sheer::test {
@@ -84,6 +88,42 @@ class Accuracy : public testing::TestWithParam<unsigned> {
     }
   }
 
+  /// Gives every mesh, which must be a sphere, its normals.
+  void light_spheres() {
+    for (Mesh& mesh : meshes_) {
+      const glm::vec3 centre = glm::make_vec3(mesh.positions[0].data()) - glm::vec3(0, 0.5F, 0);
+      for (const Vec3& point : mesh.positions) {
+        const glm::vec3 normal = glm::normalize(glm::make_vec3(point.data()) - centre);
+        mesh.normals.push_back({normal.x, normal.y, normal.z});
+      }
+    }
+  }
+
+  /// The public `Material` has only physical light, so this goes to the renderer itself.
+  Image draw_lit() {
+    geometry::View view;
+    view.width = view.height = kSide;
+    view.camera.view_from_world[3].z = -kCameraDistance;
+    view.camera.half_height = std::tan(glm::radians(kFovDegrees) / 2);
+    view.ambient = glm::vec3(kAmbient);
+    scene::Light& light = view.lights.emplace_back();
+    light.color = glm::vec3(1 - kAmbient), light.direction = -glm::make_vec3(kTowardsLight.data());
+    for (const Mesh& mesh : meshes_) {
+      scene::Material material = paint(glm::make_vec4(&mesh.material.color.r));
+      material.shading = scene::Shading::simple;
+      add(view, scene::geometry_of(mesh), material);
+    }
+    Image image(kSide, kSide);
+    Cache cache;
+    Stopwatch stopwatch;
+    visibility::ABuffer a_buffer;
+    shade::Shader shader(view, {}, material::Output::layer, cache);
+    frame::paint(a_buffer, view, shader, cache, PremulRgba{}, image, stopwatch);
+    return image;
+  }
+
+  const Image& truth() { return truth_ ? *truth_ : truth_.emplace(cast_rays(meshes_, kSide, lattice_of_rays())); }
+
   double error_of_supersampling(int grid_side) {
     return difference(cast_rays(meshes_, kSide, grid_of_rays(grid_side)), truth()).rms;
   }
@@ -110,21 +150,10 @@ class Accuracy : public testing::TestWithParam<unsigned> {
   /// is still below the error of 128 samples on an edge, which goes with the count to the power of -3/4.
   void expect_clean_edges() { expect_error_below(1.5 * error_of_supersampling(16)); }
 
-  /// Gives each triangle vertices of its own.
-  void unweld() {
-    for (Mesh& mesh : meshes_) {
-      const std::vector<Vec3> shared = std::exchange(mesh.positions, {});
-      for (std::uint32_t& index : mesh.indices) {
-        mesh.positions.push_back(shared[index]);
-        index = mesh.positions.size() - 1;
-      }
-      mesh.uvs.clear();
-    }
-  }
+  /// A quarter more than the error of 64 samples is still below that of 48.
+  void expect_clean_cutouts() { expect_error_below(1.25 * error_of_supersampling(8)); }
 
  private:
-  const Image& truth() { return truth_ ? *truth_ : truth_.emplace(cast_rays(meshes_, kSide, lattice_of_rays())); }
-
   std::optional<Image> truth_;
   std::mt19937 random_{GetParam()};
   std::vector<Mesh> meshes_;
@@ -132,22 +161,41 @@ class Accuracy : public testing::TestWithParam<unsigned> {
 
 TEST_P(Accuracy, SolidsThatCutThroughEachOther) {
   add_spheres(1);
-  unweld();
   expect_clean_edges();
 }
 
 TEST_P(Accuracy, ShellsOfGlassThatCutThroughEachOther) {
   add_spheres(0.4F);
-  unweld();
   expect_clean_edges();
 }
 
-// Inside a smooth surface one triangle's plane stands for a whole pixel. That misplaces the line where two curved ones
-// cross, the more the closer they come to touching, and so these are held only to 16x.
-TEST_P(Accuracy, SmoothSurfacesThatCutThroughEachOther) {
+TEST_P(Accuracy, SolidsAndGlassThatCutThroughEachOther) {
   add_spheres(1);
   add_spheres(0.4F);
-  expect_error_below(error_of_supersampling(4));
+  expect_clean_edges();
+}
+
+// A surface is shaded once in a pixel, at the centroid of what shows of it, so light that curves within the pixel adds
+// an error. On spheres this small, the whole stays below that of 64 samples, each shaded by itself.
+TEST_P(Accuracy, LitSolidsAndGlass) {
+  add_spheres(1);
+  add_spheres(0.4F);
+  light_spheres();
+  const double allowed = error_of_supersampling(8);
+  on_each_target([&] { EXPECT_LT(difference(draw_lit(), truth()).rms, allowed); });
+  std::printf("%.3f/255, of %.3f allowed\n", difference(draw_lit(), truth()).rms, allowed);
+}
+
+// A texture is filtered over a pixel by a few taps, which does at least as well as 9 samples of it at full size.
+TEST_P(Accuracy, ColouredTexturesOnCardsThatCross) {
+  Image texture(64, 64);
+  for (int i = 0; i < 64 * 64; ++i) {
+    const float x = static_cast<float>(i % 64) * kTurn / 64, y = static_cast<float>(i >> 6) * kTurn / 64;
+    texture.pixels()[i] = {0.5F + 0.5F * std::sin(2 * x), 0.5F + 0.5F * std::sin(3 * y), std::sin(x + y) > 0 ? 1.0F : 0,
+                           1};
+  }
+  for (int i = 0; i < 10; ++i) add_card(2, i % 2 == 0 ? 1 : 0.6F).material.texture = texture;
+  expect_error_below(error_of_supersampling(3));
 }
 
 TEST_P(Accuracy, ManyFaintPanesThatCross) {
@@ -172,17 +220,18 @@ TEST_P(Accuracy, Smoke) {
 
 TEST_P(Accuracy, LeavesNear) {
   add_leaves(12, 1.5F);
-  expect_error_below(error_of_supersampling(4));
+  expect_clean_cutouts();
 }
 
 TEST_P(Accuracy, LeavesFar) {
   add_leaves(500, 0.2F);
-  expect_error_below(error_of_supersampling(4));
+  expect_clean_cutouts();
 }
 
 TEST_P(Accuracy, LeavesBlendedAndStoredTwice) {
   add_leaves(150, 0.4F, AlphaMode::blend);
-  expect_error_below(error_of_supersampling(4));
+  // Supersampling converges faster on their soft outlines than on a cut-out's, so this is held to 36 samples.
+  expect_error_below(error_of_supersampling(6));
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, Accuracy, testing::Values(1, 2));

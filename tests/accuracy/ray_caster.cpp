@@ -14,6 +14,7 @@ struct Hit {
   float distance;
   unsigned mesh, triangle;
   float u, v;
+  bool is_back;
   auto operator<=>(const Hit&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
 };
 
@@ -22,8 +23,10 @@ struct AllHits : RTCIntersectContext {
     rtcInitIntersectContext(this);
     filter = [](const RTCFilterFunctionNArguments* found) {
       const RTCHit hit = rtcGetHitFromHitN(found->hit, 1, 0);
+      const RTCRay ray = rtcGetRayFromRayN(found->ray, 1, 0);
+      const float facing = ray.dir_x * hit.Ng_x + ray.dir_y * hit.Ng_y + ray.dir_z * hit.Ng_z;
       static_cast<AllHits*>(found->context)
-          ->hits.push_back({RTCRayN_tfar(found->ray, 1, 0), hit.geomID, hit.primID, hit.u, hit.v});
+          ->hits.push_back({ray.tfar, hit.geomID, hit.primID, hit.u, hit.v, facing > 0});
       found->valid[0] = 0;  // so that the ray goes on
     };
   }
@@ -49,6 +52,12 @@ glm::vec4 color_at(const Mesh& mesh, const Hit& hit) {
   if (material.texture) {
     const auto corner = [&](int i) { return glm::make_vec2(mesh.uvs[mesh.indices[3 * hit.triangle + i]].data()); };
     color *= bilinear(*material.texture, corner(0) * (1 - hit.u - hit.v) + corner(1) * hit.u + corner(2) * hit.v);
+  }
+  if (!mesh.normals.empty()) {
+    const auto corner = [&](int i) { return glm::make_vec3(mesh.normals[mesh.indices[3 * hit.triangle + i]].data()); };
+    const glm::vec3 normal = glm::normalize(corner(0) * (1 - hit.u - hit.v) + corner(1) * hit.u + corner(2) * hit.v);
+    const float facing = glm::dot(normal, glm::make_vec3(kTowardsLight.data())) * (hit.is_back ? -1.0F : 1.0F);
+    color *= glm::vec4(glm::vec3(kAmbient + (1 - kAmbient) * std::max(facing, 0.0F)), 1);
   }
   if (material.alpha_mode != AlphaMode::mask) return color;
   return color.a >= material.alpha_cutoff ? color / color.a : glm::vec4(0);

@@ -9,8 +9,12 @@ namespace sheer::test {
 /// The camera stands at (0, 0, kCameraDistance), and looks at the origin.
 inline constexpr float kCameraDistance = 4, kFovDegrees = 32;
 
+/// A mesh with normals is lit by Lambert's law from this direction, and evenly by this share of the light.
+inline constexpr Vec3 kTowardsLight{0.48F, 0.6F, 0.64F};
+inline constexpr float kAmbient = 0.2F;
+
 /// The right picture by its definition, on Embree and with none of sheer's code: the mean over `rays`, which are places
-/// in a pixel, of every hit in depth order. The meshes are unlit and double-sided, and their textures repeat.
+/// in a pixel, of every hit in depth order. The meshes are double-sided, and their textures repeat.
 Image cast_rays(const std::vector<Mesh>& meshes, int side, const std::vector<Vec2>& rays);
 
 /// A regular grid, as supersampling has.

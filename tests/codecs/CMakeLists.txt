@@ -1,1 +1,3 @@
-sheer_test(codecs sheer_api)
+# libpng is the independent reference.
+pkg_check_modules(libpng REQUIRED IMPORTED_TARGET libpng)
+sheer_test(codecs sheer_api PkgConfig::libpng)

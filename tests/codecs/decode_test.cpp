@@ -13,6 +13,7 @@
 #include "formats/os/files.h"
 #include "sheer/error.h"
 #include "support/shared_data.h"
+#include "support/targets.h"
 
 namespace sheer::images {
 namespace {
@@ -39,10 +40,14 @@ ByteVector reference_png(const ByteVector& samples, std::uint32_t width, std::ui
     std::copy_n(bytes, count, std::back_inserter(*static_cast<ByteVector*>(png_get_io_ptr(writer))));
   };
   png_set_write_fn(png, &file, write, [](png_structp) {});
-  png_set_filter(png, 0, filter);
+  png_set_filter(png, 0, PNG_ALL_FILTERS);
   png_set_IHDR(png, info, width, height, 8, type, PNG_INTERLACE_NONE, 0, 0);
   png_write_info(png, info);
-  for (std::size_t y = 0; y < height; ++y) png_write_row(png, &samples[y * samples.size() / height]);
+  for (std::size_t y = 0; y < height; ++y) {
+    // The first row lets libpng set up all its filters. With several bits in `filter`, the others take them in turn.
+    if (y > 0) png_set_filter(png, 0, filter == PNG_ALL_FILTERS ? PNG_FILTER_NONE << y * y / 3 % 5 : filter);
+    png_write_row(png, &samples[y * samples.size() / height]);
+  }
   png_write_end(png, info);
   png_destroy_write_struct(&png, &info);
   return file;
@@ -65,17 +70,20 @@ TEST(Png, AllOfPngSuiteDecodesToItsExpectedValues) {
 }
 
 TEST(Png, EveryFilterAndColorTypeMatchesWhatLibpngWrote) {
+  constexpr int kHeight = 35;  // two of the widest bands, and part of a third
   for (const auto& [type, channels] : {std::pair<std::uint8_t, int>{0, 1}, {4, 2}, {2, 3}, {6, 4}}) {
-    for (int filter = PNG_FILTER_NONE; filter <= PNG_FILTER_PAETH; filter *= 2) {
+    for (const int filter :
+         {PNG_FILTER_NONE, PNG_FILTER_SUB, PNG_FILTER_UP, PNG_FILTER_AVG, PNG_FILTER_PAETH, PNG_ALL_FILTERS}) {
       for (const std::uint32_t width : {1, 2, 37}) {
-        const ByteVector stored = noise(width * 9 * channels);
+        const ByteVector stored = noise(width * kHeight * channels);
         ByteVector expected;
         for (std::size_t i = 0; i < stored.size(); i += channels) {
           for (int c = 0; c < 3; ++c) expected.push_back(stored[i + (channels >= 3 ? c : 0)]);
           expected.push_back(channels % 2 == 0 ? stored[i + channels - 1] : 255);
         }
-        EXPECT_EQ(samples8(reference_png(stored, width, 9, type, filter)), expected)
-            << channels << " channels, filter " << filter << ", width " << width;
+        const ByteVector file = reference_png(stored, width, kHeight, type, filter);
+        SCOPED_TRACE(testing::Message() << channels << " channels, filter " << filter << ", width " << width);
+        test::on_each_target([&] { EXPECT_EQ(samples8(file), expected); });
       }
     }
   }

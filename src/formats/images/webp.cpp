@@ -6,7 +6,7 @@
 
 #include "base/fail.h"
 #include "base/memory.h"
-#include "formats/images/codecs.h"
+#include "formats/images/on_demand.h"
 #include "formats/images/webp_muxer.h"
 
 namespace sheer::images {
@@ -18,6 +18,14 @@ StoredSize webp_size(ByteSpan bytes) {
   if (status != VP8_STATUS_OK) fail("the WebP's header is damaged");
   if (features.has_animation != 0) fail("an animated WebP cannot be read: save one frame of it");
   return {features.width, features.height};
+}
+
+bool inspect_webp(ByteSpan bytes, sheer::ImageHeader& header) {
+  WebPBitstreamFeatures features;
+  if (WebPGetFeatures(bytes.data(), bytes.size(), &features) != VP8_STATUS_OK) return false;
+  header.may_have_alpha = features.has_alpha != 0;
+  const std::size_t declared = bytes[4] | bytes[5] << 8 | bytes[6] << 16 | std::size_t{bytes[7]} << 24;
+  return declared + 8 <= bytes.size();
 }
 
 Bitmap decode_webp(ByteSpan bytes) {

@@ -73,7 +73,8 @@ struct BlockImage {
 /// `blocks` holds 16 bytes for each block of `image`.
 void decode_uastc(ByteSpan blocks, bool is_srgb, BlockImage& image);
 
-/// The first image of `level`. The file has `image_count` in all, and a second slice goes into alpha.
-void decode_etc1s(ByteSpan global_data, std::uint64_t image_count, ByteSpan level, BlockImage& image);
+/// Image `index` of the file's `image_count`, which lies in `level`. If it has one, a second slice goes into alpha.
+void decode_etc1s(ByteSpan global_data, std::uint64_t image_count, std::size_t index, ByteSpan level,
+                  BlockImage& image);
 
 }  // namespace sheer::images::ktx2

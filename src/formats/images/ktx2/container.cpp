@@ -12,6 +12,7 @@
 
 #include "base/text.h"
 #include "formats/images/ktx2/basis.h"
+#include "formats/images/on_demand.h"
 
 namespace sheer::images {
 namespace {
@@ -28,11 +29,14 @@ struct Sample {
   bool is_float = false, is_signed = false;
 };
 
+/// A file, and one of its levels.
 struct Container {
-  explicit Container(ByteSpan file)
+  explicit Container(ByteSpan file, int level_number = 0)
       : bytes(file),
-        width(number_at(file, 20)),
-        height(std::max(number_at(file, 24), 1U)),
+        index(level_number),
+        width(index == 0 ? number_at(file, 20) : std::max(number_at(file, 20) >> index, 1U)),
+        height(std::max(number_at(file, 24) >> index, 1U)),
+        level_count(std::max(number_at(file, 40), 1U)),
         supercompression(number_at(file, 44)) {
     const ByteSpan descriptor = part_of(file, number_at(file, 48), number_at(file, 52));
     const auto byte = [&](std::size_t offset) -> int { return number_at<std::uint8_t>(descriptor, offset); };
@@ -69,10 +73,11 @@ struct Container {
   }
 
   ByteSpan stored_level() const {
-    return part_of(bytes, number_at<std::uint64_t>(bytes, 80), number_at<std::uint64_t>(bytes, 88));
+    const std::size_t entry = 80 + std::size_t{24} * index;
+    return part_of(bytes, number_at<std::uint64_t>(bytes, entry), number_at<std::uint64_t>(bytes, entry + 8));
   }
 
-  /// The largest level, which must have `size` bytes. It may lie in `unpacked`.
+  /// The level, which must have `size` bytes. It may lie in `unpacked`.
   ByteSpan level(std::size_t size, std::vector<std::uint8_t>& unpacked) const {
     const ByteSpan stored = stored_level();
     if (supercompression == kNotPacked) return part_of(stored, 0, size);
@@ -87,7 +92,8 @@ struct Container {
   }
 
   ByteSpan bytes;
-  std::uint32_t width, height, supercompression;
+  int index;
+  std::uint32_t width, height, level_count, supercompression;
   int model = 0, texel_bytes = 0;
   bool is_srgb = false, is_premultiplied = false;
   std::vector<Sample> samples;
@@ -142,7 +148,7 @@ std::vector<std::uint8_t> decode_basis(const Container& file) {
   } else {
     const ByteSpan global_data =
         part_of(file.bytes, number_at<std::uint64_t>(file.bytes, 64), number_at<std::uint64_t>(file.bytes, 72));
-    ktx2::decode_etc1s(global_data, std::max(number_at(file.bytes, 40), 1U), file.stored_level(), image);
+    ktx2::decode_etc1s(global_data, file.level_count, file.index, file.stored_level(), image);
   }
   // Two channels of data are stored as a grey and an alpha.
   constexpr int kEtc1sGreen = 4, kUastcRedAndGreen = 5;
@@ -169,6 +175,13 @@ Bitmap finished(const Container& file, std::vector<Value> values) {
   return {static_cast<int>(file.width), static_cast<int>(file.height), std::move(values)};
 }
 
+Bitmap decode_level(const Container& file) {
+  if (file.model != kPlain) return finished(file, decode_basis(file));
+  if (file.bytes_per_sample() == 4) return finished(file, decode_plain<float>(file));
+  return file.bytes_per_sample() == 2 ? finished(file, decode_plain<std::uint16_t>(file))
+                                      : finished(file, decode_plain<std::uint8_t>(file));
+}
+
 }  // namespace
 
 StoredSize ktx2_size(ByteSpan bytes) {
@@ -176,12 +189,21 @@ StoredSize ktx2_size(ByteSpan bytes) {
   return {file.width, file.height, file.bytes_per_sample()};
 }
 
-Bitmap decode_ktx2(ByteSpan bytes) {
+Bitmap decode_ktx2(ByteSpan bytes) { return decode_level(Container(bytes)); }
+
+bool inspect_ktx2(ByteSpan bytes, sheer::ImageHeader& header) {
   const Container file(bytes);
-  if (file.model != kPlain) return finished(file, decode_basis(file));
-  if (file.bytes_per_sample() == 4) return finished(file, decode_plain<float>(file));
-  return file.bytes_per_sample() == 2 ? finished(file, decode_plain<std::uint16_t>(file))
-                                      : finished(file, decode_plain<std::uint8_t>(file));
+  // Basis marks a texture with alpha by a second slice, or by its one sample's channel.
+  const bool is_rgb = file.model != kPlain && file.samples.size() == 1 && file.samples[0].id == 0;
+  header.may_have_alpha = !is_rgb || !file.value_of("KTXswizzle").empty();
+  const auto levels = std::min<std::uint32_t>(file.level_count, std::bit_width(std::max(file.width, file.height)));
+  header.cheap_halvings = static_cast<int>(levels) - 1;
+  header.halves_color = true;
+  return !file.stored_level().empty();  // The largest level comes last in the file.
+}
+
+void read_ktx2_rows(ByteSpan bytes, int halvings, const RowSink& sink) {
+  send_rows(decode_level(Container(bytes, halvings)), sink);
 }
 
 }  // namespace sheer::images

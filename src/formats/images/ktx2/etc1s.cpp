@@ -193,7 +193,8 @@ class SliceReader {
 
 }  // namespace
 
-void decode_etc1s(ByteSpan global_data, std::uint64_t image_count, ByteSpan level, BlockImage& image) {
+void decode_etc1s(ByteSpan global_data, std::uint64_t image_count, std::size_t index, ByteSpan level,
+                  BlockImage& image) {
   const auto number = [&](std::size_t offset) { return number_at(global_data, offset); };
   const std::size_t palette_count = number(0) & 0xFFFF, selector_count = number(0) >> 16;
   require(palette_count > 0 && selector_count > 0, "its codebooks are empty");
@@ -207,9 +208,10 @@ void decode_etc1s(ByteSpan global_data, std::uint64_t image_count, ByteSpan leve
                         Huffman::read(tables),
                         tables.take(13)};
 
-  SliceReader color(books, part_of(level, number(24), number(28)), image.columns());
+  const auto of_image = [&](std::size_t offset) { return number(20 + 20 * index + offset); };
+  SliceReader color(books, part_of(level, of_image(4), of_image(8)), image.columns());
   std::optional<SliceReader> alpha;
-  if (number(36) > 0) alpha.emplace(books, part_of(level, number(32), number(36)), image.columns());
+  if (of_image(16) > 0) alpha.emplace(books, part_of(level, of_image(12), of_image(16)), image.columns());
   for (int row = 0; row < image.rows(); ++row) {
     for (int column = 0; column < image.columns(); ++column) {
       Block block = color.next(column, row);

@@ -1,4 +1,5 @@
 #include "api/scene_state.h"
+#include "base/encoded_bitmap.h"
 #include "base/parallel.h"
 #include "formats/images/decode.h"
 #include "formats/models/model.h"
@@ -19,12 +20,12 @@ TextureReport report_on(const ModelTexture& texture, TextureOptions options) {
   if (!texture.blended && !texture.masked) return report;
   if (!options.color_space) options.color_space = ColorSpace::linear;  // as glTF blends
   if (!options.cutoff && texture.cutoff > 0 && texture.cutoff <= 1) options.cutoff = texture.cutoff;
-  report.findings = check_texture(*texture.bitmap, options);
+  report.findings = check_texture(pixels_of(texture.bitmap), options);
   std::erase_if(report.findings, [&](const TextureFinding& finding) {
     if (finding.kind == Kind::dark_box) return !texture.blended;
     return finding.kind == Kind::thinning ? !options.cutoff : texture.premultiplied;
   });
-  if (!report.findings.empty()) report.pixels = *texture.bitmap;
+  if (!report.findings.empty()) report.pixels = pixels_of(texture.bitmap);
   return report;
 }
 
@@ -39,8 +40,9 @@ void name_files(std::span<const fs::path> files, const std::vector<ModelTexture>
       continue;  // a buffer, or a library of materials
     }
     for (std::size_t i = 0; i < textures.size(); ++i) {
-      const Bitmap& texture = *textures[i].bitmap;
-      if (!reports[i].file.empty() || texture.width != bitmap.width || texture.samples != bitmap.samples) continue;
+      const std::shared_ptr<const Bitmap>& texture = textures[i].bitmap;
+      if (!reports[i].file.empty() || texture->width != bitmap.width || pixels_of(texture).samples != bitmap.samples)
+        continue;
       reports[i].file = file;
       reports[i].pixels = {};
       break;

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "base/encoded_bitmap.h"
 #include "formats/os/files.h"
 
 namespace sheer::test {
@@ -150,7 +151,7 @@ std::vector<glm::dvec3> corners(const scene::Instance& instance) {
 }
 
 std::vector<std::uint8_t> texels(const scene::TextureUse& texture) {
-  return texture ? std::get<std::vector<std::uint8_t>>(texture.bitmap->samples) : std::vector<std::uint8_t>();
+  return texture ? std::get<std::vector<std::uint8_t>>(pixels_of(texture.bitmap).samples) : std::vector<std::uint8_t>();
 }
 
 ::testing::AssertionResult near(glm::dvec3 found, glm::dvec3 expected, double tolerance) {

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <glm/gtc/matrix_transform.hpp>
 #include <numbers>
+#include <random>
 
 #include "renderer/material/albedo.h"
 #include "rig.h"
@@ -219,6 +220,34 @@ TEST(Physical, ANormalMapPointsRightAndUpWithOrWithoutTangents) {
   EXPECT_TRUE(near(rig.color(), expected));
 }
 
+TEST(Physical, TheCoreMaterialsKernelEqualsTheGeneralOne) {
+  std::mt19937 random(1);
+  const auto unit = [&] { return std::uniform_real_distribution<float>()(random); };
+  const auto noise = [&] {
+    std::vector<std::uint8_t> bytes(4 * 3 * 3);
+    for (std::uint8_t& byte : bytes) byte = random();
+    return texture_of(3, bytes);
+  };
+  for (int round = 0; round < 40; ++round) {
+    Rig rig = surface({unit(), unit(), unit()}, unit(), unit(), 0, {unit() - 0.5F, unit() - 0.5F, unit() - 0.1F});
+    rig.lighting = {};
+    rig.view.lights.resize(round % 3, {.kind = scene::Light::Kind::point, .position = {1, 2, -3}});
+    scene::Material& material = rig.material;
+    material.ior = 1 + unit(), material.specular = unit(), material.emissive = glm::vec3(0.1F);
+    material.alpha_mode = round % 2 == 0 ? AlphaMode::blend : AlphaMode::opaque;
+    for (scene::TextureUse* use : {&material.base_color_texture, &material.metallic_roughness_texture,
+                                   &material.normal_texture, &material.occlusion_texture, &material.emissive_texture}) {
+      if (unit() < 0.7F) *use = noise();
+    }
+    const auto is_core = [&] { return material::CompiledMaterial(material, ColorSpace::linear, rig.output).is_core; };
+    ASSERT_TRUE(is_core());
+    const glm::vec4 core = rig.color();
+    material.specular_texture = texture_of(1, {255, 255, 255, 255});  // which changes nothing
+    ASSERT_FALSE(is_core());
+    EXPECT_TRUE(near(core, rig.color(), 1e-6F)) << round;
+  }
+}
+
 TEST(ToneMap, MatchesThePublishedCurves) {
   const auto mapped = [](glm::vec3 radiance, ToneMap tone_map, float stops = 0) {
     Rig rig = surface(glm::vec3(0), 0, 1, 0);
@@ -307,6 +336,16 @@ TEST(Environment, LiesAsItsPictureDoes) {
     rig.world_from_object = turn;
     rig.view.camera.view_from_world = glm::inverse(turn);
     EXPECT_TRUE(near(rig.color(), {glm::mat3(turn) * glm::reflect({0, 0, -1}, normal) / 2.0F + 0.5F, 1}, 0.015F));
+  }
+}
+
+TEST(Environment, ShadingReadsItToATenthOfAPercentAtAnyBrightness) {
+  for (const float scale : {1e-6F, 0.999F, 1.0F, 3e4F}) {
+    const glm::vec3 color = glm::vec3(1, 0.37F, 0.02F) * scale;
+    Rig rig = surface(glm::vec3(1), 1, 0.3F, 0);  // White metal reflects all of a uniform light.
+    rig.lighting.environment =
+        std::make_shared<light::Environment>(Bitmap{1, 1, std::vector{color.r, color.g, color.b, 1.0F}});
+    EXPECT_TRUE(near({glm::vec3(rig.color()), 0}, {color, 0}, 1e-3F * scale)) << scale;
   }
 }
 

@@ -1,5 +1,6 @@
 #include "formats/images/on_demand.h"
 
+#include <algorithm>
 #include <string_view>
 
 #include "base/fail.h"
@@ -22,6 +23,11 @@ constexpr OnDemandFormat kOnDemandFormats[] = {
     {"RIFF", inspect_webp, [](ByteSpan bytes, int, const RowSink& sink) { send_rows(decode_webp(bytes), sink); }}};
 
 }  // namespace
+
+bool can_stay_encoded(ByteSpan bytes) {
+  return std::ranges::any_of(kOnDemandFormats,
+                             [&](const auto& format) { return as_text(bytes).starts_with(format.signature); });
+}
 
 std::shared_ptr<const TextureImage> open_texture(std::vector<std::uint8_t> bytes, std::string name,
                                                  const Limits& limits) {

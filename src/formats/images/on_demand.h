@@ -13,6 +13,9 @@
 
 namespace sheer::images {
 
+/// Whether the image has one of those formats.
+bool can_stay_encoded(ByteSpan bytes);
+
 /// An image that is decoded when it is needed. One that fails the quick check, or whose format has none, is decoded
 /// now. Throws `Error` with the cause alone; `name` starts the message of an error that only decoding finds later.
 std::shared_ptr<const TextureImage> open_texture(std::vector<std::uint8_t> bytes, std::string name,

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <limits>
 
+#include "base/encoded_bitmap.h"
 #include "base/fail.h"
 #include "formats/images/decode.h"
+#include "formats/images/on_demand.h"
 
 namespace sheer::models {
 namespace {
@@ -32,6 +34,11 @@ std::shared_ptr<const Bitmap> ModelImages::add(const std::string& place, Bytes b
   const Limits& limits = loading_.options.limits;
   const images::ImageHeader header = in_context(place, [&] { return images::read_image_header(bytes, limits); });
   in_context(place, [&] { reserve(header.decoded_bytes); });
+  // Only glTF refuses unknown images. The other formats' readers look at the pixels to make their materials.
+  if (unreadable_ == Unreadable::refuse && images::can_stay_encoded(bytes)) {
+    const auto open = [&] { return images::open_texture({bytes.begin(), bytes.end()}, place, limits); };
+    return known = encoded_bitmap(in_context(place, open));
+  }
   auto bitmap = std::make_shared<Bitmap>();
   constexpr std::uint64_t kCostOfEncodedByte = 32;
   tasks_.push_back({header.decoded_bytes + kCostOfEncodedByte * bytes.size(), [bitmap, place, bytes, limits] {

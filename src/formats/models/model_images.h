@@ -12,8 +12,8 @@
 namespace sheer::models {
 
 /// A model's images. Each is checked against the limits from its header when it is added, and its bitmap stays empty
-/// until `tasks` have run. `place` starts the messages. A null bitmap means that the image was left out, with a
-/// warning.
+/// until `tasks` have run, or for good if it is an `encoded_bitmap`. `place` starts the messages. A null bitmap means
+/// that the image was left out, with a warning.
 class ModelImages {
  public:
   /// What to do with an image that cannot be recognised.

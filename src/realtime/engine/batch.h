@@ -37,7 +37,7 @@ struct FragmentBatch {
   BatchArray<PremulRgba> sources;
 
   // A fragment's triangle, times `kTilePixels`, plus its pixel. There is room for a vector to spill over the end.
-  std::array<std::uint16_t, kBatchSize + kMaxLanes> codes;
+  std::array<std::uint16_t, kBatchSize + kMaxWideLanes> codes;
   BatchArray<std::uint16_t> pixels;
   BatchArray<std::uint8_t> samples;  // a bit for each that it covers; only when there are several
   BatchArray<float> areas;           // only under `Round::areas`

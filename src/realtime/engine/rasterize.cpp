@@ -253,13 +253,13 @@ class Collector {
 
   void flush() {
     if (count_ == 0) return;
-    hn::StoreU(hn::Set(d8x16, batch_.codes[count_ - 1]), d8x16, &batch_.codes[count_]);
+    std::fill_n(&batch_.codes[count_], kMaxWideLanes, std::uint16_t{batch_.codes[count_ - 1]});
     raster::Fragments& fragments = batch_.fragments;
     const hn::Rebind<std::uint16_t, decltype(kF)> d16;
     const F offset_x = splat(pass_.round.shaded.x), offset_y = splat(pass_.round.shaded.y);
     const F side = splat(pass_.round.side);
     const I low_four = hn::Set(kI, kTileSide - 1);
-    for (size_t i = 0, end = hwy::RoundUpTo(count_, kMaxLanes); i < end; i += kLanes) {
+    for (size_t i = 0, end = hwy::RoundUpTo(count_, kMaxWideLanes); i < end; i += kLanes) {
       const auto codes = hn::LoadU(d16, &batch_.codes[i]);
       const I wide = hn::PromoteTo(kI, codes);
       hn::StoreU(hn::And(codes, hn::Set(d16, kTilePixels - 1)), d16, &batch_.pixels[i]);

@@ -211,9 +211,9 @@ class Tracer {
   }
 
   StraightRgba shade_at(const DrawPass& step, const raster::TileTriangle& triangle, const Round& round) {
-    std::fill_n(fragments_.x.begin(), kMaxLanes, static_cast<float>(column()) + round.shaded.x);
-    std::fill_n(fragments_.y.begin(), kMaxLanes, static_cast<float>(row()) + round.shaded.y);
-    std::fill_n(fragments_.side.begin(), kMaxLanes, round.side);
+    std::fill_n(fragments_.x.begin(), kMaxWideLanes, static_cast<float>(column()) + round.shaded.x);
+    std::fill_n(fragments_.y.begin(), kMaxWideLanes, static_cast<float>(row()) + round.shaded.y);
+    std::fill_n(fragments_.side.begin(), kMaxWideLanes, round.side);
     fragments_.triangles = &triangle;
     fragments_.count = 1;
     fragments_.tile_left = x_ - column();

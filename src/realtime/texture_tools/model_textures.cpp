@@ -74,9 +74,9 @@ std::vector<ModelTexture> textures_of(const scene::Stage& stage) {
   std::map<const Bitmap*, std::size_t> indices;
   for (const M* material : materials_of(stage)) {
     for (const auto& [input, member] : kInputs) {
-      const Bitmap* bitmap = (material->*member).bitmap.get();
+      const std::shared_ptr<const Bitmap>& bitmap = (material->*member).bitmap;
       if (bitmap == nullptr) continue;
-      const auto [entry, is_new] = indices.try_emplace(bitmap, textures.size());
+      const auto [entry, is_new] = indices.try_emplace(bitmap.get(), textures.size());
       if (is_new) textures.emplace_back().bitmap = bitmap;
       const bool hides = member == &M::base_color_texture && material->alpha_mode != AlphaMode::opaque;
       note_use(*material, input, hides, textures[entry->second]);

@@ -9,7 +9,7 @@ namespace sheer::texture_tools {
 
 /// A texture, and how a model's materials use its alpha.
 struct ModelTexture {
-  const Bitmap* bitmap = nullptr;
+  std::shared_ptr<const Bitmap> bitmap;
   std::string use;
   bool blended = false, masked = false;
   bool premultiplied = false;  // and its material knows

@@ -16,16 +16,6 @@ inline namespace SHEER_WIDTH {
 
 using namespace simd::HWY_NAMESPACE;
 
-/// Batches are padded to `kMaxLanes`. Where vectors are wider, this repeats the last points to fill the last vector.
-HWY_INLINE void pad_to_whole_vectors(SurfacePoints& points) {
-  const int end = (points.count + kMaxLanes - 1) / kMaxLanes * kMaxLanes;
-  if (end % kLanes == 0) return;
-  const auto repeat = [end](auto& field) { std::memcpy(&field[end], &field[end - kMaxLanes], 4 * kMaxLanes); };
-  for (auto* field : {&points.w1, &points.w2, &points.dw1_dx, &points.dw2_dx, &points.dw1_dy, &points.dw2_dy})
-    repeat(*field);
-  for (auto& field : points.vertices) repeat(field);
-}
-
 /// An attribute of one vertex in each lane. Components past its own hold no meaning.
 template <class Vector>
 HWY_INLINE F4 fetch(const std::vector<Vector>& attribute, const std::uint32_t* vertices) {

@@ -1,6 +1,7 @@
 #include "renderer/material/cards.h"
 #include <algorithm>
 #include <bit>
+#include "base/encoded_bitmap.h"
 #include "renderer/geometry/bounds.h"
 #include "renderer/material/cutout_map.h"
 
@@ -83,23 +84,23 @@ struct Additive {
 
 /// Whether a premultiplied texel gives more light than it hides.
 bool is_additive(const scene::TextureUse& use, Cache& cache) {
-  if (!use.premultiplied && !std::holds_alternative<std::vector<float>>(use.bitmap->samples)) return false;
+  if (!use.premultiplied && header_of(use.bitmap).bytes_per_sample != 4) return false;
   const auto scan = [](const auto& samples) {
     for (std::size_t i = 0; i < samples.size(); i += 4) {
       if (std::max({samples[i], samples[i + 1], samples[i + 2]}) > samples[i + 3]) return Additive{true};
     }
     return Additive{false};
   };
-  return cache.get<Additive>(use.bitmap, 0, [&] { return std::visit(scan, use.bitmap->samples); })->holds;
+  return cache.get<Additive>(use.bitmap, 0, [&] { return std::visit(scan, pixels_of(use.bitmap).samples); })->holds;
 }
 
 /// Whether it is blended by its texture's alpha, and is nothing where that is 0.
 bool has_blended_texture(const scene::Instance& instance, Cache& cache) {
   const scene::Material& material = *instance.material;
   const scene::TextureUse& use = material.base_color_texture;
-  return material.alpha_mode == AlphaMode::blend && use && use.bitmap->width > 0 && use.bitmap->height > 0 &&
-         material.alpha_source == scene::AlphaSource::modulate && material.passes.empty() &&
-         !instance.geometry->uv_set(use.uv_set).empty() && !is_additive(use, cache);
+  return material.alpha_mode == AlphaMode::blend && use && header_of(use.bitmap).may_have_alpha &&
+         use.bitmap->width > 0 && use.bitmap->height > 0 && material.alpha_source == scene::AlphaSource::modulate &&
+         material.passes.empty() && !instance.geometry->uv_set(use.uv_set).empty() && !is_additive(use, cache);
 }
 
 bool may_be_leaves(const scene::Instance& instance, Cache& cache) {

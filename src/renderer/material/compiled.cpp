@@ -1,6 +1,7 @@
 #include "renderer/material/compiled.h"
 
 #include "base/color.h"
+#include "base/encoded_bitmap.h"
 
 namespace sheer::material {
 namespace {
@@ -33,7 +34,8 @@ Input input_of(const TextureUse& use, Encoding encoding, bool quick) {
 /// Texels are weighted by their alpha only where a texel without any is invisible.
 Weighting base_weighting(const Material& material, Output output) {
   const bool blends = material.passes.empty() ? material.alpha_mode == AlphaMode::blend : reads_alpha(material);
-  const bool alpha_counts = (blends || material.alpha_mode == AlphaMode::mask);
+  const bool alpha_counts = (blends || material.alpha_mode == AlphaMode::mask) &&
+                            header_of(material.base_color_texture.bitmap).may_have_alpha;
   if (!alpha_counts || material.alpha_source == AlphaSource::vertex || material.alpha_source == AlphaSource::add) {
     return Weighting::equal;
   }
@@ -99,7 +101,7 @@ CompiledMaterial::CompiledMaterial(const Material& source, ColorSpace space, Out
     base.options.weighting = base_weighting(material, wanted);
     base.options.cutoff = alpha_rule.texel_cutoff();
     additive_texels = base.options.weighting == Weighting::alpha &&
-                      (base.use->premultiplied || header_of(*base.use->bitmap).bytes_per_sample == 4);
+                      (base.use->premultiplied || header_of(base.use->bitmap).bytes_per_sample == 4);
   }
   if (material.shading == scene::Shading::pbr) add_physical_inputs(*this);
 }

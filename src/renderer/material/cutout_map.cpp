@@ -8,6 +8,7 @@
 #include <glm/vec4.hpp>
 #include <type_traits>
 
+#include "base/encoded_bitmap.h"
 #include "base/parallel.h"
 #include "renderer/texture/mipmap.h"
 
@@ -192,7 +193,7 @@ Grid blurred(const Grid& sharp, const scene::TextureUse& use) {
 }  // namespace
 
 AlphaPlane::AlphaPlane(const scene::TextureUse& use) {
-  if (!use) {
+  if (!use || !header_of(use.bitmap).may_have_alpha) {
     texels.assign(9, 65535);
     return;
   }
@@ -212,7 +213,7 @@ AlphaPlane::AlphaPlane(const scene::TextureUse& use) {
       }
     });
   };
-  std::visit(fill, use.bitmap->samples);
+  std::visit(fill, pixels_of(use.bitmap).samples);
 }
 
 CutoutMap::CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold, int copies) {

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "base/encoded_bitmap.h"
 #include "base/tasks.h"
 #include "renderer/material/compiled.h"
 #include "renderer/material/texel_density.h"
@@ -41,7 +42,7 @@ void find_mipmaps(const std::vector<Input*>& inputs, Cache& cache) {
   std::map<const Bitmap*, std::vector<Input*>> readers;
   std::vector<Task> tasks;
   for (Input* input : inputs) {
-    const ImageHeader header = header_of(*input->use->bitmap);
+    const ImageHeader header = header_of(input->use->bitmap);
     std::vector<Input*>& group = readers[input->use->bitmap.get()];
     if (group.empty()) {
       constexpr std::uint64_t kCostOfEncodedByte = 32;

@@ -23,11 +23,7 @@ HWY_INLINE F3 towards_camera(const light::ViewLighting& lighting, const raster::
 }
 
 HWY_INLINE F side_of(const raster::Fragments& fragments, int i) {
-  // The batch is padded only to eight points, so the lanes past its end take the first one's triangle.
-  const I first = splat_int(static_cast<std::int32_t>(fragments.triangle[i]));
-  const Indices indices = spill(hn::IfThenElse(hn::FirstN(kI, std::min(fragments.count - i, kLanes)),
-                                               load_indices(&fragments.triangle[i]), first));
-  const std::uint32_t* triangles = indices.at.data();
+  const std::uint32_t* triangles = &fragments.triangle[i];
   if (all_alike(triangles)) return splat(fragments.triangles[triangles[0]].back_facing ? -1 : 1);
   static_assert(offsetof(raster::TileTriangle, back_facing) >= 15);
   const auto* ending_in_flag = reinterpret_cast<const char*>(&fragments.triangles->back_facing) - 15;
@@ -279,7 +275,6 @@ void lit_vectors(const light::ViewLighting& lighting, const material::Binding& b
                  const raster::Fragments& fragments, material::Colors& colors) {
   material::SurfacePoints points;
   locate(fragments, points);
-  pad_to_whole_vectors(points);
   const TexturedPoints textured(binding, points);
   if (binding.compiled->material.shading == scene::Shading::simple)
     return shade_simple(lighting, fragments, textured, colors);

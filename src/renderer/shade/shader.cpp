@@ -47,6 +47,12 @@ void add_traits(const material::Binding& binding, material::Output output, mater
       material.shading == Shading::unlit && binding.flat_colors && !compiled.input(material::Slot::base_color).mipmap;
 }
 
+void drop_color_inputs(material::CompiledMaterial& compiled) {
+  // What glass and passes let through depends on their colour.
+  if (compiled.glass || compiled.passes) return;
+  std::fill(compiled.inputs.begin() + (compiled.output.keeps_alpha ? 1 : 0), compiled.inputs.end(), material::Input());
+}
+
 bool any_physical(const geometry::View& view) {
   return std::ranges::any_of(
       view.instances, [](const scene::Instance& instance) { return instance.material->shading == Shading::pbr; });
@@ -58,42 +64,50 @@ struct Shader::State {
   State(const geometry::View& view, const light::Lighting& options) : lighting(view, options, any_physical(view)) {}
 
   light::ViewLighting lighting;
-  std::array<std::unordered_map<const scene::Material*, material::CompiledMaterial>, 2> materials;  // and as leaves
+  std::unordered_map<const scene::Material*, material::CompiledMaterial> materials, leaf_materials;
   std::deque<material::ShadingTransform> transforms;
   std::vector<material::Binding> bindings;
   std::vector<material::Traits> traits;
 };
 
 Shader::Shader(const geometry::View& view, const light::Lighting& lighting, material::Output output, Cache& cache,
-               const geometry::View* whole)
+               const geometry::View* whole, Needs needs)
     : state_(std::make_unique<State>(whole != nullptr ? *whole : view, lighting)) {
   cache.drop_orphans();
   std::vector<material::CompiledMaterial*> distinct;
-  state_->bindings.reserve(view.instances.size());
-  state_->traits.reserve(view.instances.size());
   for (const scene::Instance& instance : view.instances) {
-    const auto& leaves = state_->traits.emplace_back().leaves =
-        output == material::Output::layer ? material::as_leaves(instance, view, cache) : std::nullopt;
-    const auto [found, is_new] =
-        state_->materials[leaves ? 1 : 0].try_emplace(instance.material.get(), *instance.material, view.space, output);
-    if (is_new && leaves) found->second.output.keeps_alpha = false;
+    const scene::Material& source = *instance.material;
+    const auto [found, is_new] = state_->materials.try_emplace(&source, source, view.space, output);
+    if (!is_new) continue;
     // Rays go through glass that bends or blurs, so to the picture it is solid.
-    if (lighting.is_traced && instance.material->passes.empty() && material::refracts(*instance.material))
-      found->second.glass = false;
-    if (is_new) distinct.push_back(&found->second);
-    const bool lit = instance.material->shading != Shading::unlit;
-    state_->bindings.push_back(
-        {.compiled = &found->second,
-         .geometry = instance.geometry.get(),
-         .to_view = lit ? &state_->transforms.emplace_back(view.camera, instance.world_from_object) : nullptr,
-         .flat_colors = has_flat_colors(instance, cache),
-         .refracts = found->second.glass && found->second.output.premultiplies && !lighting.grey_glass &&
-                     material::refracts(*instance.material)});
+    if (lighting.is_traced && source.passes.empty() && material::refracts(source)) found->second.glass = false;
+    if (needs == Needs::opacity) drop_color_inputs(found->second);
+    distinct.push_back(&found->second);
   }
   // Rays and the techniques of engines read textures at full size.
   const bool fits_view = output == material::Output::layer && !lighting.is_traced;
   material::load_textures(distinct, cache, !fits_view ? nullptr : whole != nullptr ? whole : &view);
 
+  state_->bindings.reserve(view.instances.size());
+  state_->traits.reserve(view.instances.size());
+  for (const scene::Instance& instance : view.instances) {
+    // This reads a texture's alpha, which `load_textures` has decoded by now.
+    const auto& leaves = state_->traits.emplace_back().leaves =
+        output == material::Output::layer ? material::as_leaves(instance, view, cache) : std::nullopt;
+    material::CompiledMaterial* compiled = &state_->materials.at(instance.material.get());
+    if (leaves) {
+      compiled = &state_->leaf_materials.try_emplace(instance.material.get(), *compiled).first->second;
+      compiled->output.keeps_alpha = false;  // Their alpha has become coverage.
+    }
+    const bool lit = instance.material->shading != Shading::unlit;
+    state_->bindings.push_back(
+        {.compiled = compiled,
+         .geometry = instance.geometry.get(),
+         .to_view = lit ? &state_->transforms.emplace_back(view.camera, instance.world_from_object) : nullptr,
+         .flat_colors = has_flat_colors(instance, cache),
+         .refracts = compiled->glass && compiled->output.premultiplies && !lighting.grey_glass &&
+                     material::refracts(*instance.material)});
+  }
   for (std::size_t i = 0; i < view.instances.size(); ++i) add_traits(state_->bindings[i], output, state_->traits[i]);
 }
 

@@ -16,11 +16,14 @@ namespace sheer::shade {
 /// Turns fragments into colours, for one frame of one view.
 class Shader final : public visibility::OpacitySource {
  public:
+  /// With `opacity`, a sample's alpha and transmittance are right and its colour is not, so fewer images are decoded.
+  enum class Needs { color, opacity };
+
   /// Builds what is missing from `cache`, in parallel. Keeps references to `view` and `cache`.
   /// Under `Output::layer`, throws `Error` for a material whose passes do not fit that form.
   /// If `view` has only some of the instances, the light is still balanced for the `whole`.
   Shader(const geometry::View& view, const light::Lighting& lighting, material::Output output, Cache& cache,
-         const geometry::View* whole = nullptr);
+         const geometry::View* whole = nullptr, Needs needs = Needs::color);
   ~Shader() override;
 
   const material::Traits& traits(std::uint32_t instance) const override;

@@ -1,3 +1,4 @@
+#define SHEER_WIDE_LANES
 #include "renderer/shade/kernels.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -41,7 +42,8 @@ void shade_smooth(const material::Binding& binding, const raster::Fragments& fra
   }
 }
 
-void shade_textured(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors) {
+HWY_FLATTEN void shade_textured(const material::Binding& binding, const raster::Fragments& fragments,
+                                material::Colors& colors) {
   const material::CompiledMaterial& compiled = *binding.compiled;
   material::SurfacePoints points;
   locate(fragments, points);

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "base/color.h"
+#include "base/encoded_bitmap.h"
 #include "base/fail.h"
 #include "renderer/texture/rows.h"
 
@@ -238,6 +239,8 @@ std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const TextureImage
 
 std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const Bitmap>& bitmap, const MipmapOptions& options,
                                         Cache& cache) {
+  if (const TextureImage* encoded = encoded_image_of(bitmap))
+    return mipmap_of(std::shared_ptr<const TextureImage>(bitmap, encoded), options, cache);
   const TextureImage image(header_of(*bitmap), [&](int, const RowSink& sink) { send_rows(*bitmap, sink); });
   return cache.get<Mipmap>(
       bitmap, options.key(), [&] { return Mipmap(image, options); }, Mipmap::bytes_needed(image.header(), options));

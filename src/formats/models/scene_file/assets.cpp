@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/encoded_bitmap.h"
 #include "formats/images/decode.h"
 #include "formats/models/model.h"
 #include "formats/models/scene_file/scene_file.h"
@@ -12,8 +13,12 @@ namespace {
 
 std::uint64_t bytes_of_textures(const std::vector<scene::Instance>& instances) {
   std::uint64_t bytes = 0;
-  for (const Bitmap* bitmap : scene::bitmaps_of(instances)) {
-    bytes += std::visit([](const auto& samples) { return std::span(samples).size_bytes(); }, bitmap->samples);
+  std::set<const void*> seen;  // materials and bitmaps
+  for (const scene::Instance& instance : instances) {
+    if (!seen.insert(instance.material.get()).second) continue;
+    for (const scene::TextureUse* use : scene::textures_of(*instance.material)) {
+      if (seen.insert(use->bitmap.get()).second) bytes += header_of(use->bitmap).decoded_bytes();
+    }
   }
   return bytes;
 }

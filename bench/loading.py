@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from against_f3d import measure
+from processes import measure
 
 
 def grid(side: int) -> tuple[np.ndarray, np.ndarray]:
@@ -44,7 +44,7 @@ def load(sheer: str, model: Path) -> tuple[float, float]:
     """Seconds by `bench`, since `info` also fits a camera, and mebibytes by `info`, since `bench` also draws."""
     timed = subprocess.check_output([sheer, "bench", model, "--size", "512", "--frames", "1", "--technique", "sorted",
                                      "--json"])
-    return json.loads(timed)["load_ms"] / 1000, measure([sheer, "info", str(model)])[1]
+    return json.loads(timed)["load_ms"] / 1000, measure(sheer, "info", model)[1]
 
 
 def main() -> None:

@@ -1,19 +1,20 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
-#include "sheer/render.h"
+#include "renderer/geometry/view.h"
 
 namespace sheer::bench {
 
-/// One mesh on Mesa's llvmpipe, drawn as an engine would, with none of sheer's code: everything resident, an 8-bit
-/// target with 4x MSAA, and alpha-to-coverage for cut-outs. A lit mesh gets a sky and one GGX light, which is less work
-/// than sheer's studio. Only one may exist at a time.
+/// A view on Mesa's llvmpipe, drawn as an engine would, with none of sheer's rendering code: everything resident, an
+/// 8-bit target with 4x MSAA, alpha-to-coverage for cut-outs, and blended meshes sorted from back to front. A lit mesh
+/// gets a web viewer's shader: glTF's five core maps, two cube maps, a table and a tone curve. Glass is only blended.
+/// Only one may exist at a time.
 class Llvmpipe {
  public:
-  /// `options` give the size, and a camera that has a position, a target and a field of view.
-  Llvmpipe(const Mesh& mesh, const RenderOptions& options);
+  explicit Llvmpipe(const geometry::View& view);
   ~Llvmpipe();
 
   /// From the vertices to pixels in memory.
@@ -23,8 +24,8 @@ class Llvmpipe {
   void* display_;
   void* context_;
   unsigned multisampled_, resolved_;
-  Size size_;
-  int index_count_;
+  int width_, height_;
+  std::vector<std::function<void()>> draws_;  // in order
   std::vector<std::uint8_t> pixels_;
 };
 

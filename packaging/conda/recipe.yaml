@@ -45,7 +45,6 @@ requirements:
     - libdeflate
     - libhwy
     - libjpeg-turbo
-    - libpng
     - libtiff
     - libwebp-base
     - libzip

@@ -150,7 +150,8 @@ def test_both_conventions_for_colour_in_an_stl(header, words, seen):
     lambda corners: save("a.obj", "".join("v {} {} {}\n".format(*corner) for corner in corners) + "f 1 2 3 4")])
 def test_a_centimetre_in_map_coordinates_is_a_square(write):
     model = write(np.array(SQUARE) / 100 + [4e5, 6e6, 100])
-    run_sheer("render", model, "--size", 50, "--azimuth", 0, "--elevation", 0, "--orthographic", "--strict")
+    run_sheer("render", model, "--size", 50, "--azimuth", 0, "--elevation", 0, "--orthographic", "--strict",
+              "--up", "y")
     assert pixels("a.png")[..., 3].mean() == pytest.approx(255 * 0.92 ** 2, abs=1)  # framing fills 92% each way
 
 
@@ -189,3 +190,43 @@ def test_a_ply_with_more_data_than_its_header_counts_is_refused(encoding):
     whole = Path(ply(encoding, {"vertex": (XYZ, SQUARE), "face": (LIST, [[(0, 1, 2)], [(0, 2, 3)]])})).read_bytes()
     assert "more data than its header" in refusal(save("a.ply", whole.replace(b"face 2", b"face 1")))
     assert quarters(save("a.ply", whole + b"\r\n" * 9 + b"\0" * 9)) == "wwww"
+
+
+def test_the_only_material_is_used_where_none_is_named():
+    faces = "f 1/1 2/2 3/3 4/4"
+    assert quarters(obj("newmtl m\nmap_Kd my map.png", faces)) == "rgby"
+    assert quarters(obj("newmtl m\nKd 1 0 0\nnewmtl n\nKd 0 1 0", faces)) == "wwww"
+
+
+def test_materials_inside_the_obj():
+    save("t.png", quarters_image())
+    own = "newmtl a\nKd 0 0 1\nnewmtl b\nmap_Kd t.png\n"
+    assert quarters(save("a.obj", own + CORNERS + "usemtl a\nf 1 3 4\nusemtl b\nf 1/1 2/2 3/3")) == "bbby"
+
+
+@pytest.mark.parametrize("second, seen", [(0, "rrgg"), (1, "..gg")])
+def test_a_file_in_which_all_would_be_invisible_does_not_mean_it(second, seen):
+    library = f"newmtl m\nKd 1 0 0\nd 0\nnewmtl n\nKd 0 1 0\nd {second}\nnewmtl unused\nd 1"
+    assert quarters(obj(library, "usemtl m\nf 1 3 4\nusemtl n\nf 1 2 3")) == seen
+
+
+def test_zbrush_paint_belongs_to_the_vertices_before_it():
+    unpainted = "v -1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3\n"
+    painted = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\n#MRGB ff0000ff000000FF\n#MRGB 7f0000ff\n# End of MRGB block\nf 4 5 6"
+    assert quarters(save("a.obj", unpainted + painted)) == "wwbb"
+
+
+def test_an_stl_is_as_long_as_its_file_and_is_not_black_throughout():
+    faces = np.array(SQUARE)[[(0, 1, 2), (0, 2, 3)], :].reshape(2, 9)
+    facets = b"".join(struct.pack("<12x9fH", *face, 0x8000) for face in faces)
+    clean = picture(text_stl(SQUARE))
+    assert (picture(save("a.stl", bytes(80) + struct.pack("<I", 1) + facets)) == clean).all()
+    assert "are not drawn" in refusal(save("a.stl", bytes(80) + struct.pack("<I", 1) + facets + b"\n"))
+
+
+def test_an_stl_stands_on_z():
+    def covered(*flags):
+        run_sheer("render", text_stl(SQUARE), "--size", 16, "--azimuth", 0, "--elevation", 90, "--orthographic", *flags)
+        return pixels("a.png")[8, 8, 3] == 255
+
+    assert covered() and not covered("--up", "stl=y")

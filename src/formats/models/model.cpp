@@ -97,8 +97,11 @@ scene::Model read_as(Format format, Input& input, Loading& loading) {
       return gltf::read(input.take_rest(), loading);
     case Format::obj:
       return to_model(obj::read(input, loading), loading);
-    case Format::stl:
-      return to_model(stl::read(input, loading), loading);
+    case Format::stl: {
+      scene::Model model = to_model(stl::read(input, loading), loading);
+      model.up = UpAxis::z;  // The format has no up, but slicers and CAD programs agree on this one.
+      return model;
+    }
     case Format::ply: {
       ply::File file(input);
       if (splats::holds_splats(file)) return splats::read_ply(file, loading);

@@ -65,13 +65,14 @@ void Materials::request(std::size_t index) {
 void Materials::decode() {
   run_tasks(images_.tasks());
   for (const auto& [index, bitmaps] : requested_) built_[index] = build(imported_.materials[index], bitmaps);
-  // Some FBX and Collada exporters write transparency the wrong way round. Nobody means most of a model to be
-  // invisible.
+  // Nobody means all of a model to be invisible. Some FBX and Collada exporters write transparency the wrong way round,
+  // so in their files most of it is enough.
   const auto count_with_alpha = [&](float alpha) {
     return std::ranges::count(built_, alpha, [](const auto& entry) { return entry.second.base_color.a; });
   };
-  const bool reversed = imported_.may_reverse_opacity && 2 * count_with_alpha(0) >= std::ssize(built_) &&
-                        count_with_alpha(0) > count_with_alpha(1);
+  const bool reversed = count_with_alpha(0) == std::ssize(built_) ||
+                        (imported_.may_reverse_opacity && 2 * count_with_alpha(0) >= std::ssize(built_) &&
+                         count_with_alpha(0) > count_with_alpha(1));
   for (auto& [index, material] : built_) {
     if (reversed && material.base_color.a < 1) material.base_color.a = 1 - material.base_color.a;
     if (material.base_color.a < 1) material.alpha_mode = AlphaMode::blend;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <set>
 
 namespace sheer::models::gltf {
 namespace {
@@ -41,6 +42,22 @@ std::vector<Vector> instance_values(const Accessor* accessor, std::size_t count,
   std::vector<Vector> values = accessor->expect(Vector::length()).template floats<Vector>({count});
   zero_if_not_finite(values);
   return values;
+}
+
+/// An avatar of VRM 0 faces -z, where the front of glTF and of VRM 1 is +z. Every tree is turned, also one that is not
+/// drawn, since it may hold the joints of a skin.
+void turn_to_face_front(scene::Model& model) {
+  const std::set<std::size_t> shown(model.roots.begin(), model.roots.end());
+  std::array<scene::Node, 2> turns;  // above the trees that are drawn, and above the others
+  for (const std::size_t root : scene::parentless_nodes(model))
+    turns[shown.contains(root) ? 0 : 1].children.push_back(root);
+  // A scene may also list a node that has a parent.
+  std::erase_if(model.roots, [&](std::size_t root) { return std::ranges::binary_search(turns[0].children, root); });
+  model.roots.push_back(model.nodes.size());
+  for (scene::Node& turn : turns) {
+    turn.matrix = glm::dmat4(glm::dmat3(-1, 0, 0, 0, 1, 0, 0, 0, -1));
+    model.nodes.push_back(std::move(turn));
+  }
 }
 
 }  // namespace
@@ -88,6 +105,7 @@ void read_nodes(const File& file, scene::Model& model) {
   check_hierarchy(model, file.loading.options.limits);
   const Field shown = gltf["scenes"].at(gltf["scene"].whole());
   model.roots = shown ? shown["nodes"].indices() : scene::parentless_nodes(model);
+  if (gltf.extension("VRM") && !gltf.extension("VRMC_vrm")) turn_to_face_front(model);
   for (const Field camera : gltf["cameras"].items()) {
     const auto [read, is_sound] = read_camera(camera);
     if (!is_sound)

@@ -204,8 +204,41 @@ constexpr Rule kFile[] = {
 };
 constexpr Rule kRoot = object("", kFile);
 
-/// Extensions that add no key that is read, or whose keys say nothing about the picture.
-constexpr std::string_view kWithoutRules[] = {"KHR_mesh_quantization", "KHR_xmp", "KHR_xmp_json_ld"};
+/// Extensions that add no key that is read. All but the first two cannot change a still picture: they are about
+/// metadata, pointing, sound or physics.
+constexpr std::string_view kWithoutRules[] = {"KHR_mesh_quantization",
+                                              "VRM",
+                                              "AGI_stk_metadata",
+                                              "EXT_instance_features",
+                                              "EXT_mesh_features",
+                                              "EXT_mesh_manifold",
+                                              "EXT_structural_metadata",
+                                              "FB_geometry_metadata",
+                                              "GODOT_single_root",
+                                              "GRIFFEL_bim_data",
+                                              "KHR_audio",
+                                              "KHR_audio_emitter",
+                                              "KHR_audio_environment",
+                                              "KHR_audio_graph",
+                                              "KHR_collision_shapes",
+                                              "KHR_implicit_shapes",
+                                              "KHR_node_hoverability",
+                                              "KHR_node_selectability",
+                                              "KHR_physics_rigid_bodies",
+                                              "KHR_xmp",
+                                              "KHR_xmp_json_ld",
+                                              "MPEG_audio_spatial",
+                                              "MSFT_audio_emitter",
+                                              "OMI_collider",
+                                              "OMI_link",
+                                              "OMI_physics_body",
+                                              "OMI_physics_gravity",
+                                              "OMI_physics_joint",
+                                              "OMI_physics_shape",
+                                              "OMI_seat",
+                                              "OMI_spawn_point",
+                                              "VRMC_springBone",
+                                              "VRMC_vrm"};
 
 bool has_key(const Rule& rule, Key key) {
   return rule.kind == Kind::object && std::any_of(rule.members, rule.members + rule.length, [&](const Rule& member) {

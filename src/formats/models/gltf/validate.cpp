@@ -45,12 +45,18 @@ void check_nesting(std::string_view text, const Limits& limits) {
 }
 
 void check_version(Field root) {
-  const Field version = root["asset"]["version"];
-  if (!version) fail("not a glTF file: there is no asset.version");
-  const std::string text = version->IsString()   ? version.string()
-                           : version->IsNumber() ? fmt::format("{}", version->GetDouble())
-                                                 : "";
-  if (text != "2" && !text.starts_with("2.")) fail("asset.version: glTF \"{:.20}\" is not supported, only 2.0", text);
+  const auto text_of = [](Field version) {
+    return version->IsString() ? version.string() : version->IsNumber() ? fmt::format("{}", version->GetDouble()) : "";
+  };
+  if (!root["asset"]["version"]) fail("not a glTF file: there is no asset.version");
+  // A later minor version can be read as 2.0, unless the file says that it needs more.
+  if (const Field least = root["asset"]["minVersion"]) {
+    const std::string text = text_of(least);
+    if (text != "2" && text != "2.0" && !text.starts_with("2.0."))
+      fail("asset.minVersion: glTF \"{:.20}\" is not supported, only 2.0", text);
+  } else if (const std::string text = text_of(root["asset"]["version"]); text != "2" && !text.starts_with("2.")) {
+    fail("asset.version: glTF \"{:.20}\" is not supported, only 2.0", text);
+  }
 }
 
 void check_extensions(Field root, Loading& loading) {

@@ -35,15 +35,6 @@ constexpr Word<float Factors::*> kShares[] = {{"pm", &Factors::metallic},
                                               {"pcr", &Factors::clearcoat_roughness},
                                               {"aniso", &Factors::anisotropy}};
 
-/// A material as far as it has been read, with what counts only beside its other statements.
-struct Draft {
-  ImportedMaterial material;
-  std::optional<glm::vec3> diffuse{};
-  std::optional<float> dissolve{}, transparency{}, roughness{};
-  glm::vec3 specular{0};
-  float exponent = 0;
-};
-
 float share_of(double number) { return number > 0 ? static_cast<float>(std::min(number, 1.0)) : 0; }
 
 /// One number is a grey.
@@ -108,7 +99,7 @@ std::string file_named(std::string_view keyword, std::string_view rest) {
 }
 
 /// False if the keyword is known, and the rest does not fit it.
-bool read_statement(std::string_view keyword, std::string_view rest, Draft& draft) {
+bool read_statement(std::string_view keyword, std::string_view rest, MaterialDraft& draft) {
   Factors& factors = draft.material.factors;
   if (const auto* map = std::ranges::find(kMaps, keyword, &Word<Slot>::name); map != std::end(kMaps))
     return read_map(rest, map->value, draft.material);
@@ -145,37 +136,41 @@ ImportedMaterial plain_material(const std::string& name) {
   return material;
 }
 
-void read_library(const std::filesystem::path& path, Loading& loading, Library& library) {
-  Input input(loading.sandbox.open(path));
-  Statements statements(input, loading, path.filename());
-  std::vector<std::pair<std::string, Draft>> drafts;
-  for (std::string_view keyword, rest; statements.next(keyword, rest);) {
-    loading.sandbox.declare(file_named(keyword, rest), path.parent_path());
-    if (keyword == "newmtl") {
-      Budget(loading.options.limits).add_draws(static_cast<double>(drafts.size()));
-      drafts.emplace_back(name_of(rest), Draft{plain_material(name_of(rest))});
-    } else if (!drafts.empty() && !read_statement(keyword, rest, drafts.back().second)) {
-      statements.warn(fmt::format("cannot read \"{} {:.60}\"", keyword, trimmed(rest)));
-    }
+void LibraryReader::read(const Statements& statements, std::string_view keyword, std::string_view rest) {
+  loading_.sandbox.declare(file_named(keyword, rest), folder_);
+  if (keyword == "newmtl") {
+    Budget(loading_.options.limits).add_draws(static_cast<double>(drafts_.size()));
+    drafts_.emplace_back(name_of(rest), MaterialDraft{plain_material(name_of(rest))});
+  } else if (!drafts_.empty() && !read_statement(keyword, rest, drafts_.back().second)) {
+    statements.warn(fmt::format("cannot read \"{} {:.60}\"", keyword, trimmed(rest)));
   }
+}
 
+void LibraryReader::add_to(Library& library) && {
   // Exporters disagree on which way Tr runs, but not on d. Nobody means a material to be invisible.
   const auto has_tr = [&](float value) {
     return std::ranges::any_of(
-        drafts, [&](const auto& entry) { return !entry.second.dissolve && entry.second.transparency == value; });
+        drafts_, [&](const auto& entry) { return !entry.second.dissolve && entry.second.transparency == value; });
   };
   const bool tr_is_opacity = has_tr(1) && !has_tr(0);
-  for (auto& [name, draft] : drafts) {
+  for (auto& [name, draft] : drafts_) {
     Factors& factors = draft.material.factors;
     const bool has_map = !draft.material.textures[Slot::kColor].reference.empty();
     const glm::vec3 diffuse = draft.diffuse.value_or(has_map ? glm::vec3(1) : glm::vec3(factors.color));
     const float alpha = !draft.transparency ? 1 : tr_is_opacity ? *draft.transparency : 1 - *draft.transparency;
     factors.color = {glm::min(diffuse, 1.0F), draft.dissolve.value_or(alpha)};
     factors.roughness = draft.roughness.value_or(roughness_of_phong(draft.exponent, draft.specular));
-    for (ImportedTexture& texture : draft.material.textures)
-      texture.folder = texture.reference.empty() ? "" : path.parent_path();
+    for (ImportedTexture& texture : draft.material.textures) texture.folder = texture.reference.empty() ? "" : folder_;
     library.try_emplace(name, std::move(draft.material));
   }
+}
+
+void read_library(const std::filesystem::path& path, Loading& loading, Library& library) {
+  Input input(loading.sandbox.open(path));
+  Statements statements(input, loading, path.filename());
+  LibraryReader reader(loading, path.parent_path());
+  for (std::string_view keyword, rest; statements.next(keyword, rest);) reader.read(statements, keyword, rest);
+  std::move(reader).add_to(library);
 }
 
 }  // namespace sheer::models::obj

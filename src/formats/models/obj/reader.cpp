@@ -47,7 +47,10 @@ struct Run {
 class Reader {
  public:
   Reader(Input& input, Loading& loading)
-      : statements_(input, loading, ""), loading_(loading), budget_(loading.options.limits) {}
+      : statements_(input, loading, ""),
+        loading_(loading),
+        budget_(loading.options.limits),
+        own_materials_(loading, loading.folder()) {}
 
   Imported run() && {
     for (std::string_view keyword, rest; statements_.next(keyword, rest);) {
@@ -62,6 +65,7 @@ class Reader {
       if (!corners_.empty()) add_element(scene::Topology::points);
     }
     table_ = {};
+    std::move(own_materials_).add_to(library_);
     find_materials();
     build_meshes();
     return std::move(out_);
@@ -80,6 +84,7 @@ class Reader {
       budget_.check_vertices(static_cast<double>(std::max(uvs_.size(), normals_.size())));
       return count == 3 || (keyword == "vt" && count > 0 && is_done(rest));
     }
+    if (keyword == "#mrgb") return read_polypaint(trimmed(rest));
     if (keyword == "l") return read_element(rest, scene::Topology::lines, 2);
     if (keyword == "p") return read_element(rest, scene::Topology::points, 1);
     if (keyword == "o" || keyword == "g") start_object(name_of(rest));
@@ -87,6 +92,7 @@ class Reader {
       material_ = used_.try_emplace(name_of(rest), Use{used_.size() + 1, statements_.line()}).first->second.material;
     if (keyword == "mtllib") read_libraries(name_of(rest));
     if (keyword == "surf" || keyword == "curv") loading_.warn("free-form curves and surfaces are not drawn");
+    own_materials_.read(statements_, keyword, rest);
     return std::ranges::all_of(keyword, [](char c) { return (c >= 'a' && c <= 'z') || c == '_' || c == '2'; }) &&
            !keyword.starts_with('2');
   }
@@ -95,12 +101,24 @@ class Reader {
     std::array<double, 7> numbers{};
     const std::size_t count = take_numbers(rest, numbers);
     budget_.check_vertices(static_cast<double>(positions_.size()));
+    if (std::exchange(has_faces_since_vertex_, false)) next_painted_ = positions_.size();
     positions_.push_back(count < 3 ? glm::dvec3(NAN) : glm::dvec3(numbers[0], numbers[1], numbers[2]));
     if (count >= 6) {
       colors_.resize(positions_.size(), kNoColor);
       colors_.back() = glm::max(glm::dvec4(numbers[3], numbers[4], numbers[5], numbers[6]), 0.0);
     }
     return count >= 3;
+  }
+
+  /// ZBrush follows a mesh's vertices with eight hexadecimal digits for each: a mask, red, green and blue.
+  bool read_polypaint(std::string_view digits) {
+    for (; digits.size() >= 8 && next_painted_ < positions_.size(); digits.remove_prefix(8)) {
+      std::uint32_t packed = 0;
+      if (std::from_chars(digits.data(), digits.data() + 8, packed, 16).ptr != digits.data() + 8) return false;
+      colors_.resize(positions_.size(), kNoColor);
+      colors_[next_painted_++] = glm::vec4(packed >> 16 & 255, packed >> 8 & 255, packed & 255, 0) / 255.0F;
+    }
+    return true;
   }
 
   /// From 1, or backwards from the last so far.
@@ -146,6 +164,7 @@ class Reader {
   }
 
   void add_element(scene::Topology topology) {
+    has_faces_since_vertex_ = true;
     const std::size_t count = corners_.size();
     triangles_ += static_cast<double>(topology == scene::Topology::triangles ? count - 2
                                       : topology == scene::Topology::lines   ? 2 * count - 2
@@ -214,6 +233,8 @@ class Reader {
     std::map<std::string, const ImportedMaterial*> in_any_case;
     for (const auto& [name, material] : library_) in_any_case.try_emplace(ascii_lower(name), &material);
     out_.materials.assign(used_.size() + 1, plain_material("default"));
+    // Scanners write one material, and never say that they use it.
+    if (used_.empty() && library_.size() == 1) out_.materials[0] = library_.begin()->second;
     for (const auto& [name, use] : used_) {
       const auto exact = library_.find(name);
       const ImportedMaterial* found = exact != library_.end() ? &exact->second : in_any_case[ascii_lower(name)];
@@ -293,10 +314,13 @@ class Reader {
   Statements statements_;
   Loading& loading_;
   Budget budget_;
+  LibraryReader own_materials_;
   Imported out_;
 
   std::vector<glm::dvec3> positions_;
   std::vector<glm::vec4> colors_;  // may be short
+  std::size_t next_painted_ = 0;
+  bool has_faces_since_vertex_ = false;
   std::vector<glm::vec2> uvs_;
   std::vector<glm::vec3> normals_;
   std::array<Ahead, 3> ahead_;

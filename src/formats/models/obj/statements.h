@@ -23,11 +23,12 @@ class Statements {
   }
 
   /// The next that is not blank or a comment, as its first word in lower case and the rest. False at the end.
+  /// ZBrush's `#MRGB` counts as a statement.
   bool next(std::string_view& keyword, std::string_view& rest) {
     while (input_.take_line(rest)) {
       if (rest.find('\0') != std::string_view::npos) refuse_zeros(rest);
       rest = trimmed(rest);
-      if (rest.empty() || rest[0] == '#') continue;
+      if (rest.empty() || (rest[0] == '#' && !rest.starts_with("#MRGB "))) continue;
       if (rest.back() == '\\') join(rest);
       if (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);  // of files that were joined
       keyword = take_word(rest);

@@ -42,7 +42,12 @@ void color_facets(std::string_view header, const std::vector<std::uint16_t>& wor
   for (int c = 0; is_materialise && c < 3; ++c)
     plain[c] = linear_from_srgb(static_cast<float>(static_cast<std::uint8_t>(header[key + 6 + c])) / 255);
   const auto has_color = [&](std::uint16_t word) { return (word >= 0x8000) != is_materialise; };
-  if (std::ranges::none_of(words, [&](std::uint16_t word) { return word != 0 && has_color(word); })) return;
+  // Writers that mean no colour leave the bits of one at zero, whatever they do with the top bit.
+  if (std::ranges::none_of(words, [&](std::uint16_t word) { return (word & 0x7FFF) != 0 && has_color(word); }) &&
+      (is_materialise || std::ranges::all_of(words, has_color) || std::ranges::none_of(words, has_color))) {
+    if (glm::vec3(plain) == glm::vec3(0)) plain = ImportedMaterial().factors.color;
+    return;
+  }
 
   std::array<float, 32> levels{};
   for (int i = 0; i < 32; ++i) levels[i] = linear_from_srgb(static_cast<float>(i) / 31);
@@ -56,11 +61,13 @@ void color_facets(std::string_view header, const std::vector<std::uint16_t>& wor
   }
 }
 
-void read_binary(Input& input, const Budget& budget, Imported& out) {
+void read_binary(Input& input, const Budget& budget, Loading& loading, Imported& out) {
   const std::string header(input.take(kHeaderBytes));
   if (header.size() < kHeaderBytes) fail("the STL is cut short: it ends inside its header");
   std::uint64_t count = number_at<std::uint32_t>(header, 80);
-  if (count == 0 && input.bytes_left() % kFacetBytes == 0) count = input.bytes_left() / kFacetBytes;  // never filled in
+  // Writers leave the count at 0, or keep only its low bytes. A file that ends with a whole facet tells it by its
+  // length.
+  if (input.bytes_left() % kFacetBytes == 0) count = std::max(count, input.bytes_left() / kFacetBytes);
   const auto cut_short = [&, size = kHeaderBytes + input.bytes_left()] {
     fail("the STL is cut short: its {} triangles need {} bytes, but there are {}", count,
          kHeaderBytes + count * kFacetBytes, size);
@@ -80,6 +87,9 @@ void read_binary(Input& input, const Budget& budget, Imported& out) {
     for (const std::size_t offset : {12, 24, 36}) geometry.positions.push_back(number_at<glm::vec3>(facet, offset));
     word = number_at<std::uint16_t>(facet, 48);
   }
+  if (input.bytes_left() >= kFacetBytes && !trimmed(input.peek(kFacetBytes)).empty())
+    loading.warn(
+        fmt::format("{} bytes after the {} triangles that it counts are not drawn", input.bytes_left(), count));
   reserve_in_huge_pages(geometry.indices, 3 * count);
   geometry.indices.resize(3 * count);
   std::iota(geometry.indices.begin(), geometry.indices.end(), 0);
@@ -196,7 +206,7 @@ Imported read(Input& input, Loading& loading) {
     input.expect_text();
     TextReader(input, budget, loading, out).run();
   } else {
-    read_binary(input, budget, out);
+    read_binary(input, budget, loading, out);
   }
   return out;
 }

@@ -109,9 +109,8 @@ scene::Model read_as(Format format, Input& input, Loading& loading) {
     }
     case Format::three_mf: {
       const auto package = std::make_shared<Archive>(input.take_rest(), loading.options.limits);
-      scene::Model model = read_inside(package, {}, loading, [&](Loading& inner) {
-        return to_model(three_mf::read(*package, inner.options.limits), inner);
-      });
+      scene::Model model = read_inside(
+          package, {}, loading, [&](Loading& inner) { return to_model(three_mf::read(*package, inner), inner); });
       model.up = UpAxis::z;
       return model;
     }

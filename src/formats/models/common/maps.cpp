@@ -49,6 +49,10 @@ glm::vec4 stretched(const Bitmap& bitmap, const Bitmap& grid, int x, int y) {
 
 }  // namespace
 
+glm::vec4 texel_at(const Bitmap& bitmap, int x, int y) {
+  return texel(bitmap, static_cast<std::size_t>(y) * bitmap.width + x);
+}
+
 bool looks_like_normal_map(const Bitmap& bitmap) {
   constexpr std::size_t kSamples = 1009;
   glm::vec4 mean(0);

@@ -7,6 +7,9 @@
 /// Older formats do not say what their images hold, so the texels have to.
 namespace sheer::models {
 
+/// From 0 to 1, as an 8-bit file would hold it.
+glm::vec4 texel_at(const Bitmap& bitmap, int x, int y);
+
 /// Whether a "bump" map holds normals, as Blender's do, and not heights.
 bool looks_like_normal_map(const Bitmap& bitmap);
 

@@ -14,6 +14,7 @@
 #include "base/text.h"
 #include "formats/models/input.h"
 #include "formats/models/model_checks.h"
+#include "formats/models/three_mf/paint.h"
 
 namespace sheer::models::three_mf {
 namespace {
@@ -72,7 +73,8 @@ void check_required_extensions(XmlAttributes attributes) {
 
 class PartReader {
  public:
-  PartReader(const Limits& limits, double& triangles) : budget_(limits), triangles_(triangles) {}
+  PartReader(Loading& loading, double& triangles)
+      : loading_(loading), budget_(loading.options.limits), triangles_(triangles) {}
 
   void start(std::string_view name, XmlAttributes attributes) {
     if (object_ != nullptr) return start_in_object(name, attributes);
@@ -91,7 +93,9 @@ class PartReader {
       budget_.add_draws(1);
       part.build.push_back(placement_of(attributes));
     } else if (name == "texture2d") {
-      ImportedTexture& texture = part.textures[id_of(attributes, "id")];
+      budget_.add_draws(1);
+      auto& [texture, is_untiled] = part.textures[id_of(attributes, "id")];
+      is_untiled = {attributes["tilestyleu"] == "none", attributes["tilestylev"] == "none"};
       texture.reference = attributes["path"];
       texture.sampling.wrap_u = tiling_of(attributes["tilestyleu"]),
       texture.sampling.wrap_v = tiling_of(attributes["tilestylev"]);
@@ -119,16 +123,33 @@ class PartReader {
            name == "compositematerials" || name == "multiproperties";
   }
 
+  /// Of the last triangle. Returns the number of its pieces.
+  double read_paint(XmlAttributes attributes, Object& object) {
+    std::string_view code = trimmed(attributes["paint_color"]);
+    if (code.empty()) code = trimmed(attributes["mmu_segmentation"]);
+    if (code.empty()) return 1;
+    double pieces = 0;
+    if (!for_each_painted_piece(code, [&](const Piece&, Id) { ++pieces; })) {
+      loading_.warn("the painting of some triangles cannot be read, and is left out");
+      return 1;
+    }
+    object.paint_ends.resize(object.triangles.size(), object.paint.size());
+    object.paint_ends.back() = object.paint.append(code).size();
+    return pieces;
+  }
+
   void start_in_object(std::string_view name, XmlAttributes attributes) {
     Object& object = *object_;
     if (name == "vertex") {
       budget_.check_vertices(++vertices_);
       object.vertices.emplace_back(number_of(attributes, "x"), number_of(attributes, "y"), number_of(attributes, "z"));
     } else if (name == "triangle") {
-      budget_.check_triangles(++triangles_);
       object.triangles.push_back({id_of(attributes, "v1"), id_of(attributes, "v2"), id_of(attributes, "v3")});
       if (const Id index = std::ranges::max(object.triangles.back()); index >= object.vertices.size())
         fail("index {} is out of range: there are {} vertices", index, object.vertices.size());
+      const double pieces = read_paint(attributes, object);
+      object.pieces += pieces;
+      budget_.check_triangles(triangles_ += pieces);
       const Id first = id_of(attributes, "p1", kNoId);
       if (first == kNoId) return;
       object.properties.resize(object.triangles.size(), object.fallback);
@@ -151,6 +172,8 @@ class PartReader {
     group_->is_material = name == "basematerials" || name == "compositematerials";
     group_->texture = id_of(attributes, "texid", kNoId);
     group_->layers = ids_of(attributes, "pids");
+    constexpr std::size_t kMostLayers = 32;
+    if (group_->layers.size() > kMostLayers) fail("{} layers are more than {}", group_->layers.size(), kMostLayers);
     std::string_view methods = attributes["blendmethods"];
     for (std::string_view method; !(method = take_word(methods)).empty();)
       group_->multiplies.push_back(method == "multiply");
@@ -182,6 +205,7 @@ class PartReader {
     group_->colors.emplace_back(glm::min(glm::dvec4(1), glm::max(glm::dvec4(0), sum)));
   }
 
+  Loading& loading_;
   Budget budget_;
   double& triangles_;
   double vertices_ = 0;
@@ -203,9 +227,9 @@ Id id_of(XmlAttributes attributes, std::string_view name, std::optional<Id> fall
   return id;
 }
 
-Part read_part(ByteSource source, const Limits& limits, double& triangles) {
-  PartReader reader(limits, triangles);
-  parse_xml(std::move(source), limits,
+Part read_part(ByteSource source, Loading& loading, double& triangles) {
+  PartReader reader(loading, triangles);
+  parse_xml(std::move(source), loading.options.limits,
             {[&](std::string_view name, XmlAttributes attributes) { reader.start(local_name(name), attributes); },
              [&](std::string_view name) { reader.end(local_name(name)); },
              [&](std::string_view text) { reader.text(text); }});

@@ -21,6 +21,7 @@ struct Placement {
   std::string path;  // of the part that has the object; empty for this one
   Id object = 0;
   glm::dmat4 transform{1};
+  Id filament = 0;  // from 1; 0 for that of the object that holds it
 };
 
 /// A group of properties, and the index in it of each corner's.
@@ -30,6 +31,13 @@ struct TriangleProperties {
 };
 
 struct Object {
+  /// What a slicer painted on that triangle, for `for_each_painted_piece`. Empty if nothing.
+  std::string_view paint_of(std::size_t triangle) const {
+    if (triangle >= paint_ends.size()) return {};
+    const std::size_t start = triangle > 0 ? paint_ends[triangle - 1] : 0;
+    return std::string_view(paint).substr(start, paint_ends[triangle] - start);
+  }
+
   std::string name;
   bool is_printed = true;
   TriangleProperties fallback;
@@ -37,6 +45,21 @@ struct Object {
   std::vector<std::array<Id, 3>> triangles;
   std::vector<TriangleProperties> properties;  // may be short
   std::vector<Placement> components;
+
+  Id filament = 0;                      // as in `Placement`
+  std::vector<Id> filaments;            // of each triangle; may be short
+  std::string paint;                    // of all the triangles in turn
+  std::vector<std::size_t> paint_ends;  // may be short
+  double pieces = 0;                    // its triangles, once painting has split them
+};
+
+struct Texture {
+  bool is_clear_at(glm::vec2 uv) const {
+    return (is_untiled.x && (uv.x < 0 || uv.x > 1)) || (is_untiled.y && (uv.y < 0 || uv.y > 1));
+  }
+
+  ImportedTexture image;
+  glm::bvec2 is_untiled{false};  // Beyond such an edge it is clear, and the layer below shows.
 };
 
 /// A resource that triangles index. It has one of these lists.
@@ -57,12 +80,12 @@ struct PropertyGroup {
 struct Part {
   std::map<Id, Object> objects;
   std::map<Id, PropertyGroup> groups;
-  std::map<Id, ImportedTexture> textures;
+  std::map<Id, Texture> textures;
   std::vector<Placement> build;
 };
 
 /// Adds the part's triangles to `triangles`, and throws `Error` once those pass the limit.
-Part read_part(ByteSource source, const Limits& limits, double& triangles);
+Part read_part(ByteSource source, Loading& loading, double& triangles);
 
 /// Throws `Error` unless the attribute is a whole number, or is absent and there is a fallback.
 Id id_of(XmlAttributes attributes, std::string_view name, std::optional<Id> fallback = {});

@@ -15,28 +15,35 @@
 #include "formats/models/common/vertices.h"
 #include "formats/models/model_checks.h"
 #include "formats/models/three_mf/mesh.h"
+#include "formats/models/three_mf/slicers.h"
 
 namespace sheer::models::three_mf {
 namespace {
 
 class Reader {
  public:
-  Reader(Archive& package, const Limits& limits) : package_(package), limits_(limits), meshes_(out_.materials) {}
+  Reader(Archive& package, Loading& loading) : package_(package), loading_(loading), limits_(loading.options.limits) {}
 
   Imported run() && {
     Part& root = part_at(root_path());
-    leave_out_prusa_modifiers(root);
-    leave_out_bambu_modifiers(root);
+    apply_slicer_settings(package_, limits_, root);
 
     // A few lines of components can stand for billions of copies.
     Budget budget(limits_);
+    Expansion all;
     for (const Placement& item : root.build) {
       const Expansion expansion = expand(root, item, 1);
       budget.add_triangles(expansion.triangles);
       budget.add_draws(expansion.nodes);
+      all = {all.triangles + expansion.triangles, all.nodes + expansion.nodes};
     }
+    // A triangle that is added for a gradient may be drawn at every node.
+    constexpr double kMostAdded = 500'000;
+    const double room = (static_cast<double>(limits_.triangles) - all.triangles) / std::max(all.nodes, 1.0);
+    MeshBuilder meshes(out_, read_filament_colors(package_, loading_), std::min(kMostAdded, room));
     out_.nodes.emplace_back();
-    for (const Placement& item : root.build) add_node(0, root, item);
+    for (const Placement& item : root.build) add_node(0, root, item, 0, meshes);
+    meshes.finish(loading_);
     return std::move(out_);
   }
 
@@ -64,36 +71,8 @@ class Reader {
     if (!path) fail("the package has no part \"{:.200}\"", name);
     const auto [entry, is_new] = parts_.try_emplace(*path);
     if (is_new)
-      entry->second = in_context(path->string(), [&] { return read_part(package_.open(*path), limits_, triangles_); });
+      entry->second = in_context(path->string(), [&] { return read_part(package_.open(*path), loading_, triangles_); });
     return entry->second;
-  }
-
-  /// PrusaSlicer keeps an object's volumes in one mesh, as ranges of triangles.
-  void leave_out_prusa_modifiers(Part& root) {
-    Id object = kNoId, first = 0, last = 0;
-    read_if_there("Metadata/Slic3r_PE_model.config", {[&](std::string_view name, XmlAttributes attributes) {
-                    if (name == "object") object = id_of(attributes, "id");
-                    if (name == "volume") first = id_of(attributes, "firstid"), last = id_of(attributes, "lastid");
-                    const std::string_view key = attributes["key"], value = attributes["value"];
-                    if (!((key == "volume_type" && value != "ModelPart") || (key == "modifier" && value == "1")) ||
-                        !root.objects.contains(object))
-                      return;
-                    auto& triangles = root.objects[object].triangles;
-                    for (std::size_t i = first; i <= last && i < triangles.size(); ++i) triangles[i].fill(kNoId);
-                  }});
-  }
-
-  /// Bambu Studio and OrcaSlicer keep them as components.
-  void leave_out_bambu_modifiers(Part& root) {
-    Id object = kNoId;
-    read_if_there("Metadata/model_settings.config", {[&](std::string_view name, XmlAttributes attributes) {
-                    if (name == "object") object = id_of(attributes, "id");
-                    const std::string_view kind = attributes["subtype"];
-                    if (name != "part" || kind.empty() || kind == "normal_part" || !root.objects.contains(object))
-                      return;
-                    std::erase_if(root.objects[object].components,
-                                  [id = id_of(attributes, "id")](const Placement& part) { return part.object == id; });
-                  }});
   }
 
   std::pair<Part*, Object*> find(Part& part, const Placement& placement) {
@@ -115,7 +94,7 @@ class Reader {
       fail("object {} is nested deeper than the limit of {} (--max-nesting)", placement.object,
            std::min(limits_.nesting, kStackAllows));
     expansions_[object] = {};
-    Expansion sum{static_cast<double>(object->triangles.size()), 1};
+    Expansion sum{object->pieces, 1};
     for (const Placement& component : object->components) {
       const Expansion more = expand(*holder, component, depth + 1);
       sum = {sum.triangles + more.triangles, sum.nodes + more.nodes};
@@ -123,40 +102,41 @@ class Reader {
     return expansions_[object] = sum;
   }
 
-  void add_node(std::size_t parent, Part& part, const Placement& placement) {
+  void add_node(std::size_t parent, Part& part, const Placement& placement, Id filament, MeshBuilder& meshes) {
     const std::pair<Part*, Object*> found = find(part, placement);
     Object& object = *found.second;
     if (!object.is_printed) return;
+    if (object.filament != 0) filament = object.filament;
+    if (placement.filament != 0) filament = placement.filament;
     const std::size_t index = out_.nodes.size();
     out_.nodes[parent].children.push_back(index);
     out_.nodes.emplace_back().matrix = placement.transform;
-    for (const Placement& component : object.components) add_node(index, *found.first, component);
+    for (const Placement& component : object.components) add_node(index, *found.first, component, filament, meshes);
     if (object.triangles.empty()) return;
 
-    const auto [entry, is_new] = mesh_nodes_.try_emplace(&object);
+    const auto [entry, is_new] = mesh_nodes_.try_emplace({&object, filament});
     if (is_new) {
       const glm::dvec3 origin = entry->second.transform.translation = origin_for(object.vertices);
       entry->second.mesh = out_.meshes.size();
-      out_.meshes.push_back(in_context(fmt::format("object {}", placement.object),
-                                       [&] { return meshes_.build(*found.first, object, origin); }));
-      object.vertices = std::vector<glm::dvec3>();
+      in_context(fmt::format("object {}", placement.object),
+                 [&] { meshes.add(*found.first, object, filament, origin); });
     }
     out_.nodes[index].children.push_back(out_.nodes.size());
     out_.nodes.push_back(entry->second);
   }
 
   Archive& package_;
+  Loading& loading_;
   const Limits& limits_;
   Imported out_;
-  MeshBuilder meshes_;
   std::map<std::filesystem::path, Part> parts_;
-  std::map<const Object*, Expansion> expansions_;  // with no nodes while it is being counted
-  std::map<const Object*, scene::Node> mesh_nodes_;
+  std::map<const Object*, Expansion> expansions_;                   // with no nodes while it is being counted
+  std::map<std::pair<const Object*, Id>, scene::Node> mesh_nodes_;  // by their filament too
   double triangles_ = 0;
 };
 
 }  // namespace
 
-Imported read(Archive& package, const Limits& limits) { return Reader(package, limits).run(); }
+Imported read(Archive& package, Loading& loading) { return Reader(package, loading).run(); }
 
 }  // namespace sheer::models::three_mf

@@ -5,8 +5,8 @@
 
 namespace sheer::models::three_mf {
 
-/// The core specification, with those for materials and production. Its textures are references into `package`.
-/// Throws `Error` with the part, the line and the cause.
-Imported read(Archive& package, const Limits& limits);
+/// The core specification, with those for materials and production, and slicers' filaments. Its textures are
+/// references into `package`. Throws `Error` with the part, the line and the cause.
+Imported read(Archive& package, Loading& loading);
 
 }  // namespace sheer::models::three_mf

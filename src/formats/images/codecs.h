@@ -4,9 +4,11 @@
 // only once its header has passed the limits. All throw `Error` with the cause alone. An encoder's mark is the one that
 // formats/os/marks.cpp looks for.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <type_traits>
 #include <vector>
 
 #include "base/bitmap.h"
@@ -22,6 +24,15 @@ struct StoredSize {
 
 inline std::size_t sample_count(std::int64_t width, std::int64_t height) {
   return static_cast<std::size_t>(width * height) * 4;
+}
+
+/// Divides the colour of one pixel by its alpha. `full` is the alpha of an opaque one.
+template <class Sample>
+void unpremultiply(Sample* pixel, Sample full) {
+  for (int c = 0; c < 3 && pixel[3] > 0; ++c) {
+    const double straight = static_cast<double>(pixel[c]) * full / pixel[3];
+    pixel[c] = static_cast<Sample>(std::is_integral_v<Sample> ? std::min<double>(straight + 0.5, full) : straight);
+  }
 }
 
 StoredSize png_size(ByteSpan bytes);
@@ -53,6 +64,9 @@ Bitmap decode_tga(ByteSpan bytes);
 
 StoredSize ktx2_size(ByteSpan bytes);
 Bitmap decode_ktx2(ByteSpan bytes);
+
+StoredSize dds_size(ByteSpan bytes);
+Bitmap decode_dds(ByteSpan bytes);
 
 StoredSize bmp_size(ByteSpan bytes);
 Bitmap decode_bmp(ByteSpan bytes);

@@ -30,16 +30,17 @@ Decoder decoder_for(ByteSpan bytes) {
   if (has_text(bytes, 0, "\x76\x2f\x31\x01")) return {exr_size, decode_exr};
   if (has_text(bytes, 0, "#?RADIANCE") || has_text(bytes, 0, "#?RGBE")) return {hdr_size, decode_hdr};
   if (has_text(bytes, 0, "\xabKTX 20")) return {ktx2_size, decode_ktx2};
+  if (has_text(bytes, 0, "DDS ")) return {dds_size, decode_dds};
   if (has_text(bytes, 0, "BM")) return {bmp_size, decode_bmp};
   if (has_text(bytes, 0, "GIF8")) return {gif_size, decode_gif};
   if (has_text(bytes, 0, "II*\0"sv) || has_text(bytes, 0, "MM\0*"sv)) return {tiff_size, decode_tiff};
   if (has_text(bytes, 4, "ftypavi")) return {avif_size, decode_avif};
   if (looks_like_tga(bytes)) return {tga_size, decode_tga};
   if (has_text(bytes, 0, "version https://git-lfs")) fail("this is a Git LFS pointer, not the image: run git lfs pull");
-  for (const auto& [signature, name] : {std::pair{"\xabKTX"sv, "KTX 1"}, {"DDS "sv, "DDS"}, {"8BPS"sv, "Photoshop"}}) {
+  for (const auto& [signature, name] : {std::pair{"\xabKTX"sv, "KTX 1"}, {"8BPS"sv, "Photoshop"}}) {
     if (has_text(bytes, 0, signature)) fail("{} images cannot be read: convert it to PNG", name);
   }
-  fail("not a PNG, JPEG, WebP, KTX2, AVIF, TGA, BMP, GIF, TIFF, EXR or Radiance HDR image");
+  fail("not a PNG, JPEG, WebP, KTX2, DDS, AVIF, TGA, BMP, GIF, TIFF, EXR or Radiance HDR image");
 }
 
 ImageHeader checked_header(const StoredSize& size, const Limits& limits) {

@@ -1,5 +1,6 @@
 """A plain renderer of splats in double precision, after Kerbl and others, and writers of their formats."""
 
+import base64
 import gzip
 import io
 import json
@@ -32,13 +33,13 @@ def harmonics_at(x, y, z):
                      -root[3] * x * (x * x - 3 * y * y)])
 
 
-def reference(splats, pose, focal, size):
-    """sRGB from 0 to 255, on black."""
+def reference(splats, pose, focal, size, by_distance=False):
+    """From 0 to 255 in the splats' own colour space, on black."""
     pose = np.asarray(pose, float)
     to_camera, eye = (pose[:3, :3] * [1, -1, -1]).T, pose[:3, 3]
     seen = (splats.positions - eye) @ to_camera.T
     color, passed = np.zeros((size, size, 3)), np.ones((size, size))
-    for i in np.argsort(seen[:, 2], kind="stable"):
+    for i in np.argsort(np.linalg.norm(seen, axis=1) if by_distance else seen[:, 2], kind="stable"):
         (x, y, z), axis, w = seen[i], splats.rotations[i][:3], splats.rotations[i][3]
         cross = np.cross(np.eye(3), axis)
         axes = focal / z * np.array([[1, 0, -x / z], [0, 1, -y / z]]) @ to_camera
@@ -132,7 +133,8 @@ def dot_splat(s):
                                         np.roll(s.rotations, 1, 1) * 128 + 128])].tobytes()
 
 
-def spz(s, version, flags=0):
+def spz(s, version, flags=0, extensions=b""):
+    flags |= 2 * bool(extensions)
     three, largest = smallest_three(s.rotations)
     packed = (np.rint(abs(three) * 511) + 512 * (three < 0)) @ [2 ** 20, 2 ** 10, 1] + largest * 2 ** 30
     streams = [array.tobytes() for array in [
@@ -143,15 +145,15 @@ def spz(s, version, flags=0):
         as_bytes(s.harmonics * 128 + 128)]]
     head = struct.pack("<4sII4B", b"NGSP", version, len(packed), 3, 12, flags, 6 * (version == 4))
     if version < 4:
-        return gzip.compress(head + b"".join(streams))
+        return gzip.compress(head + b"".join(streams) + extensions)
     # Zstandard frames of one raw block.
     frames = [b"\x28\xb5\x2f\xfd\xa0" + struct.pack("<I", len(data)) + (len(data) << 3 | 1).to_bytes(3, "little") + data
               for data in streams]
     table = b"".join(struct.pack("<QQ", len(frame), len(data)) for frame, data in zip(frames, streams))
-    return head + struct.pack("<I12x", 32) + table + b"".join(frames)
+    return head + struct.pack("<I12x", 32 + len(extensions)) + extensions + table + b"".join(frames)
 
 
-def sog(s):
+def sog(s, version=2, folder="", **more):
     count = len(s.positions)
     fixed = np.rint((np.sign(s.positions) * np.log1p(abs(s.positions)) + 1) / 2 * 65535).astype(int)
     three, largest = smallest_three(np.roll(s.rotations, 1, 1))
@@ -159,23 +161,28 @@ def sog(s):
     images = {"low": fixed % 256, "high": fixed // 256, "quats": np.c_[(three + 1) * 127.5, largest + 252],
               "scales": (np.log(s.scales) + 4) * 63.75, "sh0": np.c_[s.colors, s.opacities] * 255, "palette": palette,
               "labels": np.c_[np.arange(count) % 256, np.arange(count) // 256, np.zeros(count)]}
+    if version == 3:
+        turns = s.rotations * np.sign(s.rotations[:, 3:])
+        axes = turns[:, :3] / np.linalg.norm(turns[:, :3], axis=1)[:, None]
+        images["quats"] = axes * np.arccos(turns[:, 3:]) * 2 / np.pi * 127 + 128
+        images["sh0"][:, 3] = np.sqrt(s.opacities) * 204
 
     def coded(first, last, *files):
         return {"codebook": np.linspace(first, last, 256).tolist(), "files": [f"{name}.png" for name in files]}
-    meta = {"version": 2, "count": count,
+    meta = {"version": version, "count": count, **more,
             "means": {"mins": [-1] * 3, "maxs": [1] * 3, "files": ["low.png", "high.png"]},
             "quats": {"files": ["quats.png"]}, "scales": coded(-4, 0, "scales"),
             "sh0": coded(-0.5 / C0, 0.5 / C0, "sh0"),
             "shN": coded(-0.25, 0.25, "palette", "labels")}
     with zipfile.ZipFile(bundle := io.BytesIO(), "w") as archive:
-        archive.writestr("meta.json", json.dumps(meta))
+        archive.writestr(folder + "meta.json", json.dumps(meta))
         for name, values in images.items():
-            with archive.open(f"{name}.png", "w") as file:
+            with archive.open(f"{folder}{name}.png", "w") as file:
                 Image.fromarray(as_bytes(values if values.ndim == 3 else values[None])).save(file, "PNG")
     return bundle.getvalue()
 
 
-def gltf(s):
+def gltf(s, space="srgb_rec709_display"):
     named = {"SCALE": s.scales, "ROTATION": s.rotations, "OPACITY": s.opacities[:, None],
              "SH_DEGREE_0_COEF_0": (s.colors - 0.5) / C0}
     named |= {f"SH_DEGREE_{n}_COEF_{k}": s.harmonics[:, n * n - 1 + k] for n in (1, 2, 3) for k in range(2 * n + 1)}
@@ -183,5 +190,23 @@ def gltf(s):
     model = json.loads(Path(write_model("plain.gltf", part)).read_text().replace("VEC1", "SCALAR"))
     model["extensionsRequired"] = model["extensionsUsed"] = ["KHR_gaussian_splatting"]
     model["meshes"][0]["primitives"][0] |= {"mode": 0, "extensions": {
-        "KHR_gaussian_splatting": {"kernel": "ellipse", "colorSpace": "srgb_rec709_display"}}}
+        "KHR_gaussian_splatting": {"kernel": "ellipse", "colorSpace": space}}}
     return json.dumps(model).encode()
+
+
+def gltf_with_spz(s):
+    data, name = spz(s, 2), "KHR_gaussian_splatting_compression_spz_2"
+    primitive = {"mode": 0, "attributes": {"POSITION": 0},
+                 "extensions": {"KHR_gaussian_splatting": {"extensions": {name: {"bufferView": 0}}}}}
+    return json.dumps({
+        "asset": {"version": "2.0"}, "extensionsRequired": ["KHR_gaussian_splatting", name], "nodes": [{"mesh": 0}],
+        "meshes": [{"primitives": [primitive]}], "bufferViews": [{"buffer": 0, "byteLength": len(data)}],
+        "accessors": [{"type": "VEC3", "componentType": 5126, "count": len(s.positions)}],
+        "buffers": [{"byteLength": len(data), "uri": "data:;base64," + base64.b64encode(data).decode()}]}).encode()
+
+
+def point_cloud_ply(s):
+    """With the colours of a point cloud, and opacities that are not logits."""
+    keys = [*"xyz", "red", "green", "blue", "opacity_linear", *numbered("scale", 3), *numbered("rot", 4)]
+    return ply_of(("vertex", "float", keys, np.c_[s.positions, s.colors, s.opacities, np.log(s.scales),
+                                                  np.roll(s.rotations, 1, 1)]))

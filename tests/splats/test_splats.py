@@ -91,6 +91,8 @@ def test_a_real_capture_matches_the_reference():
 # Floats leave only the picture's own rounding, at 59 dB. Eight bits for a rotation or a scale are 1% to 3% of a splat.
 FORMATS = [("a.ply", captures.plain_ply, 55), ("a.gltf", captures.gltf, 55), ("c.ply", captures.compressed_ply, 40),
            ("a.sog", captures.sog, 45), ("a.splat", captures.dot_splat, 45),
+           ("3.sog", partial(captures.sog, version=3), 45), ("a.zip", partial(captures.sog, folder="inner/"), 45),
+           ("rgb.ply", captures.point_cloud_ply, 55), ("spz.gltf", captures.gltf_with_spz, 40),
            *[(f"{version}.spz", partial(captures.spz, version=version), 40) for version in (2, 3, 4)]]
 
 
@@ -98,11 +100,11 @@ FORMATS = [("a.ply", captures.plain_ply, 55), ("a.gltf", captures.gltf, 55), ("c
 def test_each_format_is_read_and_bounded(name, write, least):
     splats = random_splats(300)
     data = write(splats)
-    if name == "a.splat":
+    if name in ("a.splat", "rgb.ply"):
         splats.harmonics *= 0
     scene = sheer.load_bytes(data, name)
     assert scene.info()["splats"] == 300
-    assert psnr(scene.render(**ASIDE), reference(splats, POSE, 100, 64)) > least
+    assert psnr(scene.render(**ASIDE), reference(splats, POSE, 100, 64, name.endswith("gltf"))) > least
     with pytest.raises(sheer.Error, match="limit"):
         sheer.load_bytes(data, name, max_triangles=299)
     with pytest.raises(sheer.Error, match=name):
@@ -119,6 +121,52 @@ def test_spz_says_whether_it_is_antialiased():
     plain, flagged = (sheer.load_bytes(captures.spz(random_splats(50), 3, flag), "a.spz").render(size=16)
                       for flag in (0, 1))
     assert flagged[..., 3].sum() < 0.8 * plain[..., 3].sum()
+
+
+def test_sog_says_whether_it_is_antialiased():
+    plain, flagged = (sheer.load_bytes(captures.sog(random_splats(50), 3, **more), "a.sog").render(size=16)
+                      for more in ({}, {"model": "antialiased"}))
+    assert flagged[..., 3].sum() < 0.8 * plain[..., 3].sum()
+
+
+@pytest.mark.parametrize("order", ["center", "pixel"])
+def test_linear_splats_of_a_gltf_are_blended_before_they_are_encoded(order):
+    two = balls((-1, 0.5, (0, 0, 1)), (1, 0.6, (1, 0, 0)), harmonics=np.zeros((2, 15, 3)))
+    two.scales, two.rotations, two.opacities, two.colors = map(np.array, (two.scales, two.rotations, two.opacities,
+                                                                          two.colors))
+    scene = sheer.load_bytes(captures.gltf(two, "lin_rec709_display"), "a.gltf")
+    encoded = 255 * (1.055 * np.array([0.8, 0.2, 0.4]) ** (1 / 2.4) - 0.055)
+    assert scene.render(background="white", splat_order=order, **AHEAD)[10, 10, :3] == pytest.approx(encoded, abs=0.6)
+
+
+def hues_from_the_front(data, name):
+    """The strongest channel at the right, at the top and in the middle."""
+    shown = sheer.load_bytes(data, name).render(size=41, azimuth=0, elevation=0, orthographic=True).astype(int)
+    return [(part[..., :3] * part[..., 3:]).sum((0, 1)).argmax()
+            for part in (shown[:, 32:], shown[:9], shown[19:22, 19:22])]
+
+
+def compass(letters):
+    """Red lies to the right, green above, and blue before a red one, on axes that point as the letters say."""
+    ways = {"R": (1, 0, 0), "L": (-1, 0, 0), "U": (0, 1, 0), "D": (0, -1, 0), "B": (0, 0, 1), "F": (0, 0, -1)}
+    places = np.array(list(ways.values())) @ np.array([ways[letter] for letter in letters]).T
+    return replace(random_splats(6), positions=places * 1.0, scales=np.full((6, 3), 0.1), opacities=np.full(6, 0.95),
+                   colors=np.eye(3)[[0, 2, 1, 2, 2, 0]], harmonics=np.zeros((6, 15, 3)))
+
+
+@pytest.mark.parametrize("version", [3, 4])
+def test_spz_stands_upright_in_each_coordinate_system(version):
+    assert hues_from_the_front(captures.spz(compass("RDF"), version), "a.spz") == [0, 1, 2]
+    for number, letters in enumerate("LDB RDB LUB RUB LDF RDF LUF RUF LFD RFD LFU RFU LBD RBD LBU RBU".split(), 1):
+        records = struct.pack("<2I5x3I", 0x12340001, 5, 0xADBE0003, 4, number)
+        assert hues_from_the_front(captures.spz(compass(letters), version, 0, records), "a.spz") == [0, 1, 2], letters
+
+
+@pytest.mark.parametrize("comment, letters", [("Vertical Axis: z", "RFU"), ("Vertical axis: y", "RDF")])
+def test_a_trainers_comment_says_which_way_is_up(comment, letters):
+    ply = captures.plain_ply(compass(letters)).replace(b"element", f"comment {comment}\nelement".encode(), 1)
+    assert hues_from_the_front(ply, "a.ply") == [0, 1, 2]
+    assert hues_from_the_front(captures.sog(compass(letters), 3, comments=[comment]), "a.sog") == [0, 1, 2]
 
 
 def test_bad_splats_are_left_out_and_strays_are_not_framed():

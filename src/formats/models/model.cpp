@@ -72,13 +72,26 @@ std::vector<std::filesystem::path> models_in(Archive& archive, bool zips) {
   return paths;
 }
 
-scene::Model read_zip(Input& input, Loading& loading) {
+/// A SOG is a folder of images with a `meta.json`, and a `.sog` is a zip of that.
+std::vector<std::filesystem::path> sog_indexes_in(Archive& archive) {
+  std::vector<std::filesystem::path> paths = archive.names();
+  std::erase_if(paths, [&](const std::filesystem::path& path) {
+    if (ascii_lower(path.filename().native()) != "meta.json") return true;
+    Input index(archive.open(path));
+    return index.peek(2) == "PK" || !splats::looks_like_sog(index.peek(kMostSogBytes));
+  });
+  return paths;
+}
+
+scene::Model read_zip(Format format, Input& input, Loading& loading) {
   const auto archive = std::make_shared<Archive>(input.take_rest(), loading.options.limits);
   // Sites wrap the author's own archive in theirs.
-  if (models_in(*archive, false).empty()) {
+  if (format == Format::zip && models_in(*archive, false).empty()) {
     for (const std::filesystem::path& inner : models_in(*archive, true)) archive->mount(inner);
   }
-  const std::vector<std::filesystem::path> models = models_in(*archive, false);
+  std::vector<std::filesystem::path> models;
+  if (format == Format::zip) models = models_in(*archive, false);  // A .sog in a .sog could go on for ever.
+  if (models.empty()) models = sog_indexes_in(*archive);
   if (models.empty()) fail("the archive holds no model that can be read");
   const std::filesystem::path& chosen = models[0];
   if (const auto others = std::ranges::count(models, format_of(chosen), format_of) - 1; others > 0) {
@@ -118,15 +131,10 @@ scene::Model read_as(Format format, Input& input, Loading& loading) {
       return splats::read_splat(input, loading);
     case Format::spz:
       return splats::read_spz(input.take_rest(), loading);
-    case Format::sog: {
-      if (input.peek(2) != "PK") return splats::read_sog(input.take_rest(), loading);
-      const auto bundle = std::make_shared<Archive>(input.take_rest(), loading.options.limits);
-      return read_inside(bundle, "meta.json", loading, [](Loading& inner) {
-        return splats::read_sog(inner.sandbox.read(inner.sandbox.require("meta.json", {})), inner);
-      });
-    }
+    case Format::sog:
+      return input.peek(2) == "PK" ? read_zip(format, input, loading) : splats::read_sog(input.take_rest(), loading);
     case Format::zip:
-      return read_zip(input, loading);
+      return read_zip(format, input, loading);
     case Format::step:
     case Format::iges: {
       scene::Model model = to_model(helper::read(input.take_rest(), format, loading), loading);

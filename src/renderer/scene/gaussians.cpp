@@ -19,6 +19,7 @@ namespace sheer::scene {
 namespace {
 
 constexpr std::size_t kMostSampled = 16384;
+constexpr float kMostOpacity = 1.5625F;  // the most that SOG can hold
 
 float deviation_of(const Gaussian& splat) {
   return std::sqrt(splat.variances.x + splat.variances.y + splat.variances.z);
@@ -59,7 +60,7 @@ void GaussianBuilder::add(glm::vec3 center, glm::vec3 scale, glm::vec4 rotation,
   for (int i = 0; i < 3; ++i) axes[i] *= scale[i];
   const glm::mat3 spread = axes * glm::transpose(axes);
   gaussians.items.push_back({center,
-                             std::clamp(opacity, 0.0F, 1.0F),
+                             std::clamp(opacity, 0.0F, kMostOpacity),
                              {spread[0][0], spread[1][1], spread[2][2]},
                              {spread[0][1], spread[0][2], spread[1][2]},
                              color});
@@ -81,7 +82,7 @@ Geometry geometry_of(const Splats& splats, std::string& warning) {
   for (std::size_t i = 0; i < count; ++i) {
     std::ranges::transform(std::span(splats.harmonics).subspan(i * each, each), builder.harmonics.begin(), three);
     builder.add(three(splats.positions[i]), three(splats.scales[i]), std::bit_cast<glm::vec4>(splats.rotations[i]),
-                splats.opacities[i], three(splats.colors[i]));
+                std::min(splats.opacities[i], 1.0F), three(splats.colors[i]));
   }
   return std::move(builder).finish(warning);
 }

@@ -14,7 +14,7 @@ inline constexpr float kHarmonic0 = 0.28209479F;
 
 struct Gaussian {
   glm::vec3 center;
-  float opacity;
+  float opacity;                     // above 1 in a splat that stands for several, whose core is then opaque
   glm::vec3 variances, covariances;  // xx, yy, zz; and xy, xz, yz
   glm::vec3 color;                   // without the harmonics of higher degrees
 };
@@ -25,7 +25,8 @@ struct Gaussians {
   std::size_t harmonics_each = 0;  // 0, 3, 8 or 15
   std::vector<glm::vec3> harmonics;
   bool is_antialiased = false;
-  bool is_linear = false;  // or else the colours are sRGB
+  bool is_linear = false;          // or else the colours are sRGB
+  bool sorts_by_distance = false;  // from the camera, as glTF has it; or else by depth
 };
 
 /// Collects splats as files give them, and leaves out those that cannot be drawn.

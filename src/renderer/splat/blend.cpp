@@ -63,7 +63,7 @@ struct alignas(64) TileSums {
   std::array<float, kTilePixels> r{}, g{}, b{}, passed{};
 };
 
-void lay_over(TileSums& sums, int left, int top, Image& picture) {
+void lay_over(TileSums& sums, ColorSpace space, int left, int top, Image& picture) {
   const auto for_each_pixel = [&](const auto& visit) {
     for (int y = 0; y < std::min(kTileSide, picture.height() - top); ++y) {
       PremulRgba* row = &picture.at(left, top + y);
@@ -75,17 +75,23 @@ void lay_over(TileSums& sums, int left, int top, Image& picture) {
   for_each_pixel([&](int i, const PremulRgba& pixel) {
     behind.r[i] = pixel.r, behind.g[i] = pixel.g, behind.b[i] = pixel.b, behind.passed[i] = 1 - pixel.a;
   });
-  const bool is_linear = picture.space() == ColorSpace::linear;
+  const bool differs = picture.space() != space;
+  const auto converted = [&](F channel, ColorSpace to) HWY_ATTR {
+    return to == ColorSpace::linear ? simd::HWY_NAMESPACE::linear_from_srgb(channel)
+                                    : simd::HWY_NAMESPACE::srgb_from_linear(channel);
+  };
   for (int i = 0; i < kTilePixels; i += kLanes) {
     const F passed = load(&sums.passed[i]), back_alpha = splat(1) - load(&behind.passed[i]),
             alpha = splat(1) - passed * load(&behind.passed[i]);
     F3 back{load(&behind.r[i]), load(&behind.g[i]), load(&behind.b[i])};
-    if (is_linear && any(back_alpha > splat(0)))
-      back = srgb_from_linear(back * (splat(1) / at_least(back_alpha, splat(1e-9F)))) * back_alpha;
+    if (differs && any(back_alpha > splat(0))) {
+      back = back * (splat(1) / at_least(back_alpha, splat(1e-9F)));
+      back = F3{converted(back.x, space), converted(back.y, space), converted(back.z, space)} * back_alpha;
+    }
     const F3 color = mul_add(back, passed, F3{load(&sums.r[i]), load(&sums.g[i]), load(&sums.b[i])}) *
                      (splat(1) / at_least(alpha, splat(1e-9F)));
     const auto finished = [&](F channel) HWY_ATTR {
-      return (is_linear ? simd::HWY_NAMESPACE::linear_from_srgb(saturate(channel)) : saturate(channel)) * alpha;
+      return (differs ? converted(saturate(channel), picture.space()) : saturate(channel)) * alpha;
     };
     store(finished(color.x), &sums.r[i]), store(finished(color.y), &sums.g[i]), store(finished(color.z), &sums.b[i]);
     store(alpha, &behind.passed[i]);
@@ -120,7 +126,7 @@ void blend_vectors(const Footprints& all, std::span<const std::uint32_t> splats,
         open ^= 1U << block;
     }
   }
-  lay_over(sums, left, top, picture);
+  lay_over(sums, all.space(), left, top, picture);
 }
 
 void gather_vectors(const Footprints& all, std::span<const std::uint32_t> splats, int left, int top, bool by_pixel,

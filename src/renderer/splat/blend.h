@@ -13,13 +13,13 @@ namespace sheer::splatting {
 /// Less than this of what lies behind changes no pixel by a quarter of an 8-bit step.
 inline constexpr float kLeastTransmittance = 1.0F / 1024;
 
-/// Blends the splats of the tile at that corner from front to back, in sRGB, and lays them over `picture`.
+/// Blends the splats of the tile at that corner from front to back, in their own space, and lays them over `picture`.
 void blend_tile(const Footprints& all, std::span<const std::uint32_t> splats, int left, int top, Image& picture);
 
 /// One splat, or the points of one cloud, in one pixel.
 struct Fragment {
   float depth, alpha;
-  glm::vec3 color;      // sRGB
+  glm::vec3 color;      // in the space of the footprints
   std::uint32_t index;  // of its footprint
 };
 

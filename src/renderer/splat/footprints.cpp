@@ -37,11 +37,14 @@ glm::vec3 sum_harmonics(std::span<const glm::vec3> h, glm::vec3 direction) {
 /// Projects one cloud's Gaussians by the Jacobian at their centres (Zwicker and others, "EWA Splatting", 2002).
 class GaussianProjector {
  public:
-  GaussianProjector(const geometry::View& view, const scene::Instance& cloud)
+  GaussianProjector(const geometry::View& view, const scene::Instance& cloud, ColorSpace space, bool by_distance)
       : camera_(view, cloud),
         gaussians_(*cloud.geometry->gaussians),
         size_(view.width, view.height),
-        fade_(cloud.material->fade) {
+        fade_(cloud.material->fade),
+        pixel_size_(view.pixel_size()),
+        encodes_(gaussians_.is_linear && space == ColorSpace::srgb),
+        by_distance_(by_distance) {
     for (const scene::Group* group = cloud.keys.group.get(); group != nullptr; group = group->parent.get())
       fade_ *= group->opacity;
   }
@@ -89,6 +92,7 @@ class GaussianProjector {
            log_opacity,
            color_of(i),
            seen.z,
+           by_distance_ ? glm::length(glm::vec3(glm::vec2(seen) * pixel_size_, seen.z)) : seen.z,
            glm::vec2(c * with_x - b * with_y, a * with_y - b * with_x) * inverse,
            first.x,
            first.y,
@@ -104,15 +108,16 @@ class GaussianProjector {
     if (each > 0)
       color += sum_harmonics({&gaussians_.harmonics[i * each], each}, camera_.direction_to(gaussians_.items[i].center));
     color = glm::min(glm::vec3(1e4F), glm::max(glm::vec3(0), color));
-    return gaussians_.is_linear
-               ? glm::vec3(srgb_from_linear(color.r), srgb_from_linear(color.g), srgb_from_linear(color.b))
-               : color;
+    return encodes_ ? glm::vec3(srgb_from_linear(color.r), srgb_from_linear(color.g), srgb_from_linear(color.b))
+                    : color;
   }
 
   CloudCamera camera_;
   const scene::Gaussians& gaussians_;
   glm::vec2 size_;
   float fade_;
+  glm::vec2 pixel_size_;
+  bool encodes_, by_distance_;
 };
 
 /// By their upper halves, and stably.
@@ -135,6 +140,14 @@ void Footprints::project(const geometry::View& view) {
   for (const scene::Instance& cloud : view.clouds)
     firsts_.push_back(firsts_.back() + (cloud.geometry->gaussians ? cloud.geometry->gaussians->items.size() : 0));
   if (firsts_.back() > UINT32_MAX) fail("{} splats are too many to draw", firsts_.back());
+  // The splats of all the clouds are in one list, so they share one order and one space.
+  const auto all_have = [&](bool scene::Gaussians::*trait) {
+    return firsts_.back() > 0 && std::ranges::all_of(view.clouds, [&](const scene::Instance& cloud) {
+             return !cloud.geometry->gaussians || (*cloud.geometry->gaussians).*trait;
+           });
+  };
+  space_ = all_have(&scene::Gaussians::is_linear) ? ColorSpace::linear : ColorSpace::srgb;
+  const bool by_distance = all_have(&scene::Gaussians::sorts_by_distance) && !view.camera.orthographic;
   all_.resize(firsts_.back());
   runs_.resize((all_.size() + kRun - 1) / kRun);
   tiles_across_ = (view.width + kTileSide - 1) / kTileSide;
@@ -144,7 +157,7 @@ void Footprints::project(const geometry::View& view) {
     std::vector<std::uint32_t> shown;
     for (std::size_t i = begin; i < end;) {
       const std::uint32_t cloud = source_of(i).first;
-      const GaussianProjector projector(view, view.clouds[cloud]);
+      const GaussianProjector projector(view, view.clouds[cloud], space_, by_distance);
       for (; i < std::min(end, firsts_[cloud + 1]); ++i) {
         if (!projector.project(i - firsts_[cloud], all_[i])) continue;
         shown.push_back(i);
@@ -170,8 +183,8 @@ void Footprints::sort_row(int y, Row& row) const {
   for (const Run& run : runs_) {
     for (std::uint32_t at = run.starts[y]; at < run.starts[y + 1]; ++at) {
       const Footprint& splat = all_[run.entries[at]];
-      const auto bits = std::bit_cast<std::uint32_t>(splat.depth);
-      row.keys.append() = std::uint64_t{splat.depth < 0 ? ~bits : bits | 1U << 31} << 32 | run.entries[at];
+      const auto bits = std::bit_cast<std::uint32_t>(splat.order);
+      row.keys.append() = std::uint64_t{splat.order < 0 ? ~bits : bits | 1U << 31} << 32 | run.entries[at];
       for (int x = splat.left / kTileSide; x <= splat.right / kTileSide; ++x) ++row.starts[x + 2];
     }
   }

@@ -19,8 +19,9 @@ inline constexpr float kLeastAlpha = 1.0F / 255, kMostAlpha = 0.99F;
 /// `log_opacity + xx dx dx + xy dx dy + yy dy dy`.
 struct Footprint {
   float x, y, xx, xy, yy, log_opacity;
-  glm::vec3 color;                         // sRGB
+  glm::vec3 color;                         // in the space of `Footprints`
   float depth;                             // of its centre, from the camera's plane
+  float order;                             // what it is sorted by: that depth, or its distance
   glm::vec2 slope;                         // of the depth at which a ray finds it densest
   std::uint16_t left, top, right, bottom;  // the pixels that it reaches, these included
 };
@@ -31,6 +32,9 @@ class Footprints {
   void project(const geometry::View& view);
 
   const Footprint& operator[](std::uint32_t i) const { return all_[i]; }
+
+  /// The space in which the splats are blended: linear if all the clouds were trained so, and else sRGB.
+  ColorSpace space() const { return space_; }
 
   /// Its cloud in the view, and its number there.
   std::pair<std::uint32_t, std::uint32_t> source_of(std::uint32_t i) const;
@@ -58,6 +62,7 @@ class Footprints {
   std::vector<std::size_t> firsts_;  // of each cloud
   std::vector<Run> runs_;
   int tiles_across_ = 0;
+  ColorSpace space_ = ColorSpace::srgb;
 };
 
 }  // namespace sheer::splatting

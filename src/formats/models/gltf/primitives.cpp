@@ -5,6 +5,7 @@
 
 #include "base/fail.h"
 #include "formats/models/gltf/draco.h"
+#include "formats/models/splats/readers.h"
 #include "renderer/scene/gaussians.h"
 #include "renderer/scene/mesh.h"
 
@@ -94,6 +95,14 @@ std::size_t declared_count(const File& file, Field source) {
   return position < 0 ? 0 : file.accessors[source["indices"].integer(position)].count();
 }
 
+/// Cesium's extension is a draft, and its files have had three names for it.
+Field spz_compression_of(Field primitive) {
+  for (const char* name : {"KHR_gaussian_splatting_compression_spz_2", "KHR_gaussian_splatting_compression_spz"}) {
+    if (const Field found = primitive.extension("KHR_gaussian_splatting").extension(name)) return found;
+  }
+  return primitive.extension("KHR_spz_gaussian_splats_compression");
+}
+
 class PrimitiveReader {
  public:
   PrimitiveReader(File& file, Field source)
@@ -110,6 +119,7 @@ class PrimitiveReader {
   std::size_t read(scene::Primitive& out) {
     auto geometry = std::make_shared<scene::Geometry>();
     out.geometry = geometry;
+    if (const Field spz = spz_compression_of(source_)) return read_spz(spz, *geometry);
     const std::optional<Accessor> positions = find(attributes_, "POSITION");
     if (!positions) return 0;  // glTF says to skip it
     vertex_count_ = positions->all().count;
@@ -118,9 +128,8 @@ class PrimitiveReader {
     picks_ = pick_used(geometry->indices, vertex_count_);
 
     geometry->positions = in_context("POSITION", [&] { return positions->expect(3).floats<glm::vec3>(picks_); });
-    if (const Field splatting = source_.extension("KHR_gaussian_splatting");
-        splatting && geometry->topology == scene::Topology::points)
-      return read_splats(splatting, *geometry);
+    if (source_.extension("KHR_gaussian_splatting") && geometry->topology == scene::Topology::points)
+      return read_splats(*geometry);
     geometry->normals = attribute<glm::vec3>(attributes_, "NORMAL");
     if (!geometry->normals.empty()) geometry->tangents = attribute(attributes_, "TANGENT", glm::vec4(0, 0, 0, 1), 3);
     for (const int set : uv_sets_ = uv_sets_of(out)) {
@@ -140,8 +149,27 @@ class PrimitiveReader {
   }
 
  private:
-  /// Returns how many were left out.
-  std::size_t read_splats(Field extension, scene::Geometry& geometry) {
+  /// These three return how many splats were left out.
+  std::size_t finish_splats(scene::GaussianBuilder builder, std::size_t count, scene::Geometry& geometry) const {
+    builder.gaussians.is_linear =
+        source_.extension("KHR_gaussian_splatting")["colorSpace"].text() == "lin_rec709_display";
+    builder.gaussians.sorts_by_distance = true;
+    std::string told_by_the_count;
+    geometry = std::move(builder).finish(told_by_the_count);
+    return count - geometry.gaussians->items.size();
+  }
+
+  /// The draft has the axes converted from SPZ's, but Cesium writes and reads them as they are stored.
+  std::size_t read_spz(Field compression, scene::Geometry& geometry) const {
+    splats::Spz spz =
+        splats::decode_spz(file_.buffers.view(compression["bufferView"].integer()), file_.loading.options.limits);
+    // The accessor's count is the one that was checked against the limits, with the instances.
+    const std::size_t declared = declared_count(file_, source_);
+    if (spz.count > declared) fail("the SPZ has {} splats, but POSITION counts {}", spz.count, declared);
+    return finish_splats(std::move(spz.builder), spz.count, geometry);
+  }
+
+  std::size_t read_splats(scene::Geometry& geometry) {
     const auto name_of = [](std::string_view name) { return fmt::format("KHR_gaussian_splatting:{}", name); };
     const auto require = [&](std::string_view name, int components) {
       const std::optional<Accessor> accessor = find(attributes_, name_of(name));
@@ -158,14 +186,11 @@ class PrimitiveReader {
         harmonics.push_back(require(fmt::format("SH_DEGREE_{}_COEF_{}", degree, k), 3).floats<glm::vec3>(picks_));
     }
     scene::GaussianBuilder builder(picks_.count, harmonics.size());
-    builder.gaussians.is_linear = extension["colorSpace"].text() == "lin_rec709_display";
     for (std::size_t i = 0; i < picks_.count; ++i) {
       for (std::size_t k = 0; k < harmonics.size(); ++k) builder.harmonics[k] = harmonics[k][i];
       builder.add(geometry.positions[i], scales[i], rotations[i], opacities[i], 0.5F + scene::kHarmonic0 * colors[i]);
     }
-    std::string told_by_the_count;
-    geometry = std::move(builder).finish(told_by_the_count);
-    return picks_.count - geometry.gaussians->items.size();
+    return finish_splats(std::move(builder), picks_.count, geometry);
   }
 
   /// The first, which a scene file's material may want, and those that its own materials read.

@@ -138,11 +138,14 @@ constexpr Rule kDraco[] = {required(index("bufferView", "bufferViews")), require
 constexpr Rule kMapping[] = {required(index("material", "materials")),
                              required(list(index("variants", "extensions.KHR_materials_variants.variants")))};
 constexpr Rule kMappings[] = {list(object("mappings", kMapping))};
-constexpr Rule kSplatting[] = {word("kernel", " ellipse "),
+constexpr Rule kSpz[] = {required(index("bufferView", "bufferViews"))};
+constexpr Rule kSplatCompressions[] = {object("KHR_gaussian_splatting_compression_spz_2", kSpz),
+                                       object("KHR_gaussian_splatting_compression_spz", kSpz)};
+constexpr Rule kSplatting[] = {extensions(kSplatCompressions), word("kernel", " ellipse "),
                                word("colorSpace", " srgb_rec709_display lin_rec709_display ")};
-constexpr Rule kPrimitiveExtensions[] = {object("KHR_gaussian_splatting", kSplatting),
-                                         object("KHR_draco_mesh_compression", kDraco),
-                                         object("KHR_materials_variants", kMappings)};
+constexpr Rule kPrimitiveExtensions[] = {
+    object("KHR_gaussian_splatting", kSplatting), object("KHR_spz_gaussian_splats_compression", kSpz),
+    object("KHR_draco_mesh_compression", kDraco), object("KHR_materials_variants", kMappings)};
 constexpr Rule kPrimitive[] = {required(index_map("attributes", "accessors")),
                                index("indices", "accessors"),
                                index("material", "materials"),

@@ -55,9 +55,16 @@ void skip_to(ply::File& file, const ply::Element* from, const ply::Element* want
 }
 
 scene::GaussianBuilder read_plain(ply::File& file, const ply::Element& vertices) {
-  const Columns own(vertices, {"x", "y", "z", "scale_0", "scale_1", "f_dc_0", "f_dc_1", "f_dc_2", "rot_1", "rot_2",
-                               "rot_3", "rot_0", "opacity"}),
+  // With no harmonics, nerfstudio writes colours as a point cloud has them. PlayCanvas writes an opacity that may
+  // pass 1.
+  const bool has_harmonics = vertices.find({"f_dc_0"}).has_value();
+  const bool has_logits = !vertices.find({"opacity_linear"});
+  const Columns own(vertices, {"x", "y", "z", "scale_0", "scale_1", has_harmonics ? "f_dc_0" : "red",
+                               has_harmonics ? "f_dc_1" : "green", has_harmonics ? "f_dc_2" : "blue", "rot_1", "rot_2",
+                               "rot_3", "rot_0", has_logits ? "opacity" : "opacity_linear"}),
       rest(vertices, "f_rest_");
+  const ply::Type color_type = vertices.properties[*vertices.find({"f_dc_0", "red"})].type;
+  const float white = color_type >= ply::Type::float32 ? 1 : color_type == ply::Type::uint16 ? 65535 : 255;
   const std::optional<std::size_t> third_scale = vertices.find({"scale_2"});  // flat splats have none
   const std::size_t each = harmonics_in(rest);
   scene::GaussianBuilder builder(vertices.count, std::min<std::size_t>(each, 15));
@@ -66,8 +73,8 @@ scene::GaussianBuilder read_plain(ply::File& file, const ply::Element& vertices)
     for (std::size_t k = 0; k < builder.gaussians.harmonics_each; ++k) builder.harmonics[k] = rest.three(row, k, each);
     builder.add(own.three(row, 0),
                 glm::exp(glm::vec3(own.at(row, 3), own.at(row, 4), third_scale ? row.values[*third_scale] : -HUGE_VAL)),
-                {own.three(row, 8), own.at(row, 11)}, sigmoid(own.number(row, 12)),
-                0.5F + scene::kHarmonic0 * own.three(row, 5));
+                {own.three(row, 8), own.at(row, 11)}, has_logits ? sigmoid(own.number(row, 12)) : own.number(row, 12),
+                has_harmonics ? 0.5F + scene::kHarmonic0 * own.three(row, 5) : own.three(row, 5) / white);
   });
   return builder;
 }
@@ -99,7 +106,7 @@ scene::GaussianBuilder read_compressed(ply::File& file, const ply::Element& vert
 
   const Columns rest(harmonics != nullptr ? *harmonics : ply::Element{}, "f_rest_");
   const std::size_t each = harmonics_in(rest);
-  scene::GaussianBuilder builder(vertices.count, each);
+  scene::GaussianBuilder builder(vertices.count, std::min<std::size_t>(each, 15));
   std::size_t next = 0;
   const auto add_next = [&] {
     const auto shares = [](std::uint32_t word) {
@@ -116,7 +123,8 @@ scene::GaussianBuilder read_compressed(ply::File& file, const ply::Element& vert
   if (each > 0) {
     skip_to(file, &vertices + 1, harmonics);
     file.read(*harmonics, [&](const ply::Row& row) {
-      for (std::size_t k = 0; k < each; ++k) builder.harmonics[k] = (rest.three(row, k, each) + 0.5F) / 32.0F - 4.0F;
+      for (std::size_t k = 0; k < builder.gaussians.harmonics_each; ++k)
+        builder.harmonics[k] = (rest.three(row, k, each) + 0.5F) / 32.0F - 4.0F;
       add_next();
     });
   }
@@ -129,7 +137,8 @@ scene::GaussianBuilder read_compressed(ply::File& file, const ply::Element& vert
 bool holds_splats(const ply::File& file) {
   const ply::Element* vertices = element_named(file, "vertex");
   return vertices != nullptr && (vertices->find({"packed_position"}) ||
-                                 (vertices->find({"f_dc_0"}) && vertices->find({"scale_0", "rot_0", "opacity"})));
+                                 (vertices->find({"f_dc_0"}) && vertices->find({"scale_0", "rot_0", "opacity"})) ||
+                                 (vertices->find({"red"}) && vertices->find({"scale_0"}) && vertices->find({"rot_0"})));
 }
 
 scene::Model read_ply(ply::File& file, Loading& loading) {
@@ -142,7 +151,7 @@ scene::Model read_ply(ply::File& file, Loading& loading) {
     const std::string words = ascii_lower(comment);
     return words.ends_with("antialiased 1") || words.ends_with("anti_aliasing=1") || words == "splatrendermode: mip";
   });
-  return model_of(std::move(builder), UpAxis::minus_y, loading);
+  return model_of(std::move(builder), up_axis_of(file.comments()), loading);
 }
 
 }  // namespace sheer::models::splats

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "base/fail.h"
+#include "base/text.h"
 
 namespace sheer::models::splats {
 
@@ -26,6 +27,15 @@ scene::Model model_of(scene::GaussianBuilder builder, UpAxis up, Loading& loadin
   model.roots = {0};
   model.up = up;
   return model;
+}
+
+UpAxis up_axis_of(std::span<const std::string> comments) {
+  // Brush writes "Vertical axis: y" for -y, which is the usual one.
+  for (const std::string& comment : comments) {
+    if (ascii_lower(comment) == "vertical axis: z") return UpAxis::z;
+    if (ascii_lower(comment) == "vertical axis: x") return UpAxis::x;
+  }
+  return UpAxis::minus_y;
 }
 
 glm::vec4 from_smallest_three(glm::vec3 three, unsigned largest) {

@@ -1,8 +1,9 @@
-// PlayCanvas's SOG, versions 1 and 2: each attribute is an image with a pixel for each splat.
+// PlayCanvas's SOG, versions 1 to 3: each attribute is an image with a pixel for each splat.
 #include <algorithm>
 #include <array>
 #include <cstdint>
 #include <glm/gtc/type_ptr.hpp>
+#include <numbers>
 #include <optional>
 #include <span>
 #include <string>
@@ -69,24 +70,40 @@ class CodeBook {
 
 /// A palette with 64 entries in each row, and each splat's place in it.
 struct HarmonicPalette {
-  HarmonicPalette(const json::Value& attribute, std::size_t count, Loading& loading)
+  HarmonicPalette(const json::Value& attribute, std::size_t count, int version, Loading& loading)
       : entries(load_sog_image(attribute, 0, 0, loading)),
         labels(load_sog_image(attribute, 1, count, loading)),
         codes(attribute),
-        each(entries.width / 64) {
+        each(entries.width / 64),
+        third_byte(version >= 3 ? 65536 : 0) {
     if (entries.width % 64 != 0) attribute.fail("its first image must have 64 entries in each row");
   }
 
   void read(std::size_t splat, std::span<glm::vec3> out) const {
-    const std::size_t first = (labels.at(splat).r + 256 * labels.at(splat).g) * each;
+    const std::size_t first = (labels.at(splat).r + 256 * labels.at(splat).g + third_byte * labels.at(splat).b) * each;
     if (4 * (first + each) > entries.bytes.size()) fail("splat {}: its harmonics lie outside their image", splat);
-    for (std::size_t k = 0; k < each; ++k) out[k] = codes(entries.at(first + k));
+    for (std::size_t k = 0; k < std::min(each, out.size()); ++k) out[k] = codes(entries.at(first + k));
   }
 
   SogImage entries, labels;
   CodeBook codes;
   std::size_t each;
+  int third_byte;  // what it counts for in a label
 };
+
+/// Version 3 has the exponential map: a vector along the axis whose length is 1 for half a turn.
+glm::vec4 rotation_of(glm::ivec4 bytes, int version) {
+  if (version < 3) return from_wxyz(from_smallest_three(glm::vec3(bytes) / 127.5F - 1.0F, bytes.a & 3));
+  const glm::vec3 vector = (glm::vec3(bytes) - 128.0F) / 127.0F;
+  const float length = glm::length(vector), half_angle = length * std::numbers::pi_v<float> / 2;
+  return {length > 0 ? vector / length * std::sin(half_angle) : vector, std::cos(half_angle)};
+}
+
+/// Version 3 has its square root, with 1 at 204.
+float opacity_of(int byte, int version) {
+  const auto stored = static_cast<float>(byte);
+  return version < 3 ? stored / 255 : stored * stored / (204 * 204);
+}
 
 }  // namespace
 
@@ -99,8 +116,8 @@ scene::Model read_sog(Bytes json, Loading& loading) {
   const json::Document document(json, loading.options.limits);
   const json::Value root = document.root(), means = root.at("means");
   const int version = root.find("version") ? root.at("version").integer() : 1;
-  if (version != 1 && version != 2) fail("SOG version {} cannot be read, only 1 and 2", version);
-  const auto count = static_cast<std::size_t>(version == 2 ? root.at("count").integer(0)
+  if (version < 1 || version > 3) fail("SOG version {} cannot be read, only 1 to 3", version);
+  const auto count = static_cast<std::size_t>(version >= 2 ? root.at("count").integer(0)
                                                            : std::clamp(means.at("shape").numbers(1, 2)[0], 0.0, 1e15));
   Budget(loading.options.limits).add_triangles(static_cast<double>(count));
   const auto image = [&](const char* key, std::size_t which = 0) {
@@ -112,21 +129,25 @@ scene::Model read_sog(Bytes json, Loading& loading) {
   const glm::dvec3 lower = glm::make_vec3(means.at("mins").numbers<3>().data()),
                    upper = glm::make_vec3(means.at("maxs").numbers<3>().data());
   std::optional<HarmonicPalette> palette;
-  if (const auto higher = root.find("shN")) palette.emplace(*higher, count, loading);
+  if (const auto higher = root.find("shN")) palette.emplace(*higher, count, version, loading);
 
-  scene::GaussianBuilder builder(count, palette ? palette->each : 0);
-  builder.gaussians.is_antialiased = root.find("antialias") && root.at("antialias").boolean();
+  scene::GaussianBuilder builder(count, palette ? std::min<std::size_t>(palette->each, 15) : 0);
+  builder.gaussians.is_antialiased = (root.find("antialias") && root.at("antialias").boolean()) ||
+                                     (root.find("model") && root.at("model").string() == "antialiased");
   for (std::size_t i = 0; i < count; ++i) {
     if (palette) palette->read(i, builder.harmonics);
     const glm::vec3 logarithm = glm::mix(lower, upper, glm::dvec3(high.at(i) * 256 + low.at(i)) / 65535.0);
     const glm::vec4 color = color_codes(colors.at(i));
     builder.add(glm::sign(logarithm) * (glm::exp(glm::abs(logarithm)) - 1.0F),
-                glm::exp(glm::vec3(scale_codes(scales.at(i)))),
-                from_wxyz(from_smallest_three(glm::vec3(turns.at(i)) / 127.5F - 1.0F, turns.at(i).a & 3)),
-                version == 2 ? static_cast<float>(colors.at(i).a) / 255 : sigmoid(color.a),
+                glm::exp(glm::vec3(scale_codes(scales.at(i)))), rotation_of(turns.at(i), version),
+                version >= 2 ? opacity_of(colors.at(i).a, version) : sigmoid(color.a),
                 0.5F + scene::kHarmonic0 * glm::vec3(color));
   }
-  return model_of(std::move(builder), UpAxis::minus_y, loading);
+  std::vector<std::string> comments;
+  if (const auto list = root.find("comments")) {
+    for (const json::Value& comment : list->items()) comments.push_back(comment.string());
+  }
+  return model_of(std::move(builder), up_axis_of(comments), loading);
 }
 
 }  // namespace sheer::models::splats

@@ -24,7 +24,15 @@ struct SpzHeader {
 };
 
 enum Attribute { kPositions, kOpacities, kColors, kScales, kRotations, kHarmonics, kAttributes };
-using Streams = std::array<std::vector<std::uint8_t>, kAttributes>;
+
+struct Streams {
+  std::vector<std::uint8_t>& operator[](int attribute) { return attributes[attribute]; }
+
+  std::array<std::vector<std::uint8_t>, kAttributes> attributes;
+  std::vector<std::uint8_t> extensions;  // records of a type, a length and that many bytes
+};
+
+constexpr std::uint8_t kIsAntialiased = 1, kHasExtensions = 2;
 
 template <class Value>
 Value value_at(Bytes bytes, std::uint64_t place) {
@@ -70,6 +78,12 @@ SpzHeader inflate_streams(Bytes bytes, const Limits& limits, Streams& streams) {
   const auto header = value_at<SpzHeader>(take(sizeof(SpzHeader)), 0);
   const auto sizes = checked_sizes(header, bytes.size(), limits);
   for (int i = 0; i < kAttributes; ++i) streams[i] = take(sizes[i] * header.count);
+  if ((header.flags & kHasExtensions) != 0) {  // They run to the end of the stream, and those that are known are tiny.
+    streams.extensions.resize(1 << 20);
+    zlib.next_out = streams.extensions.data(), zlib.avail_out = static_cast<uInt>(streams.extensions.size());
+    if (inflate(&zlib, Z_NO_FLUSH) < 0) fail("the SPZ is damaged or cut short");
+    streams.extensions.resize(streams.extensions.size() - zlib.avail_out);
+  }
   return header;
 }
 
@@ -77,6 +91,9 @@ SpzHeader unpack_streams(Bytes bytes, const Limits& limits, Streams& streams) {
   const auto header = value_at<SpzHeader>(bytes, 0);
   const auto sizes = checked_sizes(header, bytes.size(), limits);
   const std::uint64_t table = value_at<std::uint32_t>(bytes, sizeof header);
+  constexpr std::size_t kWholeHeader = 32;
+  if ((header.flags & kHasExtensions) != 0 && table > kWholeHeader && table <= bytes.size())
+    streams.extensions.assign(bytes.data() + kWholeHeader, bytes.data() + table);
   std::uint64_t place = table + std::uint64_t{16} * header.streams;
   for (int i = 0; i < kAttributes && sizes[i] * header.count > 0; ++i) {
     const auto [packed, size] = value_at<std::array<std::uint64_t, 2>>(bytes, table + std::uint64_t{16} * i);
@@ -111,15 +128,33 @@ glm::vec4 rotation_at(const SpzHeader& header, const std::vector<std::uint8_t>& 
   return from_smallest_three({part(20), part(10), part(0)}, word >> 30);
 }
 
+std::uint32_t coordinate_system_in(Bytes records) {
+  constexpr std::uint32_t kCoordinateSystem = 0xADBE0003, kMostSystems = 16;
+  while (records.size() >= 12) {
+    const auto [type, length, first] = value_at<std::array<std::uint32_t, 3>>(records, 0);
+    if (type == kCoordinateSystem && length >= 4) return first <= kMostSystems ? first : 0;
+    records = records.subspan(std::min(std::size_t{8} + length, records.size()));
+  }
+  return 0;
+}
+
+/// Onto the axes right, up and back. Each bit of `system - 1` chooses: x is right or left; the vertical axis points up
+/// or down; the third axis points one way or the other; and z is the vertical one, not y.
+glm::dmat4 upright_from_stored(std::uint32_t system) {
+  const auto sign = [&](int bit) { return ((system - 1) >> bit & 1) != 0 ? 1.0 : -1.0; };
+  const glm::dvec3 across(sign(0), 0, 0), vertical(0, sign(1), 0), deep(0, 0, sign(2));
+  return glm::dmat4(sign(3) > 0 ? glm::dmat3(across, deep, vertical) : glm::dmat3(across, vertical, -deep));
+}
+
 }  // namespace
 
-scene::Model read_spz(Bytes bytes, Loading& loading) {
+Spz decode_spz(Bytes bytes, const Limits& limits) {
   Streams streams;
   const SpzHeader header =
-      (bytes[0] == 0x1F ? inflate_streams : unpack_streams)(bytes, loading.options.limits, streams);
+      (value_at<std::uint8_t>(bytes, 0) == 0x1F ? inflate_streams : unpack_streams)(bytes, limits, streams);
   const std::size_t each = std::size_t{header.degree} * (header.degree + 2);
   scene::GaussianBuilder builder(header.count, std::min<std::size_t>(each, 15));
-  builder.gaussians.is_antialiased = (header.flags & 1) != 0;
+  builder.gaussians.is_antialiased = (header.flags & kIsAntialiased) != 0;
   for (std::size_t i = 0; i < header.count; ++i) {
     for (std::size_t k = 0; k < builder.gaussians.harmonics_each; ++k)
       builder.harmonics[k] = three_bytes(streams[kHarmonics], i * each + k) / 128.0F - 1.0F;
@@ -129,7 +164,18 @@ scene::Model read_spz(Bytes bytes, Loading& loading) {
                 static_cast<float>(streams[kOpacities][i]) / 255,
                 0.5F + scene::kHarmonic0 / 0.15F * (three_bytes(streams[kColors], i) / 255.0F - 0.5F));
   }
-  return model_of(std::move(builder), UpAxis::y, loading);
+  return {std::move(builder), header.count, coordinate_system_in(streams.extensions)};
+}
+
+scene::Model read_spz(Bytes bytes, Loading& loading) {
+  // The specification's default is right, up and back, but Niantic's own converter and PlayCanvas's keep a PLY's axes.
+  constexpr std::uint32_t kRightDownFront = 6, kRightFrontUp = 12;
+  Spz spz = decode_spz(bytes, loading.options.limits);
+  const std::uint32_t system = spz.coordinate_system != 0 ? spz.coordinate_system : kRightDownFront;
+  const UpAxis up = system == kRightDownFront ? UpAxis::minus_y : system == kRightFrontUp ? UpAxis::z : UpAxis::y;
+  scene::Model model = model_of(std::move(spz.builder), up, loading);
+  if (up == UpAxis::y) model.nodes[0].matrix = upright_from_stored(system);
+  return model;
 }
 
 }  // namespace sheer::models::splats

@@ -12,7 +12,7 @@ foreach(module engine shade splat trace visibility)
   target_compile_options(sheer_${module} PRIVATE -O0 -fno-sanitize=all)
 endforeach()
 
-foreach(target gltf scene layers obj ply stl 3mf ktx2 spz splat sog)
+foreach(target gltf scene layers obj ply stl 3mf ktx2 dds tiff spz splat sog)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${target}.cpp)
     add_executable(fuzz_${target} ${target}.cpp common.cpp)
   else()

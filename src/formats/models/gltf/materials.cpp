@@ -224,9 +224,10 @@ std::shared_ptr<const Bitmap> Materials::bitmap_of(int texture) {
   const auto of = [&](const char* extension, int fallback) {
     return source.extension(extension)["source"].integer(fallback);
   };
-  // A fallback image has lost less than the KTX2 or the AVIF beside it.
+  // A fallback image has lost less than the KTX2, the DDS or the AVIF beside it.
   const int image =
-      of("EXT_texture_webp", source["source"].integer(of("EXT_texture_avif", of("KHR_texture_basisu", -1))));
+      of("EXT_texture_webp",
+         source["source"].integer(of("EXT_texture_avif", of("KHR_texture_basisu", of("MSFT_texture_dds", -1)))));
   if (image >= 0) {
     const auto [known, is_new] = bitmaps_.try_emplace(image);
     if (is_new) known->second = load_image(image);

@@ -68,7 +68,7 @@ constexpr Rule kImage[] = {string("uri"), index("bufferView", "bufferViews")};
 constexpr Rule kSampler[] = {small_size("magFilter"), small_size("wrapS"), small_size("wrapT")};
 constexpr Rule kSource[] = {index("source", "images")};
 constexpr Rule kTextureExtensions[] = {object("EXT_texture_webp", kSource), object("EXT_texture_avif", kSource),
-                                       object("KHR_texture_basisu", kSource)};
+                                       object("KHR_texture_basisu", kSource), object("MSFT_texture_dds", kSource)};
 constexpr Rule kTexture[] = {index("source", "images"), index("sampler", "samplers"), extensions(kTextureExtensions)};
 constexpr Rule kUvTransform[] = {numbers("offset", 2), number("rotation"), numbers("scale", 2), small_size("texCoord")};
 constexpr Rule kTextureUseExtensions[] = {object("KHR_texture_transform", kUvTransform)};

@@ -1,5 +1,5 @@
 # Each names, in its own CMakeLists.txt, the modules that it uses, and they come before it here.
-set(SHEER_RENDERER_MODULES scene texture geometry material light film raster visibility shade splat trace frame)
+set(SHEER_RENDERER_MODULES scene texture geometry material light shadow edges film raster visibility shade splat trace frame)
 list(TRANSFORM SHEER_RENDERER_MODULES PREPEND renderer/)
 list(PREPEND SHEER_RENDERER_MODULES base)
 set(SHEER_OTHER_MODULES formats/os formats/text formats/json formats/images formats/movies formats/models

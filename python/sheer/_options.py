@@ -63,7 +63,7 @@ class RenderOptions(Limits, total=False):
     exposure: float
     tone_map: Literal["neutral", "aces", "none"]
 
-    light: Literal["fast", "traced"] | None
+    light: Literal["fast", "shadowed", "traced"] | None
     samples: int | None
     denoise: Literal["auto", "on", "off"] | bool
     ground: bool
@@ -73,6 +73,12 @@ class RenderOptions(Limits, total=False):
     fixed_light: bool
     environment_rotation: float
     show_environment: bool
+
+    color: Color | None
+    edges: bool
+    edge_width: float
+    edge_color: Color
+    edge_angle: float
 
     technique: Literal["exact", "sorted", "alpha-test", "prepass", "two-pass", "zwrite", "alpha-to-coverage",
                        "weighted", "ssam", "peel", "linked-list", "mlab", "moments", "hashed", "dither"] | None

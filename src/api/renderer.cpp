@@ -2,6 +2,7 @@
 #include "api/scene_state.h"
 #include "realtime/engine/executor.h"
 #include "realtime/engine/gl/executor.h"
+#include "renderer/edges/edge_lines.h"
 #include "renderer/film/channels.h"
 #include "renderer/frame/data_maps.h"
 #include "renderer/frame/exact_frame.h"
@@ -41,6 +42,7 @@ struct RendererData {
     if (frame.tracing) {
       if (!tracer) tracer.emplace(find_in_embree);
       frame.tracing->denoiser = find_denoiser(options.denoise);
+      frame.tracing->filters_grain = options.denoise == Denoise::automatic;
     }
     if (region) frames.crop(*region);
     const geometry::View& view = frame.views.front().view;
@@ -61,7 +63,14 @@ struct RendererData {
     }
     if (maps != nullptr) maps->resize(wanted.maps.size());
     if (!wanted.maps.empty()) {
-      frame::draw_maps(made(exact), frame, out, wanted, *data.cache, *maps);
+      // Data maps describe the model, without the lines of its edges. They may reuse the last drawing of the view.
+      Image plain;
+      if (std::erase_if(frame.views[frame.main_view].view.instances, edges::is_edge_line) > 0 && !frame.tracing &&
+          frame.technique == Technique::exact) {
+        plain = out;
+        frame::draw_exact(made(exact), frame, *data.cache, plain, stopwatch);
+      }
+      frame::draw_maps(made(exact), frame, plain.pixels().empty() ? out : plain, wanted, *data.cache, *maps);
       stopwatch.lap("maps");
     }
     if (!region) warn_if_blank(data, frame::why_blank(frame, out));
@@ -111,7 +120,10 @@ PinholeCamera Renderer::camera(const Scene& scene, const RenderOptions& options)
   const api::SceneData& data = SceneAccess::data(scene);
   PinholeCamera camera;
   data.work_on(options, [&] {
-    const frame::Frame& frame = state_->frames.make(data, options, nullptr);
+    RenderOptions without_look = options;
+    without_look.light = LightMode::fast;
+    without_look.edges.reset();
+    const frame::Frame& frame = state_->frames.make(data, without_look, nullptr);
     camera = frame::to_pinhole(frame.views[frame.main_view].view, frame.normalization);
   });
   return camera;

@@ -13,6 +13,12 @@ def square(z=0.0, half=1.0, at=(0, 0), flip=False):
     return np.c_[corners, np.full(6, z)][::-1 if flip else 1]
 
 
+def box(half=(1, 1, 1), at=(0, 0, 0)):
+    """Twelve triangles that face outwards: those along x first, then along y, and then along z."""
+    faces = [np.roll(square(side, flip=side < 0), axis + 1, 1) for axis in range(3) for side in (1, -1)]
+    return np.concatenate(faces) * half + at
+
+
 def ball(steps=24):
     """Triangles of the unit sphere, whose positions are their normals too."""
     def point(i, j):

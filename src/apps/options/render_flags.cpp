@@ -122,8 +122,10 @@ void add_look_flags(Command& command, RenderOptions& render) {
 
 void add_light_flags(Command& command, RenderOptions& render) {
   command.heading = "Shadows and studios";
-  command.choice<LightMode>("--light", "NAME", render.light, {{"fast", LightMode::fast}, {"traced", LightMode::traced}},
-                            "traced adds shadows, reflections, bounced light and true refraction (default: fast)");
+  command.choice<LightMode>(
+      "--light", "NAME", render.light,
+      {{"fast", LightMode::fast}, {"shadowed", LightMode::shadowed}, {"traced", LightMode::traced}},
+      "fast has no shadows; traced adds reflections and true refraction (default: shadowed)");
   command.option("--samples", "N", render.samples, "Paths for each pixel, if traced (default: as the noise asks)")
       .range(1, 1 << 20);
   command.choice<Denoise>("--denoise", "WHEN", render.denoise,
@@ -149,6 +151,24 @@ void add_light_flags(Command& command, RenderOptions& render) {
   command.flag("--fixed-light", render.fixed_light, "Keep the studio still while the camera moves");
   command.option("--environment-rotation", "DEGREES", render.environment_degrees, "Turn the light about the up axis");
   command.flag("--show-environment", render.show_environment, "Draw the light's surroundings as the background");
+}
+
+void add_drawing_flags(Command& command, RenderOptions& render) {
+  command.heading = "Colour and edges";
+  command.option("--color", "COLOR", render.color, "The colour of a model that has no material (default: a mid grey)");
+  const auto edges = [&render]() -> Edges& { return render.edges ? *render.edges : render.edges.emplace(); };
+  command.flag("--edges", command.settings<bool>(), "Draw creases, borders and silhouettes as lines").read =
+      [edges](const Value&) { edges(); };
+  const auto add = [&]<class T>(const char* name, const char* value_name, T Edges::*member,
+                                const char* help) -> Option& {
+    return command.option_read_by(
+        name, value_name, [edges, member](const Value& given) { read_value(given, edges().*member); }, help);
+  };
+  add("--edge-width", "PIXELS", &Edges::width, "The lines' width (default: 1.5 in a picture of 1024)").range(0.01, 100);
+  add("--edge-color", "COLOR", &Edges::color, "The lines' colour (default: nearly black)");
+  add("--edge-angle", "DEGREES", &Edges::crease_degrees,
+      "Faces that meet at a larger angle make a crease (default: 30)")
+      .range(0, 180);
 }
 
 void add_technique_flags(Command& command, RenderOptions& render) {
@@ -223,6 +243,7 @@ void add_render_flags(Command& command, RenderFlags& flags) {
   add_camera_flags(command, flags.render.camera);
   add_look_flags(command, flags.render);
   add_light_flags(command, flags.render);
+  add_drawing_flags(command, flags.render);
   add_technique_flags(command, flags.render);
   add_target_flags(command, flags.render);
   add_load_flags(command, flags.load);

@@ -1,1 +1,1 @@
-sheer_module(frame USES base film geometry light material raster scene shade splat trace visibility)
+sheer_module(frame USES base edges film geometry light material raster scene shade shadow splat trace visibility)

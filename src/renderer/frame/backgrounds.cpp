@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "renderer/edges/edge_lines.h"
 #include "renderer/film/tone_map.h"
 #include "renderer/shade/shader.h"
 
@@ -29,6 +30,7 @@ geometry::View view_from_below(const geometry::View& view, const geometry::Groun
                   .pixel_aspect = plane.reach().x / plane.reach().y};
   std::map<const scene::Material*, std::shared_ptr<const scene::Material>> plain;
   for (scene::Instance instance : view.instances) {
+    if (edges::is_edge_line(instance)) continue;
     const scene::Material& own = *instance.material;
     std::shared_ptr<const scene::Material>& material = plain[&own];
     if (!material) {
@@ -71,6 +73,7 @@ void for_each_row_of_rays(const geometry::View& view, const Paint& paint) {
 
 geometry::ShadowMap contact_shadow(const geometry::View& view, const geometry::GroundPlane& plane, const Ground& look,
                                    visibility::ABuffer& a_buffer, Cache& cache) {
+  if (view.shadows) return view.shadows->ground_shadow();
   constexpr int kSide = 96, kLayers = 4;
   const geometry::View below = view_from_below(view, plane, kSide);
   std::vector<geometry::ShadowMap> layers(kLayers, geometry::ShadowMap(plane, kSide));
@@ -119,7 +122,11 @@ void paint_shadow(const geometry::View& view, const geometry::ShadowMap& shadow,
           stopped *= glm::smoothstep(0.0F, border,
                                      static_cast<float>(std::min({x, y, view.width - 1 - x, view.height - 1 - y})));
           PremulRgba& pixel = picture.at(x, y);
-          pixel = material::through_tint(1.0F - stopped, pixel, 1);
+          // One alpha cannot tint the page that the picture is later laid on, and any colour would glow on a dark page.
+          // So where the picture is clear, the shadow is grey.
+          const glm::vec3 passed = 1.0F - stopped;
+          pixel = {pixel.r * passed.r, pixel.g * passed.g, pixel.b * passed.b,
+                   1 - (1 - pixel.a) * (passed.r + passed.g + passed.b) / 3};
         }
       });
 }

@@ -7,7 +7,8 @@
 
 namespace sheer::frame {
 
-/// The ground's shadow under `fast`: the model seen from below, blurred more the higher it is.
+/// The ground's shadow without rays. It comes from the view's shadows if it has any. Otherwise it is the model seen
+/// from below, blurred more the higher it is.
 geometry::ShadowMap contact_shadow(const geometry::View& view, const geometry::GroundPlane& plane, const Ground& look,
                                    visibility::ABuffer& a_buffer, Cache& cache);
 

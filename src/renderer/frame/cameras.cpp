@@ -1,5 +1,6 @@
 #include "renderer/frame/cameras.h"
 #include "base/fail.h"
+#include "renderer/frame/placeholders.h"
 #include "renderer/frame/sky_dome.h"
 
 #include <algorithm>
@@ -95,6 +96,8 @@ scene::Camera CameraChooser::fit(const geometry::PreparedScene& prepared, const 
   }
   camera.orthographic = camera.orthographic || camera.pixels_per_unit;
   camera.up = up_axis(prepared.stage, camera);
+  if (!camera.elevation_degrees && !camera.position && !options.time_seconds && camera.fit_times_seconds.empty())
+    camera.elevation_degrees = elevation_for_part(posed, camera.up, *prepared.cache);
   const auto inside = camera.position && camera.target ? std::nullopt : inside_sky_dome(posed.instances);
   std::optional<std::vector<scene::Instance>> subject = inside;
   if (ground_) (subject ? *subject : subject.emplace(posed.instances)).push_back(ground_->outline());

@@ -45,6 +45,7 @@ struct Frame {
 
   std::size_t main_view = 0;  // that of the first camera, which the ground and the data maps are for
   Normalization normalization;
+  bool is_recolored = false;  // whether `RenderOptions::color` found a surface with no material
 
   Target readout = Target::picture;  // of the last view that has foliage, just before they are combined
 };

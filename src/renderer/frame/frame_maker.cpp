@@ -3,8 +3,12 @@
 #include <algorithm>
 
 #include "base/fail.h"
+#include "renderer/edges/edge_lines.h"
+#include "renderer/frame/placeholders.h"
+#include "renderer/frame/shadows.h"
 #include "renderer/geometry/draw_order.h"
 #include "renderer/geometry/view.h"
+#include "renderer/scene/placeholder.h"
 
 namespace sheer::frame {
 namespace {
@@ -96,6 +100,8 @@ geometry::View& FrameMaker::add_view(const Settings& settings, const scene::Stag
     kept.count = kept.selection.posed ? kept.instances.size() : 0;
   }
 
+  kept.source = selection;
+
   CameraView& added = frame_.views.emplace_back();
   added.keys = camera.keys;
   added.camera_name = camera.name;
@@ -143,6 +149,17 @@ void FrameMaker::add_overlay(const scene::Stage& stage, const Settings& settings
   if (for_exact) stack_towards_camera(view.instances);
 }
 
+void FrameMaker::add_shadows_and_edges(const Settings& settings, const RenderOptions& options, Cache& cache) {
+  for (std::size_t i = 0; i < frame_.views.size(); ++i) {
+    const Selection& source = kept_[i].source;
+    if (!source.posed) continue;
+    if (settings.is_shadowed) add_shadows(frame_, i, source.posed, source.camera, cache);
+    if (!options.edges) continue;
+    geometry::View& view = frame_.views[i].view;
+    std::ranges::move(edges::edge_lines(view, *options.edges, cache), std::back_inserter(view.instances));
+  }
+}
+
 void FrameMaker::crop(const std::array<int, 4>& region) {
   const auto [x, y, width, height] = region;
   for (CameraView& whole : frame_.views) {
@@ -157,16 +174,26 @@ void FrameMaker::crop(const std::array<int, 4>& region) {
 Frame& FrameMaker::make(const geometry::PreparedScene& prepared, const RenderOptions& options,
                         std::shared_ptr<const light::Environment> environment) {
   const Settings settings = settle(prepared.stage.settings, options);
-  const auto posed = prepared.pose({options.time_seconds, options.animation, options.variant});
+  auto posed = prepared.pose({options.time_seconds, options.animation, options.variant});
   if (posed->triangles > options.limits.triangles) {
     fail("{} triangles are over the limit of {} (`max_triangles`)", posed->triangles, options.limits.triangles);
   }
 
   const std::vector<ChosenCamera> cameras = cameras_.choose(prepared, *posed, options, settings.size);
 
+  const auto& color = options.color;
+  const bool is_recolored = color && std::ranges::any_of(posed->instances, [](const scene::Instance& instance) {
+                              return scene::is_placeholder(*instance.material);
+                            });
+  if (is_recolored) {
+    posed =
+        recolored_.get({posed, {color->r, color->g, color->b, color->a}}, [&] { return recolored(*posed, *color); });
+  }
+
   prepared.cache->set_limit(options.limits.texture_bytes);
   take_back_instances();
   frame_ = settings.frame;
+  frame_.is_recolored = is_recolored;
   frame_.lighting.environment = std::move(environment);
   frame_.normalization = cameras_.normalization();
   frame_.lighting.turn_radians = glm::radians(options.environment_degrees);
@@ -189,6 +216,7 @@ Frame& FrameMaker::make(const geometry::PreparedScene& prepared, const RenderOpt
   for (CameraView& camera : frame_.views) {
     if (!options.lamps) camera.view.lights.clear();
   }
+  add_shadows_and_edges(settings, options, *prepared.cache);
   return frame_;
 }
 

@@ -32,6 +32,7 @@ class FrameMaker {
   };
   struct KeptInstances {
     Selection selection;
+    Selection source;  // the same, but also where the list cannot be kept
     std::size_t count = 0;
     std::vector<scene::Instance> instances;  // while they are not in the frame's view
   };
@@ -40,11 +41,13 @@ class FrameMaker {
   geometry::View& add_view(const Settings& settings, const scene::StageCamera& camera, const Selection& selection);
   void add_camera(const scene::Stage& stage, const Settings& settings, const ChosenCamera& chosen, bool is_first,
                   const std::shared_ptr<const geometry::PosedStage>& posed);
+  void add_shadows_and_edges(const Settings& settings, const RenderOptions& options, Cache& cache);
   void add_overlay(const scene::Stage& stage, const Settings& settings);
 
   Frame frame_;
   std::vector<KeptInstances> kept_;  // one for each view
   CameraChooser cameras_;
+  LastResult<geometry::PosedStage, std::pair<std::shared_ptr<const geometry::PosedStage>, glm::vec4>> recolored_;
 };
 
 }  // namespace sheer::frame

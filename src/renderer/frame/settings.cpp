@@ -127,12 +127,22 @@ Settings settle(const scene::StageSettings& file, const RenderOptions& options) 
   const StraightRgba background = first_set(options.background, file.background).value_or(StraightRgba{});
   frame.background = premultiply(checked_color("the background", background, settings.space));
   settle_light(file, options, frame);
+  settings.is_shadowed = frame.technique == Technique::exact &&
+                         first_set(options.light, file.light).value_or(LightMode::shadowed) == LightMode::shadowed;
+  if (options.color) checked_color("the model's colour", *options.color, settings.space);
+  if (options.edges) {
+    check_range("the width of edges", options.edges->width.value_or(1), 0.01, 100);
+    check_range("the crease angle", options.edges->crease_degrees, 0, 180);
+    checked_color("the colour of edges", options.edges->color, settings.space);
+  }
   return settings;
 }
 
 RenderOptions for_exact(RenderOptions options) {
   options.technique = Technique::exact;
   options.backend = Backend::cpu;
+  // The other techniques have no shadows, and only their transparency is to be judged.
+  if (options.light != LightMode::traced) options.light = LightMode::fast;
   options.aa.reset();
   options.target_format.reset();
   options.target = Target::picture;

@@ -11,6 +11,7 @@ struct Settings {
   Size size;
   SplatOrder splat_order = SplatOrder::center;
   std::optional<float> point_size;
+  bool is_shadowed = false;
   ColorSpace space = ColorSpace::linear;
   Frame frame;  // with no views and no environment yet
 };

@@ -58,7 +58,11 @@ std::vector<std::string> ignored_options(const RenderOptions& options, const Fra
     lines.emplace_back("the flags that place or fit a camera are ignored, since it is given by its pose");
   if (!frame.views[frame.main_view].view.clouds.empty() && (frame.tracing || frame.ground))
     lines.emplace_back("splats and point clouds cast no shadow, and rays do not meet them");
+  if (options.color && !frame.is_recolored)
+    lines.emplace_back("`color` is ignored, since every surface has a material or colours of its own");
   using enum Technique;
+  if (options.light == LightMode::shadowed && frame.technique != exact)
+    lines.emplace_back("`light=shadowed` is ignored, since only the technique exact has shadows");
   if (options.layers && frame.technique != peel && frame.technique != linked_list && frame.technique != mlab)
     lines.emplace_back("--layers is ignored, since it is for peel, linked-list and mlab");
   if (options.taa_frames && frame.technique != hashed && frame.technique != dither)

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <bit>
 #include <cmath>
 #include <cstdint>
@@ -19,7 +18,6 @@ namespace sheer::splatting {
 namespace {
 
 constexpr int kSamplesAcross = 2;
-constexpr std::uint64_t kNoPoint = UINT64_MAX;
 
 /// The usual distance between a cloud's neighbours.
 struct Spacing {
@@ -67,7 +65,7 @@ PointSamples::PointSamples(const geometry::View& view, const light::Lighting& li
   }
   if (firsts_.back() == 0) return;
   if (firsts_.back() >= UINT32_MAX) fail("{} points are too many to draw", firsts_.back());
-  samples_.assign(static_cast<std::size_t>(view.width) * view.height * kSamplesAcross * kSamplesAcross, kNoPoint);
+  samples_ = DiscBuffer(glm::ivec2(view.width, view.height) * kSamplesAcross);
   for (std::uint32_t cloud = 0; cloud < view.clouds.size(); ++cloud) {
     if (firsts_[cloud + 1] > firsts_[cloud]) draw(cloud, cache);
   }
@@ -91,24 +89,6 @@ glm::vec3 PointSamples::irradiance(glm::vec3 normal) const {
   return glm::max(std::inner_product(basis.begin(), basis.end(), harmonics_.begin(), glm::vec3(0)), 0.0F);
 }
 
-/// The least key wins, whichever thread comes first.
-void PointSamples::cover(glm::vec2 center, float radius, std::uint64_t key) {
-  const glm::vec2 size(view_.width * kSamplesAcross, view_.height * kSamplesAcross), low = center - radius + 0.5F,
-                                                                                     high = center + radius - 0.5F;
-  if (!(low.x < size.x && low.y < size.y && high.x >= 0 && high.y >= 0)) return;
-  const glm::ivec2 first(glm::max(low, 0.0F)), last(glm::min(high, size - 1.0F));
-  for (int y = first.y; y <= last.y; ++y) {
-    for (int x = first.x; x <= last.x; ++x) {
-      const glm::vec2 offset = glm::vec2(x, y) + 0.5F - center;
-      if (glm::dot(offset, offset) > radius * radius) continue;
-      const std::atomic_ref sample(samples_[static_cast<std::size_t>(y) * view_.width * kSamplesAcross + x]);
-      for (std::uint64_t held = sample.load(std::memory_order_relaxed);
-           key < held && !sample.compare_exchange_weak(held, key, std::memory_order_relaxed);) {
-      }
-    }
-  }
-}
-
 void PointSamples::draw(std::uint32_t cloud, Cache& cache) {
   // Discs of this share of the spacing cover 97% of a surface that was sampled at random, and all of a grid.
   constexpr float kSpacingShare = 0.8F;
@@ -119,16 +99,24 @@ void PointSamples::draw(std::uint32_t cloud, Cache& cache) {
       view_.point_size ? 0 : cache.get<Spacing>(instance.geometry, 0, [&] { return Spacing(geometry); })->distance;
   const float reach = kSpacingShare * spacing * glm::length(camera.rows[1]),
               most = static_cast<float>(std::max(view_.width, view_.height)) / 50;
-  parallel_for(geometry.indices.size(), 1 << 14, [&](std::size_t begin, std::size_t end) {
+  constexpr std::size_t kPointsPerTask = 1 << 14;
+  std::vector<std::vector<Disc>> large(geometry.indices.size() / kPointsPerTask + 1);
+  parallel_for(geometry.indices.size(), kPointsPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
       const glm::vec3 seen = camera.see(geometry.positions[geometry.indices[i]]);
       if (!(seen.z > std::max(camera.near, 0.0F) && seen.z < view_.camera.far)) continue;
       const float scale = camera.is_orthographic ? 1 : 1 / seen.z;
       const float radius = view_.point_size ? *view_.point_size / 2 : std::max(std::min(reach * scale, most), 0.5F);
-      cover((glm::vec2(seen) * scale + camera.principal_point) * float{kSamplesAcross}, radius * kSamplesAcross,
-            std::uint64_t{std::bit_cast<std::uint32_t>(seen.z)} << 32 | (firsts_[cloud] + i));
+      const Disc disc{(glm::vec2(seen) * scale + camera.principal_point) * float{kSamplesAcross},
+                      radius * kSamplesAcross,
+                      std::uint64_t{std::bit_cast<std::uint32_t>(seen.z)} << 32 | (firsts_[cloud] + i)};
+      disc.radius > DiscBuffer::kLargestSmallRadius ? large[begin / kPointsPerTask].push_back(disc)
+                                                    : samples_.draw(disc);
     }
   });
+  for (std::size_t task = 1; task < large.size(); ++task)
+    large[0].insert(large[0].end(), large[task].begin(), large[task].end());
+  samples_.draw_large(large[0]);
 }
 
 void PointSamples::shade_row(int left, int y, std::span<Pixel> pixels) const {
@@ -139,11 +127,9 @@ void PointSamples::shade_row(int left, int y, std::span<Pixel> pixels) const {
     pixel = {INFINITY, 0, glm::vec3(0), 0, 0};
     for (int k = 0; k < kEach; ++k) {
       const std::uint64_t key =
-          samples_[((static_cast<std::size_t>(y) * kSamplesAcross + k / kSamplesAcross) * view_.width + left +
-                    (&pixel - pixels.data())) *
-                       kSamplesAcross +
-                   k % kSamplesAcross];
-      if (key == kNoPoint) continue;
+          samples_.at((left + static_cast<int>(&pixel - pixels.data())) * kSamplesAcross + k % kSamplesAcross,
+                      y * kSamplesAcross + k / kSamplesAcross);
+      if (key == DiscBuffer::kEmpty) continue;
       const auto cloud =
           static_cast<std::uint32_t>(std::ranges::upper_bound(firsts_, key & UINT32_MAX) - firsts_.begin() - 1);
       const scene::Instance& instance = view_.clouds[cloud];

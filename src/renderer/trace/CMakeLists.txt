@@ -1,4 +1,4 @@
-sheer_module(trace USES base film geometry light material scene texture)
+sheer_module(trace USES base edges film geometry light material scene texture)
 sheer_interleave_chains(sheer_trace)
 
 # Embree is not linked: it is large, and most runs trace nothing. The module above loads it by this name.

@@ -13,7 +13,7 @@ namespace {
 constexpr int kBlock = 4, kRaysPerCell = 48, kDirections = kBlock * kBlock * kRaysPerCell;
 
 struct SkyOverFloor {
-  std::vector<glm::vec3> directions;  // each of which gives the floor as much light
+  std::vector<glm::vec3> directions;  // drawn by brightness, so each stands for an equal share of the light
   float illuminance = 0;
 };
 
@@ -29,8 +29,7 @@ SkyOverFloor sky_over(const Lights& lights, const glm::mat3& axes) {
                             std::sqrt(radius_squared) * std::sin(angle));
   };
   Distribution sky;
-  for (std::size_t i = 0; i < std::size_t{kRings} * kSectors; ++i)
-    sky.add(mean(lights.environment({}, direction_of(i))));
+  for (std::size_t i = 0; i < std::size_t{kRings} * kSectors; ++i) sky.add(mean(lights.environment(direction_of(i))));
   SkyOverFloor result{{}, static_cast<float>(sky.total() * std::numbers::pi / (kRings * kSectors))};
   for (int i = 0; i < kDirections && sky.total() > 0; ++i) {
     float u = (static_cast<float>(i) + unit_float(hash(i + 1))) / kDirections;
@@ -44,8 +43,8 @@ SkyOverFloor sky_over(const Lights& lights, const glm::mat3& axes) {
 void trace_ground_shadow(const RayScene& scene, const Lights& lights, geometry::ShadowMap& shadow) {
   const glm::mat3 axes(shadow.plane().world_from_ground);
   const SkyOverFloor sky = sky_over(lights, axes);
-  const auto reach =
-      static_cast<float>(2 * (glm::length(shadow.plane().reach()) + shadow.plane().height));  // short of a sky dome
+  const auto reach = static_cast<float>(
+      2 * (glm::length(shadow.plane().reach()) + shadow.plane().height));  // so that rays stop short of a sky dome
   const int side = shadow.side();
   const auto for_each_cell = [&](const auto& visit) {
     parallel_for(shadow.cells().size(), side, [&](std::size_t begin, std::size_t end) {
@@ -80,8 +79,8 @@ void trace_ground_shadow(const RayScene& scene, const Lights& lights, geometry::
     float total = sky.illuminance;
     cell *= total;
     for (const light::ViewLight& lamp : lights.lamps()) {
-      const LightSample light = Lights::from_lamp(lamp, point);
-      const float illuminance = mean(light.radiance) * glm::dot(light.direction, axes[1]);
+      const light::LampLight light = lamp.at(point);
+      const float illuminance = mean(light.illuminance) * glm::dot(light.direction, axes[1]);
       if (illuminance > 0)
         total += illuminance, cell += illuminance * stopped(point, light.direction, light.distance, i);
     }

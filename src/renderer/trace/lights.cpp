@@ -5,21 +5,42 @@
 #include <cstdint>
 #include <numbers>
 #include <span>
+#include <utility>
 #include <vector>
+
+#include "base/parallel.h"
 
 namespace sheer::trace {
 
+namespace {
+
+/// Calls `draw` with a point in each cell of the lights' tables. No two points of a column have the same x, and no two
+/// of a row the same y.
+template <class Sample, class Draw>
+std::vector<Sample> fill_table(const Draw& draw) {
+  std::vector<Sample> table(std::size_t{Lights::kTableColumns} * Lights::kTableRows);
+  parallel_for(table.size(), 1024, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const glm::uvec2 cell(i % Lights::kTableColumns, i / Lights::kTableColumns);
+      const glm::vec2 inside(unit_float(reverse_bits(cell.y) + hash(cell.x + 1)),
+                             unit_float(reverse_bits(cell.x) + hash(~cell.y)));
+      table[i] =
+          draw(glm::min((glm::vec2(cell) + inside) / glm::vec2(Lights::kTableColumns, Lights::kTableRows), 0.999999F));
+    }
+  });
+  return table;
+}
+
+}  // namespace
+
 Lights::Lights(const RayScene& scene, const geometry::View& view, const light::Lighting& options,
                const geometry::ShadowMap* ground)
-    : scene_(scene),
-      ground_(ground),
-      lighting_(view, options, true),
-      lamps_(lighting_.lights),
-      environment_from_scene_(lighting_.environment_from_view * glm::mat3(view.camera.view_from_world)) {
-  const glm::dmat3 world_from_view = glm::transpose(glm::dmat3(view.camera.view_from_world));
-  for (std::size_t i = 0; i < lamps_.size(); ++i) {
-    lamps_[i].position = view.lights[i].position - scene.origin();
-    lamps_[i].towards_light = world_from_view * glm::dvec3(lamps_[i].towards_light);
+    : scene_(scene), ground_(ground), lighting_(view, options, true) {
+  const glm::mat3 view_from_scene(view.camera.view_from_world);
+  lighting_.environment_from_view *= view_from_scene;
+  for (std::size_t i = 0; i < lighting_.lights.size(); ++i) {
+    lighting_.lights[i].position = view.lights[i].position - scene.origin();
+    lighting_.lights[i].towards_light = lighting_.lights[i].towards_light * view_from_scene;
   }
   prepare_environment();
   prepare_emitters();
@@ -48,96 +69,76 @@ void Lights::prepare_environment() {
   brightest_sky_ = static_cast<float>(24 * average) * lighting_.environment_gain;
   if (std::ranges::none_of(cells, [&](glm::vec2 cell) { return cell.x > 2 * average; })) return;
 
-  columns_.resize(side_);
+  Distribution rows;
+  std::vector<Distribution> columns(side_);
   for (int y = 0; y < side_; ++y) {
-    for (const glm::vec2 cell : std::span(cells).subspan(static_cast<std::size_t>(y) * side_, side_)) {
-      columns_[y].add(cell_chances_.emplace_back(std::max(cell.x - 1.2 * average, 0.0) * cell.y));
-    }
-    rows_.add(columns_[y].total());
+    for (const glm::vec2 cell : std::span(cells).subspan(static_cast<std::size_t>(y) * side_, side_))
+      columns[y].add(cell_chances_.emplace_back(std::max(cell.x - 1.2 * average, 0.0) * cell.y));
+    rows.add(columns[y].total());
   }
-  for (float& chance : cell_chances_) chance = static_cast<float>(chance / rows_.total());
+  for (float& chance : cell_chances_) chance = static_cast<float>(chance / rows.total());
+
+  sky_samples_ = fill_table<SkySample>([&](glm::vec2 random) {
+    const std::size_t y = rows.choose(random.y), x = columns[y].choose(random.x);
+    const glm::vec3 on_octahedron = light::octahedron_at((glm::vec2(x, y) + random) / static_cast<float>(side_));
+    const float length = glm::length(on_octahedron);
+    const glm::vec3 direction = on_octahedron / length * lighting_.environment_from_view;
+    return SkySample{direction,
+                     cell_chances_[y * side_ + x] * static_cast<float>(side_ * side_) * length * length * length / 4,
+                     glm::vec4(environment(direction), 0)};
+  });
 }
 
 void Lights::prepare_emitters() {
+  Distribution by_power;
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> triangles;  // each after its instance
   for (std::uint32_t i = 0; i < scene_.surfaces().size(); ++i) {
     const Surface& surface = scene_.surfaces()[i];
     const float brightness = emitter_densities_.emplace_back(mean(surface.mean_emission()));
     for (std::uint32_t triangle = 0; brightness > 0 && triangle < surface.geometry().indices.size() / 3; ++triangle) {
       const float power = brightness * glm::length(surface.area_normal(surface.corners(triangle))) / 2;
       if (!(power > 0 && std::isfinite(power))) continue;
-      emitters_.add(power);
-      emitting_triangles_.emplace_back(i, triangle);
+      by_power.add(power);
+      triangles.emplace_back(i, triangle);
     }
   }
   for (float& density : emitter_densities_)
-    density = emitters_.total() > 0 ? static_cast<float>(density / emitters_.total()) : 0;
+    density = triangles.empty() ? 0 : static_cast<float>(density / by_power.total());
+  if (triangles.empty()) return;
+
+  emitter_samples_ = fill_table<EmitterSample>([&](glm::vec2 random) {
+    const auto [instance, triangle] = triangles[by_power.choose(random.x)];
+    const Surface& surface = scene_.surfaces()[instance];
+    const Surface::Corners corners = surface.corners(triangle);
+    const glm::vec2 weights = std::sqrt(random.x) * glm::vec2(1 - random.y, random.y);
+    return EmitterSample{
+        corners.at(weights), emitter_densities_[instance], scene::unit_or_zero(surface.area_normal(corners)),
+        surface.material().double_sided ? 1.0F : 0.0F, glm::vec4(surface.emission(triangle, weights), 0)};
+  });
 }
 
-glm::vec3 Lights::environment(glm::vec3 point, glm::vec3 direction) const {
-  const glm::vec3 radiance =
-      lighting_.environment->radiance(environment_from_scene_ * direction) * lighting_.environment_gain;
-  return ground_ != nullptr ? radiance * (1.0F - ground_->along(glm::dvec3(point) + scene_.origin(), direction))
-                            : radiance;
+glm::vec3 Lights::environment(glm::vec3 direction) const {
+  return lighting_.environment->radiance(lighting_.environment_from_view * direction) * lighting_.environment_gain;
 }
 
-float Lights::environment_density(glm::vec3 direction) const {
-  if (cell_chances_.empty()) return 0;
-  direction = environment_from_scene_ * direction;
-  const glm::ivec2 cell = glm::clamp(glm::ivec2(light::place_of(direction) * static_cast<float>(side_)), 0, side_ - 1);
-  const float stretch = std::abs(direction.x) + std::abs(direction.y) + std::abs(direction.z);
-  return cell_chances_[cell.y * side_ + cell.x] * static_cast<float>(side_ * side_) / (4 * stretch * stretch * stretch);
+glm::vec3 Lights::past_ground(glm::vec3 point, glm::vec3 direction) const {
+  return 1.0F - ground_->along(glm::dvec3(point) + scene_.origin(), direction);
 }
 
-LightSample Lights::from_lamp(const light::ViewLight& lamp, glm::vec3 point) {
-  if (lamp.directional) return {lamp.towards_light, INFINITY, lamp.color};
-  const float distance = std::max(glm::distance(lamp.position, point), 1e-15F), reach = distance * lamp.inverse_range;
-  const glm::vec3 direction = (lamp.position - point) / distance;
-  const float cone =
-      std::clamp(glm::dot(direction, lamp.towards_light) * lamp.cone_scale + lamp.cone_offset, 0.0F, 1.0F);
-  return {direction, distance,
-          lamp.color * (std::max(1 - reach * reach * reach * reach, 0.0F) * cone * cone / (distance * distance))};
-}
-
-/// One of them, by how much it gives there.
-LightSample Lights::sample_lamp(glm::vec3 point, float random) const {
-  LightSample chosen;
+light::LampLight Lights::sample_lamp(glm::vec3 point, float random) const {
+  light::LampLight chosen{{0, 0, 1}, INFINITY, glm::vec3(0)};
   float total = 0;
-  for (const light::ViewLight& lamp : lamps_) {
-    const LightSample light = from_lamp(lamp, point);
-    const float weight = mean(light.radiance);
+  // Each lamp replaces the choice so far by its share of the total so far, and `random` is stretched for the next.
+  for (const light::ViewLight& lamp : lamps()) {
+    const light::LampLight light = lamp.at(point);
+    const float weight = mean(light.illuminance);
     if (!(weight > 0)) continue;
     const float chance = weight / (total += weight);
     if (random < chance || chance == 1) chosen = light;
     random = random < chance ? random / chance : (random - chance) / (1 - chance);
   }
-  if (total > 0) chosen.radiance *= total / mean(chosen.radiance);
+  if (total > 0) chosen.illuminance *= total / mean(chosen.illuminance);
   return chosen;
-}
-
-LightSample Lights::sample_emitter(glm::vec3 point, glm::vec2 random) const {
-  const auto [instance, triangle] = emitting_triangles_[emitters_.choose(random.x)];
-  const Surface& surface = scene_.surfaces()[instance];
-  const Surface::Corners corners = surface.corners(triangle);
-  const glm::vec2 weights = std::sqrt(random.x) * glm::vec2(1 - random.y, random.y);
-  const glm::vec3 target = corners.at(weights);
-  const float distance = glm::distance(target, point);
-  const glm::vec3 direction = (target - point) / distance;
-  float cosine = -glm::dot(glm::normalize(surface.area_normal(corners)), direction);
-  if (surface.material().double_sided) cosine = std::abs(cosine);
-  if (!(cosine > 1e-4F)) return {};
-  return {direction, distance, surface.emission(triangle, weights),
-          emitter_densities_[instance] * distance * distance / cosine};
-}
-
-LightSample Lights::sample(int kind, glm::vec3 point, glm::vec2 random) const {
-  if (kind == kLamp) return sample_lamp(point, random.x);
-  if (kind == kEmitter) return sample_emitter(point, random);
-  const std::size_t y = rows_.choose(random.y), x = columns_[y].choose(random.x);
-  const glm::vec3 on_octahedron = light::octahedron_at((glm::vec2(x, y) + random) / static_cast<float>(side_));
-  const float length = glm::length(on_octahedron);
-  const glm::vec3 direction = on_octahedron / length * environment_from_scene_;
-  return {direction, INFINITY, environment(point, direction),
-          cell_chances_[y * side_ + x] * static_cast<float>(side_ * side_) * length * length * length / 4};
 }
 
 }  // namespace sheer::trace

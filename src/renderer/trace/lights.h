@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 #include "renderer/geometry/ground.h"
@@ -11,64 +10,79 @@
 
 namespace sheer::trace {
 
-/// Light from one direction, before any shadow.
-struct LightSample {
-  glm::vec3 direction{0, 0, 1};  // towards the light
-  float distance = INFINITY;
-  glm::vec3 radiance{0};  // of a lamp, its illuminance over the chance of its choice
-  float density = 0;      // for each unit of solid angle; 0 for a lamp
-};
-
-/// All that shines in a ray scene, in its space, as three kinds that are each sampled once at a surface.
+/// Everything that shines in a ray scene, in that scene's space. A path takes one sample of each of three kinds of
+/// light at every surface.
+///
+/// Samples of the environment and of emissive surfaces are drawn in advance, one for each cell of a grid over the unit
+/// square. A path's random pair picks a cell, so it keeps its stratification, and a sample costs one look-up.
 class Lights {
  public:
   enum Kind { kLamp, kEnvironment, kEmitter, kKinds };
+  static constexpr int kTableColumns = 128, kTableRows = 64;
+
+  // Both are laid out in groups of four floats, which is what a vector loads at once.
+  struct SkySample {
+    glm::vec3 direction;
+    float density;  // for each unit of solid angle
+    glm::vec4 radiance;
+  };
+  struct EmitterSample {
+    glm::vec3 position;
+    float density;  // for each unit of area
+    glm::vec3 normal;
+    float shines_backwards;  // 1 or 0
+    glm::vec4 radiance;
+  };
 
   /// With a `ground`, the environment below it is dimmed by its shadow.
   Lights(const RayScene& scene, const geometry::View& view, const light::Lighting& options,
          const geometry::ShadowMap* ground);
 
+  /// Its "view space" is the ray scene's.
   const light::ViewLighting& lighting() const { return lighting_; }
 
   /// Whether that kind is there, and worth a shadow ray.
   bool is_sampled(int kind) const {
-    return kind == kLamp ? !lamps_.empty() : kind == kEnvironment ? rows_.total() > 0 : emitters_.total() > 0;
+    return kind == kLamp ? !lamps().empty() : kind == kEnvironment ? !sky_samples_.empty() : !emitter_samples_.empty();
   }
-  LightSample sample(int kind, glm::vec3 point, glm::vec2 random) const;
 
-  const std::vector<light::ViewLight>& lamps() const { return lamps_; }
-  static LightSample from_lamp(const light::ViewLight& lamp, glm::vec3 point);
+  const std::vector<light::ViewLight>& lamps() const { return lighting_.lights; }
+  /// Picks a lamp by how much light it gives at the point, and divides that light by the chance of the pick.
+  light::LampLight sample_lamp(glm::vec3 point, float random) const;
 
-  glm::vec3 environment(glm::vec3 point, glm::vec3 direction) const;
-  float environment_density(glm::vec3 direction) const;
+  const std::vector<SkySample>& sky_samples() const { return sky_samples_; }
+  /// The chance that a sample of the environment falls in each cell of an octahedral map. Empty if there are no
+  /// samples.
+  const std::vector<float>& cell_chances() const { return cell_chances_; }
+  int density_side() const { return side_; }
+  glm::vec3 environment(glm::vec3 direction) const;
+
+  bool has_ground() const { return ground_ != nullptr; }
+  /// The share of the environment that shows along a ray, where that ray meets the ground's shadow.
+  glm::vec3 past_ground(glm::vec3 point, glm::vec3 direction) const;
 
   /// Radiance above this is a sun. Paths that glass has bent would find it too seldom, so that part of it passes glass
   /// straight, as a lamp's light does.
   float brightest_sky() const { return brightest_sky_; }
 
-  /// For each unit of its area.
+  const std::vector<EmitterSample>& emitter_samples() const { return emitter_samples_; }
+  /// With which samples fall on that instance, for each unit of its area.
   float emitter_density(std::uint32_t instance) const { return emitter_densities_[instance]; }
 
  private:
   void prepare_environment();
   void prepare_emitters();
-  LightSample sample_lamp(glm::vec3 point, float random) const;
-  LightSample sample_emitter(glm::vec3 point, glm::vec2 random) const;
 
   const RayScene& scene_;
   const geometry::ShadowMap* ground_;
   light::ViewLighting lighting_;
-  std::vector<light::ViewLight> lamps_;
 
-  glm::mat3 environment_from_scene_;
-  int side_ = 0;  // of the octahedral map that it is sampled by
-  Distribution rows_;
-  std::vector<Distribution> columns_;
+  int side_ = 0;
   std::vector<float> cell_chances_;
+  std::vector<SkySample> sky_samples_;
   float brightest_sky_ = 0;
 
-  Distribution emitters_;
-  std::vector<std::pair<std::uint32_t, std::uint32_t>> emitting_triangles_;  // after their instance
+  std::vector<EmitterSample> emitter_samples_;
   std::vector<float> emitter_densities_;
 };
 

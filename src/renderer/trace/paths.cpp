@@ -11,15 +11,6 @@ namespace {
 
 constexpr int kMostBounces = 48;
 
-// The pairs of random numbers that each bounce takes.
-enum Dimension : std::uint32_t {
-  kDirection,
-  kChoice,
-  kFirstLight,
-  kOpacity = kFirstLight + +Lights::kKinds,
-  kDimensions
-};
-
 std::uint32_t dimension_of(const Path& path, std::uint32_t which) { return kDimensions * (path.bounces + 1) + which; }
 
 /// Veach's power heuristic.
@@ -38,35 +29,18 @@ bool is_crossed_first(const Surface& surface) { return material::refracts(surfac
 
 }  // namespace
 
-void PathTracer::arrive(const Path& path, const Surface& surface, int i, unsigned kinds) {
+void PathTracer::add_to_batch(const Path& path, const scene::Geometry& geometry, int i) {
   // Light that has been scattered once need not find sharp highlights, which would be fireflies.
   constexpr float kSpreadOnceDiffused = 0.004F;
-  Contact& contact = contacts_[i];
-  contact.corners = surface.corners(path.hit.triangle);
-  contact.weights = glm::max(path.hit.weights, 0.0F);
-  contact.weights /= std::max(1.0F, contact.weights.x + contact.weights.y);
-  contact.position = contact.corners.at(contact.weights);
-  contact.clearance = scene_.clearance(glm::abs(contact.position) +
-                                       0.1F * (glm::abs(contact.corners.to1) + glm::abs(contact.corners.to2)));
-  const glm::vec3 front = scene::unit_or_zero(surface.area_normal(contact.corners));
-  const float side = glm::dot(front, path.direction) > 0 ? -1 : 1;
-  contact.facet = front * side;
-
-  arrivals_.set_point(i, surface.geometry(), path.hit.triangle, path.hit.weights, path.across, path.down);
+  material::SurfacePoints& points = arrivals_.points;
+  points.w1[i] = path.hit.weights.x, points.w2[i] = path.hit.weights.y;
+  points.dw1_dx[i] = path.across.x, points.dw2_dx[i] = path.across.y;
+  points.dw1_dy[i] = path.down.x, points.dw2_dy[i] = path.down.y;
+  for (int k = 0; k < 3; ++k) points.vertices[k][i] = geometry.indices[std::size_t{3} * path.hit.triangle + k];
   arrivals_.view.set(i, -path.direction);
-  arrivals_.side[i] = side;
   arrivals_.spread[i] = path.is_diffused ? kSpreadOnceDiffused : 0;
-  if (path.sums == nullptr) return;
-
-  contact.choice = path.random.pair(dimension_of(path, kChoice));
-  arrivals_.random.set(i, {path.random.pair(dimension_of(path, kDirection)), contact.choice.x});
-  for (int kind = 0; kind < Lights::kKinds; ++kind) {
-    if ((kinds >> kind & 1) == 0) continue;
-    const bool is_certain = kind == Lights::kLamp && lights_.lamps().size() == 1;
-    contact.lights[kind] = lights_.sample(
-        kind, contact.position, is_certain ? glm::vec2(0) : path.random.pair(dimension_of(path, kFirstLight + kind)));
-    arrivals_.lights[kind].set(i, contact.lights[kind].direction);
-  }
+  arrivals_.seed[i] = path.random.seed() + dimension_of(path, 0);
+  arrivals_.reversed_sample[i] = path.random.reversed_sample();
 }
 
 /// Calls `visit(path, surface, place in the batch)` once its material has been evaluated.
@@ -84,18 +58,18 @@ void PathTracer::for_each_batch(std::vector<Path>& paths, bool with_lights, cons
     const auto path_at = [&](int i) -> Path& { return paths[static_cast<std::uint32_t>(order_[first + i])]; };
     int count = 0;
     for (; count < kBatchSize && first + count < order_.size() && order_[first + count] >> 32 == instance; ++count)
-      arrive(path_at(count), surface, count, kinds);
+      add_to_batch(path_at(count), surface.geometry(), count);
     arrivals_.points.count = count;
-    for (auto& vertices : arrivals_.points.vertices)
-      std::fill(&vertices[count - 1] + 1, vertices.data() + (count + kMaxLanes - 1) / kMaxLanes * kMaxLanes,
-                vertices[0]);
-    scatter(surface.binding(), arrivals_, with_lights ? std::optional(kinds) : std::nullopt, scattering_);
+    for (int spare = count; spare % kMaxWideLanes != 0; ++spare) add_to_batch(path_at(0), surface.geometry(), spare);
+    const auto sampled = with_lights ? std::optional(kinds) : std::nullopt;
+    arrive(scene_, surface, lights_, sampled, arrivals_);
+    scatter(surface.binding(), arrivals_, sampled, scattering_);
     for (int i = 0; i < count; ++i) visit(path_at(i), surface, i);
     first += count;
   }
 }
 
-/// Never 0, since light is divided by it.
+/// The result is never 0, since light is divided by it.
 glm::vec3 PathTracer::albedo_at(const Surface& surface, int i) const {
   return scattering_.albedo[i] + (is_crossed_first(surface) ? scattering_.clear[i] : glm::vec3(0)) + 0.004F;
 }
@@ -108,70 +82,67 @@ void PathTracer::look(std::vector<Path>& paths, std::vector<Look>& looks) {
   });
 }
 
-void PathTracer::add(const Path& path, glm::vec3 radiance) const {
-  // Of light that has bounced, in units of white. It takes a little from caustics, and all their fireflies.
+void PathTracer::add(const Path& path, glm::vec3 radiance, int bounces) const {
+  // Light that has bounced is limited to this many times white. That dims caustics a little, and removes their
+  // fireflies.
   constexpr float kBrightestIndirect = 12;
   radiance *= path.throughput;
   const float excess = largest(radiance) * lights_.lighting().exposure / (kBrightestIndirect * path.strength);
   if (std::isfinite(radiance.r + radiance.g + radiance.b))
-    path.sums->light += path.is_diffused && path.bounces > 1 && excess > 1 ? radiance / excess : radiance;
+    path.sums->light += path.is_diffused && bounces > 1 && excess > 1 ? radiance / excess : radiance;
 }
 
 void PathTracer::add_emission(const Path& path, const Surface& surface, int i) const {
   const glm::vec3 emission = scattering_.emission[i];
   if (emission == glm::vec3(0) || (arrivals_.side[i] < 0 && !surface.material().double_sided)) return;
   const float density = lights_.emitter_density(path.hit.instance) * path.hit.distance * path.hit.distance /
-                        std::max(-glm::dot(contacts_[i].facet, path.direction), 1e-4F);
-  add(path, emission * (path.density > 0 ? share_of(path.density, density) : 1));
+                        std::max(-glm::dot(arrivals_.facet[i], path.direction), 1e-4F);
+  add(path, emission * (path.density > 0 ? share_of(path.density, density) : 1), path.bounces);
 }
 
 void PathTracer::add_lights(const Path& path, const Surface& surface, int i, float scatter_chance) const {
   constexpr float kFaint = 0.01F, kGrazing = 0.3F;
-  const Contact& contact = contacts_[i];
-  Path lit;  // light from here has bounced once more
-  lit.sums = path.sums, lit.throughput = path.throughput, lit.strength = path.strength,
-  lit.is_diffused = path.is_diffused, lit.bounces = path.bounces + 1;
   for (int kind = 0; kind < Lights::kKinds; ++kind) {
     if (!lights_.is_sampled(kind)) continue;
-    const LightSample& light = contact.lights[kind];
+    const Arrivals::LightSamples& samples = arrivals_.lights[kind];
     const bool is_lamp = kind == Lights::kLamp;
+    const glm::vec3 radiance = samples.radiance[i];
     const glm::vec3 value =
-        scattering_.light_values[kind][i] * (is_lamp ? 1 : scattering_.occlusion[i] / light.density);
-    const float share = is_lamp ? 1 : share_of(light.density, scatter_chance * scattering_.light_densities[kind][i]);
-    const glm::vec3 sun = kind == Lights::kEnvironment ? glm::max(light.radiance - lights_.brightest_sky(), 0.0F)
-                          : is_lamp                    ? light.radiance
-                                                       : glm::vec3(0);
+        scattering_.light_values[kind][i] * (is_lamp ? 1 : scattering_.occlusion[i] / samples.density[i]);
+    const float share =
+        is_lamp ? 1 : share_of(samples.density[i], scatter_chance * scattering_.light_densities[kind][i]);
 
     // A shadow ray for very little light is cast only now and then.
     const std::uint32_t seed = path.random.bits(dimension_of(path, kFirstLight + kind));
-    const float chance = std::min(largest(value * light.radiance * path.throughput) * share *
-                                      lights_.lighting().exposure / (kFaint * path.strength),
-                                  1.0F);
+    const float chance = std::min(
+        largest(value * radiance * path.throughput) * share * lights_.lighting().exposure / (kFaint * path.strength),
+        1.0F);
     if (!(unit_float(seed) < chance)) continue;
 
-    const bool is_behind = glm::dot(light.direction, scattering_.normal[i]) < 0;
-    const glm::vec3 facet = is_behind ? -contact.facet : contact.facet;
-    const float cosine = glm::dot(light.direction, facet);
-    const float lift = cosine < kGrazing ? std::min(1 - cosine / kGrazing, 1.0F) *
-                                               surface.bulge(path.hit.triangle, contact.corners, contact.weights, facet)
-                                         : 0;
-    const float far = (light.distance - lift - contact.clearance) * 0.999F;
-    const Shadow shadow =
-        scene_.shadow(contact.position + facet * (contact.clearance + lift), light.direction, std::max(far, 0.0F),
-                      sun != glm::vec3(0) ? AtVolumes::pass : AtVolumes::stop, hash(seed));
-    if (shadow.passed != glm::vec3(0))
-      add(lit, value * shadow.passed * (shadow.crossed_volume ? sun : light.radiance * share) / chance);
+    const glm::vec3 direction = samples.direction[i];
+    const glm::vec3 facet = arrivals_.facet[i] * (glm::dot(direction, scattering_.normal[i]) < 0 ? -1.0F : 1.0F);
+    const float cosine = glm::dot(direction, facet);
+    float lift = arrivals_.clearance[i];
+    if (cosine < kGrazing)
+      lift += std::min(1 - cosine / kGrazing, 1.0F) * surface.bulge(path.hit.triangle, path.hit.weights, facet);
+    const bool is_sun = is_lamp || (kind == Lights::kEnvironment && largest(radiance) > lights_.brightest_sky());
+    const Shadow shadow = scene_.shadow(arrivals_.position[i] + facet * lift, direction,
+                                        std::max((samples.distance[i] - lift) * 0.999F, 0.0F),
+                                        is_sun ? AtVolumes::pass : AtVolumes::stop, hash(seed));
+    if (largest(shadow.passed) == 0) continue;
+    const glm::vec3 arriving =
+        shadow.crossed_volume && !is_lamp ? glm::max(radiance - lights_.brightest_sky(), 0.0F) : radiance * share;
+    add(path, value * shadow.passed * arriving * (1 / chance), path.bounces + 1);
   }
 }
 
 bool PathTracer::reflect(Path& path, int i, float chance) const {
   constexpr float kWide = 8;  // a density
-  const Contact& contact = contacts_[i];
   const glm::vec3 direction = scattering_.direction[i];
-  const glm::vec3 facet = glm::dot(direction, scattering_.normal[i]) < 0 ? -contact.facet : contact.facet;
+  const glm::vec3 facet = glm::dot(direction, scattering_.normal[i]) < 0 ? -arrivals_.facet[i] : arrivals_.facet[i];
   path.density = chance * scattering_.density[i];
   path.throughput *= scattering_.value[i] * (scattering_.occlusion[i] / path.density);
-  path.origin = contact.position + facet * contact.clearance;
+  path.origin = arrivals_.position[i] + facet * arrivals_.clearance[i];
   path.direction = on_side(direction, facet);
   path.near = 0;
   path.is_seen_through = false;
@@ -180,11 +151,10 @@ bool PathTracer::reflect(Path& path, int i, float chance) const {
 }
 
 bool PathTracer::cross_glass(Path& path, const Surface& surface, int i, float random) const {
-  const Contact& contact = contacts_[i];
   const bool is_front = arrivals_.side[i] > 0;
   // Shadow rays pass thin glass straight, so a path that may find the same light does too.
   if (!surface.is_volume() && (path.density > 0 || !is_crossed_first(surface))) {
-    path.near = path.hit.distance * (1 + 0x1p-20F) + contact.clearance;
+    path.near = path.hit.distance * (1 + 0x1p-20F) + arrivals_.clearance[i];
     return true;
   }
   const glm::vec3 normal = scattering_.normal[i], view = -path.direction;
@@ -207,23 +177,22 @@ bool PathTracer::cross_glass(Path& path, const Surface& surface, int i, float ra
     if (passes) direction = glm::refract(path.direction, microfacet, ratio), path.media = beyond;
   }
   path.throughput *= unmasked_share(glm::dot(direction, passes ? -normal : normal), scattering_.ggx_alpha[i]);
-  const glm::vec3 facet = passes ? -contact.facet : contact.facet;
-  path.origin = contact.position + facet * contact.clearance;
+  const glm::vec3 facet = passes ? -arrivals_.facet[i] : arrivals_.facet[i];
+  path.origin = arrivals_.position[i] + facet * arrivals_.clearance[i];
   path.direction = glm::normalize(on_side(direction, facet));
   path.near = path.density = 0;
   path.is_seen_through = path.is_seen_through && passes;
   return true;
 }
 
-/// Adds the light that leaves the hit along the path, and turns the path. False if it ends.
+/// Adds the light that leaves the hit along the path, and turns the path. Returns false if the path ends.
 bool PathTracer::bounce(Path& path, const Surface& surface, int i) const {
   if (path.bounces > 0) add_emission(path, surface, i);
   if (surface.material().shading != scene::Shading::pbr) return false;
   if (path.bounces == 0) path.sums->albedo += path.throughput * albedo_at(surface, i);
 
-  const Contact& contact = contacts_[i];
   const glm::vec3 clear = path.bounces > 0 || is_crossed_first(surface) ? scattering_.clear[i] : glm::vec3(0);
-  const float passing = mean(clear), random = contact.choice.y;
+  const float passing = mean(clear), random = arrivals_.fate[i];
   float reflect_chance = passing > 0 ? 1 - passing / (passing + mean(scattering_.albedo[i])) : 1;
   if (path.bounces == 0 && reflect_chance > 0.01F) reflect_chance = std::max(reflect_chance, 0.125F);
 
@@ -252,7 +221,7 @@ bool PathTracer::bounce(Path& path, const Surface& surface, int i) const {
   return goes_on && roulette < chance && ++path.bounces < kMostBounces;
 }
 
-/// Finds the next hit, or else adds the environment and returns false.
+/// Finds the next hit. False if the path leaves the scene.
 bool PathTracer::advance(Path& path) const {
   const Surface* medium = path.media.current();
   const bool hits = scene_.intersect(path.origin, path.direction, path.near,
@@ -260,26 +229,49 @@ bool PathTracer::advance(Path& path) const {
   // A volume that is not closed is as thick as its material says.
   if (medium != nullptr)
     path.throughput *= glm::exp(-medium->absorption() * (hits ? path.hit.distance - path.near : medium->thickness()));
-  if (hits) return true;
+  if (hits)
+    __builtin_prefetch(&scene_.surfaces()[path.hit.instance].geometry().indices[std::size_t{3} * path.hit.triangle]);
+  return hits;
+}
 
-  const float backdrop =
-      path.is_seen_through ? glm::smoothstep(backdrop_[0], backdrop_[1], glm::dot(path.direction, path.sight)) : 0;
-  if (backdrop > 0) path.sums->backdrop += path.throughput * backdrop;
-  const glm::vec3 radiance = lights_.environment(path.origin, path.direction) * (1 - backdrop);
-  if (path.density > 0) {
-    add(path, radiance * share_of(path.density, lights_.environment_density(path.direction)));
-  } else {
-    add(path, path.is_diffused ? glm::min(radiance, lights_.brightest_sky()) : radiance);
+/// Ends the paths that have left the scene.
+void PathTracer::add_environment(std::vector<Path>& paths) {
+  for (std::size_t first = 0; first < escaped_.size(); first += kBatchSize) {
+    escapes_.count = static_cast<int>(std::min<std::size_t>(kBatchSize, escaped_.size() - first));
+    for (int i = 0; i < escapes_.count; ++i) escapes_.direction.set(i, paths[escaped_[first + i]].direction);
+    look_at_environment(lights_, escapes_);
+    for (int i = 0; i < escapes_.count; ++i) {
+      Path& path = paths[escaped_[first + i]];
+      glm::vec3 radiance = escapes_.radiance[i];
+      if (lights_.has_ground()) radiance *= lights_.past_ground(path.origin, path.direction);
+      if (path.is_seen_through) {
+        const float backdrop = glm::smoothstep(backdrop_[0], backdrop_[1], glm::dot(path.direction, path.sight));
+        path.sums->backdrop += path.throughput * backdrop;
+        radiance *= 1 - backdrop;
+      }
+      if (path.density > 0) {
+        radiance *= share_of(path.density, escapes_.density[i]);
+      } else if (path.is_diffused) {
+        radiance = glm::min(radiance, lights_.brightest_sky());
+      }
+      add(path, radiance, path.bounces);
+      path.sums = nullptr;
+    }
   }
-  return false;
+  escaped_.clear();
 }
 
 void PathTracer::follow(std::vector<Path>& paths) {
   while (!paths.empty()) {
     for_each_batch(paths, true, [&](Path& path, const Surface& surface, int i) {
       diffuse_bounces_ += path.is_diffused ? 1 : 0;
-      if (!bounce(path, surface, i) || !advance(path)) path.sums = nullptr;
+      if (!bounce(path, surface, i)) {
+        path.sums = nullptr;
+      } else if (!advance(path)) {
+        escaped_.push_back(&path - paths.data());
+      }
     });
+    add_environment(paths);
     std::erase_if(paths, [](const Path& path) { return path.sums == nullptr; });
   }
 }

@@ -4,9 +4,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "renderer/trace/arrive.h"
 #include "renderer/trace/glass.h"
-#include "renderer/trace/lights.h"
-#include "renderer/trace/scatter.h"
 
 namespace sheer::trace {
 
@@ -24,7 +23,7 @@ struct Path {
   glm::vec3 origin{0}, direction{0};
   glm::vec3 sight{0};  // the camera's ray
   Hit hit;
-  glm::vec2 across{0}, down{0};  // of the first hit's weights, for its textures
+  glm::vec2 across{0}, down{0};  // how the first hit's weights change over its footprint
   float near = 0;                // where the ray starts, once it has passed thin glass
   float density = 0;             // with which its direction was drawn; 0 if no light sample could have given it
   float strength = 1;            // the largest channel of its first throughput
@@ -35,20 +34,21 @@ struct Path {
   Media media;
 };
 
-/// Which rays that leave the scene through glass see what lies behind the picture, and not the environment: by the
-/// cosine of their turn, none below the first and all above the second.
+/// A ray that glass has hardly bent sees the picture's background, and one that it has bent far sees the environment.
+/// These are the cosines of the ray's turn at which the background starts to show, and at which it shows alone.
 using BackdropCone = glm::vec2;
 
-/// Follows many paths together, so that their materials are evaluated in vectors. One thread at a time may use it.
+/// Follows many paths together, one bounce at a time. Each such wave is sorted by instance, so that all but the casting
+/// of rays is done in vectors. One thread at a time may use it.
 class PathTracer {
  public:
   PathTracer(const RayScene& scene, const Lights& lights, BackdropCone backdrop)
       : scene_(scene), lights_(lights), backdrop_(backdrop) {}
 
-  /// From their first hits to their ends, which empties `paths`.
+  /// Follows the paths from their first hits to their ends, and empties the list.
   void follow(std::vector<Path>& paths);
 
-  /// Of all the paths so far, after they were first scattered widely.
+  /// How many bounces all the paths so far have made after they were first scattered widely.
   std::uint64_t diffuse_bounces() const { return diffuse_bounces_; }
 
   /// What the material is like at a first hit.
@@ -59,27 +59,18 @@ class PathTracer {
   void look(std::vector<Path>& paths, std::vector<Look>& looks);
 
  private:
-  /// Where a path meets its triangle.
-  struct Contact {
-    Surface::Corners corners;
-    glm::vec3 position, facet;  // the normal on the side of the path
-    glm::vec2 weights;
-    float clearance;
-    glm::vec2 choice;  // of a lobe, and of whether to go on
-    std::array<LightSample, Lights::kKinds> lights;
-  };
-
   template <class Visit>
   void for_each_batch(std::vector<Path>& paths, bool with_lights, const Visit& visit);
-  void arrive(const Path& path, const Surface& surface, int i, unsigned kinds);
+  void add_to_batch(const Path& path, const scene::Geometry& geometry, int i);
   glm::vec3 albedo_at(const Surface& surface, int i) const;
-  void add(const Path& path, glm::vec3 radiance) const;
+  void add(const Path& path, glm::vec3 radiance, int bounces) const;
   void add_emission(const Path& path, const Surface& surface, int i) const;
   void add_lights(const Path& path, const Surface& surface, int i, float scatter_chance) const;
   bool bounce(Path& path, const Surface& surface, int i) const;
   bool reflect(Path& path, int i, float chance) const;
   bool cross_glass(Path& path, const Surface& surface, int i, float random) const;
   bool advance(Path& path) const;
+  void add_environment(std::vector<Path>& paths);
 
   const RayScene& scene_;
   const Lights& lights_;
@@ -88,7 +79,8 @@ class PathTracer {
   std::uint64_t diffuse_bounces_ = 0;
   Arrivals arrivals_{};
   Scattering scattering_{};
-  std::array<Contact, kBatchSize> contacts_{};
+  std::vector<std::uint32_t> escaped_;  // the paths of this wave that left the scene
+  Escapes escapes_{};
 };
 
 }  // namespace sheer::trace

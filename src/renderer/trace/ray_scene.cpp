@@ -9,7 +9,9 @@
 #include <utility>
 #include <vector>
 
+#include "renderer/edges/edge_lines.h"
 #include "renderer/geometry/bounds.h"
+#include "renderer/geometry/solidity.h"
 #include "renderer/trace/sequence.h"
 
 namespace sheer::trace {
@@ -49,7 +51,7 @@ void hit_by_opacity(const RTCFilterFunctionNArguments* arguments) {
   if (chance_of(query, hit) >= query.surfaces[hit.instance].opacity(hit.triangle, hit.weights)) *arguments->valid = 0;
 }
 
-/// Hits come in any order, and none of this depends on it.
+/// Dims a shadow ray at one surface. Embree reports the hits in any order, so all of this is products and sums.
 void dim_shadow(const RTCFilterFunctionNArguments* arguments) {
   constexpr float kFaint = 0.1F;
   Query& query = *static_cast<Query*>(arguments->context);
@@ -111,7 +113,10 @@ RayScene::RayScene(const Embree& embree, std::vector<scene::Instance> instances,
   surfaces_.reserve(instances_.size());
   for (const scene::Instance& instance : instances_)
     surfaces_.emplace_back(instance, materials_.at(instance.material.get()).compiled, space, cache);
-  build();
+  std::vector<bool> casts_no_shadow(instances_.size());
+  for (std::size_t i = 0; i < instances_.size(); ++i)
+    casts_no_shadow[i] = edges::is_edge_line(instances_[i]) || geometry::is_outline_hull(instances_[i], cache);
+  build(casts_no_shadow);
 }
 
 bool RayScene::holds(const std::vector<scene::Instance>& instances) const {
@@ -136,7 +141,7 @@ void RayScene::attach_mesh(RTCScene scene, unsigned id, const Surface& surface, 
   embree_.rtcAttachGeometryByID(scene, mesh.get(), id);
 }
 
-void RayScene::build() {
+void RayScene::build(const std::vector<bool>& casts_no_shadow) {
   // Rays are quicker through copies, so a mesh is instanced only once its copies would take much memory.
   constexpr std::size_t kMostCopiedTriangles = 100'000;
   const auto new_scene = [&] {
@@ -152,7 +157,7 @@ void RayScene::build() {
   for (unsigned i = 0; i < surfaces_.size(); ++i) {
     const Surface& surface = surfaces_[i];
     const std::size_t triangles = surface.geometry().indices.size() / 3;
-    if (triangles == 0 || surface.is_outline_hull()) continue;
+    if (triangles == 0 || casts_no_shadow[i]) continue;
     if ((uses[&surface.geometry()] - 1) * triangles <= kMostCopiedTriangles) {
       attach_mesh(scene_.get(), i, surface, surface.placement());
       continue;

@@ -30,26 +30,30 @@ class RayScene {
  public:
   RayScene(const Embree& embree, std::vector<scene::Instance> instances, Cache& cache);
 
-  /// Whether it was made of just those.
+  /// Whether it was built from exactly these instances.
   bool holds(const std::vector<scene::Instance>& instances) const;
 
   const std::vector<Surface>& surfaces() const { return surfaces_; }
   const glm::dvec3& origin() const { return origin_; }
 
-  /// How far a ray must start from a surface at `point`, not to hit that again by rounding.
-  float clearance(glm::vec3 point) const { return 0x1p-17F * (largest(glm::abs(point)) + 0.05F * radius_); }
+  /// A ray must start a little off its surface, or rounding could make it hit that again: by this share of the point's
+  /// largest coordinate, plus `least_clearance`.
+  static constexpr float kClearance = 0x1p-17F;
+  float least_clearance() const { return kClearance * 0.05F * radius_; }
 
-  /// The nearest hit beyond `near`. A surface is hit by the chance of its opacity, as `seed` has it.
+  /// Finds the nearest hit beyond `near`. A translucent surface is hit with a chance equal to its opacity, which `seed`
+  /// decides.
   bool intersect(glm::vec3 from, glm::vec3 direction, float near, std::uint32_t seed, Hit& hit) const;
 
-  /// What gets through all surfaces up to `far`. Once little is left, `seed` decides whether to go on.
+  /// The light that gets through all surfaces up to `far`. Once little is left, the ray ends or goes on at random, by
+  /// `seed`, and what goes on is scaled up to make up for it.
   Shadow shadow(glm::vec3 from, glm::vec3 direction, float far, AtVolumes volumes, std::uint32_t seed) const;
 
  private:
-  void build();
+  void build(const std::vector<bool>& casts_no_shadow);
   void attach_mesh(RTCScene scene, unsigned id, const Surface& surface, const glm::mat4x3& placement) const;
 
-  /// A material without its attenuation.
+  /// A copy of a material without its attenuation, which paths work out from the distance that they travel.
   struct RayMaterial {
     explicit RayMaterial(const scene::Material& own);
     scene::Material material;

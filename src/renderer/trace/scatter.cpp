@@ -9,16 +9,12 @@
 #include <hwy/highway.h>
 
 #include "renderer/material/bsdf_sampling-inl.h"
+#include "renderer/trace/lane3-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace sheer::trace::HWY_NAMESPACE {
 
 using namespace material::HWY_NAMESPACE;
-
-HWY_INLINE F3 load3(const Lane3& from, int i) { return {load(&from.x[i]), load(&from.y[i]), load(&from.z[i])}; }
-HWY_INLINE void store3(const F3& value, Lane3& to, int i) {
-  store(value.x, &to.x[i]), store(value.y, &to.y[i]), store(value.z, &to.z[i]);
-}
 
 void scatter_vectors(const material::Binding& binding, const Arrivals& in, std::optional<unsigned> kinds,
                      Scattering& out) {
@@ -53,11 +49,11 @@ void scatter_vectors(const material::Binding& binding, const Arrivals& in, std::
     const LobeChances chances = lobe_chances(material, bsdf, weights);
     const F3 direction = normalize(sample(bsdf, chances, view, load3(in.random, i)));
     store3(direction, out.direction, i);
-    // The last turn is the drawn direction's, so that the BSDF's code is there once.
+    // The drawn direction goes through the same loop as the lights, so that the BSDF's code is inlined only once.
     for (unsigned kind = 0; kind <= in.lights.size(); ++kind) {
       const bool is_light = kind < in.lights.size();
       if (is_light && (*kinds >> kind & 1) == 0) continue;
-      const F3 light = is_light ? load3(in.lights[kind], i) : direction;
+      const F3 light = is_light ? load3(in.lights[kind].direction, i) : direction;
       store3(evaluate<true>(material, bsdf, weights, view, light), is_light ? out.light_values[kind] : out.value, i);
       store(density(bsdf, chances, view, light), is_light ? &out.light_densities[kind][i] : &out.density[i]);
     }

@@ -7,6 +7,7 @@
 
 namespace sheer::trace {
 
+/// A direction or a colour for each path of a batch.
 struct Lane3 {
   glm::vec3 operator[](int i) const { return {x[i], y[i], z[i]}; }
   void set(int i, glm::vec3 value) { x[i] = value.x, y[i] = value.y, z[i] = value.z; }
@@ -14,21 +15,29 @@ struct Lane3 {
   BatchArray<float> x, y, z;
 };
 
-/// Paths that have met one instance.
+/// A batch of paths that have met one instance.
 struct alignas(64) Arrivals {
-  void set_point(int i, const scene::Geometry& geometry, std::uint32_t triangle, glm::vec2 weights, glm::vec2 across,
-                 glm::vec2 down) {
-    points.w1[i] = weights.x, points.w2[i] = weights.y;
-    points.dw1_dx[i] = across.x, points.dw2_dx[i] = across.y, points.dw1_dy[i] = down.x, points.dw2_dy[i] = down.y;
-    for (int k = 0; k < 3; ++k) points.vertices[k][i] = geometry.indices[3 * triangle + k];
-  }
-
+  // What the paths bring.
   material::SurfacePoints points;
   Lane3 view;                // back along the path
-  BatchArray<float> side;    // -1 on a back face
   BatchArray<float> spread;  // to add to alpha squared
-  Lane3 random;
-  std::array<Lane3, 3> lights;  // towards one of each kind
+  BatchArray<std::uint32_t> seed,
+      reversed_sample;  // of their `Sequence`, with the bounce's first dimension added to the seed
+
+  // Where they meet the surface.
+  Lane3 position;
+  Lane3 facet;                  // the triangle's normal, on the side of the path
+  BatchArray<float> side;       // -1 on a back face
+  BatchArray<float> clearance;  // how far from the triangle a ray must start
+
+  // What they draw there.
+  Lane3 random;            // two numbers for a direction, and one for a lobe
+  BatchArray<float> fate;  // decides whether the path passes through glass, and whether it ends
+  struct LightSamples {
+    Lane3 direction, radiance;            // a lamp's "radiance" is its illuminance over the chance of its choice
+    BatchArray<float> distance, density;  // the density is for each unit of solid angle, and a lamp has none
+  };
+  std::array<LightSamples, 3> lights;  // one of each kind
 };
 
 /// What the material does with them. Light that goes through glass is in `clear` alone, and left to the caller.

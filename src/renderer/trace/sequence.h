@@ -44,13 +44,16 @@ class Sequence {
             unit_float(reverse_bits(permuted(second, seed * 0x85EBCA6BU + 1)))};
   }
 
-  /// For choices that gain nothing from being spread.
+  /// Plain random bits, for choices that gain nothing from stratification.
   std::uint32_t bits(std::uint32_t dimension) const {
     return hash((seed_ + dimension * 0x9E3779B9U) ^ hash(reversed_));
   }
 
+  std::uint32_t seed() const { return seed_; }
+  std::uint32_t reversed_sample() const { return reversed_; }
+
  private:
-  /// Each bit changes only with those below it.
+  /// Laine and Karras's hash, in which each bit depends only on those below it.
   static std::uint32_t permuted(std::uint32_t x, std::uint32_t seed) {
     x ^= x * 0x3D20ADEAU;
     x = (x + seed) * (seed >> 16 | 1);

@@ -1,5 +1,4 @@
 #include "renderer/trace/surface.h"
-#include "renderer/geometry/bounds.h"
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +8,7 @@
 namespace sheer::trace {
 namespace {
 
-/// From 0 to 1.
+/// Brings a texture coordinate into the range from 0 to 1.
 float wrapped(float coordinate, Wrap wrap) {
   if (wrap == Wrap::repeat) coordinate -= std::floor(coordinate);
   if (wrap == Wrap::mirror) coordinate = 1 - std::abs(coordinate - 2 * std::floor(coordinate / 2) - 1);
@@ -41,20 +40,6 @@ Surface::Surface(const scene::Instance& instance, const material::CompiledMateri
     absorption_ = -glm::log(glm::clamp(own.attenuation_color, 1e-30F, 1.0F)) / own.attenuation_distance;
 }
 
-bool Surface::is_outline_hull() const {
-  const scene::Material& own = material();
-  if (own.double_sided || largest(own.base_color) > 0.03F || largest(own.emissive) > 0 || geometry_->positions.empty())
-    return false;
-  const glm::vec3 middle = placement() * glm::vec4(geometry::bounds_of(*geometry_).center(), 1);
-  double volume = 0, unsigned_volume = 0;
-  for (std::uint32_t triangle = 0; triangle < geometry_->indices.size() / 3; ++triangle) {
-    const Corners at = corners(triangle);
-    const double part = glm::dot(area_normal(at), at.first - middle);
-    volume += part, unsigned_volume += std::abs(part);
-  }
-  return volume < -0.02 * unsigned_volume;
-}
-
 glm::vec2 Surface::uv_of(const scene::TextureUse& use, std::uint32_t triangle, glm::vec2 weights) const {
   const std::vector<glm::vec2>& uvs = geometry_->uv_set(use.uv_set);
   const glm::vec2 uv =
@@ -77,8 +62,9 @@ glm::vec4 Surface::vertex_color(std::uint32_t triangle, glm::vec2 weights) const
              : interpolated(*geometry_, geometry_->colors, triangle, material().flat_color ? glm::vec2(0) : weights);
 }
 
-float Surface::bulge(std::uint32_t triangle, const Corners& corners, glm::vec2 weights, glm::vec3 normal) const {
+float Surface::bulge(std::uint32_t triangle, glm::vec2 weights, glm::vec3 normal) const {
   if (geometry_->normals.empty()) return 0;
+  const Corners corners = this->corners(triangle);
   const glm::vec3 point = corners.at(weights), shares(1 - weights.x - weights.y, weights);
   float height = 0;
   for (int k = 0; k < 3; ++k) {

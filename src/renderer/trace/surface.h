@@ -10,6 +10,7 @@
 namespace sheer::trace {
 
 inline float largest(glm::vec3 v) { return std::max(v.x, std::max(v.y, v.z)); }
+inline float smallest(glm::vec3 v) { return std::min(v.x, std::min(v.y, v.z)); }
 inline float mean(glm::vec3 v) { return (v.x + v.y + v.z) / 3; }
 
 /// One instance, as a single ray meets it. A point is a triangle, and the weights of its vertices 1 and 2.
@@ -25,10 +26,9 @@ class Surface {
   const scene::Material& material() const { return compiled_->material; }
   const scene::Geometry& geometry() const { return *geometry_; }
   const glm::mat4x3& placement() const { return transform_.view_from_object; }
+  float handedness() const { return transform_.handedness; }  // -1 if the placement mirrors it
 
   bool stops_all_light() const { return !has_alpha_ && !compiled_->glass; }
-  /// A black copy of a model, turned inside out, is how cartoons get their outline. It must not shut the light out.
-  bool is_outline_hull() const;
   bool has_alpha() const { return has_alpha_; }
   bool is_volume() const { return compiled_->glass && material().thickness > 0; }
   glm::vec3 absorption() const { return absorption_; }  // for each unit of distance
@@ -44,29 +44,19 @@ class Surface {
     return {turn * corner(0) + placement()[3], turn * (corner(1) - corner(0)), turn * (corner(2) - corner(0))};
   }
 
-  /// Out of the front, and twice as long as the area.
+  /// The triangle's front normal, with a length of twice its area.
   glm::vec3 area_normal(const Corners& corners) const {
     return glm::cross(corners.to1, corners.to2) * transform_.handedness;
   }
 
-  /// The vertices' normals, or else the triangle's, of any length.
-  Corners normals(std::uint32_t triangle, const Corners& corners) const {
-    if (geometry_->normals.empty()) return {area_normal(corners), glm::vec3(0), glm::vec3(0)};
-    const auto normal = [&](int k) {
-      return transform_.turn_normal * geometry_->normals[geometry_->indices[3 * triangle + k]];
-    };
-    const glm::vec3 first = normal(0);
-    return {first, normal(1) - first, normal(2) - first};
-  }
-
   /// How far above the flat triangle the smooth surface that its normals stand for lies (Hanika, "Hacking the Shadow
   /// Terminator", 2021), on the side of `normal`.
-  float bulge(std::uint32_t triangle, const Corners& corners, glm::vec2 weights, glm::vec3 normal) const;
+  float bulge(std::uint32_t triangle, glm::vec2 weights, glm::vec3 normal) const;
 
   /// The share of light that meets it there, by the material's `AlphaRule` and, for a cut-out, its test.
   float opacity(std::uint32_t triangle, glm::vec2 weights) const;
 
-  /// The share of that which glass passes on.
+  /// Of the light that meets glass there, the share of each channel that passes through.
   glm::vec3 tint(std::uint32_t triangle, glm::vec2 weights, float cosine) const;
 
   glm::vec3 emission(std::uint32_t triangle, glm::vec2 weights) const;

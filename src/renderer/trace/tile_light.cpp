@@ -14,7 +14,7 @@
 namespace sheer::trace {
 namespace {
 
-/// How the number of samples follows the noise, which is in 255ths of sRGB.
+/// A pixel gets from `least` to `most` samples, until its noise is down to `noise`, in 255ths of sRGB.
 struct Schedule {
   int least, most;
   float noise;
@@ -28,14 +28,16 @@ glm::vec3 light_of(const Sums& sums, const PixelLight& pixel) {
   return sums.light * pixel.albedo / glm::max(sums.albedo, 1e-20F);
 }
 
-/// Two noisy readings of the light on each pixel of a block. What they share is detail.
+/// Takes two independent estimates of the light on each pixel of a block. What varies alike in both is detail, and the
+/// rest is noise.
 class Readings {
  public:
   void add(float first, float second) {
     sums_ += glm::dvec4(1, (first + second) / 2, first * second, (first - second) * (first - second) / 4);
   }
 
-  /// A denoiser averages noise away where the light is even, and must leave it where there is detail: Wiener's share.
+  /// A denoiser averages noise away where the light is even, and must leave it where there is detail. This is the share
+  /// that a Wiener filter would leave.
   float noise_left() const {
     const glm::dvec4 means = sums_ / sums_.x;
     const double noise = means.w, detail = std::max(means.z - means.y * means.y - 0.3 * noise, 0.0);
@@ -62,24 +64,39 @@ TileLight::TileLight(const RayScene& scene, const Lights& lights, const geometry
       forward_(-glm::inverse(view.camera.view_from_world)[2]),
       tracer_(scene, lights, backdrop) {}
 
-Path TileLight::start_at(const film::VisiblePoint& point, glm::vec2 jitter) const {
+TileLight::Start TileLight::start_of(const film::VisiblePoint& point) const {
   // As in shading, a point may lie a little outside its triangle, and a footprint spans no more than the triangle.
   const auto limited = [](glm::vec2 change) {
     return change / std::max({1.0F, std::abs(change.x), std::abs(change.y), std::abs(change.x + change.y)});
   };
-  Path path;
-  path.across = limited(point.across), path.down = limited(point.down);
   const glm::vec2 weights = glm::min(glm::vec2(1.1F), glm::max(glm::vec2(-0.1F), point.barycentrics));
-  path.hit = {
-      point.instance, point.triangle,
-      weights - std::max(weights.x + weights.y - 1.1F, 0.0F) / 2 + path.across * jitter.x + path.down * jitter.y};
-  const glm::vec3 position = scene_.surfaces()[point.instance].corners(point.triangle).at(path.hit.weights);
-  path.sight = path.direction = view_.camera.orthographic ? forward_ : glm::normalize(position - eye_);
+  Start start{weights - std::max(weights.x + weights.y - 1.1F, 0.0F) / 2,
+              limited(point.across),
+              limited(point.down),
+              {glm::vec3(0), glm::vec3(0), forward_}};
+  if (view_.camera.orthographic) return start;
+  const Surface::Corners corners = scene_.surfaces()[point.instance].corners(point.triangle);
+  const glm::mat2x3 sides(corners.to1, corners.to2);
+  start.sight = {sides * start.across, sides * start.down, corners.at(start.weights) - eye_};
+  return start;
+}
+
+Path& TileLight::add_path(std::size_t point, glm::vec2 jitter, float footprint) {
+  const Start& start = starts_[point];
+  Path& path = paths_.emplace_back();
+  path.across = start.across * footprint, path.down = start.down * footprint;
+  path.hit = {points_[point].instance, points_[point].triangle,
+              start.weights + start.across * jitter.x + start.down * jitter.y};
+  path.sight = path.direction = glm::normalize(start.sight * glm::vec3(jitter, 1));
   return path;
 }
 
 void TileLight::look_at_points(std::vector<PixelLight>& picture) {
-  for (const film::VisiblePoint& point : points_) paths_.push_back(start_at(point, {}));
+  starts_.clear();
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    starts_.push_back(start_of(points_[i]));
+    add_path(i, {}, 1);
+  }
   tracer_.look(paths_, looks_);
   paths_.clear();
 
@@ -109,10 +126,10 @@ void TileLight::look_at_points(std::vector<PixelLight>& picture) {
   std::erase_if(pixels_, [](const Pixel& pixel) { return !(pixel.choice.total() > 0); });
 }
 
-/// The new samples go into the second half, or into both halves at first.
+/// Brings each noisy pixel up to `count` samples. Those that it had become its first half, and the new ones its second.
 void TileLight::sample_up_to(int count) {
   constexpr std::size_t kPathsAtOnce = 1024;
-  // Jitter does the rest of the filtering.
+  // A path filters its textures over only this share of its pixel, since the jitter does the rest.
   constexpr float kFootprint = 0.3F;
   for (Pixel& pixel : pixels_) {
     if (!pixel.is_noisy) continue;
@@ -122,19 +139,19 @@ void TileLight::sample_up_to(int count) {
       glm::vec2 place = random.pair(0);
       const std::size_t chosen = pixel.choice.choose(place.x);
       const film::VisiblePoint& point = points_[pixel.first + chosen];
-      Path& path = paths_.emplace_back(start_at(point, place - 0.5F));
+      Path& path = add_path(pixel.first + chosen, place - 0.5F, kFootprint);
       path.random = random;
       path.sums = &pixel.halves[2 * pixel.samples >= count ? 1 : 0];
       path.throughput = point.weight / pixel.choice.chance(chosen);
       path.strength = largest(path.throughput);
-      path.across *= kFootprint, path.down *= kFootprint;
       if (paths_.size() == kPathsAtOnce) tracer_.follow(paths_);
     }
   }
   tracer_.follow(paths_);
 }
 
-/// By blocks of 4x4, since one pixel's halves may agree by chance.
+/// Decides which pixels need more samples. Noise is judged in blocks of 4x4 pixels, since one pixel's halves may agree
+/// by chance. `cost` is how many times as long as usual the tile's paths are.
 void TileLight::find_noisy(const std::vector<PixelLight>& picture, float cost) {
   const Schedule& schedule = effort_.denoiser ? kBeforeDenoising : kAlone;
   std::array<glm::vec2, 16> blocks{};  // the sum of squares, and the count
@@ -189,6 +206,11 @@ void TileLight::run(std::span<const film::VisiblePoint> points, std::vector<Pixe
     const Sums sums = pixel.halves[0] + pixel.halves[1];
     out.light = light_of(sums, out);
     out.backdrop = glm::min(light_of({sums.backdrop, sums.albedo}, out), out.weight);
+    const auto perceived = [&](const Sums& half) {
+      return perceived_light(light_of({half.light * lighting_.exposure + half.backdrop, half.albedo}, out), out);
+    };
+    const glm::vec3 error = (perceived(pixel.halves[0]) - perceived(pixel.halves[1])) / 2.0F;
+    out.variance = mean(error * error);
   }
 }
 

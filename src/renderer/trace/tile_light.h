@@ -13,12 +13,18 @@ namespace sheer::trace {
 /// The light of one pixel. Each is a sum over its visible points, by their weights.
 struct PixelLight {
   glm::vec3 weight{0}, albedo{0}, normal{0};
-  glm::vec3 light{0};  // the only one with noise, but for `backdrop`
+  glm::vec3 light{0};  // only this and `backdrop` have noise
   glm::vec3 emission{0};
   glm::vec3 shown{0};  // of points that emit more than white, each tone-mapped by itself
   glm::vec3 backdrop{0};
   float clearness = 0;
+  float variance = 0;  // of the pixel's `perceived_light`
 };
+
+/// The light on a pixel's surface, whatever its colour, on a scale on which equal steps look about equal.
+inline glm::vec3 perceived_light(glm::vec3 exposed, const PixelLight& pixel) {
+  return glm::sqrt(glm::clamp(exposed / (pixel.albedo + 0.03F * pixel.weight + 1e-20F), 0.0F, 4.0F) + 0.002F);
+}
 
 /// Spends a tile's paths on its visible points, by their weights. One thread at a time may use it.
 class TileLight {
@@ -39,7 +45,14 @@ class TileLight {
     bool is_noisy = true;
   };
 
-  Path start_at(const film::VisiblePoint& point, glm::vec2 jitter) const;
+  /// What all the paths from one visible point start with.
+  struct Start {
+    glm::vec2 weights, across, down;  // as in `film::VisiblePoint`, but kept near the triangle
+    glm::mat3 sight;                  // turns (jitter, 1) into the direction of the camera's ray
+  };
+
+  Start start_of(const film::VisiblePoint& point) const;
+  Path& add_path(std::size_t point, glm::vec2 jitter, float footprint);
   void look_at_points(std::vector<PixelLight>& picture);
   void sample_up_to(int count);
   void find_noisy(const std::vector<PixelLight>& picture, float cost);
@@ -51,6 +64,7 @@ class TileLight {
   glm::vec3 eye_, forward_;
   PathTracer tracer_;
   std::vector<film::VisiblePoint> points_;
+  std::vector<Start> starts_;  // one for each point
   std::vector<Pixel> pixels_;
   std::vector<Path> paths_;
   std::vector<PathTracer::Look> looks_;

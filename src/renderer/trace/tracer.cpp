@@ -12,13 +12,15 @@
 
 #include "base/parallel.h"
 #include "renderer/film/tone_map.h"
+#include "renderer/trace/grain_filter.h"
 #include "renderer/trace/ground_shadow.h"
 #include "renderer/trace/tile_light.h"
 
 namespace sheer::trace {
 namespace {
 
-/// A studio's sweep stands right behind the subject. An environment is a place, and the backdrop only a patch of it.
+/// In a studio the background stands right behind the subject, so it shows through glass over a wide cone. An
+/// environment is a place, of which the background hides only a patch.
 BackdropCone backdrop_cone(const Tracer::Request& request) {
   if (request.behind.pixels().empty()) return {2, 3};
   return glm::cos(glm::radians(request.lighting.environment ? glm::vec2(15, 5) : glm::vec2(55, 25)));
@@ -26,7 +28,7 @@ BackdropCone backdrop_cone(const Tracer::Request& request) {
 
 glm::vec3 per_weight(glm::vec3 sum, const PixelLight& pixel) { return sum / glm::max(pixel.weight, 1e-20F); }
 
-/// It sees each pixel's light as if the pixel were covered, so alpha and edges stay out of its reach.
+/// The denoiser sees each pixel's light as if the pixel were covered, so alpha and edges stay out of its reach.
 void denoise(const Denoiser& denoiser, const geometry::View& view, float exposure, std::vector<PixelLight>& pixels) {
   Plane3 color(pixels.size()), albedo(pixels.size()), normal(pixels.size());
   for (glm::vec3 PixelLight::*member : {&PixelLight::light, &PixelLight::backdrop}) {
@@ -109,6 +111,9 @@ void Tracer::add_light(const Request& request, const std::function<void(const fi
 
   if (request.effort.denoiser) {
     denoise(request.effort.denoiser, view, lights.lighting().exposure, pixels);
+    stopwatch.lap("denoise");
+  } else if (request.effort.filters_grain) {
+    filter_grain(view.width, view.height, lights.lighting().exposure, pixels);
     stopwatch.lap("denoise");
   }
   develop(request, lights.lighting(), pixels, picture);

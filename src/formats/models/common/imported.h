@@ -7,6 +7,7 @@
 
 #include "formats/models/model_loading.h"
 #include "renderer/scene/model.h"
+#include "renderer/scene/placeholder.h"
 
 namespace sheer::models {
 
@@ -31,7 +32,7 @@ struct ImportedMaterial {
   enum class MapRole { replaces, tints, covers, lies_over };  // the third ignores the map's alpha
   std::string name;
   struct Factors {
-    glm::vec4 color{0.6F, 0.6F, 0.6F, 1};  // linear, as is `emissive`
+    glm::vec4 color{glm::vec3(scene::kPlaceholderGrey), 1};  // linear, as is `emissive`
     glm::vec3 emissive{0};
     float metallic = 0, roughness = 0.5F;
     float normal_scale = 1, sheen = 0, clearcoat = 0, clearcoat_roughness = 0, anisotropy = 0, anisotropy_radians = 0;

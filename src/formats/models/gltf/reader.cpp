@@ -9,6 +9,7 @@
 #include "formats/models/gltf/pointers.h"
 #include "formats/models/gltf/primitives.h"
 #include "formats/text/utf8.h"
+#include "renderer/scene/placeholder.h"
 
 namespace sheer::models::gltf {
 namespace {
@@ -52,7 +53,9 @@ void assign_materials(Field source, Materials& materials, scene::Primitive& prim
       primitive.variant_materials[variant.integer()] = materials.at(mapping["material"].integer());
     }
   }
-  primitive.material = materials.at(source["material"].integer());
+  // glTF's own default is a white metal, which vanishes on a white page. It stays where vertex colours tint it.
+  const bool is_unpainted = source["material"].integer() < 0 && source["attributes"]["COLOR_0"].integer() < 0;
+  primitive.material = is_unpainted ? scene::placeholder_material() : materials.at(source["material"].integer());
 }
 
 /// Reads the meshes that are drawn, and their images, all in parallel. The others stay empty.

@@ -17,7 +17,8 @@ constexpr std::string_view kSceneKeys[] = {
 };
 constexpr Word<TargetFormat> kTargetFormats[] = {
     {"float32", TargetFormat::float32}, {"unorm8", TargetFormat::unorm8}, {"srgb8", TargetFormat::srgb8}};
-constexpr Word<LightMode> kLightModes[] = {{"fast", LightMode::fast}, {"traced", LightMode::traced}};
+constexpr Word<LightMode> kLightModes[] = {
+    {"fast", LightMode::fast}, {"shadowed", LightMode::shadowed}, {"traced", LightMode::traced}};
 constexpr Word<Studio> kStudios[] = {
     {"standard", Studio::standard}, {"soft", Studio::soft}, {"contrast", Studio::contrast}, {"flags", Studio::flags}};
 

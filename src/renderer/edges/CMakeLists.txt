@@ -1,0 +1,1 @@
+sheer_module(edges USES base geometry scene)

@@ -1,0 +1,2 @@
+sheer_module(shadow USES base geometry light material scene texture)
+sheer_interleave_chains(sheer_shadow)

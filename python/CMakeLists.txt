@@ -3,11 +3,10 @@ find_package(pybind11 REQUIRED)
 
 # The package is laid out in the build folder too, so that PYTHONPATH=build/release/python imports it.
 set(package ${CMAKE_CURRENT_BINARY_DIR}/sheer)
-file(MAKE_DIRECTORY ${package})
-file(GLOB modules CONFIGURE_DEPENDS sheer/*.py sheer/*.pyi sheer/py.typed)
+file(MAKE_DIRECTORY ${package}/pyrender)
+file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/sheer sheer/*.py sheer/*.pyi sheer/*.typed)
 foreach(module IN LISTS modules)
-  get_filename_component(name ${module} NAME)
-  file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/sheer/${module} ${package}/${module} SYMBOLIC)
 endforeach()
 
 foreach(part sheer-assimp sheer-cad denoiser)
@@ -27,5 +26,5 @@ install(TARGETS sheer_python sheer_command ${SHEER_HELPERS} DESTINATION sheer ${
 if(TARGET sheer_cad)
   install(TARGETS sheer_cad DESTINATION sheer ${in_wheel})
 endif()
-install(FILES ${modules} DESTINATION sheer ${in_wheel})
+install(DIRECTORY sheer DESTINATION . ${in_wheel} PATTERN __pycache__ EXCLUDE)
 install(FILES _sheer_command.py DESTINATION . ${in_wheel})

@@ -53,7 +53,11 @@ class Image {
 struct Pixels {
   int width = 0, height = 0;
   std::variant<std::vector<std::uint8_t>, std::vector<std::uint16_t>, std::vector<float>> samples;
+  bool operator==(const Pixels&) const = default;
 };
+
+/// What lies beyond the edge of a texture.
+enum class Wrap { repeat, clamp, mirror };
 
 /// PNG and WebP hold sRGB with straight alpha, which is raised where added light is above it. JPEG has no alpha, so
 /// the picture is put on the matte colour. EXR is linear and premultiplied, in 32-bit floats.

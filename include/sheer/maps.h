@@ -75,6 +75,9 @@ struct CameraFile {
   };
   std::vector<Frame> frames{};
   std::optional<Normalization> normalization{};  ///< Set if the cameras are in the normalised space.
+  /// Which way is up in the cameras' space, if the file says so or its cameras show it. By default they are on the
+  /// model's own axes.
+  std::optional<UpAxis> up{};
   bool fixed_light = true;  ///< False only in a file that sheer wrote for a studio that followed the camera.
   std::vector<std::string> warnings{};  ///< From reading it.
 };

@@ -78,8 +78,10 @@ struct Size {
 struct PinholeCamera {
   /// Row by row, in OpenGL's convention: the camera looks down its -z, with +y up. For OpenCV's, negate columns 1
   /// and 2.
-  std::array<std::array<double, 4>, 4> world_from_camera{};
-  double fx = 0, fy = 0;  ///< Focal lengths in pixels; if orthographic, the pixels in one unit.
+  Matrix4 world_from_camera{};
+  /// Focal lengths in pixels; if orthographic, the pixels in one unit. If both are 0, the line of sight meets the
+  /// middle of the picture, and the lens is that of `CameraOptions`: its field of view, or its `pixels_per_unit`.
+  double fx = 0, fy = 0;
   double cx = 0, cy = 0;  ///< In pixels from the picture's top left corner, so the first pixel's centre is at 0.5.
   /// Of the picture that those four are for, and by default of the render. If 0, they are for any size.
   Size size{};
@@ -96,7 +98,7 @@ enum class Align { center, top, bottom, left, right };
 struct CameraOptions {
   // Where it stands.
   std::optional<int> index{};              ///< The file's camera, with the image's aspect ratio.
-  std::optional<PinholeCamera> pinhole{};  ///< In place of all the others.
+  std::optional<PinholeCamera> pinhole{};  ///< In place of a fit.
   std::optional<float> azimuth_degrees{}, elevation_degrees{};
   std::optional<Vec3> position{}, target{};
 
@@ -105,6 +107,7 @@ struct CameraOptions {
   float zoom = 1;
   bool orthographic = false;
   std::optional<float> pixels_per_unit{};  ///< An orthographic view at that scale.
+  std::optional<double> near{}, far{};     ///< The least and the greatest depth that shows; by default all does.
   bool uncropped = false;                  ///< Widen a file's camera until all of its own frame shows.
 
   // The model's space.
@@ -151,6 +154,9 @@ struct RenderOptions {
   // The picture.
   std::optional<Size> size{};                ///< 1024x1024.
   std::optional<StraightRgba> background{};  ///< Clear.
+  /// A photograph in place of that colour, scaled to cover the picture. If no size is set, the picture has its size.
+  std::filesystem::path background_file{};
+  std::shared_ptr<const Pixels> background_pixels{};  ///< The same from memory.
   CameraOptions camera{};
 
   // How transparency is resolved.
@@ -180,12 +186,15 @@ struct RenderOptions {
   std::optional<Edges> edges{};
 
   // Where the light comes from.
-  std::filesystem::path environment{};  ///< An equirectangular `.hdr` or `.exr`; the built-in studio.
-  std::optional<Studio> studio{};       ///< `standard`.
-  bool fixed_light = false;             ///< Keep the studio still in the world, where it would follow the camera.
-  float environment_degrees = 0;        ///< Turns the environment or the studio about the up axis.
-  bool show_environment = false;        ///< As the background.
-  bool lamps = true;                    ///< Whether the file's own lights shine.
+  std::filesystem::path environment{};                 ///< An equirectangular `.hdr` or `.exr`; the built-in studio.
+  std::shared_ptr<const Pixels> environment_pixels{};  ///< The same from memory.
+  /// In place of an environment or the studio: the same light from every side. A white surface shows in this colour.
+  std::optional<Vec3> ambient{};
+  std::optional<Studio> studio{};  ///< `standard`.
+  bool fixed_light = false;        ///< Keep the studio still in the world, where it would follow the camera.
+  float environment_degrees = 0;   ///< Turns the environment or the studio about the up axis.
+  bool show_environment = false;   ///< As the background.
+  bool lamps = true;               ///< Whether the file's own lights shine.
 
   // How it reaches the picture.
   std::optional<LightMode> light{};  ///< `shadowed` under `exact`, and else `fast`.
@@ -225,6 +234,10 @@ class Renderer {
   /// The same, with one data map for each that `wanted` lists.
   void render(const Scene& scene, const RenderOptions& options, Image& out, const MapOptions& wanted,
               std::vector<DataMap>& maps);
+
+  /// The maps alone, which takes less time.
+  void render_maps(const Scene& scene, const RenderOptions& options, const MapOptions& wanted,
+                   std::vector<DataMap>& maps);
 
   /// The camera that `render` would draw with; of several, the first. Throws `Error`.
   PinholeCamera camera(const Scene& scene, const RenderOptions& options);

@@ -1,13 +1,16 @@
 #pragma once
 
 #include <array>
+#include <compare>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "sheer/color.h"
@@ -19,35 +22,77 @@ namespace sheer {
 using Vec2 = std::array<float, 2>;
 using Vec3 = std::array<float, 3>;
 
+/// Row by row, for column vectors: a move is in the last column.
+using Matrix4 = std::array<std::array<double, 4>, 4>;
+inline constexpr Matrix4 kIdentity{{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}};
+
+/// The point that positions are measured from. Floats lose a shape that lies far from 0, such as a survey in map
+/// coordinates; so give its middle here, and the positions from there.
+using Origin = std::array<double, 3>;
+
 enum class AlphaMode { opaque, mask, blend };
 
-/// How a mesh from memory looks. The words are glTF's.
+/// A picture that materials read. Copies share its pixels, and its mipmaps.
+class Texture {
+ public:
+  /// Integers are sRGB where a material reads a colour, and plain numbers where it reads data. Each throws `Error` if
+  /// there is no pixel, or one that is not finite.
+  Texture(Pixels pixels);
+  Texture(const Image& image);
+
+  Wrap wrap_u = Wrap::repeat, wrap_v = Wrap::repeat;
+  bool nearest = false;  ///< Show square texels when it is magnified.
+
+ private:
+  friend struct TextureAccess;
+  struct State;
+  std::shared_ptr<const State> state_;
+};
+
+/// How a mesh from memory looks. The words are glTF's, and each texture multiplies the numbers before it.
 struct Material {
   StraightRgba color{1, 1, 1, 1};
-  std::optional<Image> texture;  ///< Multiplies `color`.
+  std::optional<Texture> color_texture{};
+  std::optional<Image> texture{};  ///< In place of that: an image that is copied for each mesh.
   /// By default the mesh blends if its colour, a vertex colour or a texel has alpha below 1.
-  std::optional<AlphaMode> alpha_mode;
+  std::optional<AlphaMode> alpha_mode{};
   float alpha_cutoff = 0.5F;
+
   float metallic = 0;
   float roughness = 0.5F;
+  std::optional<Texture> metallic_roughness_texture{};  ///< Roughness is in green, and metalness in blue.
+  float normal_scale = 1;
+  std::optional<Texture> normal_texture{};
+  std::optional<Texture> occlusion_texture{};  ///< In red.
+  Vec3 emissive{};
+  std::optional<Texture> emissive_texture{};
+
+  float transmission = 0;  ///< 1 is clear glass, tinted by `color`.
+  float ior = 1.5F;
+  float thickness = 0;  ///< Of solid glass, in the mesh's units. A thin wall has 0, and bends no light.
+
   bool unlit = false;
   bool double_sided = true;
 };
 
 /// Triangles from memory, on glTF's axes. Every array but `positions` may be empty.
 struct Mesh {
-  std::string name;
-  std::vector<Vec3> positions;
-  std::vector<std::uint32_t> indices;  ///< Three a triangle, counter-clockwise. If empty, the positions in order.
-  std::vector<Vec3> normals;
-  std::vector<Vec2> uvs;
-  std::vector<StraightRgba> colors;
-  Material material;
+  std::string name{};
+  Origin origin{};
+  std::vector<Vec3> positions{};
+  std::vector<std::uint32_t> indices{};  ///< Three a triangle, counter-clockwise. If empty, the positions in order.
+  std::vector<Vec3> normals{};
+  bool smooth = false;  ///< If there are no normals, make smooth ones. Otherwise each triangle is then flat.
+  std::vector<Vec2> uvs{};
+  std::vector<StraightRgba> colors{};
+  std::vector<StraightRgba> face_colors{};  ///< One for each triangle, in place of `colors`.
+  Material material{};
 };
 
 /// 3D Gaussians from memory. Every array but `harmonics` has one entry for each.
 struct Splats {
   std::string name;
+  Origin origin{};
   std::vector<Vec3> positions;
   std::vector<Vec3> scales;                     ///< Standard deviations, not their logarithms.
   std::vector<std::array<float, 4>> rotations;  ///< Quaternions: x, y, z, w.
@@ -55,6 +100,31 @@ struct Splats {
   std::vector<Vec3> colors;                     ///< sRGB: a half, plus 0.2821 of the harmonic of degree 0.
   std::vector<Vec3> harmonics;  ///< Those of higher degrees: 0, 3, 8 or 15 for each splat, as glTF orders them.
   bool antialiased = false;     ///< Whether they were trained so.
+};
+
+/// A lamp at its node's origin, which shines down the node's -z. The units are those of glTF's KHR_lights_punctual.
+struct Light {
+  enum class Kind { directional, point, spot };
+  std::string name{};
+  Kind kind = Kind::directional;
+  Vec3 color{1, 1, 1};
+  float intensity = 1;  ///< In lux if it is directional, and else in candelas.
+  float range = std::numeric_limits<float>::infinity();
+  float inner_cone_degrees = 0, outer_cone_degrees = 45;  ///< From a spot's axis.
+};
+
+/// A node of a scene, and the same node in each later copy of that scene. The default is no node.
+struct NodeId {
+  std::uint64_t id = 0;
+  std::size_t part = 0;  ///< From 1 for the nodes inside a model.
+  explicit operator bool() const { return id != 0; }
+  auto operator<=>(const NodeId&) const = default;
+};
+
+/// Where a new node goes.
+struct Placement {
+  Matrix4 pose = kIdentity;  ///< From the node's space to its parent's.
+  NodeId parent{};           ///< With none, it stands in the world.
 };
 
 struct LoadOptions {
@@ -111,8 +181,12 @@ struct SceneInfo {
   std::vector<FileLookup> lookups;
 };
 
-/// A model or a scene file, loaded once and rendered any number of times. A const `Scene` may be rendered from
-/// several threads at once. Copies are cheap, and independent.
+/// A tree of nodes, loaded or built once, and then changed and rendered any number of times. A change keeps all that
+/// was derived from the meshes and textures that it leaves alone. A const `Scene` may be rendered from several threads
+/// at once. Copies are cheap, and independent.
+///
+/// A member throws `Error` for arrays that do not fit together, a number that is not finite, or a node that is not in
+/// the scene. The scene is then as it was.
 class Scene {
  public:
   Scene();
@@ -125,12 +199,57 @@ class Scene {
   static Scene load_bytes(std::span<const std::uint8_t> bytes, const std::string& name,
                           const FileReader& read_file = {}, const LoadOptions& options = {});
 
-  /// Adds a copy of `mesh`. Throws `Error` if its arrays do not fit together, and then the scene is as it was.
-  void add(const Mesh& mesh);
+  /// Adds a node with a copy of `mesh`.
+  NodeId add(const Mesh& mesh, const Placement& placement = {});
+  /// The same with two indices for each line.
+  NodeId add_lines(const Mesh& mesh, const Placement& placement = {});
   /// The same for its vertices alone, as a point cloud.
-  void add_points(const Mesh& mesh);
+  NodeId add_points(const Mesh& mesh, const Placement& placement = {});
   /// Splats with a number that is not finite, no size or a huge one are left out, with a warning.
-  void add_splats(const Splats& splats);
+  NodeId add_splats(const Splats& splats, const Placement& placement = {});
+  NodeId add_light(const Light& light, const Placement& placement = {});
+  /// A node that only holds others.
+  NodeId add_group(const std::string& name = {}, const Placement& placement = {});
+  /// A group with a copy of the nodes and lights of `other`, which shares their meshes and textures. A scene file's
+  /// settings, cameras, skybox and overlays stay behind.
+  NodeId add_scene(const Scene& other, const std::string& name = {}, const Placement& placement = {});
+
+  /// All of them, those of loaded models too, in the order in which they were added.
+  std::vector<NodeId> nodes() const;
+  /// By a node's own name, or by the one that it has in an object map, such as `robot/hand`.
+  std::vector<NodeId> find_all(std::string_view name) const;
+  /// The first of those. If there is none, it throws `Error` with the nearest name.
+  NodeId find(std::string_view name) const;
+  std::string name(NodeId node) const;
+
+  NodeId parent(NodeId node) const;
+  std::vector<NodeId> children(NodeId node) const;
+  /// Keeps the node's `pose`, so it moves with its new parent. It refuses a cycle, and a node inside a model.
+  void set_parent(NodeId node, NodeId parent);
+
+  /// From the node's space to its parent's, and to the world, with animations at rest.
+  Matrix4 pose(NodeId node) const;
+  Matrix4 world_pose(NodeId node) const;
+  /// From then on no animation moves the node. A skin follows a joint that is posed.
+  void set_pose(NodeId node, const Matrix4& pose);
+
+  /// A node that is not visible hides the nodes below it too, and turns off their lights.
+  bool visible(NodeId node) const;
+  void set_visible(NodeId node, bool visible);
+
+  /// The arrays of the node's triangles, in its own space, with the default material: one `Mesh` for each material.
+  std::vector<Mesh> meshes(NodeId node) const;
+  /// The positions of all that the node itself draws, one mesh after another.
+  std::vector<std::array<double, 3>> vertices(NodeId node) const;
+  /// Replaces those, with as many others. Triangles that had normals and are given none get smooth ones.
+  void set_vertices(NodeId node, std::span<const Vec3> positions, std::span<const Vec3> normals = {},
+                    const Origin& origin = {});
+  void set_material(NodeId node, const Material& material);
+
+  /// Removes the node and all that lie below it.
+  void remove(NodeId node);
+  /// Takes the meshes from every node that is neither one of these nor below one. The nodes and their lights stay.
+  void keep_only(std::span<const NodeId> nodes);
 
   SceneInfo info() const;
 

@@ -63,47 +63,6 @@ void take(const py::dict& fields, const char* name, T& member) {
   }
 }
 
-inline Material material_of(const py::dict& fields) {
-  Material material;
-  material.color = color_of(fields["color"]);
-  if (!fields["texture"].is_none()) material.texture = to_image(pixels_of(fields["texture"]));
-  if (!fields["alpha_mode"].is_none()) {
-    const auto word = fields["alpha_mode"].cast<std::string>();
-    material.alpha_mode = static_cast<AlphaMode>(options::find_word(word, {"opaque", "mask", "blend"}));
-  }
-  take(fields, "alpha_cutoff", material.alpha_cutoff);
-  take(fields, "metallic", material.metallic);
-  take(fields, "roughness", material.roughness);
-  take(fields, "unlit", material.unlit);
-  take(fields, "double_sided", material.double_sided);
-  return material;
-}
-
-inline Mesh mesh_of(const py::dict& fields) {
-  Mesh mesh;
-  take(fields, "name", mesh.name);
-  mesh.positions = rows_of<Vec3, float>(fields["positions"]);
-  mesh.indices = rows_of<std::uint32_t>(fields["indices"]);
-  mesh.normals = rows_of<Vec3, float>(fields["normals"]);
-  mesh.uvs = rows_of<Vec2, float>(fields["uvs"]);
-  mesh.colors = rows_of<StraightRgba, float>(fields["colors"]);
-  mesh.material = material_of(fields["material"]);
-  return mesh;
-}
-
-inline Splats splats_of(const py::dict& fields) {
-  Splats splats{"",
-                rows_of<Vec3, float>(fields["positions"]),
-                rows_of<Vec3, float>(fields["scales"]),
-                rows_of<std::array<float, 4>, float>(fields["rotations"]),
-                rows_of<float>(fields["opacities"]),
-                rows_of<Vec3, float>(fields["colors"]),
-                rows_of<Vec3, float>(fields["harmonics"])};
-  take(fields, "name", splats.name);
-  take(fields, "antialiased", splats.antialiased);
-  return splats;
-}
-
 inline Layer layer_of(const py::dict& fields) {
   Layer layer;
   take(fields, "name", layer.name);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "apps/options/command.h"
+#include "convert.h"
 
 namespace sheer::python {
 
@@ -47,6 +48,17 @@ inline options::Value value_of(const py::handle& object, const std::string& keyw
   throw py::type_error(keyword + " cannot be " + std::string(py::repr(object)));
 }
 
+/// Whether it is an array with rows of pixels, or one of Pillow's images.
+inline bool is_picture(const py::handle& object) {
+  if (!py::hasattr(object, "ndim")) return py::hasattr(object, "__array_interface__");
+  return object.attr("ndim").cast<int>() >= 2;
+}
+
+inline options::Value picture_of(const py::handle& object, const std::string& keyword) {
+  const Array checked = py::module_::import("sheer._arrays").attr("as_picture")(object, keyword);
+  return options::Value::Picture(std::make_shared<Pixels>(pixels_of(checked)));
+}
+
 inline void set_keywords(options::Command& command, const Keywords& keywords) {
   for (const auto& [key, object] : keywords) {
     if (object.is_none()) continue;
@@ -59,7 +71,8 @@ inline void set_keywords(options::Command& command, const Keywords& keywords) {
       }
       throw py::type_error("unexpected keyword argument '" + keyword + "'" + options::suggestion(keyword, known));
     }
-    const options::Value value = value_of(object, keyword);
+    const options::Value value =
+        option->takes_picture && is_picture(object) ? picture_of(object, keyword) : value_of(object, keyword);
     if (option->is_switch() && value.as<bool>() == nullptr && value.as<std::int64_t>() == nullptr)
       throw py::type_error(keyword + " is True or False");
     option->set(value);
@@ -76,6 +89,14 @@ struct Filled {
   Filled(const Filled&) = delete;
   Filled& operator=(const Filled&) = delete;
   ~Filled() = default;
+
+  /// Starts again from the defaults. That takes far less time than a new table.
+  Settings& refill(const Keywords& keywords) {
+    settings = {};
+    for (options::Option& option : command.options) option.given.clear();
+    set_keywords(command, keywords);
+    return settings;
+  }
 
   Settings settings;
   options::Command command;

@@ -5,11 +5,13 @@
 #include "apps/jobs/batch/worker.h"
 #include "apps/jobs/inspection.h"
 #include "apps/jobs/outputs.h"
-#include "apps/jobs/summary.h"
 #include "base/fail.h"
 #include "convert.h"
+#include "gamma_renderer.h"
 #include "keywords.h"
+#include "scenes.h"
 #include "sheer/error.h"
+#include "sheer/movie.h"
 #include "sheer/texture.h"
 
 namespace sheer::python {
@@ -33,13 +35,13 @@ void bind_errors(py::module_& module) {
 
 /// Keeps a renderer's memory from one call to the next.
 struct PictureSource {
-  jobs::PictureFlags flags;
+  Filled<jobs::PictureFlags> table{{}, jobs::add_picture_flags};
+  jobs::PictureFlags& flags = table.settings;
   jobs::PictureMaker maker{flags};
 
   /// Returns the number of frames.
   int prepare(const Keywords& keywords) {
-    flags = settings_of(keywords, jobs::add_picture_flags);
-    jobs::settle_flags(flags);
+    jobs::settle_flags(table.refill(keywords));
     const auto stop_on_interrupt = [](double /*share*/ = 0) {
       const py::gil_scoped_acquire held;
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
@@ -103,13 +105,11 @@ void bind_inspection(py::module_& module) {
 }
 
 void bind_scenes(py::module_& module) {
-  py::class_<Scene>(module, "Scene")
+  bind_scene_graph(module);
+  py::class_<GammaRenderer>(module, "GammaRenderer")
       .def(py::init())
-      .def("add", [](Scene& scene, const py::dict& mesh) { scene.add(mesh_of(mesh)); })
-      .def("add_points", [](Scene& scene, const py::dict& mesh) { scene.add_points(mesh_of(mesh)); })
-      .def("add_splats", [](Scene& scene, const py::dict& splats) { scene.add_splats(splats_of(splats)); })
-      .def("info_json", jobs::info_as_json)
-      .def("warnings", [](const Scene& scene) { return texts_of(scene.warnings()); });
+      .def("draw", &GammaRenderer::draw)
+      .def("draw_maps", &GammaRenderer::draw_maps);
   py::class_<PictureSource>(module, "PictureSource")
       .def(py::init())
       .def("prepare", &PictureSource::prepare)
@@ -150,6 +150,15 @@ void bind_images(py::module_& module) {
     const std::vector<std::uint8_t> bytes = encode_pixels(pixels_of(array), ImageFormat::png);
     return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());
   });
+  py::class_<MovieWriter>(module, "MovieWriter")
+      .def(py::init([](const std::string& path, double frames_per_second, const Keywords& keywords) {
+        return MovieWriter(path, frames_per_second, settings_of(keywords, options::add_save_flags));
+      }))
+      .def("add",
+           [](MovieWriter& movie, const Array& array) {
+             without_gil([&, pixels = pixels_of(array)] { movie.add(to_image(pixels)); });
+           })
+      .def("finish", &MovieWriter::finish, py::call_guard<py::gil_scoped_release>());
   module.def("save_image", [](const Array& array, const std::string& path, const Keywords& keywords) {
     const SaveOptions options = settings_of(keywords, options::add_save_flags);
     without_gil([&, pixels = pixels_of(array)] { save_pixels(pixels, path, options); });

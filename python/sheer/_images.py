@@ -1,13 +1,14 @@
-"""Image files."""
+"""Files of images and of movies."""
 
 import os
+from collections.abc import Iterable
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Picture, as_picture
-from ._options import Limits, Path
+from ._options import Color, Limits, Path
 from ._typing import Unpack
 
 
@@ -23,6 +24,18 @@ def save_image(picture: ArrayLike, path: Path, *, bit_depth: Literal[8, 16] | No
     if bit_depth is None and array.itemsize == 2 and name.lower().endswith(b".png"):
         bit_depth = 16
     _native.save_image(array, name, {"bit_depth": bit_depth, "quality": quality})
+
+
+def save_movie(pictures: Iterable[ArrayLike], path: Path, *, fps: float = 25, quality: int | None = None,
+               matte: Color | None = None) -> None:
+    """Writes GIF, APNG, WebP, MP4 or WebM, by the extension. It takes the pictures one at a time, as they come."""
+    movie = _native.MovieWriter(os.fsencode(path), fps, {"quality": quality, "matte": matte})
+    try:
+        for picture in pictures:
+            movie.add(as_picture(picture, "pictures"))
+        movie.finish()
+    finally:
+        del movie  # An unfinished file goes with it, which a traceback would delay.
 
 
 class _Shown:

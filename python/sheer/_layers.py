@@ -61,6 +61,7 @@ def compose(layers: Path | Iterable[Layer], size: int | tuple[int, int] | None =
     `before` and `after` are forward passes, with the back layer first. Colours given as numbers are in the blending
     space.
     """
+    keywords: dict[str, object]
     keywords = {"size": size, "color_space": color_space, "backend": backend, "threads": threads, **options}
     if isinstance(layers, (str, bytes, os.PathLike)):
         if any(given is not None for given in (size, background, color_space)) or before or after:

@@ -3,82 +3,35 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal, TypeAlias, TypedDict, cast
+from dataclasses import replace
+from typing import Any, Protocol, TypeAlias, TypedDict, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _native
-from ._arrays import Picture, as_color, as_indices, as_picture, as_rows, as_vertex_colors, bit_depth_of
-from ._options import (Color, FileOptions, LoadOptions, Path, Reading, RenderOptions, SaveOptions, ViewOptions,
+from ._arrays import Picture, as_pose, bit_depth_of
+from ._nodes import Node, id_of
+from ._options import (FileOptions, LoadOptions, Path, Reading, RenderOptions, SaveOptions, ViewOptions,
                        check_keywords, warn)
+from ._parts import Light, Lines, Mesh, Part, Points, Splats, add_part
+from ._trimesh import is_from_trimesh, part_of, scene_of
 from ._typing import Unpack
 
 _READING = Reading.__annotations__.keys()
 FILES_ONLY = SaveOptions.__annotations__.keys() - ViewOptions.__annotations__ - _READING
+_NOT_FOR_ONE_PICTURE = [
+    (_READING, "give it to sheer.load()"),
+    (["animate", "turntable", "frame", "sprite_sheet", "columns"], "see Scene.frames()"),
+    (ViewOptions.__annotations__.keys() - RenderOptions.__annotations__, "see sheer.views()"),
+    (FILES_ONLY - {"bit_depth", "quality"}, "see sheer.save()"),
+    (["bit_depth", "quality"], "choose a dtype, or give it to sheer.save_image()")]
 
 
-@dataclass(eq=False)
-class Material:
-    """How a mesh looks, in glTF's words. With no `alpha_mode`, it blends if any of its alpha is below 1."""
+class FromTrimesh(Protocol):
+    """A Trimesh, a PointCloud, a path or a Scene of the library trimesh."""
 
-    color: Color = "white"
-    _: KW_ONLY
-    texture: ArrayLike | None = None
-    alpha_mode: Literal["opaque", "mask", "blend"] | None = None
-    alpha_cutoff: float = 0.5
-    metallic: float = 0.0
-    roughness: float = 0.5
-    unlit: bool = False
-    double_sided: bool = True
-
-
-@dataclass(eq=False)
-class Mesh:
-    """Triangles on glTF's axes, counter-clockwise. With no `indices`, each three positions are one."""
-
-    positions: ArrayLike
-    indices: ArrayLike | None = None
-    _: KW_ONLY
-    normals: ArrayLike | None = None
-    uvs: ArrayLike | None = None
-    colors: ArrayLike | None = None
-    material: Material = field(default_factory=Material)
-    name: str = ""
-
-
-@dataclass(eq=False)
-class Points:
-    """A point cloud. It is lit if it has normals."""
-
-    positions: ArrayLike
-    _: KW_ONLY
-    normals: ArrayLike | None = None
-    colors: ArrayLike | None = None
-    name: str = ""
-
-
-@dataclass(eq=False)
-class Splats:
-    """3D Gaussians, with a row of each array for each.
-
-    `scales` are standard deviations, `rotations` are quaternions as x, y, z, w, and `colors` are sRGB from 0 to 1.
-    `harmonics` are those of the degrees above 0: n x 3, 8 or 15 x 3.
-    """
-
-    positions: ArrayLike
-    scales: ArrayLike
-    rotations: ArrayLike
-    opacities: ArrayLike
-    colors: ArrayLike
-    _: KW_ONLY
-    harmonics: ArrayLike | None = None
-    antialiased: bool = False
-    name: str = ""
-
-
-Part: TypeAlias = Mesh | Points | Splats
+    def apply_transform(self, matrix: Any, /) -> Any: ...
 
 
 class AnimationInfo(TypedDict):
@@ -109,49 +62,66 @@ class SceneInfo(TypedDict):
     warnings: list[str]
 
 
-def _fields_of(mesh: Mesh) -> dict[str, Any]:
-    if not isinstance(mesh, Mesh):
-        raise TypeError(f"expected a Mesh, not {type(mesh).__name__}")
-    material = mesh.material
-    texture = None if material.texture is None else as_picture(material.texture, "texture")
-    return {"name": mesh.name, "positions": as_rows(mesh.positions, "positions", 3),
-            "indices": as_indices(mesh.indices), "normals": as_rows(mesh.normals, "normals", 3),
-            "uvs": as_rows(mesh.uvs, "uvs", 2), "colors": as_vertex_colors(mesh.colors),
-            "material": vars(material) | {"color": as_color(material.color, "color"), "texture": texture}}
-
-
-def _fields_of_splats(splats: Splats) -> dict[str, Any]:
-    widths = {"positions": 3, "scales": 3, "rotations": 4, "colors": 3}
-    if splats.harmonics is not None and np.shape(splats.harmonics)[2:] != (3,):
-        raise _native.UsageError(f"harmonics must be n x k x 3, not {np.shape(splats.harmonics)}")
-    return vars(splats) | {name: as_rows(getattr(splats, name), name, width) for name, width in widths.items()}
-
-
 class Scene:
-    """Loaded or built once, and rendered any number of times, from any threads."""
+    """A tree of nodes: loaded or built once, and then changed and rendered any number of times, from any threads."""
 
-    def __init__(self, meshes: Part | Iterable[Part] = ()) -> None:
+    def __init__(self, meshes: "Thing | Iterable[Thing]" = ()) -> None:
         self._native = _native.Scene()
         self._idle_sources: list[_native.PictureSource] = []
-        for mesh in [meshes] if isinstance(meshes, (Mesh, Points, Splats)) else meshes:
-            self.add(mesh)
+        things: Any = meshes if isinstance(meshes, Iterable) and not is_from_trimesh(meshes) else [meshes]
+        for thing in things:
+            self.add(thing)
 
-    def add(self, mesh: Part) -> None:
-        """Adds a copy of the mesh, the points or the splats."""
-        if isinstance(mesh, Splats):
-            told = len(self._native.warnings())
-            self._native.add_splats(_fields_of_splats(mesh))
-            warn(self._native.warnings()[told:])
-        elif isinstance(mesh, Points):
-            self._native.add_points(_fields_of(Mesh(**vars(mesh))))
-        else:
-            self._native.add(_fields_of(mesh))
+    def add(self, mesh: "Thing", pose: ArrayLike | None = None, parent: Node | None = None, *,
+            name: str | None = None) -> Node:
+        """Adds a node with a copy of a mesh, lines, points, splats, a light, another scene or an object of trimesh.
+
+        `pose` is 4 x 4, from the node's space to that of `parent`, or to the world. A scene that is added shares its
+        arrays and textures with the copy, so adding it many times takes little memory.
+        """
+        placement = _native.Placement(None if pose is None else as_pose(pose), id_of(parent))
+        if isinstance(mesh, Scene):
+            return Node(self._native, self._native.add_scene(mesh._native, name or "", placement))
+        if is_from_trimesh(mesh) and hasattr(mesh, "graph"):
+            return Node(self._native, self._native.add_scene(scene_of(mesh), name or "", placement))
+        part = part_of(mesh) if is_from_trimesh(mesh) else mesh
+        if not isinstance(part, (Mesh, Lines, Points, Splats, Light)):
+            raise TypeError(f"expected a Mesh, Lines, Points, Splats, a Light or a Scene, not {type(mesh).__name__}")
+        told = len(self._native.warnings())
+        node = add_part(self._native, part if name is None else replace(part, name=name), placement)
+        warn(self._native.warnings()[told:])
+        return Node(self._native, node)
+
+    def add_group(self, name: str = "", pose: ArrayLike | None = None, parent: Node | None = None) -> Node:
+        """Adds a node that only holds others."""
+        return self.add(Scene(), pose, parent, name=name)
+
+    @property
+    def nodes(self) -> list[Node]:
+        """All of them, those of loaded models too, in the order in which they were added."""
+        return [Node(self._native, node) for node in self._native.nodes()]
+
+    def find(self, name: str) -> Node:
+        """The first node of that name. Inside a scene that was added as "robot", "robot/hand" finds one too."""
+        return Node(self._native, self._native.find(name))
+
+    def remove(self, node: Node) -> None:
+        """Takes the node out, with all that lie below it."""
+        self._native.remove(id_of(node))
+
+    def copy(self) -> "Scene":
+        """The scene as it is now. It is cheap, and no change to either scene shows in the other."""
+        copy = Scene()
+        copy._native = _native.Scene(self._native)
+        return copy
 
     def info(self) -> SceneInfo:
         return cast(SceneInfo, json.loads(self._native.info_json()))
 
     def render(self, *, dtype: DTypeLike = np.uint8, **options: Unpack[RenderOptions]) -> Picture:
-        """One picture, of height x width x 4. The options are the flags of `sheer render`."""
+        """One picture, of height x width x 4, or a stack of them for a list of poses. The options are the flags of
+        `sheer render`.
+        """
         return self._draw(dtype, options)
 
     def frames(self, *, animate: int | None = None, turntable: int | None = None, dtype: DTypeLike = np.uint8,
@@ -168,21 +138,28 @@ class Scene:
 
     def _draw(self, dtype: DTypeLike, options: Mapping[str, object], sequence: Mapping[str, object] = {},
               frame: int | None = None) -> Picture:
-        check_keywords(options, _READING, "give it to sheer.load()")
-        check_keywords(options, ["animate", "turntable", "frame", "sprite_sheet", "columns"], "see Scene.frames()")
-        check_keywords(options, ViewOptions.__annotations__.keys() - RenderOptions.__annotations__, "see sheer.views()")
-        check_keywords(options, FILES_ONLY - {"bit_depth", "quality"}, "see sheer.save()")
-        check_keywords(options, ["bit_depth", "quality"], "choose a dtype, or give it to sheer.save_image()")
+        if not options.keys() <= RenderOptions.__annotations__.keys():
+            for keywords, advice in _NOT_FOR_ONE_PICTURE:
+                check_keywords(options, keywords, advice)
         try:
             source = self._idle_sources.pop()
         except IndexError:
             source = _native.PictureSource()
-        if source.prepare({**options, **sequence}) > 0 and frame is None:
+        count, bit_depth = source.prepare({**options, **sequence}), bit_depth_of(dtype)
+        if frame is None and _has_list_of_poses(options):
+            frames = range(count) if count else [None]
+            picture = np.stack([source.draw(self._native, one, bit_depth, False)[0] for one in frames])
+        elif frame is None and count > 0:
             raise _native.UsageError("a list for azimuth gives several pictures; see sheer.views()")
-        picture = source.draw(self._native, frame, bit_depth_of(dtype), False)[0]
+        else:
+            picture = source.draw(self._native, frame, bit_depth, False)[0]
         warn(source.warnings(), depth=4)
         self._idle_sources.append(source)
         return picture
+
+
+def _has_list_of_poses(options: Mapping[str, Any]) -> bool:
+    return options.get("pose") is not None and np.ndim(options["pose"]) == 3
 
 
 def _read(path: Path, options: Mapping[str, object]) -> Scene:
@@ -212,7 +189,8 @@ def load_bytes(data: bytes, name: str, read_file: Callable[[str], bytes | None] 
     return scene
 
 
-Source: TypeAlias = Path | Scene | Part | Iterable[Part]
+Thing: TypeAlias = Part | Scene | FromTrimesh
+Source: TypeAlias = Path | Thing | Iterable[Thing]
 
 
 def open_source(source: Source, options: Mapping[str, object]) -> tuple[Scene, Mapping[str, object]]:

@@ -30,7 +30,7 @@ CameraPose camera_pose(const Scene& scene, const RenderOptions& options) {
   const api::SceneData& data = SceneAccess::data(scene);
   CameraPose pose;
   data.work_on(options, [&] {
-    const Size size = frame::settle(data.stage.settings, options).size;
+    const Size size = frame::settle(data.stage.settings, api::with_background_loaded(options)).size;
     const auto posed = data.pose({options.time_seconds, options.animation, options.variant});
 
     const scene::Camera camera = frame::CameraChooser().choose(data, *posed, options, size).front().camera.camera;
@@ -48,7 +48,7 @@ std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& op
   const inspect::Subject subject{data, camera_pose(scene, frame::for_exact(options)), api::load_environment(options),
                                  [&](const RenderOptions& chosen, Image& out) { renderer.render(scene, chosen, out); },
                                  [&](const std::function<void()>& work) { data.work_on(options, work); }};
-  return inspect::compare(subject, options);
+  return inspect::compare(subject, api::with_background_loaded(options));
 }
 
 void save_report(const std::vector<TechniqueResult>& results, std::string_view title, const std::filesystem::path& path,
@@ -59,7 +59,7 @@ void save_report(const std::vector<TechniqueResult>& results, std::string_view t
 
 Explanation explain(const Scene& scene, const RenderOptions& options, int x, int y) {
   const api::SceneData& data = SceneAccess::data(scene);
-  RenderOptions on_cpu = options;
+  RenderOptions on_cpu = api::with_background_loaded(options);
   on_cpu.backend = Backend::cpu;
   Explanation explanation;
   explanation.x = x;

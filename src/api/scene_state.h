@@ -38,6 +38,9 @@ Image render_region(const Scene& scene, const RenderOptions& options, const std:
 /// lights every model with the same. Any thread may call it. Throws `Error`.
 std::shared_ptr<const light::Environment> load_environment(const RenderOptions& options);
 
+/// With the pixels of the photograph that they name, which stays loaded in the same way. Throws `Error`.
+RenderOptions with_background_loaded(RenderOptions options);
+
 }  // namespace sheer::api
 
 namespace sheer {
@@ -47,9 +50,8 @@ struct Scene::State : api::SceneData {};
 struct SceneAccess {
   static const api::SceneData& data(const Scene& scene);
 
-  /// Adds the instance that `make` fills in, unless that throws. One with no name is named after its kind.
-  static api::SceneData& add(Scene& scene, const std::string& name, const char* kind,
-                             const std::function<void(scene::Instance&)>& make);
+  /// The scene's data, for a change: no other scene shares it, and it has a new revision.
+  static api::SceneData& edit(Scene& scene);
 
   /// As `Scene::load`, for a file that another file names: `sandbox` is that file's.
   static Scene load(const std::filesystem::path& path, const LoadOptions& options, const models::Sandbox& sandbox);

@@ -8,9 +8,6 @@ namespace sheer {
 /// An image as a file holds it, with no conversion of colour or alpha.
 using Bitmap = Pixels;
 
-/// What lies beyond the edge of a texture.
-enum class Wrap { repeat, clamp, mirror };
-
 /// Throws `Error` if the samples do not fit the size.
 inline void check_samples(const Pixels& pixels) {
   const std::size_t count = std::visit([](const auto& samples) { return samples.size(); }, pixels.samples);

@@ -31,6 +31,7 @@ jobs::Naming naming_of(const RenderSettings& settings) {
 int render_to_standard_output(const RenderSettings& settings) {
   const jobs::PictureFlags& flags = settings.flags;
   const std::vector<std::optional<int>> pictures = jobs::pictures_to_write(flags, "picture.png");
+  if (flags.dataset) throw options::UsageError("-o - takes one picture, and --dataset writes a folder");
   if (pictures.size() > 1) throw options::UsageError("-o - takes one picture: add --sprite-sheet or --frame N");
   if (!flags.maps.options.maps.empty() || !flags.cameras.empty() || !flags.sheet.atlas.empty() ||
       flags.render.variant == jobs::kAllVariants) {

@@ -48,6 +48,7 @@ void OutputPlan::add_inputs(const Scene& scene, const RenderOptions& options) {
   const SceneInfo info = scene.info();
   for (const fs::path& file : info.named_files) add_input(file, info.files[0].string() + " uses it");
   add_input(options.environment, "it is the environment");
+  add_input(options.background_file, "it is the background");
 }
 
 std::optional<std::string> OutputPlan::why_needed(const fs::path& path) {

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "apps/jobs/dataset.h"
 #include "apps/jobs/sheet.h"
 #include "base/fail.h"
 #include "base/parallel.h"
@@ -147,7 +148,7 @@ void SceneWriter::write_picture(const Variant& variant, std::optional<int> frame
 
 void SceneWriter::write_cameras(const Variant& variant, const fs::path& name) {
   Sequence sequence(scene_, flags_, variant.option);
-  CameraFile file{{}, normalization_, flags_.render.fixed_light};
+  CameraFile file{.normalization = normalization_, .fixed_light = flags_.render.fixed_light};
   const bool is_one_file =
       flags_.sequence.frame_count() == 0 || flags_.sheet.wanted || is_movie(naming_.pattern, flags_);
   for (int frame = 0; frame < std::max(flags_.sequence.frame_count(), 1); ++frame) {
@@ -180,11 +181,13 @@ void SceneWriter::write_atlas(const Variant& variant, const fs::path& name) {
 
 void add_inputs_of_flags(const PictureFlags& flags, OutputPlan& plan) {
   plan.add_input(flags.render.environment, "it is the environment");
+  plan.add_input(flags.render.background_file, "it is the background");
   plan.add_input(flags.sequence.views_file, "the cameras were read from it");
 }
 
 std::vector<fs::path> write_all(const Scene& scene, const PictureFlags& flags, PictureMaker& maker,
                                 const Naming& naming, bool force, const std::function<void()>& after_each_picture) {
+  if (flags.dataset) return write_dataset(scene, flags, maker, naming, force, after_each_picture);
   SceneWriter writer(scene, flags, maker, naming);
   const std::vector<std::optional<int>> frames = pictures_to_write(flags, naming.pattern);
   const auto name_of = [&](const fs::path& pattern, const SceneWriter::Variant& variant) {

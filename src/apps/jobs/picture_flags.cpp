@@ -36,9 +36,7 @@ void check_views(const SequenceFlags& sequence, const CameraOptions& camera) {
             "`views` places the cameras, so leave out `azimuth` and `align`");
   refuse_if((sequence.elevations || sequence.seed) && !sequence.views, "`elevations` and `seed` need `views=N`");
   refuse_if(sequence.elevations && camera.elevation_degrees, "give `elevation` or `elevations`, not both");
-  refuse_if(camera.pinhole &&
-                (camera.pinhole->fx == 0 || camera.pinhole->world_from_camera == PinholeCamera{}.world_from_camera),
-            "`intrinsics` and `pose` go together");
+  refuse_if(camera.pinhole && camera.pinhole->world_from_camera == Matrix4{}, "`intrinsics` needs a `pose`");
   refuse_if(camera.pinhole && camera.index, "give `camera` or `pose`, not both");
 }
 
@@ -67,6 +65,18 @@ void check_frames(const PictureFlags& flags) {
   refuse_if(maps.depth_scale && maps.format != MapFormat::png, "`depth_scale` needs `map_format=png`");
 }
 
+/// A trainer takes many views of one moment, under one light.
+void settle_dataset(PictureFlags& flags) {
+  constexpr int kDefaultViews = 100;
+  SequenceFlags& sequence = flags.sequence;
+  if (sequence.view_count() == 0 && sequence.views_file.empty() && !flags.render.camera.pinhole)
+    sequence.views = kDefaultViews;
+  refuse_if(sequence.animate || sequence.frame || sequence.fps || flags.sheet.wanted || !flags.cameras.empty() ||
+                flags.render.variant == kAllVariants,
+            "`dataset` does not go with `animate`, `frame`, `fps`, `sprite_sheet`, `cameras` or `variant=all`");
+  flags.render.fixed_light = true;
+}
+
 void add_sequence_flags(options::Command& command, PictureFlags& flags) {
   SequenceFlags& sequence = flags.sequence;
   options::Option& azimuth = *command.find("--azimuth");
@@ -76,6 +86,12 @@ void add_sequence_flags(options::Command& command, PictureFlags& flags) {
     refuse_if(sequence.azimuths.empty(), "the list is empty");
     flags.render.camera.azimuth_degrees = sequence.azimuths[0];
     if (sequence.azimuths.size() == 1) sequence.azimuths.clear();
+  };
+  options::Option& pose = *command.find("--pose");
+  pose.help += "; several give a picture for each";
+  pose.read = [&](const options::Value& given) {
+    flags.pinhole.read_poses(given);
+    flags.render.camera.pinhole = flags.pinhole.camera();
   };
   command.find("--variant")->help += ", or all of them";
   const auto read_views = [&](const options::Value& given) {
@@ -143,6 +159,10 @@ void add_map_flags(options::Command& command, PictureFlags& flags) {
       .option("--depth-scale", "N", maps.depth_scale, "A PNG's steps for one unit (default: a power of ten that fits)")
       .range(1e-30, 1e30);
   command.option("--cameras", "OUT", flags.cameras, "Also write the cameras, as a NeRF transforms.json");
+  command.choice<DatasetLayout>(
+      "--dataset", "NAME", flags.dataset,
+      {{"nerf", DatasetLayout::nerf}, {"nerfstudio", DatasetLayout::nerfstudio}, {"colmap", DatasetLayout::colmap}},
+      "Write a folder in that layout, to train on (default: of 100 views)");
 }
 
 }  // namespace
@@ -168,10 +188,14 @@ void add_picture_flags(options::Command& command, PictureFlags& flags) {
 
 void settle_flags(PictureFlags& flags) {
   SequenceFlags& sequence = flags.sequence;
+  if (flags.dataset) settle_dataset(flags);
   check_views(sequence, flags.render.camera);
   if (!sequence.views_file.empty())
     sequence.file_views = load_cameras(sequence.views_file, flags.render.size.value_or(Size{1024, 1024}));
+  for (std::size_t i = 0; flags.pinhole.poses.size() > 1 && i < flags.pinhole.poses.size(); ++i)
+    sequence.file_views.frames.push_back({"", flags.pinhole.camera(i)});
   check_frames(flags);
+  refuse_if(flags.dataset && sequence.frame_count() < 2, "`dataset` needs two views or more, to train and to test on");
   if (sequence.file_views.normalization) flags.render.camera.normalize = true;
   if (sequence.views || (!sequence.views_file.empty() && sequence.file_views.fixed_light))
     flags.render.fixed_light = true;
@@ -186,6 +210,10 @@ bool is_movie(const std::filesystem::path& path, const PictureFlags& flags) {
 
 std::vector<std::optional<int>> pictures_to_write(const PictureFlags& flags, const std::filesystem::path& name) {
   const SequenceFlags& sequence = flags.sequence;
+  if (flags.dataset) {
+    refuse_if(is_movie(name, flags), "`dataset` writes a folder of PNGs");
+    return {std::nullopt};
+  }
   if (is_movie(name, flags)) {
     refuse_if(sequence.frame_count() == 0, "a movie needs frames: add `turntable=N` or `animate=N`");
     refuse_if(flags.sheet.wanted || sequence.frame || !flags.maps.options.maps.empty() || flags.save.max_bytes,

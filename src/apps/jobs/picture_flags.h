@@ -42,12 +42,15 @@ struct MapFlags {
   std::optional<double> depth_scale;
 };
 
+enum class DatasetLayout { nerf, nerfstudio, colmap };
+
 /// All that decides the files of one scene; `render`, `batch` and Python share it.
 struct PictureFlags : options::RenderFlags {
   SequenceFlags sequence;
   SheetFlags sheet;
   MapFlags maps;
   std::filesystem::path cameras;
+  std::optional<DatasetLayout> dataset;
   SaveOptions save;
 };
 

@@ -10,7 +10,9 @@
 #include <string>
 #include <vector>
 
+#include "apps/jobs/camera_axes.h"
 #include "sheer/error.h"
+#include "sheer/inspect.h"
 
 namespace sheer::jobs {
 namespace {
@@ -37,6 +39,8 @@ Sequence::Sequence(const Scene& scene, const PictureFlags& flags, const std::str
     : flags_(flags), options_(flags.render) {
   const SequenceFlags& sequence = flags.sequence;
   options_.variant = variant;
+  if (sequence.file_views.up)
+    up_ = camera_pose(scene, {.camera = {.up = options_.camera.up, .up_by_format = options_.camera.up_by_format}}).up;
   options_.camera.fit_all_azimuths = sequence.turntable || sequence.directions || !sequence.azimuths.empty();
   options_.camera.fit_all_directions = sequence.views.has_value();
   if (const std::optional<int> count = sequence.animate) {
@@ -75,7 +79,8 @@ const RenderOptions& Sequence::at(std::optional<int> frame) {
   if (sequence.turntable || sequence.directions)
     camera.azimuth_degrees = flags_.render.camera.azimuth_degrees.value_or(0) + 360.0 * view / sequence.view_count();
   if (!sequence.azimuths.empty()) camera.azimuth_degrees = sequence.azimuths[view];
-  if (!sequence.file_views.frames.empty()) camera.pinhole = sequence.file_views.frames[view].camera;
+  if (!sequence.file_views.frames.empty())
+    camera.pinhole = turned(sequence.file_views.frames[view].camera, sequence.file_views.up.value_or(up_), up_);
   if (sequence.views) place_on_sphere(view);
   return options_;
 }

@@ -23,7 +23,8 @@ class Sequence {
 
   const PictureFlags& flags_;
   RenderOptions options_;
-  double seconds_ = 0;  // of the animation
+  UpAxis up_ = UpAxis::y;  // of the model, if the file of cameras has an axis of its own
+  double seconds_ = 0;     // of the animation
 };
 
 }  // namespace sheer::jobs

@@ -24,6 +24,7 @@ struct Option {
   std::vector<std::string> choices;
   bool is_required = false;
   bool repeats = false;
+  bool takes_picture = false;  ///< From a client that has pictures in memory.
   std::function<void(const Value&)> read;
   std::vector<Value> given;  ///< What `set` has taken.
 

@@ -13,10 +13,23 @@
 
 namespace sheer::options {
 
+/// What `--intrinsics`, `--pose` and `--convention` say, in whichever order they come.
+struct PinholeFlags {
+  /// One matrix or several. Throws `UsageError`.
+  void read_poses(const Value& given);
+  /// With the pose of that number, if there is one.
+  PinholeCamera camera(std::size_t pose = 0) const;
+
+  std::optional<std::array<double, 4>> lens;
+  std::vector<Matrix4> poses;
+  bool is_opencv = false;
+};
+
 /// What the flags of `render` set.
 struct RenderFlags {
   LoadOptions load;
   RenderOptions render;
+  PinholeFlags pinhole;  ///< Its first camera is in `render`.
 };
 
 /// Every flag that says how a scene is read and drawn. `Command::remove` drops one that does not apply.

@@ -82,6 +82,8 @@ std::string Value::text() const {
   if (const auto* whole = as<std::int64_t>()) return std::to_string(*whole);
   if (const auto* real = as<double>()) return fmt::format("{}", *real);
   if (const auto* string = as<std::string>()) return *string;
+  if (const auto* picture = as<Picture>())
+    return fmt::format("an array of {}x{} pixels", (*picture)->width, (*picture)->height);
   std::vector<std::string> texts;
   for (const Value& item : *as<List>()) texts.push_back(item.text());
   return join(texts, ",");

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -23,10 +24,11 @@ class UsageError : public std::runtime_error {
 };
 
 /// What a client gives for a setting. A command line has only strings, and true for a switch. A program also has
-/// numbers and lists, which reach the setting as they are.
+/// numbers, lists and pictures, which reach the setting as they are.
 class Value {
  public:
   using List = std::vector<Value>;
+  using Picture = std::shared_ptr<const Pixels>;
 
   Value(bool truth) : held_(truth) {}
   Value(std::int64_t number) : held_(number) {}
@@ -35,6 +37,7 @@ class Value {
   Value(std::string_view text) : held_(std::string(text)) {}
   Value(const char* text) : held_(std::string(text)) {}
   Value(List items) : held_(std::move(items)) {}
+  Value(Picture picture) : held_(std::move(picture)) {}
 
   /// Null unless it is of that type.
   template <class T>
@@ -45,11 +48,11 @@ class Value {
   /// The single values in it: a list's, a matrix's row by row, or a string's parts between the separators.
   List items(std::string_view separators = ",") const;
 
-  /// As a command line would give it, for a message or a command to run.
+  /// As a command line would give it, for a message or a command to run. A picture is only described.
   std::string text() const;
 
  private:
-  std::variant<bool, std::int64_t, double, std::string, List> held_;
+  std::variant<bool, std::int64_t, double, std::string, List, Picture> held_;
 };
 
 // Each reads the whole of what was given, or throws `UsageError`. Numbers are finite. A string may stand for any of

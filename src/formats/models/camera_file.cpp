@@ -1,5 +1,6 @@
 #include "formats/models/camera_file.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <optional>
@@ -9,6 +10,7 @@
 #include <tuple>
 #include <vector>
 
+#include "base/words.h"
 #include "formats/json/document.h"
 #include "formats/json/writer.h"
 
@@ -55,9 +57,36 @@ PinholeCamera read_camera(const CameraKeys& keys, Size size) {
     if (!camera.orthographic && name != "OPENCV" && !name.ends_with("PINHOLE") && !name.ends_with("RADIAL"))
       model->fail("only pinhole and orthographic cameras can be drawn");
   }
+  if (const auto fisheye = keys.find("is_fisheye"); fisheye && fisheye->boolean())
+    fisheye->fail("only pinhole and orthographic cameras can be drawn");
   if (const auto near = keys.find("clip_near")) camera.clip = {near->number(), keys.number("clip_far", INFINITY)};
   return camera;
 }
+
+bool is_distorted(const CameraKeys& keys) {
+  for (const char* key : {"k1", "k2", "k3", "k4", "p1", "p2"}) {
+    if (keys.number(key, 0) != 0) return true;
+  }
+  const auto list = keys.find("distortion_params");
+  return list && std::ranges::any_of(list->items(), [](const json::Value& item) { return item.number() != 0; });
+}
+
+/// People hold cameras level, and programs place them so: each one's x axis is at right angles to the up axis. Files
+/// from nerfstudio and Blender do not say that theirs is z, but cameras that look from several sides show it.
+bool stand_on_z(const std::vector<CameraFile::Frame>& frames) {
+  std::array<double, 3> tilt{};  // the mean square of each of the x axes' components
+  double upright = 0;
+  for (const CameraFile::Frame& frame : frames) {
+    const Matrix4& pose = frame.camera.world_from_camera;
+    const double squared = pose[0][0] * pose[0][0] + pose[1][0] * pose[1][0] + pose[2][0] * pose[2][0];
+    for (int i = 0; i < 3; ++i) tilt[i] += pose[i][0] * pose[i][0] / squared / static_cast<double>(frames.size());
+    upright += pose[2][1];
+  }
+  constexpr double kLevel = 0.05, kClearlyNot = 0.15;  // tilts of 13 and 23 degrees
+  return upright > 0 && tilt[2] < kLevel && tilt[1] > kClearlyNot;
+}
+
+constexpr Word<UpAxis> kAxisWords[] = {{"y", UpAxis::y}, {"z", UpAxis::z}, {"x", UpAxis::x}, {"-y", UpAxis::minus_y}};
 
 void write_lens(const PinholeCamera& camera, json::Writer& json) {
   json.field("camera_model", camera.orthographic ? "ORTHOPHOTO" : "PINHOLE");
@@ -76,25 +105,36 @@ CameraFile read_cameras(std::span<const std::uint8_t> bytes, Size size) {
   const json::Document document(bytes, {});
   const json::Value root = document.root();
   CameraFile file;
-  bool is_distorted = false;
+  bool has_distortion = false;
   for (const json::Value& frame : root.at("frames").items()) {
     const CameraKeys keys{frame, root};
     file.frames.push_back({frame.find("file_path") ? frame.at("file_path").string() : "", read_camera(keys, size)});
-    for (const char* key : {"k1", "k2", "k3", "k4", "p1", "p2"})
-      is_distorted = is_distorted || keys.number(key, 0) != 0;
+    has_distortion = has_distortion || is_distorted(keys);
   }
   if (file.frames.empty()) root.at("frames").fail("there is no camera");
-  if (is_distorted) file.warnings.emplace_back("the cameras' lens distortion is left out");
+  if (has_distortion) file.warnings.emplace_back("the cameras' lens distortion is left out");
   if (const auto space = root.find("normalization"))
     file.normalization = {space->at("center").numbers<3>(), space->at("scale").positive_number()};
   if (const auto fixed = root.find("fixed_light")) file.fixed_light = fixed->boolean();
+  if (const auto up = root.find("up_axis")) {
+    file.up = up->parsed([](const auto& word) { return parse_word("axis", word, kAxisWords); });
+  } else if (!root.find("fixed_light") && stand_on_z(file.frames)) {  // Only sheer writes that key.
+    file.up = UpAxis::z;
+  }
   return file;
 }
 
 std::string write_cameras(const CameraFile& file) {
   json::Writer json;
   json.begin_object();
-  if (!file.frames.empty()) write_lens(file.frames[0].camera, json);
+  // nerfstudio takes a lens at the root for every frame, even one that has its own.
+  const bool has_one_lens = std::ranges::all_of(file.frames, [&](const CameraFile::Frame& frame) {
+    return lens_of(frame.camera) == lens_of(file.frames[0].camera);
+  });
+  if (!file.frames.empty() && has_one_lens) write_lens(file.frames[0].camera, json);
+  const auto is_orthographic = [](const CameraFile::Frame& frame) { return frame.camera.orthographic; };
+  if (!has_one_lens && std::ranges::all_of(file.frames, is_orthographic)) json.field("camera_model", "ORTHOPHOTO");
+  if (file.up.value_or(UpAxis::automatic) != UpAxis::automatic) json.field("up_axis", name_in(kAxisWords, *file.up));
   if (file.normalization)
     json.key("normalization")
         .begin_object()
@@ -104,7 +144,7 @@ std::string write_cameras(const CameraFile& file) {
   json.field("fixed_light", file.fixed_light).key("frames").begin_array();
   for (const auto& [path, camera] : file.frames) {
     json.begin_object().field("file_path", path).field("transform_matrix", camera.world_from_camera);
-    if (lens_of(camera) != lens_of(file.frames[0].camera)) write_lens(camera, json);
+    if (!has_one_lens) write_lens(camera, json);
     if (camera.clip) json.field("clip_near", (*camera.clip)[0]).field("clip_far", (*camera.clip)[1]);
     json.end_object();
   }

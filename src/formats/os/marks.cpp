@@ -30,6 +30,8 @@ constexpr Mark kMarks[] = {
     {"\x1A\x45\xDF\xA3", "COMMENT\x44\x87\x85sheer", 1024},  // a WebM's tag
     {"<!DOCTYPE html>", R"(<meta name="generator" content="sheer">)", 256},
     {"{", kJsonMark, 1 + kJsonMark.size()},
+    {"# ", kTextMark, kTextMark.size()},
+    {"ply\n", kPlyMark, 64},
     {"#version", kShaderMark, -static_cast<std::streamoff>(kShaderMark.size())},
 };
 

@@ -14,6 +14,9 @@ bool has_mark(const std::filesystem::path& path);
 /// A JSON object that has at least one member, with the mark as its first.
 std::string marked_json(std::string object);
 
+/// The first line of a text whose comments start with #, and the first comment of a PLY.
+inline constexpr std::string_view kTextMark = "# Written by sheer.\n", kPlyMark = "comment Written by sheer.\n";
+
 /// The last line of a shader.
 inline constexpr std::string_view kShaderMark = "// Written by sheer.\n";
 

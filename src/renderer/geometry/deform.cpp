@@ -59,6 +59,37 @@ void skin(scene::Geometry& geometry, const glm::mat4& matrix, std::size_t vertex
 
 }  // namespace
 
+std::shared_ptr<const scene::Geometry> Deformations::of(const scene::Primitive& primitive,
+                                                        std::span<const float> weights,
+                                                        std::span<const glm::mat4> joints) {
+  if (joints.empty() && primitive.targets.empty()) return primitive.geometry;
+  const auto hash_of = [](auto values) {
+    return std::hash<std::string_view>()({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
+  };
+  const std::size_t hash = std::hash<const void*>()(&primitive) ^ hash_of(weights) ^ (3 * hash_of(joints));
+  {
+    const std::scoped_lock lock(mutex_);
+    for (auto [found, end] = entries_.equal_range(hash); found != end; ++found) {
+      const Entry& entry = found->second;
+      auto result = entry.result.lock();
+      if (result && entry.source.lock() == primitive.geometry && std::ranges::equal(entry.weights, weights) &&
+          std::ranges::equal(entry.joints, joints))
+        return result;
+    }
+  }
+  auto result = deform(primitive, weights, joints);
+  if (result == primitive.geometry) return result;
+  const std::scoped_lock lock(mutex_);
+  entries_.emplace(hash,
+                   Entry{primitive.geometry, result, {weights.begin(), weights.end()}, {joints.begin(), joints.end()}});
+  return result;
+}
+
+void Deformations::drop_unused() {
+  const std::scoped_lock lock(mutex_);
+  std::erase_if(entries_, [](const auto& item) { return item.second.result.expired(); });
+}
+
 glm::dmat3 normal_matrix(const glm::dmat3& matrix) {
   const glm::dmat3 cofactors(glm::cross(matrix[1], matrix[2]), glm::cross(matrix[2], matrix[0]),
                              glm::cross(matrix[0], matrix[1]));

@@ -7,7 +7,6 @@
 #include <span>
 
 #include "base/fail.h"
-#include "renderer/geometry/deform.h"
 
 namespace sheer::geometry {
 namespace {
@@ -110,18 +109,20 @@ scene::Model::Changes animate(const scene::Model& model, const scene::Animation&
 
 /// For every node, drawn or not: a joint or a camera may stand outside the scene.
 std::vector<glm::dmat4> place_nodes(const scene::Model& model, const std::vector<NodeState>& states,
-                                    const glm::dmat4& world_from_model) {
+                                    const scene::NodeEdits& edits, const glm::dmat4& world_from_model) {
   std::vector<glm::dmat4> world_from_node(model.nodes.size(), world_from_model);
   for (const std::size_t index : scene::depth_first(model, scene::parentless_nodes(model))) {
     const scene::Node& node = model.nodes[index];
     const std::optional<scene::Transform>& moved = states[index].transform;
-    world_from_node[index] *= node.matrix && !moved ? *node.matrix : scene::to_matrix(moved.value_or(node.transform));
+    if (const auto edit = edits.find(index); edit != edits.end() && edit->second.parent_from_node) {
+      world_from_node[index] *= *edit->second.parent_from_node;
+    } else {
+      world_from_node[index] *= node.matrix && !moved ? *node.matrix : scene::to_matrix(moved.value_or(node.transform));
+    }
     for (const std::size_t child : node.children) world_from_node[child] = world_from_node[index];
   }
   return world_from_node;
 }
-
-bool is_finite(const glm::dmat4& matrix) { return std::isfinite(glm::dot(matrix * glm::dvec4(1), glm::dvec4(1))); }
 
 glm::dvec3 unit_or(glm::dvec3 vector, glm::dvec3 fallback) {
   const double length = glm::length(vector);
@@ -156,18 +157,12 @@ std::vector<scene::NamedCamera> place_cameras(const scene::Model& model, const s
   return cameras;
 }
 
-scene::Light place_light(scene::Light light, const glm::dmat4& world_from_node) {
-  light.position = world_from_node * glm::dvec4(light.position, 1);
-  light.direction = unit_or(world_from_node * glm::dvec4(light.direction, 0), light.direction);
-  return light;
-}
-
 /// Turns the meshes of nodes into instances.
 class InstanceMaker {
  public:
   InstanceMaker(const scene::Model& model, const std::vector<glm::dmat4>& world_from_node,
-                std::optional<std::size_t> variant)
-      : model_(model), world_from_node_(world_from_node), variant_(variant) {}
+                std::optional<std::size_t> variant, Deformations* deformations)
+      : model_(model), world_from_node_(world_from_node), variant_(variant), deformations_(deformations) {}
 
   void add(std::size_t index, const scene::ModelMesh& mesh, std::span<const float> animated_weights,
            std::vector<scene::Instance>& instances) const {
@@ -181,16 +176,18 @@ class InstanceMaker {
       if (primitive.geometry->indices.empty()) continue;
       const bool skinned = !skinning.object_from_mesh.empty() && !primitive.influence_sets.empty();
       scene::Instance& instance = parts.emplace_back();
-      instance.name = !node.name.empty() ? node.name : !mesh.name.empty() ? mesh.name : fmt::format("node {}", index);
+      instance.name = scene::name_of(model_, index);
+      const auto joints = skinned ? skinning.object_from_mesh : std::span<const glm::mat4>();
       instance.geometry =
-          deform(primitive, weights, skinned ? skinning.object_from_mesh : std::span<const glm::mat4>());
+          deformations_ != nullptr ? deformations_->of(primitive, weights, joints) : deform(primitive, weights, joints);
+      instance.identity.model_node = index, instance.identity.primitive = &primitive - mesh.primitives.data();
       instance.material = material_of(primitive);
       instance.world_from_object = skinned ? skinning.world_from_object : world_from_node_[index];
     }
     for (std::size_t i = 0; i < std::max<std::size_t>(node.instances.size(), 1); ++i) {
       const std::uint32_t object_id = instances.empty() ? 1 : instances.back().object_id + 1;
       for (scene::Instance instance : parts) {
-        instance.object_id = object_id;
+        instance.object_id = object_id, instance.identity.copy = i;
         if (!node.instances.empty()) instance.world_from_object *= node.instances[i];
         if (is_finite(instance.world_from_object)) instances.push_back(std::move(instance));
       }
@@ -225,9 +222,18 @@ class InstanceMaker {
   const scene::Model& model_;
   const std::vector<glm::dmat4>& world_from_node_;
   std::optional<std::size_t> variant_;
+  Deformations* deformations_;
 };
 
 }  // namespace
+
+bool is_finite(const glm::dmat4& matrix) { return std::isfinite(glm::dot(matrix * glm::dvec4(1), glm::dvec4(1))); }
+
+scene::Light place_light(scene::Light light, const glm::dmat4& world_from_node) {
+  light.position = world_from_node * glm::dvec4(light.position, 1);
+  light.direction = unit_or(world_from_node * glm::dvec4(light.direction, 0), light.direction);
+  return light;
+}
 
 std::optional<std::size_t> find_animation(const scene::Model& model, const std::string& name) {
   if (name.empty()) return model.animations.empty() ? std::nullopt : std::optional<std::size_t>(0);
@@ -238,7 +244,8 @@ std::optional<std::size_t> find_variant(const scene::Model& model, const std::st
   return name.empty() ? std::nullopt : find_name_or_number(model.variants, name);
 }
 
-Pose pose(const scene::Model& model, const scene::PoseOptions& options, const glm::dmat4& world_from_model) {
+Pose pose(const scene::Model& model, const scene::PoseOptions& options, const glm::dmat4& world_from_model,
+          const scene::NodeEdits& edits, Deformations* deformations) {
   const std::optional<std::size_t> animation = find_animation(model, options.animation);
   if (!animation && !options.animation.empty()) fail_to_find("animation", options.animation, animation_names(model));
   const std::optional<std::size_t> variant = find_variant(model, options.variant);
@@ -249,19 +256,26 @@ Pose pose(const scene::Model& model, const scene::PoseOptions& options, const gl
   scene::Model::Changes changes;
   if (animation && options.time_seconds)
     changes = animate(model, model.animations[*animation], *options.time_seconds, states);
-  const std::vector<glm::dmat4> world_from_node = place_nodes(model, states, world_from_model);
+  for (const auto& [index, edit] : edits) {
+    if (edit.visible || edit.is_removed) states[index].visible = !edit.is_removed && *edit.visible;
+  }
 
   Pose result;
+  result.world_from_node = place_nodes(model, states, edits, world_from_model);
+  const std::vector<glm::dmat4>& world_from_node = result.world_from_node;
   result.cameras = place_cameras(model, changes, world_from_node);
-  const InstanceMaker maker(model, world_from_node, variant);
-  std::vector<bool> hidden(model.nodes.size());
+  const InstanceMaker maker(model, world_from_node, variant, deformations);
+  std::vector<bool>& hidden = result.hidden;
+  hidden.resize(model.nodes.size());
   for (const std::size_t index : scene::depth_first(model, model.roots)) {
     const scene::Node& node = model.nodes[index];
     if (hidden[index] || !states[index].visible.value_or(node.visible)) {
+      hidden[index] = true;
       for (const std::size_t child : node.children) hidden[child] = true;
       continue;
     }
-    if (node.mesh) maker.add(index, model.meshes[*node.mesh], states[index].weights, result.instances);
+    if (const scene::ModelMesh* mesh = scene::mesh_of(model, edits, index))
+      maker.add(index, *mesh, states[index].weights, result.instances);
     if (node.light && is_finite(world_from_node[index])) {
       result.lights.push_back(
           place_light(changes.lights.contains(*node.light) ? changes.lights[*node.light] : model.lights[*node.light],

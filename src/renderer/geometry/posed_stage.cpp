@@ -5,10 +5,12 @@
 #include <glm/ext/matrix_transform.hpp>
 #include <span>
 #include <unordered_map>
+#include <utility>
 
 #include "base/fail.h"
 #include "renderer/geometry/pose.h"
 #include "renderer/scene/gaussians.h"
+#include "renderer/scene/graph.h"
 
 namespace sheer::geometry {
 namespace {
@@ -41,19 +43,87 @@ scene::PoseOptions options_for(const scene::StageObject& object, const scene::Po
   return options;
 }
 
-void add_model(const scene::StageObject& object, const scene::PoseOptions& options, PosedStage& posed) {
-  Pose model = pose(*object.model, options, object.instance.world_from_object);
-  for (scene::Instance& instance : model.instances) {
+/// A lone model takes the frame's options unchecked, since its own messages are the better ones.
+bool is_lone_model(const scene::Stage& stage) {
+  return stage.objects.size() == 1 && stage.objects[0].model && stage.objects[0].instance.name.empty();
+}
+
+/// Works out where each node is, once, when that is first asked for. A parent may come after its child in the stage,
+/// and may be a node of a model, which is then posed first.
+class NodePlaces {
+ public:
+  struct Place {
+    glm::dmat4 world_from_node{1};
+    bool shows = true;
+  };
+
+  NodePlaces(const scene::Stage& stage, const scene::PoseOptions& options, Deformations* deformations)
+      : stage_(stage), options_(options), deformations_(deformations), places_(stage.nodes.size()) {}
+
+  Place of(NodeId node) {
+    // A loop, since a chain of parents may be longer than the stack allows.
+    std::vector<std::size_t> unplaced;
+    for (NodeId above = node; above && !places_[scene::index_of(stage_, above)];
+         above = stage_.nodes[unplaced.back()].parent)
+      unplaced.push_back(scene::index_of(stage_, above));
+    for (; !unplaced.empty(); unplaced.pop_back()) {
+      const scene::StageNode& own = stage_.nodes[unplaced.back()];
+      const Place parent = of_placed(own.parent);
+      places_[unplaced.back()] = {parent.world_from_node * own.parent_from_node, parent.shows && own.visible};
+    }
+    return of_placed(node);
+  }
+
+  /// Of the model of an object whose node has been placed.
+  Pose& pose_of(const scene::StageObject& object) {
+    if (const auto known = poses_.find(&object); known != poses_.end()) return known->second;
+    return poses_[&object] = pose(*object.model, is_lone_model(stage_) ? options_ : options_for(object, options_),
+                                  of_placed({object.node}).world_from_node * object.instance.world_from_object,
+                                  object.edits, deformations_);
+  }
+
+ private:
+  Place of_placed(NodeId node) {
+    if (!node) return {};
+    const Place holder = *places_[scene::index_of(stage_, node)];
+    if (node.part == 0) return holder;
+    const Pose& model = pose_of(*scene::object_of(stage_, node));
+    return {model.world_from_node[node.part - 1], holder.shows && !model.hidden[node.part - 1]};
+  }
+
+  const scene::Stage& stage_;
+  const scene::PoseOptions& options_;
+  Deformations* deformations_;
+  std::vector<std::optional<Place>> places_;  // for each of the stage's nodes
+  std::unordered_map<const scene::StageObject*, Pose> poses_;
+};
+
+/// Moves the instances of `model` into `posed`.
+void add_model(const scene::StageObject& object, const scene::SortKeys& keys, Pose& model, PosedStage& posed) {
+  for (scene::Instance& instance : std::exchange(model.instances, {})) {
     if (!object.instance.name.empty()) instance.name = object.instance.name + "/" + instance.name;
-    instance.keys = object.instance.keys;
+    instance.keys = keys;
     const scene::Material* own = instance.material.get();
     const auto found = object.overrides.find(model.animated_from.contains(own) ? model.animated_from[own] : own);
     if (found != object.overrides.end()) scene::assign_material(instance, found->second);
     posed.instances.push_back(std::move(instance));
   }
   posed.lights.insert(posed.lights.end(), model.lights.begin(), model.lights.end());
-  for (scene::NamedCamera& named : model.cameras)
-    posed.cameras.push_back({std::move(named.name), named.camera, {}, {}});
+}
+
+void add_object(const scene::StageObject& object, NodePlaces& places, PosedStage& posed) {
+  const NodePlaces::Place place = places.of({object.node});
+  scene::Instance placed = object.instance;
+  placed.world_from_object = place.world_from_node * placed.world_from_object;
+  if (placed.keys.center) placed.keys.center = place.world_from_node * glm::dvec4(*placed.keys.center, 1);
+  if (object.model) {
+    Pose& model = places.pose_of(object);
+    if (place.shows) add_model(object, placed.keys, model, posed);
+    // A hidden model's cameras stay, so that the others keep their numbers.
+    for (const scene::NamedCamera& named : model.cameras) posed.cameras.push_back({named.name, named.camera, {}, {}});
+  } else if (place.shows && is_finite(placed.world_from_object)) {
+    posed.instances.push_back(std::move(placed));
+  }
 }
 
 glm::dmat4 moved_and_scaled(const glm::dmat4& parent, const glm::dvec3& offset, const glm::dvec3& scale) {
@@ -62,25 +132,30 @@ glm::dmat4 moved_and_scaled(const glm::dmat4& parent, const glm::dvec3& offset, 
 
 }  // namespace
 
-PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options) {
-  // A lone model's own message is the better one.
-  const bool is_lone_model =
-      stage.objects.size() == 1 && stage.objects[0].model && stage.objects[0].instance.name.empty();
-  if (!is_lone_model) check_names(stage, options);
+glm::dmat4 world_from_node(const scene::Stage& stage, NodeId node) {
+  const scene::PoseOptions at_rest;
+  return NodePlaces(stage, at_rest, nullptr).of(node).world_from_node;
+}
+
+PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options, Deformations* deformations) {
+  if (!is_lone_model(stage)) check_names(stage, options);
 
   PosedStage posed;
   posed.lights = stage.lights;
   posed.cameras = stage.cameras;
+  NodePlaces places(stage, options, deformations);
+  for (const scene::StageNode& node : stage.nodes) {
+    if (!node.light) continue;
+    const NodePlaces::Place place = places.of({node.id});
+    if (place.shows && is_finite(place.world_from_node))
+      posed.lights.push_back(place_light(*node.light, place.world_from_node));
+  }
   for (const scene::StageObject& object : stage.objects) {
     const std::size_t first = posed.instances.size();
     const std::uint32_t last_id = first == 0 ? 0 : posed.instances.back().object_id;
-    if (object.model) {
-      add_model(object, is_lone_model ? options : options_for(object, options), posed);
-    } else {
-      posed.instances.push_back(object.instance);
-    }
+    add_object(object, places, posed);
     for (scene::Instance& added : std::span(posed.instances).subspan(first))
-      added.object_id = last_id + std::max(added.object_id, 1U);
+      added.object_id = last_id + std::max(added.object_id, 1U), added.identity.node = object.node;
     posed.camera_masks.resize(posed.instances.size(), object.cameras);
   }
   std::unordered_map<const scene::Material*, std::uint32_t> material_ids;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "renderer/geometry/deform.h"
 #include "renderer/geometry/view.h"
 #include "renderer/scene/stage.h"
 
@@ -19,7 +20,10 @@ struct PosedStage {
 };
 
 /// An animation or a variant holds for the models that have it. Throws `Error` if none does.
-PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options);
+PosedStage pose(const scene::Stage& stage, const scene::PoseOptions& options, Deformations* deformations = nullptr);
+
+/// With the animations at rest. The node is one of the stage's.
+glm::dmat4 world_from_node(const scene::Stage& stage, NodeId node);
 
 /// The skybox, placed so that it fills what `view` sees.
 scene::Instance place_skybox(scene::Instance skybox, const View& view);

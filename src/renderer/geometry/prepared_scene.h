@@ -14,7 +14,8 @@ struct PreparedScene {
   scene::Stage stage;
   std::uint64_t revision = next_revision();  // no two stages that differ have the same
   std::shared_ptr<Cache> cache = std::make_shared<Cache>();
-  mutable LastResult<PosedStage, std::tuple<std::optional<double>, std::string, std::string>> posed;
+  std::shared_ptr<Deformations> deformations = std::make_shared<Deformations>();
+  mutable LastResult<PosedStage, std::tuple<std::uint64_t, std::optional<double>, std::string, std::string>> posed;
 
   static std::uint64_t next_revision() {
     static std::atomic<std::uint64_t> last = 0;
@@ -23,9 +24,11 @@ struct PreparedScene {
 
   /// Many views of one moment share its pose.
   std::shared_ptr<const PosedStage> pose(const scene::PoseOptions& options) const {
-    return posed.get({options.time_seconds, options.animation, options.variant}, [&] {
-      cache->drop_orphans();  // what was derived from the geometry of earlier poses
-      return geometry::pose(stage, options);
+    return posed.get({revision, options.time_seconds, options.animation, options.variant}, [&] {
+      // What was derived from the geometry of earlier poses, and from assets that were removed, goes with them.
+      cache->drop_orphans();
+      deformations->drop_unused();
+      return geometry::pose(stage, options, deformations.get());
     });
   }
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <glm/glm.hpp>
 #include <limits>
 #include <memory>
@@ -26,7 +27,7 @@ struct Camera {
 
 /// In world space, with the units of KHR_lights_punctual.
 struct Light {
-  enum class Kind { directional, point, spot };
+  using Kind = sheer::Light::Kind;
   Kind kind = Kind::directional;
   glm::vec3 color{1};  // with its intensity folded in
   float alpha = 1;     // multiplies the alpha of `Shading::simple`
@@ -44,6 +45,14 @@ struct Instance {
   glm::dmat4 world_from_object{1};
   SortKeys keys;
   std::uint32_t object_id = 0, material_id = 0;  // from 1, once a stage is posed; the parts of one mesh are one object
+
+  /// Tells an instance from all others, and stays the same from pose to pose and through changes to its scene.
+  struct Identity {
+    std::uint64_t node = 0;
+    std::uint32_t model_node = 0, copy = 0, primitive = 0;
+    auto operator<=>(const Identity&) const = default;
+  };
+  Identity identity{};
   bool faces_camera = false;  // its triangles stand for points, lines or edges, and were made for one view
 };
 

@@ -1,13 +1,8 @@
 #include "renderer/scene/mesh.h"
 
 #include <algorithm>
-#include <cmath>
-#include <cstring>
 #include <limits>
-#include <numeric>
 #include <type_traits>
-
-#include "base/fail.h"
 
 namespace sheer::scene {
 namespace {
@@ -35,50 +30,7 @@ constexpr TextureUse Material::*kTextureInputs[] = {
     &Material::iridescence_thickness_texture,
 };
 
-/// One attribute, with one entry for each of `count` vertices or none at all.
-template <class Vector, class Given>
-std::vector<Vector> attribute(std::string_view name, const std::vector<Given>& given, std::size_t count) {
-  static_assert(sizeof(Vector) == sizeof(Given) && std::is_trivially_copyable_v<Given>);
-  if (!given.empty() && given.size() != count) fail("there are {} {}, but {} positions", given.size(), name, count);
-  std::vector<Vector> values(given.size());
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    std::memcpy(&values[i][0], &given[i], sizeof(Given));
-    for (int component = 0; component < Vector::length(); ++component) {
-      if (!std::isfinite(values[i][component])) fail("{}[{}] is not finite", name, i);
-    }
-  }
-  return values;
-}
-
-std::vector<std::uint32_t> indices_of(const Mesh& mesh) {
-  const std::size_t count = mesh.positions.size();
-  if (mesh.indices.empty()) {
-    if (count % 3 != 0) fail("there are no indices, and {} positions do not make whole triangles", count);
-    std::vector<std::uint32_t> in_order(count);
-    std::iota(in_order.begin(), in_order.end(), 0);
-    return in_order;
-  }
-  if (mesh.indices.size() % 3 != 0) fail("{} indices do not make whole triangles", mesh.indices.size());
-  const auto beyond = std::ranges::find_if(mesh.indices, [&](std::uint32_t index) { return index >= count; });
-  if (beyond != mesh.indices.end()) {
-    fail("triangle {} has the index {}, but there are only {} positions", (beyond - mesh.indices.begin()) / 3, *beyond,
-         count);
-  }
-  return mesh.indices;
-}
-
 }  // namespace
-
-Geometry geometry_of(const Mesh& mesh) {
-  const std::size_t count = mesh.positions.size();
-  Geometry geometry;
-  geometry.indices = indices_of(mesh);
-  geometry.positions = attribute<glm::vec3>("positions", mesh.positions, count);
-  geometry.normals = attribute<glm::vec3>("normals", mesh.normals, count);
-  geometry.uvs[0] = attribute<glm::vec2>("uvs", mesh.uvs, count);
-  geometry.colors = attribute<glm::vec4>("colors", mesh.colors, count);
-  return geometry;
-}
 
 bool has_alpha(const Geometry& geometry) {
   return std::ranges::any_of(geometry.colors, [](const glm::vec4& color) { return color.a < 1; });

@@ -9,9 +9,6 @@
 
 namespace sheer::scene {
 
-/// The mesh's arrays; its material is the caller's business. Throws `Error` if they do not fit together.
-Geometry geometry_of(const Mesh& mesh);
-
 /// Whether a vertex, or a texel, has alpha below 1.
 bool has_alpha(const Geometry& geometry);
 bool has_alpha(const Bitmap& bitmap);

@@ -2,6 +2,19 @@
 
 namespace sheer::scene {
 
+const ModelMesh* mesh_of(const Model& model, const NodeEdits& edits, std::size_t node) {
+  if (const auto edit = edits.find(node); edit != edits.end() && edit->second.mesh) return edit->second.mesh.get();
+  const std::optional<std::size_t> mesh = model.nodes[node].mesh;
+  return mesh ? &model.meshes[*mesh] : nullptr;
+}
+
+std::string name_of(const Model& model, std::size_t node) {
+  const Node& own = model.nodes[node];
+  if (!own.name.empty()) return own.name;
+  return own.mesh && !model.meshes[*own.mesh].name.empty() ? model.meshes[*own.mesh].name
+                                                           : "node " + std::to_string(node);
+}
+
 glm::dmat4 to_matrix(const Transform& transform) {
   glm::dmat4 matrix = glm::mat4_cast(transform.rotation);
   for (int axis = 0; axis < 3; ++axis) matrix[axis] *= transform.scale[axis];

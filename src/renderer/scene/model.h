@@ -121,6 +121,21 @@ struct Model {
   UpAxis up = UpAxis::y;
 };
 
+/// What a program has changed of one node of a model. It holds in place of the file's values and its animations.
+struct NodeEdit {
+  std::optional<glm::dmat4> parent_from_node{};
+  std::optional<bool> visible{};
+  std::shared_ptr<const ModelMesh> mesh{};
+  bool is_removed = false;
+};
+using NodeEdits = std::map<std::size_t, NodeEdit>;  // by index into `Model::nodes`
+
+/// Null if the node has no mesh.
+const ModelMesh* mesh_of(const Model& model, const NodeEdits& edits, std::size_t node);
+
+/// The node's own name, or else its mesh's, or else one with its number.
+std::string name_of(const Model& model, std::size_t node);
+
 glm::dmat4 to_matrix(const Transform& transform);
 
 std::vector<std::size_t> parentless_nodes(const Model& model);

@@ -28,13 +28,26 @@ struct MaterialChoice {
 /// Gives `instance` the material, and the material's queue if it has none of its own.
 void assign_material(Instance& instance, const MaterialChoice& choice);
 
-/// A model, or else one instance.
+/// A place in the stage's tree. It may hold a light, and one object.
+struct StageNode {
+  std::uint64_t id = 0;
+  std::string name;
+  NodeId parent;  // none, another node, or a node of a model; the parents form no cycle
+  glm::dmat4 parent_from_node{1};
+  bool visible = true;
+  std::optional<Light> light{};  // in the node's space
+};
+
+/// A model, or else one instance. Its place and the centre among its keys are in the space of its node.
 struct StageObject {
   Instance instance;  // of a model, only the name, place and keys, which hold for all its instances
   std::shared_ptr<const Model> model;
   std::map<const Material*, MaterialChoice> overrides;  // of the model's materials
   PoseOptions pose;                                     // where a frame's options are silent
   CameraMask cameras = kAllCameras;
+  std::uint64_t node = 0;                    // with none, it stands in the world
+  NodeEdits edits{};                         // of the model
+  std::shared_ptr<const Geometry> welded{};  // the mesh as it was given, if it was taken apart to colour its faces
 };
 
 struct StageCamera {
@@ -81,7 +94,8 @@ struct StageSettings {
 /// All that a `Scene` holds. A lone model is a stage with one object.
 struct Stage {
   StageSettings settings;
-  std::vector<StageObject> objects;  // the elements of world canvases among them
+  std::vector<StageNode> nodes;      // by rising id
+  std::vector<StageObject> objects;  // in the order of their nodes; the elements of world canvases are among them
   std::vector<StageCamera> cameras;
   std::vector<Light> lights;
   glm::vec3 ambient{0.2F};

@@ -10,6 +10,7 @@
 #include "apps/jobs/batch/folder.h"
 #include "apps/jobs/batch/stamp.h"
 #include "apps/jobs/batch/worker.h"
+#include "apps/jobs/dataset.h"
 #include "apps/jobs/outputs.h"
 #include "apps/options/program.h"
 #include "base/fail.h"
@@ -75,6 +76,13 @@ class JobRunner {
       };
       if (!flags.cameras.empty()) writer.write_cameras(variant, ending_in(flags.cameras));
       if (!flags.sheet.atlas.empty()) writer.write_atlas(variant, ending_in(flags.sheet.atlas));
+    }
+    if (flags.dataset) {
+      // The job's own picture shows the model, and the dataset is the folder of the same name.
+      DatasetWriter dataset(scene_, flags, maker_, fs::path(job.output).replace_extension(), settings_.folder,
+                            staging_folder(settings_.folder, job.output));
+      std::ranges::copy(dataset.files(), std::back_inserter(files));
+      dataset.write({});
     }
     std::ranges::copy(maker_.take_warnings(), std::back_inserter(record.warnings));
     record.other_outputs.assign(files.begin() + 1, files.end());

@@ -7,6 +7,8 @@ namespace {
 
 std::string one_spelling(const options::Option& option) {
   const options::Value& given = option.given.back();
+  if (given.as<options::Value::Picture>() != nullptr)
+    throw options::UsageError(option.keyword() + ": a batch's workers need a file, not an array");
   if (option.is_switch()) return option.name;
   if (!option.choices.empty()) return option.name + "=" + option.choices[options::find_word(given, option.choices)];
   if (option.name != "--size") return option.name + "=" + given.text();

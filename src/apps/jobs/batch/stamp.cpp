@@ -38,7 +38,10 @@ Stamper::Stamper(const BatchSettings& settings, const std::vector<std::string>& 
     : settings_(settings),
       common_(SHEER_VERSION "\n" + options::join(picture_words, "\n") +
               place_and_state_of(settings.flags.render.environment) +
-              place_and_state_of(settings.flags.sequence.views_file)) {}
+              place_and_state_of(settings.flags.sequence.views_file)) {
+  if (const fs::path& photograph = settings.flags.render.background_file; !photograph.empty())
+    common_ += place_and_state_of(photograph);
+}
 
 std::string Stamper::of_inputs(const fs::path& input, const std::vector<std::string>& uses,
                                const std::vector<FileLookup>& lookups) const {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "renderer/scene/mesh.h"
 #include "renderer/scene/shapes.h"
+#include "renderer/scene/vertices.h"
 
 namespace sheer::models::scene_file {
 namespace {

@@ -2,6 +2,7 @@
 
 #include "formats/models/pass_state.h"
 #include "formats/models/scene_file/reader.h"
+#include "renderer/scene/graph.h"
 #include "renderer/scene/mesh.h"
 
 namespace sheer::models::scene_file {
@@ -174,7 +175,14 @@ void fill_model(const Value& value, Reader& reader, scene::StageObject& object) 
   }
 }
 
+/// `object` comes placed in the world, and is stored in the space of its node.
 void add_content(const Value& value, std::string_view content, scene::StageObject object, Reader& reader) {
+  scene::Instance& instance = object.instance;
+  if (std::optional<glm::dvec3>& center = instance.keys.center) {
+    *center = glm::inverse(instance.world_from_object) * glm::dvec4(*center, 1);
+    if (!std::isfinite(glm::length(*center))) center.reset();  // The object is scaled to nothing.
+  }
+  instance.world_from_object = glm::dmat4(1);
   if (content == "shape") fill_geometry(value, reader.shapes.read(value), reader, object.instance);
   if (content == "mesh") fill_geometry(value, read_mesh(value.at("mesh"), reader.space), reader, object.instance);
   if (content == "sprite") fill_sprite(value, reader, object.instance);
@@ -189,7 +197,8 @@ void add_objects(const std::vector<Value>& list, const std::string& list_name, c
     const Value& value = list[i];
     value.allow_keys(kObjectKeys);
     const std::string_view content = content_of(value);
-    const scene::StageObject placed = read_placement(value, parent, reader, fmt::format("{:.200}[{}]", list_name, i));
+    scene::StageObject placed = read_placement(value, parent, reader, fmt::format("{:.200}[{}]", list_name, i));
+    placed.node = scene::add_node(reader.stage, placed.instance.name, {parent.node}, read_transform(value)).id;
     if (!content.empty()) add_content(value, content, placed, reader);
     add_objects(read_list(value, "children"), placed.instance.name, placed, reader);
   }

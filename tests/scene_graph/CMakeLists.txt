@@ -1,0 +1,1 @@
+sheer_test(scene_graph sheer_api)

@@ -29,14 +29,10 @@ std::shared_ptr<const Made> made_from_file(const std::filesystem::path& path, co
 }
 
 std::shared_ptr<const light::Environment> even_light(const Vec3& color) {
-  constexpr int kSide = 32;
   if (!std::ranges::all_of(color, [](float part) { return std::isfinite(part) && part >= 0; }))
     fail("`ambient` must be finite, and not below 0");
   static LastResult<light::Environment, Vec3> last;
-  return last.get(color, [&] {
-    return light::Environment(
-        light::Sky{kSide, std::vector(std::size_t{kSide} * kSide, glm::vec3(color[0], color[1], color[2]))});
-  });
+  return last.get(color, [&] { return light::Environment(glm::vec3(color[0], color[1], color[2])); });
 }
 
 }  // namespace

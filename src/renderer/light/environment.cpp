@@ -124,6 +124,10 @@ glm::vec3 octahedron_at(glm::vec2 place) {
 
 Environment::Environment(const Bitmap& equirectangular) : Environment(sky_of(equirectangular)) {}
 
+Environment::Environment(glm::vec3 ambient) : Environment(Sky{32, std::vector(std::size_t{32} * 32, ambient)}) {
+  ambient_ = ambient;
+}
+
 Environment::Environment(const Sky& sky) {
   constexpr std::array kFinestSides{512, 128, 64, 32, 32, 32};
   int total = 0;

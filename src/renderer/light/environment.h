@@ -6,6 +6,7 @@
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "base/bitmap.h"
@@ -44,6 +45,11 @@ class Environment {
   /// negative or not finite as 0. Throws `Error` if it is empty.
   explicit Environment(const Bitmap& equirectangular);
   explicit Environment(const Sky& sky);
+  /// The same light from every side. Shading takes it as a classic ambient term: it scales the base colour, and adds no
+  /// reflection.
+  explicit Environment(glm::vec3 ambient);
+
+  const std::optional<glm::vec3>& ambient() const { return ambient_; }
 
   const std::array<Level, kLevelCount>& levels() const { return levels_; }
   const std::vector<glm::vec4>& points() const { return points_; }  // the fourth number is padding
@@ -62,6 +68,7 @@ class Environment {
   glm::vec3 radiance(glm::vec3 direction, int level = 0) const;
 
  private:
+  std::optional<glm::vec3> ambient_;
   std::array<Level, kLevelCount> levels_{};
   std::array<float, kMaxWideLanes> level_sides_{}, first_cells_{};
   std::vector<Cell> cells_;

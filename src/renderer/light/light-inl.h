@@ -112,6 +112,8 @@ HWY_INLINE F3 environment_light(const ViewLighting& lighting, material::Layers l
     return mul_add(load_colors(occlusion->bounce, i), splat(1) - load(&occlusion->open[i]),
                    light * load_colors(occlusion->diffuse, i) * gain);
   };
+  if (const std::optional<glm::vec3>& ambient = lighting.environment->ambient())
+    return mix(s.diffuse, s.base, s.metallic) * broad(splat(*ambient)) * s.occlusion;
   const auto reflected = [&](const Lobe& lobe, const F3& light) HWY_ATTR {
     if (occlusion == nullptr) return light * gain;
     // The rougher the lobe, the more it is shadowed as diffuse light is.

@@ -56,7 +56,7 @@ class RenderOptions(Limits, total=False):
     convention: Literal["opengl", "opencv"]
 
     time: float | None
-    animation: str | int | None
+    animation: str | int | Sequence[str | int] | None
     variant: str | None
     environment: Path | None
     lamps: bool
@@ -110,6 +110,7 @@ class ViewOptions(RenderOptions, total=False):
     views: int | Path | None
     elevations: tuple[float, float] | None
     seed: int | None
+    pivot: ArrayLike | None
     frame: int | None
 
     sprite_sheet: bool

@@ -55,7 +55,9 @@ int render_to_files(const RenderSettings& settings) {
 
   const std::size_t variants =
       flags.render.variant == jobs::kAllVariants ? std::max<std::size_t>(scene.info().variants.size(), 1) : 1;
-  const std::size_t frames = variants * (flags.sequence.frame ? 1 : std::max(flags.sequence.frame_count(), 1));
+  const std::size_t clips =
+      flags.sequence.animate ? jobs::choose_clips(scene.info(), flags.render.animation).size() : 1;
+  const std::size_t frames = variants * (flags.sequence.frame ? 1 : std::max(flags.sequence.frame_count(), 1)) * clips;
   os::Progress progress(frames, "frames", !settings.quiet && frames > 1);
   os::Progress tracing(100, "percent traced", !settings.quiet && frames == 1);
   flags.render.progress = [&tracing, percent = 0](double share) mutable {

@@ -19,7 +19,6 @@
 #include "formats/json/writer.h"
 #include "formats/os/files.h"
 #include "formats/os/marks.h"
-#include "sheer/inspect.h"
 #include "sheer/movie.h"
 
 namespace sheer::jobs {
@@ -32,7 +31,7 @@ fs::path seen_from(const fs::path& from, const fs::path& file) {
   return fs::absolute(file).lexically_normal().lexically_relative(fs::absolute(from).lexically_normal().parent_path());
 }
 
-std::array<double, 2> project(const PinholeCamera& camera, const std::array<double, 3>& point) {
+std::array<double, 2> project(const PinholeCamera& camera, const Vec3& point) {
   std::array<double, 3> seen{};
   for (int i = 0; i < 9; ++i)
     seen[i % 3] += camera.world_from_camera[i / 3][i % 3] * (point[i / 3] - camera.world_from_camera[i / 3][3]);
@@ -159,24 +158,13 @@ void SceneWriter::write_cameras(const Variant& variant, const fs::path& name) {
   os::write_text(place_for(name), os::marked_json(to_json(file)));
 }
 
-/// The pivot is on the axis that the cameras circle, as low as the model stands.
 void SceneWriter::write_atlas(const Variant& variant, const fs::path& name) {
   Sequence sequence(scene_, flags_, variant.option);
-  RenderOptions options = sequence.at(0);
-  const PinholeCamera camera = maker_.camera(scene_, options);
-  const UpAxis up = camera_pose(scene_, options).up;
-  const auto [lower, upper] = bounds();
-  const bool circles = options.camera.fit_all_azimuths;
-  options.camera.azimuth_degrees = options.camera.azimuth_degrees.value_or(0) + 180;
-  const PinholeCamera opposite = circles ? maker_.camera(scene_, options) : camera;
-  std::array<double, 3> foot{};
-  for (int i = 0; i < 3; ++i)
-    foot[i] = (circles ? camera.world_from_camera[i][3] + opposite.world_from_camera[i][3] : lower[i] + upper[i]) / 2;
-  const int axis = up == UpAxis::x ? 0 : up == UpAxis::z ? 2 : 1;
-  foot[axis] = (up == UpAxis::minus_y ? upper : lower)[axis];
-  os::write_text(place_for(name), os::marked_json(atlas_of(flags_, SheetLayout(flags_, camera.size),
-                                                           seen_from(name, naming_.of(flags_, variant.in_name, {})),
-                                                           project(camera, foot), sequence.frames_per_second())));
+  const PinholeCamera camera = maker_.camera(scene_, sequence.at(0));
+  const std::string atlas = atlas_of(flags_, sequence, SheetLayout(flags_, sequence.frame_count(), camera.size),
+                                     seen_from(name, naming_.of(flags_, variant.in_name, {})),
+                                     project(camera, sequence.pivot().value_or(Vec3{})));
+  os::write_text(place_for(name), os::marked_json(atlas));
 }
 
 void add_inputs_of_flags(const PictureFlags& flags, OutputPlan& plan) {

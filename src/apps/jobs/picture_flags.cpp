@@ -14,8 +14,6 @@
 namespace sheer::jobs {
 namespace {
 
-constexpr int kMostFrames = 1'000'000;
-
 void refuse_if(bool wrong, const char* why) {
   if (wrong) throw options::UsageError(format_message(why, {}));
 }
@@ -43,8 +41,8 @@ void check_views(const SequenceFlags& sequence, const CameraOptions& camera) {
 void check_frames(const PictureFlags& flags) {
   const SequenceFlags& sequence = flags.sequence;
   const SheetFlags& sheet = flags.sheet;
-  refuse_if(sequence.animate && sequence.turntable && *sequence.animate != *sequence.turntable,
-            "`animate` and `turntable` together need the same number of frames");
+  refuse_if(sequence.animate && sequence.turntable && *sequence.animate > *sequence.turntable,
+            "the animation loops while the model turns, so `turntable` needs at least as many frames as `animate`");
   refuse_if(!sequence.turntable && sequence.view_count() > kMostFrames / sequence.animate.value_or(1),
             "that is over a million frames");
   refuse_if(sequence.frame_count() == 0 && (sequence.frame || sheet.wanted),
@@ -93,6 +91,11 @@ void add_sequence_flags(options::Command& command, PictureFlags& flags) {
     flags.pinhole.read_poses(given);
     flags.render.camera.pinhole = flags.pinhole.camera();
   };
+  options::Option& animation = *command.find("--animation");
+  animation.help += "; for a sprite sheet also a list, or all";
+  animation.read = [&](const options::Value& given) {
+    flags.render.animation = options::join(options::read_list<std::string>(given), ",");
+  };
   command.find("--variant")->help += ", or all of them";
   const auto read_views = [&](const options::Value& given) {
     sequence.views.reset(), sequence.views_file.clear();
@@ -115,6 +118,8 @@ void add_sequence_flags(options::Command& command, PictureFlags& flags) {
                          "N cameras evenly over a sphere, or those of a transforms.json");
   command.option_read_by("--elevations", "LOW,HIGH", read_elevations, "The part of that sphere (default: -90,90)");
   command.option("--seed", "N", sequence.seed, "Move each of those cameras a little, at random");
+  command.option("--pivot", "X,Y,Z", flags.render.camera.pivot,
+                 "What the model turns about (default: its origin, if it stands there)");
   command.option("--frame", "N", sequence.frame, "Only frame N of those, counted from 0").range(0, kMostFrames);
   command.option("--fps", "N", sequence.fps, "Of a movie (default: the animation's own speed, or 25)")
       .range(0.01, 1000);

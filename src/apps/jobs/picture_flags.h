@@ -12,11 +12,13 @@
 
 namespace sheer::jobs {
 
+inline constexpr int kMostFrames = 1'000'000;
+
 /// What asks for many frames of one scene.
 struct SequenceFlags {
   /// Of the sides that it is seen from; 0 if the other flags place the camera.
   int view_count() const;
-  /// Each view has all the poses, but a turntable turns as it moves. 0 for a still.
+  /// Each view has all the poses, but a turntable turns as the poses loop. 0 for a still. This is for one clip.
   int frame_count() const;
   int view_of(int index) const { return turntable ? index : index / animate.value_or(1); }
 

@@ -6,7 +6,9 @@
 #include <utility>
 #include <vector>
 
+#include "apps/jobs/crop_check.h"
 #include "apps/jobs/sequence.h"
+#include "apps/jobs/sprite_normals.h"
 
 namespace sheer::jobs {
 
@@ -33,10 +35,13 @@ class PictureMaker {
 
  private:
   void render(const Scene& scene, const RenderOptions& options, Picture& out);
+  void warn_if_cropped(const Scene& scene, const RenderOptions& options, const Image& frame);
   void draw_sheet(const Scene& scene, Sequence& sequence);
 
   const PictureFlags& flags_;
   Renderer renderer_;
+  CropCheck crop_check_;
+  SpriteNormals sprite_normals_;
   Picture picture_;
   std::vector<std::string> warnings_;
 };

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "apps/jobs/clips.h"
 #include "apps/jobs/picture_flags.h"
 
 namespace sheer::jobs {
@@ -16,15 +19,27 @@ class Sequence {
   /// With no frame, the still. The result lasts until the next call.
   const RenderOptions& at(std::optional<int> frame);
 
-  double frames_per_second() const;
+  /// That of the flags, for each clip.
+  int frame_count() const { return flags_.sequence.frame_count() * std::max(static_cast<int>(clips_.size()), 1); }
+
+  /// The animations that play, one after another. Only a sprite sheet has more than one.
+  const std::vector<Clip>& clips() const { return clips_; }
+
+  /// Of the clip that holds that frame.
+  double frames_per_second(int frame = 0) const;
+
+  /// The point that stays still in all the frames of a sprite, in the cameras' space. Set if the flags have an atlas.
+  const std::optional<Vec3>& pivot() const { return pivot_; }
 
  private:
+  void choose_pivot(const Scene& scene);
   void place_on_sphere(int view);
 
   const PictureFlags& flags_;
   RenderOptions options_;
   UpAxis up_ = UpAxis::y;  // of the model, if the file of cameras has an axis of its own
-  double seconds_ = 0;     // of the animation
+  std::vector<Clip> clips_;
+  std::optional<Vec3> pivot_;
 };
 
 }  // namespace sheer::jobs

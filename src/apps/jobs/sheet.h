@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "apps/jobs/picture_flags.h"
+#include "apps/jobs/sequence.h"
 
 namespace sheer::jobs {
 
@@ -12,7 +12,7 @@ namespace sheer::jobs {
 class SheetLayout {
  public:
   /// Throws `Error` if the sheet is over the limit.
-  SheetLayout(const PictureFlags& flags, Size cell);
+  SheetLayout(const PictureFlags& flags, int frame_count, Size cell);
 
   Size size() const { return size_; }
   Size cell() const { return cell_; }
@@ -30,7 +30,7 @@ class SheetLayout {
 };
 
 /// TexturePacker's JSON hash, for the sheet in the file `image`. `pivot` is in a frame's pixels.
-std::string atlas_of(const PictureFlags& flags, const SheetLayout& layout, const std::filesystem::path& image,
-                     std::array<double, 2> pivot, double frames_per_second);
+std::string atlas_of(const PictureFlags& flags, const Sequence& sequence, const SheetLayout& layout,
+                     const std::filesystem::path& image, std::array<double, 2> pivot);
 
 }  // namespace sheer::jobs

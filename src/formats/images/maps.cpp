@@ -53,12 +53,13 @@ std::vector<std::uint8_t> encode_grey_png(const DataMap& map, double scale) {
   return encode_png({map.width, map.height, std::move(samples)}, PngSamples::numbers);
 }
 
-/// Alpha is 0 where there is nothing. A normal has 8 bits, as engines' normal maps do, and faces the viewer there.
+/// Alpha is a sprite's coverage, or else 0 where there is nothing. A normal has 8 bits, as engines' normal maps do, and
+/// faces the viewer there.
 template <class Sample>
 std::vector<std::uint8_t> encode_vector_png(const DataMap& map, const MapSaveOptions& options) {
   std::vector<Sample> samples(sample_count(map.width, map.height));
   for (std::size_t i = 0; i < samples.size() / 4; ++i) {
-    const float* in = &map.values[3 * i];
+    const float* in = &map.values[map.channels * i];
     const bool is_empty = in[0] == 0 && in[1] == 0 && in[2] == 0;
     for (int c = 0; c < 3; ++c) {
       const double value = map.kind == Map::normal ? 127.5 * (1 + (is_empty && c == 2 ? 1 : in[c]))
@@ -66,7 +67,8 @@ std::vector<std::uint8_t> encode_vector_png(const DataMap& map, const MapSaveOpt
                                                    : 32768 + (in[c] - options.png_origin[c]) * options.png_scale;
       samples[4 * i + c] = static_cast<Sample>(as_sample(value, map.kind));
     }
-    samples[4 * i + 3] = is_empty ? 0 : std::numeric_limits<Sample>::max();
+    const float alpha = map.channels == 4 ? std::clamp(in[3], 0.0F, 1.0F) : is_empty ? 0.0F : 1.0F;
+    samples[4 * i + 3] = static_cast<Sample>(std::lround(alpha * std::numeric_limits<Sample>::max()));
   }
   return encode_png({map.width, map.height, std::move(samples)}, PngSamples::vectors);
 }
@@ -76,8 +78,8 @@ void check(const DataMap& map) {
   const std::size_t samples = map.kind == Map::deep
                                   ? std::accumulate(map.sample_counts.begin(), map.sample_counts.end(), std::size_t{0})
                                   : pixels;
-  const int channels =
-      std::array{1, 3, 3, 4, 1, 1, std::max(map.channels / 4 * 4, 4), 5}.at(static_cast<int>(map.kind));
+  const int channels = std::array{1, map.channels == 4 ? 4 : 3, 3, 4, 1, 1, std::max(map.channels / 4 * 4, 4), 5}.at(
+      static_cast<int>(map.kind));
   if (map.width < 1 || map.height < 1 || map.channels != channels || map.values.size() != samples * channels ||
       (map.kind == Map::deep && map.sample_counts.size() != pixels))
     fail("the map's values do not fit its kind and size");

@@ -16,7 +16,7 @@ MAY_USE = {
     "formats": {"base", "scene"},
     "realtime": {"base", "renderer", "images"},
     "api": {"base", "renderer", "formats", "realtime"},
-    "apps": {"api", "base", "json", "os", "inspect"},
+    "apps": {"api", "base", "json", "os"},
 }
 # These folders are one module each. The others hold several.
 SINGLE_MODULES = {"base", "api"}

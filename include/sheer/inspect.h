@@ -74,6 +74,16 @@ struct TechniqueResult {
 /// fragment blended in depth order, under `ssaa16`. Throws `Error`.
 std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& options = {});
 
+/// What the rank goes by, in 255ths: `all_sides` and `popping`, added as squares.
+double score(const TechniqueResult& result);
+
+/// The command that explains a pixel under that technique, but for its `--pixel`. `start` names the file, and has the
+/// flags that all techniques share: `sheer explain tree.glb --zoom 2`.
+std::string explain_command(const TechniqueResult& result, std::string_view start);
+
+/// The results of `compare`, as `sheer compare` prints them. Throws `Error` if there are none.
+std::string to_string(const std::vector<TechniqueResult>& results, std::string_view explain_start);
+
 /// Writes the results of `compare` as one HTML page that needs no other file. `title` is plain text.
 /// `explain_command` starts the command that the page offers for a pixel: `sheer explain tree.glb --zoom 2`.
 /// Throws `Error`, and then a file that was there is as it was.

@@ -32,7 +32,7 @@ int run_compare(const options::Command& command, const CompareSettings& settings
   const std::vector<TechniqueResult> results = compare(scene, settings.flags.render);
   const std::string explain = jobs::explain_start(settings.file, command);
   if (!output.empty()) save_report(results, settings.file.filename().string(), output, explain);
-  os::print(settings.json ? jobs::as_json(settings.file, results, explain) : jobs::as_table(results, explain));
+  os::print(settings.json ? jobs::as_json(settings.file, results, explain) : to_string(results, explain));
   return options::kDone;
 }
 

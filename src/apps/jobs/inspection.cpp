@@ -11,7 +11,6 @@
 #include <algorithm>
 #include "base/text.h"
 #include "formats/json/writer.h"
-#include "realtime/inspect/ranking.h"
 
 namespace sheer::jobs {
 namespace {
@@ -89,11 +88,12 @@ std::string as_json(const std::filesystem::path& file, const std::vector<Techniq
     write_causes(result.all_sides, json.key("all_sides").begin_object());
     json.end_object().field("popping", result.popping).field("passes", result.cost.passes);
     json.field("bytes_per_pixel", result.cost.bytes_per_pixel).field("fragments_shaded", result.cost.fragments_shaded);
-    json.field("rank", result.rank)
+    json.field("score", score(result))
+        .field("rank", result.rank)
         .field("recommendation", unless_empty(result.recommendation))
         .field("worst_pixel", result.worst_pixel);
-    json.field("explain", fmt::format("{} --pixel {}", inspect::explain_command(explain_start, result),
-                                      fmt::join(result.worst_pixel, ",")))
+    json.field("explain",
+               fmt::format("{} --pixel {}", explain_command(result, explain_start), fmt::join(result.worst_pixel, ",")))
         .end_object();
   }
   const auto chosen =
@@ -102,10 +102,6 @@ std::string as_json(const std::filesystem::path& file, const std::vector<Techniq
       .field("recommended", chosen == results.end() ? std::nullopt : std::optional(to_string(chosen->technique)))
       .end_object()
       .line();
-}
-
-std::string as_table(const std::vector<TechniqueResult>& results, std::string_view explain_start) {
-  return inspect::as_text(results, explain_start);
 }
 
 /// `color` and `fragments` are always the chosen technique's, so that a script need not ask which that is.

@@ -17,7 +17,4 @@ std::string as_json(const std::filesystem::path& file, const std::vector<Techniq
                     std::string_view explain_start);
 std::string as_json(const Explanation& explanation);
 
-/// What `sheer compare` prints without it.
-std::string as_table(const std::vector<TechniqueResult>& results, std::string_view explain_start);
-
 }  // namespace sheer::jobs

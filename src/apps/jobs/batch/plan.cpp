@@ -43,10 +43,10 @@ bool is_renderable(const fs::path& path) {
 
 bool is_other_model(const fs::path& path) {
   static constexpr std::string_view kOthers[] = {
-      ".3dm",   ".3ds",   ".7z",  ".abc",  ".amf",  ".blend", ".c4d",    ".dwg",  ".dxf", ".e57", ".f3d",
-      ".fcstd", ".gcode", ".ifc", ".iges", ".igs",  ".las",   ".laz",    ".lwo",  ".ma",  ".max", ".mb",
-      ".off",   ".pcd",   ".pmx", ".rar",  ".scad", ".skp",   ".sldprt", ".step", ".stp", ".usd", ".usda",
-      ".usdc",  ".usdz",  ".vox", ".vtk",  ".wrl",  ".x",     ".x3d",    ".xyz"};
+      ".3dm",  ".3ds",   ".7z",    ".abc", ".amf",  ".blend", ".c4d",    ".dwg", ".dxf",  ".e57",
+      ".f3d",  ".fcstd", ".gcode", ".ifc", ".las",  ".laz",   ".lwo",    ".ma",  ".max",  ".mb",
+      ".off",  ".pcd",   ".pmx",   ".rar", ".scad", ".skp",   ".sldprt", ".usd", ".usda", ".usdc",
+      ".usdz", ".vox",   ".vtk",   ".wrl", ".x",    ".x3d",   ".xyz"};
   return std::ranges::count(kOthers, ascii_lower(path.extension().native())) > 0;
 }
 

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "base/cache.h"
+#include "renderer/scene/instance.h"
+
+namespace sheer::frame {
+
+/// What a camera is fitted to, and the ground is put under, if that is less than all the instances. It leaves out
+/// surfaces that cannot be seen, a sky dome, and strays. The result is good only for its bounds.
+std::optional<std::vector<scene::Instance>> subject_of(std::span<const scene::Instance> instances, Cache& cache);
+
+}  // namespace sheer::frame

@@ -1,0 +1,3 @@
+if(SHEER_BUILD_PYTHON)
+  sheer_pytest_of_module(framing)
+endif()

@@ -11,7 +11,7 @@ target_compile_options(sheer_warnings INTERFACE -Wall -Wextra -Wshadow $<$<BOOL:
 # What every module, and every test of one, compiles with.
 add_library(sheer_internal INTERFACE)
 target_include_directories(sheer_internal INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(sheer_internal INTERFACE sheer_warnings fmt::fmt glm::glm hwy::hwy TBB::tbb)
+target_link_libraries(sheer_internal INTERFACE sheer_warnings fmt::fmt glm::glm hwy::hwy)
 # No contraction: a sum must round the same way wherever it is inlined, or shared edges would not fit.
 target_compile_options(sheer_internal INTERFACE -ffp-contract=off -fno-math-errno -fno-semantic-interposition)
 

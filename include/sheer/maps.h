@@ -22,11 +22,13 @@ enum class Map {
   material,
   cryptomatte,  ///< Pairs of an object's number and its share of the pixel, the largest first.
   deep,         ///< Samples of R, G, B, A and depth, from front to back, which flatten to the picture.
+  flow,         ///< How many pixels to the right and down a point is in the next frame; NaN if behind its camera.
+  amodal,       ///< One channel for each object: the share of the pixel that it would cover if nothing hid it.
 };
 
 std::string_view to_string(Map map);
 
-/// Which surface on the ray through a pixel's centre the depth, normal, position, object and material describe.
+/// Which surface on the ray through a pixel's centre the depth, normal, position, object, material and flow describe.
 enum class SurfaceRule {
   half,   ///< The first behind which no more than half the light gets through.
   first,  ///< The first with any alpha.
@@ -37,6 +39,10 @@ struct MapOptions {
   std::vector<Map> maps;
   SurfaceRule surface = SurfaceRule::half;
   bool camera_normals = false;  ///< With x to the right, y up and z towards the viewer, in place of the world's axes.
+  /// The frame that `Map::flow` leads to. It is of `next_scene`, a changed copy of the scene, and is drawn with
+  /// `next_options`. Whichever is not set stays as in this frame.
+  std::optional<Scene> next_scene{};
+  std::optional<RenderOptions> next_options{};
 };
 
 struct DataMap {
@@ -50,11 +56,14 @@ struct DataMap {
 enum class MapFormat { exr, png, npy };
 
 struct MapSaveOptions {
-  MapFormat format = MapFormat::exr;  ///< Cryptomatte and deep maps are always EXR.
+  MapFormat format = MapFormat::exr;  ///< Cryptomatte and deep maps are always EXR, and an amodal one is no PNG.
   double png_scale =
       1000;  ///< A 16-bit PNG holds `depth * png_scale`, or `32768 + (position - png_origin) * png_scale`.
   Vec3 png_origin{};
 };
+
+/// The format in which that kind of map is written, when `wanted` is asked for.
+MapFormat format_for(Map map, MapFormat wanted);
 
 /// The bytes of its file. Throws `Error`, also for a value that a PNG cannot hold.
 std::vector<std::uint8_t> encode_map(const DataMap& map, const MapSaveOptions& options = {});

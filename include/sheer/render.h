@@ -37,7 +37,7 @@ enum class Technique {
 enum class AntiAliasing { none, edge, msaa4, ssaa16, ssaa256 };
 enum class Backend { cpu, gl };
 enum class ToneMap { neutral, aces, none };
-/// `automatic` is that of the model's format: z for 3MF, and else y.
+/// `automatic` is that of the model's format: z for STL, 3MF, STEP and IGES, and else y.
 enum class UpAxis { y, z, x, minus_y, automatic };
 
 /// `fast` lights each surface by itself. `shadowed` adds soft shadows and some bounced light, with no rays and no
@@ -180,6 +180,9 @@ struct RenderOptions {
   std::optional<double> time_seconds{};  ///< The rest pose.
   std::string animation{};               ///< A name or a number; the first one.
   std::string variant{};
+  /// Names of nodes, in which `*` stands for any text and `?` for one byte. Each takes the nodes below it along.
+  /// `only` leaves out all the others. A name that matches no node is an `Error`.
+  std::vector<std::string> hide{}, only{};
 
   // The model's look.
   std::optional<StraightRgba> color{};  ///< Of the surfaces that have no material or colour of their own; a mid grey.
@@ -245,6 +248,9 @@ class Renderer {
   /// What was odd about the last frame, such as that nothing showed in it: one line each. For a scene that was loaded
   /// as `strict`, `render` throws them.
   const std::vector<std::string>& warnings() const;
+
+  /// If nothing showed in the last picture, the likely cause. Otherwise it is empty.
+  const std::string& why_blank() const;
 
   /// How long each stage of the last frame took.
   const std::vector<StageTime>& stage_times() const;

@@ -168,7 +168,8 @@ struct SceneInfo {
   std::uint64_t opaque_materials = 0, mask_materials = 0, blend_materials = 0;
   std::uint64_t textures = 0;
   std::uint64_t lights = 0;
-  Vec3 lower{}, upper{};  ///< The corners of the box around the vertices.
+  Vec3 lower{}, upper{};           ///< The corners of the box around the vertices.
+  std::vector<std::string> nodes;  ///< The names of those that draw something or hold nodes that do, once each.
   std::vector<std::string> cameras;
   std::vector<Animation> animations;
   std::vector<std::string> variants;
@@ -248,8 +249,6 @@ class Scene {
 
   /// Removes the node and all that lie below it.
   void remove(NodeId node);
-  /// Takes the meshes from every node that is neither one of these nor below one. The nodes and their lights stay.
-  void keep_only(std::span<const NodeId> nodes);
 
   SceneInfo info() const;
 

@@ -40,8 +40,9 @@ struct PictureSource {
   jobs::PictureMaker maker{flags};
 
   /// Returns the number of frames.
-  int prepare(const Keywords& keywords) {
-    jobs::settle_flags(table.refill(keywords));
+  int prepare(const Keywords& keywords, const std::optional<Scene>& next_scene) {
+    table.refill(keywords).maps.options.next_scene = next_scene;
+    jobs::settle_flags(flags);
     const auto stop_on_interrupt = [](double /*share*/ = 0) {
       const py::gil_scoped_acquire held;
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
@@ -112,7 +113,7 @@ void bind_scenes(py::module_& module) {
       .def("draw_maps", &GammaRenderer::draw_maps);
   py::class_<PictureSource>(module, "PictureSource")
       .def(py::init())
-      .def("prepare", &PictureSource::prepare)
+      .def("prepare", &PictureSource::prepare, py::arg("keywords"), py::arg("next_scene") = py::none())
       .def("draw", &PictureSource::draw)
       .def("save", &PictureSource::save)
       .def("warnings", [](PictureSource& source) { return texts_of(source.maker.take_warnings()); });

@@ -27,6 +27,7 @@ class Limits(TypedDict, total=False):
 class Reading(TypedDict, total=False):
     root: Path | None
     strict: bool
+    detail: int | None
 
 
 class LoadOptions(Reading, Limits):
@@ -35,7 +36,7 @@ class LoadOptions(Reading, Limits):
 
 class RenderOptions(Limits, total=False):
     size: int | tuple[int, int] | None
-    background: Color | None
+    background: Color | Path | ArrayLike | None
 
     camera: int | None
     azimuth: float | Sequence[float] | None
@@ -51,6 +52,8 @@ class RenderOptions(Limits, total=False):
     pixels_per_unit: float | None
     uncropped: bool
     normalize: bool
+    near: float | None
+    far: float | None
     intrinsics: ArrayLike | None
     pose: ArrayLike | None
     convention: Literal["opengl", "opencv"]
@@ -58,7 +61,10 @@ class RenderOptions(Limits, total=False):
     time: float | None
     animation: str | int | Sequence[str | int] | None
     variant: str | None
-    environment: Path | None
+    hide: str | Sequence[str] | None
+    only: str | Sequence[str] | None
+    environment: Path | ArrayLike | None
+    ambient: float | Sequence[float] | None
     lamps: bool
     exposure: float
     tone_map: Literal["neutral", "aces", "none"]
@@ -131,6 +137,7 @@ class SaveOptions(Reading, ViewOptions, total=False):
     fps: float | None
     atlas: Path | None
     cameras: Path | None
+    dataset: Literal["nerf", "nerfstudio", "colmap"] | None
     map_format: Literal["exr", "png", "npy"]
     depth_scale: float | None
 

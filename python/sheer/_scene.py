@@ -53,6 +53,7 @@ class SceneInfo(TypedDict):
     lights: int
     lower: list[float]
     upper: list[float]
+    nodes: list[str]
     cameras: list[str]
     animations: list[AnimationInfo]
     variants: list[str]
@@ -198,7 +199,11 @@ def open_source(source: Source, options: Mapping[str, object]) -> tuple[Scene, M
     if not isinstance(source, (str, bytes, os.PathLike)):
         check_keywords(options, _READING, "give it to sheer.load()")
         return source if isinstance(source, Scene) else Scene(source), options
-    scene = _read(source, {name: value for name, value in options.items() if name in LoadOptions.__annotations__})
+    reading = {name: value for name, value in options.items() if name in LoadOptions.__annotations__}
+    size = np.asarray(options.get("size"))
+    if reading.get("detail") is None and size.dtype.kind in "iu" and 0 < size.max() <= 65536:
+        reading["detail"] = int(size.max())
+    scene = _read(source, reading)
     warn(scene._native.warnings(), depth=4)
     return scene, {name: value for name, value in options.items() if name not in _READING}
 

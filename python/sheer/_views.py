@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 from . import _native
 from ._arrays import Picture, bit_depth_of
 from ._options import Path, SaveOptions, ViewOptions, check_keywords, warn
-from ._scene import FILES_ONLY, Source, open_source
+from ._scene import FILES_ONLY, Scene, Source, open_source
 from ._typing import Unpack
 
 
@@ -46,6 +46,8 @@ def _view_of(picture: Picture, maps: list[tuple[str, Any, Any, list[str]]], came
             view.maps["deep_counts"] = counts.reshape(size)
         elif kind == "cryptomatte":
             values = values.reshape(*size, -1, 2)
+        elif kind in ("flow", "amodal"):
+            values = values.reshape(*size, -1)
         else:
             values = values[:, :3].reshape(*size, 3) if values.shape[1] > 1 else values.reshape(size)
         view.maps[kind] = values.astype(np.int32) if kind in ("object", "material") else values
@@ -54,12 +56,16 @@ def _view_of(picture: Picture, maps: list[tuple[str, Any, Any, list[str]]], came
     return view
 
 
-def views(source: Source, *, dtype: DTypeLike = np.uint8, **options: Unpack[ViewOptions]) -> Iterator[View]:
-    """Each picture that `sheer render` would write with these flags, drawn when it is asked for."""
+def views(source: Source, *, dtype: DTypeLike = np.uint8, next_scene: Scene | None = None,
+          **options: Unpack[ViewOptions]) -> Iterator[View]:
+    """Each picture that `sheer render` would write with these flags, drawn when it is asked for.
+
+    `next_scene` is a changed copy of the scene, which the map "flow" then leads to.
+    """
     check_keywords(options, FILES_ONLY, "see sheer.save()")
     scene, rest = open_source(source, options)
     drawing, bit_depth = _native.PictureSource(), bit_depth_of(dtype)
-    count = drawing.prepare(rest)
+    count = drawing.prepare(rest, next_scene._native if next_scene else None)
     is_one = count == 0 or options.get("sprite_sheet") or options.get("frame") is not None
 
     def draw(frame: int | None) -> View:

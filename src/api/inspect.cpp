@@ -2,6 +2,7 @@
 #include <glm/trigonometric.hpp>
 
 #include "api/scene_state.h"
+#include "base/fail.h"
 #include "formats/os/files.h"
 #include "realtime/inspect/inspect.h"
 #include "renderer/frame/cameras.h"
@@ -20,6 +21,11 @@ CameraPose pose_of(const scene::Camera& camera, double distance) {
           camera.orthographic, static_cast<float>(glm::degrees(2 * std::atan(slope)))};
 }
 
+void refuse_photograph(const RenderOptions& options) {
+  if (options.background_pixels || !options.background_file.empty())
+    fail("techniques are compared and explained over a colour, so `background` cannot be a photograph");
+}
+
 }  // namespace
 
 Technique technique_of(const Scene& scene, const RenderOptions& options) {
@@ -31,10 +37,10 @@ CameraPose camera_pose(const Scene& scene, const RenderOptions& options) {
   CameraPose pose;
   data.work_on(options, [&] {
     const Size size = frame::settle(data.stage.settings, api::with_background_loaded(options)).size;
-    const auto posed = data.pose({options.time_seconds, options.animation, options.variant});
+    const frame::ShownScene shown(data, options);
 
-    const scene::Camera camera = frame::CameraChooser().choose(data, *posed, options, size).front().camera.camera;
-    pose = pose_of(camera, frame::distance_to_middle(camera, *posed));
+    const scene::Camera camera = frame::CameraChooser().choose(data, shown, options, size).front().camera.camera;
+    pose = pose_of(camera, frame::distance_to_middle(camera, *shown.posed));
     pose.up = frame::up_axis(data.stage, options.camera);
   });
   return pose;
@@ -43,12 +49,13 @@ CameraPose camera_pose(const Scene& scene, const RenderOptions& options) {
 Difference difference(const Image& a, const Image& b) { return inspect::difference(a, b); }
 
 std::vector<TechniqueResult> compare(const Scene& scene, const RenderOptions& options) {
+  refuse_photograph(options);
   Renderer renderer;
   const api::SceneData& data = SceneAccess::data(scene);
   const inspect::Subject subject{data, camera_pose(scene, frame::for_exact(options)), api::load_environment(options),
                                  [&](const RenderOptions& chosen, Image& out) { renderer.render(scene, chosen, out); },
                                  [&](const std::function<void()>& work) { data.work_on(options, work); }};
-  return inspect::compare(subject, api::with_background_loaded(options));
+  return inspect::compare(subject, options);
 }
 
 void save_report(const std::vector<TechniqueResult>& results, std::string_view title, const std::filesystem::path& path,
@@ -59,7 +66,8 @@ void save_report(const std::vector<TechniqueResult>& results, std::string_view t
 
 Explanation explain(const Scene& scene, const RenderOptions& options, int x, int y) {
   const api::SceneData& data = SceneAccess::data(scene);
-  RenderOptions on_cpu = api::with_background_loaded(options);
+  refuse_photograph(options);
+  RenderOptions on_cpu = options;
   on_cpu.backend = Backend::cpu;
   Explanation explanation;
   explanation.x = x;

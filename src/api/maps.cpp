@@ -17,12 +17,21 @@
 namespace sheer {
 
 std::string_view to_string(Map map) {
-  constexpr std::array kNames{"depth", "normal", "position", "albedo", "object", "material", "cryptomatte", "deep"};
+  constexpr std::array kNames{"depth",    "normal",      "position", "albedo", "object",
+                              "material", "cryptomatte", "deep",     "flow",   "amodal"};
   return kNames.at(static_cast<std::size_t>(map));
 }
 
+MapFormat format_for(Map map, MapFormat wanted) {
+  const bool needs_exr =
+      map == Map::cryptomatte || map == Map::deep || (map == Map::amodal && wanted == MapFormat::png);
+  return needs_exr ? MapFormat::exr : wanted;
+}
+
 std::vector<std::uint8_t> encode_map(const DataMap& map, const MapSaveOptions& options) {
-  return images::encode_map(map, options);
+  MapSaveOptions settled = options;
+  settled.format = format_for(map.kind, options.format);
+  return images::encode_map(map, settled);
 }
 
 Normalization normalization_of(const Scene& scene) {

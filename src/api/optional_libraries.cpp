@@ -71,13 +71,14 @@ std::string denoiser_file() {
 }  // namespace
 
 void* find_in_embree(const char* function) {
-  static const os::SharedLibrary embree(fmt::format("libembree{0}.so.{0}", SHEER_EMBREE).c_str(), "--light traced");
+  static const os::SharedLibrary embree(fmt::format("libembree{0}.so.{0}", SHEER_EMBREE).c_str(),
+                                        message("`light=traced`").c_str());
   return embree.find<void>(function);
 }
 
 trace::Denoiser find_denoiser(Denoise when) try {
   if (when == Denoise::off) return {};
-  static const Oidn oidn(denoiser_file().c_str(), "--denoise on");
+  static const Oidn oidn(denoiser_file().c_str(), message("`denoise=on`").c_str());
   return std::bind_front(&Oidn::run, &oidn);
 } catch (const Error&) {
   if (when == Denoise::on) throw;

@@ -8,6 +8,7 @@
 #include "base/words.h"
 #include "renderer/scene/gaussians.h"
 #include "renderer/scene/graph.h"
+#include "renderer/scene/node_names.h"
 #include "renderer/scene/vertices.h"
 
 namespace sheer {
@@ -187,12 +188,7 @@ std::vector<NodeId> Scene::nodes() const { return scene::all_nodes(stage_of(*thi
 std::vector<NodeId> Scene::find_all(std::string_view name) const {
   const scene::Stage& stage = stage_of(*this);
   std::vector<NodeId> found = nodes();
-  std::erase_if(found, [&](NodeId node) {
-    const std::string own = scene::name_of(stage, node);
-    const scene::StageObject* object = scene::object_of(stage, node);
-    if (own == name || object == nullptr) return own != name;
-    return name != (node.part == 0 ? object->instance.name : object->instance.name + "/" + own);
-  });
+  std::erase_if(found, [&](NodeId node) { return std::ranges::count(scene::names_of(stage, node), name) == 0; });
   return found;
 }
 
@@ -253,12 +249,7 @@ bool Scene::visible(NodeId node) const {
 
 void Scene::set_visible(NodeId node, bool visible) {
   stage_with(*this, node);
-  scene::Stage& stage = SceneAccess::edit(*this).stage;
-  if (node.part == 0) {
-    stage.nodes[scene::index_of(stage, node)].visible = visible;
-  } else {
-    scene::object_of(stage, node)->edits[node.part - 1].visible = visible;
-  }
+  scene::set_visible(SceneAccess::edit(*this).stage, node, visible);
 }
 
 std::vector<Mesh> Scene::meshes(NodeId node) const {
@@ -346,11 +337,6 @@ void Scene::set_material(NodeId node, const Material& material) {
 void Scene::remove(NodeId node) {
   stage_with(*this, node);
   scene::remove_node(SceneAccess::edit(*this).stage, node);
-}
-
-void Scene::keep_only(std::span<const NodeId> nodes) {
-  for (const NodeId node : nodes) stage_with(*this, node);
-  scene::keep_only(SceneAccess::edit(*this).stage, nodes);
 }
 
 }  // namespace sheer

@@ -6,6 +6,7 @@
 #include "renderer/frame/framing.h"
 #include "renderer/scene/gaussians.h"
 #include "renderer/scene/mesh.h"
+#include "renderer/scene/node_names.h"
 
 namespace sheer {
 namespace {
@@ -61,6 +62,7 @@ SceneInfo describe(const api::SceneData& data) {
   }
   for (const scene::StageCamera& camera : posed->cameras) info.cameras.push_back(camera.name);
   list_models_parts(data.stage, info);
+  info.nodes = scene::names_of_drawn_nodes(data.stage);
   info.files = data.files;
   info.missing_files = data.missing_files;
   info.named_files = data.named_files;

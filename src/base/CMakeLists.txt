@@ -1,1 +1,7 @@
-sheer_module(base)
+set(unused /parallel.cpp)
+if(SHEER_WITH_THREADS)
+  find_package(TBB REQUIRED GLOBAL)
+  set(unused /parallel_absent.cpp)
+  set(threads TBB::tbb)
+endif()
+sheer_module(base NEEDS ${threads} WITHOUT ${unused})

@@ -35,7 +35,7 @@ void Cache::charge(Entry& entry, std::uint64_t bytes) {
     });
   }
   if (!fits())
-    fail("the mipmaps and cut-outs of its textures need more than {} times the limit of {} bytes (--max-texture-bytes)",
+    fail("the mipmaps and cut-outs of its textures need more than {} times the limit of {} bytes (`max_texture_bytes`)",
          kTimesTheLimit, limit_.load());
   charged_bytes_ += entry.bytes = bytes;
 }

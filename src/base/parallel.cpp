@@ -27,11 +27,18 @@ void parallel_for(std::size_t count, std::size_t grain, const std::function<void
 void with_threads(int threads, const std::function<void()>& work) {
   if (threads <= 0 || threads == worker_count()) return work();
   std::optional<tbb::global_control> more_than_the_cores;
-  if (threads > tbb::info::default_concurrency()) {
+  if (threads > processor_count()) {
     more_than_the_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
   }
   tbb::task_arena(threads).execute(work);
 }
+
+void limit_workers(int threads) {
+  static std::optional<tbb::global_control> limit;
+  limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
+}
+
+int processor_count() { return tbb::info::default_concurrency(); }
 
 int worker_count() { return tbb::this_task_arena::max_concurrency(); }
 int worker_index() { return std::max(0, tbb::this_task_arena::current_thread_index()); }

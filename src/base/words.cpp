@@ -59,11 +59,38 @@ std::string did_you_mean(std::string_view word, std::span<const std::string_view
   return best != scores.end() && *best <= 1 ? fmt::format("did you mean \"{}\"?", known[best - scores.begin()]) : "";
 }
 
+std::string list_nearest(std::string_view word, std::vector<std::string_view> known) {
+  constexpr std::size_t kListed = 5;
+  if (known.empty()) return "there are no names";
+  const std::string typed = fold_word(word.substr(0, kLongestWord));
+  std::ranges::stable_sort(
+      known, {}, [&](std::string_view name) { return unlikeness(typed, fold_word(name.substr(0, kLongestWord))); });
+  known.resize(std::min(known.size(), kListed));
+  return fmt::format("the nearest names are: {}", fmt::join(known, ", "));
+}
+
 std::string suggest_word(std::string_view word, std::span<const std::string_view> known) {
   if (known.empty()) return "there are none";
   if (std::string question = did_you_mean(word, known); !question.empty()) return question;
   const auto listed = known.first(std::min(known.size(), kMostWordsListed));
   return fmt::format("expected one of: {}{}", fmt::join(listed, ", "), listed.size() < known.size() ? ", ..." : "");
+}
+
+bool matches_pattern(std::string_view text, std::string_view pattern) {
+  // After a mismatch, the latest star takes one more byte. No earlier star needs to be tried again.
+  std::size_t at = 0, star = pattern.npos, taken = 0;
+  for (std::size_t i = 0; i < text.size();) {
+    if (at < pattern.size() && pattern[at] == '*') {
+      star = at++, taken = i;
+    } else if (at < pattern.size() && (pattern[at] == '?' || pattern[at] == text[i])) {
+      ++at, ++i;
+    } else if (star == pattern.npos) {
+      return false;
+    } else {
+      at = star + 1, i = ++taken;
+    }
+  }
+  return pattern.find_first_not_of('*', at) == pattern.npos;
 }
 
 std::size_t find_word(std::string_view kind, std::string_view word, std::span<const std::string_view> known) {

@@ -21,8 +21,14 @@ std::string fold_word(std::string_view word);
 /// `did you mean "color"?` if one of `known` is near `word`, and else nothing.
 std::string did_you_mean(std::string_view word, std::span<const std::string_view> known);
 
+/// `the nearest names are: a, b, c`, for the few of `known` that are most like `word`.
+std::string list_nearest(std::string_view word, std::vector<std::string_view> known);
+
 /// The end of a message about the unknown `word`: that question, or else `expected one of: a, b, c`.
 std::string suggest_word(std::string_view word, std::span<const std::string_view> known);
+
+/// Whether all of `text` fits `pattern`, in which `*` stands for any text and `?` for one byte.
+bool matches_pattern(std::string_view text, std::string_view pattern);
 
 /// Where `word` is in `known`, once both are folded. Throws `Error`: `unknown KIND "WORD"; ` and a suggestion.
 std::size_t find_word(std::string_view kind, std::string_view word, std::span<const std::string_view> known);

@@ -113,8 +113,6 @@ TEST(SceneGraph, CopiesOfAModelChangeApart) {
   scene.set_visible(scene.find("right/b"), false);
   EXPECT_EQ(row_of(scene), "abs.a.s.");
   EXPECT_EQ(scene.find_all("b").size(), 2U);
-  scene.keep_only(std::vector{scene.find("left/b"), scene.find("right")});
-  EXPECT_EQ(row_of(scene), ".b..a.s.");
 }
 
 TEST(SceneGraph, ASceneFilesGroupsAreNodes) {

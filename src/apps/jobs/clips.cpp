@@ -1,7 +1,5 @@
 #include "apps/jobs/clips.h"
 
-#include <fnmatch.h>
-
 #include <algorithm>
 #include <set>
 #include <sstream>
@@ -33,7 +31,7 @@ std::vector<std::size_t> clips_matching(const std::vector<Clip>& clips, const st
   }
   std::vector<std::size_t> matches;
   for (std::size_t i = 0; may_be_pattern && i < clips.size(); ++i) {
-    if (word == "all" || fnmatch(word.c_str(), clips[i].name.c_str(), 0) == 0) matches.push_back(i);
+    if (word == "all" || matches_pattern(clips[i].name, word)) matches.push_back(i);
   }
   return matches;
 }

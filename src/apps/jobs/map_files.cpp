@@ -16,7 +16,7 @@ namespace {
 namespace fs = std::filesystem;
 
 fs::path map_file(const fs::path& picture, Map map, MapFormat format) {
-  if (map == Map::cryptomatte || map == Map::deep) format = MapFormat::exr;
+  format = format_for(map, format);
   return fs::path(picture).replace_extension(
       fmt::format("{}.{}", to_string(map), std::array{"exr", "png", "npy"}.at(static_cast<int>(format))));
 }
@@ -49,7 +49,7 @@ std::vector<fs::path> map_files(const MapFlags& flags, const fs::path& picture) 
   files.reserve(flags.options.maps.size() + 1);
   for (const Map map : flags.options.maps)
     files.push_back(map_file(picture, map, flags.format.value_or(MapFormat::exr)));
-  if (needs_depth_scale(flags) || wants(flags, Map::object) || wants(flags, Map::material))
+  if (needs_depth_scale(flags) || wants(flags, Map::object) || wants(flags, Map::material) || wants(flags, Map::amodal))
     files.push_back(notes_file(picture));
   return files;
 }
@@ -78,7 +78,8 @@ MapNotes MapNotes::still_needed(const MapFlags& flags, const fs::path& picture) 
     Vec3& point = notes.position_origin.emplace();
     for (int i = 0; i < 3; ++i) point[i] = (*origin)[i].IsNumber() ? (*origin)[i].GetFloat() : 0;
   }
-  if (stays_in_any_format(Map::object)) notes.objects = names_in(note_of(json, "objects", rapidjson::kObjectType));
+  if (stays_in_any_format(Map::object) || stays_in_any_format(Map::amodal))
+    notes.objects = names_in(note_of(json, "objects", rapidjson::kObjectType));
   if (stays_in_any_format(Map::material))
     notes.materials = names_in(note_of(json, "materials", rapidjson::kObjectType));
   return notes;

@@ -112,7 +112,7 @@ void SceneWriter::write_maps(const std::vector<DataMap>& maps, Sequence& sequenc
   MapNotes notes = has_notes ? MapNotes::still_needed(flags_.maps, home_ / picture) : MapNotes();
   if (needs_depth_scale(flags_.maps)) in_context(names.back().string(), [&] { choose_png_scale(sequence, notes); });
   for (const DataMap& map : maps) {
-    if (map.kind == Map::object) notes.objects = map.names;
+    if (map.kind == Map::object || map.kind == Map::amodal) notes.objects = map.names;
     if (map.kind == Map::material) notes.materials = map.names;
   }
   const MapSaveOptions save{flags_.maps.format.value_or(MapFormat::exr), notes.depth_scale.value_or(1),

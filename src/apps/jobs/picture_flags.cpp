@@ -54,8 +54,11 @@ void check_frames(const PictureFlags& flags) {
             "`frame` is past the last frame; the first is 0");
   refuse_if(sequence.animate && flags.render.time_seconds,
             "`animate` sets the time of each frame, so leave out `time`");
-  refuse_if(sheet.wanted && (has_map(flags, Map::cryptomatte) || has_map(flags, Map::deep)),
-            "a sprite sheet has no cryptomatte or deep map");
+  refuse_if(
+      sheet.wanted && (has_map(flags, Map::cryptomatte) || has_map(flags, Map::deep) || has_map(flags, Map::amodal)),
+      "a sprite sheet has no cryptomatte, deep or amodal map");
+  refuse_if(has_map(flags, Map::flow) && sequence.frame_count() < 2 && !flags.maps.options.next_scene,
+            "`maps=flow` needs a next frame: add `animate=N`, `turntable=N` or several views");
   const MapFlags& maps = flags.maps;
   refuse_if(maps.options.maps.empty() && (maps.format || maps.options.surface != SurfaceRule::half),
             "`map_format` and `surface` need `maps`");
@@ -141,7 +144,7 @@ void add_map_flags(options::Command& command, PictureFlags& flags) {
   MapFlags& maps = flags.maps;
   const auto read_maps = [&](const options::Value& given) {
     std::vector<std::string> names;
-    for (int i = 0; i <= static_cast<int>(Map::deep); ++i) names.emplace_back(to_string(Map{i}));
+    for (int i = 0; i <= static_cast<int>(Map::amodal); ++i) names.emplace_back(to_string(Map{i}));
     maps.options.maps.clear();
     for (const std::string& name : options::read_list<std::string>(given)) {
       const auto map = static_cast<Map>(options::find_word(name, names));
@@ -150,7 +153,7 @@ void add_map_flags(options::Command& command, PictureFlags& flags) {
   };
   command.heading = "Data maps";
   command.option_read_by("--maps", "LIST", read_maps,
-                         "Of depth, normal, position, albedo, object, material, cryptomatte, deep");
+                         "Of depth, normal, position, albedo, object, material, cryptomatte, deep, flow, amodal");
   command.choice<MapFormat>("--map-format", "NAME", maps.format,
                             {{"exr", MapFormat::exr}, {"png", MapFormat::png}, {"npy", MapFormat::npy}},
                             "Of their files (default: exr)");

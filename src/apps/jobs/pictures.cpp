@@ -10,8 +10,13 @@
 
 namespace sheer::jobs {
 
-void PictureMaker::render(const Scene& scene, const RenderOptions& options, Picture& out) {
-  renderer_.render(scene, options, out.image, flags_.maps.options, out.maps);
+void PictureMaker::render(const Scene& scene, Sequence& sequence, std::optional<int> frame, Picture& out) {
+  MapOptions wanted = flags_.maps.options;
+  if (frame && std::ranges::count(wanted.maps, Map::flow) > 0)
+    wanted.next_options = sequence.at(sequence.after(*frame));
+  const RenderOptions& options = sequence.at(frame);
+  renderer_.render(scene, options, out.image, wanted, out.maps);
+  shows_any_ = shows_any_ || renderer_.why_blank().empty();
   for (DataMap& map : out.maps) {
     if (flags_.sheet.wanted && map.kind == Map::normal)
       map = sprite_normals_.draw(scene, options, flags_.maps.options, out.image);
@@ -37,7 +42,7 @@ const Picture& PictureMaker::draw(const Scene& scene, Sequence& sequence, std::o
   if (flags_.sheet.wanted) {
     draw_sheet(scene, sequence);
   } else {
-    render(scene, sequence.at(frame), picture_);
+    render(scene, sequence, frame, picture_);
     warn_if_cropped(scene, sequence.at(frame), picture_.image);
   }
   return picture_;
@@ -45,7 +50,7 @@ const Picture& PictureMaker::draw(const Scene& scene, Sequence& sequence, std::o
 
 void PictureMaker::draw_sheet(const Scene& scene, Sequence& sequence) {
   Picture cell;
-  render(scene, sequence.at(0), cell);
+  render(scene, sequence, 0, cell);
   warn_if_cropped(scene, sequence.at(0), cell.image);
   const SheetLayout layout(flags_, sequence.frame_count(), {cell.image.width(), cell.image.height()});
   picture_ = {Image(layout.size().width, layout.size().height, cell.image.space()), cell.maps};
@@ -54,7 +59,7 @@ void PictureMaker::draw_sheet(const Scene& scene, Sequence& sequence) {
     map.values.assign(picture_.image.pixels().size() * map.channels, 0);
   }
   for (int frame = 0; frame < sequence.frame_count(); ++frame) {
-    if (frame > 0) render(scene, sequence.at(frame), cell);
+    if (frame > 0) render(scene, sequence, frame, cell);
     if (layout.cell() != Size{cell.image.width(), cell.image.height()})
       throw Error("the frames of a sprite sheet must have one size");
     layout.place(frame, 4, &cell.image.at(0, 0).r, &picture_.image.at(0, 0).r);

@@ -31,10 +31,13 @@ class PictureMaker {
   /// Since the last call, once each.
   std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
 
+  /// If nothing showed in any frame since the last call, the likely cause. Otherwise it is empty.
+  std::string take_why_blank() { return std::exchange(shows_any_, false) ? "" : renderer_.why_blank(); }
+
   std::function<void()> after_each_frame;
 
  private:
-  void render(const Scene& scene, const RenderOptions& options, Picture& out);
+  void render(const Scene& scene, Sequence& sequence, std::optional<int> frame, Picture& out);
   void warn_if_cropped(const Scene& scene, const RenderOptions& options, const Image& frame);
   void draw_sheet(const Scene& scene, Sequence& sequence);
 
@@ -44,6 +47,7 @@ class PictureMaker {
   SpriteNormals sprite_normals_;
   Picture picture_;
   std::vector<std::string> warnings_;
+  bool shows_any_ = false;
 };
 
 }  // namespace sheer::jobs

@@ -22,6 +22,13 @@ class Sequence {
   /// That of the flags, for each clip.
   int frame_count() const { return flags_.sequence.frame_count() * std::max(static_cast<int>(clips_.size()), 1); }
 
+  /// The frame that follows that one. An animation loops in each view, and the last view leads back to the first.
+  int after(int frame) const {
+    const SequenceFlags& sequence = flags_.sequence;
+    const int loop = sequence.turntable.value_or(sequence.animate.value_or(std::max(sequence.frame_count(), 1)));
+    return frame / loop * loop + (frame + 1) % loop;
+  }
+
   /// The animations that play, one after another. Only a sprite sheet has more than one.
   const std::vector<Clip>& clips() const { return clips_; }
 

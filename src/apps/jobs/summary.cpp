@@ -40,7 +40,7 @@ std::string info_as_json(const Scene& scene) {
     json.begin_object().field("name", animation.name).field("seconds", animation.seconds).end_object();
   }
   json.end_array().field("variants", info.variants).field("extensions", info.extensions).field("files", info.files);
-  json.field("missing_files", info.missing_files).field("splats", info.splats);
+  json.field("missing_files", info.missing_files).field("splats", info.splats).field("nodes", info.nodes);
   return json.field("warnings", scene.warnings()).end_object().line();
 }
 
@@ -58,7 +58,7 @@ std::string info_as_text(const Scene& scene) {
          labelled("materials", {materials}) + labelled("textures", info.textures) + labelled("lights", info.lights) +
          labelled("bounds", {coordinates(info.lower) + " to " + coordinates(info.upper)}) +
          labelled("cameras", numbered(info.cameras)) + labelled("animations", numbered(animations)) +
-         labelled("variants", info.variants) + labelled("extensions", info.extensions) +
+         labelled("nodes", info.nodes) + labelled("variants", info.variants) + labelled("extensions", info.extensions) +
          labelled("files", std::vector<std::string>(info.files.begin(), info.files.end()));
 }
 

@@ -32,37 +32,19 @@ void read_up_axes(const Value& given, CameraOptions& camera) {
   }
 }
 
-/// What the three flags say, in whichever order they come.
-struct PinholeFlags {
-  void apply(CameraOptions& options) const {
-    PinholeCamera& camera = options.pinhole.emplace();
-    const double flip = is_opencv ? -1 : 1, to_corner = is_opencv ? 0.5 : 0;
-    for (std::size_t i = 0; i < pose.size(); ++i)
-      camera.world_from_camera[i / 4][i % 4] = pose[i] * (i % 4 == 1 || i % 4 == 2 ? flip : 1);
-    if (!lens.empty())
-      camera.fx = lens[0], camera.fy = lens[1], camera.cx = lens[2] + to_corner, camera.cy = lens[3] + to_corner;
-  }
-
-  std::vector<double> lens, pose;
-  bool is_opencv = false;
-};
-
-void add_pinhole_flags(Command& command, CameraOptions& camera) {
-  auto& flags = command.settings<PinholeFlags>();
+void add_pinhole_flags(Command& command, PinholeFlags& flags, CameraOptions& camera) {
   const auto read_lens = [&](const Value& given) {
     std::vector<double> k = read_list<double>(given);
     if (k.size() == 9 && k[1] == 0 && k[3] == 0 && k[6] == 0 && k[7] == 0 && k[8] == 1) k = {k[0], k[4], k[2], k[5]};
     if (k.size() != 4 || k[0] <= 0 || k[1] <= 0)
       throw UsageError("give FX,FY,CX,CY, or a 3x3 matrix with no skew, row by row");
-    flags.lens = k;
-    flags.apply(camera);
+    flags.lens = {k[0], k[1], k[2], k[3]};
+    camera.pinhole = flags.camera();
   };
   const auto read_pose = [&](const Value& given) {
-    const std::vector<double> m = read_list<double>(given);
-    if (m.size() != 12 && (m.size() != 16 || m[12] != 0 || m[13] != 0 || m[14] != 0))
-      throw UsageError("give a 3x4 or 4x4 matrix, row by row");
-    flags.pose = m;
-    flags.apply(camera);
+    flags.read_poses(given);
+    if (flags.poses.size() > 1) throw UsageError("give one matrix");
+    camera.pinhole = flags.camera();
   };
   command.option_read_by("--intrinsics", "FX,FY,CX,CY", read_lens,
                          "With --pose: the focal lengths and principal point, in pixels");
@@ -71,8 +53,22 @@ void add_pinhole_flags(Command& command, CameraOptions& camera) {
                                             {{"opengl", false}, {"opencv", true}}, "Of those two (default: opengl)");
   convention.read = [&, read = convention.read](const Value& given) {
     read(given);
-    flags.apply(camera);
+    if (camera.pinhole) camera.pinhole = flags.camera();
   };
+}
+
+/// A photograph's name has an extension. Of the colours, only a list of numbers may have a full stop.
+void read_background(const Value& given, RenderOptions& render) {
+  render.background.reset(), render.background_file.clear(), render.background_pixels.reset();
+  const auto* text = given.as<std::string>();
+  if (const auto* picture = given.as<Value::Picture>()) {
+    render.background_pixels = *picture;
+  } else if (text != nullptr && text->find('.') != text->npos &&
+             text->find_first_not_of("0123456789.,+-eE ") != text->npos) {
+    read_value(given, render.background_file);
+  } else {
+    read_value(given, render.background);
+  }
 }
 
 void add_camera_flags(Command& command, CameraOptions& camera) {
@@ -102,7 +98,8 @@ void add_camera_flags(Command& command, CameraOptions& camera) {
       .range(1e-9, 1e12);
   command.flag("--uncropped", camera.uncropped, "Show all of the frame of the file's camera, whatever the size");
   command.flag("--normalize", camera.normalize, "Measure cameras and maps as if the model filled a unit cube at 0");
-  add_pinhole_flags(command, camera);
+  command.option("--near", "DEPTH", camera.near, "The least depth that shows (default: all of the scene does)");
+  command.option("--far", "DEPTH", camera.far, "The greatest depth that shows");
 }
 
 void add_look_flags(Command& command, RenderOptions& render) {
@@ -110,8 +107,31 @@ void add_look_flags(Command& command, RenderOptions& render) {
   command.option("--time", "SECONDS", render.time_seconds, "Pose the animation at this time (default: the rest pose)");
   command.option("--animation", "NAME", render.animation, "The animation, by name or number (default: the first)");
   command.option("--variant", "NAME", render.variant, "Use this material variant");
-  command.option("--environment", "FILE", render.environment,
-                 "Light from an equirectangular .hdr or .exr (default: a studio)");
+  for (const auto& [name, member, help] :
+       {std::tuple{"--hide", &RenderOptions::hide,
+                   "Leave out these nodes; * and ? are wildcards, and info lists the names"},
+        {"--only", &RenderOptions::only, "Leave out all nodes but these"}}) {
+    const auto read = [&names = render.*member](const Value& given) {
+      // A name that a program gives in a list may hold a comma.
+      for (const Value& item : given.as<Value::List>() ? *given.as<Value::List>() : given.items())
+        read_value(item, names);
+    };
+    command.option_read_by(name, "NAMES", read, help);
+  }
+  const auto read_environment = [&render](const Value& given) {
+    const auto* picture = given.as<Value::Picture>();
+    picture ? void(render.environment_pixels = *picture) : read_value(given, render.environment);
+  };
+  command
+      .option_read_by("--environment", "FILE", read_environment,
+                      "Light from an equirectangular .hdr or .exr (default: a studio)")
+      .takes_picture = true;
+  const auto read_ambient = [&render](const Value& given) {
+    const std::vector<float> parts = read_list<float>(given);
+    if (parts.size() != 1 && parts.size() != 3) throw UsageError("give one number, or linear R,G,B");
+    render.ambient = {parts[0], parts[1 % parts.size()], parts[2 % parts.size()]};
+  };
+  command.option_read_by("--ambient", "R,G,B", read_ambient, "The same light from every side, in place of the studio");
   command.choice<bool>("--lamps", "WHEN", render.lamps, {{"on", true}, {"off", false}},
                        "Whether the file's own lights shine (default: on)");
   command.option("--exposure", "STOPS", render.exposure_stops, "Brighten or darken lit surfaces").range(-64, 64);
@@ -235,12 +255,45 @@ void share_limits(Command& command, RenderFlags& flags) {
 
 }  // namespace
 
+void PinholeFlags::read_poses(const Value& given) {
+  const std::vector<double> m = read_list<double>(given);
+  // Forty-eight numbers may be three matrices or four, which their last rows tell.
+  bool has_last_rows = m.size() % 16 == 0;
+  for (std::size_t i = 12; has_last_rows && i < m.size(); i += 16)
+    has_last_rows = m[i] == 0 && m[i + 1] == 0 && m[i + 2] == 0;
+  const std::size_t step = has_last_rows ? 16 : 12;
+  if (m.empty() || m.size() % step != 0) throw UsageError("give a 3x4 or 4x4 matrix, row by row");
+  poses.assign(m.size() / step, kIdentity);
+  for (std::size_t i = 0; i < m.size(); ++i) {
+    if (i % step < 12) poses[i / step][i % step / 4][i % 4] = m[i];
+  }
+}
+
+PinholeCamera PinholeFlags::camera(std::size_t pose) const {
+  PinholeCamera made;
+  if (pose < poses.size()) made.world_from_camera = poses[pose];
+  for (int row = 0; is_opencv && row < 3; ++row)
+    made.world_from_camera[row][1] *= -1, made.world_from_camera[row][2] *= -1;
+  const double to_corner = is_opencv ? 0.5 : 0;
+  if (lens)
+    made.fx = (*lens)[0], made.fy = (*lens)[1], made.cx = (*lens)[2] + to_corner, made.cy = (*lens)[3] + to_corner;
+  return made;
+}
+
 void add_render_flags(Command& command, RenderFlags& flags) {
   const std::string heading = std::exchange(command.heading, "Picture");
-  command.option("--size", "WxH", flags.render.size, "In pixels (default: a scene file's own, or 1024x1024)");
-  command.option("--background", "COLOR", flags.render.background,
-                 "#rrggbb[aa], white, black, or linear R,G,B[,A] (default: transparent)");
+  const auto read_size = [&command, &flags](const Value& given) {
+    read_value(given, flags.render.size);
+    if (!command.has("--detail")) flags.load.detail = std::max(flags.render.size->width, flags.render.size->height);
+  };
+  command.option_read_by("--size", "WxH", read_size, "In pixels (default: a scene file's own, or 1024x1024)");
+  command
+      .option_read_by(
+          "--background", "COLOR", [&flags](const Value& given) { read_background(given, flags.render); },
+          "#rrggbb[aa], white, black, linear R,G,B[,A], or a photograph (default: transparent)")
+      .takes_picture = true;
   add_camera_flags(command, flags.render.camera);
+  add_pinhole_flags(command, flags.pinhole, flags.render.camera);
   add_look_flags(command, flags.render);
   add_light_flags(command, flags.render);
   add_drawing_flags(command, flags.render);
@@ -256,6 +309,10 @@ void add_load_flags(Command& command, LoadOptions& load) {
   command.option("--root", "DIR", load.root,
                  "Read only under this folder (default: each file's own folder, or its package)");
   command.flag("--strict", load.strict, "Make every warning an error");
+  command
+      .option("--detail", "PIXELS", load.detail,
+              "Cut a STEP or IGES model finely enough for this size (default: the picture's)")
+      .range(1, 65536);
   add_limit_flags(command, load.limits);
   command.heading = heading;
 }

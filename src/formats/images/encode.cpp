@@ -52,7 +52,7 @@ std::vector<std::uint8_t> encode_as_is(const Bitmap& bitmap, ImageFormat format,
     (fits ? fitting : too_good) = quality;
   }
   if (fitting == 0)
-    fail("it takes {} bytes at the lowest quality, which is over {}; lower --size", best.size(), *options.max_bytes);
+    fail("it takes {} bytes at the lowest quality, which is over {}; lower `size`", best.size(), *options.max_bytes);
   return best;
 }
 

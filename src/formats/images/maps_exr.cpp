@@ -67,8 +67,9 @@ void write_flat(const DataMap& map, Imf::Header& header, Imf::OStream& out) {
   const std::size_t stride = sizeof(float) * map.channels;
   Imf::FrameBuffer frame;
   for (int c = 0; c < map.channels; ++c) {
-    const std::string name =
-        (is_matte ? fmt::format("CryptoObject{:02}.", c / 4) : "") + (map.channels == 1 ? 'Y' : "RGBA"[c % 4]);
+    const std::string name = map.kind == Map::amodal ? fmt::format("{:05}", c + 1)
+                                                     : (is_matte ? fmt::format("CryptoObject{:02}.", c / 4) : "") +
+                                                           (map.channels == 1 ? 'Y' : "RGBA"[c % 4]);
     header.channels().insert(name, Imf::Channel(Imf::FLOAT));
     frame.insert(name, Imf::Slice::Make(Imf::FLOAT, &(is_matte ? hashed : map.values)[c], header.dataWindow(), stride,
                                         stride * map.width));

@@ -114,7 +114,7 @@ std::optional<std::filesystem::path> Archive::entry(const std::filesystem::path&
 ByteSource Archive::open(const std::filesystem::path& path) {
   const State::Entry& entry = state_->entries.at(path);
   if (entry.size > state_->limit - state_->unpacked) {
-    fail("\"{}\" unpacks to {} bytes, which takes the archive over the limit of {} (--max-texture-bytes)",
+    fail("\"{}\" unpacks to {} bytes, which takes the archive over the limit of {} (`max_texture_bytes`)",
          path.string(), entry.size, state_->limit);
   }
   state_->unpacked += entry.size;

@@ -196,7 +196,7 @@ scene::Model load_model(const std::filesystem::path& path, const LoadOptions& op
     warnings.push_back(fmt::format("{}: {}", path.string(), warning));
   return model;
 } catch (const std::bad_alloc&) {
-  fail("{}: there is not enough memory to load it; --max-triangles and --max-texture-bytes refuse such files",
+  fail("{}: there is not enough memory to load it; `max_triangles` and `max_texture_bytes` refuse such files",
        path.string());
 }
 

@@ -79,7 +79,7 @@ void check_hierarchy(const scene::Model& model, const Limits& limits) {
   for (const std::size_t i : scene::depth_first(model, scene::parentless_nodes(model))) {
     depths[i] = parents[i] == kNone ? 1 : depths[parents[i]] + 1;
     if (depths[i] > limits.nesting)
-      fail("nodes[{}]: is nested deeper than the limit of {} (--max-nesting)", i, limits.nesting);
+      fail("nodes[{}]: is nested deeper than the limit of {} (`max_nesting`)", i, limits.nesting);
   }
   if (const auto unreached = std::ranges::find(depths, 0); unreached != depths.end()) {
     std::size_t in_cycle = unreached - depths.begin();
@@ -90,27 +90,27 @@ void check_hierarchy(const scene::Model& model, const Limits& limits) {
 
 void Budget::add_triangles(double count) {
   if (const double total = triangles_ += count; total > static_cast<double>(limit_)) {
-    fail("{:.0f} triangles after instancing are over the limit of {} (--max-triangles)", total, limit_);
+    fail("{:.0f} triangles after instancing are over the limit of {} (`max_triangles`)", total, limit_);
   }
 }
 
 void Budget::check_vertices(double count) const {
   constexpr double kUnused = 1 << 16, kMostIndexed = UINT32_MAX - 1;
   if (count > std::min(3 * static_cast<double>(limit_) + kUnused, kMostIndexed))
-    fail("{:.0f} vertices are too many for the limit of {} triangles (--max-triangles)", count, limit_);
+    fail("{:.0f} vertices are too many for the limit of {} triangles (`max_triangles`)", count, limit_);
 }
 
 void Budget::add_draws(double count) {
   const std::uint64_t limit = at_least_default(limit_) / kTrianglesPerDraw;
   if (const double total = instances_ += count; total > static_cast<double>(limit)) {
-    fail("{:.0f} draws after instancing are over the limit of {}, which rises with --max-triangles", total, limit);
+    fail("{:.0f} draws after instancing are over the limit of {}, which rises with `max_triangles`", total, limit);
   }
 }
 
 void Budget::add_values(double count) {
   const std::uint64_t limit = at_least_default(limit_);
   if ((values_ += count) > static_cast<double>(limit)) {
-    fail("morph targets, skins and animations hold more than {} values, a limit that rises with --max-triangles",
+    fail("morph targets, skins and animations hold more than {} values, a limit that rises with `max_triangles`",
          limit);
   }
 }

@@ -69,7 +69,7 @@ std::shared_ptr<const Bitmap> ModelImages::add_file(const std::string& place, st
 void ModelImages::reserve(std::uint64_t bytes) {
   const std::uint64_t limit = loading_.options.limits.texture_bytes;
   if (bytes > limit - reserved_bytes_) {
-    fail("the textures need at least {} bytes, over the limit of {} (--max-texture-bytes)", reserved_bytes_ + bytes,
+    fail("the textures need at least {} bytes, over the limit of {} (`max_texture_bytes`)", reserved_bytes_ + bytes,
          limit);
   }
   reserved_bytes_ += bytes;

@@ -30,7 +30,7 @@ struct XmlParse {
   static void start(void* user, const char* name, const char** attributes) {
     call(user, [&](XmlParse& parse) {
       if (++parse.depth > parse.limits.nesting)
-        fail("nested deeper than the limit of {} (--max-nesting)", parse.limits.nesting);
+        fail("nested deeper than the limit of {} (`max_nesting`)", parse.limits.nesting);
       parse.handlers.start(name, {attributes});
     });
   }

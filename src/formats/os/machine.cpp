@@ -1,8 +1,6 @@
 #include "formats/os/machine.h"
 
 #include <sys/resource.h>
-#include <tbb/global_control.h>
-#include <tbb/info.h>
 
 #include <dlfcn.h>
 #include <link.h>
@@ -10,6 +8,8 @@
 #include <cmath>
 #include <fstream>
 #include <optional>
+
+#include "base/parallel.h"
 
 namespace sheer::os {
 namespace {
@@ -56,13 +56,12 @@ std::optional<int> core_quota(const std::filesystem::path& root) {
 
 int core_count() {
   static const int quota = core_quota().value_or(INT_MAX);
-  return std::min(tbb::info::default_concurrency(), quota);
+  return std::min(processor_count(), quota);
 }
 
 void limit_threads(int threads) {
-  static std::optional<tbb::global_control> limit;
-  if (threads == 0 && core_count() < tbb::info::default_concurrency()) threads = core_count();
-  if (threads > 0) limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  if (threads == 0 && core_count() < processor_count()) threads = core_count();
+  if (threads > 0) limit_workers(threads);
 }
 
 std::uint64_t peak_memory_bytes() {

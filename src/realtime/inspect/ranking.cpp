@@ -124,7 +124,7 @@ std::string as_text(const std::vector<TechniqueResult>& results, std::string_vie
       text += fmt::format(
           "{:>4}  {:<19}{:<8}{:>6.2f}{:>12.2f}{:>9.2f}{:>7.2f}{:>7.2f}{:>7.2f}{:>10.2f}{:>7.2f}{:>8}{:>7}{:>11}\n",
           result->rank, to_string(result->technique), to_string(result->aa.value_or(AntiAliasing::none)),
-          score(*result), four_sides(*result), result->popping, result->error.rms, order, edges, coverage, glass,
+          inspect::score(*result), four_sides(*result), result->popping, result->error.rms, order, edges, coverage, glass,
           result->cost.passes, result->cost.bytes_per_pixel, result->cost.fragments_shaded);
     }
   }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <glm/gtc/matrix_transform.hpp>
-#include <map>
 #include <memory>
 #include <span>
 #include <utility>
@@ -28,26 +28,8 @@ geometry::View view_from_below(const geometry::View& view, const geometry::Groun
                   .near = 0,
                   .far = 2 * (plane.height + plane.margin),
                   .pixel_aspect = plane.reach().x / plane.reach().y};
-  std::map<const scene::Material*, std::shared_ptr<const scene::Material>> plain;
-  for (scene::Instance instance : view.instances) {
-    if (edges::is_edge_line(instance)) continue;
-    const scene::Material& own = *instance.material;
-    std::shared_ptr<const scene::Material>& material = plain[&own];
-    if (!material) {
-      constexpr float kStoppedByGlass = 0.18F;  // at each face; what it bends away counts too
-      scene::Material made;
-      made.shading = scene::Shading::unlit, made.double_sided = true;
-      made.alpha_mode = own.alpha_mode, made.alpha_cutoff = own.alpha_cutoff, made.alpha_source = own.alpha_source,
-      made.alpha_scale = own.alpha_scale;
-      made.base_color = own.base_color, made.blend_amount = own.blend_amount;
-      made.fade = own.fade * std::lerp(1.0F, kStoppedByGlass,
-                                       own.transmission * (1 - own.metallic) * (own.transmission_texture ? 0.5F : 1));
-      if (own.alpha_mode != AlphaMode::opaque) made.base_color_texture = own.base_color_texture;
-      material = std::make_shared<scene::Material>(std::move(made));
-    }
-    instance.material = material;
-    below.instances.push_back(std::move(instance));
-  }
+  below.shows_both_sides = true;
+  std::ranges::copy_if(view.instances, std::back_inserter(below.instances), std::not_fn(edges::is_edge_line));
   return below;
 }
 
@@ -77,7 +59,10 @@ geometry::ShadowMap contact_shadow(const geometry::View& view, const geometry::G
   constexpr int kSide = 96, kLayers = 4;
   const geometry::View below = view_from_below(view, plane, kSide);
   std::vector<geometry::ShadowMap> layers(kLayers, geometry::ShadowMap(plane, kSide));
-  a_buffer.weigh(below, shade::Shader(below, {}, material::Output::layer, cache), cache,
+  constexpr float kStoppedByGlass = 0.18F;  // at each face; what it bends away counts too
+  light::Lighting lighting;
+  lighting.no_light = {kStoppedByGlass, false};
+  a_buffer.weigh(below, shade::Shader(below, lighting, material::Output::layer, cache), cache,
                  [&](std::span<const film::VisiblePoint> points) {
                    for (const film::VisiblePoint& point : points) {
                      // Layer n lies at n squared ninths of the margin.
@@ -108,7 +93,9 @@ geometry::ShadowMap contact_shadow(const geometry::View& view, const geometry::G
 
 void paint_shadow(const geometry::View& view, const geometry::ShadowMap& shadow, Image& picture) {
   const glm::dmat4 ground_from_world = glm::inverse(shadow.plane().world_from_ground);
-  const float border = 0.06F * static_cast<float>(std::min(view.width, view.height));
+  // The picture is fitted to the model alone, so its border may cut the shadow. The shadow fades out before that
+  // border: quickly under the model, where it shows contact, and more slowly the farther out it lies.
+  const double least_fade = 0.035 * std::min(view.width, view.height), fade_per_unit = 0.8 / view.pixel_size().y;
   for_each_row_of_rays(
       view, [&](int y, glm::dvec3 origin, glm::dvec3 direction, glm::dvec3 origin_step, glm::dvec3 direction_step) {
         origin = ground_from_world * glm::dvec4(origin, 1);
@@ -119,8 +106,12 @@ void paint_shadow(const geometry::View& view, const geometry::ShadowMap& shadow,
           const glm::dvec3 place = origin - direction * (origin.y / direction.y);
           glm::vec3 stopped = shadow.at({place.x, place.z});
           if (stopped == glm::vec3(0)) continue;
-          stopped *= glm::smoothstep(0.0F, border,
-                                     static_cast<float>(std::min({x, y, view.width - 1 - x, view.height - 1 - y})));
+          const double outside =
+              glm::length(glm::max(glm::abs(glm::dvec2(place.x, place.z)) - 0.8 * shadow.plane().half_size, 0.0));
+          const double depth = view.camera.orthographic ? 1 : -origin.y / direction.y;
+          const double fade = std::min(least_fade + outside * fade_per_unit / depth, 6 * least_fade);
+          stopped *= static_cast<float>(glm::smoothstep<double>(0, fade, std::min(x, view.width - 1 - x)) *
+                                        glm::smoothstep<double>(0, fade, std::min(y, view.height - 1 - y)));
           PremulRgba& pixel = picture.at(x, y);
           // One alpha cannot tint the page that the picture is later laid on, and any colour would glow on a dark page.
           // So where the picture is clear, the shadow is grey.

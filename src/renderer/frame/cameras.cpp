@@ -1,7 +1,7 @@
 #include "renderer/frame/cameras.h"
 #include "base/fail.h"
+#include "renderer/frame/framing_subject.h"
 #include "renderer/frame/placeholders.h"
-#include "renderer/frame/sky_dome.h"
 
 #include <algorithm>
 #include <cmath>
@@ -39,6 +39,52 @@ scene::Camera with_lens(scene::Camera camera, const CameraOptions& options, cons
   return camera;
 }
 
+void set_clip_planes(const CameraOptions& options, const Normalization& space, scene::Camera& camera) {
+  if (!options.near && !options.far) return;
+  if (options.near && !(std::isfinite(*options.near) && (camera.orthographic || *options.near > 0)))
+    fail("`near` must be above 0 for a camera with perspective");
+  if (options.far && !(*options.far > options.near.value_or(0))) fail("`far` must be beyond `near`, and above 0");
+  if (options.near) camera.near = *options.near / space.scale;
+  if (options.far) camera.far = *options.far / space.scale;
+  // The plane that was not given makes way.
+  if (camera.far > camera.near) return;
+  if (options.far) camera.near = camera.far / 2;
+  if (options.near) camera.far = camera.near * 2 + 1;
+}
+
+/// Around the instances' own boxes, which is quicker to find than one around their vertices.
+geometry::Box loose_bounds(std::span<const scene::Instance> instances, Cache& cache) {
+  geometry::KnownBounds known(cache);
+  geometry::Box box;
+  for (const scene::Instance& instance : instances) {
+    if (instance.geometry->gaussians) return bounds(instances);
+    const geometry::Box& own = known.of(instance.geometry);
+    for (int i = 0; i < 8; ++i) box.add(instance.world_from_object * glm::dvec4(own.corner(i), 1));
+  }
+  return std::isfinite(glm::distance(box.lower, box.upper)) ? box : bounds(instances);
+}
+
+/// The options' pinhole camera, with their own lens if it has none.
+PinholeCamera with_lens_of(const CameraOptions& options, Size size, const Normalization& space,
+                           const geometry::Box& subject) {
+  PinholeCamera pinhole = options.pinhole.value();
+  const bool has_lens = pinhole.fx != 0 || pinhole.fy != 0;
+  pinhole.orthographic |= options.orthographic || (options.pixels_per_unit && !has_lens);
+  if (has_lens) return pinhole;
+  double focal =
+      size.height / (2 * std::tan(glm::radians<double>(options.fov_degrees.value_or(kDefaultFovDegrees)) / 2));
+  if (pinhole.orthographic) {
+    // With no scale given, the middle of the scene is as large as it would be with perspective.
+    const Matrix4& pose = pinhole.world_from_camera;
+    const double distance = glm::distance(glm::dvec3(pose[0][3], pose[1][3], pose[2][3]),
+                                          (subject.center() - center_of(space)) * space.scale);
+    focal = options.pixels_per_unit.value_or(focal / (distance > 0 ? distance : 1));
+  }
+  pinhole.fx = pinhole.fy = focal * options.zoom;
+  pinhole.cx = size.width / 2.0, pinhole.cy = size.height / 2.0, pinhole.size = size;
+  return pinhole;
+}
+
 ChosenCamera camera_by_index(int index, const geometry::PreparedScene& prepared, const geometry::PosedStage& posed) {
   const std::size_t count = posed.cameras.size(), at = index;
   if (index < 0 || at >= count) {
@@ -67,6 +113,11 @@ geometry::PosedStage fitted_pose(const geometry::PreparedScene& prepared, const 
 
 }  // namespace
 
+ShownScene::ShownScene(const geometry::PreparedScene& whole, const RenderOptions& options)
+    : reduced(options.hide.empty() && options.only.empty() ? nullptr : whole.without(options.hide, options.only)),
+      prepared(reduced ? reduced.get() : &whole),
+      posed(prepared->pose({options.time_seconds, options.animation, options.variant})) {}
+
 double distance_to_middle(const scene::Camera& camera, const geometry::PosedStage& posed) {
   const geometry::Box box = bounds(posed.instances);
   const double distance = -(camera.view_from_world * glm::dvec4(box.center(), 1)).z;
@@ -89,20 +140,21 @@ UpAxis up_axis(const scene::Stage& stage, const CameraOptions& options) {
 scene::Camera CameraChooser::fit(const geometry::PreparedScene& prepared, const geometry::PosedStage& posed,
                                  const RenderOptions& options, Size size) {
   CameraOptions camera = options.camera;
-  if (camera.pinhole) return from_pinhole(*camera.pinhole, size, normalization_, bounds(posed.instances));
+  if (camera.pinhole) {
+    const geometry::Box box = loose_bounds(posed.instances, *prepared.cache);
+    return from_pinhole(with_lens_of(camera, size, normalization_, box), size, normalization_, box);
+  }
   for (std::optional<Vec3>* point : {&camera.position, &camera.target, &camera.pivot}) {
     for (int i = 0; i < 3 && *point && camera.normalize; ++i)
       (**point)[i] = static_cast<float>((**point)[i] / normalization_.scale + normalization_.center[i]);
   }
   camera.orthographic = camera.orthographic || camera.pixels_per_unit;
   camera.up = up_axis(prepared.stage, camera);
+  const auto inside = camera.position && camera.target ? std::nullopt : subject_of(posed.instances, *prepared.cache);
+  const std::vector<scene::Instance>& subject = inside ? *inside : posed.instances;
   if (!camera.elevation_degrees && !camera.position && !options.time_seconds && camera.fit_times_seconds.empty())
-    camera.elevation_degrees = elevation_for_part(posed, camera.up, *prepared.cache);
-  const auto inside = camera.position && camera.target ? std::nullopt : inside_sky_dome(posed.instances);
-  std::optional<std::vector<scene::Instance>> subject = inside;
-  if (ground_) (subject ? *subject : subject.emplace(posed.instances)).push_back(ground_->outline());
-  scene::Camera fitted = fit_to(subject ? *subject : posed.instances, prepared, camera, options,
-                                static_cast<double>(size.width) / size.height);
+    camera.elevation_degrees = elevation_for_part(subject, camera.up, *prepared.cache);
+  scene::Camera fitted = fit_to(subject, prepared, camera, options, static_cast<double>(size.width) / size.height);
   if (camera.pixels_per_unit) {
     *camera.pixels_per_unit *= static_cast<float>(normalization_.scale);
     set_scale(camera, size, fitted);
@@ -123,20 +175,17 @@ scene::Camera CameraChooser::fit_to(const std::vector<scene::Instance>& subject,
   const auto instances_at = [&](std::size_t i) {
     if (times.empty()) return subject;
     const geometry::PosedStage posed = fitted_pose(prepared, options, i);
-    std::vector<scene::Instance> instances = inside_sky_dome(posed.instances).value_or(posed.instances);
-    if (ground_) instances.push_back(subject.back());
-    return instances;
+    return subject_of(posed.instances, *prepared.cache).value_or(posed.instances);
   };
   if (camera.fit_all_directions && !camera.position) {
-    GroundKey key{prepared.revision, fitted_animations(options), times, still_time,
-                  ground_ ? camera.up : UpAxis::automatic};
+    GroundKey key{prepared.revision, fitted_animations(options), times, still_time, UpAxis::automatic};
     if (key != sphere_key_) sphere_ = sphere_around(poses, instances_at);
     sphere_key_ = std::move(key);
     return fit_sphere(sphere_, camera, aspect);
   }
   if (times.empty() && !camera.fit_all_azimuths) return fit_camera(subject, camera, aspect);
 
-  Sequence sequence{prepared.revision, fitted_animations(options), camera, aspect, ground_.has_value(), still_time};
+  Sequence sequence{prepared.revision, fitted_animations(options), camera, aspect, still_time};
   double turn_degrees = 0;
   if (camera.fit_all_azimuths) {
     // From a given position, the azimuth says only how far the camera has gone round.
@@ -164,7 +213,7 @@ void CameraChooser::place_ground(const geometry::PreparedScene& prepared, const 
   const glm::dmat3 axes = camera_axes(up);
   geometry::Box box;
   const auto add = [&](const std::vector<scene::Instance>& instances) {
-    const auto inside = inside_sky_dome(instances);
+    const auto inside = subject_of(instances, *prepared.cache);
     const geometry::Box own = bounds(inside ? *inside : instances);
     box.add(own.lower * axes), box.add(own.upper * axes);
   };
@@ -174,17 +223,25 @@ void CameraChooser::place_ground(const geometry::PreparedScene& prepared, const 
   ground_key_ = std::move(key);
 }
 
-std::vector<ChosenCamera> CameraChooser::choose(const geometry::PreparedScene& prepared,
-                                                const geometry::PosedStage& posed, const RenderOptions& options,
-                                                Size size) {
+std::vector<ChosenCamera> CameraChooser::choose(const geometry::PreparedScene& whole, const ShownScene& shown,
+                                                const RenderOptions& options, Size size) {
   check_lens(options.camera);
-  const std::uint64_t normalized = options.camera.normalize ? prepared.revision : 0;
+  // Hiding a part does not change the space that the cameras are in.
+  const std::uint64_t normalized = options.camera.normalize ? whole.revision : 0;
   if (normalized != normalized_revision_) {
     normalization_ =
-        normalized != 0 ? normalization_of(bounds(geometry::pose(prepared.stage, {}).instances)) : Normalization{};
+        normalized != 0 ? normalization_of(bounds(geometry::pose(whole.stage, {}).instances)) : Normalization{};
     normalized_revision_ = normalized;
   }
-  place_ground(prepared, posed, options);
+  place_ground(*shown.prepared, *shown.posed, options);
+  std::vector<ChosenCamera> chosen = place_cameras(*shown.prepared, *shown.posed, options, size);
+  for (ChosenCamera& one : chosen) set_clip_planes(options.camera, normalization_, one.camera.camera);
+  return chosen;
+}
+
+std::vector<ChosenCamera> CameraChooser::place_cameras(const geometry::PreparedScene& prepared,
+                                                       const geometry::PosedStage& posed, const RenderOptions& options,
+                                                       Size size) {
   std::vector<ChosenCamera> chosen;
   if (options.camera.index) {
     if (moves_camera(options.camera)) {

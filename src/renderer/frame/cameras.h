@@ -11,6 +11,16 @@
 
 namespace sheer::frame {
 
+/// What a frame's options leave of a scene, in the pose that they ask for.
+struct ShownScene {
+  /// `whole` must outlive this. Throws `Error`.
+  ShownScene(const geometry::PreparedScene& whole, const RenderOptions& options);
+
+  std::shared_ptr<const geometry::PreparedScene> reduced;  // null if nothing is hidden
+  const geometry::PreparedScene* prepared;
+  std::shared_ptr<const geometry::PosedStage> posed;
+};
+
 /// A camera that a frame draws with.
 struct ChosenCamera {
   scene::StageCamera camera;
@@ -23,10 +33,10 @@ class CameraChooser {
  public:
   /// At least one, in the order of drawing. Where the options move the first, the others move with it.
   /// Throws `Error`.
-  std::vector<ChosenCamera> choose(const geometry::PreparedScene& prepared, const geometry::PosedStage& posed,
+  std::vector<ChosenCamera> choose(const geometry::PreparedScene& whole, const ShownScene& shown,
                                    const RenderOptions& options, Size size);
 
-  /// Of the last choice, which left room for it, if the options have one. It lies under every pose of a movie.
+  /// Of the last choice, if the options have one. It lies under every pose of a movie.
   const std::optional<geometry::GroundPlane>& ground() const { return ground_; }
 
   /// Of the last choice; it changes nothing unless the options normalise.
@@ -41,11 +51,12 @@ class CameraChooser {
     std::vector<std::string> animations;
     CameraOptions options;
     double aspect = 0;
-    bool has_ground = false;
     std::optional<double> time_seconds;
     bool operator==(const Sequence&) const = default;
   };
 
+  std::vector<ChosenCamera> place_cameras(const geometry::PreparedScene& prepared, const geometry::PosedStage& posed,
+                                          const RenderOptions& options, Size size);
   scene::Camera fit(const geometry::PreparedScene& prepared, const geometry::PosedStage& posed,
                     const RenderOptions& options, Size size);
 

@@ -164,8 +164,8 @@ void draw_clouds(const geometry::View& view, const light::Lighting& lighting, co
   stopwatch.lap("splats");
 }
 
-void add_clouds_to_maps(const Frame& frame, const MapOptions& options, const DataMap& depths, Cache& cache,
-                        std::span<DataMap> maps) {
+void add_clouds_to_maps(const Frame& frame, const MapRequest& request, const DataMap& depths, Cache& cache) {
+  const MapOptions& options = request.options;
   const geometry::View& view = frame.views[frame.main_view].view;
   const glm::dmat4 world_from_view = glm::inverse(view.camera.view_from_world);
   const double scale = frame.normalization.scale;
@@ -179,15 +179,14 @@ void add_clouds_to_maps(const Frame& frame, const MapOptions& options, const Dat
       const scene::Instance& cloud = view.clouds[number];
       const glm::dvec2 offset = (glm::dvec2(x, y) + 0.5 - view.principal_point()) * view.pixel_size() *
                                 (view.camera.orthographic ? 1.0 : chosen->depth);
-      for (DataMap& map : maps) {
+      const glm::dvec3 place = world_from_view * glm::dvec4(offset.x, -offset.y, -chosen->depth, 1);
+      for (DataMap& map : request.maps) {
         const auto set = [&](glm::vec3 value) { std::copy_n(&value[0], map.channels, &map.values[at * map.channels]); };
         if (map.kind == Map::depth) set(glm::dvec3(chosen->depth * scale));
         if (map.kind == Map::object || map.kind == Map::material)
           set(glm::uvec3(map.kind == Map::object ? cloud.object_id : cloud.material_id));
-        if (map.kind == Map::position)
-          set((glm::dvec3(world_from_view * glm::dvec4(offset.x, -offset.y, -chosen->depth, 1)) -
-               center_of(frame.normalization)) *
-              scale);
+        if (map.kind == Map::position) set((place - center_of(frame.normalization)) * scale);
+        if (map.kind == Map::flow) set(glm::vec3(request.flow->of_point(request.flow->motion_of(cloud), place), 0));
         if (map.kind != Map::normal) continue;
         const glm::dmat3 turn(options.camera_normals ? view.camera.view_from_world * cloud.world_from_object
                                                      : cloud.world_from_object);

@@ -6,6 +6,7 @@
 
 #include "renderer/frame/deep_samples.h"
 #include "renderer/frame/frame.h"
+#include "renderer/frame/surface_maps.h"
 
 namespace sheer::frame {
 
@@ -13,9 +14,8 @@ namespace sheer::frame {
 void draw_clouds(const geometry::View& view, const light::Lighting& lighting, const DeepImage& shares, Cache& cache,
                  Image& picture, Stopwatch& stopwatch);
 
-/// Puts them into those of `maps` that describe one surface, wherever they are nearer than `depths` says.
-void add_clouds_to_maps(const Frame& frame, const MapOptions& options, const DataMap& depths, Cache& cache,
-                        std::span<DataMap> maps);
+/// Puts them into the maps that describe one surface, wherever they are nearer than `depths` says.
+void add_clouds_to_maps(const Frame& frame, const MapRequest& request, const DataMap& depths, Cache& cache);
 
 /// Adds them to one pixel's fragments. A cloud's number as an instance comes after those of the triangles.
 void explain_clouds(const geometry::View& view, const light::Lighting& lighting, Cache& cache, int x, int y,

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/parallel.h"
+#include "renderer/edges/edge_lines.h"
 #include "renderer/frame/backgrounds.h"
 #include "renderer/frame/clouds.h"
 #include "renderer/frame/paint.h"
@@ -58,13 +59,16 @@ void relight(const Image& picture, DeepImage& samples) {
 }  // namespace
 
 void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache, Image& out, Stopwatch& stopwatch,
-                trace::Tracer* tracer) {
+                trace::Tracer* tracer, MapRequest* maps) {
   const std::size_t first = first_view_that_shows(frame);
   for (std::size_t i = first; i < frame.views.size(); ++i) {
     const geometry::View& whole = frame.views[i].view;
     std::optional<PremulRgba> background = i == first ? std::optional(frame.background) : std::nullopt;
     const bool has_ground = frame.ground && i == frame.main_view;
-    if (background && (has_ground || !whole.clouds.empty() || frame.shows_environment || frame.tracing)) {
+    if (background && frame.photograph) {
+      std::ranges::copy(frame.photograph->pixels(), out.pixels().begin());
+      background.reset();
+    } else if (background && (has_ground || !whole.clouds.empty() || frame.shows_environment || frame.tracing)) {
       frame.shows_environment ? paint_environment(whole, frame.lighting, out) : fill(out, *background);
       background.reset();
     }
@@ -86,8 +90,14 @@ void draw_exact(visibility::ABuffer& a_buffer, const Frame& frame, Cache& cache,
       const std::optional<geometry::View> culled = visibility::without_unseen(view, cache);
       const geometry::View& seen = culled ? *culled : view;
       stopwatch.lap("cull");
-      shade::Shader shader(seen, frame.lighting, material::Output::layer, cache, &view);
-      paint(a_buffer, seen, shader, cache, background, target, stopwatch);
+      // The maps leave out the lines of edges, and need a pass of their own to be merged with clouds.
+      const bool reads_maps = maps != nullptr && i == frame.main_view && view.clouds.empty() &&
+                              std::ranges::none_of(view.instances, edges::is_edge_line);
+      shade::Shader shader(seen, frame.lighting, material::Output::layer, cache, &view,
+                           {true, reads_maps && maps->wants(Map::normal)});
+      std::optional<SurfaceMaps> reader;
+      if (reads_maps) reader.emplace(frame, seen, shader, *maps, cache), maps->has_surface_maps = true;
+      paint(a_buffer, seen, shader, cache, background, target, stopwatch, {.maps = reader ? &*reader : nullptr});
     };
     if (!whole.clouds.empty()) {
       DeepImage samples = whole.instances.empty() ? DeepImage() : deep_image_of(a_buffer, whole, frame.lighting, cache);

@@ -29,7 +29,8 @@ struct CameraView {
 struct Frame {
   std::vector<CameraView> views;  // at least one, all of one size and blending space; drawn by camera depth
   light::Lighting lighting;
-  PremulRgba background;  // in the blending space
+  PremulRgba background;                    // in the blending space
+  std::shared_ptr<const Image> photograph;  // of the views' size; if it is set, the background is clear
   Technique technique = Technique::sorted;
   AntiAliasing aa = AntiAliasing::none;
   TargetFormat format = TargetFormat::float32;

@@ -162,6 +162,11 @@ void FrameMaker::add_shadows_and_edges(const Settings& settings, const RenderOpt
 
 void FrameMaker::crop(const std::array<int, 4>& region) {
   const auto [x, y, width, height] = region;
+  if (frame_.photograph) {
+    auto part = std::make_shared<Image>(width, height, frame_.photograph->space());
+    for (int row = 0; row < height; ++row) std::copy_n(&frame_.photograph->at(x, y + row), width, &part->at(0, row));
+    frame_.photograph = std::move(part);
+  }
   for (CameraView& whole : frame_.views) {
     geometry::View& view = whole.view;
     view.camera.shift +=
@@ -171,15 +176,17 @@ void FrameMaker::crop(const std::array<int, 4>& region) {
   }
 }
 
-Frame& FrameMaker::make(const geometry::PreparedScene& prepared, const RenderOptions& options,
+Frame& FrameMaker::make(const geometry::PreparedScene& whole, const RenderOptions& options,
                         std::shared_ptr<const light::Environment> environment) {
-  const Settings settings = settle(prepared.stage.settings, options);
-  auto posed = prepared.pose({options.time_seconds, options.animation, options.variant});
+  const Settings settings = settle(whole.stage.settings, options);
+  const ShownScene shown(whole, options);
+  const geometry::PreparedScene& prepared = *shown.prepared;
+  auto posed = shown.posed;
   if (posed->triangles > options.limits.triangles) {
     fail("{} triangles are over the limit of {} (`max_triangles`)", posed->triangles, options.limits.triangles);
   }
 
-  const std::vector<ChosenCamera> cameras = cameras_.choose(prepared, *posed, options, settings.size);
+  const std::vector<ChosenCamera> cameras = cameras_.choose(whole, shown, options, settings.size);
 
   const auto& color = options.color;
   const bool is_recolored = color && std::ranges::any_of(posed->instances, [](const scene::Instance& instance) {
@@ -194,6 +201,12 @@ Frame& FrameMaker::make(const geometry::PreparedScene& prepared, const RenderOpt
   take_back_instances();
   frame_ = settings.frame;
   frame_.is_recolored = is_recolored;
+  if (options.background_pixels) {
+    frame_.background = {};
+    frame_.photograph = photograph_.get({{options.background_pixels}, settings.size, settings.space}, [&] {
+      return backdrop_of(*options.background_pixels, settings.size, settings.space);
+    });
+  }
   frame_.lighting.environment = std::move(environment);
   frame_.normalization = cameras_.normalization();
   frame_.lighting.turn_radians = glm::radians(options.environment_degrees);

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "renderer/frame/backdrop.h"
 #include "renderer/frame/cameras.h"
 #include "renderer/frame/frame.h"
 #include "renderer/frame/settings.h"
@@ -47,6 +48,7 @@ class FrameMaker {
   Frame frame_;
   std::vector<KeptInstances> kept_;  // one for each view
   CameraChooser cameras_;
+  LastResult<Image, std::tuple<SamePixels, Size, ColorSpace>> photograph_;
   LastResult<geometry::PosedStage, std::pair<std::shared_ptr<const geometry::PosedStage>, glm::vec4>> recolored_;
 };
 

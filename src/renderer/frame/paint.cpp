@@ -14,9 +14,10 @@ void paint(visibility::ABuffer& a_buffer, const geometry::View& view, shade::Sha
     if (others.film) others.film(visibility::visible_points(buffer, a_buffer.projection()));
     shade::shade_samples(shader, buffer);
     shade::composite(shader, buffer, background, out, out);
+    if (others.maps != nullptr) others.maps->read(buffer, a_buffer.projection());
   };
   if (!a_buffer.has_refraction()) {
-    a_buffer.for_each_tile({.centres = others.centres}, finish);
+    a_buffer.for_each_tile({.centres = others.maps}, finish);
     return stopwatch.lap("tiles");
   }
 
@@ -25,7 +26,7 @@ void paint(visibility::ABuffer& a_buffer, const geometry::View& view, shade::Sha
   const int across = raster::all_tiles(view).right;
   std::vector<char> has_glass(static_cast<std::size_t>(across) * raster::all_tiles(view).bottom);
   const auto holds_glass = [&](int x, int y) -> char& { return has_glass[y * across + x]; };
-  a_buffer.for_each_tile({.behind_glass = true, .centres = others.centres}, [&](visibility::SurfaceBuffer& buffer) {
+  a_buffer.for_each_tile({.behind_glass = true, .centres = others.maps}, [&](visibility::SurfaceBuffer& buffer) {
     shade::shade_samples(shader, buffer);
     shade::composite(shader, buffer, background, out, backdrop);
     if (!buffer.has_refraction) return finish(buffer);
@@ -33,7 +34,7 @@ void paint(visibility::ABuffer& a_buffer, const geometry::View& view, shade::Sha
   });
   stopwatch.lap("tiles");
   shader.set_backdrop(backdrop);
-  a_buffer.for_each_tile({.is_wanted = holds_glass, .centres = others.centres}, finish);
+  a_buffer.for_each_tile({.is_wanted = holds_glass, .centres = others.maps}, finish);
   stopwatch.lap("refraction");
 }
 

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "renderer/frame/surface_maps.h"
 #include "renderer/shade/shader.h"
 #include "renderer/visibility/a_buffer.h"
 
@@ -10,7 +11,7 @@ namespace sheer::frame {
 /// What else reads the surface buffers from which a view's colours are made.
 struct OtherReaders {
   film::Film film{};  // gets the points that show
-  film::CentreFilm* centres = nullptr;
+  const SurfaceMaps* maps = nullptr;
 };
 
 /// Draws one view into every pixel of `out`, which has its size. It goes over `background`, in the view's space, or

@@ -24,14 +24,14 @@ geometry::PosedStage recolored(geometry::PosedStage posed, StraightRgba color) {
   return posed;
 }
 
-std::optional<float> elevation_for_part(const geometry::PosedStage& posed, UpAxis up, Cache& cache) {
+std::optional<float> elevation_for_part(std::span<const scene::Instance> instances, UpAxis up, Cache& cache) {
   // A part is flat or tall by its height over its shorter side.
   constexpr double kFlat = 0.15, kTall = 0.8;
   constexpr float kHighestDegrees = 45;
   geometry::KnownBounds known(cache);
   const glm::dmat3 axes = camera_axes(up);
   geometry::Box box;
-  for (const scene::Instance& instance : posed.instances) {
+  for (const scene::Instance& instance : instances) {
     if (!scene::is_placeholder(*instance.material)) return {};
     const geometry::Box& own = known.of(instance.geometry);
     for (int i = 0; i < 8; ++i) box.add(glm::dvec3(instance.world_from_object * glm::dvec4(own.corner(i), 1)) * axes);

@@ -102,6 +102,8 @@ Technique technique_of(const scene::StageSettings& file, const RenderOptions& op
 Settings settle(const scene::StageSettings& file, const RenderOptions& options) {
   Settings settings;
   settings.size = first_set(options.size, file.size).value_or(kDefaultSize);
+  if (const auto& photograph = options.background_pixels; photograph && !options.size)
+    settings.size = {photograph->width, photograph->height};
   if (const auto& pinhole = options.camera.pinhole; pinhole && !options.size && pinhole->size != Size{})
     settings.size = pinhole->size;
   settings.space = first_set(options.color_space, file.color_space).value_or(ColorSpace::linear);

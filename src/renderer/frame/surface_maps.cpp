@@ -1,184 +1,156 @@
 #include "renderer/frame/surface_maps.h"
 
 #include <algorithm>
-#include <array>
+#include <bit>
 #include <cstdint>
 #include <optional>
-#include <span>
-#include <vector>
 
 #include "renderer/frame/pinhole.h"
-#include "renderer/shade/shader.h"
-#include "renderer/trace/scatter.h"
-#include "renderer/trace/surface.h"
 #include "renderer/visibility/prepare/culling.h"
 
 namespace sheer::frame {
 namespace {
 
+using raster::kPixels;
+using raster::kTilePixels;
 using raster::kTileSide;
+using visibility::SurfaceBuffer;
 
-bool has_normal_map(const scene::Material& material) {
-  return material.normal_texture && material.shading == scene::Shading::pbr;
+/// Sets each of the buffer's pixels of the map to `value_of(pixel, triangle)`, or to 0 where there is no surface.
+template <class ValueOf>
+void fill_map(const SurfaceBuffer& buffer, DataMap& map, const ValueOf& value_of) {
+  using Value = decltype(value_of(0, buffer.triangles[0]));
+  for (int y = 0; y < kTileSide && buffer.top + y < map.height; ++y) {
+    auto* row = reinterpret_cast<Value*>(map.values.data()) + static_cast<std::size_t>(buffer.top + y) * map.width +
+                buffer.left;
+    const unsigned bits = buffer.pixels.rows[y];
+    const int first = std::countr_zero(bits), end = std::bit_width(bits);
+    if (buffer.triangles.size() == 1 && bits != 0) std::fill(row + first, row + end, Value(0));
+    for (int x = first; x < end && buffer.triangles.size() > 1; ++x) {
+      const std::uint32_t number = buffer.centre_triangles[y * kTileSide + x];
+      row[x] = number != 0 ? value_of(y * kTileSide + x, buffer.triangles[number]) : Value(0);
+    }
+  }
 }
-
-/// A material with that map alone, so that no other is sampled.
-struct NormalMap {
-  explicit NormalMap(const scene::Material& own)
-      : material(only_normals(own)), compiled(material, ColorSpace::linear, material::Output::layer) {}
-
-  static scene::Material only_normals(const scene::Material& own) {
-    scene::Material made;
-    made.shading = own.shading, made.double_sided = own.double_sided, made.normal_texture = own.normal_texture,
-    made.normal_scale = own.normal_scale;
-    return made;
-  }
-
-  scene::Material material;
-  material::CompiledMaterial compiled;
-};
-
-class SurfaceFilm final : public film::CentreFilm {
- public:
-  SurfaceFilm(const Frame& frame, const geometry::View& view, const MapOptions& options, Cache& cache,
-              std::span<DataMap> maps)
-      : view_(view),
-        shader_(view_, frame.lighting, material::Output::layer, cache),
-        rule_(options.surface),
-        scale_(static_cast<float>(frame.normalization.scale)),
-        maps_(maps) {
-    const glm::dmat4 world_from_view = glm::inverse(view_.camera.view_from_world);
-    turn_ = glm::dmat3(world_from_view);
-    eye_ = (glm::dvec3(world_from_view[3]) - center_of(frame.normalization)) * frame.normalization.scale;
-    turn_normal_ = options.camera_normals ? glm::mat3(1) : turn_;
-    const bool wants_normals = std::ranges::count(maps, Map::normal, &DataMap::kind) > 0;
-    std::vector<material::CompiledMaterial*> to_load;
-    for (const scene::Instance& instance : view_.instances) {
-      if (!wants_normals || !has_normal_map(*instance.material)) continue;
-      if (const auto [entry, is_new] = normal_maps_.try_emplace(instance.material.get(), *instance.material); is_new)
-        to_load.push_back(&entry->second.compiled);
-    }
-    material::load_textures(to_load, cache);
-    surfaces_.reserve(view_.instances.size());
-    for (const scene::Instance& instance : view_.instances) {
-      surfaces_.emplace_back(instance, shader_.compiled(surfaces_.size()), view_.camera, cache);
-    }
-  }
-
-  const shade::Shader& shader() const { return shader_; }
-  bool is_solid(std::uint32_t instance) const override { return surfaces_[instance].stops_all_light(); }
-
-  const film::CentreHit* choose(std::span<const film::CentreHit> hits) const override {
-    constexpr float kRounding = 1e-5F;
-    glm::vec3 passed(1);
-    for (const film::CentreHit& hit : hits) {
-      const trace::Surface& surface = surfaces_[hit.instance];
-      const float opacity = surface.opacity(hit.triangle, hit.barycentrics);
-      const glm::vec3 own = 1 - opacity + opacity * surface.tint(hit.triangle, hit.barycentrics, 1);
-      passed *= own;
-      if (rule_ == SurfaceRule::first  ? opacity > 0
-          : rule_ == SurfaceRule::half ? trace::mean(passed) <= 0.5F + kRounding
-                                       : trace::largest(own) <= kRounding)
-        return &hit;
-    }
-    return nullptr;
-  }
-
-  void take(int left, int top, std::span<const std::uint16_t, 16> rows,
-            std::span<const film::CentreHit> hits) override {
-    std::array<glm::vec3, raster::kTilePixels> points, normals;
-    const bool wants_normals = std::ranges::count(maps_, Map::normal, &DataMap::kind) > 0;
-    describe(hits, points, wants_normals ? std::span(normals) : std::span<glm::vec3>());
-    for (DataMap& map : maps_) {
-      const auto fill = [&](const auto& value_of) {
-        using Value = decltype(value_of(0));
-        for (int y = 0; y < kTileSide; ++y) {
-          if (rows[y] == 0) continue;
-          auto* row =
-              reinterpret_cast<Value*>(map.values.data()) + static_cast<std::size_t>(top + y) * map.width + left;
-          for (int x = std::countr_zero(rows[y]); x < std::bit_width(rows[y]); ++x)
-            row[x] = hits[y * kTileSide + x].inverse_depth > 0 ? value_of(y * kTileSide + x) : Value(0);
-        }
-      };
-      if (map.kind == Map::depth) fill([&](int i) { return -points[i].z * scale_; });
-      if (map.kind == Map::position) fill([&](int i) { return turn_ * points[i] * scale_ + eye_; });
-      if (map.kind == Map::normal) fill([&](int i) { return turn_normal_ * normals[i]; });
-      if (map.kind == Map::object)
-        fill([&](int i) { return static_cast<float>(view_.instances[hits[i].instance].object_id); });
-      if (map.kind == Map::material)
-        fill([&](int i) { return static_cast<float>(view_.instances[hits[i].instance].material_id); });
-    }
-  }
-
- private:
-  /// In the view's space.
-  void describe(std::span<const film::CentreHit> hits, std::span<glm::vec3> points,
-                std::span<glm::vec3> normals) const {
-    const film::CentreHit* last = nullptr;
-    trace::Surface::Corners corners{}, smooth{};
-    std::vector<int> mapped;
-    for (int i = 0; i < raster::kTilePixels; ++i) {
-      const film::CentreHit& hit = hits[i];
-      if (hit.inverse_depth == 0) continue;
-      const trace::Surface& surface = surfaces_[hit.instance];
-      if (last == nullptr || last->instance != hit.instance || last->triangle != hit.triangle) {
-        corners = surface.corners(hit.triangle), last = &hit;
-        if (!normals.empty()) smooth = surface.normals(hit.triangle, corners);
-      }
-      points[i] = corners.at(hit.barycentrics);
-      if (normals.empty()) continue;
-      normals[i] = scene::unit_or_zero(smooth.at(hit.barycentrics)) * (hit.back_facing ? -1.0F : 1.0F);
-      if (has_normal_map(surface.material())) mapped.push_back(i);
-    }
-    std::ranges::stable_sort(mapped, {}, [&](int i) { return hits[i].instance; });
-    for (std::span<const int> rest = mapped; !rest.empty();)
-      rest = rest.subspan(apply_normal_map(hits, rest, points, normals));
-  }
-
-  /// To a batch of the first of `pixels`. Returns its size.
-  int apply_normal_map(std::span<const film::CentreHit> hits, std::span<const int> pixels,
-                       std::span<const glm::vec3> points, std::span<glm::vec3> normals) const {
-    const std::uint32_t instance = hits[pixels[0]].instance;
-    trace::Arrivals in{};
-    int& count = in.points.count;
-    for (count = 0;
-         count < std::min<int>(kBatchSize, static_cast<int>(pixels.size())) && hits[pixels[count]].instance == instance;
-         ++count) {
-      const film::CentreHit& hit = hits[pixels[count]];
-      in.set_point(count, surfaces_[instance].geometry(), hit.triangle, hit.barycentrics, hit.across, hit.down);
-      in.view.set(count, view_.camera.orthographic ? glm::vec3(0, 0, 1) : -glm::normalize(points[pixels[count]]));
-      in.side[count] = hit.back_facing ? -1 : 1;
-    }
-    trace::Scattering out;
-    material::Binding binding = surfaces_[instance].binding();
-    binding.compiled = &normal_maps_.at(view_.instances[instance].material.get()).compiled;
-    trace::scatter(binding, in, std::nullopt, out);
-    for (int i = 0; i < count; ++i) normals[pixels[i]] = out.normal[i];
-    return count;
-  }
-
-  const geometry::View& view_;
-  shade::Shader shader_;
-  SurfaceRule rule_;
-  float scale_;
-  glm::mat3 turn_{1}, turn_normal_{1};
-  glm::vec3 eye_{0};
-  std::span<DataMap> maps_;
-  std::vector<trace::Surface> surfaces_;
-  std::map<const scene::Material*, NormalMap> normal_maps_;
-};
 
 }  // namespace
 
-void draw_surface_maps(visibility::ABuffer& a_buffer, const Frame& frame, const MapOptions& options, Cache& cache,
-                       std::span<DataMap> maps) {
+SurfaceMaps::SurfaceMaps(const Frame& frame, const geometry::View& view, const shade::Shader& shader,
+                         const MapRequest& request, Cache& cache)
+    : view_(view), shader_(shader), request_(request), scale_(static_cast<float>(frame.normalization.scale)) {
+  const glm::dmat4 world_from_view = glm::inverse(view.camera.view_from_world);
+  turn_ = glm::dmat3(world_from_view);
+  eye_ = (glm::dvec3(world_from_view[3]) - center_of(frame.normalization)) * frame.normalization.scale;
+  turn_normal_ = request.options.camera_normals ? glm::mat3(1) : turn_;
+  surfaces_.reserve(view.instances.size());
+  for (const scene::Instance& instance : view.instances) {
+    surfaces_.emplace_back(instance, shader.compiled(surfaces_.size()), view.camera, cache);
+    if (request.flow != nullptr) motions_.push_back(request.flow->motion_of(instance));
+  }
+}
+
+const visibility::CentreHit* SurfaceMaps::choose(std::span<const visibility::CentreHit> hits) const {
+  constexpr float kRounding = 1e-5F;
+  const SurfaceRule rule = request_.options.surface;
+  glm::vec3 passed(1);
+  for (const visibility::CentreHit& hit : hits) {
+    const trace::Surface& surface = surfaces_[hit.instance];
+    const float opacity = surface.opacity(hit.triangle, hit.barycentrics);
+    const glm::vec3 own = 1 - opacity + opacity * surface.tint(hit.triangle, hit.barycentrics, 1);
+    passed *= own;
+    if (rule == SurfaceRule::first  ? opacity > 0
+        : rule == SurfaceRule::half ? trace::mean(passed) <= 0.5F + kRounding
+                                    : trace::largest(own) <= kRounding)
+      return &hit;
+  }
+  return nullptr;
+}
+
+void SurfaceMaps::find_normals(const SurfaceBuffer& buffer, visibility::PerPixel<glm::vec3>& normals) const {
+  const auto normal_of = [](const material::Colors& colors, int i) {
+    return glm::vec3(colors.normal[0][i], colors.normal[1][i], colors.normal[2][i]);
+  };
+  // The dense layer's samples lie at the centres, so their colours' normals serve.
+  visibility::PerPixel<std::uint32_t> left = buffer.centre_triangles;
+  for (const visibility::SampleBatch& batch : buffer.batches) {
+    if (!batch.evaluated || !shader_.shades_normals_too(batch.instance)) continue;
+    for (int i = 0; i < batch.points.count; ++i) {
+      const int pixel = batch.pixels[i];
+      if (batch.points.triangle[i] == left[pixel]) normals[pixel] = normal_of(batch.colors, i), left[pixel] = 0;
+    }
+  }
+
+  // The others are shaded here, one instance at a time.
+  visibility::PerPixel<std::uint8_t> pending, taken;
+  int count = 0;
+  for (int pixel = 0; pixel < kTilePixels; ++pixel) pending[count] = pixel, count += left[pixel] != 0 ? 1 : 0;
+  raster::Fragments points;
+  points.triangles = buffer.triangles.begin();
+  material::Colors colors;
+  while (count > 0) {
+    const std::uint32_t instance = buffer.triangles[left[pending[0]]].instance;
+    points.count = 0;
+    for (const std::uint8_t pixel : std::span(pending).first(std::exchange(count, 0)))
+      (buffer.triangles[left[pixel]].instance == instance ? taken[points.count++] : pending[count++]) = pixel;
+    for (int i = 0; i < points.count || i % kMaxWideLanes != 0; ++i) {
+      const int pixel = taken[std::min(i, points.count - 1)];
+      points.x[i] = kPixels.x[pixel], points.y[i] = kPixels.y[pixel], points.side[i] = -1,
+      points.triangle[i] = left[pixel];
+    }
+    shader_.shade_normals(instance, points, colors);
+    for (int i = 0; i < points.count; ++i) normals[taken[i]] = normal_of(colors, i);
+  }
+}
+
+void SurfaceMaps::read(const SurfaceBuffer& buffer, const raster::Projection& projection) const {
+  using Triangle = const raster::TileTriangle&;
+  const auto distance = [&](int pixel, Triangle triangle) {
+    return projection.distance(raster::depth_on(triangle, kPixels.x[pixel], kPixels.y[pixel]));
+  };
+  const auto centre = [&](int pixel) {
+    return glm::dvec2(buffer.left, buffer.top) + glm::dvec2(kPixels.x[pixel], kPixels.y[pixel]);
+  };
+  const glm::dvec2 principal_point = view_.principal_point(), pixel_size = view_.pixel_size() * glm::dvec2(1, -1);
+  for (DataMap& map : request_.maps) {
+    if (map.kind == Map::depth) {
+      fill_map(buffer, map,
+               [&](int pixel, Triangle triangle) { return static_cast<float>(distance(pixel, triangle)) * scale_; });
+    } else if (map.kind == Map::position) {
+      fill_map(buffer, map, [&](int pixel, Triangle triangle) {
+        const double depth = distance(pixel, triangle);
+        const glm::vec2 across =
+            (centre(pixel) - principal_point) * pixel_size * (view_.camera.orthographic ? 1 : depth);
+        return turn_ * glm::vec3(across, -depth) * scale_ + eye_;
+      });
+    } else if (map.kind == Map::normal) {
+      visibility::PerPixel<glm::vec3> normals;
+      if (buffer.triangles.size() > 1) find_normals(buffer, normals);
+      fill_map(buffer, map, [&, turn = turn_normal_](int pixel, Triangle) { return turn * normals[pixel]; });
+    } else if (map.kind == Map::object || map.kind == Map::material) {
+      const auto id = map.kind == Map::object ? &scene::Instance::object_id : &scene::Instance::material_id;
+      fill_map(buffer, map, [&, instances = view_.instances.data()](int, Triangle triangle) {
+        return static_cast<float>(instances[triangle.instance].*id);
+      });
+    } else if (map.kind == Map::flow) {
+      fill_map(buffer, map, [&](int pixel, Triangle triangle) {
+        const glm::vec2 weights = raster::point_on(triangle, kPixels.x[pixel], kPixels.y[pixel]).barycentrics;
+        return request_.flow->of_triangle(motions_[triangle.instance], triangle.index, weights);
+      });
+    }
+  }
+}
+
+void draw_surface_maps(visibility::ABuffer& a_buffer, const Frame& frame, const MapRequest& request, Cache& cache) {
   const geometry::View& whole = frame.views[frame.main_view].view;
   const std::optional<geometry::View> culled = visibility::without_unseen(whole, cache);
   const geometry::View& seen = culled ? *culled : whole;
-  SurfaceFilm film(frame, seen, options, cache, maps);
+  const shade::Shader shader(seen, frame.lighting, material::Output::layer, cache, &whole,
+                             {false, request.wants(Map::normal)});
+  const SurfaceMaps maps(frame, seen, shader, request, cache);
   Stopwatch unused;
-  a_buffer.begin(seen, film.shader(), cache, unused);
-  a_buffer.for_each_tile({.centres = &film}, [](visibility::SurfaceBuffer&) {});
+  a_buffer.begin(seen, shader, cache, unused);
+  a_buffer.for_each_tile({.centres = &maps, .wants_samples = false},
+                         [&](const SurfaceBuffer& buffer) { maps.read(buffer, a_buffer.projection()); });
 }
 
 }  // namespace sheer::frame

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "base/fail.h"
 #include "renderer/geometry/bounds.h"
 #include "renderer/raster/projection.h"
 
@@ -47,15 +48,15 @@ std::vector<std::string> ignored_options(const RenderOptions& options, const Fra
   std::vector<std::string> lines;
   const CameraOptions& camera = options.camera;
   if (camera.position && camera.azimuth_degrees && !camera.fit_all_azimuths)
-    lines.emplace_back("--azimuth is ignored, since --position places the camera");
+    lines.emplace_back("`azimuth` is ignored, since `position` places the camera");
   if (camera.position && camera.elevation_degrees)
-    lines.emplace_back("--elevation is ignored, since --position places the camera");
+    lines.emplace_back("`elevation` is ignored, since `position` places the camera");
   if (!options.animation.empty() && !options.time_seconds)
-    lines.emplace_back("--animation is ignored without --time or --animate: this is the rest pose");
-  if (camera.pinhole &&
-      (camera.position || camera.target || camera.azimuth_degrees || camera.elevation_degrees || camera.fov_degrees ||
-       camera.zoom != 1 || camera.margin || camera.pixels_per_unit || camera.orthographic))
-    lines.emplace_back("the flags that place or fit a camera are ignored, since it is given by its pose");
+    lines.emplace_back("`animation` is ignored without `time` or `animate`: this is the rest pose");
+  const bool sets_lens = camera.fov_degrees || camera.zoom != 1 || camera.pixels_per_unit;
+  if (camera.pinhole && (camera.position || camera.target || camera.azimuth_degrees || camera.elevation_degrees ||
+                         camera.margin || (sets_lens && camera.pinhole->fx != 0)))
+    lines.emplace_back("the settings that place or fit a camera are ignored, since it is given by its pose");
   if (!frame.views[frame.main_view].view.clouds.empty() && (frame.tracing || frame.ground))
     lines.emplace_back("splats and point clouds cast no shadow, and rays do not meet them");
   if (options.color && !frame.is_recolored)
@@ -64,18 +65,20 @@ std::vector<std::string> ignored_options(const RenderOptions& options, const Fra
   if (options.light == LightMode::shadowed && frame.technique != exact)
     lines.emplace_back("`light=shadowed` is ignored, since only the technique exact has shadows");
   if (options.layers && frame.technique != peel && frame.technique != linked_list && frame.technique != mlab)
-    lines.emplace_back("--layers is ignored, since it is for peel, linked-list and mlab");
+    lines.emplace_back("`layers` is ignored, since it is for peel, linked-list and mlab");
   if (options.taa_frames && frame.technique != hashed && frame.technique != dither)
-    lines.emplace_back("--taa-frames is ignored, since it is for hashed and dither");
-  if (options.studio && !options.environment.empty())
-    lines.emplace_back("--studio is ignored, since --environment takes its place");
+    lines.emplace_back("`taa_frames` is ignored, since it is for hashed and dither");
+  if (options.studio && frame.lighting.environment)
+    lines.emplace_back(options.ambient ? "`studio` is ignored, since `ambient` takes its place"
+                                       : "`studio` is ignored, since `environment` takes its place");
   if (!frame.tracing && (options.samples || options.denoise == Denoise::on))
-    lines.emplace_back("--samples and --denoise are ignored without --light traced");
+    lines.emplace_back("`samples` and `denoise` are ignored without `light=traced`");
+  for (std::string& line : lines) line = format_message(line, {});
   return lines;
 }
 
 std::string why_blank(const Frame& frame, const Image& picture) {
-  if (frame.readout != Target::picture || !is_blank(frame, picture)) return {};
+  if (frame.readout != Target::picture || frame.photograph || !is_blank(frame, picture)) return {};
   std::string why = "there is nothing to draw";
   for (const CameraView& camera : frame.views) {
     const geometry::View& view = camera.view;

@@ -17,23 +17,6 @@ GroundPlane::GroundPlane(const glm::dmat3& axes, const Box& box)
   world_from_ground[3] = glm::dvec4(axes * glm::dvec3(box.center().x, box.lower.y - 1e-3 * margin, box.center().z), 1);
 }
 
-scene::Instance GroundPlane::outline() const {
-  constexpr int kPoints = 32;
-  auto ring = std::make_shared<scene::Geometry>();
-  ring->topology = scene::Topology::points;
-  for (int i = 0; i < kPoints; ++i) {
-    const glm::dvec2 direction(std::cos(2 * std::numbers::pi * i / kPoints),
-                               std::sin(2 * std::numbers::pi * i / kPoints));
-    const glm::dvec2 place = direction * (half_size + 0.7 * margin);
-    ring->positions.emplace_back(place.x, 0, place.y);
-    ring->indices.push_back(i);
-  }
-  scene::Instance instance;
-  instance.geometry = ring;
-  instance.world_from_object = world_from_ground;
-  return instance;
-}
-
 void ShadowMap::average(glm::dvec2 widths) {
   for (int axis = 0; axis < 2; ++axis) {
     if (!(widths[axis] > 1)) continue;

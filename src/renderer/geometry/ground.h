@@ -15,9 +15,6 @@ struct GroundPlane {
   /// How far a shadow may reach from the middle, each way.
   glm::dvec2 reach() const { return half_size + margin; }
 
-  /// Points around the part of the shadow that shows, for a camera to leave room for.
-  scene::Instance outline() const;
-
   glm::dmat4 world_from_ground;
   glm::dvec2 half_size;  // of what stands on it
   double height, margin;

@@ -6,6 +6,7 @@
 #include "base/cache.h"
 #include "base/last_result.h"
 #include "renderer/geometry/posed_stage.h"
+#include "renderer/scene/node_names.h"
 
 namespace sheer::geometry {
 
@@ -16,10 +17,22 @@ struct PreparedScene {
   std::shared_ptr<Cache> cache = std::make_shared<Cache>();
   std::shared_ptr<Deformations> deformations = std::make_shared<Deformations>();
   mutable LastResult<PosedStage, std::tuple<std::uint64_t, std::optional<double>, std::string, std::string>> posed;
+  mutable LastResult<PreparedScene, std::tuple<std::uint64_t, std::vector<std::string>, std::vector<std::string>>>
+      reduced;
 
   static std::uint64_t next_revision() {
     static std::atomic<std::uint64_t> last = 0;
     return ++last;
+  }
+
+  /// A copy with `RenderOptions::hide` and `RenderOptions::only` applied. Throws `Error`.
+  std::shared_ptr<const PreparedScene> without(const std::vector<std::string>& hide,
+                                               const std::vector<std::string>& only) const {
+    return reduced.get({revision, hide, only}, [&] {
+      PreparedScene copy{stage, next_revision(), cache, deformations, {}, {}};
+      scene::hide_by_name(copy.stage, hide, only);
+      return copy;
+    });
   }
 
   /// Many views of one moment share its pose.

@@ -21,11 +21,14 @@ struct View {
   ColorSpace space = ColorSpace::linear;
   std::vector<scene::Instance> clouds{};  // of splats or of points, which only the exact picture draws
   bool sorts_splats_by_pixel = false;
+  bool shows_both_sides = false;                    // of every triangle, whatever its material says
   std::optional<float> point_size{};                // in pixels
   std::shared_ptr<const light::Shadows> shadows{};  // for this camera; if null, nothing casts a shadow
 
   /// The same camera and lights, for some other instances.
-  View without_instances() const { return {width, height, camera, {}, lights, ambient, space, {}, false, {}, shadows}; }
+  View without_instances() const {
+    return {width, height, camera, {}, lights, ambient, space, {}, false, shows_both_sides, {}, shadows};
+  }
 
   /// A pixel's width and height: at distance 1, or anywhere if orthographic.
   glm::dvec2 pixel_size() const {

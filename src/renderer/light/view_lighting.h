@@ -14,6 +14,12 @@
 
 namespace sheer::light {
 
+/// Asks for every surface in its base colour, with no light.
+struct NoLight {
+  float glass_opacity = 0;  // what stands for clear glass
+  bool has_color = true;    // if not, only alpha is right, and fewer images are decoded
+};
+
 struct Lighting {
   std::shared_ptr<const Environment> environment;  // null: the built-in studio
   float exposure_stops = 0;
@@ -22,8 +28,9 @@ struct Lighting {
   std::optional<glm::dmat3>
       environment_from_world{};  // if unset, an environment has the world's axes, and the studio the camera's
   double turn_radians = 0;       // about its own up axis
-  bool is_traced = false;        // so shading leaves what is physically lit black
-  bool grey_glass = false;       // and thin, as one alpha can draw it
+  bool is_traced = false;        // rays add the light, so shading leaves what they light black
+  bool grey_glass = false;       // glass is thin and grey, as one alpha can draw it
+  std::optional<NoLight> no_light{};
 };
 
 /// The light of one lamp at one point, before any shadow.

@@ -78,12 +78,19 @@ HWY_INLINE void locate_in_texture(const scene::Geometry& geometry, const scene::
 
 /// A batch's points, and the material's textures sampled there.
 struct TexturedPoints {
-  enum class Inputs { all, base_color };
+  enum class Inputs { all, base_color, normal };
 
   HWY_INLINE TexturedPoints(const Binding& bound, const SurfacePoints& batch, Inputs wanted = Inputs::all)
       : binding(bound), points(batch) {
     if (wanted == Inputs::base_color && !binding.compiled->input(Slot::base_color).mipmap) return;
     texture::Footprints footprints;
+    if (wanted == Inputs::normal) {
+      const Input& map = binding.compiled->input(Slot::normal);
+      if (!map.mipmap) return;
+      locate_in_texture(*binding.geometry, *map.use, points, footprints);
+      texture::sample(*map.mipmap, map.filter, footprints, points.count, samples[map.sample]);
+      return;
+    }
     texture::Texels* out = samples.data();
     for (const SharedTaps& group : binding.compiled->shared_taps) {
       if (group.has_new_coordinates) locate_in_texture(*binding.geometry, *group.use, points, footprints);

@@ -24,9 +24,10 @@ struct ShadingTransform {
 struct Binding {
   const CompiledMaterial* compiled = nullptr;
   const scene::Geometry* geometry = nullptr;
-  const ShadingTransform* to_view = nullptr;  // null if unlit
+  const ShadingTransform* to_view = nullptr;  // may be null if it is unlit
   bool flat_colors = false;                   // each triangle has one vertex colour, or there are none
   bool refracts = false;
+  bool keeps_normals = false;  // shading writes `Colors::normal`
 };
 
 /// Points on one instance's triangles, from pixels or from rays. Arrays are padded to whole vectors with valid points.

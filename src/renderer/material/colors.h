@@ -16,6 +16,7 @@ namespace sheer::material {
 struct alignas(64) Colors {
   BatchArray<float> r, g, b, a;
   std::array<BatchArray<float>, 3> transmit;  // written only if `Traits::tinted`; otherwise it is 1 - a
+  std::array<BatchArray<float>, 3> normal;    // in view space, on the side that is seen; written only on request
 };
 
 enum class Output {

@@ -29,13 +29,16 @@ struct TrianglePoint {
   float inverse_depth;
 };
 
+inline float depth_on(const TileTriangle& triangle, float x, float y) {
+  return std::max({std::min(triangle.inverse_depth.at(x, y), triangle.nearest), triangle.farthest, 1e-30F});
+}
+
 inline TrianglePoint point_on(const TileTriangle& triangle, float x, float y) {
   const auto& [denominator, weight1, weight2, vertices] = triangle.interpolants;
   const float scale = 1 / denominator.at(x, y);
   const glm::vec2 weights = glm::vec2(weight1.at(x, y), weight2.at(x, y)) * scale;
   return {weights, (glm::vec2(weight1.dx, weight2.dx) - weights * denominator.dx) * scale,
-          (glm::vec2(weight1.dy, weight2.dy) - weights * denominator.dy) * scale,
-          std::max({std::min(triangle.inverse_depth.at(x, y), triangle.nearest), triangle.farthest, 1e-30F})};
+          (glm::vec2(weight1.dy, weight2.dy) - weights * denominator.dy) * scale, depth_on(triangle, x, y)};
 }
 
 }  // namespace sheer::raster

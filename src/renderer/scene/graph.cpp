@@ -152,6 +152,14 @@ void remove_node(Stage& stage, NodeId node) {
   std::erase_if(stage.objects, [&](const StageObject& one) { return removed.contains({one.node}); });
 }
 
+void set_visible(Stage& stage, NodeId node, bool visible) {
+  if (node.part == 0) {
+    stage.nodes[index_of(stage, node)].visible = visible;
+  } else {
+    object_of(stage, node)->edits[node.part - 1].visible = visible;
+  }
+}
+
 void keep_only(Stage& stage, std::span<const NodeId> kept) {
   const std::set<NodeId> below = subtrees_of(stage, kept);
   const auto no_mesh = std::make_shared<const ModelMesh>();

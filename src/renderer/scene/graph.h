@@ -39,6 +39,8 @@ std::vector<NodeId> children_of(const Stage& stage, NodeId node);
 /// Throws `Error` for a node of a model, and if `parent` is `node` or lies below it.
 void set_parent(Stage& stage, NodeId node, NodeId parent);
 
+void set_visible(Stage& stage, NodeId node, bool visible);
+
 /// With all that lies below it.
 void remove_node(Stage& stage, NodeId node);
 

@@ -13,4 +13,7 @@ void shade_unlit(const material::Binding& binding, const raster::Fragments& frag
 void shade_lit(const light::ViewLighting& lighting, const material::Binding& binding,
                const raster::Fragments& fragments, material::Colors& colors);
 
+/// Writes `Colors::normal` alone.
+void shade_normals(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors);
+
 }  // namespace sheer::shade

@@ -123,6 +123,10 @@ HWY_INLINE void store_transmit(const F3& transmit, material::Colors& colors, int
       store(transmit.z, &colors.transmit[2][i]);
 }
 
+HWY_INLINE void store_normal(const F3& normal, material::Colors& colors, int i) {
+  store(normal.x, &colors.normal[0][i]), store(normal.y, &colors.normal[1][i]), store(normal.z, &colors.normal[2][i]);
+}
+
 /// Moves what thin glass would transmit into the fragments' own colour, taken from the backdrop.
 void refract(const light::ViewLighting& lighting, const Refraction& refraction, bool disperses, int count,
              material::Colors& colors) {
@@ -197,6 +201,8 @@ HWY_FLATTEN void shade_core(const light::ViewLighting& lighting, const raster::F
     F3& normal = points[n].local.normal;
     normal = mapped_normal(textured, n * kLanes, normal, material::Slot::normal, compiled.material.normal_scale);
   }
+  for (int n = 0; n < count && textured.binding.keeps_normals; ++n)
+    store_normal(points[n].local.normal * points[n].local.side, colors, n * kLanes);
   for (int n = 0; n < count; ++n) {
     Point& point = points[n];
     const F texel = textured.input(material::Slot::metallic_roughness, n * kLanes).y;
@@ -271,6 +277,19 @@ void shade_physical(const light::ViewLighting& lighting, const raster::Fragments
 
 }  // namespace
 
+void normal_vectors(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors) {
+  material::SurfacePoints points;
+  locate(fragments, points);
+  const TexturedPoints textured(binding, points, TexturedPoints::Inputs::normal);
+  for (int i = 0; i < points.count; i += kLanes) {
+    const F side = side_of(fragments, i);
+    const F3 smooth = local_geometry(textured, i, grey(splat(0)), side, false).normal;
+    store_normal(
+        mapped_normal(textured, i, smooth, material::Slot::normal, binding.compiled->material.normal_scale) * side,
+        colors, i);
+  }
+}
+
 void lit_vectors(const light::ViewLighting& lighting, const material::Binding& binding,
                  const raster::Fragments& fragments, material::Colors& colors) {
   material::SurfacePoints points;
@@ -287,6 +306,11 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace sheer::shade {
+
+HWY_EXPORT(normal_vectors);
+void shade_normals(const material::Binding& binding, const raster::Fragments& fragments, material::Colors& colors) {
+  HWY_DYNAMIC_DISPATCH(normal_vectors)(binding, fragments, colors);
+}
 
 HWY_EXPORT(lit_vectors);
 

@@ -39,7 +39,7 @@ void add_traits(const material::Binding& binding, material::Output output, mater
     traits.tinted = compiled.passes->tinted();
   } else {
     traits.opaque = material.passes.empty() && (material.alpha_mode != AlphaMode::blend || traits.leaves) &&
-                    !compiled.glass && material.fade == 1 && material.blend_amount == 1;
+                    !compiled.glass && compiled.output.fade == 1 && material.blend_amount == 1;
     traits.tinted = compiled.glass && output == material::Output::layer;
   }
   traits.refracts = binding.refracts;
@@ -47,10 +47,21 @@ void add_traits(const material::Binding& binding, material::Output output, mater
       material.shading == Shading::unlit && binding.flat_colors && !compiled.input(material::Slot::base_color).mipmap;
 }
 
-void drop_color_inputs(material::CompiledMaterial& compiled) {
+void drop_color_inputs(material::CompiledMaterial& compiled, bool keeps_normals) {
   // What glass and passes let through depends on their colour.
   if (compiled.glass || compiled.passes) return;
-  std::fill(compiled.inputs.begin() + (compiled.output.keeps_alpha ? 1 : 0), compiled.inputs.end(), material::Input());
+  for (int slot = compiled.output.keeps_alpha ? 1 : 0; slot < material::kSlotCount; ++slot) {
+    if (!keeps_normals || slot != static_cast<int>(material::Slot::normal)) compiled.inputs[slot] = {};
+  }
+}
+
+/// Leaves the base colour alone to be shaded. Glass then fades, as one alpha can draw it.
+void drop_light(material::CompiledMaterial& compiled, const light::NoLight& no_light) {
+  const scene::Material& material = compiled.material;
+  if (compiled.glass && !material.transmission_texture)
+    compiled.output.fade *= std::lerp(1.0F, no_light.glass_opacity, material.transmission * (1 - material.metallic));
+  compiled.glass = false;
+  std::fill(compiled.inputs.begin() + 1, compiled.inputs.end(), material::Input());
 }
 
 bool any_physical(const geometry::View& view) {
@@ -61,9 +72,11 @@ bool any_physical(const geometry::View& view) {
 }  // namespace
 
 struct Shader::State {
-  State(const geometry::View& view, const light::Lighting& options) : lighting(view, options, any_physical(view)) {}
+  State(const geometry::View& view, const light::Lighting& options)
+      : lighting(view, options, !options.no_light && any_physical(view)), has_light(!options.no_light) {}
 
   light::ViewLighting lighting;
+  bool has_light;
   std::unordered_map<const scene::Material*, material::CompiledMaterial> materials, leaf_materials;
   std::deque<material::ShadingTransform> transforms;
   std::vector<material::Binding> bindings;
@@ -81,7 +94,9 @@ Shader::Shader(const geometry::View& view, const light::Lighting& lighting, mate
     if (!is_new) continue;
     // Rays go through glass that bends or blurs, so to the picture it is solid.
     if (lighting.is_traced && source.passes.empty() && material::refracts(source)) found->second.glass = false;
-    if (needs == Needs::opacity) drop_color_inputs(found->second);
+    if (lighting.no_light) drop_light(found->second, *lighting.no_light);
+    if (!needs.color || (lighting.no_light && !lighting.no_light->has_color))
+      drop_color_inputs(found->second, needs.normals);
     distinct.push_back(&found->second);
   }
   // Rays and the techniques of engines read textures at full size.
@@ -99,14 +114,16 @@ Shader::Shader(const geometry::View& view, const light::Lighting& lighting, mate
       compiled = &state_->leaf_materials.try_emplace(instance.material.get(), *compiled).first->second;
       compiled->output.keeps_alpha = false;  // Their alpha has become coverage.
     }
-    const bool lit = instance.material->shading != Shading::unlit;
     state_->bindings.push_back(
         {.compiled = compiled,
          .geometry = instance.geometry.get(),
-         .to_view = lit ? &state_->transforms.emplace_back(view.camera, instance.world_from_object) : nullptr,
+         .to_view = instance.material->shading != Shading::unlit || needs.normals
+                        ? &state_->transforms.emplace_back(view.camera, instance.world_from_object)
+                        : nullptr,
          .flat_colors = has_flat_colors(instance, cache),
          .refracts = compiled->glass && compiled->output.premultiplies && !lighting.grey_glass &&
-                     material::refracts(*instance.material)});
+                     material::refracts(*instance.material),
+         .keeps_normals = needs.normals && compiled->is_core && !lighting.is_traced && !lighting.no_light});
   }
   for (std::size_t i = 0; i < view.instances.size(); ++i) add_traits(state_->bindings[i], output, state_->traits[i]);
 }
@@ -121,7 +138,7 @@ const light::ViewLighting& Shader::lighting() const { return state_->lighting; }
 
 void Shader::shade(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const {
   const material::Binding& binding = state_->bindings[instance];
-  if (binding.to_view != nullptr) {
+  if (state_->has_light && binding.compiled->material.shading != Shading::unlit) {
     shade_lit(state_->lighting, binding, fragments, colors);
   } else {
     shade_unlit(binding, fragments, colors);
@@ -131,6 +148,12 @@ void Shader::shade(std::uint32_t instance, const raster::Fragments& fragments, m
     binding.compiled->passes->apply(fragments.triangles[fragments.triangle[i]].back_facing, colors, i);
   }
 }
+
+void Shader::shade_normals(std::uint32_t instance, const raster::Fragments& fragments, material::Colors& colors) const {
+  shade::shade_normals(state_->bindings[instance], fragments, colors);
+}
+
+bool Shader::shades_normals_too(std::uint32_t instance) const { return state_->bindings[instance].keeps_normals; }
 
 void Shader::set_backdrop(const Image& behind) {
   const texture::MipmapOptions as_it_is{.encoding = texture::Encoding::data,

@@ -61,7 +61,8 @@ PointSamples::PointSamples(const geometry::View& view, const light::Lighting& li
     : view_(view), firsts_(1, 0) {
   for (const scene::Instance& cloud : view.clouds) {
     firsts_.push_back(firsts_.back() + (cloud.geometry->gaussians ? 0 : cloud.geometry->indices.size()));
-    if (!lighting_ && !cloud.geometry->normals.empty()) lighting_.emplace(view, lighting, true), sum_environment();
+    if (!lighting_ && !lighting.no_light && !cloud.geometry->normals.empty())
+      lighting_.emplace(view, lighting, true), sum_environment();
   }
   if (firsts_.back() == 0) return;
   if (firsts_.back() >= UINT32_MAX) fail("{} points are too many to draw", firsts_.back());
@@ -140,7 +141,7 @@ void PointSamples::shade_row(int left, int y, std::span<Pixel> pixels) const {
       pixel.coverage += 1.0F / kEach;
       const glm::vec3 color =
           instance.material->base_color * (geometry.colors.empty() ? glm::vec4(1) : geometry.colors[point]);
-      if (geometry.normals.empty() || instance.material->shading == scene::Shading::unlit) {
+      if (!lighting_ || geometry.normals.empty() || instance.material->shading == scene::Shading::unlit) {
         pixel.color += color + instance.material->emissive;
         continue;
       }

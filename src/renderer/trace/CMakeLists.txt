@@ -1,5 +1,15 @@
-sheer_module(trace USES base edges film geometry light material scene texture)
+# The data maps read surfaces as rays do, so a build with no Embree keeps that one file.
+if(SHEER_WITH_EMBREE)
+  set(unused "/absent.cpp")
+else()
+  set(unused "/trace/([^as][a-z_]*|arrive|scatter).cpp")
+endif()
+sheer_module(trace USES base edges film geometry light material scene texture WITHOUT ${unused})
 sheer_interleave_chains(sheer_trace)
+if(NOT SHEER_WITH_EMBREE)
+  target_compile_definitions(sheer_trace INTERFACE SHEER_EMBREE=0)
+  return()
+endif()
 
 # Embree is not linked: it is large, and most runs trace nothing. The module above loads it by this name.
 find_path(embree_headers NAMES embree4/rtcore.h embree3/rtcore.h REQUIRED)

@@ -83,7 +83,6 @@ void find_surfaces(const TileInputs& inputs, Entries entries, Tile& tile) {
     cover_and_resolve(inputs, tile, tile.tangled, false);
     collect_samples(tile);
   }
-  for (SampleBatch& batch : tile.buffer.batches) pad_batch(tile, batch);
 }
 
 }  // namespace
@@ -166,10 +165,12 @@ void ABuffer::for_each_tile(const TileRequest& request, const std::function<void
   if (!state.prepared) return;
   const TileInputs inputs{&state.binner, state.source, &*state.prepared, state.method, request.behind_glass};
   const auto visit = [&](State::Worker& worker, Entries entries) {
-    find_surfaces(inputs, entries, worker.tile);
-    if (request.centres != nullptr && !(request.behind_glass && worker.tile.buffer.has_refraction))
-      worker.centres.run(state.binner, entries, worker.tile.buffer, *request.centres);
-    read(worker.tile.buffer);
+    SurfaceBuffer& buffer = worker.tile.buffer;
+    if (request.wants_samples) find_surfaces(inputs, entries, worker.tile);
+    if (request.centres != nullptr && !entries.empty() && !(request.behind_glass && buffer.has_refraction))
+      worker.centres.run(state.binner, entries, *request.centres, buffer);
+    for (SampleBatch& batch : buffer.batches) pad_batch(worker.tile, batch);
+    read(buffer);
   };
   if (state.regions.empty())
     state.for_each_tile({0, 0, state.binner.tiles_across(), state.binner.tiles_down()}, request, visit);

@@ -8,6 +8,7 @@
 #include "base/cache.h"
 #include "base/stopwatch.h"
 #include "renderer/geometry/view.h"
+#include "renderer/visibility/centres.h"
 #include "renderer/visibility/fast_paths.h"
 #include "renderer/visibility/prepare/prepared_instance.h"
 #include "renderer/visibility/surface_buffer.h"
@@ -30,7 +31,8 @@ struct TileRequest {
   /// Leaves out the nearest refracting surface and all that is in front of it, which gives what that glass looks at.
   bool behind_glass = false;
   std::function<bool(int x, int y)> is_wanted{};  // by default, every tile
-  film::CentreFilm* centres = nullptr;            // if set, it gets what the ray through each pixel's centre meets
+  const CentreRule* centres = nullptr;            // if it is set, so are the buffers' `centre_triangles`
+  bool wants_samples = true;                      // if not, the buffers have nothing else
 };
 
 /// Finds which surfaces of a view show in each pixel, and with what weight. It keeps its working memory between frames;

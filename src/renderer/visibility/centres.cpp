@@ -4,68 +4,110 @@
 #include <bit>
 #include <cstdint>
 #include <tuple>
-#include <vector>
 
-#include "renderer/raster/coverage.h"
+#include "renderer/raster/fragments.h"
 
 namespace sheer::visibility {
 namespace {
 
-/// False for most of the triangles that are smaller than a pixel.
-bool may_hold_a_centre(const raster::Corners& c) {
-  const auto spans = [](std::int32_t a, std::int32_t b, std::int32_t d) {
-    constexpr int kHalf = 1 << (raster::kSubpixelBits - 1);
-    return (std::min({a, b, d}) - kHalf - 1) >> raster::kSubpixelBits !=
-           (std::max({a, b, d}) - kHalf) >> raster::kSubpixelBits;
-  };
-  return spans(c[0]->x, c[1]->x, c[2]->x) && spans(c[0]->y, c[1]->y, c[2]->y);
-}
+using raster::kSubpixelBits;
+
+/// Of two surfaces whose depths differ by less than this factor, the later is on top.
+constexpr float kRounding = 1 + 1e-6F;
+
+/// A function that is not negative on the inner side of a triangle's edge (Pineda, "A parallel algorithm for polygon
+/// rasterization", 1988). A point on the edge belongs to the triangle only if that is a top or a left edge.
+struct EdgeFunction {
+  EdgeFunction(const raster::ScreenVertex& from, const raster::ScreenVertex& to, std::int64_t sign, glm::ivec2 centre)
+      : per_column((from.y - to.y) * sign), per_row((to.x - from.x) * sign) {
+    const bool owns_edge = per_column > 0 || (per_column == 0 && per_row > 0);
+    first = per_column * (centre.x - from.x) + per_row * (centre.y - from.y) - (owns_edge ? 0 : 1);
+    per_column *= 1 << kSubpixelBits, per_row *= 1 << kSubpixelBits;
+  }
+
+  std::int64_t at(int column, int row) const { return first + per_column * column + per_row * row; }
+
+  std::int64_t per_column, per_row, first;
+};
 
 }  // namespace
 
-void CentreSampler::add(const raster::TileTriangle& triangle, const raster::Mask& pixels, bool is_solid) {
-  // Of two coplanar surfaces the later is on top, whatever the rounding.
-  constexpr float kRounding = 1 + 1e-6F;
-  for (int quarter = 0; quarter < 4; ++quarter) {
-    for (std::uint64_t bits = raster::word(pixels, quarter); bits != 0; bits &= bits - 1) {
-      const int pixel = 64 * quarter + std::countr_zero(bits);
-      const auto [weights, across, down, depth] = raster::point_on(triangle, kPixels.x[pixel], kPixels.y[pixel]);
-      if (depth * kRounding < nearest_[pixel].inverse_depth) continue;
-      (is_solid ? nearest_[pixel] : passing_[pixel].emplace_back()) =
-          film::CentreHit{triangle.instance, triangle.index, weights, across, down, depth, triangle.back_facing};
+void CentreSampler::add(const raster::Binner& binner, raster::BinEntry entry, const Mask& pixels, bool is_solid,
+                        SurfaceBuffer& buffer) {
+  const raster::Corners c = binner.corners(entry);
+  const glm::ivec2 centre = (glm::ivec2(buffer.left, buffer.top) << kSubpixelBits) + (1 << (kSubpixelBits - 1));
+  const auto span = [](std::int32_t a, std::int32_t b, std::int32_t d, std::int32_t first_centre) {
+    return std::pair(std::max(((std::min({a, b, d}) - first_centre - 1) >> kSubpixelBits) + 1, 0),
+                     std::min(((std::max({a, b, d}) - first_centre) >> kSubpixelBits) + 1, kTileSide));
+  };
+  const auto [left, right] = span(c[0]->x, c[1]->x, c[2]->x, centre.x);
+  const auto [top, bottom] = span(c[0]->y, c[1]->y, c[2]->y, centre.y);
+  if (left >= right || top >= bottom) return;
+  const unsigned columns = (1U << right) - (1U << left);
+  const std::int64_t sign = raster::doubled_area(c) > 0 ? 1 : -1;
+  const EdgeFunction e0(*c[0], *c[1], sign, centre), e1(*c[1], *c[2], sign, centre), e2(*c[2], *c[0], sign, centre);
+  const float nearest = std::max({c[0]->inverse_depth, c[1]->inverse_depth, c[2]->inverse_depth}) * kRounding;
+  std::uint32_t number = 0;
+  for (int row = top; row < bottom; ++row) {
+    for (unsigned rest = pixels.rows[row] & columns; rest != 0; rest &= rest - 1) {
+      const int column = std::countr_zero(rest), pixel = row * kTileSide + column;
+      if (nearest < depths_[pixel] || (e0.at(column, row) | e1.at(column, row) | e2.at(column, row)) < 0) continue;
+      if (number == 0) {
+        number = static_cast<std::uint32_t>(buffer.triangles.size());
+        binner.set_up_planes(entry, c, buffer.left / kTileSide, buffer.top / kTileSide, buffer.triangles.append());
+      }
+      const raster::TileTriangle& triangle = buffer.triangles[number];
+      const raster::TrianglePoint point = raster::point_on(triangle, kPixels.x[pixel], kPixels.y[pixel]);
+      if (point.inverse_depth * kRounding < depths_[pixel]) continue;
+      if (is_solid) {
+        depths_[pixel] = point.inverse_depth, buffer.centre_triangles[pixel] = number;
+      } else {
+        passing_[pixel].push_back({triangle.instance, triangle.index, point.barycentrics, point.inverse_depth, number});
+        has_passing_ = true;
+      }
     }
   }
 }
 
-void CentreSampler::run(const raster::Binner& binner, std::span<const raster::BinEntry> entries,
-                        const SurfaceBuffer& buffer, film::CentreFilm& film) {
-  const int tile_x = buffer.left / kTileSide, tile_y = buffer.top / kTileSide;
-  for (film::CentreHit& hit : nearest_) hit.inverse_depth = 0;
-  raster::TileTriangle triangle{};
-  for (const raster::BinEntry entry : entries) {
-    const raster::Corners corners = binner.corners(entry);
-    if (!may_hold_a_centre(corners)) continue;
-    raster::set_up_outline(corners, tile_x, tile_y, triangle);
-    const raster::Mask pixels = raster::cover_points(triangle, 0.5F, 0.5F);
-    if ((raster::word(pixels, 0) | raster::word(pixels, 1) | raster::word(pixels, 2) | raster::word(pixels, 3)) == 0)
-      continue;
-    binner.set_up_planes(entry, corners, tile_x, tile_y, triangle);
-    add(triangle, pixels, film.is_solid(entry.instance));
-  }
-  for (int pixel = 0; pixel < raster::kTilePixels; ++pixel) {
-    std::vector<film::CentreHit>& hits = passing_[pixel];
+void CentreSampler::choose(const CentreRule& rule, SurfaceBuffer& buffer) {
+  for (int pixel = 0; pixel < kTilePixels; ++pixel) {
+    std::vector<CentreHit>& hits = passing_[pixel];
     if (hits.empty()) continue;
-    std::erase_if(hits, [&](const film::CentreHit& hit) {
-      return hit.inverse_depth <
-             nearest_[pixel].inverse_depth * (hit.instance > nearest_[pixel].instance ? 1 - 1e-6F : 1);
-    });
-    std::ranges::sort(hits, std::greater(), [](const film::CentreHit& hit) {
-      return std::tuple(hit.inverse_depth, hit.instance, hit.triangle);
-    });
-    if (const film::CentreHit* chosen = film.choose(hits)) nearest_[pixel] = *chosen;
+    if (const std::uint32_t solid = buffer.centre_triangles[pixel]; solid != 0) {
+      std::erase_if(hits, [&](const CentreHit& hit) {
+        return hit.inverse_depth * (hit.instance > buffer.triangles[solid].instance ? kRounding : 1) < depths_[pixel];
+      });
+    }
+    if (hits.size() > 1) {
+      std::ranges::sort(hits, std::greater(),
+                        [](const CentreHit& hit) { return std::tuple(hit.inverse_depth, hit.instance, hit.triangle); });
+    }
+    if (const CentreHit* chosen = rule.choose(hits)) buffer.centre_triangles[pixel] = chosen->number;
     hits.clear();
   }
-  film.take(buffer.left, buffer.top, buffer.pixels.rows, nearest_);
+}
+
+void CentreSampler::run(const raster::Binner& binner, std::span<const raster::BinEntry> entries, const CentreRule& rule,
+                        SurfaceBuffer& buffer) {
+  buffer.centre_triangles.fill(0), depths_.fill(0);
+  Mask open = buffer.pixels;
+  for (int row = 0; row < kTileSide; ++row) {
+    open.rows[row] &= ~buffer.dense_pixels.rows[row];
+    for (unsigned rest = buffer.dense_pixels.rows[row]; rest != 0; rest &= rest - 1) {
+      const int pixel = row * kTileSide + std::countr_zero(rest);
+      const std::uint32_t number = buffer.centre_triangles[pixel] = buffer.dense_triangles[pixel];
+      depths_[pixel] = raster::depth_on(buffer.triangles[number], kPixels.x[pixel], kPixels.y[pixel]);
+    }
+  }
+  const bool is_open = std::ranges::any_of(open.rows, std::identity());
+  for (std::size_t i = 0; i < entries.size();) {
+    const std::uint32_t instance = entries[i].instance;
+    const bool is_solid = rule.is_solid(instance);
+    for (; i < entries.size() && entries[i].instance == instance; ++i) {
+      if (is_open || !is_solid) add(binner, entries[i], is_solid ? open : buffer.pixels, is_solid, buffer);
+    }
+  }
+  if (std::exchange(has_passing_, false)) choose(rule, buffer);
 }
 
 }  // namespace sheer::visibility

@@ -1,26 +1,48 @@
 #pragma once
 
+#include <glm/vec2.hpp>
 #include <span>
 #include <vector>
 
-#include "renderer/film/film.h"
 #include "renderer/raster/binner.h"
 #include "renderer/visibility/surface_buffer.h"
 
 namespace sheer::visibility {
 
-/// Finds what the ray through each pixel's centre meets: the nearest solid surface, and all that lies in front of it.
+/// A surface on the ray through a pixel's centre.
+struct CentreHit {
+  std::uint32_t instance, triangle;  // in the view, and in its geometry
+  glm::vec2 barycentrics;            // the weights of the triangle's vertices 1 and 2
+  float inverse_depth;
+  std::uint32_t number;  // in `SurfaceBuffer::triangles`
+};
+
+/// Says which of the surfaces on a ray stands for its pixel. It is asked on several threads at once.
+class CentreRule {
+ public:
+  virtual ~CentreRule() = default;
+  /// Whether the instance stops all light everywhere.
+  virtual bool is_solid(std::uint32_t instance) const = 0;
+  /// Of hits that are not solid, from front to back, the one to keep; null for the solid one behind them.
+  virtual const CentreHit* choose(std::span<const CentreHit> hits) const = 0;
+};
+
+/// Fills `SurfaceBuffer::centre_triangles`. The dense layer already has the solid surface of most pixels, so rays are
+/// cast only at the others, and at surfaces that are not solid.
 class CentreSampler {
  public:
   /// `entries` are the triangles that `buffer` was made from.
-  void run(const raster::Binner& binner, std::span<const raster::BinEntry> entries, const SurfaceBuffer& buffer,
-           film::CentreFilm& film);
+  void run(const raster::Binner& binner, std::span<const raster::BinEntry> entries, const CentreRule& rule,
+           SurfaceBuffer& buffer);
 
  private:
-  void add(const raster::TileTriangle& triangle, const Mask& pixels, bool is_solid);
+  void add(const raster::Binner& binner, raster::BinEntry entry, const Mask& pixels, bool is_solid,
+           SurfaceBuffer& buffer);
+  void choose(const CentreRule& rule, SurfaceBuffer& buffer);
 
-  PerPixel<film::CentreHit> nearest_;
-  PerPixel<std::vector<film::CentreHit>> passing_;
+  PerPixel<float> depths_;                    // inverse, of the nearest solid surface; 0 if there is none
+  PerPixel<std::vector<CentreHit>> passing_;  // the hits that are not solid
+  bool has_passing_ = false;
 };
 
 }  // namespace sheer::visibility

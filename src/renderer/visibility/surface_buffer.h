@@ -48,6 +48,10 @@ struct SurfaceBuffer {
   Mask dense_pixels{};
   alignas(64) PerPixel<std::uint32_t> dense_triangles;
 
+  /// On request, the triangle that stands for each pixel in the data maps. It lies on the ray through the pixel's
+  /// centre. These are not set in a tile that has no triangles.
+  alignas(64) PerPixel<std::uint32_t> centre_triangles;
+
   /// All samples: those of the dense layer, of edges, and of translucent layers. If there are none, the background
   /// has weight 1 everywhere, and `background_weights` is not set.
   Pool<SampleBatch> batches;

@@ -66,7 +66,7 @@ class JobRunner {
                        staging_folder(settings_.folder, job.output));
     std::vector<SceneWriter::Variant> variants = writer.variants();
     if (flags.render.variant == kAllVariants && !variants[0].option.empty()) variants.emplace(variants.begin());
-    maker_.take_warnings();
+    maker_.take_warnings(), maker_.take_why_blank();
     for (const SceneWriter::Variant& variant : variants) {
       std::ranges::copy(writer.files_of_picture(variant, job.frame), std::back_inserter(files));
       writer.write_picture(variant, job.frame);
@@ -84,6 +84,9 @@ class JobRunner {
       std::ranges::copy(dataset.files(), std::back_inserter(files));
       dataset.write({});
     }
+    // One frame of many may well be blank, as when a flat model is seen edge-on.
+    if (const std::string why = maker_.take_why_blank(); !why.empty() && !job.frame)
+      fail("the picture is blank: {}", why);
     std::ranges::copy(maker_.take_warnings(), std::back_inserter(record.warnings));
     record.other_outputs.assign(files.begin() + 1, files.end());
   }

@@ -86,7 +86,7 @@ std::shared_ptr<const Bitmap> Materials::joined(const Bitmap* first, const Bitma
   const glm::ivec2 size = joined_size(first, second);
   const std::uint64_t texels = static_cast<std::uint64_t>(size.x) * size.y, limit = loading_.options.limits.pixels;
   if (texels > limit)
-    fail("two maps that are joined have {} pixels, over the limit of {} (--max-pixels)", texels, limit);
+    fail("two maps that are joined have {} pixels, over the limit of {} (`max_pixels`)", texels, limit);
   images_.reserve(4 * texels);
   return known = std::make_shared<Bitmap>(join_maps(first, second, join));
 }

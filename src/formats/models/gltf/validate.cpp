@@ -32,7 +32,7 @@ void check_nesting(std::string_view text, const Limits& limits) {
   for (std::size_t i = 0; i < text.size(); ++i) {
     if (text[i] == '[' || text[i] == '{') {
       if (++depth > limits.nesting)
-        fail("the JSON at byte {} is nested deeper than the limit of {} (--max-nesting)", i, limits.nesting);
+        fail("the JSON at byte {} is nested deeper than the limit of {} (`max_nesting`)", i, limits.nesting);
     } else if (text[i] == ']' || text[i] == '}') {
       depth -= depth > 0 ? 1 : 0;
     } else if (text[i] == '"') {

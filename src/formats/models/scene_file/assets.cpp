@@ -27,14 +27,14 @@ std::uint64_t bytes_of_textures(const std::vector<scene::Instance>& instances) {
 
 void Assets::count_texture_bytes(std::uint64_t bytes) {
   if (bytes > options_.limits.texture_bytes - texture_bytes_) {
-    fail("the scene's textures are over the limit of {} bytes (--max-texture-bytes)", options_.limits.texture_bytes);
+    fail("the scene's textures are over the limit of {} bytes (`max_texture_bytes`)", options_.limits.texture_bytes);
   }
   texture_bytes_ += bytes;
 }
 
 void Assets::count_triangles(const json::Value& place, std::uint64_t triangles) {
   if (triangles > options_.limits.triangles - triangles_) {
-    place.fail("the scene is over the limit of {} triangles (--max-triangles)", options_.limits.triangles);
+    place.fail("the scene is over the limit of {} triangles (`max_triangles`)", options_.limits.triangles);
   }
   triangles_ += triangles;
 }

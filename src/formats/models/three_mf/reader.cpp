@@ -91,7 +91,7 @@ class Reader {
       return known->second;
     }
     if (depth > std::min(limits_.nesting, kStackAllows))
-      fail("object {} is nested deeper than the limit of {} (--max-nesting)", placement.object,
+      fail("object {} is nested deeper than the limit of {} (`max_nesting`)", placement.object,
            std::min(limits_.nesting, kStackAllows));
     expansions_[object] = {};
     Expansion sum{object->pieces, 1};

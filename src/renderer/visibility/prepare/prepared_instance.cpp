@@ -86,7 +86,8 @@ PreparedView::PreparedView(const geometry::View& view, const OpacitySource& sour
 std::vector<scene::Cull> culled_sides(const geometry::View& view) {
   std::vector<scene::Cull> culls;
   culls.reserve(view.instances.size());
-  for (const scene::Instance& instance : view.instances) culls.push_back(cull_of(*instance.material));
+  for (const scene::Instance& instance : view.instances)
+    culls.push_back(view.shows_both_sides ? scene::Cull::off : cull_of(*instance.material));
   return culls;
 }
 

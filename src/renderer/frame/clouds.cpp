@@ -82,7 +82,7 @@ class CloudTiles {
     }
   }
 
-  /// Its cloud, and its number there.
+  /// The cloud that a fragment comes from, and its number in that cloud.
   std::pair<std::uint32_t, std::uint32_t> source_of(const Tile& tile, int x, int y, const Fragment& fragment) const {
     const splatting::PointSamples::Pixel& pixel = tile.points[y % kSide * kSide + x % kSide];
     return fragment.index == kPoints ? std::pair(pixel.cloud, pixel.point) : footprints.source_of(fragment.index);
@@ -113,7 +113,8 @@ PremulRgba lay_between(std::span<const Fragment> fragments, float near, float fa
   return {color.r, color.g, color.b, alpha};
 }
 
-/// From back to front. A share already allows for the triangles before it, so that is taken out.
+/// Composites a pixel's splats and its triangles' samples together, from back to front. A sample's colour is already
+/// weighted by the triangles in front of it, so that weight is divided out first.
 PremulRgba interleave(std::span<const Fragment> fragments, std::span<const DeepSample> shares, PremulRgba pixel,
                       ColorSpace space) {
   glm::dvec3 reaching(1);

@@ -14,7 +14,7 @@
 namespace sheer::frame {
 namespace {
 
-/// One for each object, the largest first.
+/// Merges a pixel's samples into one for each object, and puts the largest first.
 void rank_objects(std::vector<DeepSample>& samples) {
   std::ranges::stable_sort(samples, {}, &DeepSample::object);
   for (std::size_t i = samples.size(); i-- > 1;) {

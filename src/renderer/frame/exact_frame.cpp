@@ -45,7 +45,7 @@ void draw_traced(visibility::ABuffer& a_buffer, const Frame& frame, const geomet
   tracer.add_light({view, frame.lighting, *frame.tracing, shadow, behind}, paint_for, cache, out, stopwatch);
 }
 
-/// Scales the colours of each pixel's shares, so that they add up to the picture's.
+/// Scales the colours of each pixel's samples, so that they add up to the picture's.
 void relight(const Image& picture, DeepImage& samples) {
   for (std::size_t i = 0; i < samples.size(); ++i) {
     glm::vec4 sum(0);

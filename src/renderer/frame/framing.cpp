@@ -10,11 +10,11 @@
 namespace sheer::frame {
 namespace {
 
-/// Of the image's width or height, whichever is the tighter.
+/// The share of the picture's width or height, whichever is the tighter, that the model fills.
 double filled_share(const CameraOptions& options) { return options.margin ? 1 - 2.0 * *options.margin : 0.92; }
 
 using Points = std::vector<glm::dvec3>;
-/// Shows every pose to its argument.
+/// Hands the vertices of every pose to the `Extremes` that it is given.
 using VertexSource = std::function<void(Extremes&)>;
 
 glm::dvec3 to_vector(const Vec3& v) { return {v[0], v[1], v[2]}; }
@@ -69,7 +69,7 @@ geometry::Box bounds_of_vertices(const VertexSource& vertices) {
   return box_around(extremes.points());
 }
 
-/// On the view's axes.
+/// The extreme points, on the view's axes.
 Points points_of(const VertexSource& vertices, Extremes& extremes, const glm::dmat3& basis) {
   vertices(extremes);
   Points points = extremes.points();

@@ -46,14 +46,14 @@ struct Sphere {
   double radius = 0;
 };
 
-/// About the middle of the box around all the poses.
+/// A sphere that holds all the poses. Its centre is the middle of the box around them.
 Sphere sphere_around(std::size_t pose_count,
                      const std::function<std::vector<scene::Instance>(std::size_t)>& instances_of_pose);
 
-/// At the same distance from whichever side the options look.
+/// A camera that fits the sphere. It stays at the same distance from whichever side the options look.
 scene::Camera fit_sphere(Sphere sphere, const CameraOptions& options, double aspect);
 
-/// To the right and up.
+/// The direction of that side of the picture, with x to the right and y up.
 glm::dvec2 direction_of(Align side);
 
 /// Gives a fitted, orthographic camera the options' `pixels_per_unit`, and keeps its alignment.

@@ -106,7 +106,7 @@ void find_neighbours(const scene::Geometry& geometry, Seams seams, std::span<con
   });
 }
 
-/// By union and find, in which the lower triangle of two always becomes the root.
+/// Numbers the connected components with a union-find forest, in which the lower triangle of two becomes the root.
 void find_components(std::vector<Adjacency::Triangle>& triangles) {
   const auto root_of = [&](std::uint32_t i) {
     while (triangles[i].component != i) i = triangles[i].component = triangles[triangles[i].component].component;

@@ -9,7 +9,8 @@
 
 namespace sheer::geometry {
 
-/// The attributes whose jumps show, beside the vertex colours.
+/// A seam is an edge across which an attribute jumps. These are the attributes whose seams would show in the picture.
+/// Those of vertex colours always do.
 struct Seams {
   bool normals = false;      // the surface is lit; if it has no normals, those of its faces count
   bool uvs = false;          // it has a texture

@@ -17,7 +17,7 @@ namespace {
 
 using Kind = scene::SortKeys::Kind;
 
-/// Of the vertices in use: the primitives of a model often share one list of them.
+/// Only the vertices that are in use count, since the primitives of a model often share one list of them.
 glm::dvec3 center_of(const scene::Geometry& geometry) {
   std::vector<std::uint8_t> used(geometry.positions.size());
   for (const std::uint32_t index : geometry.indices) used[index] = 1;
@@ -61,7 +61,7 @@ int default_queue(const scene::Instance& instance) {
   return std::ranges::any_of(material.passes, tests) ? scene::kAlphaTestQueue : scene::kGeometryQueue;
 }
 
-/// What is sorted as one: a draw, or a group with all that is in it.
+/// An item is sorted as one thing. It is a single draw, or a group with all that is in it.
 struct Item {
   SortedDraw place;
   int phase_rank = 0;

@@ -23,7 +23,7 @@ enum class OrderKey {
   listing,  // every key ties, so the scene's own order stands
 };
 
-/// For people: "sorting layer".
+/// The key's name as a user reads it, such as "sorting layer".
 std::string_view key_name(OrderKey key);
 
 /// A draw's place in the order, with its keys as they counted: defaults filled in, and a canvas's for its elements.
@@ -40,7 +40,8 @@ bool is_translucent(const scene::Material& material);
 
 Phase phase_of(int queue);
 
-/// Of the groups that a draw is in, the one directly inside `parent`, which is null for the top. Null if there is none.
+/// Finds the group that holds the instance and lies directly inside `parent`. A null `parent` means the top level. The
+/// result is null if there is no such group.
 const scene::Group* group_inside(const scene::Group* parent, const scene::Instance& instance);
 
 /// Unity's order of one camera's draws. Those of an off-screen group are together. `view` is 0 in each.

@@ -84,7 +84,7 @@ class ScreenQuads {
     for (const std::uint32_t corner : {0, 2, 3, 0, 3, 1}) out_.indices.push_back(first + corner);
   }
 
-  /// Nearer along its ray, but not through the near plane.
+  /// Moves a point towards the camera along its ray, but never through the near plane.
   glm::dvec3 lifted(glm::dvec3 point) const {
     const double lift = std::min(kLiftInWidths * 2 * half_width_ * spread(point), (-camera_.near - point.z) / 2);
     return camera_.orthographic ? point + glm::dvec3(0, 0, lift) : point * (1 + lift / point.z);

@@ -34,7 +34,8 @@ std::optional<Ribbons::Triangle> as_ribbon(const scene::Geometry& geometry, cons
   return with_end(next[first] == Adjacency::kNone ? second : first, 0);
 }
 
-/// A surface that is stored as separate strips would show its seams. Some thousands of sides tell.
+/// Whether the long sides of the strips touch each other. The mesh is then a surface, whose seams would show if it were
+/// drawn as strands. A few thousand sides are enough to decide that.
 bool sides_meet(const scene::Geometry& geometry, const std::vector<Ribbons::Triangle>& triangles) {
   std::vector<std::tuple<float, float, float>> middles;
   for (std::size_t i = 0; i < std::min<std::size_t>(triangles.size(), 8192); ++i) {
@@ -56,7 +57,7 @@ Ribbons::Ribbons(const scene::Geometry& geometry, const Adjacency& adjacency) {
     found.push_back(*triangle);
     components += adjacency.triangles[i].component == i ? 1 : 0;
   }
-  // Lone quads are cards, or the faces of a surface.
+  // A mesh of lone quads is made of cards or of the faces of a surface, so a ribbon needs at least three triangles.
   if (found.size() >= 3 * components && !sides_meet(geometry, found)) triangles = std::move(found);
 }
 

@@ -12,12 +12,13 @@ struct AlbedoTable {
   static constexpr int kSide = 16;  // in cells
   std::array<glm::vec4, std::size_t{kSide + 1} * (kSide + 1)> points;
 
-  /// The same for GGX in whole numbers, so that one load fetches a cell: `x` at its four corners row by row, then `y`.
+  /// GGX's albedo is also kept in integers, so that one load fetches a whole cell: `x` at its four corners, and then
+  /// `y`.
   static constexpr int kWhole = 32000;
   std::array<std::array<std::int16_t, 8>, std::size_t{kSide} * kSide> ggx_cells;
 };
 
-/// Integrated on first use.
+/// The table is integrated when it is first asked for.
 const AlbedoTable& albedo_table();
 
 }  // namespace sheer::material

@@ -75,7 +75,7 @@ HWY_INLINE F3 sample(const Bsdf& s, const LobeChances& chances, const F3& view, 
                 select(random.z < glossy, through_wall(s.lobe, mirrored), light));
 }
 
-/// With which `sample` gives `light`, for each unit of solid angle.
+/// The probability density with which `sample` gives `light`, for each unit of solid angle.
 HWY_INLINE F density(const Bsdf& s, const LobeChances& chances, const F3& view, const F3& light) {
   const F cosine = dot(s.lobe.normal, light);
   F sum = hn::IfThenElse(cosine > splat(0), chances.diffuse, chances.behind) * hn::Abs(cosine) * splat(1 / kPi);

@@ -116,7 +116,7 @@ std::shared_ptr<const Cards> cards_of(const scene::Instance& instance, Cache& ca
                           [&] { return measure_cards(*instance.geometry, instance.geometry->uv_set(set)); });
 }
 
-/// At its far end.
+/// How many texels one pixel spans at the far end of the instance.
 double texels_per_pixel(const scene::Instance& instance, const Cards& cards, const geometry::View& view, Cache& cache) {
   const scene::TextureUse& use = instance.material->base_color_texture;
   const double texels =

@@ -14,7 +14,7 @@ struct Leaves {
   std::shared_ptr<const std::vector<bool>> doubles;
 };
 
-/// Nothing unless the instance is such, and small enough on the screen.
+/// The result is empty unless the instance is made of such leaves, and they are small enough on the screen.
 std::optional<Leaves> as_leaves(const scene::Instance& instance, const geometry::View& view, Cache& cache);
 
 }  // namespace sheer::material

@@ -105,7 +105,7 @@ Grid finest_level(const AlphaPlane& alpha, bool nearest, float threshold, int co
   while (split > 1 && alpha.texels.size() * split * split > kMostSubdividedCells * 9 / 8) split /= 2;
   Grid grid = make_grid(alpha.width * split, alpha.height * split, static_cast<float>(split));
   const int least_passing = static_cast<int>(std::ceil(std::clamp(threshold, 0.0F, 2.0F) * 65535));
-  // Twice the share of a texel that passes: none, all, or 1 for some.
+  // `passes` scores a texel as 2 if all of it passes, as 1 if some of it does, and otherwise as 0.
   const int least_whole = copies > 0 ? 65535 : least_passing, least_some = copies > 0 ? 1 : least_passing;
   const auto passes = [=](int texel) {
     return static_cast<int>(texel >= least_whole) + static_cast<int>(texel >= least_some);

@@ -21,10 +21,11 @@ struct AlphaPlane {
   std::vector<std::uint16_t> texels;
 };
 
-/// The cache's, for a use that has a bitmap.
+/// The alpha plane of a use that has a bitmap. It is made once, and kept in the cache.
 std::shared_ptr<const AlphaPlane> alpha_plane_of(const scene::TextureUse& use, Cache& cache);
 
-/// Where a texture's filtered alpha reaches a threshold, tabulated.
+/// A mipmap of coverage: it tabulates how much of each cell of a texture passes the alpha test. Filtering the alpha
+/// itself and then testing it would thin out leaves at a distance.
 struct CutoutMap {
   /// With `copies` above 0 there is no threshold: a point passes by the alpha of that many of the texture, stacked.
   CutoutMap(const AlphaPlane& alpha, const scene::TextureUse& use, float threshold, int copies = 0);

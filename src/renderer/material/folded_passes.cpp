@@ -40,7 +40,7 @@ bool draws_color(const scene::Pass& pass) {
          pass.alpha_test != Compare::never;
 }
 
-/// The pass as it is folded.
+/// Adapts a pass to what the exact picture has done already, before it is folded.
 scene::Pass adapted(scene::Pass pass, const scene::Material& material) {
   // The cut-out's coverage has made this test already, texel by texel.
   const bool keeps_above = pass.alpha_test == Compare::greater || pass.alpha_test == Compare::greater_equal;

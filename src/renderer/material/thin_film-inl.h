@@ -24,7 +24,7 @@ HWY_INLINE F3 interference_color(F nanometres) {
           dot(xyz, splat({0.05564F, -0.20403F, 1.05723F}))};
 }
 
-/// A film, as one direction of view meets it.
+/// A thin film, with the terms that depend only on the direction from which it is seen.
 struct ThinFilm {
   HWY_INLINE ThinFilm(float film_ior, F nanometres, F n_dot_v)
       : ior(mix(splat(1), splat(film_ior), saturate(nanometres * splat(1 / 0.03F)))), grazing(schlick_weight(n_dot_v)) {

@@ -32,7 +32,8 @@ HWY_INLINE Four mean_of_clamped(Four from, Four to) {
 /// How much of the pixel whose top left corner is (x, y) the triangle covers. Each edge has a lane.
 HWY_INLINE float area_in_pixel(const TileTriangle& triangle, float x, float y) {
   const FourTag d;
-  // Each edge's first four numbers and its last four, turned into columns. The fourth lane is an edge of no height.
+  // This transposes the edges, so that each vector holds one field of all three. The fourth lane is an edge of no
+  // height, which adds no area.
   static_assert(sizeof(Edge) == 24 && offsetof(Edge, top) == 12 && offsetof(Edge, inside_after) == 20);
   const auto columns = [&](std::size_t first_byte) HWY_ATTR {
     const auto row = [&](int edge) HWY_ATTR {
@@ -63,8 +64,8 @@ HWY_INLINE float area_in_pixel(const Plane& plane) {
   return hn::GetLane(mean_of_clamped(hn::Set(FourTag(), middle - half_rise), hn::Set(FourTag(), middle + half_rise)));
 }
 
-/// The smaller part of a pixel that a line leaves. It is where a plane, given at the centre and not far from 1 in size,
-/// is 0.
+/// The area of the smaller of the two parts into which a line cuts a pixel. The line is where a plane is 0. The plane
+/// is given by its value at the pixel's centre and the sizes of its slopes, which must not be huge or tiny.
 HWY_INLINE F lesser_area(F centre, F abs_dx, F abs_dy) {
   const F steep = hn::Max(abs_dx, abs_dy) + splat(1e-15F), flat = hn::Min(abs_dx, abs_dy) + splat(1e-15F);
   const F depth = hn::Max(hn::MulSub(steep + flat, splat(0.5F), hn::Abs(centre)), splat(0));

@@ -20,7 +20,8 @@ struct Polygon {
   }
 };
 
-// Keeps where `height` is not negative. `settle` puts a new point right on the plane.
+// Keeps the part of the polygon where `height` is not negative (Sutherland and Hodgman, 1974). `settle` puts a new
+// corner exactly on the plane.
 template <class Height, class Settle>
 Polygon cut(const Polygon& whole, const Height& height, const Settle& settle) {
   Polygon kept;
@@ -30,7 +31,7 @@ Polygon cut(const Polygon& whole, const Height& height, const Settle& settle) {
     const bool from_inside = height(from.point) >= 0;
     if (from_inside) kept.add(from);
     if (from_inside == (height(to.point) >= 0)) continue;
-    // Always from the inside outwards, so that the direction of the edge does not matter.
+    // The crossing is always found from the inside outwards, so two triangles that share the edge get the same point.
     const Corner& in = from_inside ? from : to;
     const Corner& out = from_inside ? to : from;
     const double t = height(in.point) / (height(in.point) - height(out.point));

@@ -12,10 +12,10 @@ struct ClippedCorner {
   glm::dvec2 weights;  // of the whole triangle's vertices 1 and 2
 };
 
-/// Each of the six planes may add one.
+/// A triangle has three corners, and each of the six clipping planes may add one.
 inline constexpr int kMaxClippedCorners = 9;
 
-/// Convex.
+/// What is left of a triangle after clipping. It is always convex.
 struct ClippedPolygon {
   std::array<ClippedCorner, kMaxClippedCorners> corners;
   int count = 0;

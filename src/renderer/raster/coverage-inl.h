@@ -35,7 +35,7 @@ HWY_INLINE Bits points_inside(const TileTriangle& triangle, float offset_x, floa
 
 /// The pixels that overlap a box, and those on whose top or left border it ends.
 HWY_INLINE Bits pixels_of_box(float left, float top, float right, float bottom) {
-  // Held to the tile as integers, where that takes no branch.
+  // The bounds are clamped to the tile as integers, which takes no branch.
   const auto whole = [](float value) { return std::min(std::max(static_cast<int>(value), 0), 16); };
   return rectangle(whole(left), whole(top), whole(right + 1), whole(bottom + 1));
 }
@@ -83,12 +83,12 @@ HWY_INLINE Bits samples_where_positive(const Plane& plane) {
   return samples_inside(HalfPlane(plane), wide(0), wide(0));
 }
 
-/// What lies inside all of some edges, ready to give the samples of any of the tile's pixels.
+/// A convex shape, given by its edges, that can tell which samples it covers in any pixel of the tile.
 template <int kEdges>
 struct SampledShape {
   std::array<HalfPlane, kEdges> sides;
 
-  /// Of the pixel with this top left corner.
+  /// The samples that it covers in the pixel with this top left corner.
   HWY_INLINE Bits samples(float left, float top) const {
     Bits inside = samples_inside(sides[0], wide(left), wide(top));
 #pragma GCC unroll 4

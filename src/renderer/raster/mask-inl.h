@@ -99,7 +99,7 @@ HWY_INLINE int count(const Bits& bits) {
 
 /// The points in columns [left, right) of rows [top, bottom). The bounds are in [0, 16].
 HWY_INLINE Bits rectangle(int left, int top, int right, int bottom) {
-  // From place 16 - n, these are the rows from n on.
+  // Sixteen entries read from place 16 - n of this table are set in just the rows from n on.
   alignas(64) static constexpr auto kStep = [] {
     std::array<std::uint16_t, 32> step{};
     std::fill(step.begin() + 16, step.end(), 0xffff);
@@ -135,7 +135,7 @@ HWY_INLINE PerRow<WideTag> row_numbers() {
   return numbers;
 }
 
-/// Held to [0, 16] and rounded, in the low bits.
+/// Clamps counts to [0, 16] and rounds them. Each result lies in the low bits of its lane.
 template <class Tag>
 HWY_INLINE auto whole_counts(Tag d, hn::Vec<Tag> counts) {
   const auto held = hn::Min(hn::Max(counts, hn::Zero(d)), hn::Set(d, 16));
@@ -144,13 +144,13 @@ HWY_INLINE auto whole_counts(Tag d, hn::Vec<Tag> counts) {
 
 #if HWY_TARGET == HWY_AVX3
 HWY_INLINE Bits first_columns(const PerRow<WideTag>& counts) {
-  // Here a shift by all 16 bits gives 0.
+  // On this target a shift by all 16 bits gives 0, so a full row needs no special case.
   const Rows ones = hn::Set(RowTag(), 0xffff);
   return {hn::Xor(ones << hn::TruncateTo(RowTag(), whole_counts(kWide, counts.vectors[0])), ones)};
 }
 #endif
 
-/// In each row, the first so many points, rounded to the nearest count.
+/// Sets the first points of each row. `counts` says how many, and is rounded to whole numbers.
 HWY_INLINE Bits first_columns(const PerRow<FloatTag>& counts) {
   // Bytes 0 and 2 of every four hold a count. Each is looked up for both bytes of its row; a negative index gives 0.
   alignas(16) static constexpr std::uint8_t kSpread[16] = {0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14};

@@ -35,7 +35,7 @@ struct PixelList {
     count = end;
   }
 
-  /// Of the centres of a vector of them.
+  /// These two give the centres of a vector of the listed pixels, from item `first` on.
   HWY_INLINE F x(int first) const { return to_float(hn::And(numbers(first), splat_int(15))) + splat(0.5F); }
   HWY_INLINE F y(int first) const { return to_float(hn::ShiftRight<4>(numbers(first))) + splat(0.5F); }
 
@@ -50,7 +50,7 @@ struct PixelList {
   std::array<std::uint8_t, kTilePixels + 16> pixels;
 
  private:
-  // For each byte, the places of its bits, a byte each.
+  // For each value of a byte, this lists the positions of its set bits, one position in each byte of the entry.
   static constexpr auto kPlaces = [] {
     std::array<std::uint64_t, 256> places{};
     for (unsigned byte = 0; byte < 256; ++byte) {

@@ -24,7 +24,7 @@ struct HalfPlane {
   HalfPlane() = default;
   explicit HalfPlane(const Plane& plane) {
     const float per_row = plane.dx * (kTurn / 16) + plane.dy * (1.0F / 16);
-    // Never quite 0, for a line that runs along the rows.
+    // The divisor is kept away from 0, which it would be for a line that runs along the rows.
     const float exact = plane.dx * (1.0F / 16) - plane.dy * (kTurn / 16);
     const float per_column = exact + std::copysign(std::abs(per_row) * 0x1p-24F, exact);
     const float scale = -1 / per_column;

@@ -18,7 +18,7 @@ void shade_flat(const material::Binding& binding, const raster::Fragments& fragm
   for (int i = 0; i < fragments.count; i += kLanes) {
     F4 vertex = splat4(glm::vec4(1));
     if (!binding.geometry->colors.empty()) {
-      // The last sixteen bytes of the interpolants: a plane's origin, and the vertices.
+      // The last sixteen bytes of the interpolants hold a plane's origin, and then the three vertices.
       const auto* tail = &fragments.triangles->interpolants.weight2.origin;
       const F4 fields = load_records<sizeof(raster::TileTriangle)>(tail, &fragments.triangle[i]);
       vertex = fetch_color(binding, spill(bits_of(fields.y)).at.data());

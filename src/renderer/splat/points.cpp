@@ -21,7 +21,7 @@ constexpr int kSamplesAcross = 2;
 
 /// The usual distance between a cloud's neighbours.
 struct Spacing {
-  /// The median over a few points, each compared with all the others.
+  /// It is the median over a few points, each of which is compared with all the others.
   explicit Spacing(const scene::Geometry& cloud) {
     constexpr std::size_t kProbes = 64, kNeighbours = 6;
     const std::size_t count = cloud.indices.size();

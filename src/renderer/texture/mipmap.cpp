@@ -162,7 +162,7 @@ class Mipmap::Builder {
     }
   }
 
-  /// As a share of the range. 2 is the most that any texture has.
+  /// Returns the curvature as a share of the colour range. No texture has more than 2.
   float measure_curvature() const {
     constexpr int kSharp = kFullWord / 4;  // no texture that curves more than this is any cheaper to sample
     if (mipmap_.format_ != TexelFormat::words || mipmap_.options_.halvings > 0) return 2;

@@ -122,7 +122,7 @@ class Mipmap {
   bool constant_ = true;
 };
 
-/// The cache's mipmap of `image`.
+/// The mipmap of `image`. It is made once, and kept in the cache.
 std::shared_ptr<const Mipmap> mipmap_of(const std::shared_ptr<const TextureImage>& image, const MipmapOptions& options,
                                         Cache& cache);
 

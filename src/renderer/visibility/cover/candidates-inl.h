@@ -21,7 +21,7 @@ using namespace raster::HWY_NAMESPACE;
 // Each step is taken for all pixels before the next, so that the processor can overlap their reads of the texture.
 // `test` must have begun on the triangle. `add(pixel, samples)` is called with the samples that pass.
 
-/// For pixels of which `shape` covers a part.
+/// Tests the pixels that `shape` covers only partly.
 template <class Add>
 HWY_INLINE void cut_partial_pixels(CutoutTest& test, const Bits& pixels, const SampledShape<3>& shape, const Add& add) {
   std::array<std::uint8_t, kTilePixels> listed;
@@ -48,7 +48,7 @@ HWY_INLINE void cut_partial_pixels(CutoutTest& test, const Bits& pixels, const S
   }
 }
 
-/// For pixels that the surface fills. Those that pass all over are not added, but returned.
+/// Tests the pixels that the surface fills. Those that pass all over are not added, but returned.
 template <class Add>
 HWY_INLINE Bits cut_full_pixels(CutoutTest& test, const Bits& pixels, const Add& add) {
   PixelList list(pixels);

@@ -15,7 +15,8 @@ HWY_BEFORE_NAMESPACE();
 namespace sheer::visibility::HWY_NAMESPACE {
 using namespace raster::HWY_NAMESPACE;
 
-/// A value over each of a tile's listed pixels, taken as linear there.
+/// An attribute in each of a list of pixels. Within one pixel it is taken as linear, so its centre and its slopes
+/// describe it.
 struct Linearized {
   using Lane = std::array<float, kTilePixels + 8>;
   alignas(32) Lane centre, dx, dy;
@@ -36,7 +37,7 @@ struct TextureAxis {
     return wrap == Wrap::repeat ? hn::NegMulAdd(hn::Floor(t * splat(1 / size)), splat(size), t) : t;
   }
 
-  /// Into [0, size), whatever comes in.
+  /// Wraps a coordinate into [0, size). That holds for any input, even NaN.
   HWY_INLINE F fold(F t) const {
     t = untile(t);
     if (wrap == Wrap::mirror) t = hn::Abs(hn::NegMulAdd(hn::Round(t * splat(0.5F / size)), splat(2 * size), t));
@@ -86,7 +87,8 @@ class CutoutTest {
 
   HWY_INLINE int outcome(int i) const { return outcomes_[i]; }
 
-  /// Call it on many points before `passing_samples`, which would otherwise wait for it.
+  /// Reads the texture for one point. Call it for many points before `passing_samples`, so that their cache misses
+  /// overlap.
   HWY_INLINE void read_map(int i) {
     const int outcome = outcomes_[i];
     if (outcome == kTooNear && cutout_->copies > 0) read_alpha(i);
@@ -98,7 +100,7 @@ class CutoutTest {
     read_level(kBlockTaps, i, shares_[i]);
   }
 
-  /// For a point whose outcome is neither `kFails` nor `kPasses`.
+  /// The samples that pass, for a point whose outcome is neither `kFails` nor `kPasses`.
   HWY_INLINE Bits passing_samples(int i) const {
     paths_[FastPath::cutout_map] += outcomes_[i] == kTooNear ? 0 : 1;
     return outcomes_[i] == kTooNear && cutout_->copies == 0 ? test_alpha(i) : scatter_shares(i);

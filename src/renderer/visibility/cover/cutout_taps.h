@@ -14,7 +14,7 @@ struct Taps {
   alignas(32) std::array<float, 32> column;
 };
 
-/// For the alpha itself: each is one of the samples of half a row.
+/// These taps test the alpha itself. Each lies on one of the eight samples of half a row, and decides for them all.
 inline constexpr Taps kRowTaps = [] {
   Taps taps{};
   for (int tap = 0; tap < 32; ++tap) {
@@ -41,7 +41,8 @@ constexpr Taps block_taps(float even_column, float odd_column, float row_in_bloc
 }
 inline constexpr Taps kBlockTaps = block_taps(0.65F, 2.35F, 0.5F);
 
-/// Twice as many. The first two sets lie between each other, and the last two have a tap in every row and column.
+/// These have twice as many taps, as two sets of 32. The smooth sets lie between each other, and the dense ones have a
+/// tap in every row and column of samples.
 inline constexpr std::array<Taps, 2> kSmoothTaps{kBlockTaps, block_taps(2.35F, 0.65F, 0.5F)};
 inline constexpr std::array<Taps, 2> kDenseTaps{block_taps(0, 3, 0), block_taps(2, 1, 1)};
 
@@ -69,7 +70,7 @@ inline constexpr CellShifts kCellShifts = [] {
 
 /// The level that is read has cells at most this wide. Each holds the mean of 3x3, so that is about a tap's share.
 inline constexpr float kPixelsPerCell = 0.1F;
-/// Of a footprint's length over its width.
+/// The greatest ratio of a footprint's length to its width that the choice of a level allows for.
 inline constexpr float kMostStretch = 8;
 /// With fewer of the finest level's cells across a pixel, their steps would show.
 inline constexpr float kLeastCellsPerPixel = 4;
@@ -92,7 +93,7 @@ inline constexpr Noise kNoise = [] {
   return noise;
 }();
 
-/// From a place in a texture, in texels.
+/// Hashes a place in a texture, given in texels, to an offset into `kNoise`.
 inline std::size_t noise_offset(float u, float v) {
   // The sum's low bits count whole texels, with no conversion that could overflow.
   const auto texel = [](float t) { return std::bit_cast<std::uint32_t>(t + 0x1.8p23F); };

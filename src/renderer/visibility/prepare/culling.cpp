@@ -24,7 +24,8 @@ struct InView {
   raster::ScreenBounds bounds;
 };
 
-/// Those with the largest triangles, up to a small share of all: they are drawn twice.
+/// Chooses the opaque instances that have the largest triangles. Occluders are drawn twice, so they may hold only a
+/// small share of all triangles.
 geometry::View choose_occluders(const geometry::View& view, std::span<const InView> in_view) {
   constexpr float kLeastPixelsPerTriangle = 16;
   constexpr std::size_t kLeastTriangles = 20'000, kShare = 8;

@@ -45,7 +45,7 @@ struct DepthOverlap {
   /// Whether they may change order in the pixel, if their surfaces leave their planes by up to `deviation`.
   bool may_cross(float deviation) const { return std::abs(at_centre()) < slope() / 2 + (is_coplanar ? 0 : deviation); }
 
-  /// Whether the planes then fail to say where.
+  /// Whether they may cross, and their planes are too rough a guide to where they do.
   bool is_tangled(float deviation) const {
     return !is_coplanar && deviation > kMostCrossingShift * slope() && may_cross(deviation);
   }

@@ -55,7 +55,7 @@ class GroupResolve {
     return inputs_.view->instances[tile_.buffer.triangles[fragment.triangle].instance].group;
   }
 
-  // Among the pixel's groups, to which it is added if it is new.
+  // The group's index among the pixel's groups. It is added to them if it is new.
   int place_of(int group) {
     if (group == FadedGroup::kNone) return group;
     const auto known = std::ranges::find(numbers_, group);

@@ -135,8 +135,9 @@ class LayerResolve {
     const F depth = load(&layer.depth[at]), dx = load(&layer.dx[at]), dy = load(&layer.dy[at]);
     const F own = load(&layer.absorbs[at]);
     const F own_tolerance = load(&layer.tolerance[at]), own_deviation = load(&layer.deviation[at]);
-    // Sums over the rivals that cross it: of alpha, of alpha times the lesser share of the pixel, and of their
-    // products.
+    // Three sums over the rivals that cross this layer give a bound on the error. `alphas` adds up their alphas.
+    // `shares` adds up each alpha times the smaller part of the pixel that the crossing leaves. `products` adds up each
+    // of those terms times its alpha again.
     F alphas = splat(0), shares = splat(0), products = splat(0);
     M tangled = hn::FirstN(kF, 0);
     for (const Layer* rival : tile_.rivals) {

@@ -54,7 +54,8 @@ class MaskResolve {
       tile_.edge_samples[fragments_[rest[i].fragment].sample].weight += weights[i];
   }
 
-  // Some fragments in their final order. Its parts are those that leave out some of the samples that are still open.
+  // A run of fragments that are in their final order. A fragment is called a part if it leaves out some of the samples
+  // that are still open, since only those need work for each sample.
   struct SortedRun {
     static constexpr int kSize = Transmittance::kMostParts;
     template <class T>

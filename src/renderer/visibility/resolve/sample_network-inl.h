@@ -70,7 +70,8 @@ class SampleNetwork {
     return count;
   }
 
-  // From back to front, after one that stands for none. Coplanar ones get the very same plane, and go by their ranks.
+  // Lists the first `count` fragments from back to front. Entry 0 is a clear layer that stands for none. Coplanar
+  // fragments get the very same plane, so that their ranks decide their order.
   void list_layers(std::size_t count) {
     layers_.assign(1, {{1, 1, 1, 1}, {}, {}, 0});
     for (std::uint32_t place = 0; place < count; ++place) {
@@ -97,7 +98,7 @@ class SampleNetwork {
     }
   }
 
-  // Fails if light gets past these to the others.
+  // Weighs the first `count` fragments. It returns false if light gets past them, so that more are needed.
   bool weigh_first(std::size_t count, SampleTransmittances& through) {
     list_layers(count);
     const bool all = count == order_.size();

@@ -33,8 +33,9 @@ class Transmittance {
     return scale_ * values_[start_of(column) + row] * (1 / kFull);
   }
 
-  /// Each of some parts in turn takes what it `absorbs`, from 0 to 1, from its samples. `shares` gets how much of the
-  /// pixel's light they had before, for `pass`. One part's sums are a long chain, so several at once cost little more.
+  /// Dims the samples of each partly covering fragment in turn, by what it `absorbs`, from 0 to 1. `shares` gets the
+  /// part of the pixel's light that reached each one, for `pass`. The sums of one fragment are a long chain of
+  /// dependent steps, so several fragments at once cost little more than one.
   HWY_INLINE void attenuate(std::span<const Mask> parts, const float* absorbs, float* shares) {
     float least = 1;
     for (std::size_t i = 0; i < parts.size(); ++i) least = std::min(least, absorbs[i]);
@@ -47,8 +48,8 @@ class Transmittance {
     }
   }
 
-  /// Returns the next fragment's weight. For a part, `whole` is 0 and `share` is from `attenuate`; else they are 1 and
-  /// 0.
+  /// Returns the next fragment's weight. If it covers the whole pixel, `whole` is 1 and `share` is 0. Otherwise `whole`
+  /// is 0, and `share` comes from `attenuate`.
   HWY_INLINE float pass(float whole, float share, float absorbs) {
     const float weight = scale_ * (share + whole * share_);
     scale_ *= 1 - whole * absorbs;
@@ -64,7 +65,8 @@ class Transmittance {
   static constexpr float kFull = 32767;
   static constexpr float kLeastStrong = 1.0F / 16;
 
-  // Each column of the left half is followed by its like in the right half, so that AVX-512 holds both in a vector.
+  // Each column of the left half is stored beside the matching one of the right half, so that one AVX-512 vector holds
+  // both.
   static constexpr int start_of(int column) { return 32 * (column % 8) + 16 * (column / 8); }
 
   HWY_INLINE float block(const Bits& samples) {
@@ -73,7 +75,8 @@ class Transmittance {
     return static_cast<float>(blocked) * (1.0F / raster::kSamples);
   }
 
-  // Columns 0 to 7, or 8 to 15, in both bytes of each row. Doubling brings each in turn to the sign, from the last.
+  // Copies the bits of columns 0 to 7, or 8 to 15, into both bytes of each row. Each doubling of the result then moves
+  // one more column into the sign bit, starting from the last.
   HWY_INLINE static Signs half_of(Rows rows, int half) {
     alignas(16) static constexpr std::uint8_t kBytes[2][16] = {{0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14},
                                                                {1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15}};
@@ -156,8 +159,8 @@ class Transmittance {
   }
 #endif
 
-  // A share follows from the mean of what is left, which takes half the work of adding it up. That mean is good to a
-  // step or two, which a faint layer would magnify.
+  // Here a fragment's share is found from the drop in the mean transmittance, which takes half the work of summing its
+  // samples. The mean is off by a step or two, and dividing by a faint layer's alpha would magnify that.
   HWY_INLINE void attenuate_strongly(std::span<const Mask> parts, const float* absorbs, float* shares) {
     const ValueTag d;
     std::array<std::int16_t, kMostParts> transmits;

@@ -26,7 +26,8 @@ class StrandMaker {
     buffer_.keys.resize(buffer_.stride * kTilePixels), buffer_.fragments.resize(buffer_.stride * kTilePixels);
     buffer_.place_bits = std::bit_width(buffer_.quads.size());
 
-    // Steps are even in the inverse depth, and no finer than a tie.
+    // Depths become whole steps of the inverse depth. Steps much finer than `tie`, within which strands count as
+    // coplanar, would gain nothing.
     const raster::Projection& projection = inputs.binner->projection();
     const raster::DepthRange range = buffer_.range;
     const float tie = 1e-6F * range.nearest + (projection.orthographic() ? 1 : range.nearest) /
@@ -69,8 +70,9 @@ class StrandMaker {
 
   // Returns the pixels that it touches.
   HWY_INLINE static Bits set_up(Four x, Four y, bool clockwise, Strand& strand) {
-    // Edges 0 and 2 of a quad are its sides. These are the sides and then the ends, each rising inwards, but for the
-    // second side. An end's numbers are those of the next quad's, negated.
+    // Edges 0 and 2 of a quad are the strand's sides, and the other two are its ends. The four lanes hold the edge
+    // functions of the sides and then of the ends. Each rises inwards, except that of the second side. An end's
+    // function is exactly the negative of the next quad's, so the two neither overlap nor leave a gap.
     const auto in_order = [](Four by_edge)
                               HWY_ATTR { return hn::InterleaveLower(kFour, by_edge, hn::Shuffle1032(by_edge)); };
     const Four next_x = hn::Shuffle0321(x), next_y = hn::Shuffle0321(y);
@@ -177,7 +179,7 @@ class StrandMaker {
   }
 
   HWY_INLINE void add_fragments(const StrandQuad& quad, const PixelList& list, std::uint32_t first_slot) {
-    // The plane that has the slopes of both diagonals.
+    // A quad need not be flat, so its depth is taken from the plane that has the slopes of both its diagonals.
     const auto& [a, b, c, d] = quad.corners;
     const auto step = [](const raster::ScreenVertex* from, const raster::ScreenVertex* to) {
       return glm::vec3(to->x - from->x, to->y - from->y, to->inverse_depth - from->inverse_depth);

@@ -16,7 +16,7 @@ constexpr hn::RebindToSigned<RowTag> kCells;
 using Cells = hn::Vec<hn::RebindToSigned<RowTag>>;
 constexpr int kCellLanes = 2 * kLanes, kCellVectors = kCellColumns * kCellRows / kCellLanes;
 
-// The nearest first. Coplanar ones go from the last that was drawn.
+// Sorts a pixel's strands with the nearest first. Of coplanar ones, the last to be drawn comes first.
 HWY_INLINE void sort_strands(StrandBuffer& buffer, std::size_t row, int count) {
   std::int32_t *const keys = &buffer.keys[row], *const sorted = buffer.sorted.begin();
   for (int i = 0; i < count; i += kLanes)
@@ -41,7 +41,8 @@ HWY_INLINE void sort_strands(StrandBuffer& buffer, std::size_t row, int count) {
   }
 }
 
-// The lower half of each lane, in both halves. A vector is filled from 32 bits in memory at no cost.
+// Rounds each lane to 16 bits, and stores it in both halves of the lane. A vector can then be filled from 32 bits in
+// memory, which costs nothing.
 template <class Tag>
 HWY_INLINE auto doubled(Tag d, hn::Vec<Tag> rounded) {
   const hn::Repartition<std::int16_t, Tag> halves;
@@ -51,7 +52,8 @@ HWY_INLINE auto doubled(Tag d, hn::Vec<Tag> rounded) {
 
 HWY_INLINE Cells in_every_cell(std::int32_t twice) { return hn::BitCast(kCells, splat_int(twice)); }
 
-// Apart from the cells' work, since together they make a chain too long for the processor to overlap with the next.
+// Finds a strand's edge functions in one pixel. This has a loop of its own, since together with the cells' work it
+// would make a chain too long for the processor to overlap with the next strand.
 HWY_INLINE void place_in_pixel(const Strand& strand, float alpha, int pixel, StrandInPixel& out) {
   constexpr float kFar = 16384;  // more than a pixel
   const Four exact = hn::MulAdd(
@@ -80,7 +82,7 @@ HWY_INLINE void find_beyond_ends(const StrandInPixel& placed, Cells* beyond) {
   }
 }
 
-// Each one's weight is the light that reaches the cells that it covers. Returns what they all let through.
+// A strand's weight is the light that reaches the cells that it covers. Returns what all the strands let through.
 HWY_INLINE float weigh_strands(std::span<const StrandInPixel> strands, const float* alphas, float* weights) {
   constexpr int kFull = 8191;  // so that a sum of four fits
   Cells through[kCellVectors];

@@ -14,7 +14,7 @@ glm::vec2 step_between(const raster::ScreenVertex* from, const raster::ScreenVer
 
 float cross_of(glm::vec2 a, glm::vec2 b) { return a.x * b.y - a.y * b.x; }
 
-/// Its corners, from the start of a side. Where it is a triangle, the last one comes twice, or the second.
+/// Makes a quad of one triangle by repeating a corner, so that edges 0 and 2 are still the strand's sides.
 StrandQuad triangle_of(raster::BinEntry entry, const raster::Corners& c, geometry::Ribbons::Triangle edges) {
   const raster::ScreenVertex *from = c[edges.side], *to = c[kCornerAfter[edges.side + 1]],
                              *other = c[kCornerAfter[edges.side + 2]];
@@ -46,7 +46,7 @@ bool join_partner(StrandQuad& quad, const raster::Binner& binner, const geometry
 }  // namespace
 
 bool find_strands(const TileInputs& inputs, std::span<const raster::BinEntry> entries, Tile& tile) {
-  // Where wider ones cut through each other, the line would show.
+  // Strands take one order in a whole pixel. Where wider ones than this cut through each other, that would show.
   constexpr float kMostWidth = 1.5F * raster::kSubpixels;
   if (std::ranges::none_of(entries,
                            [&](raster::BinEntry one) { return !!inputs.view->instances[one.instance].ribbons; }))

@@ -13,7 +13,7 @@ inline constexpr int kCellColumns = 8, kCellRows = 8;
 /// The steps in which that share is measured.
 inline constexpr int kCellSteps = 511;
 
-/// Of each cell of two rows.
+/// The column and the row of each cell in the first two rows, which fill one vector.
 alignas(32) inline constexpr std::array<std::int16_t, 16> kCellColumn{0, 1, 2, 3, 4, 5, 6, 7, 0, 1, 2, 3, 4, 5, 6, 7};
 alignas(32) inline constexpr std::array<std::int16_t, 16> kCellRow{0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1};
 
@@ -26,7 +26,7 @@ struct StrandQuad {
   bool clockwise = false;
 };
 
-/// The same, set up for one tile. It lies between two sides and between two ends.
+/// A quad that is set up for one tile. It lies between two sides and between two ends.
 struct alignas(32) Strand {
   // For each side and each end, a function that rises by `kCellSteps` across a cell. These give it at a pixel's first
   // cell, from the pixel's top left corner.
@@ -36,7 +36,7 @@ struct alignas(32) Strand {
   alignas(32) std::array<std::array<std::int16_t, kCellColumns * kCellRows>, 2> in_cells;  // the sides' rise from there
 };
 
-/// The same in one pixel. Its numbers of 16 bits come twice.
+/// A strand in one pixel. Each of its 16-bit numbers is stored twice, in both halves of a word.
 struct alignas(16) StrandInPixel {
   std::array<std::int32_t, 4> edges;  // at the first cell
   std::uint32_t slot;                 // of its sample

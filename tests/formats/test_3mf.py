@@ -91,7 +91,7 @@ def test_the_only_material_is_solid_though_its_alpha_is_0():
 
 def albedo(model):
     """In sRGB, from 0 to 255."""
-    picture(model, "--maps", "albedo")
+    picture(model, "--maps", "albedo", "--map-format", "png")
     return pixels("seen.albedo.png").astype(float)
 
 
@@ -165,7 +165,7 @@ def test_a_filament_for_each_object_volume_and_part():
 
 
 # The lower triangle has its corners at (-1, -1), (1, -1) and (1, 1). A place lies near each, and one in the middle.
-PLACES = [(14, 37), (37, 37), (37, 8), (27, 29)]
+PLACES = [(14, 37), (38, 35), (37, 8), (27, 29)]
 
 
 @pytest.mark.parametrize("code, seen", [

@@ -135,10 +135,10 @@ TEST_F(Formats, DamagedFilesAreRefused) {
   EXPECT_TRUE(refuses(replaced(kObj, "3/1", "9/1"), "out of range", "a.obj"));
   EXPECT_TRUE(refuses("some words", "not a zip", "a.3mf"));
   for (const char* name : {"a.fbx", "a.dae"})
-    EXPECT_TRUE(refuses("this is no model, only some words\n", "Assimp", name));
+    EXPECT_TRUE(refuses("this is no model, only some words\n", name[2] == 'f' ? "not FBX" : "Assimp", name));
   EXPECT_TRUE(refuses("solid", "not a model format", "a.blend"));
   options.limits.triangles = 1;
-  EXPECT_TRUE(refuses(kObj + "\nf 1/1 3/1 2/1", "--max-triangles", "a.obj"));
+  EXPECT_TRUE(refuses(kObj + "\nf 1/1 3/1 2/1", "`max_triangles`", "a.obj"));
 }
 
 TEST(Helper, ACrashOrAHangIsAnError) {

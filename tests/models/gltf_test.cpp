@@ -309,7 +309,7 @@ TEST_F(GltfRefusals, EachInconsistencyWithItsPlace) {
       {"d.bin", "data:;base64,AA*A", "not base64"},
       {"2.0", "1.0", "glTF \"1.0\" is not supported"},
       {nodes, R"("extensionsRequired":["EXT_new"],)" + nodes, "the required extension EXT_new is not supported"},
-      {nodes, R"("extras":)" + std::string(100000, '[') + std::string(100000, ']') + "," + nodes, "--max-nesting"},
+      {nodes, R"("extras":)" + std::string(100000, '[') + std::string(100000, ']') + "," + nodes, "`max_nesting`"},
   };
   for (const auto& [from, to, cause] : cases)
     EXPECT_TRUE(refuses(replaced(good, from, to), cause)) << to.substr(0, 100);
@@ -325,7 +325,7 @@ TEST_F(GltfRefusals, ClaimsWithNoDataBehindThem) {
   for (const char* count : {"2000000000", "200000000"}) {
     Gltf gltf;
     gltf.accessor(std::string("{'componentType':5126,'type':'VEC3','count':") + count + "}");
-    EXPECT_TRUE(refuses(gltf.glb(one_mesh()), count[9] != 0 ? "--max-triangles" : "has no data"));
+    EXPECT_TRUE(refuses(gltf.glb(one_mesh()), count[9] != 0 ? "`max_triangles`" : "has no data"));
   }
 }
 
@@ -350,7 +350,7 @@ TEST_F(GltfRefusals, WhatPassesALimit) {
 
   write("a.png", png({{0, 0, 0, 0}, {0, 0, 0, 0}}));
   options.limits.texture_bytes = 7;
-  EXPECT_TRUE(refuses(gltf.glb(textured("'uri':'a.png'")), "--max-texture-bytes"));
+  EXPECT_TRUE(refuses(gltf.glb(textured("'uri':'a.png'")), "`max_texture_bytes`"));
   options.limits.pixels = 1;
   EXPECT_TRUE(refuses(gltf.glb(textured("'uri':'a.png'")), "2x1"));
 }

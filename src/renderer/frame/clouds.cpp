@@ -75,7 +75,7 @@ class CloudTiles {
         if (const splatting::PointSamples::Pixel& pixel = tile.points[y * kSide + x]; pixel.coverage > 0) {
           list.insert(
               std::ranges::find_if(list, [&](const Fragment& other) { return other.depth > pixel.depth; }),
-              {pixel.depth, pixel.coverage, converted(pixel.color, ColorSpace::linear, ColorSpace::srgb), kPoints});
+              {pixel.depth, pixel.coverage, converted(pixel.color, ColorSpace::linear, footprints.space()), kPoints});
         }
         visit(tile.left + x, tile.top + y, list);
       }
@@ -95,8 +95,8 @@ class CloudTiles {
   const geometry::View& view_;
 };
 
-/// The fragments between two depths, in their order and in sRGB, over `behind`.
-PremulRgba lay_between(std::span<const Fragment> fragments, float near, float far, PremulRgba behind,
+/// The fragments between two depths, in their order and in their own space, over `behind`.
+PremulRgba lay_between(std::span<const Fragment> fragments, float near, float far, PremulRgba behind, ColorSpace own,
                        ColorSpace space) {
   glm::vec3 sum(0);
   float passed = 1;
@@ -107,28 +107,28 @@ PremulRgba lay_between(std::span<const Fragment> fragments, float near, float fa
   }
   if (passed == 1) return behind;
   if (passed * behind.a > 0)
-    sum += converted(glm::vec3(behind.r, behind.g, behind.b) / behind.a, space, ColorSpace::srgb) * (passed * behind.a);
+    sum += converted(glm::vec3(behind.r, behind.g, behind.b) / behind.a, space, own) * (passed * behind.a);
   const float alpha = 1 - passed * (1 - behind.a);
-  const glm::vec3 color = converted(glm::min(sum / alpha, 1.0F), ColorSpace::srgb, space) * alpha;
+  const glm::vec3 color = converted(glm::min(sum / alpha, 1.0F), own, space) * alpha;
   return {color.r, color.g, color.b, alpha};
 }
 
 /// Composites a pixel's splats and its triangles' samples together, from back to front. A sample's colour is already
 /// weighted by the triangles in front of it, so that weight is divided out first.
 PremulRgba interleave(std::span<const Fragment> fragments, std::span<const DeepSample> shares, PremulRgba pixel,
-                      ColorSpace space) {
+                      ColorSpace own, ColorSpace space) {
   glm::dvec3 reaching(1);
   for (const DeepSample& share : shares) reaching -= share.stopped;
   float far = INFINITY;
   for (std::size_t i = shares.size(); i-- > 0; far = shares[i].distance) {
     const DeepSample& share = shares[i];
-    pixel = lay_between(fragments, share.distance, far, pixel, space);
+    pixel = lay_between(fragments, share.distance, far, pixel, own, space);
     const glm::vec3 before = glm::max(glm::vec3(reaching += share.stopped), 1e-6F),
                     color = glm::vec3(share.color) / before;
     pixel = material::through_tint(glm::clamp(1.0F - share.stopped / before, 0.0F, 1.0F), pixel, 1);
     pixel = {pixel.r + color.r, pixel.g + color.g, pixel.b + color.b, pixel.a};
   }
-  return lay_between(fragments, -INFINITY, far, pixel, space);
+  return lay_between(fragments, -INFINITY, far, pixel, own, space);
 }
 
 const Fragment* chosen_fragment(std::span<const Fragment> fragments, SurfaceRule rule) {
@@ -156,7 +156,8 @@ void draw_clouds(const geometry::View& view, const light::Lighting& lighting, co
       needs_lists = needs_lists || !shares_at(tile.left + i % tile.width, tile.top + i / tile.width).empty();
     if (needs_lists) {
       clouds.for_each_pixel(tile, [&](int x, int y, std::span<const Fragment> fragments) {
-        picture.at(x, y) = interleave(fragments, shares_at(x, y), picture.at(x, y), view.space);
+        picture.at(x, y) =
+            interleave(fragments, shares_at(x, y), picture.at(x, y), clouds.footprints.space(), view.space);
       });
     } else if (!tile.splats.empty()) {
       splatting::blend_tile(clouds.footprints, tile.splats, tile.left, tile.top, picture);
@@ -207,7 +208,7 @@ void explain_clouds(const geometry::View& view, const light::Lighting& lighting,
     clouds.for_each_pixel(tile, [](int, int, std::span<const Fragment>) {});
     for (const Fragment& fragment : tile.fragments[y % kSide * kSide + x % kSide]) {
       const auto [cloud, number] = clouds.source_of(tile, x, y, fragment);
-      const glm::vec3 color = converted(fragment.color, ColorSpace::srgb, view.space) * fragment.alpha;
+      const glm::vec3 color = converted(fragment.color, clouds.footprints.space(), view.space) * fragment.alpha;
       own.push_back({static_cast<std::uint32_t>(view.instances.size() + cloud),
                      number,
                      fragment.depth,

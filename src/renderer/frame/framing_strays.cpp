@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdint>
+#include <functional>
 #include <map>
 
 #include "renderer/geometry/bounds.h"
@@ -14,6 +16,8 @@ namespace {
 constexpr double kTrimmedShare = 0.05;
 /// A speck is less wide than this share of the picture: two and a half pixels of 512.
 constexpr double kSpeck = 1.0 / 200;
+/// A few hundred primitives are enough to find the body.
+constexpr std::size_t kSamples = 256;
 
 std::size_t corners_of_each(const scene::Geometry& geometry) {
   return geometry.topology == scene::Topology::triangles ? 3 : geometry.topology == scene::Topology::lines ? 2 : 1;
@@ -38,19 +42,19 @@ struct PlacedPrimitive {
 
   std::size_t count;
   std::array<glm::dvec3, 3> corners{};
+  double stands_for = 1;  // in a sample, the number of primitives that are like it
 };
 
-/// A few hundred primitives are enough to find the body. They are spread by the golden ratio, which keeps them from
-/// falling in step with the rows of a grid.
+/// They are spread by the golden ratio, which keeps them from falling in step with the rows of a grid.
 std::vector<PlacedPrimitive> sample_primitives(std::span<const scene::Instance> instances, std::size_t total) {
-  const std::size_t count = std::min<std::size_t>(total, 256);
+  const std::size_t count = std::min(total, kSamples);
   std::vector<PlacedPrimitive> samples;
   auto instance = instances.begin();
   for (std::size_t i = 0, passed = 0; i < count; ++i) {
     const std::size_t first = i * total / count, span = (i + 1) * total / count - first;
     const std::size_t index = first + static_cast<std::size_t>(std::fmod(i * 0.6180339887, 1) * span);
     while (index >= passed + primitive_count(*instance)) passed += primitive_count(*instance++);
-    samples.emplace_back(*instance, index - passed);
+    samples.emplace_back(*instance, index - passed).stands_for = static_cast<double>(span);
   }
   std::erase_if(samples, [](const PlacedPrimitive& sample) { return !std::isfinite(sample.area()); });
   return samples;
@@ -65,7 +69,7 @@ geometry::Box body_of(std::span<const PlacedPrimitive> samples, Weight weight) {
     places.clear();
     double total = 0;
     for (const PlacedPrimitive& sample : samples) {
-      const double own = weight == Weight::area ? sample.area() : 1;
+      const double own = weight == Weight::area ? sample.area() * sample.stands_for : 1;
       for (const glm::dvec3& corner : sample.corners) places.emplace_back(corner[axis], own);
       total += 3 * own;
     }
@@ -96,6 +100,10 @@ class Outskirts {
     glm::dvec3 reach(0);
     for (int axis = 0; axis < 3; ++axis) reach += glm::abs(glm::dvec3(matrix[axis])) * half[axis];
     return is_near(middle - reach) && is_near(middle + reach);
+  }
+
+  bool is_near(const PlacedPrimitive& primitive) const {
+    return std::ranges::all_of(primitive.corners, [&](const glm::dvec3& corner) { return is_near(corner); });
   }
 
   /// Returns whether it lies far out.
@@ -144,8 +152,7 @@ class Outskirts {
   };
 
   std::optional<glm::dvec3> farthest_corner(const PlacedPrimitive& primitive) const {
-    if (std::ranges::all_of(primitive.corners, [&](const glm::dvec3& corner) { return is_near(corner); })) return {};
-    if (!std::isfinite(primitive.area())) return {};
+    if (is_near(primitive) || !std::isfinite(primitive.area())) return {};
     return std::ranges::max(primitive.corners, {},
                             [&](const glm::dvec3& corner) { return glm::distance(corner, centre_); });
   }
@@ -162,17 +169,53 @@ class Outskirts {
   std::map<Place, Cell> cells_;
 };
 
+/// A sample may miss a few triangles that hold most of the area, as those of a plain box beside a finely divided
+/// marker. This adds the largest of those that lie far from the body which the sample shows.
+std::vector<PlacedPrimitive> with_large_triangles(std::vector<PlacedPrimitive> samples,
+                                                  std::span<const scene::Instance> instances, std::size_t total,
+                                                  Cache& cache) {
+  if (total <= kSamples) return samples;
+  double known_area = 0;
+  for (const PlacedPrimitive& sample : samples) known_area += sample.area() * sample.stands_for;
+  const Outskirts outskirts(body_of(samples, Weight::area), total);
+  geometry::KnownBounds boxes(cache);
+  std::vector<PlacedPrimitive> large;
+  const auto keep_the_largest = [&] {
+    if (large.size() <= kSamples) return;
+    std::ranges::nth_element(large, large.begin() + kSamples, std::greater(), &PlacedPrimitive::area);
+    large.erase(large.begin() + kSamples, large.end());
+  };
+  for (const scene::Instance& instance : instances) {
+    if (outskirts.is_near(instance, boxes.of(instance.geometry))) continue;
+    for (std::size_t i = 0; i < primitive_count(instance); ++i) {
+      const PlacedPrimitive triangle(instance, i);
+      if (outskirts.is_near(triangle)) continue;
+      if (const double area = triangle.area(); std::isfinite(area) && area > known_area / kSamples)
+        large.push_back(triangle);
+      if (large.size() > 2 * kSamples) keep_the_largest();
+    }
+  }
+  samples.insert(samples.end(), large.begin(), large.end());
+  return samples;
+}
+
 scene::Instance without_strays(scene::Instance instance, const Outskirts& outskirts) {
   const scene::Geometry& whole = *instance.geometry;
-  auto kept = std::make_shared<scene::Geometry>();
+  std::vector<std::uint32_t> indices;
   const std::size_t corners = corners_of_each(whole);
   for (std::size_t i = 0; i < primitive_count(instance); ++i) {
     if (!outskirts.is_stray({instance, i}))
-      std::copy_n(&whole.indices[corners * i], corners, std::back_inserter(kept->indices));
+      std::copy_n(&whole.indices[corners * i], corners, std::back_inserter(indices));
   }
-  if (kept->indices.size() == whole.indices.size()) return instance;
-  kept->topology = whole.topology;
-  kept->positions = whole.positions;
+  if (indices.size() == whole.indices.size()) return instance;
+  auto kept = std::make_shared<scene::Geometry>(whole);
+  kept->indices = std::move(indices);
+  // Some bounds are taken of all the vertices, so those that are no longer used go to the place of one that is.
+  std::vector<bool> is_used(whole.positions.size());
+  for (const std::uint32_t index : kept->indices) is_used[index] = true;
+  for (std::size_t i = 0; i < is_used.size() && !kept->indices.empty(); ++i) {
+    if (!is_used[i]) kept->positions[i] = whole.positions[kept->indices[0]];
+  }
   instance.geometry = std::move(kept);
   return instance;
 }
@@ -195,6 +238,7 @@ std::optional<std::vector<scene::Instance>> without_strays_around(const geometry
   if (!outskirts.mark_strays()) return {};
   std::vector<scene::Instance> kept(instances.begin(), instances.end());
   for (const std::size_t k : reaching_out) kept[k] = without_strays(instances[k], outskirts);
+  std::erase_if(kept, [](const scene::Instance& instance) { return instance.geometry->indices.empty(); });
   return kept;
 }
 
@@ -212,7 +256,8 @@ std::optional<std::vector<scene::Instance>> without_strays(std::span<const scene
   // The body is where nearly all the area is, or else nearly all the primitives: a sliver beside a plain box is many of
   // the primitives, and a spike that a damaged vertex draws out is much of the area.
   if (are_all_triangles) {
-    if (auto kept = without_strays_around(body_of(samples, Weight::area), instances, total, cache)) return kept;
+    const geometry::Box body = body_of(with_large_triangles(samples, instances, total, cache), Weight::area);
+    if (auto kept = without_strays_around(body, instances, total, cache)) return kept;
   }
   return without_strays_around(body_of(samples, Weight::count), instances, total, cache);
 }

@@ -9,8 +9,8 @@
 
 namespace sheer::frame {
 
-/// What a camera is fitted to, and the ground is put under, if that is less than all the instances. It leaves out
-/// surfaces that cannot be seen, a sky dome, and strays. The result is good only for its bounds.
+/// What a camera is fitted to, the ground is put under and shadows are cast by, if that is less than all the instances.
+/// It leaves out surfaces that cannot be seen, a sky dome, and strays.
 std::optional<std::vector<scene::Instance>> subject_of(std::span<const scene::Instance> instances, Cache& cache);
 
 }  // namespace sheer::frame

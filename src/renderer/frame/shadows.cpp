@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "renderer/frame/sky_dome.h"
+#include "renderer/frame/framing_subject.h"
 #include "renderer/shadow/view_shadows.h"
 
 namespace sheer::frame {
@@ -24,8 +24,8 @@ void add_shadows(Frame& frame, std::size_t view_index, const std::shared_ptr<con
     for (std::size_t i = 0; i < posed->instances.size(); ++i) {
       if (!camera || (posed->camera_masks[i] >> *camera & 1) != 0) casters.push_back(posed->instances[i]);
     }
-    // A sky dome would shut out all the light.
-    return inside_sky_dome(casters).value_or(casters);
+    // A sky dome would shut out all the light, and a stray would stretch the shadow maps.
+    return subject_of(casters, cache).value_or(casters);
   };
   if (has_ground) request.ground = {frame.ground.value(), frame.ground_look.value().softness};
   view.shadows = std::make_shared<shadow::ViewShadows>(request, view, frame.lighting, cache);

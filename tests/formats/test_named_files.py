@@ -116,6 +116,14 @@ def test_the_usual_folders_of_a_package(folder, sister, is_read, name):
     assert quarters(model, strict=False) == ("rgby" if is_read else "wwww")
 
 
+@pytest.mark.parametrize("manifest", ["package.xml", "model.config", None])
+@pytest.mark.parametrize("name", ["../../materials/textures/t.png", "package://robot/materials/textures/t.png"])
+def test_a_folder_below_meshes_is_in_the_package_only_if_that_has_a_manifest(manifest, name):
+    save("robot/materials/textures/t.png", COLOURS)
+    save(f"robot/{manifest}", "")
+    assert quarters(obj_file("robot/meshes/arm/m.obj", name), strict=False) == ("rgby" if manifest else "wwww")
+
+
 def test_a_sister_that_is_a_link_opens_nothing():
     save("private/t.png", COLOURS)
     model = obj_file("package/meshes/m.obj", "../textures/t.png")

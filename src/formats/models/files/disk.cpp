@@ -21,6 +21,11 @@ constexpr std::string_view kPackageFolders[] = {"mesh",   "meshes", "model", "mo
 constexpr std::string_view kSisterFolders[] = {"images", "maps",         "material", "materials", "meshes",
                                                "models", "sourceimages", "tex",      "texture",   "textures"};
 
+// ROS and Gazebo sort a package's meshes into folders below its own `meshes`. There the package is known by its
+// manifest, since the names alone would also fit a folder that holds the uploads of many people.
+constexpr const char* kManifests[] = {"package.xml", "model.config", "model.sdf"};
+constexpr int kDeepestInPackage = 3;
+
 // A model may lie in a home folder, so a search goes down level by level, and stops at the level that passes these.
 constexpr int kDeepestSearch = 5;
 constexpr std::size_t kMostEntriesSearched = 20'000;
@@ -39,6 +44,17 @@ bool holds_model(const std::vector<fs::path>& files) {
   return std::ranges::any_of(files, [](const fs::path& file) {
     return model_format_of(file.extension().native()).value_or(ModelFormat::zip) != ModelFormat::zip;
   });
+}
+
+/// The folder of the package that the files in `home` are part of, or an empty path.
+fs::path package_of(const fs::path& home) {
+  fs::path folder = home;
+  for (int depth = 0; depth <= kDeepestInPackage; ++depth, folder = folder.parent_path()) {
+    if (!is_one_of(folder.filename(), kPackageFolders)) continue;
+    const auto is_there = [&](const char* name) { return is_file(folder.parent_path() / name); };
+    if (depth == 0 || std::ranges::any_of(kManifests, is_there)) return folder.parent_path();
+  }
+  return {};
 }
 
 fs::path resolve_links(fs::path reached, const fs::path& rest, int& links_left) {
@@ -60,12 +76,12 @@ fs::path real_path(const fs::path& path) {
   return resolve_links(path.is_absolute() ? fs::path() : fs::current_path(error), path, links_left);
 }
 
-Disk::Disk(fs::path home, std::optional<fs::path> root) : home_(std::move(home)), root_(std::move(root)) {}
+Disk::Disk(fs::path home, std::optional<fs::path> root)
+    : home_(std::move(home)), package_(package_of(home_)), root_(std::move(root)) {}
 
 bool Disk::is_in_package(const fs::path& path) const {
-  const fs::path package = home_.parent_path();
-  return is_one_of(home_.filename(), kPackageFolders) && is_under(path, package) &&
-         is_one_of(*path.lexically_relative(package).begin(), kSisterFolders);
+  return !package_.empty() && is_under(path, package_) &&
+         is_one_of(*path.lexically_relative(package_).begin(), kSisterFolders);
 }
 
 bool Disk::is_within_bounds(const fs::path& path) const {
@@ -112,9 +128,9 @@ std::optional<fs::path> Disk::entry(const fs::path& folder, const fs::path& name
 
 std::vector<fs::path> Disk::names() {
   std::vector<fs::path> level{home_}, found;
-  if (is_one_of(home_.filename(), kPackageFolders)) {
-    for (const fs::path& sister : listing(home_.parent_path()).folders) {
-      if (sister != home_ && is_in_package(sister)) level.push_back(sister);
+  if (!package_.empty()) {
+    for (const fs::path& sister : listing(package_).folders) {
+      if (!is_under(home_, sister) && is_in_package(sister)) level.push_back(sister);
     }
   }
   std::size_t entries = 0;

@@ -41,6 +41,7 @@ class Disk final : public FileStore {
   bool is_within_bounds(const std::filesystem::path& path) const;
 
   std::filesystem::path home_;
+  std::filesystem::path package_;  // empty if the file is in none
   std::optional<std::filesystem::path> root_;
   std::map<std::filesystem::path, Listing> listings_;
 };

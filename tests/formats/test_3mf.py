@@ -121,6 +121,7 @@ def layered(pids, indices, methods="", tiling=""):
     ("7 13", "0 {0}", "", "", "rrgg"),
     ("7 13", "0 {0}", "multiply", "", "rrgg"),  # What lies on a material is mixed with it.
     ("7 13", "0 {0}", "", 'tilestylev="none"', "rrrg"),
+    ("7 12", "0 {0}", "", "", "rrrr"),  # A texture with no coordinates
     ("10 13", "{0} {0}", "", "", "rggg"),
     ("10 13 8", "{0} {0} 1", "", "", "rggg"),
     ("7 10 13", "1 {0} {0}", "mix multiply", "", "~~wg")])

@@ -64,6 +64,8 @@ void find_layers(const Part& part, const TriangleProperties& properties, Layers&
   const PropertyGroup& group = resource_of(part.groups, properties.group);
   if (group.layers.empty()) layers.push_back(layer_of(part, properties.group, properties.indices));
   for (std::size_t i = 0; i < group.layers.size(); ++i) {
+    // Some early files name a texture in place of its coordinates, and nothing says where it lies.
+    if (i > 0 && !part.groups.contains(group.layers[i]) && part.textures.contains(group.layers[i])) continue;
     std::array<Id, 3> indices{};
     for (int k = 0; k < 3; ++k) {
       const std::vector<Id>& of_corner = item_of(group.layered, properties.group, properties.indices[k]);

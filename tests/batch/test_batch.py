@@ -162,3 +162,28 @@ def test_the_contact_sheet_shows_each_picture_and_each_failure():
     assert sheet[100, 100].tolist() == [0, 255, 0, 255] and sheet[100, 296].tolist() == [0, 0, 255, 255]
     assert sheet[310, 100, 0] > 2 * sheet[310, 100, 1]
     assert sheet[197:209, :196, 0].min() < 64  # the name's ink
+
+
+def test_a_blank_picture_is_a_failure_and_leaves_no_file():
+    write_card("in/seen.gltf"), write_card("in/clear.gltf", (1, 0, 0, 0))
+    Path("in/empty.obj").write_text("# nothing\n")
+    for _ in range(2):  # A failure is not up to date the next time either.
+        run_sheer("batch", "in", "-o", "out", "--size", 16, code=1)
+        failed = {line["input"]: line["error"] for line in report("out") if line["status"] == "failed"}
+        assert sorted(failed) == ["in/clear.gltf", "in/empty.obj"] and all("blank" in why for why in failed.values())
+        assert list(files_but_the_report("out")) == ["seen.png"]
+
+
+def test_a_frame_in_which_a_card_is_edge_on_is_no_failure():
+    write_card("in/a.gltf")
+    flags = ["--size", 16, "--turntable", 4, "--azimuth", 0, "--elevation", 0, "--orthographic"]
+    run_sheer("batch", "in", "-o", "frames", *flags)
+    assert [pixels(path)[..., 3].any() for path in sorted(Path("frames").glob("*.png"))] == [True, False] * 2
+    run_sheer("batch", "in", "-o", "sheet", *flags, "--sprite-sheet")
+    run_sheer("batch", "in", "-o", "movie", *flags, "--format", "gif")
+
+
+def test_a_picture_is_blank_though_it_has_a_background():
+    write_card("in/clear.gltf", (1, 0, 0, 0))
+    for flags in (["--background", "white"], ["--format", "jpg"]):
+        assert "blank" in run_sheer("batch", "in", "-o", "out", "--size", 16, *flags, code=1).stderr

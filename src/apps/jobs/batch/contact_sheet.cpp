@@ -15,6 +15,8 @@ namespace {
 
 constexpr int kGap = 4, kLabelHeight = 14;
 constexpr PremulRgba kPaper{1, 1, 1, 1}, kInk{0.02F, 0.02F, 0.02F, 1}, kFailure{0.8F, 0.1F, 0.1F, 1};
+// A slate checkerboard, on which white, grey and black models all show.
+constexpr PremulRgba kSquares[] = {{0.07F, 0.10F, 0.17F, 1}, {0.09F, 0.125F, 0.21F, 1}};
 
 struct Cell {
   int left, top, side;
@@ -39,8 +41,10 @@ void draw_picture(Image& sheet, const Cell& cell, const Image& picture) {
   for (int y = 0; y < picture.height(); ++y) {
     for (int x = 0; x < picture.width(); ++x) {
       const PremulRgba& front = picture.at(x, y);
-      const float behind = ((x / 8 + y / 8) % 2 == 0 ? 0.32F : 0.25F) * (1 - front.a);
-      sheet.at(left + x, top + y) = {front.r + behind, front.g + behind, front.b + behind, 1};
+      const PremulRgba& back = kSquares[(x / 8 + y / 8) % 2];
+      const float passed = 1 - front.a;
+      sheet.at(left + x, top + y) = {front.r + back.r * passed, front.g + back.g * passed, front.b + back.b * passed,
+                                     1};
     }
   }
 }
@@ -62,13 +66,28 @@ void draw_label(Image& sheet, const Cell& cell, std::string name) {
   }
 }
 
+Image picture_of(const Record& record, const std::filesystem::path& folder) {
+  Limits our_own_pictures;
+  our_own_pictures.pixels = our_own_pictures.texture_bytes = UINT64_MAX;
+  return load_image(folder / record.job.output, ColorSpace::linear, our_own_pictures);
+}
+
+/// Small pictures get small cells, though with room for a name.
+int largest_side(const std::vector<Record>& records, const std::filesystem::path& folder) {
+  constexpr int kLeast = 96, kMost = 192;
+  const auto first = std::ranges::find_if(records, [](const Record& one) { return one.status != Status::failed; });
+  if (first == records.end()) return kMost;
+  const Image picture = picture_of(*first, folder);
+  return std::clamp(std::max(picture.width(), picture.height()), kLeast, kMost);
+}
+
 }  // namespace
 
 Pixels contact_sheet(const std::vector<Record>& records, const std::filesystem::path& folder) {
   const int count = static_cast<int>(records.size());
   const int columns = std::max(1, static_cast<int>(std::ceil(std::sqrt(count)))),
             rows = (count + columns - 1) / columns;
-  const int side = std::clamp(4096 / columns - kGap, 8, 192);
+  const int side = std::clamp(4096 / columns - kGap, 8, largest_side(records, folder));
   const int label_height = side >= 48 ? kLabelHeight : 0;
   const int width = columns * (side + kGap) + kGap, row_height = side + label_height + kGap;
 
@@ -76,8 +95,6 @@ Pixels contact_sheet(const std::vector<Record>& records, const std::filesystem::
   Image sheet(width, row_height + kGap);
   std::vector<std::uint8_t> samples(std::size_t{4} * width * (rows * row_height + kGap));
 
-  Limits our_own_pictures;
-  our_own_pictures.pixels = our_own_pictures.texture_bytes = UINT64_MAX;
   for (int i = 0; i < count; ++i) {
     if (i % columns == 0) std::ranges::fill(sheet.pixels(), kPaper);
     const Job& job = records[i].job;
@@ -85,7 +102,7 @@ Pixels contact_sheet(const std::vector<Record>& records, const std::filesystem::
     if (records[i].status == Status::failed) {
       fill(sheet, cell.left, cell.top, side, side, kFailure);
     } else {
-      draw_picture(sheet, cell, shrunk(load_image(folder / job.output, ColorSpace::linear, our_own_pictures), side));
+      draw_picture(sheet, cell, shrunk(picture_of(records[i], folder), side));
     }
     const std::string name =
         job.output.empty() ? job.input : std::filesystem::path(job.output).replace_extension().string();

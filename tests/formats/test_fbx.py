@@ -235,6 +235,23 @@ def test_the_way_between_two_keys(flags, at_a_quarter):
     assert picture(fbx.save(), "--time", 0.25)[10, :20, 3].sum() / 255 / 20 == pytest.approx(at_a_quarter, abs=0.005)
 
 
+@pytest.mark.parametrize("kind, repeats, at_three_quarters", [
+    ("C", -1, 0.3), ("R", -1, 0.15), ("R", 1, 0.3), ("M", 1, 0), ("M", -1, 0.15), ("A", -1, 0.75), ("A", 1, 0.6),
+    ("K", -1, 0.75)])
+def test_a_curve_goes_on_beyond_its_keys(kind, repeats, at_three_quarters):
+    """Its keys move the tile by 0.3 in 0.3 seconds."""
+    fbx, second = Fbx(), 46186158000
+    stack = fbx.add("AnimationStack", "AnimStack::a", properties(LocalStop=second), None)
+    curves = fbx.add("AnimationCurveNode", "AnimCurveNode::", "", fbx.add("AnimationLayer", "AnimLayer::", "", stack))
+    fbx.link(curves, fbx.tile("a", RED)[0], "Lcl Translation")
+    keys = (array("KeyTime", [0, second * 3 // 10]) + array("KeyValueFloat", [0, -0.3]) + array("KeyAttrFlags", [4])
+            + array("KeyAttrDataFloat", [0] * 4) + array("KeyAttrRefCount", [2])
+            + f"Post-Extrapolation: {{\nType: {kind}\nRepetition: {repeats}\n}}\n")
+    fbx.add("AnimationCurve", "AnimCurve::", keys, curves, slot="d|X")
+    moved = picture(fbx.save(), "--time", 0.75)[10, :20, 3].sum() / 255 / 20
+    assert moved == pytest.approx(at_three_quarters, abs=0.005)
+
+
 def test_a_skin_follows_its_own_bone_though_another_has_the_same_name():
     fbx = Fbx()
     fbx.add("Model", "Model::bone", properties(), 0, "LimbNode")

@@ -39,10 +39,6 @@ const char* unsupported_feature_of(const Object& object) {
   if (object.type == "Deformer" && object.subtype == "VertexCacheDeformer") return "a vertex cache is not played";
   const std::string_view skinning = record["SkinningType"].value().text();
   if (skinning == "DualQuaternion" || skinning == "Blend") return "a skin of dual quaternions is blended linearly";
-  for (const char* side : {"Pre-Extrapolation", "Post-Extrapolation"}) {
-    const std::string_view type = record[side]["Type"].value().spelling;
-    if (!type.empty() && !type.ends_with('C')) return "an animation curve that goes on beyond its keys stops at them";
-  }
   return nullptr;
 }
 

@@ -9,6 +9,7 @@ namespace sheer::assimp_helper::fbx {
 namespace {
 
 constexpr double kTicksPerSecond = 46186158000;
+constexpr double kInstant = 1e-4;  // the seconds that a jump takes
 
 // The flags of a key.
 constexpr std::uint32_t kConstant = 0x2, kCubic = 0x8, kConstantTakesNext = 0x100;
@@ -23,7 +24,15 @@ double bezier(double a, double b, double c, double d, double t) {
 
 }  // namespace
 
-Curve::Curve(const Record& record) {
+Curve::Extrapolation Curve::Extrapolation::of(const Record& record) {
+  const std::string_view type = record["Type"].value().spelling;
+  const double repeats = record["Repetition"].values.empty() ? -1 : record["Repetition"].value().number();
+  if (type.empty() || std::string_view("RMKA").find(type.back()) == std::string_view::npos) return {};
+  return {type.back(), repeats >= 0 ? std::floor(repeats) : HUGE_VAL};
+}
+
+Curve::Curve(const Record& record)
+    : before_(Extrapolation::of(record["Pre-Extrapolation"])), after_(Extrapolation::of(record["Post-Extrapolation"])) {
   const std::vector<double> ticks = record["KeyTime"].numbers(), values = record["KeyValueFloat"].numbers();
   for (std::size_t i = 0; i < std::min(ticks.size(), values.size()); ++i) {
     const double time = ticks[i] / kTicksPerSecond;
@@ -47,6 +56,23 @@ Curve::Curve(const Record& record) {
 
 double Curve::at(double time, double if_empty) const {
   if (keys_.empty()) return if_empty;
+  const Key &first = keys_.front(), &last = keys_.back();
+  const bool is_before = time < first.time;
+  const auto [type, most_repeats] = is_before ? before_ : after_;
+  const double period = last.time - first.time;
+  if (type == Extrapolation::kConstant || !(period > 0) || (!is_before && time <= last.time)) return between_keys(time);
+  if (type == Extrapolation::kSlope) {
+    const double end = is_before ? first.time : last.time, step = (is_before ? 1e-6 : -1e-6) * period;
+    return between_keys(end) + (time - end) * (between_keys(end + step) - between_keys(end)) / step;
+  }
+  const double cycle = std::clamp(std::floor((time - first.time) / period), -most_repeats, most_repeats);
+  const double within = time - first.time - cycle * period;
+  const bool runs_back = type == Extrapolation::kMirror && std::fmod(cycle, 2) != 0;
+  return between_keys(runs_back ? last.time - within : first.time + within) +
+         (type == Extrapolation::kRepeatWithOffset ? cycle * (last.value - first.value) : 0);
+}
+
+double Curve::between_keys(double time) const {
   const auto next = std::ranges::upper_bound(keys_, time, {}, &Key::time);
   if (next == keys_.begin()) return next->value;
   const Key& key = next[-1];
@@ -69,7 +95,6 @@ double Curve::at(double time, double if_empty) const {
 }
 
 void Curve::add_key_times(std::vector<double>& times) const {
-  constexpr double kInstant = 1e-4;
   const auto is_flat = [&](const Key& key) { return key.value == keys_[0].value && key.slopes == glm::dvec2(0); };
   if (std::ranges::all_of(keys_, is_flat)) return;
   for (std::size_t i = 0; i < keys_.size(); ++i) {
@@ -77,6 +102,25 @@ void Curve::add_key_times(std::vector<double>& times) const {
     if ((keys_[i].flags & kConstant) == 0 || i + 1 == keys_.size()) continue;
     times.push_back((keys_[i].flags & kConstantTakesNext) != 0 ? keys_[i].time + kInstant
                                                                : keys_[i + 1].time - kInstant);
+  }
+}
+
+void Curve::add_repeated_times(double start, double stop, std::vector<double>& times) const {
+  constexpr std::size_t kMostTimes = 20'000;  // Beyond those, the take's even steps have to do.
+  std::vector<double> own;
+  if (before_.type != Extrapolation::kConstant || after_.type != Extrapolation::kConstant) add_key_times(own);
+  if (own.empty() || !(keys_.back().time > keys_.front().time)) return;
+  const double first = keys_.front().time, period = keys_.back().time - first;
+  times.insert(times.end(), {start, stop});
+  const double first_cycle = std::floor((start - first) / period);
+  for (std::size_t i = 0; i < kMostTimes / own.size(); ++i) {
+    const double cycle = first_cycle + static_cast<double>(i), begins = first + cycle * period;
+    if (!(begins <= stop)) return;
+    const char type = (cycle < 0 ? before_ : after_).type;
+    if (type == Extrapolation::kConstant || type == Extrapolation::kSlope) continue;
+    const bool runs_back = type == Extrapolation::kMirror && std::fmod(cycle, 2) != 0;
+    for (const double time : own) times.push_back(begins + (runs_back ? period - (time - first) : time - first));
+    if (type == Extrapolation::kRepeat) times.insert(times.end(), {begins + kInstant, begins + period - kInstant});
   }
 }
 
@@ -139,7 +183,10 @@ std::vector<double> Take::sample_times(std::span<const Target> targets) const {
   std::vector<double> keys;
   for (const Target& target : targets) {
     for (const LayerCurves& layer : layers_of(target)) {
-      for (const Curve& curve : layer.curves) curve.add_key_times(keys);
+      for (const Curve& curve : layer.curves) {
+        curve.add_key_times(keys);
+        curve.add_repeated_times(start_, stop_, keys);
+      }
     }
   }
   for (double& key : keys) key = std::clamp(key, start_, stop_) - start_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <span>
 
 #include "formats/assimp_helper/fbx/document.h"
@@ -16,6 +17,8 @@ class Curve {
   double at(double time, double if_empty) const;
   /// Adds the times of its keys, and those just before its jumps. A curve that never changes adds none.
   void add_key_times(std::vector<double>& times) const;
+  /// Adds those of the repeats between the two times, if it goes on beyond its keys.
+  void add_repeated_times(double start, double stop, std::vector<double>& times) const;
 
  private:
   /// A key, and the way from it to the next.
@@ -24,7 +27,18 @@ class Curve {
     std::uint32_t flags = 0;
     glm::dvec2 slopes{0}, weights{1.0 / 3};  // of the tangents: leaving this key, and arriving at the next
   };
+  /// How it goes on before its first key or after its last.
+  struct Extrapolation {
+    enum Type : char { kConstant = 'C', kRepeat = 'R', kMirror = 'M', kSlope = 'K', kRepeatWithOffset = 'A' };
+    static Extrapolation of(const Record& record);
+
+    char type = kConstant;
+    double most_repeats = HUGE_VAL;
+  };
+  double between_keys(double time) const;
+
   std::vector<Key> keys_;
+  Extrapolation before_, after_;
 };
 
 /// One animation, which FBX calls a stack of layers or a take. Its time starts at 0.

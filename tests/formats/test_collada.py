@@ -96,3 +96,9 @@ def test_an_image_that_names_no_file_is_a_missing_texture(source):
     with open(model) as file:
         save(model, file.read().replace("<init_from>t.png</init_from>", source))
     assert quarters(model, strict=False) == "wwww" and "names no file" in refusal(model)
+
+
+def test_a_texture_tints_a_plain_emission():
+    effect = ('<phong><emission><color>1 1 1 1</color></emission><diffuse><texture texture="t" texcoord="uv"/>'
+              "</diffuse></phong>")
+    assert quarters(collada([effect], ["<p>0 1 2 3</p>"])) == "rgby"

@@ -137,6 +137,10 @@ ImportedMaterial convert_collada_material(const aiMaterial& material, const aiSc
                                                  properties.color(AI_MATKEY_COLOR_SPECULAR, glm::vec4(0)));
   factors.emissive = glm::min(properties.color(AI_MATKEY_COLOR_EMISSIVE, glm::vec4(0)), 1e6F);
   if (properties.number(AI_MATKEY_SHADING_MODEL, 0) == +aiShadingMode_NoShading) make_constant(result);
+  // In the fixed-function OpenGL that Collada describes, the texture tints all of the light, and so the emission too.
+  // Authors rely on that to brighten a texture, and none means a white haze over it.
+  if (factors.emissive != glm::vec3(0) && textures[ImportedMaterial::kEmissive].reference.empty())
+    textures[ImportedMaterial::kEmissive] = textures[ImportedMaterial::kColor];
   factors.outranks_vertex_colors = has_hue(factors.color);
   return result;
 }

@@ -200,9 +200,11 @@ def open_source(source: Source, options: Mapping[str, object]) -> tuple[Scene, M
         check_keywords(options, _READING, "give it to sheer.load()")
         return source if isinstance(source, Scene) else Scene(source), options
     reading = {name: value for name, value in options.items() if name in LoadOptions.__annotations__}
-    size = np.asarray(options.get("size"))
-    if reading.get("detail") is None and size.dtype.kind in "iu" and 0 < size.max() <= 65536:
-        reading["detail"] = int(size.max())
+    size = np.asarray(1024 if options.get("size") is None else options["size"])
+    if reading.get("detail") is None and size.dtype.kind in "iu" and size.size and 0 < size.max() <= 65536:
+        zoom, longer = options.get("zoom"), int(size.max())  # A CAD model is cut as finely as the command cuts it.
+        zoomed = min(longer * zoom, 16384) if isinstance(zoom, (int, float)) and zoom > 1 else 0
+        reading["detail"] = int(max(longer, zoomed))
     scene = _read(source, reading)
     warn(scene._native.warnings(), depth=4)
     return scene, {name: value for name, value in options.items() if name not in _READING}

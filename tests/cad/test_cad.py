@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sheer
 from cad_files import Step, iges
 from harness import BUILD, pixels, report, run_sheer
 
@@ -48,6 +49,20 @@ def test_a_circle_is_round_to_a_third_of_a_pixel_at_any_size(size):
     half_a_pixel = np.sqrt(0.5)  # to its corner
     assert (alpha[distance < radius - half_a_pixel - 1 / 3] == 255).all()
     assert (alpha[distance > radius + half_a_pixel] == 0).all()
+
+
+def test_the_detail_follows_the_size_and_the_zoom_in_each_client():
+    def triangles(*flags):
+        run_sheer("batch", model, "-o", "out", "--light", "fast", *flags)
+        return report("out")[0]["triangles"]
+
+    model = pin(height=0.01)
+    coarse, fine = (info(model, "--detail", detail)["triangles"] for detail in (64, 1024))
+    assert fine > 3 * coarse  # The sides of a circle grow with the root of the detail.
+    assert triangles("--size", "64x8") == triangles("--detail", 64, "--size", 256, "--zoom", 4) == coarse
+    assert triangles("--size", "8x1024") == triangles("--zoom", 16, "--size", 64) == fine
+    run_sheer("render", model, "--size", 64, "--zoom", 1.5, "-o", "own.png")
+    assert np.array_equal(sheer.render(model, size=64, zoom=1.5), pixels("own.png"))
 
 
 def test_an_assembly_keeps_its_instances_names_colours_and_transparency():

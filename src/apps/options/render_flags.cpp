@@ -253,6 +253,22 @@ void share_limits(Command& command, RenderFlags& flags) {
   }
 }
 
+/// A CAD model is cut into triangles while it is read, so the reader must know how large it will be seen.
+void let_detail_follow_size(Command& command, RenderFlags& flags) {
+  for (const char* keyword : {"size", "zoom"}) {
+    Option& option = *command.find_keyword(keyword);
+    option.read = [&command, &flags, read_own = std::move(option.read)](const Value& given) {
+      read_own(given);
+      if (command.has("--detail")) return;
+      const Size size = flags.render.size.value_or(Size{1024, 1024});
+      const float longer = static_cast<float>(std::max(size.width, size.height));
+      // A zoom is followed only so far, since all of the model is cut that finely, and not just what shows.
+      const float zoomed = flags.render.camera.zoom > 1 ? std::min(longer * flags.render.camera.zoom, 16384.0F) : 0;
+      flags.load.detail = static_cast<int>(std::max(longer, zoomed));
+    };
+  }
+}
+
 }  // namespace
 
 void PinholeFlags::read_poses(const Value& given) {
@@ -282,11 +298,7 @@ PinholeCamera PinholeFlags::camera(std::size_t pose) const {
 
 void add_render_flags(Command& command, RenderFlags& flags) {
   const std::string heading = std::exchange(command.heading, "Picture");
-  const auto read_size = [&command, &flags](const Value& given) {
-    read_value(given, flags.render.size);
-    if (!command.has("--detail")) flags.load.detail = std::max(flags.render.size->width, flags.render.size->height);
-  };
-  command.option_read_by("--size", "WxH", read_size, "In pixels (default: a scene file's own, or 1024x1024)");
+  command.option("--size", "WxH", flags.render.size, "In pixels (default: a scene file's own, or 1024x1024)");
   command
       .option_read_by(
           "--background", "COLOR", [&flags](const Value& given) { read_background(given, flags.render); },
@@ -301,6 +313,7 @@ void add_render_flags(Command& command, RenderFlags& flags) {
   add_target_flags(command, flags.render);
   add_load_flags(command, flags.load);
   share_limits(command, flags);
+  let_detail_follow_size(command, flags);
   command.heading = heading;
 }
 
@@ -311,7 +324,7 @@ void add_load_flags(Command& command, LoadOptions& load) {
   command.flag("--strict", load.strict, "Make every warning an error");
   command
       .option("--detail", "PIXELS", load.detail,
-              "Cut a STEP or IGES model finely enough for this size (default: the picture's)")
+              "Cut a STEP or IGES model finely enough for this size (default: the picture's, times the zoom)")
       .range(1, 65536);
   add_limit_flags(command, load.limits);
   command.heading = heading;

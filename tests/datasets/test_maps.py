@@ -135,7 +135,7 @@ def test_the_files_hold_the_maps_and_their_names():
     assert '{"hello": "248bfa47"}' in header and "CryptoObject02.A" in header  # MurmurHash3's published value
     sheer.save(model, "m.png", maps="depth", **AHEAD)
     assert sheer.load_image("m.depth.exr")[4, 4, 0] == pytest.approx(10)
-    with pytest.raises(sheer.Error, match="m.depth.png.*--depth-scale"):
+    with pytest.raises(sheer.Error, match="m.depth.png.*depth_scale="):
         sheer.save(model, "m.png", maps="depth", map_format="png", depth_scale=10000, **AHEAD)
 
 

@@ -72,7 +72,7 @@ def test_all_animations_share_one_sheet_and_one_scale():
     assert [atlas["frames"][names[0]]["duration"] for names in atlas["animations"].values()] == [250, 250, 500, 500]
     assert list(atlas["meta"]["frame_rates"].values()) == [4, 4, 2, 2]
     frames = [frame for _, frame in frames_of()]
-    areas = [frame[..., 3].sum() for frame in frames]
+    areas = [int(frame[..., 3].sum()) for frame in frames]
     assert areas == pytest.approx([areas[0]] * 16, rel=0.02)
     assert np.array_equal(frames[0], frames[8]) and not np.array_equal(frames[3], frames[11])
 

@@ -146,7 +146,10 @@ void set_parent(Stage& stage, NodeId node, NodeId parent) {
 void remove_node(Stage& stage, NodeId node) {
   const std::set<NodeId> removed = subtrees_of(stage, std::span(&node, 1));
   for (const NodeId one : removed) {
-    if (node.part != 0 && one.id == node.id) object_of(stage, node)->edits[one.part - 1] = {.is_removed = true};
+    if (node.part == 0 || one.id != node.id) continue;
+    // A joint keeps its pose, since a skin that remains may still follow it.
+    auto& edit = object_of(stage, node)->edits[one.part - 1];
+    edit = {.parent_from_node = edit.parent_from_node, .is_removed = true};
   }
   std::erase_if(stage.nodes, [&](const StageNode& one) { return removed.contains({one.id}); });
   std::erase_if(stage.objects, [&](const StageObject& one) { return removed.contains({one.node}); });

@@ -39,6 +39,7 @@ enum class AlphaSource { modulate, texture, vertex, add, subtract };
 struct Material {
   std::string name;
   Shading shading = Shading::pbr;
+  bool is_classic = false;  // `pbr` with the simpler BRDF that glTF 2.0 first gave, and none of its extensions
   AlphaMode alpha_mode = AlphaMode::opaque;
   float alpha_cutoff = 0.5F;
   bool double_sided = false;

@@ -72,6 +72,9 @@ struct Material {
   float thickness = 0;  ///< Of solid glass, in the mesh's units. A thin wall has 0, and bends no light.
 
   bool unlit = false;
+  /// Shade it as pyrender and the first viewers of glTF do: rough metal is darker, and a vertex colour tints the
+  /// highlights too. Traced light ignores this, and it does not go with `transmission`.
+  bool classic = false;
   bool double_sided = true;
 };
 

@@ -36,6 +36,7 @@ inline Material material_of(const py::dict& fields) {
   take(fields, "ior", material.ior);
   take(fields, "thickness", material.thickness);
   take(fields, "unlit", material.unlit);
+  take(fields, "classic", material.classic);
   take(fields, "double_sided", material.double_sided);
   return material;
 }

@@ -48,6 +48,7 @@ class Material:
     thickness: float = 0.0
     unlit: bool = False
     double_sided: bool = True
+    classic: bool = False
 
 
 @dataclass(eq=False)

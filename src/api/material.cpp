@@ -56,6 +56,8 @@ std::shared_ptr<const scene::Material> material_for(const scene::Geometry& geome
   scene::Material material;
   material.name = name;
   material.shading = given.unlit ? scene::Shading::unlit : scene::Shading::pbr;
+  if (given.classic && given.transmission > 0) fail("a classic material has no transmission");
+  material.is_classic = given.classic;
   material.double_sided = given.double_sided;
   material.base_color = {given.color.r, given.color.g, given.color.b, in_range("alpha", given.color.a)};
   material.alpha_cutoff = in_range("alpha_cutoff", given.alpha_cutoff);

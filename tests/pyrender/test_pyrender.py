@@ -52,7 +52,7 @@ TURNED = [[1, 0, 0, 0], [0, np.cos(0.6), -np.sin(0.6), 0], [0, np.sin(0.6), np.c
 def test_lamps_are_pyrenders(light, pose, material, expected):
     scene, _ = scene_of(quad(material=material), ambient_light=None)
     scene.add(light, pose=pose)
-    assert render(scene)[0][MIDDLE] == pytest.approx(expected, abs=6)  # Its GGX has another term for shadowing.
+    assert render(scene)[0][MIDDLE] == pytest.approx(expected, abs=1)
 
 
 def test_textures_have_v_upwards_and_flat_gives_the_stored_numbers():

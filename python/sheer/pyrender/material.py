@@ -97,11 +97,11 @@ class MetallicRoughnessMaterial(Material):
         mode: Any = {"OPAQUE": "opaque", "MASK": "mask"}.get(self.alphaMode)
         part = _parts.Material(np.clip(self.baseColorFactor, 0, (2, 2, 2, 1)).tolist(),
                                texture=part_of(self.baseColorTexture), alpha_cutoff=self.alphaCutoff,
-                               alpha_mode=mode,
-                               unlit=is_flat, double_sided=self.doubleSided)
+                               alpha_mode=mode, unlit=is_flat, double_sided=self.doubleSided, classic=True)
         if not is_flat:
             part.metallic, part.roughness = self.metallicFactor, self.roughnessFactor
             part.metallic_roughness_texture = part_of(self.metallicRoughnessTexture)
             part.normal_texture, part.occlusion_texture = part_of(self.normalTexture), part_of(self.occlusionTexture)
-            part.emissive, part.emissive_texture = self.emissiveFactor.tolist(), part_of(self.emissiveTexture)
+            # pyrender's pictures show the square of the factor.
+            part.emissive, part.emissive_texture = (self.emissiveFactor ** 2).tolist(), part_of(self.emissiveTexture)
         return part

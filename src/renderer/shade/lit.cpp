@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "renderer/shade/lit.cpp"
 #include <hwy/foreach_target.h>
 
+#include "renderer/shade/classic-inl.h"
 #include "renderer/shade/interpolate-inl.h"
 #include "renderer/shade/physical-inl.h"
 
@@ -235,6 +236,28 @@ HWY_FLATTEN void shade_core(const light::ViewLighting& lighting, const raster::F
   }
 }
 
+HWY_FLATTEN void shade_classic(const light::ViewLighting& lighting, const raster::Fragments& fragments,
+                               const TexturedPoints& textured, material::Colors& colors) {
+  const material::CompiledMaterial& compiled = *textured.binding.compiled;
+  const scene::Material& material = compiled.material;
+  const bool with_position = any_light_nearby(lighting);
+  light::Occlusion occlusion;
+  if (lighting.shadows != nullptr) lighting.shadows->look_up(textured.binding, textured.points, occlusion);
+  for (int i = 0; i < textured.points.count; i += kLanes) {
+    const LocalGeometry local =
+        local_geometry(textured, i, towards_camera(lighting, fragments, i), side_of(fragments, i), with_position);
+    const F3 normal = mapped_normal(textured, i, local.normal, material::Slot::normal, material.normal_scale);
+    if (textured.binding.keeps_normals) store_normal(normal * local.side, colors, i);
+    const F roughness = textured.input(material::Slot::metallic_roughness, i).y * splat(material.roughness);
+    const F4 vertex = vertex_color(textured.binding, textured.points, i);
+    const F4 base = base_color(compiled, join(grey(splat(1)), vertex.w), base_texel(textured, i));
+    const Bsdf bsdf = core_bsdf(textured, i, make_lobe(local, normal, roughness), xyz(base));
+    const F3 light = classic_radiance(lighting, local, bsdf, lighting.shadows != nullptr ? &occlusion : nullptr, i);
+    store_color(as_output(compiled.output, join(displayed(lighting, light * xyz(vertex), splat(1)), base.w)), colors,
+                i);
+  }
+}
+
 void shade_physical(const light::ViewLighting& lighting, const raster::Fragments& fragments,
                     const TexturedPoints& textured, material::Colors& colors) {
   const material::CompiledMaterial& compiled = *textured.binding.compiled;
@@ -297,6 +320,8 @@ void lit_vectors(const light::ViewLighting& lighting, const material::Binding& b
   const TexturedPoints textured(binding, points);
   if (binding.compiled->material.shading == scene::Shading::simple)
     return shade_simple(lighting, fragments, textured, colors);
+  if (binding.compiled->material.is_classic && !lighting.is_traced)
+    return shade_classic(lighting, fragments, textured, colors);
   (binding.compiled->is_core && !lighting.is_traced ? shade_core : shade_physical)(lighting, fragments, textured,
                                                                                    colors);
 }

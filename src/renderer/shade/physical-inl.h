@@ -16,6 +16,13 @@ inline namespace SHEER_WIDTH {
 using namespace film::HWY_NAMESPACE;
 using namespace light::HWY_NAMESPACE;
 
+/// The colour of one of `lighting.lights`, less its shadow.
+HWY_INLINE F3 lamp_color(const light::ViewLighting& lighting, const light::ViewLight& light,
+                         const light::Occlusion* occlusion, int i) {
+  const int slot = occlusion != nullptr ? lighting.shadows->lamp_slots[&light - lighting.lights.data()] : -1;
+  return slot >= 0 ? splat(light.color) * load_colors(occlusion->lamps[slot], i) : splat(light.color);
+}
+
 /// What leaves the point towards the camera. `occlusion` may be null, and is read from item `i` on.
 HWY_INLINE F3 radiance(const light::ViewLighting& lighting, material::Layers layers, const LocalGeometry& local,
                        const Bsdf& bsdf, const LobeWeights& weights, const BaseLight& base,
@@ -25,10 +32,7 @@ HWY_INLINE F3 radiance(const light::ViewLighting& lighting, material::Layers lay
   for (const light::ViewLight& light : lighting.lights) {
     const Incident ray = incident(light, local.position);
     if (!any(ray.strength > splat(0))) continue;
-    F3 color = splat(light.color);
-    if (const int slot = occlusion != nullptr ? lighting.shadows->lamp_slots[&light - lighting.lights.data()] : -1;
-        slot >= 0)
-      color = color * load_colors(occlusion->lamps[slot], i);
+    const F3 color = lamp_color(lighting, light, occlusion, i);
     sum = mul_add(evaluate(layers, bsdf, weights, local.view, ray.direction) * color, ray.strength, sum);
   }
   return sum;

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from probing import SQUARE, picture, quarters, quarters_image, refusal, save
+from harness import pixels, run_sheer
+from probing import SQUARE, info, picture, quarters, quarters_image, refusal, save
 
 
 def collada(effects, faces, uv_set=0, points=SQUARE):
@@ -102,3 +103,10 @@ def test_a_texture_tints_a_plain_emission():
     effect = ('<phong><emission><color>1 1 1 1</color></emission><diffuse><texture texture="t" texcoord="uv"/>'
               "</diffuse></phong>")
     assert quarters(collada([effect], ["<p>0 1 2 3</p>"])) == "rgby"
+
+
+def test_a_centimetre_in_map_coordinates_is_a_square():
+    model = collada([lambert("1 0 0")], ["<p>0 1 2 3</p>"], points=np.array(SQUARE) / 100 + [4e5, 6e6 + 0.3, 100])
+    run_sheer("render", model, "--size", 50, "--azimuth", 0, "--elevation", 0, "--orthographic", "--strict")
+    assert pixels("a.png")[..., 3].mean() == pytest.approx(255 * 0.92 ** 2, abs=1)  # framing fills 92% each way
+    assert info(model)["lower"] == pytest.approx([4e5, 6e6, 100], rel=1e-6)

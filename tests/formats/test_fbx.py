@@ -285,3 +285,12 @@ def test_an_old_or_cut_file_says_so():
     if not whole.exists():
         pytest.skip("needs Debian's assimp-testmodels")
     assert "cut short" in refusal(save("a.fbx", whole.read_bytes()[:9000]))
+
+
+def test_a_mesh_in_map_coordinates_keeps_its_shape():
+    fbx, far = Fbx(), np.array([4e5, 6e6 + 0.3, 100])
+    fbx.tile("a", RED, GeometricScaling="100,100,100", **{"Lcl Translation": ",".join(map(str, -100 * far))})
+    near = (np.array(SQUARE) + [1, 1, 0]) / 2
+    text = Path(fbx.save()).read_text().replace(array("Vertices", near), array("Vertices", near / 100 + far))
+    alpha = picture(save("a.fbx", text))[..., 3] / 255
+    assert (alpha[:20, 20:].sum(), alpha.sum()) == pytest.approx((400, 400), abs=0.5)

@@ -1,6 +1,7 @@
 #include "formats/assimp_helper/collada.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -13,6 +14,7 @@
 #include "base/fail.h"
 #include "base/text.h"
 #include "formats/models/common/polygons.h"
+#include "formats/models/common/vertices.h"
 #include "formats/models/input.h"
 #include "formats/models/xml.h"
 
@@ -75,22 +77,78 @@ std::vector<double> numbers_in(std::string_view text) {
   return numbers;
 }
 
-std::vector<glm::dvec3> positions_of(Element& geometry) {
-  std::vector<glm::dvec3> positions;
+/// The array that holds a geometry's positions, or null, and where in it they lie.
+struct PositionArray {
+  Element* numbers = nullptr;
+  std::size_t offset = 0, stride = 3;
+};
+
+PositionArray position_array_of(Element& geometry) {
   for (const Element* input : geometry.all("input")) {
     if ((*input)["semantic"] != "POSITION") continue;
     for (Element* source : geometry.all("source")) {
       if ('#' + (*source)["id"] != (*input)["source"] || source->all("float_array").empty() ||
           source->all("accessor").empty())
         continue;
-      const std::vector<double> numbers = numbers_in(source->all("float_array")[0]->text);
       const Element& accessor = *source->all("accessor")[0];
-      const std::size_t stride = std::clamp<std::size_t>(accessor.number("stride"), 3, 64);
-      for (std::size_t i = std::min(accessor.number("offset"), numbers.size()); i + 2 < numbers.size(); i += stride)
-        positions.emplace_back(numbers[i], numbers[i + 1], numbers[i + 2]);
+      return {source->all("float_array")[0], accessor.number("offset"),
+              std::clamp<std::size_t>(accessor.number("stride"), 3, 64)};
     }
   }
+  return {};
+}
+
+std::vector<glm::dvec3> positions_in(const PositionArray& array) {
+  const std::vector<double> numbers = numbers_in(array.numbers != nullptr ? std::string_view(array.numbers->text) : "");
+  std::vector<glm::dvec3> positions;
+  for (std::size_t i = std::min(array.offset, numbers.size()); i + 2 < numbers.size(); i += array.stride)
+    positions.emplace_back(numbers[i], numbers[i + 1], numbers[i + 2]);
   return positions;
+}
+
+/// Counts the positions from a point near them if they lie far from 0, and returns that point. A float holds it
+/// exactly.
+glm::dvec3 move_near_origin(const PositionArray& array) {
+  if (array.numbers == nullptr || array.offset != 0 || array.stride != 3) return glm::dvec3(0);
+  // The first few tell whether the rest are worth parsing.
+  const auto is_small = [](double number) { return std::abs(number) < 1000; };
+  if (std::ranges::all_of(numbers_in(std::string_view(array.numbers->text).substr(0, 256)), is_small))
+    return glm::dvec3(0);
+  const std::vector<glm::dvec3> positions = positions_in(array);
+  const glm::dvec3 origin = glm::round(glm::vec3(glm::clamp(models::origin_for(positions), -1e15, 1e15)));
+  if (origin == glm::dvec3(0) || !std::isfinite(glm::length(origin))) return glm::dvec3(0);
+  array.numbers->text.clear();
+  for (const glm::dvec3& position : positions) {
+    const glm::dvec3 near = position - origin;
+    array.numbers->text += fmt::format("{} {} {} ", near.x, near.y, near.z);
+  }
+  return origin;
+}
+
+/// Assimp reads floats, which lose the shape of a mesh in map coordinates. Such a mesh is moved near 0, and a node of
+/// its own moves it back. One that a skin or a morph names stays, since their numbers count from 0 too.
+void keep_far_meshes_precise(Element& root) {
+  std::set<std::string> deformed;
+  for (const Element* skin : root.all("skin")) deformed.insert((*skin)["source"]);
+  if (!root.all("morph").empty()) return;
+  std::map<std::string, glm::dvec3> origins;  // by the URL of their geometry
+  for (Element* geometry : root.all("geometry")) {
+    const std::string url = '#' + (*geometry)["id"];
+    if (deformed.contains(url)) continue;
+    if (const glm::dvec3 origin = move_near_origin(position_array_of(*geometry)); origin != glm::dvec3(0))
+      origins[url] = origin;
+  }
+  for (Element* node : root.all("node")) {
+    for (Element& child : node->children) {
+      const auto found = child.name == "instance_geometry" ? origins.find(child["url"]) : origins.end();
+      if (found == origins.end()) continue;
+      const glm::dvec3 origin = found->second;
+      Element holder{"node", "", {{"sid", (*node)["id"]}}};
+      holder.children.push_back({"translate", fmt::format("{:.0f} {:.0f} {:.0f}", origin.x, origin.y, origin.z)});
+      holder.children.push_back(std::move(child));
+      child = std::move(holder);
+    }
+  }
 }
 
 /// Replaces each polygon that has holes by its triangles.
@@ -204,9 +262,10 @@ std::vector<std::string> prepare_collada(std::string& text) {
     renumber_uv_sets(*root);
     for (Element* geometry : root->all("geometry")) {
       for (Element* polygons : geometry->all("polygons")) {
-        if (!polygons->all("ph").empty()) fill_around_holes(*polygons, positions_of(*geometry));
+        if (!polygons->all("ph").empty()) fill_around_holes(*polygons, positions_in(position_array_of(*geometry)));
       }
     }
+    keep_far_meshes_precise(*root);
     text = "<?xml version=\"1.0\"?>";
     write_element(*root, text);
   }

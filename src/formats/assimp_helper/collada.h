@@ -6,7 +6,7 @@
 namespace sheer::assimp_helper {
 
 /// Rewrites what Assimp would misread: polygons with holes, sets of texture coordinates that are not numbered from 0,
-/// images that name no file, and blanks before numbers. Returns warnings.
+/// images that name no file, meshes far from their origin, and blanks before numbers. Returns warnings.
 std::vector<std::string> prepare_collada(std::string& text);
 
 }  // namespace sheer::assimp_helper

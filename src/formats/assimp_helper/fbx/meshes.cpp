@@ -9,6 +9,7 @@
 #include "formats/assimp_helper/convert.h"
 #include "formats/assimp_helper/import.h"
 #include "formats/models/common/polygons.h"
+#include "formats/models/common/vertices.h"
 
 namespace sheer::assimp_helper::fbx {
 namespace {
@@ -50,9 +51,11 @@ class BareFile {
  public:
   explicit BareFile(bool binary) : writer_(binary) {}
 
-  void add_geometry(std::size_t number, const Object& geometry, const Mesh& mesh, std::size_t material_count) {
+  void add_geometry(std::size_t number, const Object& geometry, Mesh& mesh, std::size_t material_count) {
     const std::int64_t node = add({"Model"}, number, "Mesh", 0);
-    const std::int64_t own = add(without_unused_layers(*geometry.record), number, geometry.subtype, node);
+    Record polygons = without_unused_layers(*geometry.record);
+    mesh.origin = move_near_origin(polygons);
+    const std::int64_t own = add(std::move(polygons), number, geometry.subtype, node);
     for (std::size_t i = 0; i < material_count; ++i) add({"Material"}, i, "", node);
 
     const std::int64_t skin = mesh.clusters.empty() ? 0 : add({"Deformer"}, 0, "Skin", own);
@@ -72,6 +75,21 @@ class BareFile {
 
  private:
   Record version() { return {"Version", {writer_.integer(100)}}; }
+
+  /// Assimp reads floats, which lose the shape of a mesh in map coordinates. Returns what it took off the positions.
+  glm::dvec3 move_near_origin(Record& geometry) {
+    const auto vertices = std::ranges::find(geometry.children, "Vertices", &Record::name);
+    if (vertices == geometry.children.end()) return glm::dvec3(0);
+    std::vector<double> numbers = vertices->numbers();
+    std::vector<glm::dvec3> positions;
+    for (std::size_t i = 0; i + 2 < numbers.size(); i += 3)
+      positions.emplace_back(numbers[i], numbers[i + 1], numbers[i + 2]);
+    const glm::dvec3 origin = models::origin_for(positions);
+    if (origin == glm::dvec3(0)) return origin;
+    for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] -= origin[static_cast<int>(i % 3)];
+    *vertices = writer_.array("Vertices", numbers);
+    return origin;
+  }
 
   Record record_of(const Shape& shape) {
     const Record& own = *shape.geometry->record;
@@ -168,10 +186,7 @@ std::map<const Object*, Mesh> read_meshes(const Document& document, bool binary,
   for (const aiNode* node : items(scene.mRootNode->mChildren, scene.mRootNode->mNumChildren)) {
     const Object* geometry = geometries.at(number_in(node->mName.C_Str()));
     Mesh& mesh = meshes[geometry];
-    for (const unsigned index : items(node->mMeshes, node->mNumMeshes)) {
-      add_parts(*scene.mMeshes[index], scene, mesh);
-      warn_if_rounded_away(*scene.mMeshes[index], warnings);
-    }
+    for (const unsigned index : items(node->mMeshes, node->mNumMeshes)) add_parts(*scene.mMeshes[index], scene, mesh);
     models::separate_back_to_back_faces(std::array{&mesh.mesh});
     // Assimp passes over a geometry that it cannot read.
     if (mesh.mesh.parts.empty() && !(*geometry->record)["PolygonVertexIndex"].numbers().empty())

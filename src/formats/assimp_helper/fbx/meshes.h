@@ -20,6 +20,7 @@ struct Mesh {
   std::vector<const Object*> clusters;  // cluster `i` is joint `i + 1`
   std::vector<Shape> shapes;            // one for each morph target
   std::vector<std::string_view> uv_sets;
+  glm::dvec3 origin{0};  // from which its positions are counted, so that floats hold them
 };
 
 /// Has Assimp read the polygons, skin weights and shapes of each geometry that a node uses. Throws `Error`.

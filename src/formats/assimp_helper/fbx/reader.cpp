@@ -152,12 +152,13 @@ class SceneReader {
   }
 
   void add_meshes(Placed& node) {
-    const scene::Transform geometric = finite(node.geometric_transform());
-    const glm::dmat4 node_from_mesh = scene::to_matrix(geometric);
     for (const Object* geometry : node.model->sources_of("Geometry")) {
       const auto found = meshes_.find(geometry);
       if (found == meshes_.end() || found->second.mesh.parts.empty()) continue;
       const Mesh& mesh = found->second;
+      scene::Transform geometric = finite(node.geometric_transform());
+      geometric.translation += geometric.rotation * (geometric.scale * mesh.origin);
+      const glm::dmat4 node_from_mesh = scene::to_matrix(geometric);
       const bool holds_it_itself = node_from_mesh == glm::dmat4(1) && !out_.nodes[node.inner].mesh;
       const std::size_t holder = holds_it_itself ? node.inner : add_child(node.inner, node.model->name, geometric);
       out_.nodes[holder].mesh = mesh_with(mesh, node.model->sources_of("Material"));

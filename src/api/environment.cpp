@@ -6,6 +6,7 @@
 #include "api/scene_state.h"
 #include "base/last_result.h"
 #include "formats/images/decode.h"
+#include "formats/images/orientation.h"
 #include "formats/os/files.h"
 #include "renderer/frame/backdrop.h"
 #include "renderer/light/environment.h"
@@ -24,7 +25,7 @@ std::shared_ptr<const Made> made_from_file(const std::filesystem::path& path, co
                 fs::file_size(path, reported_on_reading), limits.pixels, limits.texture_bytes};
   return last.get(key, [&] {
     const std::vector<std::uint8_t> bytes = os::read_file(path);
-    return in_context(path.string(), [&] { return Made(images::decode_image(bytes, limits)); });
+    return in_context(path.string(), [&] { return Made(images::upright(images::decode_image(bytes, limits), bytes)); });
   });
 }
 

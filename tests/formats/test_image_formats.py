@@ -6,6 +6,7 @@ import struct
 import numpy as np
 import pytest
 import sheer
+from harness import pixels, run_sheer
 from PIL import Image
 from probing import save
 
@@ -118,3 +119,13 @@ def test_a_deep_tiff_keeps_its_numbers(layout, kind, channels):
 def test_associated_alpha_in_a_deep_tiff():
     assert decoded(tiff(np.array([[[100, 0, 13107, 13107]]], np.uint16), extra=1)).tolist() == [[[500, 0, 65535, 13107]]]
     assert decoded(tiff(np.array([[[2, 0, 0.25, 0.5]]], np.float32), extra=1)).tolist() == [[[4, 0, 0.5, 0.5]]]
+
+
+def test_a_photograph_behind_a_model_is_turned_upright():
+    on_its_side, turn_right = Image.new("RGB", (32, 16), "red"), Image.Exif()
+    on_its_side.paste("blue", (16, 0, 32, 16))
+    turn_right[0x112] = 6
+    on_its_side.save("photo.jpg", exif=turn_right)
+    run_sheer("render", save("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3"), "--background", "photo.jpg", "--zoom", 0.1)
+    assert pixels("a.png").shape[:2] == (32, 16)
+    assert pixels("a.png")[[2, 29], 13, :3].argmax(1).tolist() == [0, 2]

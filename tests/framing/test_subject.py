@@ -34,6 +34,7 @@ def assert_framed_alike(source, alone, **options):
 
 @pytest.mark.parametrize("looks", [
     {"material": sheer.Material((1, 1, 1, 0))},
+    {"material": sheer.Material((1, 1, 1, 0.001))},
     {"material": sheer.Material((1, 1, 1, 0.4), alpha_mode="mask")},
     {"colors": [(1, 1, 1, 0)] * 4}])
 def test_a_surface_that_cannot_be_seen_is_not_framed(looks):

@@ -10,6 +10,8 @@
 namespace sheer::frame {
 namespace {
 
+constexpr float kUnseen = 0.5F / 255;  // Less alpha is rounded away in a picture of 8 bits.
+
 struct GreatestVertexAlpha {
   float value = 0;
 };
@@ -26,7 +28,7 @@ bool is_invisible(const scene::Instance& instance, Cache& cache) {
   };
   const float of_vertices = colors.empty() ? 1 : cache.get<GreatestVertexAlpha>(instance.geometry, 0, greatest)->value;
   const float alpha = material::AlphaRule(material).alpha(1, of_vertices);
-  return material.alpha_mode == AlphaMode::mask ? alpha < material.alpha_cutoff : alpha * material.fade <= 0;
+  return material.alpha_mode == AlphaMode::mask ? alpha < material.alpha_cutoff : alpha * material.fade < kUnseen;
 }
 
 std::optional<std::vector<scene::Instance>> without_invisible(std::span<const scene::Instance> instances,

@@ -126,6 +126,7 @@ def test_a_photograph_behind_a_model_is_turned_upright():
     on_its_side.paste("blue", (16, 0, 32, 16))
     turn_right[0x112] = 6
     on_its_side.save("photo.jpg", exif=turn_right)
-    run_sheer("render", save("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3"), "--background", "photo.jpg", "--zoom", 0.1)
+    save("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
+    run_sheer("render", "a.obj", "--background", "photo.jpg", "--zoom", 0.1)
     assert pixels("a.png").shape[:2] == (32, 16)
     assert pixels("a.png")[[2, 29], 13, :3].argmax(1).tolist() == [0, 2]

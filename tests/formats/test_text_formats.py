@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from harness import pixels, run_sheer
+from PIL import Image
 from probing import SQUARE, info, picture, quarters, quarters_image, refusal, save, zipped
 
 CORNERS = "".join(f"v {x} {y} {z}\nvt {(x + 1) / 2} {(y + 1) / 2}\n" for x, y, z in SQUARE)
@@ -196,6 +197,28 @@ def test_the_only_material_is_used_where_none_is_named():
     faces = "f 1/1 2/2 3/3 4/4"
     assert quarters(obj("newmtl m\nmap_Kd my map.png", faces)) == "rgby"
     assert quarters(obj("newmtl m\nKd 1 0 0\nnewmtl n\nKd 0 1 0", faces)) == "wwww"
+
+
+def test_a_library_that_is_not_named_and_a_material_that_was_renamed():
+    faces = "usemtl m\nf 1/1 2/2 3/3 4/4"
+    save("b.mtl", "newmtl m\nKd 1 0 0\nnewmtl n\nKd 0 1 0")
+    assert quarters(save("b.obj", CORNERS + faces)) == "rrrr"
+    assert quarters(obj("newmtl other\nKd 0 0 1", faces), strict=False) == "bbbb"
+
+
+def test_a_model_whose_only_map_is_wholly_clear_is_opaque():
+    Image.new("RGBA", (4, 4), (255, 0, 0, 0)).save("clear.tga")
+    library = "newmtl m\nmap_Kd clear.tga\nnewmtl n\nKd 0 1 0"
+    assert quarters(obj(library, "usemtl m\nf 1/1 2/2 3/3 4/4")) == "rrrr"
+    assert quarters(obj(library, "usemtl m\nf 1/1 3/3 4/4\nusemtl n\nf 1 2 3")) == "..gg"
+
+
+def test_a_stray_at_0_does_not_cost_a_model_in_map_coordinates_its_precision():
+    grid = np.array([(x, y, 0) for y in np.linspace(0, 0.1, 9) for x in np.linspace(0, 0.1, 9)]) + [4e5, 6e6, 100]
+    quads = "".join(f"f {i} {i + 1} {i + 10} {i + 9}\n" for i in range(1, 72) if i % 9)
+    save("a.obj", "".join("v {} {} {}\n".format(*point) for point in grid) + quads + "v 0 0 0")
+    run_sheer("render", "a.obj", "--size", 50, "--azimuth", 0, "--elevation", 0, "--orthographic")
+    assert pixels("a.png")[..., 3].mean() == pytest.approx(255 * 0.92 ** 2, abs=1)
 
 
 def test_materials_inside_the_obj():

@@ -28,6 +28,16 @@ glm::vec4 laid_over(glm::vec4 texel, glm::vec4 linear_under) {
   return {glm::vec3(texel), alpha};
 }
 
+bool is_wholly_clear(const Bitmap& bitmap) {
+  const auto has_no_alpha = [](const auto& samples) {
+    for (std::size_t i = 3; i < samples.size(); i += 4) {
+      if (samples[i] > 0) return false;
+    }
+    return true;
+  };
+  return std::visit(has_no_alpha, bitmap.samples);
+}
+
 std::filesystem::path folder_of(const ImportedTexture& texture, const Loading& loading) {
   return texture.folder.empty() ? loading.folder() : std::filesystem::path(texture.folder);
 }
@@ -73,7 +83,14 @@ void Materials::decode() {
   const bool reversed = count_with_alpha(0) == std::ssize(built_) ||
                         (imported_.may_reverse_opacity && 2 * count_with_alpha(0) >= std::ssize(built_) &&
                          count_with_alpha(0) > count_with_alpha(1));
+  // The same goes for colour maps whose alpha nobody filled in.
+  const bool has_only_clear_maps = std::ranges::all_of(requested_, [](const auto& entry) {
+    const std::shared_ptr<const Bitmap>& map = entry.second[ImportedMaterial::kColor];
+    const std::shared_ptr<const Bitmap>& opacity = entry.second[ImportedMaterial::kOpacity];
+    return map && (!opacity || opacity == map) && is_wholly_clear(*map);
+  });
   for (auto& [index, material] : built_) {
+    if (has_only_clear_maps && material.base_color.a == 1) material.alpha_mode = AlphaMode::opaque;
     if (reversed && material.base_color.a < 1) material.base_color.a = 1 - material.base_color.a;
     if (material.base_color.a < 1) material.alpha_mode = AlphaMode::blend;
   }

@@ -12,12 +12,22 @@ namespace sheer::models {
 
 glm::dvec3 origin_for(std::span<const glm::dvec3> positions) {
   constexpr double kFar = 256;  // times their size; nearer, floats still tell 65,536 steps across them
-  glm::dvec3 lower(HUGE_VAL), upper(-HUGE_VAL);
-  for (const glm::dvec3& position : positions) {
-    if (std::isfinite(position.x + position.y + position.z))
-      lower = glm::min(lower, position), upper = glm::max(upper, position);
+  // The bulk of a sample decides, since a survey in map coordinates often has a few strays at 0.
+  constexpr std::size_t kSamples = 256, kStraysInOneOf = 8;
+  std::array<std::vector<double>, 3> samples;
+  const std::size_t count = std::min(positions.size(), kSamples);
+  for (std::size_t i = 0; i < count; ++i) {
+    const glm::dvec3& position = positions[i * positions.size() / count];
+    for (int axis = 0; axis < 3 && std::isfinite(position.x + position.y + position.z); ++axis)
+      samples[axis].push_back(position[axis]);
   }
-  const glm::dvec3 middle = (lower + upper) / 2.0;
+  glm::dvec3 lower(0), upper(0);
+  for (int axis = 0; axis < 3 && !samples[axis].empty(); ++axis) {
+    std::ranges::sort(samples[axis]);
+    const std::size_t strays = samples[axis].size() / kStraysInOneOf;
+    lower[axis] = samples[axis][strays], upper[axis] = samples[axis].rbegin()[static_cast<std::ptrdiff_t>(strays)];
+  }
+  const glm::dvec3 middle = lower / 2.0 + upper / 2.0;
   return glm::length(middle) > kFar * glm::distance(lower, upper) ? middle : glm::dvec3(0);
 }
 

@@ -9,7 +9,7 @@
 
 namespace sheer::models {
 
-/// From where to count `positions` so that floats hold them: 0, unless they lie far from it for their size.
+/// From where to count `positions` so that floats hold them: 0, unless most lie far from it for their size.
 glm::dvec3 origin_for(std::span<const glm::dvec3> positions);
 
 /// What stands for white in `colors`, which a file gives with no type: 1, 255 or 65535.

@@ -66,6 +66,7 @@ class Reader {
     }
     table_ = {};
     std::move(own_materials_).add_to(library_);
+    if (library_.empty() && libraries_.empty() && !lacks_library_ && !used_.empty()) read_library_of_own_name();
     find_materials();
     build_meshes();
     return std::move(out_);
@@ -216,6 +217,12 @@ class Reader {
     }
   }
 
+  /// Some writers use materials, and never name their library.
+  void read_library_of_own_name() {
+    if (const auto path = loading_.sandbox.find(loading_.path.stem().native() + ".mtl", loading_.folder()))
+      read_library(*path, loading_, library_);
+  }
+
   void check_indices() {
     if (ahead_[0].count > positions_.size())
       fail("line {}: index {} is out of range: there are {} vertices", ahead_[0].line, ahead_[0].count,
@@ -243,6 +250,9 @@ class Reader {
           name.empty() || name == "(null)" || ascii_lower(name) == "none" || ascii_lower(name) == "default";
       if (found == nullptr && !lacks_library_ && !means_none)
         loading_.warn_of_line("", use.line, fmt::format("there is no material \"{:.100}\"", name));
+      // One name and one material belong together, though a tool has renamed either.
+      if (found == nullptr && !means_none && used_.size() == 1 && library_.size() == 1)
+        out_.materials[use.material] = library_.begin()->second;
     }
   }
 

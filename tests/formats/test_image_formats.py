@@ -117,7 +117,8 @@ def test_a_deep_tiff_keeps_its_numbers(layout, kind, channels):
 
 
 def test_associated_alpha_in_a_deep_tiff():
-    assert decoded(tiff(np.array([[[100, 0, 13107, 13107]]], np.uint16), extra=1)).tolist() == [[[500, 0, 65535, 13107]]]
+    premultiplied = np.array([[[100, 0, 13107, 13107]]], np.uint16)
+    assert decoded(tiff(premultiplied, extra=1)).tolist() == [[[500, 0, 65535, 13107]]]
     assert decoded(tiff(np.array([[[2, 0, 0.25, 0.5]]], np.float32), extra=1)).tolist() == [[[4, 0, 0.5, 0.5]]]
 
 

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "renderer/frame/framing.h"
+#include "renderer/frame/framing_strays.h"
 #include "renderer/geometry/view.h"
 
 namespace sheer::fuzz {
@@ -38,7 +39,8 @@ LoadOptions small_options(const std::filesystem::path& folder) {
 void check_drawable(std::vector<scene::Instance> instances) {
   geometry::View view;
   view.width = view.height = 64;
-  view.camera = frame::fit_camera(instances, {}, 1);
+  Cache cache;
+  view.camera = frame::fit_camera(frame::without_strays(instances, cache).value_or(instances), {}, 1);
   view.instances = std::move(instances);
   geometry::expand_points_and_lines(view);
   for (const scene::Instance& instance : view.instances) {

@@ -1,4 +1,4 @@
-// One program for each of the readers below, chosen by SHEER_FUZZED.
+// One program for each of the simpler formats of models, chosen by SHEER_FUZZED.
 #include <zlib.h>
 #include <algorithm>
 #include <cstdint>
@@ -9,7 +9,6 @@
 
 #include "base/text.h"
 #include "common.h"
-#include "formats/images/decode.h"
 #include "formats/images/encode.h"
 #include "formats/models/model.h"
 #include "renderer/geometry/pose.h"
@@ -48,10 +47,6 @@ std::string package_of(std::string_view input) {
 
 void read(std::string_view input) {
   const LoadOptions options = small_options(".");
-  if (kFuzzed == "ktx2" || kFuzzed == "dds" || kFuzzed == "tiff") {
-    const std::string_view signature = kFuzzed == "ktx2" ? "\xabKTX" : kFuzzed == "dds" ? "DDS " : "II*";
-    return input.starts_with(signature) ? void(images::decode_image(as_bytes(input), options.limits)) : void();
-  }
   // An OBJ is its own material library, and all of a SOG's images are the same.
   const FileReader others = [&](const std::string& name) -> std::optional<std::vector<std::uint8_t>> {
     if (kFuzzed == "sog") return images::encode(Bitmap{192, 1, std::vector<std::uint8_t>(768, 0)}, ImageFormat::png);

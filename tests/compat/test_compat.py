@@ -23,8 +23,12 @@ def copy_files_of(release):
 
 
 def assert_same_picture(now, stored):
-    assert pixels(stored)[..., 3].any()
-    assert np.abs(pixels(now).astype(int) - pixels(stored)).max() <= 1
+    def premultiplied(path):
+        color, alpha = pixels(path)[..., :3] / 255, pixels(path)[..., 3:]
+        return np.dstack([np.where(color < 0.04045, color / 12.92, ((color + 0.055) / 1.055) ** 2.4) * alpha, alpha])
+    errors = np.abs(premultiplied(now) - premultiplied(stored)).max(-1)
+    # An edge's coverage is counted in 256 samples, and another release may count a few of them otherwise.
+    assert pixels(stored)[..., 3].any() and errors.max() <= 6 and (errors > 1).mean() < 0.03
 
 
 @pytest.mark.parametrize("page", sorted(HERE.glob("*/manual/*.md")), ids=lambda page: str(page.relative_to(HERE)))

@@ -55,6 +55,17 @@ def test_lamps_are_pyrenders(light, pose, material, expected):
     assert render(scene)[0][MIDDLE] == pytest.approx(expected, abs=1)
 
 
+@pytest.mark.parametrize("mesh, expected", [
+    (quad(material=paint(metallicFactor=1)), [110, 80, 53]), (quad(material=paint(metallicFactor=0.5)), [135, 103, 71]),
+    (quad(material=paint(emissiveFactor=[0.5, 0.2, 0])), [213, 137, 86]),
+    (quad(color_0=[0.9, 0.5, 0.1], material=paint(metallicFactor=0.2, roughnessFactor=0.4)), [158, 92, 31]),
+    (pyrender.Mesh.from_points([[0.0, 0.0, 0.0]], colors=[[0.9, 0.5, 0.1]]), [144, 110, 53])])
+def test_rough_metal_emission_vertex_colours_and_points_are_pyrenders(mesh, expected):
+    scene, _ = scene_of(mesh, ambient_light=[0.1] * 3)
+    scene.add(pyrender.DirectionalLight(intensity=3), pose=TURNED)
+    assert pyrender.OffscreenRenderer(32, 16, point_size=6).render(scene)[0][MIDDLE] == pytest.approx(expected, abs=1)
+
+
 def test_textures_have_v_upwards_and_flat_gives_the_stored_numbers():
     halves = np.repeat(np.array([[[200, 100, 50]] * 8, [[50, 100, 200]] * 8], np.uint8), 4, axis=0)
     scene, _ = scene_of(quad(texcoord_0=UVS, material=paint(baseColorFactor=None, baseColorTexture=halves)),

@@ -2,6 +2,8 @@
 
 DEFAULT_Z_NEAR = 0.05
 DEFAULT_Z_FAR = 100.0
+DEFAULT_SCENE_SCALE = 2.0
+SHADOW_TEX_SZ = 2048  # for programs that import the name; sheer's shadows go by the picture's size
 
 
 class RenderFlags:

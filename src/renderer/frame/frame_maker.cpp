@@ -47,7 +47,8 @@ void add_canvases(const scene::Stage& stage, const auto& wanted, bool for_exact,
   view.instances.insert(view.instances.end(), instances.begin(), instances.end());
 }
 
-/// A few points are markers, and have no spacing. Those, and points with a texture or alpha, become triangles.
+/// A few points are markers, and have no spacing. Those become triangles, as do points with a texture, with
+/// alpha or with a classic material.
 void separate_clouds(const Settings& settings, geometry::View& view) {
   constexpr std::size_t kLeastPoints = 100;
   const bool is_exact = settings.frame.technique == Technique::exact;
@@ -56,10 +57,11 @@ void separate_clouds(const Settings& settings, geometry::View& view) {
     const scene::Material& material = *instance.material;
     if (geometry.gaussians && !is_exact)
       fail("only the technique exact draws splats, and this is {}", to_string(settings.frame.technique));
-    return geometry.gaussians || (is_exact && geometry.topology == scene::Topology::points &&
-                                  (geometry.indices.size() >= kLeastPoints || settings.point_size) &&
-                                  material.alpha_mode == AlphaMode::opaque && material.fade >= 1 &&
-                                  !material.base_color_texture && material.passes.empty() && !instance.keys.group);
+    return geometry.gaussians ||
+           (is_exact && geometry.topology == scene::Topology::points &&
+            (geometry.indices.size() >= kLeastPoints || settings.point_size) &&
+            material.alpha_mode == AlphaMode::opaque && material.fade >= 1 && !material.is_classic &&
+            !material.base_color_texture && material.passes.empty() && !instance.keys.group);
   };
   std::ranges::copy_if(view.instances, std::back_inserter(view.clouds), is_cloud);
   std::erase_if(view.instances, is_cloud);

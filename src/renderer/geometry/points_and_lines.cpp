@@ -17,11 +17,12 @@ constexpr double kPointWidthInLines = 2;
 /// Quads come this many widths nearer, so that one that lies on a sloping surface is not half buried in it.
 constexpr double kLiftInWidths = 1.5;
 
-/// glTF: with no normals, points and lines are unlit, in the sum of their base and emissive colours.
+/// glTF: with no normals, points and lines are unlit, in the sum of their base and emissive colours. Those of a
+/// classic material are lit as they face the camera.
 std::shared_ptr<const scene::Material> ribbon_material(const scene::Material& source, bool has_normals) {
   auto material = std::make_shared<scene::Material>(source);
   material->double_sided = true;
-  if (has_normals || source.shading == scene::Shading::unlit) return material;
+  if (has_normals || source.is_classic || source.shading == scene::Shading::unlit) return material;
   material->shading = scene::Shading::unlit;
   material->transmission = 0;
   const glm::vec3 base = source.base_color;
@@ -124,8 +125,10 @@ void expand_points_and_lines(View& view) {
     const bool has_normals = !instance.geometry->normals.empty();
     std::shared_ptr<const scene::Material>& material = materials[{instance.material, has_normals}];
     if (!material) material = ribbon_material(*instance.material, has_normals);
-    instance.geometry =
-        std::make_shared<scene::Geometry>(quads_of(*instance.geometry, instance.world_from_object, view));
+    const bool has_size = view.point_size && instance.geometry->topology == scene::Topology::points;
+    instance.geometry = std::make_shared<scene::Geometry>(
+        quads_of(*instance.geometry, instance.world_from_object, view,
+                 has_size ? std::optional<float>(*view.point_size / kPointWidthInLines) : std::nullopt));
     instance.material = material;
     instance.faces_camera = true;
     instance.world_from_object = world_from_view;

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sheer
-from harness import files_but_the_report, pixels, run_sheer
+from harness import files_but_the_report, pixels, report, run_sheer
 from PIL import Image
 from shapes import ball, material, square, write_model
 
@@ -71,7 +71,7 @@ def test_all_animations_share_one_sheet_and_one_scale():
     assert list(atlas["animations"]) == ["Stab_0", "Stab_1", "Raise_0", "Raise_1"]
     assert [atlas["frames"][names[0]]["duration"] for names in atlas["animations"].values()] == [250, 250, 500, 500]
     assert list(atlas["meta"]["frame_rates"].values()) == [4, 4, 2, 2]
-    frames = [frame for _, frame in frames_of()]
+    frames = [frame * (frame[..., 3:] > 0) for _, frame in frames_of()]  # Clear pixels are bled from any frame.
     areas = [int(frame[..., 3].sum()) for frame in frames]
     assert areas == pytest.approx([areas[0]] * 16, rel=0.02)
     assert np.array_equal(frames[0], frames[8]) and not np.array_equal(frames[3], frames[11])
@@ -87,6 +87,46 @@ def test_the_command_python_and_a_batch_take_a_list_of_animations():
     assert list(json.loads(Path("a/hero.atlas.json").read_text())["animations"]) == ["Raise", "Stab"]
     assert '"Raise"?' in run_sheer("render", "hero.gltf", *flags[:-1], "Stab,Rise", code=1).stderr
     assert "--sprite-sheet" in run_sheer("render", "hero.gltf", *flags[1:], code=1).stderr
+
+
+def shown_parts(**options):
+    """Of the feet, the white sword and the blue one."""
+    view = next(sheer.views("hero.gltf", size=48, azimuth=0, maps="object", **options))
+    return [view.names["object"][number] for number in np.unique(view.maps["object"]) if number]
+
+
+def test_nodes_are_hidden_by_name():
+    assert sheer.load(write_character()).info()["nodes"] == shown_parts() == ["Feet", "Sword_1H", "Sword_2H"]
+    assert "Sword_2H" in run_sheer("info", "hero.gltf").stdout
+    assert shown_parts(hide="Sword_*") == ["Feet"] == shown_parts(hide=["Sword_1H", "*2H"])
+    assert shown_parts(only="Sword_?H") == ["Sword_1H", "Sword_2H"]
+    assert shown_parts(only="Feet,Sword*", hide="*_1H") == ["Feet", "Sword_2H"]
+
+
+def test_a_name_stands_for_the_nodes_below_it_too():
+    model = json.loads(Path(write_character()).read_text())
+    model["nodes"].append({"name": "Hand", "children": [1, 2]})
+    Path("hero.gltf").write_text(json.dumps(model | {"scenes": [{"nodes": [0, 3]}]}))
+    assert shown_parts(hide="Hand") == ["Feet"] and shown_parts(only="Hand") == ["Sword_1H", "Sword_2H"]
+    assert shown_parts(only="Sword_2H") == ["Sword_2H"]
+
+
+def test_what_is_hidden_is_not_framed_in_the_command_python_or_a_batch():
+    write_model("alone.gltf", (ball(8) * 0.1, material((1, 0, 0, 1), unlit={})))
+    run_sheer("render", write_character(), "-o", "a/", "--size", 24, "--hide", "Sword_1H", "--hide", "Sword_2H")
+    run_sheer("batch", "hero.gltf", "-o", "b", "--size", 24, "--hide", "Sword_1H", "--hide", "Sword_2H")
+    sheer.save("hero.gltf", "c/", size=24, only="Feet")
+    assert files_but_the_report("a") == files_but_the_report("b") == files_but_the_report("c")
+    assert np.array_equal(pixels("a/hero.png"), sheer.render("alone.gltf", size=24))
+
+
+def test_a_pattern_that_matches_no_node_lists_the_nearest_names():
+    said = run_sheer("render", write_character(), "--hide", "Feet,Swrod_1*", code=1).stderr
+    assert "hero.gltf" in said and '"Swrod_1*"' in said and said.index("Sword_1H") < said.index("Sword_2H")
+    with pytest.raises(sheer.Error, match="Feet"):
+        sheer.render("hero.gltf", only="Foot")
+    run_sheer("batch", "hero.gltf", "-o", "b", "--only", "Foot", code=1)
+    assert "Feet" in report("b")[0]["error"]
 
 
 def test_a_scale_that_crops_says_what_size_would_fit():

@@ -14,6 +14,7 @@
 namespace sheer {
 namespace {
 
+using testing::ElementsAre;
 using testing::HasSubstr;
 
 Matrix4 moved(double x, double y = 0, double z = 0) {
@@ -27,11 +28,18 @@ Mesh square(const std::string& name) {
           .material = {.unlit = true}};
 }
 
-/// The names of the objects in the eight unit cells along the x axis, with `.` for none.
-std::string row_of(const Scene& scene, std::optional<double> time = {}) {
-  RenderOptions options{.size = Size{8, 1}, .time_seconds = time};
+/// An orthographic view of the eight unit cells along the x axis, from 10 away.
+RenderOptions row_view() {
+  RenderOptions options{.size = Size{8, 1}};
   options.camera.pinhole = {.world_from_camera = moved(4, 0.5, 10)};
   options.camera.pixels_per_unit = 1;
+  return options;
+}
+
+/// The names of the objects in those cells, with `.` for none.
+std::string row_of(const Scene& scene, std::optional<double> time = {}) {
+  RenderOptions options = row_view();
+  options.time_seconds = time;
   std::vector<DataMap> maps;
   Renderer().render_maps(scene, options, {.maps = {Map::object}}, maps);
   std::string row;
@@ -104,6 +112,48 @@ TEST(SceneGraph, AModelsNodesCanBePosedAndCarryOthers) {
   EXPECT_EQ(row_of(scene), "aa...s..");
   EXPECT_THAT(error_of([&] { scene.pose(held); }), HasSubstr("not in this scene"));
   EXPECT_THAT(error_of([&] { scene.find("b"); }), HasSubstr("no node is named \"b\""));
+}
+
+std::vector<float> map_of(const Scene& scene, const RenderOptions& options, const MapOptions& wanted) {
+  std::vector<DataMap> maps;
+  Renderer().render_maps(scene, options, wanted, maps);
+  return maps.at(0).values;
+}
+
+TEST(SceneGraph, OptionsHideNodesAndCutByDepth) {
+  Scene scene = jointed_model();
+  scene.add(square("far"), {moved(3, 0, -5)});
+  EXPECT_EQ(scene.info().nodes, (std::vector<std::string>{"a", "b", "s", "far"}));
+  const auto depths = [&](const auto& change) {
+    RenderOptions options = row_view();
+    change(options);
+    std::vector<float> row = map_of(scene, options, {.maps = {Map::depth}});
+    for (float& depth : row) depth = std::round(depth);
+    return row.resize(4), row;
+  };
+  EXPECT_THAT(depths([](RenderOptions& options) { options.hide = {"b", "f*"}; }), ElementsAre(10, 0, 10, 0));
+  EXPECT_THAT(depths([](RenderOptions& options) { options.only = {"a"}; }), ElementsAre(10, 10, 0, 0));
+  EXPECT_THAT(depths([](RenderOptions& options) { options.camera.near = 12; }), ElementsAre(0, 0, 0, 15));
+  EXPECT_THAT(depths([](RenderOptions& options) { options.camera.far = 12; }), ElementsAre(10, 10, 10, 0));
+}
+
+TEST(SceneGraph, FlowLeadsToAnotherSceneOrTimeAndAmodalMasksOverlap) {
+  Scene scene = jointed_model();
+  RenderOptions later = row_view();
+  later.time_seconds = 1.5;
+  const std::vector<float> in_time = map_of(scene, row_view(), {.maps = {Map::flow}, .next_options = later});
+  for (int x = 0; x < 8; ++x) EXPECT_NEAR(in_time[2 * x], x < 3 ? 1.5 : 0, 1e-5) << x;
+
+  Scene next = scene;
+  next.set_pose(next.find("b"), moved(0, 0, 1));
+  const std::vector<float> by_pose = map_of(scene, row_view(), {.maps = {Map::flow}, .next_scene = next});
+  for (int x = 0; x < 3; ++x) EXPECT_NEAR(by_pose[2 * x], x == 0 ? 0 : -1, 1e-5) << x;
+  EXPECT_THAT(error_of([&] { map_of(scene, row_view(), {.maps = {Map::flow}}); }), HasSubstr("next scene"));
+
+  std::vector<float> masks = map_of(next, row_view(), {.maps = {Map::amodal}});
+  ASSERT_EQ(masks.size(), 8 * 3);
+  masks.resize(6);
+  EXPECT_THAT(masks, ElementsAre(1, 1, 0, 0, 0, 1));
 }
 
 TEST(SceneGraph, CopiesOfAModelChangeApart) {

@@ -112,11 +112,9 @@ void add_look_flags(Command& command, RenderOptions& render) {
                    "Leave out these nodes; * and ? are wildcards, and info lists the names"},
         {"--only", &RenderOptions::only, "Leave out all nodes but these"}}) {
     const auto read = [&names = render.*member](const Value& given) {
-      // A name that a program gives in a list may hold a comma.
-      for (const Value& item : given.as<Value::List>() ? *given.as<Value::List>() : given.items())
-        read_value(item, names);
+      for (const Value& item : given.items()) read_value(item, names);
     };
-    command.option_read_by(name, "NAMES", read, help);
+    command.option_read_by(name, "NAMES", read, help).repeats = true;
   }
   const auto read_environment = [&render](const Value& given) {
     const auto* picture = given.as<Value::Picture>();

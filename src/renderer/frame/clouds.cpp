@@ -188,7 +188,8 @@ void add_clouds_to_maps(const Frame& frame, const MapRequest& request, const Dat
         if (map.kind == Map::object || map.kind == Map::material)
           set(glm::uvec3(map.kind == Map::object ? cloud.object_id : cloud.material_id));
         if (map.kind == Map::position) set((place - center_of(frame.normalization)) * scale);
-        if (map.kind == Map::flow) set(glm::vec3(request.flow->of_point(request.flow->motion_of(cloud), place), 0));
+        if (map.kind == Map::flow)
+          set(glm::vec3(request.flow->of_point(request.flow->motion_of(cloud), point, place), 0));
         if (map.kind != Map::normal) continue;
         const glm::dmat3 turn(options.camera_normals ? view.camera.view_from_world * cloud.world_from_object
                                                      : cloud.world_from_object);

@@ -1,5 +1,6 @@
 #include "renderer/frame/flow.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace sheer::frame {
@@ -41,9 +42,13 @@ glm::vec2 Flow::of_triangle(const Motion& motion, std::uint32_t triangle, glm::v
   return between(place_on(*motion.now), place_on(*motion.next));
 }
 
-glm::vec2 Flow::of_point(const Motion& motion, const glm::dvec3& point) const {
-  const glm::dvec4 now(point, 1);
-  return between(now, motion.next->world_from_object * (glm::inverse(motion.now->world_from_object) * now));
+glm::vec2 Flow::of_point(const Motion& motion, std::uint32_t point, const glm::dvec3& place) const {
+  const scene::Instance &now = *motion.now, &next = *motion.next;
+  glm::dvec4 own = glm::inverse(now.world_from_object) * glm::dvec4(place, 1);
+  const glm::dvec4 start = now.world_from_object * own;
+  if (point < std::min(now.geometry->positions.size(), next.geometry->positions.size()))
+    own += glm::dvec4(next.geometry->positions[point] - now.geometry->positions[point], 0);
+  return between(start, next.world_from_object * own);
 }
 
 // Both ends are projected in the same way, so what does not move has a flow of exactly 0.

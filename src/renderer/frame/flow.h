@@ -22,8 +22,8 @@ class Flow {
 
   glm::vec2 of_triangle(const Motion& motion, std::uint32_t triangle, glm::vec2 barycentrics) const;
 
-  /// For a point of the world that moves with an instance of splats or points.
-  glm::vec2 of_point(const Motion& motion, const glm::dvec3& point) const;
+  /// For a place in the world that lies on one of an instance's splats or points, and moves with it.
+  glm::vec2 of_point(const Motion& motion, std::uint32_t point, const glm::dvec3& place) const;
 
  private:
   glm::vec2 between(const glm::dvec4& now, const glm::dvec4& next) const;

@@ -6,7 +6,7 @@ namespace sheer::jobs {
 namespace {
 
 std::string one_spelling(const options::Option& option) {
-  const options::Value& given = option.given.back();
+  const options::Value given = option.repeats ? options::Value(option.given) : option.given.back();
   if (given.as<options::Value::Picture>() != nullptr)
     throw options::UsageError(option.keyword() + ": a batch's workers need a file, not an array");
   if (option.is_switch()) return option.name;

@@ -105,9 +105,9 @@ def test_nodes_are_hidden_by_name():
 
 def test_a_name_stands_for_the_nodes_below_it_too():
     model = json.loads(Path(write_character()).read_text())
-    model["nodes"].append({"name": "Hand", "children": [1, 2]})
+    model["nodes"].append({"name": "Hand, left", "children": [1, 2]})
     Path("hero.gltf").write_text(json.dumps(model | {"scenes": [{"nodes": [0, 3]}]}))
-    assert shown_parts(hide="Hand") == ["Feet"] and shown_parts(only="Hand") == ["Sword_1H", "Sword_2H"]
+    assert shown_parts(hide="Hand, left") == ["Feet"] and shown_parts(only="Hand*") == ["Sword_1H", "Sword_2H"]
     assert shown_parts(only="Sword_2H") == ["Sword_2H"]
 
 

@@ -111,10 +111,7 @@ void add_look_flags(Command& command, RenderOptions& render) {
        {std::tuple{"--hide", &RenderOptions::hide,
                    "Leave out these nodes; * and ? are wildcards, and info lists the names"},
         {"--only", &RenderOptions::only, "Leave out all nodes but these"}}) {
-    const auto read = [&names = render.*member](const Value& given) {
-      for (const Value& item : given.items()) read_value(item, names);
-    };
-    command.option_read_by(name, "NAMES", read, help).repeats = true;
+    command.option(name, "NAMES", render.*member, help);
   }
   const auto read_environment = [&render](const Value& given) {
     const auto* picture = given.as<Value::Picture>();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <sstream>
 
 #include "base/fail.h"
 #include "base/words.h"
@@ -10,19 +11,29 @@
 namespace sheer::scene {
 namespace {
 
-std::vector<NodeId> nodes_matching(const Stage& stage, std::span<const std::string> patterns) {
-  std::vector<NodeId> found;
-  for (const std::string& pattern : patterns) {
-    const std::size_t before = found.size();
-    std::ranges::copy_if(all_nodes(stage), std::back_inserter(found), [&](NodeId node) {
-      return std::ranges::any_of(names_of(stage, node), [&](const std::string& name) {
-        return !name.empty() && matches_pattern(name, pattern);
-      });
+/// Returns whether there is any.
+bool add_matches(const Stage& stage, const std::string& pattern, std::vector<NodeId>& found) {
+  const std::size_t before = found.size();
+  std::ranges::copy_if(all_nodes(stage), std::back_inserter(found), [&](NodeId node) {
+    return std::ranges::any_of(names_of(stage, node), [&](const std::string& name) {
+      return !name.empty() && (name == pattern || matches_pattern(name, pattern));
     });
-    if (found.size() > before) continue;
-    const std::vector<std::string> names = names_of_drawn_nodes(stage);
-    fail("no node matches \"{}\"; {}", pattern,
-         list_nearest(pattern, std::vector<std::string_view>(names.begin(), names.end())));
+  });
+  return found.size() > before;
+}
+
+std::vector<NodeId> nodes_matching(const Stage& stage, std::span<const std::string> lists) {
+  std::vector<NodeId> found;
+  for (const std::string& list : lists) {
+    // A comma separates patterns, unless it is part of a name.
+    if (add_matches(stage, list, found)) continue;
+    std::istringstream patterns(list);
+    for (std::string pattern; std::getline(patterns, pattern, ',');) {
+      if (add_matches(stage, pattern, found)) continue;
+      const std::vector<std::string> names = names_of_drawn_nodes(stage);
+      fail("no node matches \"{}\"; {}", pattern,
+           list_nearest(pattern, std::vector<std::string_view>(names.begin(), names.end())));
+    }
   }
   return found;
 }

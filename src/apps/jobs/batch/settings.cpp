@@ -2,11 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <span>
+
 namespace sheer::jobs {
 namespace {
 
-std::string one_spelling(const options::Option& option) {
-  const options::Value given = option.repeats ? options::Value(option.given) : option.given.back();
+std::string one_spelling(const options::Option& option, const options::Value& given) {
   if (given.as<options::Value::Picture>() != nullptr)
     throw options::UsageError(option.keyword() + ": a batch's workers need a file, not an array");
   if (option.is_switch()) return option.name;
@@ -53,8 +54,10 @@ std::vector<std::string> picture_words(const options::Command& command) {
   std::vector<std::string> words;
   for (const options::Option& option : command.options) {
     if (option.given.empty() || of_pictures.find(option.name) == nullptr) continue;
-    const std::string word = one_spelling(option);
-    if (word != option.name + "=") words.push_back(word);  // An empty name is the default.
+    for (const options::Value& given : std::span(option.given).last(option.repeats ? option.given.size() : 1)) {
+      const std::string word = one_spelling(option, given);
+      if (word != option.name + "=") words.push_back(word);  // An empty name is the default.
+    }
   }
   return words;
 }

@@ -9,12 +9,13 @@ import time
 import warnings
 from collections.abc import Callable
 from statistics import median
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import sheer
 from numpy.typing import NDArray
 
+Light = Literal["fast", "shadowed"]
 random = np.random.default_rng(1)
 
 
@@ -44,7 +45,7 @@ def compare(what: str, change: Callable[[int], None], draw: Callable[[], object]
     print(f"{what}: {changed:.2f} ms, and {unchanged:.2f} ms unchanged: {changed / unchanged:.2f}x")
 
 
-def move_nodes() -> None:
+def move_nodes(light: Light) -> None:
     scene = sheer.Scene()
     floor = sheer.Material(texture=random.integers(0, 256, (2048, 2048, 3), np.uint8))
     scene.add(sheer.Mesh([[-9, -9, -1], [9, -9, -1], [9, 9, -1], [-9, 9, -1]], [[0, 1, 2], [0, 2, 3]],
@@ -57,18 +58,19 @@ def move_nodes() -> None:
         for node, pose in zip(nodes, poses[step]):
             node.pose = pose
 
-    compare("20 nodes moved, with a 2048x2048 texture, at 512x512", change,
-            lambda: scene.render(size=512, pose=moved(0, 0, 30)))
+    compare(f"{light}: 20 nodes moved, with a 2048x2048 texture, at 512x512", change,
+            lambda: scene.render(size=512, pose=moved(0, 0, 30), light=light))
 
 
-def replace_vertices() -> None:
+def replace_vertices(light: Light) -> None:
     scene = sheer.Scene()
     positions, faces = torus(125, 80)
     body = scene.add(sheer.Mesh(positions, faces, smooth=True))
     shapes = [positions * (1 + 0.1 * np.sin(3 * positions[:, :1] + step / 9)).astype(np.float32) for step in range(100)]
     photograph = random.integers(0, 256, (512, 512, 3), np.uint8)
-    compare("10,000 vertices replaced, over a photograph of 512x512", lambda step: body.set_vertices(shapes[step]),
-            lambda: scene.render(background=photograph, pose=moved(0, 0, 7)))
+    compare(f"{light}: 10,000 vertices replaced, over a photograph of 512x512",
+            lambda step: body.set_vertices(shapes[step]),
+            lambda: scene.render(background=photograph, pose=moved(0, 0, 7), light=light))
 
 
 def draw_nothing() -> None:
@@ -96,6 +98,7 @@ def watch_memory(steps: int) -> None:
 if __name__ == "__main__":
     if steps := int(sys.argv[1]) if len(sys.argv) > 1 else 100_000:
         watch_memory(steps)  # first, since the peak of the others would hide it
-    move_nodes()
-    replace_vertices()
+    for mode in get_args(Light):
+        move_nodes(mode)
+        replace_vertices(mode)
     draw_nothing()

@@ -105,7 +105,8 @@ def test_an_amodal_mask_is_whole_whatever_hides_it():
     masks = view.maps["amodal"]
     assert masks.shape == (16, 16, 4) and 1 not in view.maps["object"]
     assert masks.sum((0, 1)) == pytest.approx([16, 144, 32, 25], abs=0.05)
-    assert masks[8, 5] == pytest.approx([0, 1, 0.5, 0.5], abs=0.005) and masks[5, 5, 3] == pytest.approx(0.25, abs=0.005)
+    assert masks[8, 5] == pytest.approx([0, 1, 0.5, 0.5], abs=0.005)
+    assert masks[5, 5, 3] == pytest.approx(0.25, abs=0.005)
     assert view.names["object"] == {i + 1: f"part{i}" for i in range(4)}
 
 

@@ -252,6 +252,33 @@ def test_a_curve_goes_on_beyond_its_keys(kind, repeats, at_three_quarters):
     assert moved == pytest.approx(at_three_quarters, abs=0.005)
 
 
+@pytest.mark.parametrize("by_channel, seen", [(1, "..r."), (0, ".r..")])
+def test_layers_add_their_rotations_whole_or_angle_by_angle(by_channel, seen):
+    """Angle by angle, the turn about x comes first. As a whole, the upper layer's turn about z does."""
+    fbx = Fbx()
+    node, stack = fbx.tile("a", RED)[0], fbx.add("AnimationStack", "AnimStack::a", "", None)
+    for axis, degrees in (("X", 180), ("Z", -90)):
+        layer = fbx.add("AnimationLayer", "AnimLayer::", properties(RotationAccumulationMode=by_channel), stack)
+        curves = fbx.add("AnimationCurveNode", "AnimCurveNode::", "", layer)
+        fbx.link(curves, node, "Lcl Rotation")
+        keys = array("KeyTime", [0, 46186158000]) + array("KeyValueFloat", [degrees] * 2)
+        fbx.add("AnimationCurve", "AnimCurve::", keys, curves, slot="d|" + axis)
+    assert quarters(fbx.save(), "--time", 0.5) == seen
+
+
+def test_a_layer_fades_in_by_its_weight():
+    fbx = Fbx()
+    stack = fbx.add("AnimationStack", "AnimStack::a", "", None)
+    layer = [fbx.add("AnimationLayer", "AnimLayer::", properties(), stack) for _ in range(2)][1]
+    for owner, slot, channel, values in ((fbx.tile("a", RED)[0], "Lcl Translation", "X", [-1, -1]),
+                                         (layer, "Weight", "Weight", [0, 100])):
+        curves = fbx.add("AnimationCurveNode", "AnimCurveNode::", "", layer)
+        fbx.link(curves, owner, slot)
+        keys = array("KeyTime", [0, 46186158000]) + array("KeyValueFloat", values)
+        fbx.add("AnimationCurve", "AnimCurve::", keys, curves, slot="d|" + channel)
+    assert picture(fbx.save(), "--time", 0.25)[10, :20, 3].sum() / 255 / 20 == pytest.approx(0.25, abs=0.005)
+
+
 def test_a_skin_follows_its_own_bone_though_another_has_the_same_name():
     fbx = Fbx()
     fbx.add("Model", "Model::bone", properties(), 0, "LimbNode")

@@ -37,6 +37,9 @@ const char* unsupported_feature_of(const Object& object) {
   if (object.type == "Geometry" && (object.subtype.find("Nurb") != std::string_view::npos || object.subtype == "Patch"))
     return object.subtype == "NurbsCurve" ? nullptr : "NURBS surfaces are left out";  // a curve is a rig's handle
   if (object.type == "Deformer" && object.subtype == "VertexCacheDeformer") return "a vertex cache is not played";
+  const auto is_node = [](const Object::Connection& connection) { return connection.object->type == "Model"; };
+  if (!object.sources_of("Deformer", "Skin").empty() && std::ranges::count_if(object.destinations, is_node) > 1)
+    return "the instances of a skinned mesh follow the same bones, and so lie in one place";
   const std::string_view skinning = record["SkinningType"].value().text();
   if (skinning == "DualQuaternion" || skinning == "Blend") return "a skin of dual quaternions is blended linearly";
   return nullptr;

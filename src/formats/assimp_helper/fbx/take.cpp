@@ -17,12 +17,26 @@ constexpr std::uint32_t kWeightedRight = 0x1000000, kWeightedNextLeft = 0x200000
 
 std::uint32_t whole(double number) { return number >= 0 && number < 0x1p32 ? static_cast<std::uint32_t>(number) : 0; }
 
+double signed_power(double base, double exponent) {
+  return exponent == 0 ? 1 : std::copysign(std::pow(std::abs(base), exponent), base);
+}
+
 double bezier(double a, double b, double c, double d, double t) {
   const double s = 1 - t;
   return s * s * s * a + 3 * s * t * (s * b + t * c) + t * t * t * d;
 }
 
 }  // namespace
+
+glm::dquat from_euler(glm::dvec3 degrees, int order) {
+  // The axes in the order in which they apply, for each value of `RotationOrder`.
+  constexpr std::array<std::array<int, 3>, 6> kOrders{
+      {{0, 1, 2}, {0, 2, 1}, {1, 2, 0}, {1, 0, 2}, {2, 0, 1}, {2, 1, 0}}};
+  glm::dquat rotation(1, 0, 0, 0);
+  for (const int axis : kOrders[order >= 0 && order < 6 ? order : 0])
+    rotation = glm::angleAxis(glm::radians(degrees[axis]), glm::dmat3(1)[axis]) * rotation;
+  return rotation;
+}
 
 Curve::Extrapolation Curve::Extrapolation::of(const Record& record) {
   const std::string_view type = record["Type"].value().spelling;
@@ -160,19 +174,48 @@ std::span<const Take::LayerCurves> Take::layers_of(const Target& target) const {
 
 bool Take::animates(const Target& target) const { return !layers_of(target).empty(); }
 
+double Take::weight_of(const Object& layer, double time) const {
+  const double percent = layer.properties.number("Weight", 100);
+  const std::span<const LayerCurves> animated = layers_of({&layer, "Weight"});
+  return (animated.empty() ? percent : animated[0].curves[0].at(start_ + time, percent)) / 100;
+}
+
 glm::dvec3 Take::value(const Target& target, double time, glm::dvec3 rest) const {
+  return value_of(layers_of(target), target.property, time, rest);
+}
+
+glm::dquat Take::rotation(const Target& target, double time, glm::dvec3 rest, int order) const {
+  const std::span<const LayerCurves> layers = layers_of(target);
+  const auto first_whole = std::ranges::find_if(layers, [&](const LayerCurves& one) {
+    return one.layer != base_layer_ && one.layer->properties.choice("RotationAccumulationMode") == 0;
+  });
+  const glm::dvec3 below = value_of({layers.begin(), first_whole}, target.property, time, rest);
+  glm::dquat result = from_euler(below, order);
+  for (const auto& [layer, node, curves, channels] : std::span(first_whole, layers.end())) {
+    const bool adds = layer->properties.choice("BlendMode") == 0;
+    glm::dvec3 own;
+    for (int axis = 0; axis < 3; ++axis)
+      own[axis] = curves[axis].at(start_ + time, node->properties.number(channels[axis], adds ? 0 : below[axis]));
+    const glm::dquat full = adds ? result * from_euler(own, order) : from_euler(own, order);
+    result = glm::slerp(result, full, weight_of(*layer, time));
+  }
+  return result;
+}
+
+glm::dvec3 Take::value_of(std::span<const LayerCurves> layers, std::string_view property, double time,
+                          glm::dvec3 rest) const {
   glm::dvec3 value = rest;
-  for (const auto& [layer, node, curves, channels] : layers_of(target)) {
+  for (const auto& [layer, node, curves, channels] : layers) {
     const bool is_base = layer == base_layer_, adds = !is_base && layer->properties.choice("BlendMode") == 0;
     const bool multiplies =
-        adds && target.property == "Lcl Scaling" && layer->properties.choice("ScaleAccumulationMode") == 0;
-    const double weight = is_base ? 1 : layer->properties.number("Weight", 100) / 100;
+        !is_base && property == "Lcl Scaling" && layer->properties.choice("ScaleAccumulationMode") == 0;
+    const double weight = is_base ? 1 : weight_of(*layer, time);
     for (int axis = 0; axis < 3; ++axis) {
-      const double neutral = multiplies ? 1 : adds ? 0 : value[axis];
+      const double neutral = !adds ? value[axis] : multiplies ? 1 : 0;
       const double own = curves[axis].at(start_ + time, node->properties.number(channels[axis], neutral));
-      value[axis] = multiplies ? value[axis] * std::copysign(std::pow(std::abs(own), weight), own)
-                    : adds     ? value[axis] + weight * own
-                               : std::lerp(value[axis], own, weight);
+      const double kept = adds ? 1 : 1 - weight;
+      value[axis] =
+          multiplies ? signed_power(value[axis], kept) * signed_power(own, weight) : kept * value[axis] + weight * own;
     }
   }
   return value;
@@ -183,6 +226,7 @@ std::vector<double> Take::sample_times(std::span<const Target> targets) const {
   std::vector<double> keys;
   for (const Target& target : targets) {
     for (const LayerCurves& layer : layers_of(target)) {
+      for (const LayerCurves& weight : layers_of({layer.layer, "Weight"})) weight.curves[0].add_key_times(keys);
       for (const Curve& curve : layer.curves) {
         curve.add_key_times(keys);
         curve.add_repeated_times(start_, stop_, keys);

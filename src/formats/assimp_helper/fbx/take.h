@@ -2,11 +2,15 @@
 
 #include <array>
 #include <cmath>
+#include <glm/gtc/quaternion.hpp>
 #include <span>
 
 #include "formats/assimp_helper/fbx/document.h"
 
 namespace sheer::assimp_helper::fbx {
+
+/// `order` is a value of `RotationOrder`.
+glm::dquat from_euler(glm::dvec3 degrees, int order = 0);
 
 /// One number over time, in seconds.
 class Curve {
@@ -56,6 +60,9 @@ class Take {
   bool animates(const Target& target) const;
   /// `rest` is the value that the property has where nothing animates it.
   glm::dvec3 value(const Target& target, double time, glm::dvec3 rest) const;
+  /// The same for Euler angles in that `RotationOrder`. A layer may ask to be combined as a rotation, not angle by
+  /// angle.
+  glm::dquat rotation(const Target& target, double time, glm::dvec3 rest, int order) const;
   /// Times that are close enough for straight lines between the values of those properties to follow their curves.
   /// Empty if none of them is animated.
   std::vector<double> sample_times(std::span<const Target> targets) const;
@@ -69,6 +76,9 @@ class Take {
     std::array<std::string, 3> channels;  // their names, under which the node has its own values
   };
   std::span<const LayerCurves> layers_of(const Target& target) const;
+  double weight_of(const Object& layer, double time) const;  // from 0 to 1
+  glm::dvec3 value_of(std::span<const LayerCurves> layers, std::string_view property, double time,
+                      glm::dvec3 rest) const;
 
   std::map<std::pair<const Object*, std::string>, std::vector<LayerCurves>> layers_;  // from the bottom up
   const Object* base_layer_ = nullptr;

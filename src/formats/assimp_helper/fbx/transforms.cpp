@@ -14,16 +14,6 @@ int inherit_type(const ModelNode& node) {
   return node.parent != nullptr && (type == kScaleAlongOwnAxes || type == kWithoutParentsScale) ? type : kUsual;
 }
 
-glm::dquat from_euler(glm::dvec3 degrees, int order = 0) {
-  // The axes in the order in which they apply, for each value of `RotationOrder`.
-  constexpr std::array<std::array<int, 3>, 6> kOrders{
-      {{0, 1, 2}, {0, 2, 1}, {1, 2, 0}, {1, 0, 2}, {2, 0, 1}, {2, 1, 0}}};
-  glm::dquat rotation(1, 0, 0, 0);
-  for (const int axis : kOrders[order >= 0 && order < 6 ? order : 0])
-    rotation = glm::angleAxis(glm::radians(degrees[axis]), glm::dmat3(1)[axis]) * rotation;
-  return rotation;
-}
-
 glm::dvec3 value_at(const ModelNode& node, std::string_view property, const Take& take, double time,
                     double fallback = 0) {
   return take.value({node.model, property}, time, node.model->properties.vector(property, glm::dvec3(fallback)));
@@ -49,14 +39,16 @@ bool ModelNode::inherits_as_usual() const { return inherit_type(*this) == kUsual
 scene::Transform ModelNode::transform(const Take& take, double time) const {
   const Properties& properties = model->properties;
   const glm::dvec3 scale = value_at(*this, "Lcl Scaling", take, time, 1);
-  const glm::dvec3 angles = value_at(*this, "Lcl Rotation", take, time);
+  const auto turned = [&](int order) {
+    return take.rotation({model, "Lcl Rotation"}, time, properties.vector("Lcl Rotation"), order);
+  };
   scene::Transform result;
   const bool has_own_space =
       properties.number("RotationActive", 1) != 0 && properties.number("RotationSpaceForLimitOnly") == 0;
-  result.rotation = !has_own_space ? from_euler(angles)
-                                   : from_euler(properties.vector("PreRotation")) *
-                                         from_euler(angles, properties.choice("RotationOrder")) *
-                                         glm::inverse(from_euler(properties.vector("PostRotation")));
+  result.rotation = !has_own_space
+                        ? turned(0)
+                        : from_euler(properties.vector("PreRotation")) * turned(properties.choice("RotationOrder")) *
+                              glm::inverse(from_euler(properties.vector("PostRotation")));
   const glm::dvec3 rotation_pivot = properties.vector("RotationPivot"),
                    scaling_pivot = properties.vector("ScalingPivot");
   const glm::dvec3 scaled_origin = properties.vector("ScalingOffset") + scaling_pivot - scale * scaling_pivot;

@@ -8,7 +8,7 @@
 
 #include "accuracy/ray_caster.h"
 #include "renderer/frame/paint.h"
-#include "renderer/scene/mesh.h"
+#include "renderer/scene/vertices.h"
 #include "sheer/inspect.h"
 #include "support/pixel_view.h"
 #include "support/targets.h"

@@ -58,12 +58,14 @@ double difference_of_back_ends(const Scene& scene, RenderOptions options) {
 void expect_parity_of_each_technique(const std::filesystem::path& file) {
   const Scene scene = Scene::load(file);
   double worst = 0;
-  for (int number = static_cast<int>(Technique::sorted); number <= static_cast<int>(Technique::ssam); ++number) {
+  for (int number = static_cast<int>(Technique::sorted); number <= static_cast<int>(Technique::dither); ++number) {
     for (const AntiAliasing aa : {AntiAliasing::none, AntiAliasing::msaa4}) {
       RenderOptions options;
       options.technique = Technique{number};
       options.aa = aa;
       if (options.technique == Technique::alpha_to_coverage && aa == AntiAliasing::none) continue;
+      // These keep their layers for each pixel, so the back end has no multisampling for them.
+      if (options.technique >= Technique::peel && options.technique <= Technique::moments && aa != AntiAliasing::none) continue;
       SCOPED_TRACE(testing::Message() << file << " " << to_string(*options.technique) << " " << to_string(aa));
       const double difference = difference_of_back_ends(scene, options);
       EXPECT_LT(difference, 1);

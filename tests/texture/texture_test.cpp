@@ -447,7 +447,7 @@ TEST(Cache, FreesWhatNobodyHoldsBeforeItRefuses) {
   };
   for (int variant = 0; variant < 5; ++variant) get(variant);
   const auto held = get(0);
-  EXPECT_THAT([&] { get(1); }, testing::ThrowsMessage<Error>(testing::HasSubstr("--max-texture-bytes")));
+  EXPECT_THAT([&] { get(1); }, testing::ThrowsMessage<Error>(testing::HasSubstr("max_texture_bytes")));
 }
 
 }  // namespace

@@ -77,6 +77,14 @@ function(sheer_interleave_chains target)
   endif()
 endfunction()
 
+# GCC clears a tile's small arrays with string instructions, which take longer to start than the C library does to finish.
+# At -O2 it also leaves alone any loop whose length it does not know.
+function(sheer_tune_loops target)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-mstringop-strategy=libcall -fvect-cost-model=cheap>)
+  endif()
+endfunction()
+
 # sheer_load_on_demand(TARGET PACKAGE NAME): the target sees the library's headers, and its soname as SHEER_LIBNAME.
 function(sheer_load_on_demand target package name)
   pkg_check_modules(loaded_${name} REQUIRED ${package})

@@ -248,6 +248,15 @@ HWY_INLINE F4 load_records(const void* base, const std::uint32_t* indices) {
                    load_items<StrideBytes>(base, indices, 2), load_items<StrideBytes>(base, indices, 3));
 }
 
+/// The same, for a table in which neighbouring lanes often want one and the same record.
+template <std::size_t StrideBytes>
+HWY_INLINE F4 load_nearby_records(const void* base, const std::uint32_t* indices) {
+  if (!all_alike(indices)) return load_records<StrideBytes>(base, indices);
+  std::array<float, 4> one;
+  std::memcpy(one.data(), static_cast<const std::uint8_t*>(base) + StrideBytes * indices[0], sizeof one);
+  return {splat(one[0]), splat(one[1]), splat(one[2]), splat(one[3])};
+}
+
 /// The 4 bytes at `base + StrideBytes * index` for each lane's index. A gather takes twice as long on many processors.
 template <std::size_t StrideBytes>
 HWY_INLINE I load_words(const void* base, const std::uint32_t* indices) {

@@ -65,7 +65,8 @@ void expect_parity_of_each_technique(const std::filesystem::path& file) {
       options.aa = aa;
       if (options.technique == Technique::alpha_to_coverage && aa == AntiAliasing::none) continue;
       // These keep their layers for each pixel, so the back end has no multisampling for them.
-      if (options.technique >= Technique::peel && options.technique <= Technique::moments && aa != AntiAliasing::none) continue;
+      if (options.technique >= Technique::peel && options.technique <= Technique::moments && aa != AntiAliasing::none)
+        continue;
       SCOPED_TRACE(testing::Message() << file << " " << to_string(*options.technique) << " " << to_string(aa));
       const double difference = difference_of_back_ends(scene, options);
       EXPECT_LT(difference, 1);

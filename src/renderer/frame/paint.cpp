@@ -12,6 +12,7 @@ void paint(visibility::ABuffer& a_buffer, const geometry::View& view, shade::Sha
   a_buffer.begin(view, shader, cache, stopwatch);
   const auto finish = [&](visibility::SurfaceBuffer& buffer) {
     if (others.film) others.film(visibility::visible_points(buffer, a_buffer.projection()));
+    shade::prefetch_pixels(buffer, out);
     shade::shade_samples(shader, buffer);
     shade::composite(shader, buffer, background, out, out);
     if (others.maps != nullptr) others.maps->read(buffer, a_buffer.projection());

@@ -27,12 +27,24 @@ HWY_INLINE MapPoint place_in_environment(const ViewLighting& lighting, const F3&
           hn::IfThenElse(below, hn::CopySign(splat(0.5F) - hn::Abs(x), z), z) + splat(0.5F)};
 }
 
-/// Filters a level bilinearly. It has `side` cells each way, from `first_cell` on.
-HWY_INLINE F3 look_up_level(const Environment& environment, F side, F first_cell, const MapPoint& place) {
-  const GridCell cell = grid_cell(side, place.x, place.y);
-  // The index is doubled, since an address can scale it by 8 but not by 16.
-  const F index = hn::MulAdd(cell.row, side, cell.column + first_cell);
-  const F4 words = load_records<8>(environment.cells().data(), spill(nearest_int(index + index)).at.data());
+/// A bilinear tap of the environment in each lane. Aiming it and reading it are two long chains of dependent steps, so
+/// a caller with many vectors does each in a loop of its own.
+struct EnvironmentTap {
+  /// The level has `side` cells each way, from `first_cell` on.
+  HWY_INLINE void aim(F side, F first_cell, const MapPoint& place) {
+    const GridCell cell = grid_cell(side, place.x, place.y);
+    // The index is doubled, since an address can scale it by 8 but not by 16.
+    const F index = hn::MulAdd(cell.row, side, cell.column + first_cell);
+    hn::Store(hn::BitCast(kU, nearest_int(index + index)), kU, cells.at.data());
+    right = cell.right, down = cell.down;
+  }
+
+  Indices cells;
+  F right, down;
+};
+
+HWY_INLINE F3 read_tap(const Environment& environment, const EnvironmentTap& cell) {
+  const F4 words = load_nearby_records<8>(environment.cells().data(), cell.cells.at.data());
   const auto field = [](F word, int mask) HWY_ATTR { return hn::And(bits_of(word), splat_int(mask)); };
   const auto color = [&](F word) HWY_ATTR {
     return F3{to_float(field(word, 0x3FF)), to_float(field(word, 0x3FF << 10)), to_float(field(word, 0x3FF << 20))};
@@ -48,26 +60,53 @@ HWY_INLINE F3 look_up_level(const Environment& environment, F side, F first_cell
   return {sum.x, sum.y * splat(0x1p-10F), sum.z * splat(0x1p-20F)};
 }
 
-/// Irradiance over pi.
-HWY_INLINE F3 diffuse_light(const ViewLighting& lighting, const F3& normal) {
-  constexpr int kLast = Environment::kLevelCount - 1;
-  const Environment& environment = *lighting.environment;
-  return look_up_level(environment, splat(environment.level_sides()[kLast]), splat(environment.first_cells()[kLast]),
-                       place_in_environment(lighting, normal));
+HWY_INLINE F3 look_up_level(const Environment& environment, F side, F first_cell, const MapPoint& place) {
+  EnvironmentTap tap;
+  tap.aim(side, first_cell, place);
+  return read_tap(environment, tap);
 }
 
-/// The mean radiance under a lobe, between the two nearest levels.
-HWY_INLINE F3 glossy_light(const ViewLighting& lighting, const F3& direction, F roughness) {
+HWY_INLINE void aim_diffuse(const ViewLighting& lighting, const F3& normal, EnvironmentTap& tap) {
+  constexpr int kLast = Environment::kLevelCount - 1;
   const Environment& environment = *lighting.environment;
-  const MapPoint place = place_in_environment(lighting, direction);
-  const auto in_level = [&](I index) HWY_ATTR {
-    return look_up_level(environment, look_up(environment.level_sides(), index),
-                         look_up(environment.first_cells(), index), place);
-  };
-  const F level = saturate(roughness) * splat(Environment::kLevelCount - 1), sharper = hn::Floor(level);
-  const F3 light = in_level(nearest_int(sharper));
-  if (every(level == sharper)) return light;
-  return mix(light, in_level(nearest_int(hn::Ceil(level))), level - sharper);
+  tap.aim(splat(environment.level_sides()[kLast]), splat(environment.first_cells()[kLast]),
+          place_in_environment(lighting, normal));
+}
+
+/// Irradiance over pi.
+HWY_INLINE F3 diffuse_light(const ViewLighting& lighting, const F3& normal) {
+  EnvironmentTap tap;
+  aim_diffuse(lighting, normal, tap);
+  return read_tap(*lighting.environment, tap);
+}
+
+/// Finds the mean radiance under a lobe, between the two levels that are nearest to its roughness.
+struct GlossyTaps {
+  HWY_INLINE void aim(const ViewLighting& lighting, const F3& direction, F roughness) {
+    const Environment& environment = *lighting.environment;
+    const MapPoint place = place_in_environment(lighting, direction);
+    const auto aim_at = [&](F level, EnvironmentTap& tap) HWY_ATTR {
+      const I index = nearest_int(level);
+      tap.aim(look_up(environment.level_sides(), index), look_up(environment.first_cells(), index), place);
+    };
+    const F level = saturate(roughness) * splat(Environment::kLevelCount - 1);
+    towards_rougher = level - hn::Floor(level);
+    aim_at(hn::Floor(level), sharper), aim_at(hn::Ceil(level), rougher);
+  }
+
+  HWY_INLINE F3 read(const Environment& environment) const {
+    const F3 light = read_tap(environment, sharper);
+    return any(towards_rougher > splat(0)) ? mix(light, read_tap(environment, rougher), towards_rougher) : light;
+  }
+
+  EnvironmentTap sharper, rougher;
+  F towards_rougher;
+};
+
+HWY_INLINE F3 glossy_light(const ViewLighting& lighting, const F3& direction, F roughness) {
+  GlossyTaps taps;
+  taps.aim(lighting, direction, roughness);
+  return taps.read(*lighting.environment);
 }
 
 /// An anisotropic lobe mirrors about a normal that is bent across its grooves (McAuley, "Rendering the World of Far Cry
@@ -82,11 +121,15 @@ HWY_INLINE F3 stretched_reflection(const ViewLighting& lighting, const Lobe& lob
                       lobe.roughness);
 }
 
-/// A rough lobe leans from the mirror direction towards the normal.
+/// A rough lobe leans from the mirror direction towards the normal. At a roughness of 1 it lies exactly along it.
+HWY_INLINE F3 lobe_direction(const Lobe& lobe, const F3& view) {
+  const F3 mirrored = mul_add(lobe.normal, lobe.n_dot_v + lobe.n_dot_v, -view);
+  return mix(lobe.normal, mirrored, hn::NegMulAdd(lobe.roughness, lobe.roughness, splat(1)));
+}
+
 HWY_INLINE F3 reflected_light(const ViewLighting& lighting, const Lobe& lobe, const F3& view) {
   if (lobe.is_anisotropic) return stretched_reflection(lighting, lobe, view);
-  const F3 mirrored = mul_add(lobe.normal, lobe.n_dot_v + lobe.n_dot_v, -view);
-  return glossy_light(lighting, mix(mirrored, lobe.normal, lobe.roughness * lobe.roughness), lobe.roughness);
+  return glossy_light(lighting, lobe_direction(lobe, view), lobe.roughness);
 }
 
 HWY_INLINE F3 load_colors(const Occlusion::Colors& colors, int i) {

@@ -23,7 +23,7 @@ HWY_INLINE GgxAlbedo ggx_albedo(const AlbedoTable& table, F n_dot_v, F roughness
   const F side = splat(AlbedoTable::kSide);
   const GridCell cell = grid_cell(side, hn::Sqrt(n_dot_v), roughness);
   const Indices index = spill(nearest_int(hn::MulAdd(cell.row, side, cell.column)));
-  const F4 corners = load_records<sizeof(table.ggx_cells[0])>(table.ggx_cells.data(), index.at.data());
+  const F4 corners = load_nearby_records<sizeof(table.ggx_cells[0])>(table.ggx_cells.data(), index.at.data());
   const auto along_row = [&](F pair) HWY_ATTR {
     return mix(to_float(hn::And(bits_of(pair), splat_int(0xFFFF))), to_float(hn::ShiftRight<16>(bits_of(pair))),
                cell.right);

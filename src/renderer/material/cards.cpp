@@ -15,7 +15,7 @@ struct HardAlpha {
 /// Whether it has outlines, and nearly every texel that is half clear lies on one.
 HardAlpha measure_alpha(const AlphaPlane& alpha) {
   constexpr int kClear = 65535 / 8, kOpaque = 65535 - kClear, kReach = 2;
-  const int step = std::max(1, alpha.height / 256);
+  const int step = std::max(1, alpha.height / 128);
   std::size_t clear = 0, opaque = 0, on_outlines = 0, soft = 0;
   for (int y = 0; y < alpha.height; y += step) {
     for (int x = 0; x < alpha.width; ++x) {

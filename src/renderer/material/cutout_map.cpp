@@ -9,11 +9,16 @@
 #include <type_traits>
 
 #include "base/encoded_bitmap.h"
+#include "base/lanes-inl.h"
 #include "base/parallel.h"
 #include "renderer/texture/mipmap.h"
 
+HWY_BEFORE_NAMESPACE();
 namespace sheer::material {
 namespace {
+
+// A texel is measured four parts at a time, which the baseline target does as well as any.
+using namespace simd::HWY_NAMESPACE;
 
 using Grid = CutoutMap::Grid;
 
@@ -44,25 +49,21 @@ using TexelCoverage = std::array<glm::vec4, kSplit>;  // by row
 
 // The share of each part of a texel in which the bilinear alpha passes, taking it as linear within the part.
 TexelCoverage measure_texel(const AlphaPlane& alpha, int x, int y, float threshold) {
-  constexpr glm::vec4 kOutwards{0.375F, 0.125F, 0.125F, 0.375F};
+  const Four outwards = lanes_of(0.375F, 0.125F, 0.125F, 0.375F);
   const auto to_the_sides = [](const std::uint16_t* texel) {
-    return glm::vec4(texel[-1], texel[-1], texel[1], texel[1]);
+    return hn::ConcatLowerLower(kFour, four(texel[1]), four(texel[-1]));
   };
-  const float centre = *alpha.at(x, y);
-  const glm::vec4 along_x = to_the_sides(alpha.at(x, y)) - centre;
+  const Four centre = four(*alpha.at(x, y)), along_x = to_the_sides(alpha.at(x, y)) - centre;
   TexelCoverage shares;
+#pragma GCC unroll 4
   for (int row = 0; row < kSplit; ++row) {
     const std::uint16_t* other = alpha.at(x, row < kSplit / 2 ? y - 1 : y + 1);
-    const float along_y = *other - centre;
-    const glm::vec4 twist = to_the_sides(other) - centre - along_x - along_y;
-    const glm::vec4 slope_x = along_x + twist * kOutwards[row], slope_y = along_y + twist * kOutwards;
-    const glm::vec4 above = centre + slope_x * kOutwards + along_y * kOutwards[row] - threshold;
-    // A loop with no branch, which the compiler makes one vector.
-    for (int column = 0; column < kSplit; ++column) {
-      const float x_part = std::abs(slope_x[column]), y_part = std::abs(slope_y[column]);
-      const float span = (x_part > y_part ? x_part : y_part) / kSplit + 0.01F, reach = 2 * std::abs(above[column]);
-      shares[row][column] = 0.5F + above[column] / (span > reach ? span : reach);
-    }
+    const Four down = four(row == 0 || row == kSplit - 1 ? 0.375F : 0.125F), along_y = four(*other) - centre;
+    const Four twist = to_the_sides(other) - centre - along_x - along_y;
+    const Four slope_x = along_x + twist * down, slope_y = along_y + twist * outwards;
+    const Four above = centre + slope_x * outwards + along_y * down - four(threshold);
+    const Four span = hn::Max(hn::Abs(slope_x), hn::Abs(slope_y)) * four(1.0F / kSplit) + four(0.01F);
+    hn::StoreU(four(0.5F) + above / hn::Max(span, hn::Abs(above + above)), kFour, &shares[row].x);
   }
   return shares;
 }
@@ -111,26 +112,27 @@ Grid finest_level(const AlphaPlane& alpha, bool nearest, float threshold, int co
     return static_cast<int>(texel >= least_whole) + static_cast<int>(texel >= least_some);
   };
   parallel_for(alpha.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
-    std::vector<std::uint8_t> passing(alpha.width + 2);  // of the three texels in each column
+    const int width = alpha.width;
+    std::vector<std::uint8_t> in_column(width + 2), in_block(width);  // sums of those scores, over 3 texels and over 9
     for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
       const std::uint16_t *own = alpha.at(-1, y), *above = alpha.at(-1, y - 1), *below = alpha.at(-1, y + 1);
-      std::uint8_t* counts = passing.data();
-      for (int x = 0, columns = alpha.width + 2; x < columns; ++x) {
-        counts[x] = passes(above[x]) + passes(own[x]) + passes(below[x]);
-      }
+      std::uint8_t* __restrict columns = in_column.data();
+      std::uint8_t* __restrict blocks = in_block.data();
+      for (int x = 0; x < width + 2; ++x) columns[x] = passes(above[x]) + passes(own[x]) + passes(below[x]);
+      for (int x = 0; x < width; ++x) blocks[x] = columns[x] + columns[x + 1] + columns[x + 2];
+      for (int x = 0; nearest && x < width; ++x) blocks[x] = 9 * passes(own[x + 1]);
       std::uint8_t* cells = &grid.cells[static_cast<std::size_t>(y) * split * grid.width];
-      for (int x = 0, columns = alpha.width; x < columns; ++x, cells += split) {
-        const int around = nearest ? 9 * passes(own[x + 1]) : counts[x] + counts[x + 1] + counts[x + 2];
-        if (around == 0) continue;
-        if (around < 18) {
+      // Most texels lie in long runs that wholly pass or wholly fail.
+      for (int x = 0, next = 0; x < width; x = next) {
+        const int score = blocks[x];
+        for (next = x + 1; score % 18 == 0 && next < width && blocks[next] == score;) ++next;
+        if (score % 18 != 0) {
           store_texel(
               copies > 0 ? blend_texel(alpha, x, y, nearest, copies) : measure_texel(alpha, x, y, least_passing - 0.5F),
-              split, cells, grid.width);
-        } else if (split == 1) {
-          *cells = 255;
-        } else {
-          for (int row = 0; row < split; ++row) std::memset(cells + row * grid.width, 255, split);
+              split, cells + x * split, grid.width);
         }
+        for (int row = 0; score == 18 && row < split; ++row)
+          std::memset(cells + row * grid.width + x * split, 255, (next - x) * split);
       }
     }
   });
@@ -148,7 +150,7 @@ Grid halve(const Grid& fine, const AlphaPlane& alpha) {
     for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
       const std::uint8_t* top = &fine.cells[static_cast<std::size_t>(2 * y) * fine.width];
       const std::uint8_t* bottom = 2 * y + 1 < fine.height ? top + fine.width : top;
-      std::uint8_t* out = &coarse.cells[static_cast<std::size_t>(y) * coarse.width];
+      std::uint8_t* __restrict out = &coarse.cells[static_cast<std::size_t>(y) * coarse.width];
       const float down = second_weight(y, alpha.height);
       const int plain = down == 0.5F ? coarse.width - 1 : 0;
       for (int x = 0; x < plain; ++x) {
@@ -174,15 +176,15 @@ Grid blurred(const Grid& sharp, const scene::TextureUse& use) {
   const int width = sharp.width;
   parallel_for(sharp.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
     std::vector<std::uint16_t> columns(width + 2);
-    std::uint16_t* const sums = columns.data() + 1;
+    std::uint16_t* __restrict const sums = columns.data() + 1;
     for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
       const auto row = [&](int at) {
         return &sharp.cells[static_cast<std::size_t>(texture::wrap_border(at, sharp.height, use.wrap_v)) * width];
       };
       const std::uint8_t *above = row(y - 1), *own = row(y), *below = row(y + 1);
-      for (int x = 0; x < width; ++x) sums[x] = above[x] + kMiddle * own[x] + below[x];
+      for (int x = 0, count = width; x < count; ++x) sums[x] = above[x] + kMiddle * own[x] + below[x];
       for (const int x : {-1, width}) sums[x] = sums[texture::wrap_border(x, width, use.wrap_u)];
-      std::uint8_t* out = &grid.cells[static_cast<std::size_t>(y) * width];
+      std::uint8_t* __restrict out = &grid.cells[static_cast<std::size_t>(y) * width];
       for (int x = 0, count = width; x < count; ++x)
         out[x] = static_cast<std::uint16_t>(sums[x - 1] + kMiddle * sums[x] + sums[x + 1] + kTotal / 2) / kTotal;
     }
@@ -243,3 +245,4 @@ Cutout::Cutout(const std::shared_ptr<const scene::Material>& material, Cache& ca
 }
 
 }  // namespace sheer::material
+HWY_AFTER_NAMESPACE();

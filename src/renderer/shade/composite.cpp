@@ -120,6 +120,15 @@ void shade_samples(const visibility::OpacitySource& shader, visibility::SurfaceB
   }
 }
 
+void prefetch_pixels(const visibility::SurfaceBuffer& buffer, const Image& out) {
+  constexpr int kPixelsInLine = 64 / sizeof(PremulRgba);
+  if (buffer.batches.empty()) return;
+  for (int y = buffer.top; y < std::min(buffer.top + visibility::kTileSide, out.height()); ++y) {
+    for (int x = buffer.left; x < std::min(buffer.left + visibility::kTileSide, out.width()); x += kPixelsInLine)
+      __builtin_prefetch(&out.at(x, y), 1, 2);
+  }
+}
+
 HWY_EXPORT(composite_simd);
 void composite(const visibility::OpacitySource& shader, const visibility::SurfaceBuffer& buffer,
                std::optional<PremulRgba> background, const Image& behind, Image& out) {

@@ -188,6 +188,8 @@ HWY_FLATTEN void shade_core(const light::ViewLighting& lighting, const raster::F
     LocalGeometry local;
     F n_dot_v, roughness, alpha_squared;
     GgxAlbedo albedo;
+    EnvironmentTap diffuse;
+    GlossyTaps glossy;
     BaseLight light;
     HWY_INLINE Lobe lobe() const { return {local.normal, n_dot_v, roughness, alpha_squared}; }
   };
@@ -214,10 +216,16 @@ HWY_FLATTEN void shade_core(const light::ViewLighting& lighting, const raster::F
   }
   const material::AlbedoTable& table = material::albedo_table();
   for (Point& point : std::span(points.data(), count)) point.albedo = ggx_albedo(table, point.n_dot_v, point.roughness);
+  for (Point& point : std::span(points.data(), count)) aim_diffuse(lighting, point.local.normal, point.diffuse);
   for (Point& point : std::span(points.data(), count))
-    point.light.diffuse = diffuse_light(lighting, point.local.normal);
-  for (Point& point : std::span(points.data(), count))
-    point.light.reflected = reflected_light(lighting, point.lobe(), point.local.view);
+    point.light.diffuse = point.light.reflected = read_tap(*lighting.environment, point.diffuse);
+  // The roughest lobe, which is glTF's default, gathers just the light that diffuse reflection does.
+  if (compiled.material.roughness < 1 || compiled.input(material::Slot::metallic_roughness).use != nullptr) {
+    for (Point& point : std::span(points.data(), count))
+      point.glossy.aim(lighting, lobe_direction(point.lobe(), point.local.view), point.roughness);
+    for (Point& point : std::span(points.data(), count))
+      point.light.reflected = point.glossy.read(*lighting.environment);
+  }
 
   light::Occlusion occlusion;
   if (lighting.shadows != nullptr) lighting.shadows->look_up(textured.binding, textured.points, occlusion);

@@ -205,6 +205,19 @@ HWY_INLINE void place_taps(const Mipmap& mipmap, const Patterns& patterns, const
   }
 }
 
+/// Asks for the texels of a tap ahead of time. A large texture is mostly in no cache, and the sums would wait for it.
+HWY_INLINE void prefetch_taps(const Mipmap& mipmap, const Tap& tap) {
+  constexpr std::size_t kLeastBytes = 1 << 19;
+  const std::size_t texel_bytes = mipmap.format() == TexelFormat::words ? 8 : 4,
+                    row_bytes = texel_bytes * mipmap.stride();
+  if (row_bytes * mipmap.levels()[0].height < kLeastBytes) return;
+#pragma GCC unroll 8
+  for (int lane = 0; lane < kLanes; lane += 2) {
+    const std::uint8_t* upper = mipmap.texels() + texel_bytes * tap.top_left.at[lane];
+    __builtin_prefetch(upper, 0, 2), __builtin_prefetch(upper + row_bytes, 0, 2);
+  }
+}
+
 /// Adds the products of each pair of words in `texels` and `weights` to `sum`.
 HWY_INLINE I add_products(Words texels, I weights, I sum) {
   const hn::RebindToSigned<decltype(kWords)> words;
@@ -280,8 +293,10 @@ void sample_vectors(std::span<const Mipmap* const> mipmaps, Filter filter, const
     counts[n] = plan_taps(first, filter, single_tap_squared, in, n * kLanes, count, plans[n]);
 
   std::array<Tap, std::size_t{kMostVectors} * kMostTaps> taps;
-  for (int n = 0, placed = 0; n < std::ssize(counts); placed += counts[n++])
+  for (int n = 0, placed = 0; n < std::ssize(counts); placed += counts[n++]) {
     place_taps(first, patterns, plans[n], counts[n], &taps[placed]);
+    for (const Mipmap* mipmap : mipmaps) prefetch_taps(*mipmap, taps[placed]);
+  }
 
   for (const Mipmap* mipmap : mipmaps) {
     using enum TexelFormat;

@@ -3,6 +3,7 @@
 #include "apps/options/help.h"
 #include "apps/options/program.h"
 #include "formats/os/console.h"
+#include "formats/os/machine.h"
 
 namespace sheer::cli {
 namespace {
@@ -36,6 +37,7 @@ void add_describing_commands(options::Command& program) {
 }  // namespace sheer::cli
 
 int main(int argc, char** argv) {
+  sheer::os::keep_heap_in_huge_pages();
   sheer::options::Command program;
   program.summary = "Render transparency right, with no GPU or display";
   program.description =

@@ -4,11 +4,14 @@
 
 #include <dlfcn.h>
 #include <link.h>
+#include <malloc.h>
+#include <unistd.h>
 #include <climits>
 #include <cmath>
 #include <fstream>
 #include <optional>
 
+#include "base/memory.h"
 #include "base/parallel.h"
 
 namespace sheer::os {
@@ -62,6 +65,22 @@ int core_count() {
 void limit_threads(int threads) {
   if (threads == 0 && core_count() < processor_count()) threads = core_count();
   if (threads > 0) limit_workers(threads);
+}
+
+void keep_heap_in_huge_pages() {
+#ifdef __GLIBC__
+  constexpr int kLargestBlock = 32 << 20, kReserve = 256 << 20, kUsualPad = 2 << 20;
+  // The reserve is only address space, but under a cap on that it could crowd out what is really needed.
+  if (rlimit cap{}; getrlimit(RLIMIT_AS, &cap) != 0 || cap.rlim_cur != RLIM_INFINITY) return;
+  // Each further heap would have small pages. A few threads do not contend for one.
+  if (core_count() <= 8) mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, kLargestBlock), mallopt(M_TRIM_THRESHOLD, 2 * kReserve), mallopt(M_TOP_PAD, kReserve);
+  auto* const start = static_cast<char*>(sbrk(0));
+  void* volatile grows_the_heap = std::malloc(kUsualPad);
+  std::free(grows_the_heap);
+  mallopt(M_TOP_PAD, kUsualPad);
+  advise_huge_pages(start, static_cast<char*>(sbrk(0)) - start);
+#endif
 }
 
 std::uint64_t peak_memory_bytes() {

@@ -15,6 +15,10 @@ std::optional<int> core_quota(const std::filesystem::path& root = "/");
 /// From now on, reading, drawing and writing together use at most that many threads. 0 is `core_count`.
 void limit_threads(int threads);
 
+/// Has the C library keep freed memory for reuse, in huge pages. A short run otherwise spends a quarter of its time on
+/// page faults. It changes the whole process, so only a program's `main` may call it.
+void keep_heap_in_huge_pages();
+
 /// The most memory that this process has held.
 std::uint64_t peak_memory_bytes();
 

@@ -32,7 +32,7 @@ struct Budget {
   float most_taps;
   bool zigzags;
 };
-constexpr Budget kFine{1.4F, 0.25F, kMostTaps, true}, kQuick{2, 2, 4, false};
+constexpr Budget kFine{1.25F, 0.25F, kMostTaps, true}, kQuick{2, 2, 4, false};
 
 /// Tap i of n, at `[i][n - 1]`. The offsets have mean 0 and the variance of a box of length 1, and are uncorrelated.
 struct Patterns {

@@ -24,7 +24,7 @@ struct Filter {
 };
 
 /// Scales the squared minor axis by which a footprint's level is chosen. Above 1, a level may blur a little too much.
-constexpr float level_bias(Filter filter) { return filter.quick ? 2.5F : 1.3F; }
+constexpr float level_bias(Filter filter) { return filter.quick ? 2.5F : 1.1F; }
 
 /// The first level that a footprint of that width, or a wider one, is sampled from.
 int level_for(double texels_per_pixel, Filter filter);

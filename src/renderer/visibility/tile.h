@@ -104,8 +104,11 @@ struct alignas(64) Fragment {
   std::uint16_t count;     // of its samples, once they are final
   std::uint8_t pixel;
   bool opaque;
-  bool stands_in;  // whether its triangle stands for its whole surface in this pixel
+  bool stands_in;           // whether its triangle stands for its whole surface in this pixel
+  std::uint16_t triangles;  // how many it is made of, or `kMany` if they were never counted
 };
+
+inline constexpr std::uint16_t kMany = 3;
 
 /// What is known of a pixel that has fragments.
 struct alignas(64) EdgePixel {
@@ -128,8 +131,9 @@ struct alignas(64) EdgeSample {
   float nearest, farthest;
   std::uint32_t triangle, largest;  // that of its largest fragment, and that fragment's count
   std::uint32_t surface, pixel;
-  std::uint32_t slot;  // the batch's number times `kBatchSize`, plus its place there
-  bool merged;         // whether its triangle stands for others too
+  std::uint32_t slot;       // the batch's number times `kBatchSize`, plus its place there
+  bool merged;              // whether its triangle stands for others too
+  std::uint16_t triangles;  // of all its fragments
   glm::vec3 weight, absorbs;
 };
 

@@ -30,16 +30,16 @@ HWY_INLINE void merge_fragments(Tile& tile, std::size_t first) {
     // A surface may pass behind itself, so the depths must meet too.
     if (latest.surface == surface && fragment.nearest >= latest.farthest && fragment.farthest <= latest.nearest &&
         count_of(latest.moments) + fragment.count <= raster::kSamples) {
-      latest.moments += moments, latest.merged = true;
+      latest.moments += moments, latest.merged = true, latest.triangles += fragment.triangles;
       latest.nearest = std::max(latest.nearest, fragment.nearest);
       latest.farthest = std::min(latest.farthest, fragment.farthest);
       latest.triangle = fragment.count > latest.largest ? fragment.triangle : latest.triangle;
       latest.largest = std::max<std::uint32_t>(latest.largest, fragment.count);
     } else {
       edge.sample = count;
-      samples[count++] = {moments,     fragment.nearest, fragment.farthest, fragment.triangle,  fragment.count,
-                          surface,     fragment.pixel,   kNoSlot,           fragment.stands_in, glm::vec3(0),
-                          glm::vec3(1)};
+      samples[count++] = {moments,      fragment.nearest, fragment.farthest, fragment.triangle,  fragment.count,
+                          surface,      fragment.pixel,   kNoSlot,           fragment.stands_in, fragment.triangles,
+                          glm::vec3(0), glm::vec3(1)};
     }
     fragment.sample = edge.sample;
   }
@@ -52,7 +52,8 @@ HWY_INLINE void add_to_batch(Tile& tile, EdgeSample& sample) {
   SampleBatch& batch = tile.buffer.batches[number];
   const int i = batch.points.count++;
   const auto [x, y, side] = centroid_of(sample.pixel, sample.moments);
-  batch.points.x[i] = x, batch.points.y[i] = y, batch.points.side[i] = sample.merged ? -side : side;
+  // Two triangles are mostly a quad, which spans no more of a texture than one of them does.
+  batch.points.x[i] = x, batch.points.y[i] = y, batch.points.side[i] = sample.triangles < kMany ? side : -side;
   batch.points.triangle[i] = sample.triangle, batch.pixels[i] = static_cast<std::uint8_t>(sample.pixel);
   sample.slot = number * kBatchSize + i;
 }

@@ -44,7 +44,7 @@ class FragmentWriter {
     fragment.nearest = made.range.nearest, fragment.farthest = made.range.farthest, fragment.reach = reach;
     fragment.triangle = made.triangle, fragment.previous = edge.last;
     fragment.pixel = static_cast<std::uint8_t>(made.pixel), fragment.opaque = opaque,
-    fragment.stands_in = made.stands_in;
+    fragment.stands_in = made.stands_in, fragment.triangles = made.stands_in ? kMany : 1;
     edge.last += (count_ - edge.last) * shows, edge.count += shows;
     count_ += shows;
     return shows;
@@ -62,7 +62,7 @@ class FragmentWriter {
     latest.nearest = std::max(latest.nearest, made.range.nearest);
     latest.farthest = std::min(latest.farthest, made.range.farthest);
     latest.triangle = count(samples) > count(own) ? made.triangle : latest.triangle;
-    latest.stands_in = true;
+    latest.stands_in = true, latest.triangles += made.stands_in ? kMany : 1;
     return true;
   }
 

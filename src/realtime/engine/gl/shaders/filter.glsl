@@ -10,7 +10,7 @@ struct Map {
 };
 
 // How much a level may blur, the widest spacing of taps, the most taps, and whether they zigzag.
-const vec4 kFine = vec4(1.3, 1.4, 8.0, 1.0), kQuick = vec4(2.5, 2.0, 4.0, 0.0);
+const vec4 kFine = vec4(1.1, 1.25, 8.0, 1.0), kQuick = vec4(2.5, 2.0, 4.0, 0.0);
 
 // How far each tap lies across the footprint, for one tap, for two, and so on up to eight. Each run has variance 1/12.
 const float kZigzags[36] = float[36](

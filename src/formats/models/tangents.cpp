@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <numbers>
 #include <utility>
 #include <vector>
 
@@ -44,6 +45,13 @@ void copy_vertex(std::uint32_t vertex, scene::Geometry& geometry, scene::Primiti
   }
 }
 
+/// The arc cosine to within 7e-5, which is plenty for a weight (Abramowitz and Stegun, formula 4.4.45).
+float angle_of(float cosine) {
+  const float x = std::min(std::abs(cosine), 1.0F);
+  const float acute = std::sqrt(1 - x) * (1.5707288F + x * (-0.2121144F + x * (0.0742610F - x * 0.0187293F)));
+  return std::numbers::pi_v<float> / 2 - std::copysign(std::numbers::pi_v<float> / 2 - acute, cosine);
+}
+
 /// Each corner gets the mean, weighted by angle, over the triangles around it that are mirrored as its own is.
 void add_tangents(scene::Primitive& primitive, const scene::TextureUse& texture) {
   scene::Geometry geometry = *primitive.geometry;
@@ -52,11 +60,17 @@ void add_tangents(scene::Primitive& primitive, const scene::TextureUse& texture)
   std::vector<std::array<glm::vec3, 2>> sums(welded.size(), {glm::vec3(0), glm::vec3(0)});
   std::vector<std::int8_t> sides(geometry.indices.size() / 3);  // 1 if mirrored, and -1 with no area in the texture
 
+  std::vector<glm::vec3> normals(welded.size());
+  std::ranges::transform(geometry.normals, normals.begin(), scene::unit_or_zero);
   for (std::size_t t = 0; t < sides.size(); ++t) {
     const std::uint32_t* corners = &geometry.indices[3 * t];
-    const auto edge = [&](int from, int to) {
-      return glm::dvec3(geometry.positions[corners[to % 3]] - geometry.positions[corners[from]]);
-    };
+    // Only their directions count below, so floats will do whatever the model's size.
+    std::array<glm::dvec3, 3> edges;
+    std::array<glm::vec3, 3> directions;
+    for (int k = 0; k < 3; ++k) {
+      edges[k] = geometry.positions[corners[(k + 1) % 3]] - geometry.positions[corners[k]];
+      directions[k] = scene::unit_or_zero(edges[k]);
+    }
     const auto uv_edge = [&](int to) {
       return glm::dvec2(texture.uv_transform * glm::vec3(uvs[corners[to]] - uvs[corners[0]], 0));
     };
@@ -64,12 +78,14 @@ void add_tangents(scene::Primitive& primitive, const scene::TextureUse& texture)
     const double area = first.x * second.y - second.x * first.y;
     // v runs down the picture, so a triangle that is not mirrored has a negative area.
     sides[t] = static_cast<std::int8_t>(area < 0 ? 0 : area > 0 ? 1 : -1);
-    const glm::dvec3 along_u = (edge(0, 1) * second.y - edge(0, 2) * first.y) * std::copysign(1.0, area);
+    const glm::vec3 along_u =
+        scene::unit_or_zero((edges[0] * second.y + edges[2] * first.y) * std::copysign(1.0, area));
     for (int k = 0; k < 3 && sides[t] >= 0; ++k) {
-      const glm::dvec3 normal = scene::unit_or_zero(geometry.normals[corners[k]]);
-      const auto flat = [&](glm::dvec3 v) { return scene::unit_or_zero(v - normal * glm::dot(normal, v)); };
-      sums[welded[corners[k]]][sides[t]] +=
-          flat(along_u) * std::acos(std::clamp(glm::dot(flat(edge(k, k + 1)), flat(edge(k, k + 2))), -1.0F, 1.0F));
+      const auto flat = [&normal = normals[corners[k]]](glm::vec3 v) { return v - normal * glm::dot(normal, v); };
+      const glm::vec3 tangent = flat(along_u), forth = flat(directions[k]), back = flat(-directions[(k + 2) % 3]);
+      const auto length_of = [](float squared) { return std::sqrt(std::max(squared, 1e-30F)); };
+      const float cosine = glm::dot(forth, back) / length_of(glm::dot(forth, forth) * glm::dot(back, back));
+      sums[welded[corners[k]]][sides[t]] += tangent * (angle_of(cosine) / length_of(glm::dot(tangent, tangent)));
     }
   }
 

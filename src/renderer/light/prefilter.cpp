@@ -1,3 +1,4 @@
+#define SHEER_WIDE_LANES
 #include "renderer/light/prefilter.h"
 
 #include <algorithm>
@@ -49,13 +50,13 @@ HWY_INLINE F3 lobe_mean(const SkyTree& tree, const F3& normal, float alpha) {
 
 }  // namespace
 
-/// Two rows from `top`. Each vector is a block of neighbours, which want much the same patches.
+/// `kPrefilterRows` rows from `top`. Each vector is a block of neighbours, which want much the same patches.
 void prefilter_rows(const SkyTree& tree, float alpha, int side, int top, glm::vec4* points) {
-  for (int left = 0; left <= side; left += kLanes / 2) {
+  for (int left = 0; left <= side; left += kLanes / kPrefilterRows) {
     std::array<std::array<float, kLanes>, 3> values;
     std::array<glm::ivec2, kLanes> places;
     for (int lane = 0; lane < kLanes; ++lane) {
-      places[lane] = {std::min(left + lane / 2, side), std::min(top + lane % 2, side)};
+      places[lane] = {std::min(left + lane / kPrefilterRows, side), std::min(top + lane % kPrefilterRows, side)};
       const glm::vec3 point = octahedron_at(glm::vec2(places[lane]) / static_cast<float>(side));
       for (int c = 0; c < 3; ++c) values[c][lane] = point[c];
     }
@@ -106,7 +107,7 @@ SkyTree::SkyTree(const Sky& sky) : depths(std::bit_width(static_cast<unsigned>(s
 }
 
 void prefilter(const SkyTree& tree, float roughness, int side, glm::vec4* points) {
-  parallel_for(side + 1, 2, [&](std::size_t top, std::size_t) {
+  parallel_for(side + 1, kPrefilterRows, [&](std::size_t top, std::size_t) {
     HWY_DYNAMIC_DISPATCH(prefilter_rows)(tree, roughness * roughness, side, static_cast<int>(top), points);
   });
 }

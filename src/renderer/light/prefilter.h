@@ -6,6 +6,9 @@
 
 namespace sheer::light {
 
+/// A level is filtered this many rows at a time.
+inline constexpr int kPrefilterRows = 4;
+
 /// A sky as a quadtree, so that a blur can take its far parts in large patches. Unlike random sampling this has no
 /// noise, however small and bright a light is.
 struct SkyTree {

@@ -5,7 +5,7 @@
 #include <bit>
 #include <cmath>
 #include <cstring>
-#include <glm/vec4.hpp>
+#include <span>
 #include <type_traits>
 
 #include "base/encoded_bitmap.h"
@@ -45,10 +45,10 @@ Grid make_grid(int width, int height, float cells_per_texel) {
   return {width, height, cells_per_texel, std::vector<std::uint8_t>(static_cast<std::size_t>(width) * height + 3)};
 }
 
-using TexelCoverage = std::array<glm::vec4, kSplit>;  // by row
+using TexelCoverage = std::array<Four, kSplit>;  // by row
 
 // The share of each part of a texel in which the bilinear alpha passes, taking it as linear within the part.
-TexelCoverage measure_texel(const AlphaPlane& alpha, int x, int y, float threshold) {
+HWY_INLINE TexelCoverage measure_texel(const AlphaPlane& alpha, int x, int y, float threshold) {
   const Four outwards = lanes_of(0.375F, 0.125F, 0.125F, 0.375F);
   const auto to_the_sides = [](const std::uint16_t* texel) {
     return hn::ConcatLowerLower(kFour, four(texel[1]), four(texel[-1]));
@@ -63,41 +63,39 @@ TexelCoverage measure_texel(const AlphaPlane& alpha, int x, int y, float thresho
     const Four slope_x = along_x + twist * down, slope_y = along_y + twist * outwards;
     const Four above = centre + slope_x * outwards + along_y * down - four(threshold);
     const Four span = hn::Max(hn::Abs(slope_x), hn::Abs(slope_y)) * four(1.0F / kSplit) + four(0.01F);
-    hn::StoreU(four(0.5F) + above / hn::Max(span, hn::Abs(above + above)), kFour, &shares[row].x);
+    shares[row] = four(0.5F) + above / hn::Max(span, hn::Abs(above + above));
   }
   return shares;
 }
 
 // The alpha of stacked copies, at the middle of each part of a texel.
-TexelCoverage blend_texel(const AlphaPlane& alpha, int x, int y, bool nearest, int copies) {
-  const glm::vec4 outwards = glm::vec4(0.375F, 0.125F, 0.125F, 0.375F) * (nearest ? 0.0F : 1.0F);
-  const auto along_row = [&](const std::uint16_t* texel) {
-    return glm::mix(glm::vec4(*texel), glm::vec4(texel[-1], texel[-1], texel[1], texel[1]), outwards);
+HWY_INLINE TexelCoverage blend_texel(const AlphaPlane& alpha, int x, int y, bool nearest, int copies) {
+  const Four far = four(nearest ? 0 : 0.375F), near = four(nearest ? 0 : 0.125F);
+  const auto along_row = [&, outwards = lanes_of(3, 1, 1, 3) * near](const std::uint16_t* texel) {
+    const Four own = four(*texel), sides = hn::ConcatLowerLower(kFour, four(texel[1]), four(texel[-1]));
+    return (own + (sides - own) * outwards) * four(1.0F / 65535);
   };
-  TexelCoverage shares;
-  for (int row = 0; row < kSplit; ++row) {
-    const glm::vec4 one =
-        glm::mix(along_row(alpha.at(x, y)), along_row(alpha.at(x, row < kSplit / 2 ? y - 1 : y + 1)), outwards[row]) /
-        65535.0F;
-    shares[row] = copies == 1 ? one : one * (2.0F - one);
-  }
-  return shares;
+  const Four own = along_row(alpha.at(x, y)), up = along_row(alpha.at(x, y - 1)) - own,
+             down = along_row(alpha.at(x, y + 1)) - own;
+  const auto stacked = [&](Four one) { return copies == 1 ? one : one * (four(2) - one); };
+  return {stacked(own + up * far), stacked(own + up * near), stacked(own + down * near), stacked(own + down * far)};
 }
 
-void store_texel(const TexelCoverage& shares, int split, std::uint8_t* cells, std::size_t stride) {
-  const auto byte = [](float sum, float parts) {
-    return static_cast<std::uint8_t>((static_cast<int>(sum * (510 / parts)) + 1) / 2);
-  };
-  const glm::vec4 upper = shares[0] + shares[1], lower = shares[2] + shares[3], both = upper + lower;
+/// Writes a texel's `split` by `split` cells.
+HWY_INLINE void store_texel(const TexelCoverage& shares, int split, std::uint8_t* cells, std::size_t stride) {
+  const auto bytes = [](Four sums, float parts) { return hn::NearestInt(sums * four(255 / parts)); };
   if (split == 1) {
-    *cells = byte(both[0] + both[1] + both[2] + both[3], 16);
+    *cells = hn::GetLane(bytes(hn::SumOfLanes(kFour, shares[0] + shares[1] + shares[2] + shares[3]), 16));
   } else if (split == 2) {
-    cells[0] = byte(upper[0] + upper[1], 4), cells[1] = byte(upper[2] + upper[3], 4);
-    cells[stride] = byte(lower[0] + lower[1], 4), cells[stride + 1] = byte(lower[2] + lower[3], 4);
-  } else {
-    for (int y = 0; y < kSplit; ++y) {
-      for (int x = 0; x < kSplit; ++x) cells[y * stride + x] = byte(shares[y][x], 1);
+    for (int row = 0; row < 2; ++row) {
+      const Four both = shares[2 * row] + shares[2 * row + 1];
+      const auto pairs = bytes(both + hn::Shuffle2301(both), 4);
+      cells[row * stride] = hn::GetLane(pairs), cells[row * stride + 1] = hn::GetLane(hn::Broadcast<2>(pairs));
     }
+  } else {
+    const hn::FixedTag<std::uint8_t, kSplit> line;
+    for (int row = 0; row < kSplit; ++row)
+      hn::StoreU(hn::DemoteTo(line, bytes(shares[row], 1)), line, cells + row * stride);
   }
 }
 
@@ -114,6 +112,7 @@ Grid finest_level(const AlphaPlane& alpha, bool nearest, float threshold, int co
   parallel_for(alpha.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
     const int width = alpha.width;
     std::vector<std::uint8_t> in_column(width + 2), in_block(width);  // sums of those scores, over 3 texels and over 9
+    std::vector<int> mixed(width);
     for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
       const std::uint16_t *own = alpha.at(-1, y), *above = alpha.at(-1, y - 1), *below = alpha.at(-1, y + 1);
       std::uint8_t* __restrict columns = in_column.data();
@@ -121,18 +120,18 @@ Grid finest_level(const AlphaPlane& alpha, bool nearest, float threshold, int co
       for (int x = 0; x < width + 2; ++x) columns[x] = passes(above[x]) + passes(own[x]) + passes(below[x]);
       for (int x = 0; x < width; ++x) blocks[x] = columns[x] + columns[x + 1] + columns[x + 2];
       for (int x = 0; nearest && x < width; ++x) blocks[x] = 9 * passes(own[x + 1]);
-      std::uint8_t* cells = &grid.cells[static_cast<std::size_t>(y) * split * grid.width];
-      // Most texels lie in long runs that wholly pass or wholly fail.
-      for (int x = 0, next = 0; x < width; x = next) {
-        const int score = blocks[x];
-        for (next = x + 1; score % 18 == 0 && next < width && blocks[next] == score;) ++next;
-        if (score % 18 != 0) {
-          store_texel(
-              copies > 0 ? blend_texel(alpha, x, y, nearest, copies) : measure_texel(alpha, x, y, least_passing - 0.5F),
-              split, cells + x * split, grid.width);
-        }
-        for (int row = 0; score == 18 && row < split; ++row)
-          std::memset(cells + row * grid.width + x * split, 255, (next - x) * split);
+      std::uint8_t* __restrict cells = &grid.cells[static_cast<std::size_t>(y) * split * grid.width];
+      // Most texels wholly pass or wholly fail. The others are then measured one by one.
+      const int shift = std::countr_zero(static_cast<unsigned>(split));
+      for (int x = 0; split == 1 && x < width; ++x) cells[x] = blocks[x] == 18 ? 255 : 0;
+      for (int x = 0; split > 1 && x < width * split; ++x) cells[x] = blocks[x >> shift] == 18 ? 255 : 0;
+      for (int row = 1; row < split; ++row) std::memcpy(cells + row * grid.width, cells, grid.width);
+      int count = 0;
+      for (int x = 0; x < width; ++x) mixed[count] = x, count += static_cast<std::uint8_t>(blocks[x] - 1) < 17 ? 1 : 0;
+      for (const int x : std::span(mixed).first(count)) {
+        store_texel(
+            copies > 0 ? blend_texel(alpha, x, y, nearest, copies) : measure_texel(alpha, x, y, least_passing - 0.5F),
+            split, cells + x * split, grid.width);
       }
     }
   });

@@ -70,7 +70,7 @@ void Binner::bin(const Region& region) {
   unsorted_spans_.resize(worker_count());
   parallel_for(triangles, kChunkSize, [&](std::size_t begin, std::size_t end) {
     // Moved out while it grows, since its neighbour in memory is another worker's.
-    std::vector<Span> scratch = std::move(unsorted_spans_[worker_index()]);
+    Stack<Span> scratch = std::move(unsorted_spans_[worker_index()]);
     fill_chunk(begin, end, scratch, chunks_[begin / kChunkSize]);
     unsorted_spans_[worker_index()] = std::move(scratch);
   });
@@ -130,7 +130,7 @@ void Binner::project_vertices() {
   });
 }
 
-inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, std::vector<Span>& spans) const {
+[[gnu::always_inline]] inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, Stack<Span>& spans) const {
   const PlacedInstance& instance = instances_[entry.instance];
   const std::int64_t area = doubled_area(c);
   const bool back = instance.is_back(area);
@@ -143,20 +143,29 @@ inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, std::vector<
   const int first_row = std::max(region_.top, top >> kTileShift);
   const int last_row = std::min(region_.bottom - 1, (bottom - 1) >> kTileShift);
   const bool bounds_are_loose = (last_column - first_column) * (last_row - first_row) > 1;
+  const auto span_of = [&](int row, int first, int last) {
+    return Span{entry, static_cast<std::uint16_t>(row), static_cast<std::uint16_t>(first),
+                static_cast<std::uint16_t>(last)};
+  };
+  // Whether a small triangle reaches a second row is as good as random, so there is no branch on that.
+  if (!bounds_are_loose && first_column <= last_column && static_cast<unsigned>(last_row - first_row) < 2) {
+    spans.append() = span_of(first_row, first_column, last_column);
+    spans.spare() = span_of(last_row, first_column, last_column);
+    spans.keep_spare(last_row > first_row);
+    return back ? Shape::back : Shape::front;
+  }
   for (int row = first_row; row <= last_row; ++row) {
     int first = first_column, last = last_column;
     if (bounds_are_loose) {
       const auto [from, to] = reach_in_row(c, row);
       first = std::max(first, from), last = std::min(last, to);
     }
-    if (first > last) continue;
-    spans.push_back(
-        {entry, static_cast<std::uint16_t>(row), static_cast<std::uint16_t>(first), static_cast<std::uint16_t>(last)});
+    if (first <= last) spans.append() = span_of(row, first, last);
   }
   return back ? Shape::back : Shape::front;
 }
 
-void Binner::add_clipped(BinEntry entry, std::vector<Span>& spans) {
+void Binner::add_clipped(BinEntry entry, Stack<Span>& spans) {
   const PlacedInstance& instance = instances_[entry.instance];
   const std::vector<glm::vec3>& positions = view_->instances[entry.instance].geometry->positions;
   const auto point = [&](int i) {
@@ -174,7 +183,7 @@ void Binner::add_clipped(BinEntry entry, std::vector<Span>& spans) {
   }
 }
 
-void Binner::add_triangles(std::uint32_t instance, std::size_t first, std::size_t last, std::vector<Span>& spans) {
+void Binner::add_triangles(std::uint32_t instance, std::size_t first, std::size_t last, Stack<Span>& spans) {
   Shape* shapes = shapes_.data() + first_triangles_[instance];
   for (auto triangle = static_cast<std::uint32_t>(first); triangle < last; ++triangle) {
     const BinEntry entry{instance, triangle};
@@ -191,7 +200,7 @@ void Binner::add_triangles(std::uint32_t instance, std::size_t first, std::size_
   }
 }
 
-void Binner::fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& scratch, Chunk& chunk) {
+void Binner::fill_chunk(std::size_t begin, std::size_t end, Stack<Span>& scratch, Chunk& chunk) {
   scratch.clear();
   for_each_part(first_triangles_, begin, end, [&](std::uint32_t instance, std::size_t first, std::size_t last) {
     const PlacedInstance& placed = instances_[instance];
@@ -217,20 +226,25 @@ void Binner::fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& s
 }
 
 void Binner::fill_row(std::size_t row) {
-  const auto for_each_tile = [&](const auto& visit) {
+  const auto for_each_span = [&](const auto& visit) {
     for (const Chunk& chunk : chunks_) {
-      for (std::uint32_t i = chunk.row_starts[row]; i < chunk.row_starts[row + 1]; ++i) {
-        const Span& span = chunk.spans[i];
-        for (int column = span.first; column <= span.last; ++column) visit(column, span.entry);
-      }
+      for (std::uint32_t i = chunk.row_starts[row]; i < chunk.row_starts[row + 1]; ++i) visit(chunk.spans[i]);
     }
   };
+  // This is a counting sort too. A span adds one where it starts and takes one away after its end, so a first running
+  // sum gives the tiles' counts, and a second one their starts.
   auto& [listed, starts] = rows_[row];
-  starts.assign(tiles_across_ + 2, 0);
-  for_each_tile([counts = starts.data()](int column, BinEntry) { ++counts[column + 2]; });
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  starts.assign(tiles_across_ + 3, 0);
+  for_each_span([changes = starts.data()](const Span& span) { ++changes[span.first + 2], --changes[span.last + 3]; });
+  for (int pass = 0; pass < 2; ++pass) std::partial_sum(starts.begin(), starts.end(), starts.begin());
   listed.resize(starts.back());
-  for_each_tile([next = starts.data(), out = listed.data()](int column, BinEntry e) { out[next[column + 1]++] = e; });
+  for_each_span([next = starts.data() + 1, out = listed.data()](const Span span) {
+    for (int column = span.first + 1; column < span.last; ++column) out[next[column]++] = span.entry;
+    // Most spans have one tile or two. If it is one, the same entry is written twice, which takes no branch.
+    const std::size_t first = next[span.first], last = next[span.last];
+    out[first] = out[last] = span.entry;
+    next[span.first] = first + 1, next[span.last] = last + 1;
+  });
 }
 
 }  // namespace sheer::raster

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/cache.h"
+#include "base/stack.h"
 #include "renderer/geometry/bounds.h"
 #include "renderer/geometry/view.h"
 #include "renderer/raster/clip.h"
@@ -167,12 +168,12 @@ class Binner {
   void place_instances(std::span<const scene::Cull> culls, Cache& cache);
   /// The planes that all of the box lies beyond, and those that some of it does.
   std::pair<std::uint32_t, std::uint32_t> beyond(const Transform& transform, const geometry::Box& box) const;
-  void add_triangles(std::uint32_t instance, std::size_t first, std::size_t last, std::vector<Span>& spans);
+  void add_triangles(std::uint32_t instance, std::size_t first, std::size_t last, Stack<Span>& spans);
   void make_room(std::span<const std::uint32_t> instances);
   void project_vertices();
-  void fill_chunk(std::size_t begin, std::size_t end, std::vector<Span>& scratch, Chunk& chunk);
-  Shape add_triangle(BinEntry entry, const Corners& c, std::vector<Span>& spans) const;
-  void add_clipped(BinEntry entry, std::vector<Span>& spans);
+  void fill_chunk(std::size_t begin, std::size_t end, Stack<Span>& scratch, Chunk& chunk);
+  Shape add_triangle(BinEntry entry, const Corners& c, Stack<Span>& spans) const;
+  void add_clipped(BinEntry entry, Stack<Span>& spans);
   void fill_row(std::size_t row);
 
   const geometry::View* view_ = nullptr;
@@ -186,7 +187,7 @@ class Binner {
   std::vector<Piece> pieces_;
   std::mutex pieces_mutex_;
   std::atomic<std::size_t> skipped_triangles_ = 0;
-  std::vector<std::vector<Span>> unsorted_spans_;  // of each worker
+  std::vector<Stack<Span>> unsorted_spans_;  // of each worker
   std::vector<Chunk> chunks_;
   std::vector<Row> rows_;
 };

@@ -266,6 +266,18 @@ HWY_FLATTEN void shade_classic(const light::ViewLighting& lighting, const raster
   }
 }
 
+/// Whether the base texture is clear at every point, as it is over much of a blended card. No light is needed there.
+HWY_INLINE bool is_clear(const TexturedPoints& textured) {
+  const material::CompiledMaterial& compiled = *textured.binding.compiled;
+  if (!compiled.is_core || !compiled.output.keeps_alpha || !compiled.output.premultiplies || compiled.additive_texels ||
+      compiled.alpha_rule.of_vertex != 0)
+    return false;
+  for (int i = 0; i < textured.points.count; i += kLanes) {
+    if (any(textured.input(material::Slot::base_color, i).w > splat(0))) return false;
+  }
+  return true;
+}
+
 void shade_physical(const light::ViewLighting& lighting, const raster::Fragments& fragments,
                     const TexturedPoints& textured, material::Colors& colors) {
   const material::CompiledMaterial& compiled = *textured.binding.compiled;
@@ -326,6 +338,10 @@ void lit_vectors(const light::ViewLighting& lighting, const material::Binding& b
   material::SurfacePoints points;
   locate(fragments, points);
   const TexturedPoints textured(binding, points);
+  if (is_clear(textured)) {
+    for (int i = 0; i < points.count; i += kLanes) store_color(zero4(), colors, i);
+    return;
+  }
   if (binding.compiled->material.shading == scene::Shading::simple)
     return shade_simple(lighting, fragments, textured, colors);
   if (binding.compiled->material.is_classic && !lighting.is_traced)

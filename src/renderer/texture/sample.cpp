@@ -207,7 +207,7 @@ HWY_INLINE void place_taps(const Mipmap& mipmap, const Patterns& patterns, const
 
 /// Asks for the texels of a tap ahead of time. A large texture is mostly in no cache, and the sums would wait for it.
 HWY_INLINE void prefetch_taps(const Mipmap& mipmap, const Tap& tap) {
-  constexpr std::size_t kLeastBytes = 1 << 19;
+  constexpr std::size_t kLeastBytes = 1 << 20;
   const std::size_t texel_bytes = mipmap.format() == TexelFormat::words ? 8 : 4,
                     row_bytes = texel_bytes * mipmap.stride();
   if (row_bytes * mipmap.levels()[0].height < kLeastBytes) return;

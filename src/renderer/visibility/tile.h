@@ -135,6 +135,7 @@ struct alignas(64) EdgeSample {
   bool merged;              // whether its triangle stands for others too
   std::uint16_t triangles;  // of all its fragments
   glm::vec3 weight, absorbs;
+  bool is_clear = false;  // it adds no light and stops none, as on the rim of most cards, so it needs no weight
 };
 
 /// The pixels that a translucent patch fills. A patch that covers a pixel twice makes two layers.

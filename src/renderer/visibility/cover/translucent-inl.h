@@ -92,6 +92,8 @@ class TranslucentSink {
       const glm::vec3 absorbs = traits.tinted ? 1.0F - glm::vec3(transmit[0][i], transmit[1][i], transmit[2][i])
                                               : glm::vec3(batch.colors.a[i]);
       sample.absorbs = glm::clamp(absorbs, 0.0F, 1.0F);
+      const glm::vec3 color(batch.colors.r[i], batch.colors.g[i], batch.colors.b[i]);
+      sample.is_clear = (inputs_.method == Method::fast) & (glm::dot(color, color) + glm::dot(absorbs, absorbs) == 0);
     }
     evaluated_samples_ = tile_.edge_samples.size();
   }
@@ -125,6 +127,15 @@ class TranslucentSink {
     return layer;
   }
 
+  HWY_INLINE static bool is_clear(const SampleBatch& batch) {
+    const material::Colors& c = batch.colors;
+    for (int i = 0; i < batch.points.count; i += kLanes) {
+      if (any(hn::Or(hn::Or(load(&c.r[i]), load(&c.g[i])), hn::Or(load(&c.b[i]), load(&c.a[i]))) != splat(0)))
+        return false;
+    }
+    return true;
+  }
+
   // Returns whether any pixel now lets too little through for what lies behind to show.
   HWY_NOINLINE bool evaluate_layer(Layer& layer) {
     SampleBatch& batch = add_batch(tile_, tile_.buffer.triangles[layer.triangles[0]].instance);
@@ -145,6 +156,10 @@ class TranslucentSink {
 
     const bool tinted = prepared_->traits.tinted;
     const material::Colors& colors = batch.colors;
+    if (!tinted && is_clear(batch)) {
+      layer.pixels = {}, points.count = 0;
+      return false;
+    }
     M any_dark = hn::FirstN(kF, 0);
     for (int i = 0; i < count; i += kLanes) {
       const unsigned at = batch.pixels[i];

@@ -70,6 +70,7 @@ void resolve_edges_simd(const TileInputs& inputs, Tile& tile) {
   for (const int pixel : MaskPoints(without(load(tile.edge_pixels), load(tile.tangled)))) {
     if (!tile.edges[pixel].needs_sorting) continue;
     gather_pixel(tile, pixel);
+    if (tile.unsorted.empty()) continue;
     sort_front_to_back(tile.unsorted, tile.order);
     if (inputs.method == Method::plain) {
       weigh_plainly(inputs, tile, pixel);

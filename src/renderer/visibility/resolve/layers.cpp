@@ -48,7 +48,9 @@ class LayerResolve {
     }
     for (first = 0; first < count_ && !layers_[first].meets_dense;) ++first;
     weigh(count_, first);
-    for (EdgeSample& sample : std::span(tile_.edge_samples).subspan(1)) place_sample(sample, channel);
+    for (EdgeSample& sample : std::span(tile_.edge_samples).subspan(1)) {
+      if (!sample.is_clear) place_sample(sample, channel);
+    }
     store_weights(channel);
   }
 

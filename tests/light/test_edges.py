@@ -25,8 +25,8 @@ def test_a_square_has_a_border_and_no_diagonal():
 @pytest.mark.parametrize("width", [0.5, 3])
 def test_a_ball_has_only_its_silhouette(width):
     lines = ink(write_model("ball.gltf", (ball(32), FLAT_WHITE)), edge_width=width)
-    # The outer half of the line always shows, and the ball may hide a little of the inner half.
-    assert 0.7 < lines.sum() / (2 * np.pi * 20 * width) < 1.03
+    # The line is a ring just outside the ball. The square ends of its short pieces add a little.
+    assert lines.sum() == pytest.approx(2 * np.pi * (20 + width / 2) * width, rel=0.04)
     assert lines[28:52, 28:52].max() < 1e-3
 
 
@@ -77,7 +77,7 @@ def test_a_part_with_no_material_shows_on_white_and_on_black():
 
 def test_color_paints_only_what_has_no_material():
     def middle(model):
-        done = run_sheer("render", model, "--size", 16, "--color", "red", "-o", "out.png")
+        done = run_sheer("render", model, "--size", 16, "--color", "#ff0000", "-o", "out.png")
         return pixels("out.png")[8, 8].astype(int), done.stderr
     red, message = middle(write_stl("box.stl", box()))
     assert red[0] > red[1] + 100 and message == ""
@@ -88,6 +88,6 @@ def test_color_paints_only_what_has_no_material():
 def test_a_flat_part_is_seen_from_higher_up():
     def elevation(half_size):
         camera = next(sheer.views(write_stl("part.stl", box(half_size)), size=8, up="y")).camera
-        return np.degrees(np.arcsin(np.asarray(camera.world_from_camera)[1, 2]))
+        return np.degrees(np.arcsin(camera["transform_matrix"][1, 2]))
     assert elevation((1, 1, 1)) == pytest.approx(20)
     assert elevation((1, 0.05, 1)) == pytest.approx(45)

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <memory>
+#include <span>
 
 #include "base/parallel.h"
 #include "renderer/edges/mesh_edges.h"
@@ -19,17 +20,17 @@ bool has_edges(const scene::Instance& instance) {
 }
 
 /// The edges that can show from the view's camera, as a geometry of lines.
-scene::Geometry lines_of(const scene::Instance& instance, const geometry::View& view, float crease_degrees,
-                         Cache& cache) {
+scene::Geometry lines_of(const scene::Instance& instance, const geometry::View& view, const Edges& look, Cache& cache) {
   const scene::Geometry& mesh = *instance.geometry;
-  const auto edges = cache.get<MeshEdges>(instance.geometry, std::bit_cast<std::uint32_t>(crease_degrees),
-                                          [&] { return MeshEdges(mesh, crease_degrees); });
+  const auto edges = cache.get<MeshEdges>(instance.geometry, std::bit_cast<std::uint32_t>(look.crease_degrees),
+                                          [&] { return MeshEdges(mesh, look.crease_degrees); });
   const scene::Material& material = *instance.material;
   const bool is_solid = material.alpha_mode == AlphaMode::opaque && material.transmission == 0 && material.fade >= 1;
   const bool is_closed = geometry::hides_back_faces(instance.geometry, cache);
   const bool hides_backs = is_closed ? is_solid : !material.double_sided;
 
-  const glm::dmat4 object_from_view = glm::inverse(view.camera.view_from_world * instance.world_from_object);
+  const glm::dmat4 view_from_object = view.camera.view_from_world * instance.world_from_object;
+  const glm::dmat4 object_from_view = glm::inverse(view_from_object);
   const glm::dvec4 eye = object_from_view[view.camera.orthographic ? 2 : 3];
   const auto facing = [&](const MeshEdges::Edge& edge) {
     const glm::vec3 to_eye = glm::dvec3(eye) - glm::dvec3(mesh.positions[edge.vertices[0]]) * eye.w;
@@ -46,8 +47,17 @@ scene::Geometry lines_of(const scene::Instance& instance, const geometry::View& 
   for (const MeshEdges::Edge& edge : edges->sharp) {
     if (const glm::vec2 sides = facing(edge); !hides_backs || sides[0] >= 0 || sides[1] >= 0) add(edge);
   }
+  // A curved surface rises so steeply from its silhouette that it would hide the inner half of a line there. So that
+  // line is moved out by half its width.
+  const double half_width = geometry::line_pixels(view, look.width) * view.pixel_size().y / 2;
+  const glm::dmat3 turn_normal = glm::transpose(glm::dmat3(object_from_view));
   for (const MeshEdges::Edge& edge : edges->smooth) {
-    if (const glm::vec2 sides = facing(edge); (sides[0] < 0) != (sides[1] < 0)) add(edge);
+    if (const glm::vec2 sides = facing(edge); (sides[0] < 0) == (sides[1] < 0)) continue;
+    add(edge);
+    const glm::dvec3 normal = scene::unit_or_zero(turn_normal * glm::dvec3(edge.normals[0] + edge.normals[1]));
+    const glm::dvec3 outwards = glm::dmat3(object_from_view) * normal * (edge.is_convex ? half_width : -half_width);
+    for (glm::vec3& end : std::span(lines.positions).last(2))
+      end += outwards * (view.camera.orthographic ? 1 : -(view_from_object * glm::dvec4(end, 1)).z);
   }
   return lines;
 }
@@ -67,7 +77,7 @@ std::vector<scene::Instance> edge_lines(const geometry::View& view, const Edges&
     for (std::size_t i = begin; i < end; ++i) {
       const scene::Instance& instance = view.instances[i];
       if (!has_edges(instance) || geometry::is_outline_hull(instance, cache)) continue;
-      const scene::Geometry lines = lines_of(instance, view, look.crease_degrees, cache);
+      const scene::Geometry lines = lines_of(instance, view, look, cache);
       if (lines.indices.empty()) continue;
       drawn[i].name = instance.name + " (edges)";
       drawn[i].geometry =

@@ -6,14 +6,23 @@
 #include <numeric>
 #include <span>
 
+#include "renderer/geometry/bounds.h"
+
 namespace sheer::edges {
 namespace {
 
-/// For each vertex, the first one that has the same position.
-std::vector<std::uint32_t> weld(const std::vector<glm::vec3>& positions) {
+/// For each vertex, the first one that has the same position. Positions are rounded a little, since the two sides of a
+/// seam are often worked out apart, as the sines of 0 and of 2 pi.
+std::vector<std::uint32_t> weld(const scene::Geometry& geometry) {
+  const std::vector<glm::vec3>& positions = geometry.positions;
+  const geometry::Box box = geometry::bounds_of(geometry);
+  const double size = glm::distance(box.lower, box.upper);
+  const double per_step = size > 0 && std::isfinite(size) ? std::exp2(19 - std::floor(std::log2(size))) : 1;
   std::vector<std::uint32_t> table(std::bit_ceil(positions.size() * 3 / 2 + 2)), firsts(positions.size());
   const int shift = 64 - std::countr_zero(table.size());
-  const auto bits_of = [&](std::uint32_t vertex) { return glm::floatBitsToUint(positions[vertex] + 0.0F); };
+  const auto bits_of = [&](std::uint32_t vertex) {
+    return glm::floatBitsToUint(glm::vec3(glm::floor(glm::dvec3(positions[vertex]) * per_step + 0.5)));
+  };
   for (std::uint32_t vertex = 0; vertex < positions.size(); ++vertex) {
     const glm::uvec3 bits = bits_of(vertex);
     std::uint64_t hash = 0;
@@ -96,7 +105,7 @@ std::vector<glm::vec3> face_normals(const scene::Geometry& geometry, const std::
 MeshEdges::MeshEdges(const scene::Geometry& geometry, float crease_degrees) {
   // The small terms keep rounding from deciding: at the diagonal of a flat face, and in a prism of just that angle.
   const float crease_cosine = std::cos(glm::radians(crease_degrees + 0.1F));
-  const std::vector<std::uint32_t> welded = weld(geometry.positions);
+  const std::vector<std::uint32_t> welded = weld(geometry);
   const std::vector<HalfEdge> halves = sorted_half_edges(geometry, welded);
   const std::vector<glm::vec3> normals = face_normals(geometry, halves);
 
@@ -132,6 +141,8 @@ MeshEdges::MeshEdges(const scene::Geometry& geometry, float crease_degrees) {
     if (is_sharp) {
       sharp.push_back(edge);
     } else if (glm::distance(edge.normals[0], edge.normals[1]) > 1e-4F) {
+      const glm::vec3 run = geometry.positions[faces[0].high] - geometry.positions[faces[0].low];
+      edge.is_convex = (glm::dot(glm::cross(edge.normals[0], edge.normals[1]), run) > 0) == faces[0].runs_upwards;
       smooth.push_back(edge);
     }
   });

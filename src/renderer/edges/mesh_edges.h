@@ -14,6 +14,7 @@ struct MeshEdges {
   struct Edge {
     std::array<std::uint32_t, 2> vertices;
     std::array<glm::vec3, 2> normals;  // of the faces on either side; 0 if there are more than two, or none
+    bool is_convex = true;             // seen from the side of the normals
   };
 
   /// Faces that meet at more than `crease_degrees` make a crease. The geometry's own `edges`, if it has any, take the

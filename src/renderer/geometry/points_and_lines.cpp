@@ -41,9 +41,8 @@ class ScreenQuads {
         source_(source),
         view_from_object_(view.camera.view_from_world * world_from_object),
         normal_matrix_(normal_matrix(glm::dmat3(view_from_object_))) {
-    const double line_pixels =
-        line_width.value_or(std::max(kLeastLinePixels, kLineWidthShare * std::min(view.width, view.height)));
-    const double pixels = source_.topology == scene::Topology::points ? kPointWidthInLines * line_pixels : line_pixels;
+    const double pixels =
+        line_pixels(view, line_width) * (source_.topology == scene::Topology::points ? kPointWidthInLines : 1);
     half_width_ = pixels * camera_.half_height / view.height;
   }
 
@@ -111,6 +110,10 @@ class ScreenQuads {
 };
 
 }  // namespace
+
+double line_pixels(const View& view, std::optional<float> wanted) {
+  return wanted.value_or(std::max(kLeastLinePixels, kLineWidthShare * std::min(view.width, view.height)));
+}
 
 scene::Geometry quads_of(const scene::Geometry& source, const glm::dmat4& world_from_object, const View& view,
                          std::optional<float> line_width) {

@@ -45,6 +45,9 @@ struct View {
 /// anti-aliases them. Their width is a share of the image's size. Call it once the camera and the size are set.
 void expand_points_and_lines(View& view);
 
+/// The width of a line in pixels: the one that is wanted, or else a share of the image's size.
+double line_pixels(const View& view, std::optional<float> wanted);
+
 /// Those triangles for one geometry of points or lines, in view space. The width of a line may be given in pixels.
 scene::Geometry quads_of(const scene::Geometry& source, const glm::dmat4& world_from_object, const View& view,
                          std::optional<float> line_width = {});

@@ -9,6 +9,8 @@
 
 #include "base/color.h"
 #include "base/fail.h"
+#include "base/memory.h"
+#include "base/parallel.h"
 #include "renderer/light/prefilter.h"
 
 namespace sheer::light {
@@ -19,11 +21,11 @@ constexpr float kPi = std::numbers::pi_v<float>;
 /// Swaps the map's middle with its corners, each from -1 to 1.
 glm::vec2 fold(glm::vec2 p) { return {std::copysign(1 - std::abs(p.y), p.x), std::copysign(1 - std::abs(p.x), p.y)}; }
 
-void read_row(const Bitmap& bitmap, int y, std::vector<glm::vec3>& row) {
+void read_row(const Bitmap& bitmap, int y, int first, int last, std::vector<glm::vec3>& row) {
   constexpr float kBrightest = 1e12F;  // so that sums stay finite
   std::visit(
       [&]<class Sample>(const std::vector<Sample>& samples) {
-        for (int x = 0; x < bitmap.width; ++x) {
+        for (int x = first; x <= last; ++x) {
           for (int c = 0; c < 3; ++c) {
             const auto value = static_cast<float>(samples[4 * (static_cast<std::size_t>(y) * bitmap.width + x) + c]);
             if constexpr (std::is_same_v<Sample, float>) {
@@ -44,22 +46,35 @@ Sky sky_of(const Bitmap& bitmap) {
   const int side = std::clamp(static_cast<int>(std::bit_ceil(static_cast<unsigned>(bitmap.height))), 32, 512);
   const int cuts_x = (4 * side - 1) / bitmap.width + 1, cuts_y = (2 * side - 1) / bitmap.height + 1;
   const int columns = bitmap.width * cuts_x, rows = bitmap.height * cuts_y;
-  std::vector<glm::vec2> headings(columns);
-  for (int x = 0; x < columns; ++x) {
-    const float angle = ((static_cast<float>(x) + 0.5F) / static_cast<float>(columns) - 0.5F) * 2 * kPi;
-    headings[x] = {std::cos(angle), std::sin(angle)};
-  }
-  std::vector<glm::vec4> sums(static_cast<std::size_t>(side) * side, glm::vec4(0));
-  std::vector<glm::vec3> row(bitmap.width);
-  for (int y = 0; y < rows; ++y) {
-    if (y % cuts_y == 0) read_row(bitmap, y / cuts_y, row);
-    const float angle = (static_cast<float>(y) + 0.5F) / static_cast<float>(rows) * kPi;
-    const float radius = std::sin(angle), up = std::cos(angle);
-    for (int x = 0; x < columns; ++x) {
-      const glm::ivec2 cell(place_of({radius * headings[x].x, up, radius * headings[x].y}) * static_cast<float>(side));
-      sums[std::min(cell.y, side - 1) * side + std::min(cell.x, side - 1)] += glm::vec4(row[x / cuts_x], 1) * radius;
+  std::vector<glm::vec4> sums = prefaulted_zeros<glm::vec4>(static_cast<std::size_t>(side) * side);
+  // Each quarter of the headings falls in its own quarter of the map, so the four can be summed at the same time.
+  parallel_for(4, 1, [&](std::size_t task, std::size_t) {
+    const auto quarter = static_cast<int>(task);
+    const int first = (quarter * columns + 2) / 4, count = ((quarter + 1) * columns + 2) / 4 - first;
+    const glm::ivec2 sign(quarter == 1 || quarter == 2 ? 1 : -1, quarter < 2 ? -1 : 1);
+    std::vector<float> along_x(count), along_z(count);
+    std::vector<int> pixels(count), cells(count);
+    for (int i = 0; i < count; ++i) {
+      const float angle = (static_cast<float>(first + i) + 0.5F) / static_cast<float>(columns) * 2 * kPi;
+      along_x[i] = std::abs(std::cos(angle)), along_z[i] = std::abs(std::sin(angle));
+      pixels[i] = (first + i) / cuts_x;
     }
-  }
+    const int half = side / 2, middle = (half - (sign.y < 0 ? 1 : 0)) * side + half - (sign.x < 0 ? 1 : 0);
+    std::vector<glm::vec3> row(bitmap.width);
+    for (int y = 0; y < rows; ++y) {
+      if (y % cuts_y == 0) read_row(bitmap, y / cuts_y, pixels.front(), pixels.back(), row);
+      const float angle = (static_cast<float>(y) + 0.5F) / static_cast<float>(rows) * kPi;
+      const float radius = std::sin(angle), up = std::cos(angle), below = std::max(-up, 0.0F);
+      // This is `place_of`, in cells from the map's middle, in a form that the compiler can put in vectors.
+      for (int i = 0; i < count; ++i) {
+        const float x = radius * along_x[i], z = radius * along_z[i];
+        const float scale = (static_cast<float>(half) - 1e-3F) / (x + std::abs(up) + z);
+        cells[i] = middle + static_cast<int>((z + below) * scale) * sign.y * side +
+                   static_cast<int>((x + below) * scale) * sign.x;
+      }
+      for (int i = 0; i < count; ++i) sums[cells[i]] += glm::vec4(row[pixels[i]], 1) * radius;
+    }
+  });
   Sky sky{side, std::vector<glm::vec3>(sums.size())};
   for (std::size_t i = 0; i < sums.size(); ++i) {
     // The narrowest cells can slip between the pixels.
@@ -136,21 +151,24 @@ Environment::Environment(const Sky& sky) {
     levels_[n] = {n == 0 ? sky.side : side, total};
     total += (levels_[n].side + 1) * (levels_[n].side + 1);
   }
-  points_.resize(total);
+  points_ = prefaulted_zeros<glm::vec4>(total);
   fill_mirror_level(sky, points_.data());
   const SkyTree tree(sky);
   for (int n = 1; n < kLevelCount; ++n) {
     prefilter(tree, static_cast<float>(n) / (kLevelCount - 1), levels_[n].side, &points_[levels_[n].first_point]);
   }
-  cells_.reserve(total);
-  for (int n = 0; n < kLevelCount; ++n) {
+  cells_ = prefaulted_zeros<Cell>(total);
+  for (std::size_t n = 0, first = 0; n < kLevelCount; ++n) {
     const std::size_t side = levels_[n].side;
-    level_sides_[n] = static_cast<float>(side), first_cells_[n] = static_cast<float>(cells_.size());
-    for (std::size_t y = 0; y < side; ++y) {
-      const glm::vec4 *top = &points_[levels_[n].first_point + y * (side + 1)], *bottom = top + side + 1;
-      for (std::size_t x = 0; x < side; ++x)
-        cells_.push_back(pack_cell({top[x], top[x + 1], bottom[x], bottom[x + 1]}));
-    }
+    level_sides_[n] = static_cast<float>(side), first_cells_[n] = static_cast<float>(first);
+    parallel_for(side, 32, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t y = begin; y < end; ++y) {
+        const glm::vec4 *top = &points_[levels_[n].first_point + y * (side + 1)], *bottom = top + side + 1;
+        for (std::size_t x = 0; x < side; ++x)
+          cells_[first + y * side + x] = pack_cell({top[x], top[x + 1], bottom[x], bottom[x + 1]});
+      }
+    });
+    first += side * side;
   }
 }
 

@@ -93,9 +93,12 @@ geometry::ShadowMap contact_shadow(const geometry::View& view, const geometry::G
 
 void paint_shadow(const geometry::View& view, const geometry::ShadowMap& shadow, Image& picture) {
   const glm::dmat4 ground_from_world = glm::inverse(shadow.plane().world_from_ground);
-  // The picture is fitted to the model alone, so its border may cut the shadow. The shadow fades out before that
-  // border: quickly under the model, where it shows contact, and more slowly the farther out it lies.
-  const double least_fade = 0.035 * std::min(view.width, view.height), fade_per_unit = 0.8 / view.pixel_size().y;
+  // The picture is fitted to the model alone, so its border may cut the shadow. The broad part of the shadow fades out
+  // before that border, over so wide a band that no line shows. What is darker than its surroundings shows contact, and
+  // lasts almost to the border.
+  geometry::ShadowMap broad = shadow;
+  broad.blur(0.2 * shadow.plane().margin);
+  const double broad_band = 0.2 * std::min(view.width, view.height), contact_band = broad_band / 6;
   for_each_row_of_rays(
       view, [&](int y, glm::dvec3 origin, glm::dvec3 direction, glm::dvec3 origin_step, glm::dvec3 direction_step) {
         origin = ground_from_world * glm::dvec4(origin, 1);
@@ -106,12 +109,17 @@ void paint_shadow(const geometry::View& view, const geometry::ShadowMap& shadow,
           const glm::dvec3 place = origin - direction * (origin.y / direction.y);
           glm::vec3 stopped = shadow.at({place.x, place.z});
           if (stopped == glm::vec3(0)) continue;
-          const double outside =
-              glm::length(glm::max(glm::abs(glm::dvec2(place.x, place.z)) - 0.8 * shadow.plane().half_size, 0.0));
-          const double depth = view.camera.orthographic ? 1 : -origin.y / direction.y;
-          const double fade = std::min(least_fade + outside * fade_per_unit / depth, 6 * least_fade);
-          stopped *= static_cast<float>(glm::smoothstep<double>(0, fade, std::min(x, view.width - 1 - x)) *
-                                        glm::smoothstep<double>(0, fade, std::min(y, view.height - 1 - y)));
+          const glm::dvec2 to_border(std::min(x, view.width - 1 - x), std::min(y, view.height - 1 - y));
+          const auto fade = [&](glm::dvec2 band) {
+            const glm::dvec2 shares = glm::smoothstep(glm::dvec2(0), band, to_border);
+            return static_cast<float>(shares.x * shares.y);
+          };
+          // The ground is foreshortened from top to bottom, and so is the band.
+          const glm::dvec2 band(broad_band, broad_band * std::max(-direction.y / glm::length(direction), 0.3));
+          if (to_border.x < band.x || to_border.y < band.y) {
+            const glm::vec3 around = glm::min(broad.at({place.x, place.z}), stopped);
+            stopped = around * fade(band) + (stopped - around) * fade(glm::dvec2(contact_band));
+          }
           PremulRgba& pixel = picture.at(x, y);
           // One alpha cannot tint the page that the picture is later laid on, and any colour would glow on a dark page.
           // So where the picture is clear, the shadow is grey.

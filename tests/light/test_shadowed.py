@@ -14,6 +14,8 @@ MATTE = {"specular": {"specularFactor": 0}}
 WHITE, BLACK = material(**MATTE), material((0, 0, 0, 1), **MATTE)
 GLASS = {"roughness": 0, "transmission": {"transmissionFactor": 1}}
 SUN_AT_45_DEGREES = [0, np.sin(np.pi / 8), 0, np.cos(np.pi / 8)]  # shines from +x +z
+STOOL = [(box((0.7, 0.03, 0.7), (0, 1, 0)), WHITE),
+         *((box((0.05, 0.5, 0.05), (x, 0.5, z)), WHITE) for x in (-0.6, 0.6) for z in (-0.6, 0.6))]
 # The sky is sampled in 128 directions, so an edge across it can miss its place by about 2% of a surface's light.
 SKY_STEP = 0.025
 
@@ -153,10 +155,12 @@ def test_shadows_do_not_depend_on_what_is_in_the_picture():
     assert beside == pytest.approx(wide[24:40, 38:54], abs=0.002)
 
 
-def test_shadows_follow_an_animation():
-    scene = sheer.load(write_model("moving.gltf", (square(0, 2), WHITE), (square(1, 0.3, (1, 0)), BLACK),
-                                   sun=SUN_AT_45_DEGREES))
+def test_shadows_follow_a_node_that_moves():
+    scene = sheer.load(write_model("floor.gltf", (square(0, 2), WHITE), sun=SUN_AT_45_DEGREES))
+    node = scene.add(sheer.Mesh(square(1, 0.3, (1, 0)), [[0, 1, 2], [3, 4, 5]]))
     assert under_sky(scene, 0, **looking_down(0.05))[..., 0].max() < 1e-3
+    node.pose = np.eye(4) + np.eye(4, k=3) * 0.7
+    assert under_sky(scene, 0, **looking_down(0.05))[..., 0].mean() == pytest.approx(np.cos(np.pi / 4), rel=0.01)
 
 
 def test_a_mesh_that_is_simplified_for_its_shadows_casts_the_same():
@@ -173,14 +177,48 @@ def test_a_mesh_that_is_simplified_for_its_shadows_casts_the_same():
 
 
 def test_the_ground_is_darkest_under_each_foot():
-    legs = [(box((0.05, 0.5, 0.05), (x, 0.5, z)), WHITE) for x in (-0.6, 0.6) for z in (-0.6, 0.6)]
+    model = write_model("stool.gltf", *STOOL)
     # The camera looks down from under the seat.
-    model = write_model("stool.gltf", *legs, (box((0.7, 0.03, 0.7), (0, 1, 0)), WHITE))
     alpha = under_sky(model, 1, size=100, ground=True, position=(0, 0.5, 1e-4), target=(0, -0.5, 0), fov=90,
                       orthographic=True)[..., 3]
     beside_feet, between_feet = alpha[[20, 79]][:, [23, 76]], alpha[[20, 79]][:, [49, 50]]
     assert beside_feet.min() > 1.3 * between_feet.max()
     assert alpha[50, 50] == pytest.approx(0.8 * form_factor(0.7, 1), abs=0.04)  # the legs add 2% to the seat's
+
+
+@pytest.mark.parametrize("light", ["fast", "shadowed"])
+@pytest.mark.parametrize("framing", [{}, {"margin": 0.05, "align": "bottom"}])
+def test_the_ground_leaves_the_framing_alone_and_its_shadow_is_not_cut(light, framing):
+    model = write_model("stool.gltf", *STOOL)
+    bare, grounded = (sheer.render(model, size=100, light=light, dtype=np.float32, ground=ground, **framing)
+                      for ground in (False, True))
+    # The shadow is black, so the premultiplied colour is the stool's alone.
+    assert grounded[..., :3] == pytest.approx(bare[..., :3], abs=1e-4)
+    rows, columns = (np.flatnonzero(grounded[..., 0].max(axis) > 0) for axis in (1, 0))
+    assert columns[0] == pytest.approx(99 - columns[-1], abs=1)
+    assert 99 - rows[-1] == pytest.approx(5 if framing else rows[0], abs=1)
+    assert max(np.ptp(rows), np.ptp(columns)) >= 88
+
+    shadow = np.where(bare[..., 3] == 0, grounded[..., 3], 0)
+    assert shadow[rows[-1] - 2:].max() > 0.05  # under the nearest foot
+    assert shadow[[0, -1]].max() == shadow[:, [0, -1]].max() == 0
+    assert max(shadow[-2].max(), shadow[:, [1, -2]].max()) < 0.02
+
+
+def test_each_part_of_a_stained_pane_tints_its_own_shadow():
+    colors = np.zeros((8, 8, 3), np.uint8)
+    colors[:, :4, 0] = colors[:, 4:, 2] = 255
+    Image.fromarray(colors).save("stain.png")
+    stained = material(**GLASS, **MATTE)
+    stained["pbrMetallicRoughness"]["baseColorTexture"] = {"index": 0}
+    pane = (square(1, 4), stained, {"TEXCOORD_0": square()[:, :2] / 2 + 0.5})
+    model = write_model("stained.gltf", (square(0, 4), WHITE), pane, sun=SUN_AT_45_DEGREES, textures=[{"source": 0}],
+                        images=[{"uri": "stain.png"}])
+    for x, tint in [(-3, [1, 0, 0]), (1, [0, 0, 1])]:
+        light = under_sky(model, 0, **looking_down(0.05, x=x))[..., :3].mean((0, 1)) / np.cos(np.pi / 4)
+        assert light == pytest.approx(tint, abs=0.01)
+    red, _, blue = under_sky(model, 1, **looking_down(0.05, x=-2))[..., :3].mean((0, 1))
+    assert red > blue + 0.7  # The red half fills 83% of the sky there, and the blue half 4%.
 
 
 def test_the_bits_depend_neither_on_the_threads_nor_on_earlier_frames():

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "renderer/shadow/axis_map.cpp"
@@ -111,6 +112,8 @@ HWY_INLINE void fill_triangle(const SetUpTriangles& in, int i, std::int32_t colo
     }
     for (int column = first; column <= last; ++column) {
       std::int32_t* const block = blocks + static_cast<std::ptrdiff_t>(row * across + column) * planes * kTexels;
+      if (kTranslucent && std::exchange(map.is_cleared[row * across + column], 1) == 0)
+        std::fill_n(block, planes * kTexels, 0);
       for (int texel = 0; texel < kTexels; texel += kWideLanes) {
         const Wide x = hn::Load(kWide, &kColumns[texel]) + wide(static_cast<float>(4 * (column - left)));
         const Wide y = hn::Load(kWide, &kRows[texel]) + wide(down);
@@ -160,8 +163,19 @@ HWY_INLINE void fill_all(const FlatTriangles& triangles, AxisMap& map) {
 }  // namespace
 
 void draw_axis_map(const SkyCasters& casters, AxisMap& map) {
-  fill_all<false>(casters.opaque, map);
-  fill_all<true>(casters.translucent, map);
+  for (const FlatTriangles& triangles : casters.opaque) fill_all<false>(triangles, map);
+  for (const FlatTriangles& triangles : casters.translucent) fill_all<true>(triangles, map);
+  constexpr int kSurfaces = AxisMap::kOpaquePlanes * AxisMap::kBlockTexels;
+  for (std::size_t block = 0; block < map.is_cleared.size(); ++block) {
+    if (map.is_cleared[block] == 0) continue;
+    std::int32_t* const opaque = &map.opaque[block * kSurfaces];
+    const std::int32_t* const translucent = &map.translucent[block * map.translucent_planes() * AxisMap::kBlockTexels];
+    for (int i = 0; i < kSurfaces; i += kWideLanes) {
+      const auto solid = hn::LoadU(kWideInts, opaque + i), mark = hn::Set(kWideInts, AxisMap::kHasTranslucent);
+      hn::StoreU(solid | hn::IfThenElseZero(hn::LoadU(kWideInts, translucent + i) > solid, mark), kWideInts,
+                 opaque + i);
+    }
+  }
 }
 
 }  // namespace sheer::shadow::HWY_NAMESPACE
@@ -179,10 +193,12 @@ void AxisMap::draw(const SkyCasters& casters, const glm::mat3& axes) {
   map_from_shadow_space = glm::mat4x3(glm::transpose(axes) / casters.texel_size);
   map_from_shadow_space[3] = {reach(0), reach(1), 0};
   blocks_across = static_cast<int>(reach(0) / 2) + 1, blocks_down = static_cast<int>(reach(1) / 2) + 1;
-  channels = casters.translucent.count > 0 ? casters.channels : 0;
+  channels = casters.translucent.empty() ? 0 : casters.channels;
   const std::size_t texels = static_cast<std::size_t>(blocks_across) * blocks_down * kBlockTexels;
   opaque.assign(texels * kOpaquePlanes, 0);
-  translucent.assign(channels > 0 ? texels * translucent_planes() : 0, 0);
+  if (channels > 0 && translucent.size() < texels * translucent_planes())
+    translucent.resize(texels * translucent_planes());
+  is_cleared.assign(channels > 0 ? texels / kBlockTexels : 0, 0);
   HWY_DYNAMIC_DISPATCH(draw_axis_map)(casters, *this);
 }
 

@@ -25,15 +25,15 @@ struct FlatTriangles {
   std::size_t count = 0;
 };
 
-/// A scene for the sky's maps. Triangles with an alpha texture are cut into pieces, and each piece has its mean
-/// opacity.
+/// A scene for the sky's maps. Where a texture decides what passes, a triangle is cut into pieces, and each piece has
+/// its mean opacity and tint.
 struct SkyCasters {
   SkyCasters(const Casters& casters, float texel_size);
 
   glm::vec3 half_size;  // of the subject
   float texel_size;
-  FlatTriangles opaque, translucent;
-  int channels = 1;  // of optical depth: 3 if there is tinted glass
+  std::vector<FlatTriangles> opaque, translucent;  // in pieces, which are made in parallel
+  int channels = 1;                                // of optical depth: 3 if there is tinted glass
 };
 
 /// A shadow map for both directions along one axis. A texel holds the outermost opaque surface at each end. For the
@@ -45,6 +45,9 @@ struct AxisMap {
   /// steps of 1/64 texel, it has four bits for each channel of its albedo.
   static constexpr int kColorBits = 12;
   static constexpr float kStepsPerTexel = 64, kMiddleStep = 1 << 18;
+  /// This bit of an opaque surface says that a translucent one lies further out. Where it is not set, the translucent
+  /// planes may hold anything.
+  static constexpr std::int32_t kHasTranslucent = INT32_MIN;
   /// The planes of both kinds start with the surface at the axis's far end (+z), and the one at its near end.
   static constexpr int kOpaquePlanes = 2, kCountPlane = 2, kFirstDepthPlane = 3;
 
@@ -57,6 +60,7 @@ struct AxisMap {
   int blocks_across = 0, blocks_down = 0;
   int channels = 0;                               // 0 if nothing is translucent
   std::vector<std::int32_t> opaque, translucent;  // the count and the optical depths are the bits of floats
+  std::vector<std::uint8_t> is_cleared;           // whether each block's translucent planes are in use
 };
 
 }  // namespace sheer::shadow

@@ -94,7 +94,7 @@ class SimplifiedScene {
   std::vector<const std::vector<SimplifiedTriangle>*> of_instance_;
 };
 
-void describe_parts(const InstanceList& instances, const MaterialMeans& means, Cache& cache, Casters& casters) {
+void describe_parts(const InstanceList& instances, const CoarseMaterials& coarse, Cache& cache, Casters& casters) {
   std::unordered_map<const scene::Material*, std::size_t> numbers;
   std::vector<const scene::Material*> distinct;
   for (const scene::Instance* instance : instances) {
@@ -103,7 +103,7 @@ void describe_parts(const InstanceList& instances, const MaterialMeans& means, C
   }
   casters.materials.resize(distinct.size());
   parallel_for(distinct.size(), 1, [&](std::size_t i, std::size_t) {
-    casters.materials[i].emplace(*distinct[i], means.of(*distinct[i]), cache);
+    casters.materials[i].emplace(*distinct[i], coarse.of(*distinct[i]), cache);
   });
 
   casters.parts.resize(instances.size());
@@ -111,8 +111,12 @@ void describe_parts(const InstanceList& instances, const MaterialMeans& means, C
     for (std::size_t i = begin; i < end; ++i) {
       const scene::Instance& instance = *instances[i];
       Casters::Part& part = casters.parts[i];
-      part = {instance.geometry.get(), &*casters.materials[numbers.at(instance.material.get())],
-              opacity_of_groups(instance), instance.material->shading == scene::Shading::pbr, false};
+      part = {instance.geometry.get(),
+              &*casters.materials[numbers.at(instance.material.get())],
+              opacity_of_groups(instance),
+              static_cast<float>(std::cbrt(std::abs(glm::determinant(instance.world_from_object)))),
+              instance.material->shading == scene::Shading::pbr,
+              false};
       part.shows_back_faces = part.is_lit && instance.material->double_sided &&
                               !(part.stops_all_light() && geometry::hides_back_faces(instance.geometry, cache));
     }
@@ -125,7 +129,8 @@ glm::dmat4 ShadowSpace::matrix_from_world() const {
   return glm::translate(glm::scale(glm::dmat4(1), glm::dvec3(scale)), -origin);
 }
 
-Casters::Casters(std::span<const scene::Instance> instances, const MaterialMeans& means, int resolution, Cache& cache) {
+Casters::Casters(std::span<const scene::Instance> instances, const CoarseMaterials& coarse, int resolution,
+                 Cache& cache) {
   InstanceList kept;
   for (const scene::Instance& instance : instances) {
     if (instance.geometry->topology == scene::Topology::triangles && !instance.geometry->indices.empty() &&
@@ -134,7 +139,7 @@ Casters::Casters(std::span<const scene::Instance> instances, const MaterialMeans
   }
   space = find_space(kept, cache);
   if (space.half_size == glm::vec3(0)) return;
-  describe_parts(kept, means, cache, *this);
+  describe_parts(kept, coarse, cache, *this);
 
   std::optional<SimplifiedScene> simplified;
   std::vector<std::size_t> firsts;

@@ -31,7 +31,7 @@ struct Casters {
   struct Part {
     const scene::Geometry* geometry;
     const CasterMaterial* material;
-    float group_opacity;
+    float group_opacity, scale;
     bool is_lit;
     bool shows_back_faces;
 
@@ -46,11 +46,21 @@ struct Casters {
 
   /// Keeps pointers into the instances' geometry and materials. A scene with very many triangles is simplified until
   /// it shows about `resolution` details along its longest side.
-  Casters(std::span<const scene::Instance> instances, const MaterialMeans& means, int resolution, Cache& cache);
+  Casters(std::span<const scene::Instance> instances, const CoarseMaterials& coarse, int resolution, Cache& cache);
 
   float opacity(const Triangle& triangle, glm::vec2 weights) const {
     const Part& part = parts[triangle.part];
-    return part.group_opacity * part.material->opacity(*part.geometry, triangle.index, weights);
+    return part.group_opacity * part.material->opacity({*part.geometry, triangle.index, weights});
+  }
+  CasterMaterial::Look look(const Triangle& triangle, glm::vec2 weights) const {
+    const Part& part = parts[triangle.part];
+    return part.material->look({*part.geometry, triangle.index, weights}, part.scale);
+  }
+  /// The share of each channel that gets through the point.
+  glm::vec3 transmittance(const Triangle& triangle, glm::vec2 weights) const {
+    const Part& part = parts[triangle.part];
+    return part.material->transmittance({*part.geometry, triangle.index, weights}, part.scale,
+                                        opacity(triangle, weights));
   }
 
   ShadowSpace space;

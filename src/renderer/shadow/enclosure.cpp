@@ -7,7 +7,8 @@ namespace sheer::shadow {
 void Enclosure::keep(int pair, const AxisMap& map) {
   Map& kept = maps_.at(pair) = {map.map_from_shadow_space, {map.blocks_across, map.blocks_down}, {}};
   const auto depth = [&](std::size_t i) {
-    return (static_cast<float>(map.opaque[i] >> AxisMap::kColorBits) - AxisMap::kMiddleStep) / AxisMap::kStepsPerTexel;
+    const std::int32_t steps = (map.opaque[i] & ~AxisMap::kHasTranslucent) >> AxisMap::kColorBits;
+    return (static_cast<float>(steps) - AxisMap::kMiddleStep) / AxisMap::kStepsPerTexel;
   };
   for (std::size_t i = 0; i < map.opaque.size(); i += std::size_t{AxisMap::kOpaquePlanes} * AxisMap::kBlockTexels)
     kept.outermost.emplace_back(depth(i), depth(i + AxisMap::kBlockTexels));

@@ -17,14 +17,17 @@ void shadow_ground(const GroundSky& ground, const AxisMap& map, const glm::mat3&
                    float* layers) {
   constexpr float kBlurPerDistance = 0.15F;  // half of the angle between neighbouring axes
   constexpr int kLayers = GroundSky::Bin::kLayers;
+  const ProbeAxes aim(map, axes, -0.1F);
   for (int y = 0; y < ground.side; ++y) {
     const F3 row = splat(ground.first_cell + ground.down_column * static_cast<float>(y));
     for (int x = 0; x < ground.side; x += kLanes) {
-      const Probe probe(map, axes, mul_add(splat(ground.along_row), hn::Iota(kF, x), row), splat(ground.up), -0.1F);
+      Probe probe;
+      probe.aim(aim, mul_add(splat(ground.along_row), hn::Iota(kF, x), row), splat(ground.up));
       if (!probe.meets_map()) continue;
-      const F3 stopped = grey(splat(1)) - probe.follow().passed;
+      probe.read_opaque(map);
+      const F3 stopped = grey(splat(1)) - probe.follow(map).passed;
       if (!any(largest(stopped) > splat(0))) continue;
-      F blur = probe.distance_to_scene() * splat(texel_size * kBlurPerDistance / ground.least_blur), left = splat(1);
+      F blur = probe.distance_to_scene(map) * splat(texel_size * kBlurPerDistance / ground.least_blur), left = splat(1);
       for (int layer = 0; layer < kLayers; ++layer, blur *= splat(1 / GroundSky::Bin::kBlurGrowth)) {
         const F beyond =
             layer + 1 < kLayers ? saturate((blur - splat(1)) * splat(1 / (GroundSky::Bin::kBlurGrowth - 1))) : splat(0);

@@ -162,12 +162,11 @@ void draw_band(const Casters& casters, const Band& band, LampMap& map) {
   };
   for (const std::uint32_t i : band.others) {
     const Casters::Triangle& triangle = casters.triangles[i];
-    const CasterMaterial& material = *casters.parts[triangle.part].material;
     ProjectedTriangle(map, band.face, triangle)
         .for_each_texel(band.top, bottom, [&](int x, int y, float nearness, const auto& weights) {
           const std::size_t texel = texel_of(x, y);
           if (!(nearness > opaque[texel])) return;
-          const glm::vec3 passed = material.transmittance(casters.opacity(triangle, weights()));
+          const glm::vec3 passed = casters.transmittance(triangle, weights());
           if (largest(passed) < 0.01F) {
             opaque[texel] = nearness;
           } else if (smallest(passed) < 0.999F) {

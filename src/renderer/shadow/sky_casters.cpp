@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/parallel.h"
 #include "renderer/shadow/axis_map.h"
 
 namespace sheer::shadow {
@@ -10,7 +11,7 @@ namespace {
 using Piece = std::array<glm::vec2, 3>;
 
 void add_piece(const Casters& casters, const Casters::Triangle& triangle, const Piece& piece, int cuts_left,
-               SkyCasters& out) {
+               std::size_t task, SkyCasters& out) {
   constexpr float kLongestTexels = 8, kNearlyAll = 0.98F;
   const Casters::Part& part = casters.parts[triangle.part];
   const auto& [a, b, c] = triangle.corners;
@@ -20,8 +21,8 @@ void add_piece(const Casters& casters, const Casters::Triangle& triangle, const 
   const int longest = std::ranges::max({0, 1, 2}, {}, side);
   if (cuts_left > 0 && side(longest) > kLongestTexels * out.texel_size) {
     const glm::vec2 from = piece[longest], to = piece[(longest + 1) % 3], other = piece[(longest + 2) % 3];
-    add_piece(casters, triangle, {from, (from + to) / 2.0F, other}, cuts_left - 1, out);
-    add_piece(casters, triangle, {(from + to) / 2.0F, to, other}, cuts_left - 1, out);
+    add_piece(casters, triangle, {from, (from + to) / 2.0F, other}, cuts_left - 1, task, out);
+    add_piece(casters, triangle, {(from + to) / 2.0F, to, other}, cuts_left - 1, task, out);
     return;
   }
 
@@ -35,12 +36,13 @@ void add_piece(const Casters& casters, const Casters::Triangle& triangle, const 
           casters.opacity(triangle, piece[0] + (piece[1] - piece[0]) * share.x + (piece[2] - piece[0]) * share.y);
     }
   }
-  glm::vec3 passed = part.material->transmittance(opacity * 2 / static_cast<float>(rows * (rows + 1)));
+  const CasterMaterial::Look look = casters.look(triangle, (piece[0] + piece[1] + piece[2]) / 3.0F);
+  glm::vec3 passed = look.transmittance(opacity * 2 / static_cast<float>(rows * (rows + 1)));
   if (out.channels == 1) passed = glm::vec3((passed.r + passed.g + passed.b) / 3);
   if (!(smallest(passed) < 0.998F)) return;
   const bool is_opaque = largest(passed) < 1 - kNearlyAll;
-  (is_opaque ? out.opaque : out.translucent).add(corners, part.material->albedo(*part.geometry, triangle.index));
-  if (!is_opaque) out.translucent.optical_depths.push_back(-glm::log(glm::max(passed, 1e-3F)));
+  (is_opaque ? out.opaque : out.translucent)[task].add(corners, look.albedo);
+  if (!is_opaque) out.translucent[task].optical_depths.push_back(-glm::log(glm::max(passed, 1e-3F)));
 }
 
 }  // namespace
@@ -51,7 +53,7 @@ void FlatTriangles::add(const std::array<glm::vec3, 3>& corners, glm::vec3 albed
   for (int k = 0; k < 3; ++k) {
     for (int axis = 0; axis < 3; ++axis) group.corners[k][axis][lane] = corners[k][axis];
   }
-  const glm::ivec3 color(glm::round(albedo * 15.0F));
+  const glm::ivec3 color(albedo * 15.0F + 0.5F);
   group.colors[lane] = color.r << 8 | color.g << 4 | color.b;
 }
 
@@ -59,16 +61,21 @@ SkyCasters::SkyCasters(const Casters& casters, float its_texel_size)
     : half_size(casters.space.half_size), texel_size(its_texel_size) {
   constexpr int kMostCuts = 8;
   if (std::ranges::any_of(casters.materials, [](const auto& material) { return material->is_tinted(); })) channels = 3;
-  opaque.groups.reserve(casters.triangles.size() / FlatTriangles::kGroupSize + 1);
-  for (const Casters::Triangle& triangle : casters.triangles) {
-    const Casters::Part& part = casters.parts[triangle.part];
-    if (part.stops_all_light()) {
-      opaque.add(triangle.corners, part.material->albedo(*part.geometry, triangle.index));
-    } else {
-      add_piece(casters, triangle, {{{0, 0}, {1, 0}, {0, 1}}}, part.material->has_alpha_texture() ? kMostCuts : 0,
-                *this);
+  constexpr std::size_t kTrianglesPerTask = 1024;
+  opaque.resize(casters.triangles.size() / kTrianglesPerTask + 1), translucent.resize(opaque.size());
+  parallel_for(casters.triangles.size(), kTrianglesPerTask, [&](std::size_t begin, std::size_t end) {
+    const std::size_t task = begin / kTrianglesPerTask;
+    opaque[task].groups.reserve(kTrianglesPerTask / FlatTriangles::kGroupSize);
+    for (const Casters::Triangle& triangle : std::span(casters.triangles).subspan(begin, end - begin)) {
+      const Casters::Part& part = casters.parts[triangle.part];
+      if (part.stops_all_light()) {
+        opaque[task].add(triangle.corners, casters.look(triangle, glm::vec2(1 / 3.0F)).albedo);
+      } else {
+        add_piece(casters, triangle, {{{0, 0}, {1, 0}, {0, 1}}}, part.material->varies() ? kMostCuts : 0, task, *this);
+      }
     }
-  }
+  });
+  std::erase_if(translucent, [](const FlatTriangles& triangles) { return triangles.count == 0; });
 }
 
 }  // namespace sheer::shadow

@@ -23,6 +23,13 @@ namespace {
 // in each of the two bins, and 6 for each channel of albedo. Tint takes a second word, with 8 bits a channel.
 constexpr float kBlockedSteps = 31, kAlbedoSteps = 15, kTintSteps = 63;
 
+/// What an axis adds to its bin's sum if it is wholly blocked. The lower axes of a bin are blocked more often and
+/// bring less light, so they count for less. By their cosine alone the share would come out 2% too low, since a bin
+/// whose centre is under the horizon is left out. With the constant third, pits of any depth are right on average.
+HWY_INLINE F full_steps(F cosine) {
+  return nearest_whole(hn::MulAdd(hn::Abs(cosine), splat(kBlockedSteps * 2 / 3), splat(kBlockedSteps / 3)));
+}
+
 HWY_INLINE F3 load_vectors(const std::array<std::vector<float>, 3>& vectors, std::size_t i) {
   return {load(&vectors[0][i]), load(&vectors[1][i]), load(&vectors[2][i])};
 }
@@ -46,22 +53,40 @@ void test_surfels(const Surfels& surfels, const AxisMap& map, int pair, int axis
   // Each axis rounds in its own way, so that their sum is finer than one of them.
   const F dither = splat((static_cast<float>(axis) + 0.5F) / kAxesPerBin - 0.5F);
   const auto rounded = [&](F steps) HWY_ATTR { return nearest_int(steps + dither); };
-  const glm::mat3 axes = sky_bins().axes[pair][axis];
-  for (std::size_t i = 0; i < surfels.count; i += kLanes) {
-    const Probe probe(map, axes, load_vectors(surfels.positions, i), load_vectors(surfels.normals, i), bias_texels);
-    if (!probe.meets_map()) continue;
-    const auto [passed, albedo] = probe.follow();
+  const auto add_result = [&](const Probe& probe, std::size_t i) HWY_ATTR {
+    const auto in_own_bin = [&](I steps) HWY_ATTR {
+      return hn::IfThenElse(hn::RebindMask(kI, probe.cosine > splat(0)), steps, hn::ShiftLeft<7>(steps));
+    };
+    if (!probe.meets_translucent()) {
+      const I color = probe.opaque_color();
+      const I word = in_own_bin(nearest_int(full_steps(probe.cosine))) | hn::ShiftLeft<6>(color & splat_int(0xF00)) |
+                     hn::ShiftLeft<16>(color & splat_int(0xF0)) | hn::ShiftLeft<26>(color & splat_int(0xF));
+      hn::StoreU(hn::LoadU(kI, sums + i) + hn::IfThenElseZero(hn::RebindMask(kI, probe.meets_opaque()), word), kI,
+                 sums + i);
+      return;
+    }
+    const auto [passed, albedo] = probe.follow(map);
     const F least = smallest(passed);
-    const I blocked = rounded((splat(1) - least) * splat(kBlockedSteps));
-    const I word = hn::IfThenElse(hn::RebindMask(kI, probe.cosine > splat(0)), blocked, hn::ShiftLeft<7>(blocked)) |
+    const I word = in_own_bin(rounded((splat(1) - least) * full_steps(probe.cosine))) |
                    hn::ShiftLeft<14>(rounded(albedo.x)) | hn::ShiftLeft<20>(rounded(albedo.y)) |
                    hn::ShiftLeft<26>(rounded(albedo.z));
     hn::StoreU(hn::LoadU(kI, sums + i) + word, kI, sums + i);
-    if (tints == nullptr) continue;
+    if (tints == nullptr) return;
     const F3 tint = (passed - grey(least)) * splat(kTintSteps);
     hn::StoreU(hn::LoadU(kI, tints + i) +
                    (rounded(tint.x) | hn::ShiftLeft<8>(rounded(tint.y)) | hn::ShiftLeft<16>(rounded(tint.z))),
                kI, tints + i);
+  };
+  // Aiming, reading and using a probe are one long chain of steps. In three short loops, the processor overlaps them.
+  constexpr std::size_t kAtOnce = 16;
+  const ProbeAxes aim(map, sky_bins().axes[pair][axis], bias_texels);
+  std::array<Probe, kAtOnce> probes;
+  for (std::size_t first = 0; first < surfels.count; first += kAtOnce * kLanes) {
+    const std::size_t count = std::min(kAtOnce, (surfels.count - first + kLanes - 1) / kLanes);
+    for (std::size_t n = 0, i = first; n < count; ++n, i += kLanes)
+      probes[n].aim(aim, load_vectors(surfels.positions, i), load_vectors(surfels.normals, i));
+    for (std::size_t n = 0; n < count; ++n) probes[n].read_opaque(map);
+    for (std::size_t n = 0; n < count; ++n) add_result(probes[n], first + n * kLanes);
   }
 }
 
@@ -76,33 +101,69 @@ void gather_skies(const Surfels& surfels, const std::int32_t* sums, const std::i
     F blocked = splat(0), total = splat(1e-6F);
     I previous = splat_int(0);
     for (std::size_t pair = 0; pair < kBinPairs; ++pair) {
-      F forwards = splat(0), backwards = splat(0), weight = splat(0);
+      // Each bin's count of axes that were tested, and the steps that they could add.
+      F weight = splat(0), forwards = weight, backwards = forwards, forward_steps = forwards, backward_steps = forwards;
       for (const glm::mat3& axes : bins.axes[pair]) {
-        const F cosine = dot(normal, splat(axes[2]));
-        forwards += hn::IfThenElseZero(cosine > splat(kLeastCosine), splat(1));
-        backwards += hn::IfThenElseZero(cosine < splat(-kLeastCosine), splat(1));
+        const F cosine = dot(normal, splat(axes[2])), steps = full_steps(cosine);
         weight += hn::Abs(cosine);
+        const M is_forward = cosine > splat(kLeastCosine), is_backward = cosine < splat(-kLeastCosine);
+        forwards += hn::IfThenElseZero(is_forward, splat(1)), forward_steps += hn::IfThenElseZero(is_forward, steps);
+        backwards += hn::IfThenElseZero(is_backward, splat(1)),
+            backward_steps += hn::IfThenElseZero(is_backward, steps);
       }
       const I sum = hn::LoadU(kI, sums + pair * stride + i);
-      const auto share = [](F steps, F count)
-                             HWY_ATTR { return byte_of(steps / (hn::Max(count, splat(1)) * splat(kBlockedSteps))); };
-      const I both = share(field<0, 7>(sum), forwards) | hn::ShiftLeft<8>(share(field<7, 7>(sum), backwards));
+      const F forward_share = field<0, 7>(sum) / hn::Max(forward_steps, splat(1));
+      const F backward_share = field<7, 7>(sum) / hn::Max(backward_steps, splat(1));
+      const I both = byte_of(forward_share) | hn::ShiftLeft<8>(byte_of(backward_share));
       if (pair % 2 == 1) words[pair / 2] = spill(previous | hn::ShiftLeft<16>(both));
       previous = both;
       total = hn::MulAdd(forwards + backwards, weight, total);
-      blocked = hn::MulAdd(field<0, 7>(sum) + field<7, 7>(sum), weight, blocked);
+      blocked = hn::MulAdd(hn::MulAdd(forward_share, forwards, backward_share * backwards), weight, blocked);
       albedo = mul_add(F3{field<14, 6>(sum), field<20, 6>(sum), field<26, 6>(sum)}, weight, albedo);
       if (tints == nullptr) continue;
       const I colors = hn::LoadU(kI, tints + pair * stride + i);
       tint = mul_add(F3{field<0, 8>(colors), field<8, 8>(colors), field<16, 8>(colors)}, weight, tint);
     }
     const F scale = splat(1) / total;
-    words[kBins / 4] =
-        spill(bytes_of(albedo * (scale * splat(1 / kAlbedoSteps)), blocked * scale * splat(1 / kBlockedSteps)));
+    words[kBins / 4] = spill(bytes_of(albedo * (scale * splat(1 / kAlbedoSteps)), blocked * scale));
     words[kBins / 4 + 1] = spill(bytes_of(tint * (scale * splat(1 / kTintSteps)), splat(0)));
     for (int lane = 0; lane < kLanes; ++lane) {
       for (std::size_t k = 0; k < words.size(); ++k)
         std::memcpy(reinterpret_cast<char*>(&skies[i + lane]) + 4 * k, &words[k].at[lane], 4);
+    }
+  }
+}
+
+/// One pass of the filter 1 2 1, between each surfel's neighbours `first_way` and `first_way + 1`.
+void blur_skies(bool is_wide, const Neighbours* neighbours, std::size_t first_way, const SurfelSky* from,
+                std::size_t begin, std::size_t end, SurfelSky* to) {
+  constexpr int kBuried = 253, kSharpBend = 14;
+  const hn::FixedTag<std::uint8_t, 16> bytes;
+  // The choices are made with masks, since no processor could predict them.
+  const auto choose = [](bool condition, std::uint32_t yes, std::uint32_t no) {
+    return no ^ ((yes ^ no) & -static_cast<std::uint32_t>(condition));
+  };
+  for (std::size_t i = begin; i < end; ++i) {
+    std::uint32_t before = neighbours[i][first_way], own = i, after = neighbours[i][first_way + 1];
+    const int at_before = from[before].all_blocked, at_own = from[i].all_blocked, at_after = from[after].all_blocked;
+    if (is_wide) {
+      // This hides the steps between the shadows along one axis and the next. They show far from what casts them,
+      // where the whole of the occlusion changes slowly. Near a contact it bends sharply, and is left alone.
+      const bool is_even = std::abs(at_before + at_after - 2 * at_own) < kSharpBend;
+      before = choose(is_even, before, own), after = choose(is_even, after, own);
+    } else {
+      // This hides the maps' texels. A surfel that sees no sky at all mostly lies inside another object. It takes its
+      // neighbours' sky and gives them none, so that no darkness leaks out from under things.
+      own = choose(at_own < kBuried, own, choose(at_before < at_after, before, after));
+      before = choose(at_before < kBuried, before, own), after = choose(at_after < kBuried, after, own);
+    }
+    for (const std::size_t offset : {std::size_t{0}, std::size_t{16}, sizeof(SurfelSky) - 16}) {
+      const auto part_of = [&](std::uint32_t surfel) HWY_ATTR {
+        return hn::LoadU(bytes, reinterpret_cast<const std::uint8_t*>(&from[surfel]) + offset);
+      };
+      // One mean rounds down and the other up, so that there is no drift.
+      const auto sides = hn::Not(hn::AverageRound(hn::Not(part_of(before)), hn::Not(part_of(after))));
+      hn::StoreU(hn::AverageRound(sides, part_of(own)), bytes, reinterpret_cast<std::uint8_t*>(&to[i]) + offset);
     }
   }
 }
@@ -112,81 +173,45 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace sheer::shadow {
+
+HWY_EXPORT(test_surfels);
+HWY_EXPORT(gather_skies);
+HWY_EXPORT(blur_skies);
+
 namespace {
 
 constexpr std::size_t kSurfelsPerTask = 4096;
 
-/// The filter 1 2 1, for eight bytes at a time. One mean rounds down and the other up, so that there is no drift.
-SurfelSky smoothed(const SurfelSky& before, const SurfelSky& middle, const SurfelSky& after) {
-  using Words = std::array<std::uint64_t, sizeof(SurfelSky) / 8>;
-  constexpr std::uint64_t kHighBits = 0xFEFEFEFEFEFEFEFEU;
-  const auto a = std::bit_cast<Words>(before), b = std::bit_cast<Words>(after);
-  auto result = std::bit_cast<Words>(middle);
-  for (std::size_t k = 0; k < result.size(); ++k) {
-    const std::uint64_t sides = (a[k] & b[k]) + (((a[k] ^ b[k]) & kHighBits) >> 1);
-    result[k] = (sides | result[k]) - (((sides ^ result[k]) & kHighBits) >> 1);
-  }
-  return std::bit_cast<SurfelSky>(result);
-}
-
-using Neighbours = std::vector<std::array<std::uint32_t, 4>>;
-
-/// Blurs along u and then along v. `blur(before, own, after)` gives a surfel's new sky.
-template <class Blur>
-void blur_both_ways(const Neighbours& neighbours, std::vector<SurfelSky>& skies, std::vector<SurfelSky>& spare,
-                    const Blur& blur) {
-  for (const std::size_t first : {0, 2}) {
-    parallel_for(neighbours.size(), kSurfelsPerTask, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i)
-        spare[i] = blur(skies[neighbours[i][first]], skies[i], skies[neighbours[i][first + 1]]);
-    });
-    skies.swap(spare);
-  }
-}
-
-/// The neighbours' neighbours.
-Neighbours twice_as_far(const Neighbours& neighbours) {
-  Neighbours further(neighbours.size());
-  parallel_for(neighbours.size(), kSurfelsPerTask, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) {
-      for (std::size_t way = 0; way < 4; ++way) further[i][way] = neighbours[neighbours[i][way]][way];
+/// Blurs the skies along each surface, with an edge-avoiding a-trous filter (Dammertz and others, 2010). `spare` has
+/// room for as many skies.
+void smooth(const Surfels& surfels, SurfelSky* skies, SurfelSky* spare) {
+  const std::vector<Neighbours> nearest = surfels.find_neighbours();
+  const auto blur = [&](bool is_wide, const std::vector<Neighbours>& neighbours) {
+    for (const std::size_t first_way : {0, 2}) {
+      parallel_for(surfels.count, kSurfelsPerTask, [&](std::size_t begin, std::size_t end) {
+        HWY_DYNAMIC_DISPATCH(blur_skies)(is_wide, neighbours.data(), first_way, skies, begin, end, spare);
+      });
+      std::swap(skies, spare);
     }
-  });
-  return further;
-}
-
-/// Blurs the skies along each surface, with an edge-avoiding a-trous filter (Dammertz and others, 2010).
-void smooth(const Surfels& surfels, std::vector<SurfelSky>& skies) {
-  // This hides the maps' texels. A surfel that sees no sky at all mostly lies inside another object. It takes its
-  // neighbours' sky and gives them none, so that no darkness leaks out from under things.
-  const auto finely = [](const SurfelSky& before, const SurfelSky& own, const SurfelSky& after) {
-    constexpr int kBuried = 253;
-    const SurfelSky& middle = own.all_blocked < kBuried ? own : before.all_blocked < after.all_blocked ? before : after;
-    return smoothed(before.all_blocked < kBuried ? before : middle, middle,
-                    after.all_blocked < kBuried ? after : middle);
   };
-  // This hides the steps between the shadows along one axis and the next. They show far from what casts them, where
-  // the whole of the occlusion changes slowly. Near a contact it bends sharply, and is left alone.
-  const auto widely = [](const SurfelSky& before, const SurfelSky& own, const SurfelSky& after) {
-    constexpr int kSharpBend = 14;
-    return std::abs(before.all_blocked + after.all_blocked - 2 * own.all_blocked) < kSharpBend
-               ? smoothed(before, own, after)
-               : own;
-  };
-  constexpr int kWideRounds = 3;
-  const Neighbours nearest = surfels.find_neighbours();
-  auto spare = prefaulted_zeros<SurfelSky>(skies.size());
-  blur_both_ways(nearest, skies, spare, finely);
-  Neighbours far;
-  for (int round = 0; round < kWideRounds; ++round)
-    blur_both_ways(far = twice_as_far(round == 0 ? nearest : far), skies, spare, widely);
-  blur_both_ways(nearest, skies, spare, finely);
+  blur(false, nearest);
+  constexpr std::size_t kWideRounds = 3;
+  std::array<std::vector<Neighbours>, 2> far;
+  for (std::size_t round = 0; round < kWideRounds; ++round) {
+    const std::vector<Neighbours>& near = round == 0 ? nearest : far[(round + 1) % 2];
+    std::vector<Neighbours>& twice_as_far = far[round % 2];
+    if (twice_as_far.empty()) twice_as_far = prefaulted_zeros<Neighbours>(surfels.count);
+    parallel_for(surfels.count, kSurfelsPerTask, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t i = begin; i < end; ++i) {
+        for (std::size_t way = 0; way < 4; ++way) twice_as_far[i][way] = near[near[i][way]][way];
+      }
+    });
+    blur(true, twice_as_far);
+  }
+  blur(false, nearest);
 }
 
 }  // namespace
-
-HWY_EXPORT(test_surfels);
-HWY_EXPORT(gather_skies);
 
 SkyVisibility::SkyVisibility(const Casters& casters, int resolution, const std::optional<GroundRequest>& ground_request)
     : space(casters.space), surfels(casters, resolution), enclosure(casters.space.half_size) {
@@ -220,7 +245,8 @@ SkyVisibility::SkyVisibility(const Casters& casters, int resolution, const std::
     HWY_DYNAMIC_DISPATCH(gather_skies)
     (surfels, sums.get(), is_tinted ? &sums[words] : nullptr, stride, begin, end, skies.data());
   });
-  smooth(surfels, skies);
+  static_assert(sizeof(SurfelSky) <= kBinPairs * sizeof(std::int32_t));
+  smooth(surfels, skies.data(), reinterpret_cast<SurfelSky*>(sums.get()));
 }
 
 }  // namespace sheer::shadow

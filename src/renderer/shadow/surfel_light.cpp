@@ -32,7 +32,7 @@ HWY_INLINE F high_short(F word) { return to_float(hn::BitCast(kI, hn::ShiftRight
 /// Sums over the bins, for a vector of surfels. Shares that are blocked count from 0 to 255.
 struct BinSums {
   F3 light, lost_light;
-  F blocked, light_on_blockers;
+  F hemisphere, blocked, light_on_blockers;
   F mirror_weight, lost_mirror_weight;
 
   /// A surfel faces only one bin of a pair, and so does its mirror direction.
@@ -45,7 +45,7 @@ struct BinSums {
     const F lost = hn::IfThenElse(faces, forwards, backwards) * weight;
     const F3 sky = select(faces, splat(frame.sky[2 * pair]), splat(frame.sky[2 * pair + 1]));
     light = mul_add(sky, weight, light), lost_light = mul_add(sky, lost, lost_light);
-    blocked += lost;
+    hemisphere += weight, blocked += lost;
     light_on_blockers =
         hn::MulAdd(hn::IfThenElse(faces, splat(frame.on_blockers[2 * pair]), splat(frame.on_blockers[2 * pair + 1])),
                    lost, light_on_blockers);
@@ -143,7 +143,7 @@ void light_surfels(const FrameLight& frame, std::size_t begin, std::size_t end, 
     const F3 view = normalize(mul_add(vectors(surfels.positions), splat(-frame.eye.w), splat(glm::vec3(frame.eye))));
     const F3 mirrored = mul_add(normal, splat(2) * hn::Max(dot(normal, view), none), -view);
     const F tiny = splat(1e-20F);
-    BinSums sums{grey(tiny), grey(none), tiny, none, tiny, none};
+    BinSums sums{grey(tiny), grey(none), tiny, tiny, none, tiny, none};
     for (std::size_t half = 0; half < 2; ++half) {
       const F4 four = load_records<sizeof(SurfelSky)>(bytes + 16 * half, lanes.at.data());
       const std::array<F, 4> words{four.x, four.y, four.z, four.w};
@@ -171,7 +171,7 @@ void light_surfels(const FrameLight& frame, std::size_t begin, std::size_t end, 
     hn::StoreInterleaved4(
         two_shorts(lost.x / sums.light.x, lost.y / sums.light.y),
         two_shorts(lost.z / sums.light.z, sums.lost_mirror_weight * mean(stopped) * strength / sums.mirror_weight),
-        two_shorts(blocked * splat(frame.strength), bounce(albedo.x, frame.bounce_color.x)),
+        two_shorts(sums.blocked * strength / sums.hemisphere, bounce(albedo.x, frame.bounce_color.x)),
         two_shorts(bounce(albedo.y, frame.bounce_color.y), bounce(albedo.z, frame.bounce_color.z)), kF, records);
   }
 }

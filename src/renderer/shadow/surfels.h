@@ -8,6 +8,10 @@
 
 namespace sheer::shadow {
 
+/// The surfels in the next columns along -u, +u, -v and +v that lie on the same surface as a given one. Where there is
+/// none, that surfel itself stands in.
+using Neighbours = std::array<std::uint32_t, 4>;
+
 /// Points on the lit surfaces, at which the sky's visibility is kept: a layered depth cube (Pfister and others,
 /// "Surfels", 2000). Each of six faces of a cube has a grid of columns, and a column has a surfel wherever it crosses a
 /// surface that is turned towards that face. So the two sides of a thin wall never share a surfel, and any point finds
@@ -28,9 +32,7 @@ struct Surfels {
   /// The spacing is 1 / `resolution`, or wider if the scene has so much surface that there would be too many.
   Surfels(const Casters& casters, int resolution);
 
-  /// The surfels in the next columns along -u, +u, -v and +v that lie on the same surface. Where there is none, the
-  /// surfel itself stands in.
-  std::vector<std::array<std::uint32_t, 4>> find_neighbours() const;
+  std::vector<Neighbours> find_neighbours() const;
 
   std::size_t count = 0;
   float spacing = 1;

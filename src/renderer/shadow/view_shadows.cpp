@@ -59,7 +59,7 @@ FrameLight light_of_frame(const geometry::View& view, const light::ViewLighting&
     average += irradiance[bin] / float{kBins};
   }
   // A surface that is seen in some direction faces back along it only on average.
-  for (int bin = 0; bin < kBins; ++bin) frame.on_blockers[bin] = mean_of(glm::mix(irradiance[bin], average, 0.4F));
+  for (int bin = 0; bin < kBins; ++bin) frame.on_blockers[bin] = mean_of(glm::mix(irradiance[bin], average, 0.15F));
   frame.bounce_color = (average + 1e-20F) / (mean_of(average) + 1e-20F);
 
   const glm::dmat4 world_from_view = glm::inverse(view.camera.view_from_world);
@@ -80,14 +80,14 @@ int resolution_for(int width, int height) {
 
 ViewShadows::ViewShadows(const ShadowRequest& request, const geometry::View& view, const light::Lighting& options,
                          Cache& cache) {
-  const MaterialMeans means(view, cache);
+  const CoarseMaterials coarse(view, cache);
   std::vector<scene::Instance> instances;
   std::optional<Casters> made;
   const auto casters = [&]() -> const Casters& {
-    return made ? *made : made.emplace(instances = request.casters(), means, request.resolution, cache);
+    return made ? *made : made.emplace(instances = request.casters(), coarse, request.resolution, cache);
   };
   const std::uint64_t variant =
-      means.hash() ^ (static_cast<std::uint64_t>(request.resolution) << 8 | request.selection);
+      coarse.hash() ^ (static_cast<std::uint64_t>(request.resolution) << 8 | request.selection);
   visibility_ = cache.get<SkyVisibility>(request.pose, variant ^ hash_of(request.ground),
                                          [&] { return SkyVisibility(casters(), request.resolution, request.ground); });
   lamp_slots.assign(view.lights.size(), -1);

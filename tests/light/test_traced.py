@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sheer
 from harness import FLOWER, run_sheer
-from shapes import ball, material, square, write_model
+from shapes import ball, box, material, square, write_model
 
 MATTE = {"specular": {"specularFactor": 0}}
 GLASS = {"roughness": 0, "transmission": {"transmissionFactor": 1}}
@@ -131,6 +131,15 @@ def test_the_ground_is_a_shadow_in_alpha_that_ends_inside_the_picture(light):
     assert solid[[0, -1]].max() == solid[:, [0, -1]].max() == 0
     assert shadow(material(), ground_opacity=0.4) == pytest.approx(solid / 2, abs=1e-4)
     assert 0 < shadow(material(**GLASS)).sum() < solid.sum() / 2
+
+
+@pytest.mark.parametrize("roughness", [0.3, 0.65, 1])
+def test_a_frosted_slab_veils_a_clear_background_about_as_traced_light_does(roughness):
+    frosted = material(roughness=roughness, transmission={"transmissionFactor": 1}, volume={"thicknessFactor": 0.1})
+    model = write_model("slab.gltf", (box((1, 1, 0.05)), frosted))
+    fast, traced = (sheer.render(model, size=12, azimuth=0, elevation=0, dtype=np.float32, **light)[4:8, 4:8, 3].mean()
+                    for light in ({"light": "fast"}, {"light": "traced", "samples": 256, "denoise": "off"}))
+    assert fast == pytest.approx(traced, abs=0.06)
 
 
 def test_a_denoiser_that_is_asked_for_must_be_there(monkeypatch):

@@ -77,8 +77,11 @@ HWY_INLINE F4 surroundings_through_glass(const light::ViewLighting& lighting, co
   // The far side of a volume bends the ray about as much again.
   const F3 turn = (ray + view) * hn::IfThenElseZero(bsdf.thickness > splat(0), splat(2));
   const F bent = saturate(dot(turn, view) * splat(kLostPerVersine / 2));
+  // A volume's faces refract, and spread the light less than a thin wall's mirrored lobe does. The two curves follow
+  // what traced light gives.
+  const F rough = (bsdf.lobe.roughness - splat(kLeastRoughness)) * splat(1 / (1 - kLeastRoughness));
   const F scattered =
-      (bsdf.lobe.roughness - splat(kLeastRoughness)) * splat(kLostWhenRough * scattering / (1 - kLeastRoughness));
+      hn::IfThenElse(bsdf.thickness > splat(0), rough * rough, rough) * splat(kLostWhenRough * scattering);
   const F3 radiance = glossy_light(lighting, turn - view, bsdf.lobe.roughness) * splat(lighting.environment_gain);
   return join(displayed(lighting, radiance, splat(0)), mix(bent, splat(1), scattered));
 }

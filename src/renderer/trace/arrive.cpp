@@ -1,3 +1,4 @@
+#define SHEER_WIDE_LANES
 #include "renderer/trace/arrive.h"
 
 #undef HWY_TARGET_INCLUDE

@@ -32,7 +32,6 @@ struct Embree {
   SHEER_FOUND(rtcReleaseDevice);
   SHEER_FOUND(rtcGetDeviceError);
   SHEER_FOUND(rtcNewScene);
-  SHEER_FOUND(rtcSetSceneFlags);
   SHEER_FOUND(rtcCommitScene);
   SHEER_FOUND(rtcReleaseScene);
   SHEER_FOUND(rtcNewGeometry);

@@ -1,4 +1,4 @@
-// Moves vectors to and from the arrays of a batch of paths.
+// Moves vectors to and from the arrays of a batch of paths. Every file that includes this defines SHEER_WIDE_LANES.
 #if defined(SHEER_TRACE_LANE3_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SHEER_TRACE_LANE3_INL_H
 #undef SHEER_TRACE_LANE3_INL_H

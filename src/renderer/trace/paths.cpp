@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <numeric>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace sheer::trace {
@@ -43,21 +45,33 @@ void PathTracer::add_to_batch(const Path& path, const scene::Geometry& geometry,
   arrivals_.reversed_sample[i] = path.random.reversed_sample();
 }
 
-/// Calls `visit(path, surface, place in the batch)` once its material has been evaluated.
+/// A counting sort, from `wave_` into `order_`. It leaves `wave_` empty.
+void PathTracer::sort_wave(const std::vector<Path>& paths) {
+  instances_.clear();
+  for (const std::uint32_t path : wave_) {
+    if (places_[paths[path].hit.instance]++ == 0) instances_.push_back(paths[path].hit.instance);
+  }
+  std::uint32_t next = 0;
+  for (const std::uint32_t instance : instances_) next += std::exchange(places_[instance], next);
+  order_.resize(wave_.size());
+  for (const std::uint32_t path : wave_) order_[places_[paths[path].hit.instance]++] = path;
+  for (const std::uint32_t instance : instances_) places_[instance] = 0;
+  wave_.clear();
+}
+
+/// Calls `visit(path, surface, place in the batch)` for each path of the wave, once its material has been evaluated.
 template <class Visit>
 void PathTracer::for_each_batch(std::vector<Path>& paths, bool with_lights, const Visit& visit) {
-  order_.clear();
-  for (std::size_t i = 0; i < paths.size(); ++i) order_.push_back(std::uint64_t{paths[i].hit.instance} << 32 | i);
-  if (!std::ranges::is_sorted(order_)) std::ranges::sort(order_);
+  sort_wave(paths);
   unsigned kinds = 0;
   for (int kind = 0; kind < Lights::kKinds; ++kind) kinds |= with_lights && lights_.is_sampled(kind) ? 1U << kind : 0;
 
   for (std::size_t first = 0; first < order_.size();) {
-    const std::uint64_t instance = order_[first] >> 32;
+    const std::uint32_t instance = paths[order_[first]].hit.instance;
     const Surface& surface = scene_.surfaces()[instance];
-    const auto path_at = [&](int i) -> Path& { return paths[static_cast<std::uint32_t>(order_[first + i])]; };
+    const auto path_at = [&](int i) -> Path& { return paths[order_[first + i]]; };
     int count = 0;
-    for (; count < kBatchSize && first + count < order_.size() && order_[first + count] >> 32 == instance; ++count)
+    for (; count < kBatchSize && first + count < order_.size() && path_at(count).hit.instance == instance; ++count)
       add_to_batch(path_at(count), surface.geometry(), count);
     arrivals_.points.count = count;
     for (int spare = count; spare % kMaxWideLanes != 0; ++spare) add_to_batch(path_at(0), surface.geometry(), spare);
@@ -76,6 +90,8 @@ glm::vec3 PathTracer::albedo_at(const Surface& surface, int i) const {
 
 void PathTracer::look(std::vector<Path>& paths, std::vector<Look>& looks) {
   looks.resize(paths.size());
+  wave_.resize(paths.size());
+  std::iota(wave_.begin(), wave_.end(), 0);
   for_each_batch(paths, false, [&](const Path& path, const Surface& surface, int i) {
     looks[&path - paths.data()] = {albedo_at(surface, i), scattering_.normal[i], scattering_.emission[i],
                                    scattering_.alpha[i], largest(scattering_.clear[i])};
@@ -101,9 +117,11 @@ void PathTracer::add_emission(const Path& path, const Surface& surface, int i) c
 }
 
 void PathTracer::add_lights(const Path& path, const Surface& surface, int i, float scatter_chance) const {
-  constexpr float kFaint = 0.01F, kGrazing = 0.3F;
+  constexpr float kFaint = 0.03F, kGrazing = 0.3F;
   for (int kind = 0; kind < Lights::kKinds; ++kind) {
     if (!lights_.is_sampled(kind)) continue;
+    // About half of the samples lie below the horizon.
+    if (!(largest(scattering_.light_values[kind][i]) > 0)) continue;
     const Arrivals::LightSamples& samples = arrivals_.lights[kind];
     const bool is_lamp = kind == Lights::kLamp;
     const glm::vec3 radiance = samples.radiance[i];
@@ -214,7 +232,7 @@ bool PathTracer::bounce(Path& path, const Surface& surface, int i) const {
 
   // Russian roulette, which spares the first bounce and what the camera sees directly.
   const float left = largest(path.throughput) / path.strength,
-              chance = std::min(left * (path.bounces == 0 || !path.is_diffused ? 8.0F : 1.5F), 1.0F);
+              chance = std::min(left * (path.bounces == 0 || !path.is_diffused ? 8.0F : 1.8F), 1.0F);
   const float roulette = passing > 0 ? unit_float(path.random.bits(dimension_of(path, kChoice))) : random;
   path.throughput /= chance;
   path.across = path.down = glm::vec2(0);
@@ -235,13 +253,13 @@ bool PathTracer::advance(Path& path) const {
 }
 
 /// Ends the paths that have left the scene.
-void PathTracer::add_environment(std::vector<Path>& paths) {
+void PathTracer::add_environment(const std::vector<Path>& paths) {
   for (std::size_t first = 0; first < escaped_.size(); first += kBatchSize) {
     escapes_.count = static_cast<int>(std::min<std::size_t>(kBatchSize, escaped_.size() - first));
     for (int i = 0; i < escapes_.count; ++i) escapes_.direction.set(i, paths[escaped_[first + i]].direction);
     look_at_environment(lights_, escapes_);
     for (int i = 0; i < escapes_.count; ++i) {
-      Path& path = paths[escaped_[first + i]];
+      const Path& path = paths[escaped_[first + i]];
       glm::vec3 radiance = escapes_.radiance[i];
       if (lights_.has_ground()) radiance *= lights_.past_ground(path.origin, path.direction);
       if (path.is_seen_through) {
@@ -255,25 +273,22 @@ void PathTracer::add_environment(std::vector<Path>& paths) {
         radiance = glm::min(radiance, lights_.brightest_sky());
       }
       add(path, radiance, path.bounces);
-      path.sums = nullptr;
     }
   }
   escaped_.clear();
 }
 
 void PathTracer::follow(std::vector<Path>& paths) {
-  while (!paths.empty()) {
+  wave_.resize(paths.size());
+  std::iota(wave_.begin(), wave_.end(), 0);
+  while (!wave_.empty()) {
     for_each_batch(paths, true, [&](Path& path, const Surface& surface, int i) {
       diffuse_bounces_ += path.is_diffused ? 1 : 0;
-      if (!bounce(path, surface, i)) {
-        path.sums = nullptr;
-      } else if (!advance(path)) {
-        escaped_.push_back(&path - paths.data());
-      }
+      if (bounce(path, surface, i)) (advance(path) ? wave_ : escaped_).push_back(&path - paths.data());
     });
     add_environment(paths);
-    std::erase_if(paths, [](const Path& path) { return path.sums == nullptr; });
   }
+  paths.clear();
 }
 
 }  // namespace sheer::trace

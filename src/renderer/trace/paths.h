@@ -43,7 +43,7 @@ using BackdropCone = glm::vec2;
 class PathTracer {
  public:
   PathTracer(const RayScene& scene, const Lights& lights, BackdropCone backdrop)
-      : scene_(scene), lights_(lights), backdrop_(backdrop) {}
+      : scene_(scene), lights_(lights), backdrop_(backdrop), places_(scene.surfaces().size()) {}
 
   /// Follows the paths from their first hits to their ends, and empties the list.
   void follow(std::vector<Path>& paths);
@@ -59,6 +59,7 @@ class PathTracer {
   void look(std::vector<Path>& paths, std::vector<Look>& looks);
 
  private:
+  void sort_wave(const std::vector<Path>& paths);
   template <class Visit>
   void for_each_batch(std::vector<Path>& paths, bool with_lights, const Visit& visit);
   void add_to_batch(const Path& path, const scene::Geometry& geometry, int i);
@@ -70,12 +71,14 @@ class PathTracer {
   bool reflect(Path& path, int i, float chance) const;
   bool cross_glass(Path& path, const Surface& surface, int i, float random) const;
   bool advance(Path& path) const;
-  void add_environment(std::vector<Path>& paths);
+  void add_environment(const std::vector<Path>& paths);
 
   const RayScene& scene_;
   const Lights& lights_;
   BackdropCone backdrop_;
-  std::vector<std::uint64_t> order_;
+  std::vector<std::uint32_t> wave_, order_;  // the paths that go on, and the same by instance
+  std::vector<std::uint32_t> places_;        // for each instance, while a wave is sorted; otherwise 0
+  std::vector<std::uint32_t> instances_;     // those that the wave has met
   std::uint64_t diffuse_bounces_ = 0;
   Arrivals arrivals_{};
   Scattering scattering_{};

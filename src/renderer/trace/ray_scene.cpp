@@ -144,10 +144,10 @@ void RayScene::attach_mesh(RTCScene scene, unsigned id, const Surface& surface, 
 void RayScene::build(const std::vector<bool>& casts_no_shadow) {
   // Rays are quicker through copies, so a mesh is instanced only once its copies would take much memory.
   constexpr std::size_t kMostCopiedTriangles = 100'000;
+  // Rays only carry light, and never decide an edge. The rare one that slips between two triangles cannot show, so the
+  // scenes do without Embree's robust mode, which costs a tenth of the time.
   const auto new_scene = [&] {
-    std::shared_ptr<RTCSceneTy> made(embree_.rtcNewScene(embree_.device.get()), embree_.rtcReleaseScene);
-    embree_.rtcSetSceneFlags(made.get(), RTC_SCENE_FLAG_ROBUST);
-    return made;
+    return std::shared_ptr<RTCSceneTy>(embree_.rtcNewScene(embree_.device.get()), embree_.rtcReleaseScene);
   };
   std::map<const scene::Geometry*, std::size_t> uses;
   for (const Surface& surface : surfaces_) ++uses[&surface.geometry()];

@@ -1,3 +1,4 @@
+#define SHEER_WIDE_LANES
 #include "renderer/trace/scatter.h"
 
 #include <array>

@@ -74,6 +74,7 @@ class Distribution {
 
   /// Leaves in `u` where it fell within the item, so that it can be used again. The total must be above 0.
   std::size_t choose(float& u) const {
+    if (sums_.size() == 1) return 0;
     const double target = u * total();
     const std::size_t i = std::upper_bound(sums_.begin(), sums_.end() - 1, target) - sums_.begin();
     const double start = i > 0 ? sums_[i - 1] : 0;

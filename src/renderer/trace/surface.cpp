@@ -5,11 +5,14 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/encoded_bitmap.h"
+
 namespace sheer::trace {
 namespace {
 
 /// Brings a texture coordinate into the range from 0 to 1.
-float wrapped(float coordinate, Wrap wrap) {
+inline float wrapped(float coordinate, Wrap wrap) {
+  if (coordinate >= 0 && coordinate < 1) return coordinate;
   if (wrap == Wrap::repeat) coordinate -= std::floor(coordinate);
   if (wrap == Wrap::mirror) coordinate = 1 - std::abs(coordinate - 2 * std::floor(coordinate / 2) - 1);
   return coordinate > 0 ? std::min(coordinate, 1.0F) : 0;
@@ -35,7 +38,8 @@ Surface::Surface(const scene::Instance& instance, const material::CompiledMateri
     fade_ *= group->opacity;
   has_alpha_ = material().alpha_mode != AlphaMode::opaque || !material().passes.empty() || fade_ < 1;
   const scene::Material& own = *instance.material;
-  if (has_alpha_ && own.base_color_texture) alpha_ = material::alpha_plane_of(own.base_color_texture, cache);
+  if (has_alpha_ && own.base_color_texture && header_of(own.base_color_texture.bitmap).may_have_alpha)
+    alpha_ = material::alpha_plane_of(own.base_color_texture, cache);
   if (is_volume() && own.attenuation_distance > 0)
     absorption_ = -glm::log(glm::clamp(own.attenuation_color, 1e-30F, 1.0F)) / own.attenuation_distance;
 }

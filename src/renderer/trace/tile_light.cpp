@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/color.h"
 #include "renderer/film/tone_map.h"
 #include "renderer/trace/tracer.h"
 
@@ -20,7 +21,7 @@ struct Schedule {
   float noise;
 };
 
-constexpr Schedule kAlone{16, 256, 3.2F}, kBeforeDenoising{4, 64, 4};
+constexpr Schedule kAlone{8, 512, 2.8F}, kBeforeDenoising{4, 64, 4};
 
 /// The samples' light for each unit of their albedo, times the albedo that is known without noise. So textures and the
 /// shares of several surfaces come out as clean as visibility has them.
@@ -83,11 +84,13 @@ TileLight::Start TileLight::start_of(const film::VisiblePoint& point) const {
 
 Path& TileLight::add_path(std::size_t point, glm::vec2 jitter, float footprint) {
   const Start& start = starts_[point];
-  Path& path = paths_.emplace_back();
+  static const Path fresh;  // A copy is quicker than clearing it in place.
+  Path& path = paths_.emplace_back(fresh);
   path.across = start.across * footprint, path.down = start.down * footprint;
   path.hit = {points_[point].instance, points_[point].triangle,
               start.weights + start.across * jitter.x + start.down * jitter.y};
-  path.sight = path.direction = glm::normalize(start.sight * glm::vec3(jitter, 1));
+  const glm::vec3 sight = glm::normalize(start.sight * glm::vec3(jitter, 1));
+  path.sight = sight, path.direction = sight;
   return path;
 }
 
@@ -160,23 +163,41 @@ void TileLight::find_noisy(const std::vector<PixelLight>& picture, float cost) {
     return quarters[pixel.y / 8 % 2 * 2 + pixel.x / 8 % 2];
   };
   const auto block_of = [&](const Pixel& pixel) -> glm::vec2& { return blocks[pixel.y / 4 % 4 * 4 + pixel.x / 4 % 4]; };
+  const auto known_of = [&](const Pixel& pixel) -> const PixelLight& {
+    return picture[static_cast<std::size_t>(pixel.y) * view_.width + pixel.x];
+  };
+  // Noise counts as it will show: the tone curve hides it in highlights, and what else is in the pixel dilutes it.
+  halves_.clear();
+  for (const Pixel& pixel : pixels_) {
+    const PixelLight& known = known_of(pixel);
+    for (std::size_t half = 0; half < 2 && pixel.is_noisy; ++half) {
+      halves_.emplace_back((light_of(pixel.halves[half], known) + known.emission) / glm::max(known.weight, 1e-20F),
+                           1 - known.clearness / std::max(mean(known.weight), 1e-20F));
+    }
+  }
+  film::tone_map(halves_, lighting_.tone_map, lighting_.exposure, ColorSpace::linear);
+  const glm::vec4* mapped = halves_.data();
   for (const Pixel& pixel : pixels_) {
     if (!pixel.is_noisy) continue;
-    const PixelLight& known = picture[static_cast<std::size_t>(pixel.y) * view_.width + pixel.x];
-    const auto shown = [&](const Sums& half) {
-      return 255.0F * glm::sqrt(glm::min((light_of(half, known) + known.emission) * lighting_.exposure +
-                                             half.backdrop * (2.0F / static_cast<float>(pixel.samples)),
-                                         1.0F) +
-                                0.002F);
+    const PixelLight& known = known_of(pixel);
+    const auto shown = [&](std::size_t half) {
+      constexpr float kDarkPage = 0.05F;
+      const glm::vec3 behind = pixel.halves[half].backdrop * (2.0F / static_cast<float>(pixel.samples));
+      const glm::vec3 color =
+          glm::vec3(mapped[half]) * known.weight + behind + kDarkPage * glm::max(1.0F - known.weight, 0.0F);
+      const auto steps = [](float linear) { return 255 * srgb_from_linear(std::min(linear, 1.0F)); };
+      return glm::vec3(steps(color.r), steps(color.g), steps(color.b));
     };
-    const glm::vec3 first = shown(pixel.halves[0]), second = shown(pixel.halves[1]), error = (first - second) / 2.0F;
+    const glm::vec3 first = shown(0), second = shown(1), error = (first - second) / 2.0F;
+    mapped += 2;
     const glm::vec3 by_albedo = glm::sqrt(known.albedo + 0.01F);
     quarter_of(pixel).add(mean(first / by_albedo), mean(second / by_albedo));
     block_of(pixel) += glm::vec2(mean(error * error), 1);
   }
+  const float dearness = std::cbrt(cost * cost);
   for (Pixel& pixel : pixels_) {
     // Each doubling costs more, as do long paths, so it takes more noise to earn it.
-    const float allowed = cost * schedule.noise * schedule.noise *
+    const float allowed = dearness * schedule.noise * schedule.noise *
                           std::sqrt(static_cast<float>(pixel.samples) / static_cast<float>(schedule.least));
     pixel.is_noisy = pixel.is_noisy && block_of(pixel).x * (effort_.denoiser ? quarter_of(pixel).noise_left() : 1) >
                                            allowed * block_of(pixel).y;

@@ -68,6 +68,7 @@ class TileLight {
   std::vector<Pixel> pixels_;
   std::vector<Path> paths_;
   std::vector<PathTracer::Look> looks_;
+  std::vector<glm::vec4> halves_;  // two for each noisy pixel, while they are tone-mapped
 };
 
 }  // namespace sheer::trace

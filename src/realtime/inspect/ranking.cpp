@@ -124,8 +124,8 @@ std::string as_text(const std::vector<TechniqueResult>& results, std::string_vie
       text += fmt::format(
           "{:>4}  {:<19}{:<8}{:>6.2f}{:>12.2f}{:>9.2f}{:>7.2f}{:>7.2f}{:>7.2f}{:>10.2f}{:>7.2f}{:>8}{:>7}{:>11}\n",
           result->rank, to_string(result->technique), to_string(result->aa.value_or(AntiAliasing::none)),
-          inspect::score(*result), four_sides(*result), result->popping, result->error.rms, order, edges, coverage, glass,
-          result->cost.passes, result->cost.bytes_per_pixel, result->cost.fragments_shaded);
+          inspect::score(*result), four_sides(*result), result->popping, result->error.rms, order, edges, coverage,
+          glass, result->cost.passes, result->cost.bytes_per_pixel, result->cost.fragments_shaded);
     }
   }
   for (const TechniqueResult& result : std::span(results).subspan(1)) {

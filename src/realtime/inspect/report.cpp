@@ -160,8 +160,8 @@ std::string recommendation(const std::vector<TechniqueResult>& results, const st
 
 std::string table_row(const TechniqueResult& result, const TechniqueResult& first_of_rank) {
   const auto [order, edges, coverage, glass] = result.causes;
-  const std::array errors{inspect::score(result), four_sides(result), result.popping, result.error.rms, order,
-                          edges,         coverage,           glass};
+  const std::array errors{
+      inspect::score(result), four_sides(result), result.popping, result.error.rms, order, edges, coverage, glass};
   return fmt::format(
       "<tr><td>{}</td><td><a "
       "href=\"#{}\">{}</a></td><td>{:.2f}</td><td>{}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n",

@@ -76,7 +76,10 @@ void SurfaceMaps::find_normals(const SurfaceBuffer& buffer, visibility::PerPixel
     if (!batch.evaluated || !shader_.shades_normals_too(batch.instance)) continue;
     for (int i = 0; i < batch.points.count; ++i) {
       const int pixel = batch.pixels[i];
-      if (batch.points.triangle[i] == left[pixel]) normals[pixel] = normal_of(batch.colors, i), left[pixel] = 0;
+      if (batch.points.triangle[i] != left[pixel] ||
+          !raster::has(buffer.dense_pixels, pixel % kTileSide, pixel / kTileSide))
+        continue;
+      normals[pixel] = normal_of(batch.colors, i), left[pixel] = 0;
     }
   }
 

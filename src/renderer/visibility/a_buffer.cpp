@@ -62,7 +62,8 @@ void cover_and_resolve(const TileInputs& inputs, Tile& tile, const Mask& pixels,
 
 /// Fills the tile's buffer. The first pass takes every shortcut, and marks the pixels in which those cannot tell the
 /// order of the surfaces. A second pass draws those triangle by triangle.
-void find_surfaces(const TileInputs& inputs, Entries entries, Tile& tile) {
+/// `after_pass` is called after each.
+void find_surfaces(const TileInputs& inputs, Entries entries, Tile& tile, const auto& after_pass) {
   if (entries.empty()) return;
   tile.open_batches.resize(inputs.view->instances.size());
   const bool has_strands = inputs.view->has_ribbons && find_strands(inputs, entries, tile);
@@ -71,6 +72,7 @@ void find_surfaces(const TileInputs& inputs, Entries entries, Tile& tile) {
   // What shows between strands must be the same all over a pixel.
   for (int row = 0; has_strands && row < kTileSide; ++row) tile.tangled.rows[row] |= tile.edge_pixels.rows[row];
   collect_samples(tile);
+  after_pass();
   if (has_strands) {
     ++tile.paths[FastPath::strands];
     for (int row = 0; row < kTileSide; ++row) tile.wanted.rows[row] &= ~tile.tangled.rows[row];
@@ -82,6 +84,7 @@ void find_surfaces(const TileInputs& inputs, Entries entries, Tile& tile) {
     if (has_strands) find_patches(inputs, entries, tile);
     cover_and_resolve(inputs, tile, tile.tangled, false);
     collect_samples(tile);
+    after_pass();
   }
 }
 
@@ -166,9 +169,15 @@ void ABuffer::for_each_tile(const TileRequest& request, const std::function<void
   const TileInputs inputs{&state.binner, state.source, &*state.prepared, state.method, request.behind_glass};
   const auto visit = [&](State::Worker& worker, Entries entries) {
     SurfaceBuffer& buffer = worker.tile.buffer;
-    if (request.wants_samples) find_surfaces(inputs, entries, worker.tile);
-    if (request.centres != nullptr && !entries.empty() && !(request.behind_glass && buffer.has_refraction))
-      worker.centres.run(state.binner, entries, *request.centres, buffer);
+    const CentreRule* rule = entries.empty() ? nullptr : request.centres;
+    if (rule != nullptr) worker.centres.begin(buffer);
+    if (request.wants_samples) {
+      find_surfaces(inputs, entries, worker.tile, [&] {
+        if (rule != nullptr) worker.centres.take_pass(worker.tile, *rule);
+      });
+    }
+    if (rule != nullptr && !(request.behind_glass && buffer.has_refraction))
+      worker.centres.finish(state.binner, entries, *rule, buffer);
     for (SampleBatch& batch : buffer.batches) pad_batch(worker.tile, batch);
     read(buffer);
   };
@@ -211,7 +220,7 @@ std::vector<PixelFragment> ABuffer::explain(const geometry::View& view, const Op
   const TileInputs inputs{&state.binner, &source, &*state.prepared, Method::plain};
   const auto tile = std::make_unique<Tile>();
   begin_tile(*tile, place, state.size, {x % kTileSide, y % kTileSide}, 1);
-  find_surfaces(inputs, state.binner.entries(place.x, place.y), *tile);
+  find_surfaces(inputs, state.binner.entries(place.x, place.y), *tile, [] {});
   return describe_pixel(inputs, *tile, y % kTileSide * kTileSide + x % kTileSide);
 }
 

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "renderer/raster/fragments.h"
+#include "renderer/visibility/tile.h"
 
 namespace sheer::visibility {
 namespace {
@@ -44,6 +45,9 @@ void CentreSampler::add(const raster::Binner& binner, raster::BinEntry entry, co
   const auto [top, bottom] = span(c[0]->y, c[1]->y, c[2]->y, centre.y);
   if (left >= right || top >= bottom) return;
   const unsigned columns = (1U << right) - (1U << left);
+  unsigned reached = 0;
+  for (int row = top; row < bottom; ++row) reached |= pixels.rows[row];
+  if ((reached & columns) == 0) return;
   const std::int64_t sign = raster::doubled_area(c) > 0 ? 1 : -1;
   const EdgeFunction e0(*c[0], *c[1], sign, centre), e1(*c[1], *c[2], sign, centre), e2(*c[2], *c[0], sign, centre);
   const float nearest = std::max({c[0]->inverse_depth, c[1]->inverse_depth, c[2]->inverse_depth}) * kRounding;
@@ -87,24 +91,49 @@ void CentreSampler::choose(const CentreRule& rule, SurfaceBuffer& buffer) {
   }
 }
 
-void CentreSampler::run(const raster::Binner& binner, std::span<const raster::BinEntry> entries, const CentreRule& rule,
-                        SurfaceBuffer& buffer) {
-  buffer.centre_triangles.fill(0), depths_.fill(0);
-  Mask open = buffer.pixels;
+void CentreSampler::begin(SurfaceBuffer& buffer) {
+  buffer.centre_triangles.fill(0);
+  open_ = buffer.pixels;
+}
+
+void CentreSampler::take_pass(Tile& tile, const CentreRule& rule) {
+  SurfaceBuffer& buffer = tile.buffer;
+  Mask known;
   for (int row = 0; row < kTileSide; ++row) {
-    open.rows[row] &= ~buffer.dense_pixels.rows[row];
-    for (unsigned rest = buffer.dense_pixels.rows[row]; rest != 0; rest &= rest - 1) {
-      const int pixel = row * kTileSide + std::countr_zero(rest);
-      const std::uint32_t number = buffer.centre_triangles[pixel] = buffer.dense_triangles[pixel];
-      depths_[pixel] = raster::depth_on(buffer.triangles[number], kPixels.x[pixel], kPixels.y[pixel]);
-    }
+    const unsigned done = tile.wanted.rows[row] & ~tile.tangled.rows[row], dense = done & tile.dense_pixels.rows[row];
+    known.rows[row] = dense | (done & ~tile.edge_pixels.rows[row]);
+    for (int x = 0; x < kTileSide && dense != 0; ++x)
+      buffer.centre_triangles[row * kTileSide + x] |= buffer.dense_triangles[row * kTileSide + x] & -(dense >> x & 1);
   }
-  const bool is_open = std::ranges::any_of(open.rows, std::identity());
+  // The masks of solid fragments never overlap. One that has all four samples around the centre has the centre too.
+  constexpr unsigned kMiddle = 3 << 7;
+  for (const Fragment& fragment : tile.fragments) {
+    const int row = fragment.pixel / kTileSide, column = fragment.pixel % kTileSide;
+    if ((fragment.samples.rows[7] & fragment.samples.rows[8] & kMiddle) != kMiddle || !fragment.opaque ||
+        has(tile.tangled, column, row) || !rule.is_solid(buffer.triangles[fragment.triangle].instance))
+      continue;
+    buffer.centre_triangles[fragment.pixel] = fragment.triangle;
+    known.rows[row] |= 1U << column;
+  }
+  for (int row = 0; row < kTileSide; ++row) open_.rows[row] &= ~known.rows[row];
+}
+
+void CentreSampler::finish(const raster::Binner& binner, std::span<const raster::BinEntry> entries,
+                           const CentreRule& rule, SurfaceBuffer& buffer) {
+  const bool is_open = std::ranges::any_of(open_.rows, std::identity());
+  bool has_known_depths = false;
+  depths_.fill(0);
   for (std::size_t i = 0; i < entries.size();) {
     const std::uint32_t instance = entries[i].instance;
     const bool is_solid = rule.is_solid(instance);
+    // Only a surface that is not solid is compared with the surfaces that were known.
+    for (int pixel = 0; !is_solid && !has_known_depths && pixel < kTilePixels; ++pixel) {
+      if (const std::uint32_t number = buffer.centre_triangles[pixel]; number != 0)
+        depths_[pixel] = raster::depth_on(buffer.triangles[number], kPixels.x[pixel], kPixels.y[pixel]);
+    }
+    has_known_depths |= !is_solid;
     for (; i < entries.size() && entries[i].instance == instance; ++i) {
-      if (is_open || !is_solid) add(binner, entries[i], is_solid ? open : buffer.pixels, is_solid, buffer);
+      if (is_open || !is_solid) add(binner, entries[i], is_solid ? open_ : buffer.pixels, is_solid, buffer);
     }
   }
   if (std::exchange(has_passing_, false)) choose(rule, buffer);

@@ -27,19 +27,27 @@ class CentreRule {
   virtual const CentreHit* choose(std::span<const CentreHit> hits) const = 0;
 };
 
-/// Fills `SurfaceBuffer::centre_triangles`. The dense layer already has the solid surface of most pixels, so rays are
-/// cast only at the others, and at surfaces that are not solid.
+struct Tile;
+
+/// Fills `SurfaceBuffer::centre_triangles`. Visibility has found the solid surface at the centre of most pixels
+/// already, so rays are cast only at the others, and at surfaces that are not solid.
 class CentreSampler {
  public:
-  /// `entries` are the triangles that `buffer` was made from.
-  void run(const raster::Binner& binner, std::span<const raster::BinEntry> entries, const CentreRule& rule,
-           SurfaceBuffer& buffer);
+  void begin(SurfaceBuffer& buffer);
+
+  /// Takes what one pass of visibility has found. Without it, a ray is cast at every pixel.
+  void take_pass(Tile& tile, const CentreRule& rule);
+
+  /// `entries` are all the triangles of the tile.
+  void finish(const raster::Binner& binner, std::span<const raster::BinEntry> entries, const CentreRule& rule,
+              SurfaceBuffer& buffer);
 
  private:
   void add(const raster::Binner& binner, raster::BinEntry entry, const Mask& pixels, bool is_solid,
            SurfaceBuffer& buffer);
   void choose(const CentreRule& rule, SurfaceBuffer& buffer);
 
+  Mask open_;                                 // the pixels whose solid surface is not known yet
   PerPixel<float> depths_;                    // inverse, of the nearest solid surface; 0 if there is none
   PerPixel<std::vector<CentreHit>> passing_;  // the hits that are not solid
   bool has_passing_ = false;

@@ -33,7 +33,10 @@ void choose_sizes(const std::vector<Input*>& inputs, const geometry::View& view,
     const auto found = texels_per_pixel.find(&image);
     if (found == texels_per_pixel.end()) continue;
     const int most = std::bit_width(static_cast<unsigned>(std::max(image.width, image.height) / kLeastReducedSide));
-    input->options.halvings = std::min(texture::level_for(found->second, input->filter), most - 1);
+    // The density errs low, and holds only where a surface is nearest and faces the camera. For inputs that show less
+    // than colour does, that small part is not worth four times the memory.
+    const double density = found->second * (input->filter.quick ? 1.25 : 1);
+    input->options.halvings = std::min(texture::level_for(density, input->filter), most - 1);
   }
 }
 

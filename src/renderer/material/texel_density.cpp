@@ -53,8 +53,22 @@ UvDensity measure_uv_density(const scene::Geometry& geometry, const std::vector<
   return {INFINITY};  // It has no area, so it needs no texels.
 }
 
+/// How far a geometry reaches from the centre of its box. A round model ends well short of the box's corners.
+struct Reach {
+  double radius;
+};
+
+Reach measure_reach(const scene::Geometry& geometry, const geometry::Box& box) {
+  const glm::vec3 centre = box.center();
+  float squared = 0;
+  for (const glm::vec3& position : geometry.positions)
+    squared = std::max(squared, glm::dot(position - centre, position - centre));
+  return {std::sqrt(squared)};
+}
+
 /// The least length, in an instance's own space, that a pixel is wide anywhere on it.
-double least_units_per_pixel(const scene::Instance& instance, const geometry::Box& box, const geometry::View& view) {
+double least_units_per_pixel(const scene::Instance& instance, const geometry::Box& box, Reach reach,
+                             const geometry::View& view) {
   const glm::dmat3 axes(instance.world_from_object);
   const glm::dmat3 products = glm::transpose(axes) * axes;
   double greatest_squared = 0;  // Gershgorin's bound, which is exact unless the axes are sheared
@@ -65,7 +79,8 @@ double least_units_per_pixel(const scene::Instance& instance, const geometry::Bo
   if (view.camera.orthographic) return width;
   const glm::dvec4 distance = -glm::transpose(view.camera.view_from_world * instance.world_from_object)[2];
   const double nearest = glm::dot(distance, glm::dvec4(box.center(), 1)) -
-                         glm::dot(glm::abs(glm::dvec3(distance)), box.upper - box.lower) / 2;
+                         std::min(glm::dot(glm::abs(glm::dvec3(distance)), box.upper - box.lower) / 2,
+                                  glm::length(glm::dvec3(distance)) * reach.radius);
   // Towards the picture's corners a pixel is narrower, as seen from the camera.
   const glm::dvec2 corner = pixel * glm::dvec2(view.width, view.height) / 2.0 + glm::abs(view.camera.shift);
   return width * std::max(nearest, view.camera.near) / std::sqrt(1 + glm::dot(corner, corner));
@@ -102,7 +117,9 @@ std::unordered_map<const Bitmap*, double> least_texels_per_pixel(const geometry:
     }
     Copies& copies = all[entry->second];
     if (copies.large_textures.empty()) continue;
-    const double units = least_units_per_pixel(instance, bounds.of(instance.geometry), view);
+    const geometry::Box box = bounds.of(instance.geometry);
+    const Reach reach = *cache.get<Reach>(instance.geometry, 0, [&] { return measure_reach(*instance.geometry, box); });
+    const double units = least_units_per_pixel(instance, box, reach, view);
     copies.units_per_pixel = std::min(copies.units_per_pixel, units >= 0 ? units : 0);
   }
   std::erase_if(all, [](const Copies& copies) { return copies.large_textures.empty(); });

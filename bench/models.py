@@ -53,7 +53,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for model in models:
             try:
-                races = [race_frame(model), *(race_command(model, size, arguments.runs, Path(folder)) for size in SIZES)]
+                races = [race_frame(model)]
+                races += [race_command(model, size, arguments.runs, Path(folder)) for size in SIZES]
             except subprocess.CalledProcessError:
                 continue  # mesa_bench has said why
             row = f"{model.name[:31]:32}"

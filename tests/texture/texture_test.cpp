@@ -357,7 +357,7 @@ TEST(Sample, MipmapsThatShareTapsOrLackUnusedSizesGiveWhatEachGivesAlone) {
   const Mipmap color(first, {}), data(second, {.encoding = Encoding::data}), reduced(first, {.halvings = 2});
   ASSERT_TRUE(have_same_taps(color, data));
   ASSERT_FALSE(have_same_taps(color, reduced));
-  constexpr float kNarrowest = 6;
+  constexpr float kNarrowest = 7;
   ASSERT_EQ(level_for(kNarrowest, {}), 2);
   std::mt19937 random(4);
   std::uniform_real_distribution<float> unit;

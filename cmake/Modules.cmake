@@ -13,10 +13,11 @@ add_library(sheer_internal INTERFACE)
 target_include_directories(sheer_internal INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(sheer_internal INTERFACE sheer_warnings fmt::fmt glm::glm hwy::hwy)
 # No contraction: a sum must round the same way wherever it is inlined, or shared edges would not fit.
-target_compile_options(sheer_internal INTERFACE -ffp-contract=off -fno-math-errno -fno-semantic-interposition)
+target_compile_options(sheer_internal INTERFACE -ffp-contract=off -fno-math-errno
+                       $<$<NOT:$<PLATFORM_ID:Emscripten>>:-fno-semantic-interposition>)
 
 # The kernels want at least 128-bit vectors, so the least x86 target is SSSE3, not Highway's one-lane fallback.
-set(targets "HWY_SSSE3|HWY_AVX2|HWY_NEON|HWY_EMU128|HWY_SCALAR")
+set(targets "HWY_SSSE3|HWY_AVX2|HWY_NEON|HWY_WASM|HWY_EMU128|HWY_SCALAR")
 if(SHEER_AVX512)
   string(APPEND targets "|HWY_AVX3")
 endif()
@@ -35,6 +36,8 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64")
   # Highway 1.0.3 marks its NEON code "+crypto", and implicit constructors can inline it only if they are too.
   # Nothing here uses those instructions, so it runs on cores without them.
   target_compile_options(sheer_internal INTERFACE -march=armv8-a+crypto)
+  target_compile_definitions(sheer_internal INTERFACE HWY_COMPILE_ONLY_STATIC)
+elseif(EMSCRIPTEN)
   target_compile_definitions(sheer_internal INTERFACE HWY_COMPILE_ONLY_STATIC)
 endif()
 
@@ -86,12 +89,18 @@ function(sheer_tune_loops target)
 endfunction()
 
 # sheer_load_on_demand(TARGET PACKAGE NAME): the target sees the library's headers, and its soname as SHEER_LIBNAME.
+# WebAssembly loads nothing at run time, so there the library is linked.
 function(sheer_load_on_demand target package name)
+  string(TOUPPER ${name} upper)
+  if(EMSCRIPTEN)
+    target_link_libraries(${target} PRIVATE lib${name})
+    target_compile_definitions(${target} PRIVATE SHEER_LIB${upper}="lib${name}" SHEER_LIBRARIES_ARE_LINKED)
+    return()
+  endif()
   pkg_check_modules(loaded_${name} REQUIRED ${package})
   find_library(loaded_${name}_file ${name} HINTS ${loaded_${name}_LIBRARY_DIRS} REQUIRED)
   execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${loaded_${name}_file} OUTPUT_VARIABLE headers)
   string(REGEX MATCH "SONAME +([^\n]+)" unused "${headers}")
-  string(TOUPPER ${name} upper)
   target_compile_definitions(${target} PRIVATE SHEER_LIB${upper}="${CMAKE_MATCH_1}")
   target_include_directories(${target} SYSTEM PRIVATE ${loaded_${name}_INCLUDE_DIRS})
 endfunction()

@@ -43,6 +43,7 @@ def declared(path: Path, group: str) -> Folder:
 
 def folders_of(root: Path) -> dict[str, Folder]:
     folders = [declared(root / "python", "apps")]
+    folders += [declared(path, "apps") for path in root.glob("js/native")]
     for group in sorted(path for path in (root / "src").iterdir() if path.is_dir()):
         holds_several = group.name in MAY_USE and group.name not in SINGLE_MODULES
         paths = sorted(group.iterdir()) if holds_several else [group]

@@ -15,14 +15,14 @@ import pytest
 from harness import wait_until
 
 KEYS = {"Tab": "\ue004", "Enter": "\ue007", "Shift": "\ue008", "Control": "\ue009", "Escape": "\ue00c",
-        "Right": "\ue014", "Down": "\ue015"}
+        "Left": "\ue012", "Right": "\ue014", "Down": "\ue015"}
 
 
 class Browser:
     def __init__(self, socket):
         self.socket, self.calls, self.tab = socket, 0, None
 
-    def call(self, method, **parameters):
+    def call(self, method, /, **parameters):
         self.calls += 1
         self.socket.send(json.dumps({"id": self.calls, "method": method, "params": parameters}))
         while (answer := json.loads(self.socket.recv())).get("id") != self.calls:
@@ -103,7 +103,7 @@ def connect(address):
 def chromium(folder: Path):
     flags = ("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
              "--disable-component-update --disable-sync --disable-smooth-scrolling").split()
-    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={folder / 'profile'}"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", f"--user-data-dir={folder / 'profile'}"]
     flags += ["--no-sandbox"] if os.geteuid() == 0 else []
     wanted = {"webSocketUrl": True, "goog:chromeOptions": {"binary": program("chromium"), "args": flags}}
     with running([program("chromedriver"), "--port=0"], folder, r"successfully on port (\d+)") as port:

@@ -25,6 +25,9 @@ namespace {
 Size even(Size size) { return {size.width + size.width % 2, size.height + size.height % 2}; }
 
 std::vector<std::string> ffmpeg_command(const MovieSettings& settings, bool is_webm) {
+#ifdef __EMSCRIPTEN__
+  fail("video is not in the WebAssembly build of sheer, which cannot start ffmpeg: write .gif, .apng or .webp");
+#endif
   // Players take colours as BT.709 whatever the file says. The quality scale is x264's and VP9's.
   const double loss = (100 - settings.save.quality.value_or(80)) / 100.0;
   std::istringstream words(

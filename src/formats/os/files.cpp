@@ -81,9 +81,11 @@ NewFile::NewFile(const fs::path& path) {
   if (exists ? access(path.c_str(), W_OK) != 0 : errno != ENOENT) fail_to_write();
   is_device_ = exists && !S_ISREG(old.st_mode);
   destination_ = is_device_ ? fs::absolute(path) : follow_links(fs::absolute(path));
+#ifndef __EMSCRIPTEN__
   file_.reset(is_device_ ? memfd_create("sheer", MFD_CLOEXEC)
                          : ::open(destination_.parent_path().c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666));
   if (file_.is_open()) return;
+#endif
 
   // Some file systems, such as NFS, cannot make a file without a name.
   fs::path name;

@@ -18,6 +18,9 @@ namespace sheer::os {
 namespace {
 
 std::filesystem::path find_own_folder() noexcept {
+#ifdef __EMSCRIPTEN__
+  return {};
+#else
   Dl_info info{};
   link_map* loaded = nullptr;
   dladdr1(reinterpret_cast<void*>(&find_own_folder), &info, reinterpret_cast<void**>(&loaded), RTLD_DL_LINKMAP);
@@ -26,6 +29,7 @@ std::filesystem::path find_own_folder() noexcept {
   return (is_program ? std::filesystem::read_symlink("/proc/self/exe", unknown)
                      : std::filesystem::absolute(loaded->l_name, unknown))
       .parent_path();
+#endif
 }
 
 // Found on loading: a library's name may be relative to a working directory that changes later.
@@ -90,6 +94,7 @@ std::uint64_t peak_memory_bytes() {
 }
 
 std::optional<std::filesystem::path> find_own_file(const std::filesystem::path& name) {
+  if (kOwnFolder.empty()) return {};
   for (const char* place : {".", "../libexec/sheer", "../../libexec/sheer"}) {
     std::error_code absent;
     if (std::filesystem::exists(kOwnFolder / place / name, absent)) return kOwnFolder / place / name;

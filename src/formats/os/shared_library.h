@@ -7,6 +7,17 @@
 
 namespace sheer::os {
 
+#ifdef SHEER_LIBRARIES_ARE_LINKED
+
+/// WebAssembly loads nothing at run time, so there the same code calls a library that is linked.
+struct SharedLibrary {
+  SharedLibrary(const char* /*name*/, const char* /*user*/) {}
+};
+
+#define SHEER_LOADED_FUNCTION(name) decltype(&::name) name = &::name
+
+#else
+
 /// A library that is loaded when it is first needed, since linking it would slow the start of every run.
 class SharedLibrary {
  public:
@@ -32,5 +43,7 @@ class SharedLibrary {
 /// In a struct derived from `SharedLibrary`: a member that calls the library's function of that name.
 #define SHEER_LOADED_FUNCTION(name) \
   decltype(&::name) name = find<decltype(::name)>(#name)  // NOLINT(bugprone-macro-parentheses)
+
+#endif
 
 }  // namespace sheer::os

@@ -51,6 +51,10 @@ std::vector<std::uint8_t> ask(std::vector<std::string> command, const std::strin
 
 Imported read(Bytes bytes, ModelFormat format, Loading& loading) {
   const Program& program = format == ModelFormat::step || format == ModelFormat::iges ? kOpenCascade : kAssimp;
+#ifdef __EMSCRIPTEN__
+  fail("{} files are not in the WebAssembly build of sheer: convert it to glTF, or use the native sheer",
+       &program == &kAssimp ? "FBX and Collada" : "STEP and IGES");
+#endif
   const auto path = os::find_own_file(program.name);
   if (!path) fail("this format needs the program {}, {}", program.name, program.if_absent);
 

@@ -59,7 +59,7 @@ def graph_faults(folders: dict[str, Folder]) -> Iterator[str]:
     for name, folder in folders.items():
         if not folder.kind:
             yield f"{name}: its CMakeLists.txt calls neither sheer_module nor sheer_client"
-        allowed = MAY_USE.get(folder.group, set()) | {folder.group}
+        allowed = {*MAY_USE.get(folder.group, set()), folder.group}
         for used in sorted(folder.uses):
             if used not in folders or folders[used].kind != "module" or not {used, folders[used].group} & allowed:
                 yield f"{name}: may not use {used}"

@@ -63,5 +63,16 @@ TEST(TexelDensity, InPerspectiveIsThatOfTheNarrowestPixel) {
   EXPECT_NEAR(square.texels_per_pixel(), 16 / std::sqrt(1 + 2 * 0.25 * 0.25), 1e-6);
 }
 
+TEST(TexelDensity, ARoundModelIsNoNearerThanItsFarthestVertexAllows) {
+  // Seen along its side, the box of a diamond has a corner that is nearer than any point of it.
+  TexturedSquare square;
+  square.geometry.positions = {{0, -1, 0}, {1, 0, 0}, {-1, 0, 0}, {0, 1, 0}};
+  square.view.camera = {.half_height = 0.25};
+  const glm::dmat4 back = glm::translate(glm::dmat4(1), {0, 0, -4});
+  square.view.camera.view_from_world = glm::rotate(back, glm::radians(90.0), {1, 1, 0});
+  const double texels_per_unit = 512 / std::sqrt(2.0), pixel_at_3 = 3.0 / 64;
+  EXPECT_NEAR(square.texels_per_pixel(), texels_per_unit * pixel_at_3 / std::sqrt(1 + 2 * 0.25 * 0.25), 1e-4);
+}
+
 }  // namespace
 }  // namespace sheer::material

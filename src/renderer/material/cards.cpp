@@ -126,11 +126,14 @@ double texels_per_pixel(const scene::Instance& instance, const Cards& cards, con
 
 }  // namespace
 
+bool has_hard_alpha(const scene::TextureUse& use, Cache& cache) {
+  return cache.get<HardAlpha>(use.bitmap, 0, [&] { return measure_alpha(*alpha_plane_of(use, cache)); })->holds;
+}
+
 std::optional<Leaves> as_leaves(const scene::Instance& instance, const geometry::View& view, Cache& cache) {
   if (!may_be_leaves(instance, cache)) return {};
   const scene::TextureUse& use = instance.material->base_color_texture;
-  if (!cache.get<HardAlpha>(use.bitmap, 0, [&] { return measure_alpha(*alpha_plane_of(use, cache)); })->holds)
-    return {};
+  if (!has_hard_alpha(use, cache)) return {};
   const auto cards = cards_of(instance, cache);
   if (cards->has_vertex_alpha || !(texels_per_pixel(instance, *cards, view, cache) > 1.25)) return {};
   // With one side culled, a card and its reversed copy are never both seen.

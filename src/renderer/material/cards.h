@@ -6,6 +6,9 @@
 
 namespace sheer::material {
 
+/// Whether the texture's alpha is all or nothing, but for the texels on its outlines.
+bool has_hard_alpha(const scene::TextureUse& use, Cache& cache);
+
 /// Tree generators export leaves as blended, though their alpha is all or nothing. Where a pixel holds several texels
 /// of such a texture, its alpha says which part of the pixel is covered, and not how clear all of it is. So it is drawn
 /// as a cut-out is, with each sample's chance to pass equal to its alpha.

@@ -5,6 +5,7 @@
 
 #include "base/encoded_bitmap.h"
 #include "base/tasks.h"
+#include "renderer/material/cards.h"
 #include "renderer/material/compiled.h"
 #include "renderer/material/texel_density.h"
 
@@ -24,6 +25,21 @@ void share_cutoffs(const std::vector<Input*>& inputs) {
     const std::set<float>& all = cutoffs[input->use->bitmap.get()];
     if (all.size() > kMostCutoffs) input->options.cutoff = *std::next(all.begin(), std::ssize(all) / 2);
   }
+}
+
+/// Where alpha is all or nothing, every cutoff passes the same texels, and those are the ones that have alpha. So the
+/// inputs that read such an image need only one weighted mipmap.
+void share_weighting(std::vector<Input*> readers, Cache& cache) {
+  std::erase_if(readers, [](const Input* input) { return input->options.weighting == texture::Weighting::equal; });
+  const auto weighting_of = [](const Input* input) {
+    const bool is_passing = input->options.weighting == texture::Weighting::passing;
+    return is_passing ? input->options.cutoff : 0;
+  };
+  if (readers.empty()) return;
+  const auto [least, greatest] = std::ranges::minmax(readers, {}, weighting_of);
+  if (weighting_of(least) == weighting_of(greatest) || !has_hard_alpha(*least->use, cache)) return;
+  const texture::MipmapOptions shared = least->options;
+  for (Input* input : readers) input->options.weighting = shared.weighting, input->options.cutoff = shared.cutoff;
 }
 
 void choose_sizes(const std::vector<Input*>& inputs, const geometry::View& view, Cache& cache) {
@@ -50,6 +66,7 @@ void find_mipmaps(const std::vector<Input*>& inputs, Cache& cache) {
     if (group.empty()) {
       constexpr std::uint64_t kCostOfEncodedByte = 32;
       tasks.push_back({header.decoded_bytes() + kCostOfEncodedByte * header.encoded_bytes, [&group, &cache] {
+                         share_weighting(group, cache);
                          for (Input* one : group)
                            one->mipmap = texture::mipmap_of(one->use->bitmap, one->options, cache);
                        }});

@@ -8,7 +8,7 @@
 
 namespace sheer {
 
-void Image::Release::operator()(PremulRgba* pixels) const { release_zeroed(pixels); }
+void Image::Release::operator()(PremulRgba* pixels) const { release_block(pixels); }
 
 Image::Image(int width, int height, ColorSpace space) : width_(width), height_(height), space_(space) {
   if (width < 0 || height < 0 || index(0, height) > SIZE_MAX / sizeof(PremulRgba)) {

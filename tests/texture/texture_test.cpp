@@ -203,7 +203,12 @@ TEST(Mipmap, IsConstantOnlyIfEveryTexelIsAlike) {
   const Mipmap plain(with_odd_texel(-1, -1), {});
   EXPECT_TRUE(plain.constant());
   EXPECT_EQ(plain.mean(), glm::vec4(1, 0, 0, 1));
-  for (int i = 0; i < 45; ++i) EXPECT_FALSE(Mipmap(with_odd_texel(i % 9, i / 9), {}).constant()) << i;
+  EXPECT_EQ(plain.levels().size(), 1);
+  for (int i = 0; i < 45; ++i) {
+    const Mipmap mipmap(with_odd_texel(i % 9, i / 9), {.encoding = Encoding::data});
+    EXPECT_FALSE(mipmap.constant()) << i;
+    for (int k = 0; k < 45; ++k) ASSERT_NEAR(255 * mipmap.texel(0, k % 9, k / 9).b, k == i ? 1 : 0, 0.01) << i;
+  }
 }
 
 TEST(Mipmap, SixteenBitAndFloatTexturesEqualTheirEightBitTwin) {

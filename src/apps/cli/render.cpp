@@ -7,6 +7,7 @@
 #include "apps/cli/registration.h"
 #include "apps/jobs/outputs.h"
 #include "apps/options/command.h"
+#include "base/memory.h"
 #include "formats/os/console.h"
 
 namespace sheer::cli {
@@ -108,6 +109,7 @@ void define_render(options::Command& command) {
   jobs::add_picture_flags(command, settings.flags);
   command.run = [&] {
     jobs::settle_flags(settings.flags);
+    give_up_huge_pages_when_slow();
     if (settings.timeout_seconds > 0)
       std::thread(end_at_timeout, settings.file.string(), settings.timeout_seconds).detach();
     return settings.output == "-" ? render_to_standard_output(settings) : render_to_files(settings);

@@ -63,8 +63,8 @@ void find_candidates(const std::int32_t* nearest_rows, int width, int y, std::ve
 template <class Sample>
 void bleed_samples(Sample* samples, int width, int height) {
   const std::size_t stride = width;
-  const std::unique_ptr<std::int32_t, decltype(&release_zeroed)> nearest(
-      static_cast<std::int32_t*>(allocate_zeroed(stride * height * sizeof(std::int32_t))), release_zeroed);
+  const std::unique_ptr<std::int32_t, decltype(&release_block)> nearest(
+      static_cast<std::int32_t*>(allocate_zeroed(stride * height * sizeof(std::int32_t))), release_block);
   find_nearest_rows(samples, stride, height, nearest.get());
   // Threads write only clear texels and read the colour only of visible ones, so this can work in place.
   parallel_for(height, 16, [&](std::size_t begin, std::size_t end) {

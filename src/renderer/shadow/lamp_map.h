@@ -48,8 +48,8 @@ struct LampMap {
 
   template <class T>
   using Texels = std::unique_ptr<T[], void (*)(void*)>;  // face by face, and row by row
-  Texels<float> opaque{nullptr, release_zeroed};
-  Texels<Layers> translucent{nullptr, release_zeroed};  // null if there are none
+  Texels<float> opaque{nullptr, release_block};
+  Texels<Layers> translucent{nullptr, release_block};  // null if there are none
 };
 
 }  // namespace sheer::shadow

@@ -223,7 +223,7 @@ SkyVisibility::SkyVisibility(const Casters& casters, int resolution, const std::
   const std::size_t stride = surfels.count + Surfels::kPadding, words = kBinPairs * stride;
   const bool is_tinted = flat.channels == 3;
   const std::unique_ptr<std::int32_t[], void (*)(void*)> sums(
-      static_cast<std::int32_t*>(allocate_zeroed(words * (is_tinted ? 2 : 1) * sizeof(std::int32_t))), release_zeroed);
+      static_cast<std::int32_t*>(allocate_zeroed(words * (is_tinted ? 2 : 1) * sizeof(std::int32_t))), release_block);
   std::vector<AxisMap> maps(worker_count());
   parallel_for(kBinPairs, 1, [&](std::size_t task, std::size_t) {
     const auto pair = static_cast<int>(task);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <optional>
 #include <span>
 
 #include "base/color.h"
@@ -17,6 +18,10 @@ namespace {
 constexpr std::int64_t kMostSmallTexels = std::int64_t{512} * 512;
 
 int halved(int side, int halvings) { return std::max(1, side >> halvings); }
+
+void check_size(int width, int height) {
+  if (width <= 0 || height <= 0) fail("a texture cannot be {}x{}", width, height);
+}
 
 bool is_large(const ImageHeader& image, int halvings) {
   return std::int64_t{halved(image.width, halvings)} * halved(image.height, halvings) > kMostSmallTexels;
@@ -55,7 +60,6 @@ class Mipmap::Builder {
   /// The rows will be those of `image` after `done` of the halvings.
   Builder(Mipmap& mipmap, const ImageHeader& image, int done)
       : mipmap_(mipmap), skipped_(mipmap.options_.halvings - done), is_8_bit_enough_(is_large(image, 0)) {
-    if (image.width <= 0 || image.height <= 0) fail("a texture cannot be {}x{}", image.width, image.height);
     mipmap_.format_ = format_for(image, mipmap_.options_);
     for (int n = done; sizes_.size() <= skipped_ || sizes_.back().width > 1 || sizes_.back().height > 1; ++n)
       sizes_.emplace_back(halved(image.width, n), halved(image.height, n));
@@ -123,8 +127,7 @@ class Mipmap::Builder {
       mipmap_.levels_.push_back({halved(width, n), halved(height, n), first});
     }
     const std::size_t bytes = (stride * rows + kRowSlack) * mipmap_.texel_bytes();
-    mipmap_.texels_.reset(static_cast<std::uint8_t*>(allocate_zeroed(bytes)));
-    prefault(mipmap_.texels_.get(), bytes);
+    mipmap_.texels_.reset(static_cast<std::uint8_t*>(allocate_prefaulted(bytes)));
   }
 
   /// Row y of `sizes_[index]` is `row`. Makes the row of the next size that it completes, if any.
@@ -193,15 +196,33 @@ std::uint64_t MipmapOptions::key() const {
 }
 
 Mipmap::Mipmap(const TextureImage& image, const MipmapOptions& options) : options_(options) {
+  check_size(image.width(), image.height());
   if (image.header().bytes_per_sample == 4)
     color_range_ = range_of(std::get<std::vector<float>>(image.pixels().samples));
   const int by_decoder = halvings_by_decoder(image.header(), options);
-  Builder builder(*this, image.header(), by_decoder);
-  image.read_rows(by_decoder, [&](ImageRow row) { builder.add_row(row); });
-  builder.finish();
+  // Exporters write large maps of one colour. Nothing is built until a second colour turns up, and such a map is kept
+  // as one texel.
+  const std::size_t row_bytes = std::size_t{4} * halved(image.width(), by_decoder);
+  std::vector<std::uint8_t> plain_row;
+  int plain_rows = 0;
+  std::optional<Builder> builder;
+  image.read_rows(by_decoder, [&](ImageRow row) {
+    if (!builder) {
+      const auto* const* bytes = std::get_if<const std::uint8_t*>(&row);
+      if (bytes != nullptr && plain_rows == 0 && std::memcmp(*bytes, *bytes + 4, row_bytes - 4) == 0)
+        plain_row.assign(*bytes, *bytes + row_bytes);
+      if (!plain_row.empty() && std::memcmp(*bytes, plain_row.data(), row_bytes) == 0) return void(++plain_rows);
+      builder.emplace(*this, image.header(), by_decoder);
+      for (int y = 0; y < plain_rows; ++y) builder->add_row(plain_row.data());
+    }
+    builder->add_row(row);
+  });
+  if (!builder) builder.emplace(*this, ImageHeader{1, 1}, by_decoder).add_row(plain_row.data());
+  builder->finish();
 }
 
 Mipmap::Mipmap(const Image& image, const MipmapOptions& options) : options_(options) {
+  check_size(image.width(), image.height());
   const std::span samples(reinterpret_cast<const float*>(image.pixels().data()), 4 * image.pixels().size());
   color_range_ = range_of(samples);
   Builder builder(*this, {image.width(), image.height(), sizeof(float)}, 0);

@@ -71,7 +71,7 @@ class Mipmap {
 
   const MipmapOptions& options() const { return options_; }
 
-  /// The first has the image's size, halved as often as the options say.
+  /// The first has the image's size, halved as often as the options say. An 8-bit image of one colour has one texel.
   const std::vector<Level>& levels() const { return levels_; }
 
   /// Level n, for n from 1 on, starts this far to the right of level 1. `width` is that of level 0.
@@ -103,7 +103,7 @@ class Mipmap {
  private:
   class Builder;
   struct Release {
-    void operator()(std::uint8_t* texels) const { release_zeroed(texels); }
+    void operator()(std::uint8_t* texels) const { release_block(texels); }
   };
 
   std::size_t texel_bytes() const { return format_ == TexelFormat::words ? 8 : 4; }

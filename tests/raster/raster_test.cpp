@@ -168,6 +168,35 @@ TEST(SetUp, ABlockCoversWhatEdgeFunctionsInDoubleSay) {
   });
 }
 
+TEST(Projection, VectorsGiveTheBitsOfOneVertexAtATime) {
+  std::mt19937 random(1);
+  std::vector<glm::vec3> positions(203);
+  for (glm::vec3& position : positions) {
+    for (int i = 0; i < 3; ++i)
+      position[i] = std::ldexp(std::uniform_real_distribution<float>(-1, 1)(random), static_cast<int>(random() % 24));
+  }
+  positions[3].x = NAN, positions[9].z = INFINITY, positions[17].z = 0;
+  for (const bool orthographic : {false, true}) {
+    geometry::View view;
+    view.width = 40, view.height = 30, view.camera.orthographic = orthographic;
+    const Projection projection(view);
+    const Transform transform = projection.transform({});
+    test::on_each_target([&] {
+      std::vector<ScreenVertex> all(positions.size());
+      projection.project(transform, positions.data(), positions.size(), all.data());
+      for (std::size_t i = 0; i < all.size(); ++i) {
+        ScreenVertex one{};
+        projection.project(transform, &positions[i], 1, &one);
+        ASSERT_EQ(all[i].beyond & kNotFinite, one.beyond & kNotFinite) << i;
+        if ((one.beyond & kNotFinite) != 0) continue;
+        EXPECT_EQ(std::tie(all[i].x, all[i].y, all[i].inverse_depth, all[i].beyond),
+                  std::tie(one.x, one.y, one.inverse_depth, one.beyond))
+            << i;
+      }
+    });
+  }
+}
+
 TEST(Binner, CullsByWindingAndAllowsForAMirror) {
   geometry::View view;
   view.width = view.height = 16;

@@ -8,12 +8,10 @@
 
 #include "base/fail.h"
 #include "base/parallel.h"
+#include "renderer/raster/project_vectors.h"
 
 namespace sheer::raster {
 namespace {
-
-// Adding and removing this rounds a double to a whole number, faster than the library does.
-constexpr double kRounder = 0x1.8p52;
 
 std::int32_t to_subpixels(double pixels) {
   return static_cast<std::int32_t>(pixels * kSubpixels + kRounder - kRounder);
@@ -75,7 +73,8 @@ ScreenVertex Projection::snap(const glm::dvec3& point) const {
 void Projection::project(const Transform& transform, const glm::vec3* positions, std::size_t count,
                          ScreenVertex* out) const {
   const auto bit = [](bool condition, Beyond value) { return static_cast<std::uint32_t>(condition) * value; };
-  for (std::size_t i = 0; i < count; ++i) {
+  const ViewVolume volume{width_, height_, near_, far_, orthographic_, behind_};
+  for (std::size_t i = project_vectors(volume, transform, positions, count, out); i < count; ++i) {
     const glm::dvec3 p = transform(positions[i]);
     const double scale = w(p);
     out[i] = snap(p);

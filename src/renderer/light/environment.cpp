@@ -153,9 +153,13 @@ Environment::Environment(const Sky& sky) {
   }
   points_ = prefaulted_zeros<glm::vec4>(total);
   fill_mirror_level(sky, points_.data());
-  const SkyTree tree(sky);
-  for (int n = 1; n < kLevelCount; ++n) {
-    prefilter(tree, static_cast<float>(n) / (kLevelCount - 1), levels_[n].side, &points_[levels_[n].first_point]);
+  // An even light needs no blur, and a program may change its ambient light for every frame.
+  if (std::ranges::all_of(sky.cells, [&](const glm::vec3& cell) { return cell == sky.cells[0]; })) {
+    std::fill(points_.begin() + levels_[1].first_point, points_.end(), glm::vec4(sky.cells[0], 0));
+  } else {
+    const SkyTree tree(sky);
+    for (int n = 1; n < kLevelCount; ++n)
+      prefilter(tree, static_cast<float>(n) / (kLevelCount - 1), levels_[n].side, &points_[levels_[n].first_point]);
   }
   cells_ = prefaulted_zeros<Cell>(total);
   for (std::size_t n = 0, first = 0; n < kLevelCount; ++n) {

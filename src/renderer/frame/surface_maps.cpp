@@ -151,7 +151,7 @@ void draw_surface_maps(visibility::ABuffer& a_buffer, const Frame& frame, const 
                              {false, request.wants(Map::normal)});
   const SurfaceMaps maps(frame, seen, shader, request, cache);
   Stopwatch unused;
-  a_buffer.begin(seen, shader, cache, unused);
+  a_buffer.begin(seen, shader, cache, unused, true);
   a_buffer.for_each_tile({.centres = &maps, .wants_samples = false},
                          [&](const SurfaceBuffer& buffer) { maps.read(buffer, a_buffer.projection()); });
 }

@@ -130,12 +130,20 @@ void Binner::project_vertices() {
   });
 }
 
-[[gnu::always_inline]] inline Shape Binner::add_triangle(BinEntry entry, const Corners& c, Stack<Span>& spans) const {
-  const PlacedInstance& instance = instances_[entry.instance];
+[[gnu::always_inline]] inline Shape Binner::shape_of(const PlacedInstance& instance, const Corners& c) const {
   const std::int64_t area = doubled_area(c);
-  const bool back = instance.is_back(area);
-  if (area == 0 || instance.cull == (back ? scene::Cull::back : scene::Cull::front)) return Shape::unseen;
+  const int back = static_cast<int>(instance.is_back(area));
+  const int culled_side = instance.cull == scene::Cull::back ? 1 : instance.cull == scene::Cull::front ? 0 : -1;
+  int shows = static_cast<int>(area != 0) & static_cast<int>(back != culled_side);
+  if (wanted_ == Wanted::at_centres) {
+    const auto columns = centres_among(c[0]->x, c[1]->x, c[2]->x), rows = centres_among(c[0]->y, c[1]->y, c[2]->y);
+    shows &= static_cast<int>(columns.first != columns.second) & static_cast<int>(rows.first != rows.second);
+  }
+  static_assert(Shape::unseen == Shape{0} && Shape::back == Shape{static_cast<int>(Shape::front) + 1});
+  return static_cast<Shape>(shows * (static_cast<int>(Shape::front) + back));
+}
 
+[[gnu::always_inline]] inline void Binner::add_spans(BinEntry entry, const Corners& c, Stack<Span>& spans) const {
   const int left = std::min(c[0]->x, std::min(c[1]->x, c[2]->x)), right = std::max(c[0]->x, std::max(c[1]->x, c[2]->x));
   const int top = std::min(c[0]->y, std::min(c[1]->y, c[2]->y)), bottom = std::max(c[0]->y, std::max(c[1]->y, c[2]->y));
   const int first_column = std::max(region_.left, left >> kTileShift);
@@ -152,7 +160,7 @@ void Binner::project_vertices() {
     spans.append() = span_of(first_row, first_column, last_column);
     spans.spare() = span_of(last_row, first_column, last_column);
     spans.keep_spare(last_row > first_row);
-    return back ? Shape::back : Shape::front;
+    return;
   }
   for (int row = first_row; row <= last_row; ++row) {
     int first = first_column, last = last_column;
@@ -162,7 +170,6 @@ void Binner::project_vertices() {
     }
     if (first <= last) spans.append() = span_of(row, first, last);
   }
-  return back ? Shape::back : Shape::front;
 }
 
 void Binner::add_clipped(BinEntry entry, Stack<Span>& spans) {
@@ -178,24 +185,37 @@ void Binner::add_clipped(BinEntry entry, Stack<Span>& spans) {
     const auto place = static_cast<std::uint32_t>(pieces_.size());
     pieces_.push_back(next);
     lock.unlock();
-    add_triangle({entry.instance, kPieceBit | place},
-                 {&next.corners[0].screen, &next.corners[1].screen, &next.corners[2].screen}, spans);
+    const Corners c{&next.corners[0].screen, &next.corners[1].screen, &next.corners[2].screen};
+    if (shape_of(instance, c) != Shape::unseen) add_spans({entry.instance, kPieceBit | place}, c, spans);
   }
 }
 
 void Binner::add_triangles(std::uint32_t instance, std::size_t first, std::size_t last, Stack<Span>& spans) {
   Shape* shapes = shapes_.data() + first_triangles_[instance];
-  for (auto triangle = static_cast<std::uint32_t>(first); triangle < last; ++triangle) {
-    const BinEntry entry{instance, triangle};
-    const Corners c = corners(entry);
-    const std::uint32_t any = c[0]->beyond | c[1]->beyond | c[2]->beyond;
-    if ((c[0]->beyond & c[1]->beyond & c[2]->beyond & kOutOfView) != 0 || (any & kNotFinite) != 0) {
-      shapes[triangle] = Shape::unseen;
-    } else if ((any & kNeedsClipping) != 0) {
-      shapes[triangle] = Shape::clipped;
-      add_clipped(entry, spans);
-    } else {
-      shapes[triangle] = add_triangle(entry, c, spans);
+  const PlacedInstance placed = instances_[instance];
+  const auto corners_of = [indices = placed.indices, vertices = placed.vertices](std::size_t triangle) {
+    const std::uint32_t* index = indices + 3 * triangle;
+    return Corners{vertices + index[0], vertices + index[1], vertices + index[2]};
+  };
+  // The triangles that show are first listed without a branch, since no processor can foresee which side each turns.
+  std::array<std::uint32_t, 256> shown;
+  for (; first < last; first += shown.size()) {
+    std::size_t count = 0;
+    for (std::size_t triangle = first; triangle < std::min(first + shown.size(), last); ++triangle) {
+      const Corners c = corners_of(triangle);
+      Shape shape = shape_of(placed, c);
+      if (const std::uint32_t any = c[0]->beyond | c[1]->beyond | c[2]->beyond; any != 0) {
+        if ((any & kNeedsClipping) != 0) shape = Shape::clipped;
+        if ((c[0]->beyond & c[1]->beyond & c[2]->beyond & kOutOfView) != 0 || (any & kNotFinite) != 0)
+          shape = Shape::unseen;
+      }
+      shapes[triangle] = shape;
+      shown[count] = static_cast<std::uint32_t>(triangle);
+      count += static_cast<std::size_t>(shape != Shape::unseen);
+    }
+    for (const std::uint32_t triangle : std::span(shown).first(count)) {
+      shapes[triangle] == Shape::clipped ? add_clipped({instance, triangle}, spans)
+                                         : add_spans({instance, triangle}, corners_of(triangle), spans);
     }
   }
 }

@@ -43,6 +43,19 @@ inline std::int64_t doubled_area(const Corners& c) {
   return std::int64_t{c[1]->x - c[0]->x} * (c[2]->y - c[0]->y) - std::int64_t{c[2]->x - c[0]->x} * (c[1]->y - c[0]->y);
 }
 
+/// The columns or rows of pixels, from the first to before the second, whose centres lie among three coordinates.
+inline std::pair<int, int> centres_among(std::int32_t a, std::int32_t b, std::int32_t c) {
+  constexpr int kHalf = 1 << (kSubpixelBits - 1);
+  return {(std::min(a, std::min(b, c)) + kHalf - 1) >> kSubpixelBits,
+          (std::max(a, std::max(b, c)) + kHalf) >> kSubpixelBits};
+}
+
+/// Which triangles a tile's list must have.
+enum class Wanted : std::uint8_t {
+  all,
+  at_centres,  ///< Those that may cover a pixel's centre. Of a dense mesh, most do not.
+};
+
 /// The first step of `Binner::set_up`, for a triangle that may turn out not to show: only its edges and its bounds.
 void set_up_outline(const Corners& corners, int tile_x, int tile_y, TileTriangle& out);
 
@@ -55,6 +68,8 @@ class Binner {
   /// The same in steps, for one region at a time. Tiles outside it are then empty.
   void place(const geometry::View& view, std::span<const scene::Cull> culls, Cache& cache);
   void bin(const Region& region);
+  /// Holds from the next call of `bin` on.
+  void want(Wanted wanted) { wanted_ = wanted; }
   /// How many triangles it skipped by their bounds.
   std::size_t skipped_triangles() const { return skipped_triangles_; }
 
@@ -172,7 +187,8 @@ class Binner {
   void make_room(std::span<const std::uint32_t> instances);
   void project_vertices();
   void fill_chunk(std::size_t begin, std::size_t end, Stack<Span>& scratch, Chunk& chunk);
-  Shape add_triangle(BinEntry entry, const Corners& c, Stack<Span>& spans) const;
+  Shape shape_of(const PlacedInstance& instance, const Corners& c) const;
+  void add_spans(BinEntry entry, const Corners& c, Stack<Span>& spans) const;
   void add_clipped(BinEntry entry, Stack<Span>& spans);
   void fill_row(std::size_t row);
 
@@ -180,6 +196,7 @@ class Binner {
   Projection projection_;
   int tiles_across_ = 0;
   TileRect region_;
+  Wanted wanted_ = Wanted::all;
   std::vector<PlacedInstance> instances_;
   std::vector<std::size_t> first_vertices_, first_triangles_;  // of each instance, and then the total
   std::vector<ScreenVertex> vertices_;

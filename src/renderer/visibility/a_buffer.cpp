@@ -149,8 +149,10 @@ struct ABuffer::State {
 ABuffer::ABuffer(Method method, std::size_t triangle_budget) : state_(new State{method, triangle_budget}) {}
 ABuffer::~ABuffer() = default;
 
-void ABuffer::begin(const geometry::View& view, const OpacitySource& source, Cache& cache, Stopwatch& stopwatch) {
+void ABuffer::begin(const geometry::View& view, const OpacitySource& source, Cache& cache, Stopwatch& stopwatch,
+                    bool centres_only) {
   State& state = *state_;
+  state.binner.want(centres_only ? raster::Wanted::at_centres : raster::Wanted::all);
   state.size = {view.width, view.height}, state.source = &source;
   state.prepared.emplace(view, source, state.method, cache);
   stopwatch.lap("prepare");

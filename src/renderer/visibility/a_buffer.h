@@ -43,8 +43,10 @@ class ABuffer {
   explicit ABuffer(Method method = Method::fast, std::size_t triangle_budget = 2'000'000);
   ~ABuffer();
 
-  /// Sorts the view's triangles into tiles, for the calls below. The arguments must outlive those.
-  void begin(const geometry::View& view, const OpacitySource& source, Cache& cache, Stopwatch& stopwatch);
+  /// Sorts the view's triangles into tiles, for the calls below. The arguments must outlive those. With
+  /// `centres_only`, no request may want samples.
+  void begin(const geometry::View& view, const OpacitySource& source, Cache& cache, Stopwatch& stopwatch,
+             bool centres_only = false);
   bool has_refraction() const;
   const raster::Projection& projection() const;
 

@@ -31,19 +31,26 @@ struct EdgeFunction {
   std::int64_t per_column, per_row, first;
 };
 
+/// The tile's columns and rows whose centres lie in a triangle's bounds. Each range may be empty, but not reversed.
+struct Centres {
+  int left, right, top, bottom;
+};
+
+[[gnu::always_inline]] inline Centres centres_in_bounds(const raster::Corners& c, const SurfaceBuffer& buffer) {
+  const auto [left, right] = raster::centres_among(c[0]->x, c[1]->x, c[2]->x);
+  const auto [top, bottom] = raster::centres_among(c[0]->y, c[1]->y, c[2]->y);
+  const auto in_tile = [](int place) { return std::min(std::max(place, 0), kTileSide); };
+  return {in_tile(left - buffer.left), in_tile(right - buffer.left), in_tile(top - buffer.top),
+          in_tile(bottom - buffer.top)};
+}
+
 }  // namespace
 
 void CentreSampler::add(const raster::Binner& binner, raster::BinEntry entry, const Mask& pixels, bool is_solid,
                         SurfaceBuffer& buffer) {
   const raster::Corners c = binner.corners(entry);
   const glm::ivec2 centre = (glm::ivec2(buffer.left, buffer.top) << kSubpixelBits) + (1 << (kSubpixelBits - 1));
-  const auto span = [](std::int32_t a, std::int32_t b, std::int32_t d, std::int32_t first_centre) {
-    return std::pair(std::max(((std::min({a, b, d}) - first_centre - 1) >> kSubpixelBits) + 1, 0),
-                     std::min(((std::max({a, b, d}) - first_centre) >> kSubpixelBits) + 1, kTileSide));
-  };
-  const auto [left, right] = span(c[0]->x, c[1]->x, c[2]->x, centre.x);
-  const auto [top, bottom] = span(c[0]->y, c[1]->y, c[2]->y, centre.y);
-  if (left >= right || top >= bottom) return;
+  const auto [left, right, top, bottom] = centres_in_bounds(c, buffer);
   const unsigned columns = (1U << right) - (1U << left);
   unsigned reached = 0;
   for (int row = top; row < bottom; ++row) reached |= pixels.rows[row];
@@ -132,9 +139,17 @@ void CentreSampler::finish(const raster::Binner& binner, std::span<const raster:
         depths_[pixel] = raster::depth_on(buffer.triangles[number], kPixels.x[pixel], kPixels.y[pixel]);
     }
     has_known_depths |= !is_solid;
+    const Mask& pixels = is_solid ? open_ : buffer.pixels;
+    // Small triangles are sifted without a branch, since most of them miss and no processor can foresee which.
+    candidates_.clear();
     for (; i < entries.size() && entries[i].instance == instance; ++i) {
-      if (is_open || !is_solid) add(binner, entries[i], is_solid ? open_ : buffer.pixels, is_solid, buffer);
+      if (is_solid && !is_open) continue;
+      const auto [left, right, top, bottom] = centres_in_bounds(binner.corners(entries[i]), buffer);
+      const unsigned wanted = bottom - top > 1 ? ~0U : pixels.rows[top % kTileSide] * (bottom - top);
+      candidates_.spare() = entries[i];
+      candidates_.keep_spare((wanted & ((1U << right) - (1U << left))) != 0);
     }
+    for (const raster::BinEntry entry : candidates_) add(binner, entry, pixels, is_solid, buffer);
   }
   if (std::exchange(has_passing_, false)) choose(rule, buffer);
 }

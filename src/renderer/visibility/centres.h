@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "base/stack.h"
 #include "renderer/raster/binner.h"
 #include "renderer/visibility/surface_buffer.h"
 
@@ -51,6 +52,7 @@ class CentreSampler {
   PerPixel<float> depths_;                    // inverse, of the nearest solid surface; 0 if there is none
   PerPixel<std::vector<CentreHit>> passing_;  // the hits that are not solid
   bool has_passing_ = false;
+  Stack<raster::BinEntry> candidates_;
 };
 
 }  // namespace sheer::visibility

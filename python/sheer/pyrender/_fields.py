@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,11 +22,8 @@ class Field(Generic[T]):
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
-    def __get__(self, owner: Any, kind: type | None = None) -> T:
-        if owner is None or self._name not in vars(owner):
-            raise AttributeError(self._name)
-        value: T = vars(owner)[self._name]
-        return value
+    if TYPE_CHECKING:  # With no such method, Python reads the owner's dictionary itself, many times as fast.
+        def __get__(self, owner: Any, kind: type | None = None) -> T: ...
 
     def __set__(self, owner: Any, value: Any) -> None:
         try:

@@ -1,5 +1,6 @@
 """Keeps one of sheer's scenes equal to one of pyrender's, by making only the changes between them."""
 
+import functools
 import itertools
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from .._parts import add_part
 from ._fields import Floats
 from .constants import RenderFlags
 from .node import Node
-from .primitive import Look, Primitive
+from .primitive import Look
 from .scene import Scene
 
 
@@ -23,10 +24,12 @@ class _Copy:
     name: str
     made_from: object
     pose: Floats | None = None
+    is_visible: bool = True
 
 
-def _look_of(primitive: Primitive, flags: int) -> Look:
-    is_wireframe = primitive.material.wireframe != bool(flags & RenderFlags.FLIP_WIREFRAME)
+@functools.cache
+def _look_of(wants_wireframe: bool, flags: int) -> Look:
+    is_wireframe = wants_wireframe != bool(flags & RenderFlags.FLIP_WIREFRAME)
     is_wireframe = bool(flags & RenderFlags.ALL_WIREFRAME) or (is_wireframe and not flags & RenderFlags.ALL_SOLID)
     return Look(bool(flags & RenderFlags.FLAT), is_wireframe, bool(flags & RenderFlags.SKIP_CULL_FACES))
 
@@ -71,10 +74,12 @@ class Mirror:
                        lambda _: add_part(self.native, light._as_part(), at_origin), pose)
             if mesh := node.mesh:
                 for index, primitive in enumerate(mesh.primitives):
-                    shape = primitive._as_scene(_look_of(primitive, flags))
+                    shape = primitive._as_scene(_look_of(primitive.material.wireframe, flags))
                     copy = update((node, index), shape,
                                   lambda name: self.native.add_scene(shape, name, at_origin), pose)
-                    self.native.set_visible(copy.native, mesh.is_visible and (only is None or node in only))
+                    if copy.is_visible != (mesh.is_visible and (only is None or node in only)):
+                        copy.is_visible = not copy.is_visible
+                        self.native.set_visible(copy.native, copy.is_visible)
         for key in unused:
             self.native.remove(self._copies.pop(key).native)
 

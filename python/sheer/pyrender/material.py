@@ -87,7 +87,9 @@ class MetallicRoughnessMaterial(Material):
 
     def _state(self) -> object:
         return (self._version, self.baseColorFactor.tobytes(), self.emissiveFactor.tobytes(),
-                {texture._state() for texture in self.textures})
+                [texture._state() for texture in (self.baseColorTexture, self.metallicRoughnessTexture,
+                                                  self.normalTexture, self.occlusionTexture, self.emissiveTexture)
+                 if texture])
 
     def _as_part(self, is_flat: bool, has_uvs: bool) -> _parts.Material:
         def part_of(texture: Texture | None) -> _parts.Texture | None:

@@ -14,7 +14,7 @@ from .constants import RenderFlags
 from .node import Node
 from .scene import Scene
 
-_FOR_MAPS = {"maps": "depth,object", "light": "fast", "ambient": 0}
+_FOR_MAPS = {"maps": "depth,object", "light": "fast"}
 
 
 def _lens_of(camera: Camera, width: int, height: int) -> dict[str, object]:
@@ -61,10 +61,11 @@ class OffscreenRenderer:
 
         size = self.viewport_width, self.viewport_height
         keywords = _lens_of(eye.camera, *size) | {"size": size, "pose": scene.get_pose(eye)[:3].tolist(),
-                                                  "point_size": self.point_size, "surface": "first"}
+                                                  "point_size": self.point_size, "surface": "first",
+                                                  "ambient": scene.ambient_light.tolist()}
         channels = 4 if flags & RenderFlags.RGBA else 3
         if labels is None and not flags & RenderFlags.DEPTH_ONLY:
-            keywords |= {"maps": "depth", "ambient": scene.ambient_light.tolist(), "tone_map": "none",
+            keywords |= {"maps": "depth", "tone_map": "none",
                          "light": "shadowed" if flags & RenderFlags.SHADOWS_ALL else "fast"}
             return self._native.draw(self._mirror.native, keywords, scene.bg_color.tolist(), channels,
                                      not flags & RenderFlags.FLAT)

@@ -60,7 +60,8 @@ def as_positions(value: ArrayLike) -> tuple[Floats, tuple[float, float, float]]:
         few = array[::len(array) // 16 + 1].astype(np.float64)
         if not np.abs(few).max() <= _FAR_IN_SIZES * np.ptp(few, axis=0).max():
             finite = array[np.isfinite(array).all(axis=1)].astype(np.float64)
-            lower, upper = (finite.min(axis=0), finite.max(axis=0)) if len(finite) else np.zeros((2, 3))
+            finite = finite if len(finite) else np.zeros((1, 3))
+            lower, upper = finite.min(axis=0), finite.max(axis=0)
             x, y, z = middle = (lower + upper) / 2
             if np.abs(middle).max() > _FAR_IN_SIZES * (upper - lower).max():
                 return np.asarray(array - middle, np.float32), (x, y, z)

@@ -69,8 +69,8 @@ class Scene:
     def __init__(self, meshes: "Thing | Iterable[Thing]" = ()) -> None:
         self._native = _native.Scene()
         self._idle_sources: list[_native.PictureSource] = []
-        things: Any = meshes if isinstance(meshes, Iterable) and not is_from_trimesh(meshes) else [meshes]
-        for thing in things:
+        given: Any = meshes
+        for thing in given if isinstance(given, Iterable) and not is_from_trimesh(given) else [given]:
             self.add(thing)
 
     def add(self, mesh: "Thing", pose: ArrayLike | None = None, parent: Node | None = None, *,

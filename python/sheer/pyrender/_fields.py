@@ -83,7 +83,8 @@ def colors_of(value: Any, channels: int) -> Floats:
     if colors.ndim == 0:
         return np.full(channels, colors)
     missing = max(channels - colors.shape[-1], 0)
-    return np.concatenate([colors, np.ones((*colors.shape[:-1], missing), np.float32)], axis=-1)[..., :channels]
+    filled: Floats = np.concatenate([colors, np.ones((*colors.shape[:-1], missing), np.float32)], axis=-1)
+    return np.asarray(filled[..., :channels])
 
 
 def color_of(channels: int) -> Callable[[Any], Floats]:

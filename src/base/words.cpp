@@ -15,10 +15,10 @@ namespace {
 constexpr std::size_t kLongestWord = 80;
 constexpr std::size_t kMostWordsListed = 48;
 
-/// The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`.
-std::size_t edit_distance(std::string_view a, std::string_view b) {
+/// The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`, or into any part of it.
+std::size_t edit_distance(std::string_view a, std::string_view b, bool any_part = false) {
   std::vector<std::size_t> two_back(b.size() + 1), last(b.size() + 1), row(b.size() + 1);
-  std::iota(last.begin(), last.end(), 0);
+  if (!any_part) std::iota(last.begin(), last.end(), 0);
   for (std::size_t i = 1; i <= a.size(); ++i) {
     row[0] = i;
     for (std::size_t j = 1; j <= b.size(); ++j) {
@@ -29,7 +29,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     two_back.swap(last);
     last.swap(row);
   }
-  return last.back();
+  return any_part ? std::ranges::min(last) : last.back();
 }
 
 /// From 0 for the same word. Above 1, a suggestion would mislead.
@@ -62,9 +62,12 @@ std::string did_you_mean(std::string_view word, std::span<const std::string_view
 std::string list_nearest(std::string_view word, std::vector<std::string_view> known) {
   constexpr std::size_t kListed = 5;
   if (known.empty()) return "there are no names";
-  const std::string typed = fold_word(word.substr(0, kLongestWord));
-  std::ranges::stable_sort(
-      known, {}, [&](std::string_view name) { return unlikeness(typed, fold_word(name.substr(0, kLongestWord))); });
+  std::string typed = fold_word(word.substr(0, kLongestWord));
+  std::erase(typed, '*');
+  std::ranges::stable_sort(known, {}, [&](std::string_view name) {
+    const std::string folded = fold_word(name.substr(0, kLongestWord));
+    return std::pair(edit_distance(typed, folded, true), unlikeness(typed, folded));
+  });
   known.resize(std::min(known.size(), kListed));
   return fmt::format("the nearest names are: {}", fmt::join(known, ", "));
 }

@@ -123,7 +123,8 @@ def test_what_is_hidden_is_not_framed_in_the_command_python_or_a_batch():
 def test_a_pattern_that_matches_no_node_lists_the_nearest_names():
     said = run_sheer("render", write_character(), "--hide", "Feet,Swrod_1*", code=1).stderr
     assert "hero.gltf" in said and '"Swrod_1*"' in said and said.index("Sword_1H") < said.index("Sword_2H")
-    with pytest.raises(sheer.Error, match="Feet"):
+    assert "names are: Sword_" in run_sheer("render", "hero.gltf", "--hide", "*swd*", code=1).stderr
+    with pytest.raises(sheer.Error, match="are: Feet"):
         sheer.render("hero.gltf", only="Foot")
     run_sheer("batch", "hero.gltf", "-o", "b", "--only", "Foot", code=1)
     assert "Feet" in report("b")[0]["error"]

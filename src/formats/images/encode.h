@@ -18,4 +18,7 @@ std::vector<std::uint8_t> encode(const Image& image, ImageFormat format, const S
 /// Keeps the samples as they are, colour under clear texels included, as far as `format` and the bit depth allow.
 std::vector<std::uint8_t> encode(const Bitmap& bitmap, ImageFormat format, const SaveOptions& options = {});
 
+/// Lossless, from 8 bits. It takes twice as long as `encode`, and is about a seventh smaller.
+std::vector<std::uint8_t> encode_small_webp(const Bitmap& bitmap);
+
 }  // namespace sheer::images

@@ -6,6 +6,7 @@
 
 #include "base/fail.h"
 #include "base/memory.h"
+#include "formats/images/encode.h"
 #include "formats/images/on_demand.h"
 #include "formats/images/webp_muxer.h"
 
@@ -38,7 +39,10 @@ Bitmap decode_webp(ByteSpan bytes) {
   return {width, height, std::move(samples)};
 }
 
-std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality, bool marked) {
+namespace {
+
+/// `effort` is libwebp's level for a lossless picture, from 0 to 9.
+std::vector<std::uint8_t> encode_with(const Bitmap& bitmap, int quality, int effort, bool marked) {
   if (std::max(bitmap.width, bitmap.height) > WEBP_MAX_DIMENSION) {
     fail("WebP holds at most {} pixels a side, and the picture is {}x{}", WEBP_MAX_DIMENSION, bitmap.width,
          bitmap.height);
@@ -50,7 +54,7 @@ std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality, bool ma
       WebPPictureInit(&picture) == 0) {
     fail("cannot write WebP: libwebp is not the version that sheer was built for");
   }
-  if (quality == 100) WebPConfigLosslessPreset(&config, 1);
+  if (quality == 100) WebPConfigLosslessPreset(&config, effort);
   config.exact = 1;  // keeps the colour under clear texels, which bleeding put there
 
   WebPMemoryWriterInit(&writer);
@@ -70,5 +74,13 @@ std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality, bool ma
   muxer.set_still({writer.mem, writer.size});
   return muxer.assemble(true);
 }
+
+}  // namespace
+
+std::vector<std::uint8_t> encode_webp(const Bitmap& bitmap, int quality, bool marked) {
+  return encode_with(bitmap, quality, 1, marked);
+}
+
+std::vector<std::uint8_t> encode_small_webp(const Bitmap& bitmap) { return encode_with(bitmap, 100, 4, false); }
 
 }  // namespace sheer::images

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include "base/fail.h"
+#include "base/image_convert.h"
 #include "base/parallel.h"
 #include "formats/images/encode.h"
 #include "realtime/inspect/inspect.h"
@@ -59,14 +60,13 @@ struct EncodedPicture {
   std::string media_type;
   std::vector<std::uint8_t> bytes;
 };
-using PictureEncoder = std::function<EncodedPicture(const Image&)>;
 
-/// Lossless WebP takes a third less than PNG.
+/// Lossless WebP takes far fewer bytes than PNG.
 EncodedPicture for_a_page(const Image& image) {
   constexpr int kLargestWebp = 16383;
   if (std::max(image.width(), image.height()) > kLargestWebp)
     return {"image/png", images::encode(image, ImageFormat::png)};
-  return {"image/webp", images::encode(image, ImageFormat::webp)};
+  return {"image/webp", images::encode_small_webp(bitmap_from_image(image, 8))};
 }
 
 std::string as_html(std::string_view text) {
@@ -207,8 +207,7 @@ std::string section_start(const TechniqueResult& result, std::string_view headin
                      button, note);
 }
 
-std::string technique_section(const SamePictures& row, const Image& right, std::string_view explain_start,
-                              const PictureEncoder& encode) {
+std::string technique_section(const SamePictures& row, const Image& right, std::string_view explain_start) {
   const TechniqueResult& result = *row[0];
   return section_start(result, names_of(row), note_on(result.technique), explain_start) +
          fmt::format(R"(<div class="panes">
@@ -223,11 +222,12 @@ std::string technique_section(const SamePictures& row, const Image& right, std::
 </div>
 </section>
 )",
-                     fmt::arg("name", to_string(result.technique)), fmt::arg("picture", data_url(encode(result.image))),
-                     fmt::arg("map", data_url(encode(error_map(result.image, right)))));
+                     fmt::arg("name", to_string(result.technique)),
+                     fmt::arg("picture", data_url(for_a_page(result.image))),
+                     fmt::arg("map", data_url(for_a_page(error_map(result.image, right)))));
 }
 
-std::string exact_section(const TechniqueResult& result, std::string_view explain_start, const PictureEncoder& encode) {
+std::string exact_section(const TechniqueResult& result, std::string_view explain_start) {
   return section_start(result, "The reference", reference_note(result), explain_start) +
          fmt::format(R"(<div class="panes">
 <figure><div class="pane" tabindex="0"><div class="layer"><img id="exact-picture" alt="exact" src="{}"></div></div></figure>
@@ -235,7 +235,7 @@ std::string exact_section(const TechniqueResult& result, std::string_view explai
 </div>
 </section>
 )",
-                     data_url(encode(result.image)));
+                     data_url(for_a_page(result.image)));
 }
 
 }  // namespace
@@ -251,11 +251,10 @@ std::string report_page(const std::vector<TechniqueResult>& results, std::string
     if (result.image.width() != right.width() || result.image.height() != right.height())
       fail("the pictures of a report must all be of one size");
   }
-  const PictureEncoder encode = for_a_page;
   std::vector<std::string> sections(rows.size() + 1);
   parallel_for(sections.size(), 1, [&](std::size_t i, std::size_t) {
-    sections[i] = i < rows.size() ? technique_section(rows[i], right, explain_start, encode)
-                                  : exact_section(results.front(), explain_start, encode);
+    sections[i] = i < rows.size() ? technique_section(rows[i], right, explain_start)
+                                  : exact_section(results.front(), explain_start);
   });
   return fmt::format("{}{}{}{}{}<script>{}</script>\n</body>\n</html>\n", head(title, results.front()),
                      recommendation(results, rows, explain_start), ranking_table(rows), kControls,

@@ -3,7 +3,7 @@
 #include "support/targets.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "renderer/material/bsdf_test.cpp"
+#define HWY_TARGET_INCLUDE "material/bsdf_test.cpp"
 #include <hwy/foreach_target.h>
 
 #include "renderer/material/bsdf_sampling-inl.h"

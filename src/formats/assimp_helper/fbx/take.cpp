@@ -1,6 +1,7 @@
 #include "formats/assimp_helper/fbx/take.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "base/text.h"

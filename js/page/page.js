@@ -156,7 +156,9 @@ async function rank() {
   await activity.run("Ranking the techniques…", async (signal) => {
     const options = { ...cameraOptions(), aa: $("aa").value, size: painter.size(RANKING_PIXELS), signal };
     const comparison = await ranked.scene.compare(options);
-    if (open === ranked) showSection("ranking", rankingElements(comparison, choose));
+    if (open !== ranked) return;
+    showSection("ranking", rankingElements(comparison, choose));
+    $("ranking").scrollIntoView({ block: "nearest" });
   }, { canCancel: true });
   ranked.isRanking = false;
 }

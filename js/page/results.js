@@ -23,13 +23,15 @@ function swatch(color, space) {
   return made;
 }
 
+const surfaceName = (...names) => [...new Set(names)].filter(Boolean).join(", ");
+
 /** Hair can put thousands of fragments in one pixel. */
 const MOST_ROWS = 40;
 
 function fragmentList(title, fragments, space) {
   if (fragments.length === 0) return [element("h3", {}, title), element("p", {}, "No surface covers this pixel.")];
   const rows = fragments.slice(0, MOST_ROWS).map(({ color, object, material, coverage, alpha, share, fate }) => [
-    element("td", { className: "name" }, swatch(color, space), " ", [object, material].filter(Boolean).join(", ")),
+    element("td", { className: "name" }, swatch(color, space), " ", surfaceName(object, material)),
     percent(coverage), alpha.toFixed(2), percent(share), fate]);
   const rest = fragments.length > MOST_ROWS ? [element("p", {}, `${fragments.length - MOST_ROWS} more follow.`)] : [];
   return [element("h3", {}, title), table(["Surface", "Covers", "Alpha", "Share", "Fate"], rows), ...rest];
@@ -46,7 +48,7 @@ export function explanationElements({ pixel, technique, colorSpace, fragments, e
 }
 
 /** `choose(technique)` is called when a technique's name is pressed. */
-export function rankingElements({ techniques: [, ...others] }, choose) {
+export function rankingElements({ size, techniques: [, ...others] }, choose) {
   const rows = others.sort((a, b) => a.rank - b.rank).map(({ rank, technique, score, popping, passes }) => [
     String(rank),
     element("td", {}, element("button", { type: "button", onclick: () => choose(technique) }, technique)),
@@ -56,7 +58,8 @@ export function rankingElements({ techniques: [, ...others] }, choose) {
     element("h2", {}, "Ranking"),
     ...(best ? [element("p", { id: "recommendation" }, `Recommended: ${best.technique}. ${best.recommendation}`)] : []),
     table(["Rank", "Technique", "Score", "Popping", "Passes"], rows),
-    element("p", { className: "note" }, "The score is the error against the right picture from four sides, in " +
-      "255ths, so less is better. Popping is its largest jump as the camera turns. Press a name to see it."),
+    element("p", { className: "note" }, `The score is the error against the right picture, at ${size.join("×")} ` +
+      "pixels and from four sides, in 255ths. Less is better. Popping is its largest jump as the camera turns. " +
+      "Press a name to see that technique."),
   ];
 }

@@ -284,6 +284,21 @@ def test_a_bad_file_gives_an_error_and_the_page_goes_on(page, name, content, sai
     assert page.value("$('#error').hidden")
 
 
+def test_a_long_explanation_stays_on_a_wide_page(page):
+    def resize(width, height):
+        page.browser.call("browsingContext.setViewport", context=page.browser.tab,
+                          viewport={"width": width, "height": height})
+    page.show(CROSSING)
+    resize(1280, 560)
+    page.choose("#technique", "sorted")
+    page.settle()
+    page.point("mouse", [page.middle(), "Down", "Up"])
+    page.settle()
+    assert page.value("$('#explanation').getBoundingClientRect().bottom > innerHeight")
+    assert page.browser.box("#explanation")["left"] > page.browser.box("#stage")["right"]
+    resize(390, 700)
+
+
 def test_the_page_only_asked_for_its_own_files(page):
     assert {(method, code) for method, _, code in page.site.requests} <= {("GET", 200), ("GET", 304)}
     assert "default-src 'self'" in page.value("$('meta[http-equiv]').content")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import sheer
-from harness import FLOWER, run_sheer
+from harness import FLOWER, pixels, run_sheer
 from shapes import ball, box, material, square, write_model
 
 MATTE = {"specular": {"specularFactor": 0}}
@@ -131,6 +131,19 @@ def test_the_ground_is_a_shadow_in_alpha_that_ends_inside_the_picture(light):
     assert solid[[0, -1]].max() == solid[:, [0, -1]].max() == 0
     assert shadow(material(), ground_opacity=0.4) == pytest.approx(solid / 2, abs=1e-4)
     assert 0 < shadow(material(**GLASS)).sum() < solid.sum() / 2
+
+
+def test_the_grain_of_solid_glass_is_filtered_when_there_is_no_denoiser(monkeypatch):
+    monkeypatch.setenv("SHEER_DENOISER", "./absent.so")
+    glass = material(roughness=0.4, transmission={"transmissionFactor": 1}, volume={"thicknessFactor": 2})
+    model = write_model("ball.gltf", (ball(), glass, {"NORMAL": ball()}))
+
+    def grain(*flags):
+        run_sheer("render", model, "--light", "traced", "--size", 96, "--background", "black", "-o", "ball.png", *flags)
+        middle = pixels("ball.png")[28:68, 28:68, 1].astype(float)
+        # The second difference of white noise has six times its variance, and that of smooth light has next to none.
+        return np.diff(middle, 2).std() / np.sqrt(6)
+    assert grain() < grain("--denoise", "off") / 3  # as if it had taken nine times the paths
 
 
 @pytest.mark.parametrize("roughness", [0.3, 0.65, 1])

@@ -14,7 +14,7 @@ constexpr int kReach = 3, kFilterTile = 32;
 /// What the filter knows of one pixel.
 struct Guide {
   glm::vec3 light{0}, backdrop{0};  // for each unit of albedo
-  glm::vec3 value{0};               // as `perceived_light` gives it
+  glm::vec4 value{0};               // as `perceived_light` gives it
   glm::vec3 normal{0};
   float variance = 0;  // of `value`
   float weight = 0;    // 0 where nothing is traced
@@ -30,18 +30,23 @@ class Guides {
         if (!(smallest(pixel.albedo) > 0)) continue;
         all_[i] = {pixel.light / pixel.albedo,
                    pixel.backdrop / pixel.albedo,
-                   perceived_light(pixel.light * exposure + pixel.backdrop, pixel),
+                   perceived_light(pixel.light * exposure, pixel.backdrop, pixel),
                    pixel.normal / mean(pixel.weight),
                    0,
                    mean(pixel.weight)};
-        // One pixel's two halves say little about its noise, so its neighbours have a say.
+        // One pixel's two halves say little about its noise, so its neighbours have a say. Where even nine agree by
+        // chance, a speck would be left, so the wider ring sets a floor. So do its own halves, which tell a firefly.
         const int x = static_cast<int>(i % width), y = static_cast<int>(i / width);
-        glm::vec2 sum(0);
-        for (int k = 0; k < 9; ++k) {
-          const PixelLight& other = pixels[index_of(x + k % 3 - 1, y + k / 3 - 1)];
-          sum += glm::vec2(other.variance, 1) * mean(other.weight);
+        glm::vec2 near(0), wide(0);
+        for (int dy = -2; dy <= 2; ++dy) {
+          for (int dx = -2; dx <= 2; ++dx) {
+            const PixelLight& other = pixels[index_of(x + dx, y + dy)];
+            const glm::vec2 term = glm::vec2(other.variance, 1) * mean(other.weight);
+            wide += term;
+            if (std::max(std::abs(dx), std::abs(dy)) < 2) near += term;
+          }
         }
-        all_[i].variance = sum[0] / sum[1];
+        all_[i].variance = std::max({pixel.variance, near[0] / near[1], wide[0] / wide[1]});
       }
     });
   }
@@ -60,8 +65,7 @@ class Guides {
 float excess_difference(const Guide& a, const Guide& b) {
   constexpr float kTolerance = 0.5F, kLargest = 40;
   if (a.weight == 0 || b.weight == 0) return 0;
-  const glm::vec3 difference = a.value - b.value;
-  return std::min((mean(difference * difference) - a.variance - std::min(a.variance, b.variance)) /
+  return std::min((squared_difference(a.value, b.value) - a.variance - std::min(a.variance, b.variance)) /
                       (1e-7F + kTolerance * (a.variance + b.variance)),
                   kLargest);
 }

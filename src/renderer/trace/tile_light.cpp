@@ -19,9 +19,13 @@ namespace {
 struct Schedule {
   int least, most;
   float noise;
+  float left_where_even;  // the share of the noise's variance that will not be filtered out, where the light is even
 };
 
-constexpr Schedule kAlone{8, 512, 2.8F}, kBeforeDenoising{4, 64, 4};
+Schedule schedule_for(const Effort& effort) {
+  constexpr Schedule kAlone{8, 512, 2.68F, 1}, kBeforeFiltering{8, 256, 3, 0.4F}, kBeforeDenoising{4, 64, 4, 0.1F};
+  return effort.denoiser ? kBeforeDenoising : effort.filters_grain ? kBeforeFiltering : kAlone;
+}
 
 /// The samples' light for each unit of their albedo, times the albedo that is known without noise. So textures and the
 /// shares of several surfaces come out as clean as visibility has them.
@@ -39,10 +43,10 @@ class Readings {
 
   /// A denoiser averages noise away where the light is even, and must leave it where there is detail. This is the share
   /// that a Wiener filter would leave.
-  float noise_left() const {
+  float noise_left(float where_even) const {
     const glm::dvec4 means = sums_ / sums_.x;
     const double noise = means.w, detail = std::max(means.z - means.y * means.y - 0.3 * noise, 0.0);
-    return static_cast<float>(0.1 + detail / (detail + noise + 1e-9));
+    return std::lerp(where_even, 1.0F, static_cast<float>(detail / (detail + noise + 1e-9)));
   }
 
  private:
@@ -156,7 +160,7 @@ void TileLight::sample_up_to(int count) {
 /// Decides which pixels need more samples. Noise is judged in blocks of 4x4 pixels, since one pixel's halves may agree
 /// by chance. `cost` is how many times as long as usual the tile's paths are.
 void TileLight::find_noisy(const std::vector<PixelLight>& picture, float cost) {
-  const Schedule& schedule = effort_.denoiser ? kBeforeDenoising : kAlone;
+  const Schedule schedule = schedule_for(effort_);
   std::array<glm::vec2, 16> blocks{};  // the sum of squares, and the count
   std::array<Readings, 4> quarters;
   const auto quarter_of = [&](const Pixel& pixel) -> Readings& {
@@ -176,19 +180,23 @@ void TileLight::find_noisy(const std::vector<PixelLight>& picture, float cost) {
     }
   }
   film::tone_map(halves_, lighting_.tone_map, lighting_.exposure, ColorSpace::linear);
+  constexpr float kDarkPage = 0.05F;
   const glm::vec4* mapped = halves_.data();
   for (const Pixel& pixel : pixels_) {
     if (!pixel.is_noisy) continue;
     const PixelLight& known = known_of(pixel);
-    const auto shown = [&](std::size_t half) {
-      constexpr float kDarkPage = 0.05F;
-      const glm::vec3 behind = pixel.halves[half].backdrop * (2.0F / static_cast<float>(pixel.samples));
+    const auto shown = [&](std::size_t half, float backdrop) {
+      const glm::vec3 behind = pixel.halves[half].backdrop * (2 * backdrop / static_cast<float>(pixel.samples));
       const glm::vec3 color =
           glm::vec3(mapped[half]) * known.weight + behind + kDarkPage * glm::max(1.0F - known.weight, 0.0F);
       const auto steps = [](float linear) { return 255 * srgb_from_linear(std::min(linear, 1.0F)); };
       return glm::vec3(steps(color.r), steps(color.g), steps(color.b));
     };
-    const glm::vec3 first = shown(0), second = shown(1), error = (first - second) / 2.0F;
+    const glm::vec3 first = shown(0, kDarkPage), second = shown(1, kDarkPage);
+    glm::vec3 error = glm::abs(first - second) / 2.0F;
+    // What shows through glass may be dark or white, and each brings out other noise.
+    if (pixel.halves[0].backdrop + pixel.halves[1].backdrop != glm::vec3(0))
+      error = glm::max(error, glm::abs(shown(0, 1) - shown(1, 1)) / 2.0F);
     mapped += 2;
     const glm::vec3 by_albedo = glm::sqrt(known.albedo + 0.01F);
     quarter_of(pixel).add(mean(first / by_albedo), mean(second / by_albedo));
@@ -199,7 +207,7 @@ void TileLight::find_noisy(const std::vector<PixelLight>& picture, float cost) {
     // Each doubling costs more, as do long paths, so it takes more noise to earn it.
     const float allowed = dearness * schedule.noise * schedule.noise *
                           std::sqrt(static_cast<float>(pixel.samples) / static_cast<float>(schedule.least));
-    pixel.is_noisy = pixel.is_noisy && block_of(pixel).x * (effort_.denoiser ? quarter_of(pixel).noise_left() : 1) >
+    pixel.is_noisy = pixel.is_noisy && block_of(pixel).x * quarter_of(pixel).noise_left(schedule.left_where_even) >
                                            allowed * block_of(pixel).y;
   }
 }
@@ -212,7 +220,7 @@ void TileLight::run(std::span<const film::VisiblePoint> points, std::vector<Pixe
   std::ranges::stable_sort(points_, {}, [](const film::VisiblePoint& point) { return std::pair(point.y, point.x); });
   look_at_points(picture);
 
-  const Schedule& schedule = effort_.denoiser ? kBeforeDenoising : kAlone;
+  const Schedule schedule = schedule_for(effort_);
   const std::uint64_t bounces_before = tracer_.diffuse_bounces();
   sample_up_to(effort_.samples.value_or(schedule.least));
   const float cost = std::max(static_cast<float>(tracer_.diffuse_bounces() - bounces_before) /
@@ -228,10 +236,10 @@ void TileLight::run(std::span<const film::VisiblePoint> points, std::vector<Pixe
     out.light = light_of(sums, out);
     out.backdrop = glm::min(light_of({sums.backdrop, sums.albedo}, out), out.weight);
     const auto perceived = [&](const Sums& half) {
-      return perceived_light(light_of({half.light * lighting_.exposure + half.backdrop, half.albedo}, out), out);
+      return perceived_light(light_of(half, out) * lighting_.exposure, light_of({half.backdrop, half.albedo}, out),
+                             out);
     };
-    const glm::vec3 error = (perceived(pixel.halves[0]) - perceived(pixel.halves[1])) / 2.0F;
-    out.variance = mean(error * error);
+    out.variance = squared_difference(perceived(pixel.halves[0]), perceived(pixel.halves[1])) / 4;
   }
 }
 

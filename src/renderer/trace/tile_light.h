@@ -21,10 +21,16 @@ struct PixelLight {
   float variance = 0;  // of the pixel's `perceived_light`
 };
 
-/// The light on a pixel's surface, whatever its colour, on a scale on which equal steps look about equal.
-inline glm::vec3 perceived_light(glm::vec3 exposed, const PixelLight& pixel) {
-  return glm::sqrt(glm::clamp(exposed / (pixel.albedo + 0.03F * pixel.weight + 1e-20F), 0.0F, 4.0F) + 0.002F);
+/// The light on a pixel's surface, whatever its colour, on a scale on which equal steps look about equal. The fourth
+/// number is how much backdrop shows. It is kept apart, since one rises as the other falls, and their sum would hide
+/// noise that shows on a dark page.
+inline glm::vec4 perceived_light(glm::vec3 exposed, glm::vec3 backdrop, const PixelLight& pixel) {
+  const glm::vec3 albedo = pixel.albedo + 0.03F * pixel.weight + 1e-20F;
+  return glm::sqrt(glm::clamp(glm::vec4(exposed / albedo, mean(backdrop / albedo)), 0.0F, 4.0F) + 0.002F);
 }
+
+/// The square of a difference between two of those.
+inline float squared_difference(glm::vec4 a, glm::vec4 b) { return glm::dot(a - b, a - b) / 3; }
 
 /// Spends a tile's paths on its visible points, by their weights. One thread at a time may use it.
 class TileLight {

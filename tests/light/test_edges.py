@@ -89,5 +89,6 @@ def test_a_flat_part_is_seen_from_higher_up():
     def elevation(half_size):
         camera = next(sheer.views(write_stl("part.stl", box(half_size)), size=8, up="y")).camera
         return np.degrees(np.arcsin(camera["transform_matrix"][1, 2]))
-    assert elevation((1, 1, 1)) == pytest.approx(20)
+    assert elevation((1, 2, 1)) == pytest.approx(20)
+    assert 30 < elevation((1, 1, 1)) < 35
     assert elevation((1, 0.05, 1)) == pytest.approx(45)

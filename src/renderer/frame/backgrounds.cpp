@@ -98,7 +98,7 @@ void paint_shadow(const geometry::View& view, const geometry::ShadowMap& shadow,
   // lasts almost to the border.
   geometry::ShadowMap broad = shadow;
   broad.blur(0.2 * shadow.plane().margin);
-  const double broad_band = 0.2 * std::min(view.width, view.height), contact_band = broad_band / 6;
+  const double broad_band = 0.25 * std::min(view.width, view.height), contact_band = broad_band / 7;
   for_each_row_of_rays(
       view, [&](int y, glm::dvec3 origin, glm::dvec3 direction, glm::dvec3 origin_step, glm::dvec3 direction_step) {
         origin = ground_from_world * glm::dvec4(origin, 1);

@@ -26,7 +26,7 @@ geometry::PosedStage recolored(geometry::PosedStage posed, StraightRgba color) {
 
 std::optional<float> elevation_for_part(std::span<const scene::Instance> instances, UpAxis up, Cache& cache) {
   // A part is flat or tall by its height over its shorter side.
-  constexpr double kFlat = 0.15, kTall = 0.8;
+  constexpr double kFlat = 0.15, kTall = 1.8;
   constexpr float kHighestDegrees = 45;
   geometry::KnownBounds known(cache);
   const glm::dmat3 axes = camera_axes(up);
@@ -39,8 +39,9 @@ std::optional<float> elevation_for_part(std::span<const scene::Instance> instanc
   const glm::dvec3 size = box.upper - box.lower;
   const double tallness = size.y / std::min(size.x, size.z);
   if (!(tallness < kTall)) return {};
+  // A cube is seen from about 30 degrees, where its top shows too.
   return glm::mix(kHighestDegrees, kDefaultElevationDegrees,
-                  static_cast<float>(glm::smoothstep(kFlat, kTall, tallness)));
+                  static_cast<float>(std::max(tallness - kFlat, 0.0) / (kTall - kFlat)));
 }
 
 }  // namespace sheer::frame

@@ -42,7 +42,10 @@ std::uint64_t border_key(const scene::TextureUse& use) {
 }
 
 Grid make_grid(int width, int height, float cells_per_texel) {
-  return {width, height, cells_per_texel, std::vector<std::uint8_t>(static_cast<std::size_t>(width) * height + 3)};
+  // Rows that are a power of two apart would crowd into a few sets of the processor's cache.
+  const int stride = width % 128 == 0 ? width + 64 : width;
+  return {width, height, stride, cells_per_texel,
+          std::vector<std::uint8_t>(static_cast<std::size_t>(stride) * height + 3)};
 }
 
 using TexelCoverage = std::array<Four, kSplit>;  // by row
@@ -120,18 +123,18 @@ Grid finest_level(const AlphaPlane& alpha, bool nearest, float threshold, int co
       for (int x = 0; x < width + 2; ++x) columns[x] = passes(above[x]) + passes(own[x]) + passes(below[x]);
       for (int x = 0; x < width; ++x) blocks[x] = columns[x] + columns[x + 1] + columns[x + 2];
       for (int x = 0; nearest && x < width; ++x) blocks[x] = 9 * passes(own[x + 1]);
-      std::uint8_t* __restrict cells = &grid.cells[static_cast<std::size_t>(y) * split * grid.width];
+      std::uint8_t* __restrict cells = &grid.cells[static_cast<std::size_t>(y) * split * grid.stride];
       // Most texels wholly pass or wholly fail. The others are then measured one by one.
       const int shift = std::countr_zero(static_cast<unsigned>(split));
       for (int x = 0; split == 1 && x < width; ++x) cells[x] = blocks[x] == 18 ? 255 : 0;
       for (int x = 0; split > 1 && x < width * split; ++x) cells[x] = blocks[x >> shift] == 18 ? 255 : 0;
-      for (int row = 1; row < split; ++row) std::memcpy(cells + row * grid.width, cells, grid.width);
+      for (int row = 1; row < split; ++row) std::memcpy(cells + row * grid.stride, cells, grid.width);
       int count = 0;
       for (int x = 0; x < width; ++x) mixed[count] = x, count += static_cast<std::uint8_t>(blocks[x] - 1) < 17 ? 1 : 0;
       for (const int x : std::span(mixed).first(count)) {
         store_texel(
             copies > 0 ? blend_texel(alpha, x, y, nearest, copies) : measure_texel(alpha, x, y, least_passing - 0.5F),
-            split, cells + x * split, grid.width);
+            split, cells + x * split, grid.stride);
       }
     }
   });
@@ -147,9 +150,9 @@ Grid halve(const Grid& fine, const AlphaPlane& alpha) {
   };
   parallel_for(coarse.height, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
     for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
-      const std::uint8_t* top = &fine.cells[static_cast<std::size_t>(2 * y) * fine.width];
-      const std::uint8_t* bottom = 2 * y + 1 < fine.height ? top + fine.width : top;
-      std::uint8_t* __restrict out = &coarse.cells[static_cast<std::size_t>(y) * coarse.width];
+      const std::uint8_t* top = &fine.cells[static_cast<std::size_t>(2 * y) * fine.stride];
+      const std::uint8_t* bottom = 2 * y + 1 < fine.height ? top + fine.stride : top;
+      std::uint8_t* __restrict out = &coarse.cells[static_cast<std::size_t>(y) * coarse.stride];
       const float down = second_weight(y, alpha.height);
       const int plain = down == 0.5F ? coarse.width - 1 : 0;
       for (int x = 0; x < plain; ++x) {
@@ -178,12 +181,13 @@ Grid blurred(const Grid& sharp, const scene::TextureUse& use) {
     std::uint16_t* __restrict const sums = columns.data() + 1;
     for (int y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
       const auto row = [&](int at) {
-        return &sharp.cells[static_cast<std::size_t>(texture::wrap_border(at, sharp.height, use.wrap_v)) * width];
+        return &sharp
+                    .cells[static_cast<std::size_t>(texture::wrap_border(at, sharp.height, use.wrap_v)) * sharp.stride];
       };
       const std::uint8_t *above = row(y - 1), *own = row(y), *below = row(y + 1);
       for (int x = 0, count = width; x < count; ++x) sums[x] = above[x] + kMiddle * own[x] + below[x];
       for (const int x : {-1, width}) sums[x] = sums[texture::wrap_border(x, width, use.wrap_u)];
-      std::uint8_t* __restrict out = &grid.cells[static_cast<std::size_t>(y) * width];
+      std::uint8_t* __restrict out = &grid.cells[static_cast<std::size_t>(y) * grid.stride];
       for (int x = 0, count = width; x < count; ++x)
         out[x] = static_cast<std::uint16_t>(sums[x - 1] + kMiddle * sums[x] + sums[x + 1] + kTotal / 2) / kTotal;
     }

@@ -32,7 +32,7 @@ struct CutoutMap {
 
   /// A byte for each square cell. Three spare bytes follow, so that a 32-bit gather may start at any cell.
   struct Grid {
-    int width = 0, height = 0;
+    int width = 0, height = 0, stride = 0;
     float cells_per_texel = 1;
     std::vector<std::uint8_t> cells;
   };

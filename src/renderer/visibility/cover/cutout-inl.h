@@ -134,7 +134,7 @@ class CutoutTest {
 
   /// x and y are in cells, and inside the grid. The upper three bytes of each lane are whatever follows the cell.
   HWY_INLINE static I cells_at(const material::CutoutMap::Grid& grid, F x, F y) {
-    return load_words<1>(grid.cells.data(), spill(whole(y) * hn::Set(kI, grid.width) + whole(x)).at.data());
+    return load_words<1>(grid.cells.data(), spill(whole(y) * hn::Set(kI, grid.stride) + whole(x)).at.data());
   }
 
   /// Rounds down a number in [0, 2^23).
@@ -196,7 +196,7 @@ class CutoutTest {
     const CellShifts& shifts = grid.cells_per_texel < 1 ? kCellShifts : kNoShifts;
     // Adding this to a number leaves it, rounded, in the low bits.
     const F rounder = splat(0x1.8p23F);
-    const I width = hn::Set(d, grid.width), bias = hn::BitCast(d, rounder) * width + hn::BitCast(d, rounder);
+    const I stride = hn::Set(d, grid.stride), bias = hn::BitCast(d, rounder) * stride + hn::BitCast(d, rounder);
     alignas(32) std::array<std::int32_t, 32> offsets;
 #pragma GCC unroll 8
     for (int tap = 0; tap < 32; tap += kLanes) {
@@ -208,7 +208,7 @@ class CutoutTest {
                rounder;
       };
       const F x = cell(across_, u, shift_u), y = cell(down_, v, shift_v);
-      hn::Store(hn::BitCast(d, y) * width + hn::BitCast(d, x) - bias, d, &offsets[tap]);
+      hn::Store(hn::BitCast(d, y) * stride + hn::BitCast(d, x) - bias, d, &offsets[tap]);
     }
     // Volatile, or the compiler would pick the lanes out of their registers, which takes longer.
     const volatile std::int32_t* offset = offsets.data();

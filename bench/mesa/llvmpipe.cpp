@@ -10,6 +10,7 @@
 #include <map>
 #include <stdexcept>
 
+#include "base/encoded_bitmap.h"
 #include "renderer/geometry/bounds.h"
 
 namespace sheer::bench {
@@ -130,9 +131,9 @@ GLuint make_texture(GLenum kind, int width, int height, const std::vector<std::u
   return texture;
 }
 
-GLuint make_texture(const TextureImage& image) {
-  const Pixels& pixels = image.pixels();
-  const Pixels bytes = image.header().bytes_per_sample == 1 ? pixels : to_pixels(to_image(pixels));
+GLuint make_texture(const std::shared_ptr<const Bitmap>& bitmap) {
+  const Pixels& pixels = pixels_of(bitmap);
+  const Pixels bytes = header_of(bitmap).bytes_per_sample == 1 ? pixels : to_pixels(to_image(pixels));
   return make_texture(GL_TEXTURE_2D, bytes.width, bytes.height, std::get<0>(bytes.samples));
 }
 
@@ -186,8 +187,8 @@ class Resources {
                           &material.occlusion_texture, &material.emissive_texture};
     std::array<GLuint, kMapCount> maps{};
     for (int i = 0; i < kMapCount; ++i) {
-      if (const TextureImage* image = uses[i]->image.get())
-        maps[i] = textures_[image] = textures_.contains(image) ? textures_[image] : make_texture(*image);
+      if (const Bitmap* image = uses[i]->bitmap.get())
+        maps[i] = textures_[image] = textures_.contains(image) ? textures_[image] : make_texture(uses[i]->bitmap);
     }
     const bool blends = is_blended(material), cuts = material.alpha_mode == AlphaMode::mask;
     const std::string switches = fmt::format(
@@ -222,7 +223,7 @@ class Resources {
  private:
   std::map<std::string, GLuint> programs_;
   std::map<const scene::Geometry*, GLuint> meshes_;
-  std::map<const TextureImage*, GLuint> textures_;
+  std::map<const Bitmap*, GLuint> textures_;
 };
 
 }  // namespace

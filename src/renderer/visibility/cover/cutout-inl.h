@@ -210,12 +210,18 @@ class CutoutTest {
       const F x = cell(across_, u, shift_u), y = cell(down_, v, shift_v);
       hn::Store(hn::BitCast(d, y) * stride + hn::BitCast(d, x) - bias, d, &offsets[tap]);
     }
-    // Volatile, or the compiler would pick the lanes out of their registers, which takes longer.
-    const volatile std::int32_t* offset = offsets.data();
+    // One load fetches two offsets. Without `volatile` the compiler would pick the lanes out of their registers, which
+    // takes longer.
+    using Pair [[gnu::may_alias]] = std::uint64_t;
+    const volatile Pair* pairs = reinterpret_cast<const Pair*>(offsets.data());
     volatile std::uint8_t* shares = out.data();
     const std::uint8_t* cells = grid.cells.data();
-#pragma GCC unroll 32
-    for (int tap = 0; tap < 32; ++tap) shares[4 * (tap % 8) + tap / 8] = cells[offset[tap]];
+#pragma GCC unroll 16
+    for (int tap = 0; tap < 32; tap += 2) {
+      const std::uint64_t pair = pairs[tap / 2];
+      shares[4 * (tap % 8) + tap / 8] = cells[static_cast<std::uint32_t>(pair)];
+      shares[4 * (tap % 8) + 4 + tap / 8] = cells[pair >> 32];
+    }
   }
 
   HWY_INLINE void read_level(const Taps& taps, int i, Shares& out) const {

@@ -15,7 +15,8 @@ namespace {
 using Entries = std::span<const raster::BinEntry>;
 
 // Tiles are drawn column by column within bands of this many rows, so that those that share triangles come together.
-constexpr int kBandRows = 4;
+// A small picture's are dealt out one by one, or a worker would often wait for another's last task.
+constexpr int kBandRows = 4, kLeastTilesForBands = 1024;
 
 // A tile with many of all the triangles would keep one worker busy long after the others, so they share its quarters.
 constexpr std::size_t kLeastShared = 16384, kSharedFromOneIn = 32;
@@ -112,7 +113,9 @@ struct ABuffer::State {
     }
     paths.shared_tiles += shared.size();
     workers.resize(worker_count());
-    const int across = rect.right - rect.left, bands = (rect.bottom - rect.top + kBandRows - 1) / kBandRows;
+    const int across = rect.right - rect.left, down = rect.bottom - rect.top;
+    const int band_rows = across * down < kLeastTilesForBands ? 1 : kBandRows,
+              bands = (down + band_rows - 1) / band_rows;
     const std::size_t quarters = kQuarters * shared.size();
     parallel_for(quarters + static_cast<std::size_t>(across) * bands, 1, [&](std::size_t task, std::size_t) {
       std::unique_ptr<Worker>& own = workers[worker_index()];
@@ -124,8 +127,8 @@ struct ABuffer::State {
         return;
       }
       const int x = rect.left + static_cast<int>((task - quarters) % across);
-      const int top = rect.top + static_cast<int>((task - quarters) / across) * kBandRows;
-      for (int y = top; y < std::min(top + kBandRows, rect.bottom); ++y) {
+      const int top = rect.top + static_cast<int>((task - quarters) / across) * band_rows;
+      for (int y = top; y < std::min(top + band_rows, rect.bottom); ++y) {
         if (binner.entries(x, y).size() > most || !is_wanted(x, y)) continue;
         begin_tile(worker.tile, {x, y}, size, {0, 0}, kTileSide);
         visit(worker, binner.entries(x, y));
@@ -173,13 +176,14 @@ void ABuffer::for_each_tile(const TileRequest& request, const std::function<void
     SurfaceBuffer& buffer = worker.tile.buffer;
     const CentreRule* rule = entries.empty() ? nullptr : request.centres;
     if (rule != nullptr) worker.centres.begin(buffer);
+    worker.tile.binned.clear();
     if (request.wants_samples) {
       find_surfaces(inputs, entries, worker.tile, [&] {
         if (rule != nullptr) worker.centres.take_pass(worker.tile, *rule);
       });
     }
     if (rule != nullptr && !(request.behind_glass && buffer.has_refraction))
-      worker.centres.finish(state.binner, entries, *rule, buffer);
+      worker.centres.finish(state.binner, entries, worker.tile.binned, *rule, buffer);
     for (SampleBatch& batch : buffer.batches) pad_batch(worker.tile, batch);
     read(buffer);
   };

@@ -68,12 +68,13 @@ void CentreSampler::add(const raster::Binner& binner, raster::BinEntry entry, co
         binner.set_up_planes(entry, c, buffer.left / kTileSide, buffer.top / kTileSide, buffer.triangles.append());
       }
       const raster::TileTriangle& triangle = buffer.triangles[number];
-      const raster::TrianglePoint point = raster::point_on(triangle, kPixels.x[pixel], kPixels.y[pixel]);
-      if (point.inverse_depth * kRounding < depths_[pixel]) continue;
+      const float inverse_depth = raster::depth_on(triangle, kPixels.x[pixel], kPixels.y[pixel]);
+      if (inverse_depth * kRounding < depths_[pixel]) continue;
       if (is_solid) {
-        depths_[pixel] = point.inverse_depth, buffer.centre_triangles[pixel] = number;
+        depths_[pixel] = inverse_depth, buffer.centre_triangles[pixel] = number;
       } else {
-        passing_[pixel].push_back({triangle.instance, triangle.index, point.barycentrics, point.inverse_depth, number});
+        const glm::vec2 weights = raster::point_on(triangle, kPixels.x[pixel], kPixels.y[pixel]).barycentrics;
+        passing_[pixel].push_back({triangle.instance, triangle.index, weights, inverse_depth, number});
         has_passing_ = true;
       }
     }
@@ -125,8 +126,22 @@ void CentreSampler::take_pass(Tile& tile, const CentreRule& rule) {
   for (int row = 0; row < kTileSide; ++row) open_.rows[row] &= ~known.rows[row];
 }
 
+/// It has no branch on a triangle, since most of the small ones miss and no processor can foresee which.
+std::span<const raster::BinEntry> CentreSampler::near_open_pixels(std::span<const BinnedTriangle> triangles) {
+  candidates_.clear();
+  for (const BinnedTriangle& triangle : triangles) {
+    const auto [left, top, right, bottom] = triangle.centres;
+    const int rows = bottom - top;
+    const unsigned ends = open_.rows[top % kTileSide] | open_.rows[(bottom + kTileSide - 1) % kTileSide];
+    const unsigned open = (ends | -static_cast<unsigned>(rows > 2)) & -static_cast<unsigned>(rows > 0);
+    candidates_.spare() = triangle.entry;
+    candidates_.keep_spare((open & ((1U << right) - (1U << left))) != 0);
+  }
+  return candidates_;
+}
+
 void CentreSampler::finish(const raster::Binner& binner, std::span<const raster::BinEntry> entries,
-                           const CentreRule& rule, SurfaceBuffer& buffer) {
+                           std::span<const BinnedTriangle> binned, const CentreRule& rule, SurfaceBuffer& buffer) {
   const bool is_open = std::ranges::any_of(open_.rows, std::identity());
   bool has_known_depths = false;
   depths_.fill(0);
@@ -140,16 +155,13 @@ void CentreSampler::finish(const raster::Binner& binner, std::span<const raster:
     }
     has_known_depths |= !is_solid;
     const Mask& pixels = is_solid ? open_ : buffer.pixels;
-    // Small triangles are sifted without a branch, since most of them miss and no processor can foresee which.
-    candidates_.clear();
-    for (; i < entries.size() && entries[i].instance == instance; ++i) {
-      if (is_solid && !is_open) continue;
-      const auto [left, right, top, bottom] = centres_in_bounds(binner.corners(entries[i]), buffer);
-      const unsigned wanted = bottom - top > 1 ? ~0U : pixels.rows[top % kTileSide] * (bottom - top);
-      candidates_.spare() = entries[i];
-      candidates_.keep_spare((wanted & ((1U << right) - (1U << left))) != 0);
-    }
-    for (const raster::BinEntry entry : candidates_) add(binner, entry, pixels, is_solid, buffer);
+    const std::size_t first = i;
+    while (i < entries.size() && entries[i].instance == instance) ++i;
+    if (is_solid && !is_open) continue;
+    const bool can_sift = is_solid && binned.size() == entries.size();
+    for (const raster::BinEntry entry :
+         can_sift ? near_open_pixels(binned.subspan(first, i - first)) : entries.subspan(first, i - first))
+      add(binner, entry, pixels, is_solid, buffer);
   }
   if (std::exchange(has_passing_, false)) choose(rule, buffer);
 }

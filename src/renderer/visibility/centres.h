@@ -28,6 +28,7 @@ class CentreRule {
   virtual const CentreHit* choose(std::span<const CentreHit> hits) const = 0;
 };
 
+struct BinnedTriangle;
 struct Tile;
 
 /// Fills `SurfaceBuffer::centre_triangles`. Visibility has found the solid surface at the centre of most pixels
@@ -39,13 +40,14 @@ class CentreSampler {
   /// Takes what one pass of visibility has found. Without it, a ray is cast at every pixel.
   void take_pass(Tile& tile, const CentreRule& rule);
 
-  /// `entries` are all the triangles of the tile.
-  void finish(const raster::Binner& binner, std::span<const raster::BinEntry> entries, const CentreRule& rule,
-              SurfaceBuffer& buffer);
+  /// `entries` are all the triangles of the tile. `binned` saves time if it has the same, and may be empty.
+  void finish(const raster::Binner& binner, std::span<const raster::BinEntry> entries,
+              std::span<const BinnedTriangle> binned, const CentreRule& rule, SurfaceBuffer& buffer);
 
  private:
   void add(const raster::Binner& binner, raster::BinEntry entry, const Mask& pixels, bool is_solid,
            SurfaceBuffer& buffer);
+  std::span<const raster::BinEntry> near_open_pixels(std::span<const BinnedTriangle> triangles);
   void choose(const CentreRule& rule, SurfaceBuffer& buffer);
 
   Mask open_;                                 // the pixels whose solid surface is not known yet

@@ -6,6 +6,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include "apps/jobs/picture_flags.h"
@@ -83,11 +84,21 @@ class GammaRenderer {
     return py::make_tuple(array_of(std::move(bytes), {image_.height(), image_.width(), channels}), take_map(0));
   }
 
-  /// With no picture: the depth map, the object map, and the objects' names.
+  /// With no picture: the depth map and the objects' names.
   py::tuple draw_maps(const Scene& shared, const Keywords& keywords) {
     const jobs::PictureFlags& flags = table_.refill(keywords);
     without_gil([&, scene = shared] { renderer_.render_maps(scene, flags.render, flags.maps.options, maps_); });
-    return py::make_tuple(take_map(0), take_map(1), texts_of(maps_.at(1).names));
+    return py::make_tuple(take_map(0), texts_of(maps_.at(1).names));
+  }
+
+  /// The object map of the latest `draw_maps`, in colours. `palette` has four bytes for each number, from 0.
+  Array paint_objects(const Array& palette, int channels) const {
+    const auto colors = rows_of<std::array<std::uint8_t, 4>, std::uint8_t>(palette);
+    const DataMap& objects = maps_.at(1);
+    std::vector<std::uint8_t> bytes(objects.values.size() * channels + 1);  // The last pixel's alpha may spill.
+    for (std::size_t i = 0; i < objects.values.size(); ++i)
+      std::memcpy(&bytes[i * channels], colors.at(static_cast<std::uint32_t>(objects.values[i])).data(), 4);
+    return array_of(std::move(bytes), {objects.height, objects.width, channels});
   }
 
  private:

@@ -110,7 +110,8 @@ void bind_scenes(py::module_& module) {
   py::class_<GammaRenderer>(module, "GammaRenderer")
       .def(py::init())
       .def("draw", &GammaRenderer::draw)
-      .def("draw_maps", &GammaRenderer::draw_maps);
+      .def("draw_maps", &GammaRenderer::draw_maps)
+      .def("paint_objects", &GammaRenderer::paint_objects);
   py::class_<PictureSource>(module, "PictureSource")
       .def(py::init())
       .def("prepare", &PictureSource::prepare, py::arg("keywords"), py::arg("next_scene") = py::none())

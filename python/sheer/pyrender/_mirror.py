@@ -2,18 +2,20 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from .. import _native
-from .._arrays import as_pose
 from .._parts import add_part
 from ._fields import Floats
 from .constants import RenderFlags
 from .node import Node
 from .primitive import Look
 from .scene import Scene
+
+Key: TypeAlias = tuple[Node, int | None]  # a node, and the number of its primitive or None for its light
+_AT_ORIGIN = _native.Placement(None, _native.NodeId())
 
 
 @dataclass
@@ -44,44 +46,46 @@ def _world_poses(scene: Scene) -> Iterator[tuple[Node, Floats]]:
 class Mirror:
     def __init__(self) -> None:
         self.native = _native.Scene()
-        self._copies: dict[tuple[Node, int | None], _Copy] = {}  # by node and primitive; None is the node's light
+        self._copies: dict[Key, _Copy] = {}
         self._names = map(str, itertools.count())
 
     def follow(self, scene: Scene, flags: int, only: Container[Node] | None = None) -> None:
         """With `only`, the meshes of the other nodes are hidden."""
-        unused = set(self._copies)
-        at_origin = _native.Placement(None, _native.NodeId())
-
-        def update(key: tuple[Node, int | None], made_from: object, add: Callable[[str], _native.NodeId],
-                   pose: Floats) -> _Copy:
-            unused.discard(key)
-            copy = self._copies.get(key)
-            if copy is None or copy.made_from != made_from:
-                name = next(self._names)
-                self._copies[key] = _Copy(add(name), name, made_from)
-                if copy:
-                    self.native.remove(copy.native)
-                copy = self._copies[key]
-            if copy.pose is not pose:
-                self.native.set_pose(copy.native, as_pose(pose))
-                copy.pose = pose
-            return copy
-
+        keys: list[Key] = []
         for node, pose in _world_poses(scene):
-            if node.light:
-                light = node.light
-                update((node, None), (light._version, light.color.tobytes()),
-                       lambda _: add_part(self.native, light._as_part(), at_origin), pose)
+            if light := node.light:
+                keys.append((node, None))
+                state = light._version, light.color.tobytes()
+                copy = self._copies.get(keys[-1])
+                if copy is None or copy.made_from != state:
+                    copy = self._keep(keys[-1], _Copy(add_part(self.native, light._as_part(), _AT_ORIGIN), "", state))
+                self._place(copy, pose, True)
             if mesh := node.mesh:
                 for index, primitive in enumerate(mesh.primitives):
+                    keys.append((node, index))
                     shape = primitive._as_scene(_look_of(primitive.material.wireframe, flags))
-                    copy = update((node, index), shape,
-                                  lambda name: self.native.add_scene(shape, name, at_origin), pose)
-                    if copy.is_visible != (mesh.is_visible and (only is None or node in only)):
-                        copy.is_visible = not copy.is_visible
-                        self.native.set_visible(copy.native, copy.is_visible)
-        for key in unused:
-            self.native.remove(self._copies.pop(key).native)
+                    copy = self._copies.get(keys[-1])
+                    if copy is None or copy.made_from is not shape:
+                        name = next(self._names)
+                        copy = self._keep(keys[-1], _Copy(self.native.add_scene(shape, name, _AT_ORIGIN), name, shape))
+                    self._place(copy, pose, mesh.is_visible and (only is None or node in only))
+        if len(keys) < len(self._copies):
+            for unused in self._copies.keys() - keys:
+                self.native.remove(self._copies.pop(unused).native)
+
+    def _keep(self, key: Key, copy: _Copy) -> _Copy:
+        if key in self._copies:
+            self.native.remove(self._copies[key].native)
+        self._copies[key] = copy
+        return copy
+
+    def _place(self, copy: _Copy, pose: Floats, is_visible: bool) -> None:
+        if copy.pose is not pose:
+            self.native.set_pose(copy.native, pose)
+            copy.pose = pose
+        if copy.is_visible != is_visible:
+            self.native.set_visible(copy.native, is_visible)
+            copy.is_visible = is_visible
 
     def nodes_of(self, object_names: list[str]) -> list[Any]:
         """The node that each object of an object map was drawn for, or None."""

@@ -69,10 +69,10 @@ class OffscreenRenderer:
                          "light": "shadowed" if flags & RenderFlags.SHADOWS_ALL else "fast"}
             return self._native.draw(self._mirror.native, keywords, scene.bg_color.tolist(), channels,
                                      not flags & RenderFlags.FLAT)
-        depth, objects, names = self._native.draw_maps(self._mirror.native, keywords | _FOR_MAPS)
+        depth, names = self._native.draw_maps(self._mirror.native, keywords | _FOR_MAPS)
         if labels is None or flags & RenderFlags.DEPTH_ONLY:
             return depth
-        return self._palette(names, labels)[:, :channels].take(objects.astype(np.intp), axis=0), depth
+        return self._native.paint_objects(self._palette(names, labels), channels), depth
 
     def delete(self) -> None:
         """Frees the renderer's memory. It can still be used."""

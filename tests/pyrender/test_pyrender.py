@@ -84,6 +84,15 @@ def test_segments_show_only_their_nodes():
     assert np.unique(render(scene, Flags.SEG, {back: 9, front: 20})[0]).tolist() == [0, 20]
 
 
+def test_a_mesh_finer_than_the_pixels_has_no_holes_in_its_depth_also_with_vertices_on_their_centres():
+    x, y = np.meshgrid(np.arange(41) / 4 - 5.5, np.arange(41) / 4 - 5.5)
+    corners = np.arange(41 * 41).reshape(41, 41)[:-1, :-1].reshape(-1, 1)
+    sheet = pyrender.Primitive(np.c_[x.ravel(), y.ravel(), 0 * x.ravel()], indices=corners + [0, 1, 42, 0, 42, 41])
+    scene, _ = scene_of(pyrender.Mesh([sheet]), camera=pyrender.OrthographicCamera(16, 8))
+    depth = render(scene, Flags.DEPTH_ONLY)
+    assert (depth > 0).sum() == 100 and (depth[3:13, 10:20] > 0).all()
+
+
 @pytest.mark.parametrize("camera, rows, columns", [
     (pyrender.IntrinsicsCamera(6, 9, 10, 5), (2, 7), (8, 11)),
     (pyrender.OrthographicCamera(7, 2), (4, 11), (12, 19)),

@@ -136,8 +136,13 @@ void Binner::project_vertices() {
   const int culled_side = instance.cull == scene::Cull::back ? 1 : instance.cull == scene::Cull::front ? 0 : -1;
   int shows = static_cast<int>(area != 0) & static_cast<int>(back != culled_side);
   if (wanted_ == Wanted::at_centres) {
-    const auto columns = centres_among(c[0]->x, c[1]->x, c[2]->x), rows = centres_among(c[0]->y, c[1]->y, c[2]->y);
-    shows &= static_cast<int>(columns.first != columns.second) & static_cast<int>(rows.first != rows.second);
+    // A triangle owns no centre on its right or its bottom, so one between two neighbouring centres covers none.
+    const auto passes_centre = [](std::int32_t first, std::int32_t second, std::int32_t third) {
+      constexpr int kBias = (1 << (kSubpixelBits - 1)) - 1;
+      const int differing_bits = ((first + kBias) ^ (second + kBias)) | ((first + kBias) ^ (third + kBias));
+      return static_cast<int>(differing_bits >> kSubpixelBits != 0);
+    };
+    shows &= passes_centre(c[0]->x, c[1]->x, c[2]->x) & passes_centre(c[0]->y, c[1]->y, c[2]->y);
   }
   static_assert(Shape::unseen == Shape{0} && Shape::back == Shape{static_cast<int>(Shape::front) + 1});
   return static_cast<Shape>(shows * (static_cast<int>(Shape::front) + back));

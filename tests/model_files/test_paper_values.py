@@ -124,4 +124,5 @@ def test_glass_on_a_clear_background_is_neither_gone_nor_opaque(tmp_path, thickn
     assert clear[3] == round(0.04 * 255) and clear[:3].min() > 128
     assert_shows(centre(tint=(1, 0.75, 0.5)), (1, 0.5, 0), alpha=0.5)
     assert_shows(centre(tint=(1, 0, 0)), (1, 0, 0), alpha=5 / 6)
-    assert centre(roughness=0.5)[3] == pytest.approx(0.35 * 255, abs=4)
+    veil = 0.7 * (0.5 ** 2 if thickness else 0.5)
+    assert centre(roughness=0.5)[3] == pytest.approx(veil * 255, abs=4)

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "base/pool.h"
@@ -138,6 +139,12 @@ struct alignas(64) EdgeSample {
   bool is_clear = false;  // it adds no light and stops none, as on the rim of most cards, so it needs no weight
 };
 
+/// The space between two parallel planes that holds a layer.
+struct Slab {
+  float middle, dx, dy;     // a plane's depth at the tile's centre, and its slopes
+  float nearest, farthest;  // the layer's depths less the plane's
+};
+
 /// The pixels that a translucent patch fills. A patch that covers a pixel twice makes two layers.
 struct Layer {
   alignas(64) PerPixel<std::uint32_t> triangles;
@@ -153,6 +160,7 @@ struct Layer {
   std::uint64_t rank;
   bool meets_dense;  // whether it may cross the dense layer, or lie in its plane
   bool has_planes;
+  std::optional<Slab> slab;
 };
 
 /// A pixel's fragments are sorted from front to back by `bound`, the greatest inverse depth that each may have.

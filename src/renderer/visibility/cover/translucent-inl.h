@@ -123,7 +123,7 @@ class TranslucentSink {
     layer.pixels = {};
     layer.range = range_, layer.reach = std::min(reach, range_.farthest);
     layer.rank = coplanar_rank(tile_, triangle);
-    layer.meets_dense = layer.has_planes = false;
+    layer.meets_dense = layer.has_planes = false, layer.slab.reset();
     return layer;
   }
 

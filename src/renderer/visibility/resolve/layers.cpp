@@ -9,6 +9,7 @@
 #include <hwy/foreach_target.h>
 
 #include "renderer/raster/area-inl.h"
+#include "renderer/raster/mask_points-inl.h"
 #include "renderer/visibility/cover/pixel_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -28,7 +29,7 @@ class LayerResolve {
   explicit LayerResolve(Tile& tile) : tile_(tile), layers_(tile.layers), count_(tile.layers.size()) {
     Layer& dense = layers_.append();
     dense.pixels = tile.dense_pixels, dense.batch = nullptr;
-    dense.range = {0, 0}, dense.rank = 0, dense.meets_dense = dense.has_planes = false;
+    dense.range = {0, 0}, dense.rank = 0, dense.meets_dense = dense.has_planes = false, dense.slab.reset();
     for (unsigned at = 0; at < kTilePixels; at += kLanes) {
       const auto triangles = hn::Load(kU, &tile.buffer.dense_triangles[at]);
       hn::Store(hn::IfThenElseZero(lanes_in(kU, dense.pixels, at), triangles), kU, &dense.triangles[at]);
@@ -55,6 +56,8 @@ class LayerResolve {
   }
 
  private:
+  static constexpr float kNothing = 1e-12F;        // smaller products would soon be denormal, which is slow
+  static constexpr std::size_t kFewRivals = 6;     // so few are quicker to compare in each pixel than to settle
   static constexpr std::size_t kMostRivals = 512;  // with more, sorting each pixel's fragments is quicker
   static constexpr float kMostError = 1.0F / 128;  // of a pixel's weights
 
@@ -67,7 +70,6 @@ class LayerResolve {
   }
 
   HWY_INLINE void find_absorption(const TileInputs& inputs, int channel) {
-    constexpr float kNothing = 1e-12F;  // smaller products would soon be denormal, which is slow
     through_.fill(1);
     for (Layer& layer : layers_) {
 #pragma GCC unroll 16
@@ -103,6 +105,53 @@ class LayerResolve {
     });
   }
 
+  HWY_NOINLINE void find_slab(Layer& layer) const {
+    find_planes(layer);
+    const raster::Plane plane = tile_.depths[layer.triangles[*MaskPoints(load(layer.pixels)).begin()]].plane;
+    F nearest = splat(-INFINITY), farthest = splat(INFINITY);
+    for_each_vector_of(layer, [&](unsigned at) HWY_ATTR {
+      const M inside = lanes_in(kF, layer.pixels, at);
+      const F on_plane = hn::MulAdd(splat(plane.dx), load(&kPixels.x[at]),
+                                    hn::MulAdd(splat(plane.dy), load(&kPixels.y[at]), splat(plane.origin)));
+      const F slope = hn::Abs(load(&layer.dx[at]) - splat(plane.dx)) + hn::Abs(load(&layer.dy[at]) - splat(plane.dy));
+      // The second tolerance allows for the rounding here.
+      const F margin =
+          hn::MulAdd(slope, splat(0.5F), hn::MulAdd(load(&layer.tolerance[at]), splat(2), load(&layer.deviation[at])));
+      const F apart = load(&layer.depth[at]) - on_plane;
+      nearest = hn::IfThenElse(inside, hn::Max(nearest, apart + margin), nearest);
+      farthest = hn::IfThenElse(inside, hn::Min(farthest, apart - margin), farthest);
+    });
+    layer.slab = {plane.at(kTileSide / 2.0F, kTileSide / 2.0F), plane.dx, plane.dy,
+                  hn::GetLane(hn::MaxOfLanes(kF, nearest)), hn::GetLane(hn::MinOfLanes(kF, farthest))};
+  }
+
+  // Stacked panes that slope alike share a range of depths, though their order is the same all over the tile. This
+  // takes the rivals whose slabs do not meet the layer's off the list, and leaves in `dimmed_` what gets through those
+  // that are in front.
+  HWY_NOINLINE void settle_rivals(Layer& layer, const PerPixel<float>& let_through) {
+    if (!layer.slab) find_slab(layer);
+    const Slab own = *layer.slab;
+    dimmed_ = let_through;
+    std::size_t kept = 0;
+    for (Layer* rival : tile_.rivals) {
+      if (!rival->slab) find_slab(*rival);
+      const Slab& other = *rival->slab;
+      const float apart = other.middle - own.middle;
+      const float tilt = (std::abs(other.dx - own.dx) + std::abs(other.dy - own.dy)) * (kTileSide / 2.0F);
+      if (apart - tilt + other.farthest > own.nearest) {
+#pragma GCC unroll 16
+        for (unsigned at = 0; at < kTilePixels; at += kWideLanes) {
+          const Wide before = hn::Load(kWide, &dimmed_[at]);
+          const Wide after = hn::NegMulAdd(before, hn::Load(kWide, &rival->absorbs[at]), before);
+          hn::Store(hn::IfThenElseZero(after > wide(kNothing), after), kWide, &dimmed_[at]);
+        }
+      } else if (!(apart + tilt + other.nearest < own.farthest)) {
+        tile_.rivals[kept++] = rival;
+      }
+    }
+    tile_.rivals.resize(kept);
+  }
+
   // All the layers before `first` are in front of this one.
   HWY_INLINE void weigh(std::size_t number, std::size_t first) {
     Layer& layer = layers_[number];
@@ -115,13 +164,15 @@ class LayerResolve {
     for (std::size_t i = first; i < count_ && layers_[i].range.nearest >= layer.range.farthest; ++i)
       consider(layers_[i]);
     if (layer.meets_dense) consider(layers_[count_]);
+    const bool settles = rivals.size() > kFewRivals;
+    if (settles) settle_rivals(layer, layers_[first].let_through);
     if (rivals.size() > kMostRivals) {
       store(load(tile_.tangled) | load(layer.pixels), tile_.tangled);
       rivals.clear();
     }
     for (Layer* rival : rivals) find_planes(*rival);
     if (!rivals.empty()) find_planes(layer);
-    const PerPixel<float>& let_through = layers_[first].let_through;
+    const PerPixel<float>& let_through = settles ? dimmed_ : layers_[first].let_through;
     for_each_vector_of(layer, [&](unsigned at) HWY_ATTR {
       F weight = load(&let_through[at]);
       if (!rivals.empty()) weight = pass_rivals(layer, at, weight);
@@ -240,6 +291,7 @@ class LayerResolve {
   std::size_t count_;                    // without the dense layer
   alignas(64) PerPixel<float> through_;  // what all the layers let through
   alignas(64) PerPixel<float> stopped_;  // the same from the sum of their weights, as its complement
+  alignas(64) PerPixel<float> dimmed_;
   alignas(64) PerPixel<float> error_{};  // a bound on that of the weights
 };
 

@@ -90,7 +90,7 @@ def watch_memory(steps: int) -> None:
         visitor.remove()
         look = sheer.Material(texture=random.integers(0, 256, (8, 8, 3), np.uint8))
         visitor = scene.add(sheer.Mesh(positions, faces, uvs=positions[:, :2], material=look), parent=body)
-        scene.render(size=16, pose=moved(0, 0, 7))
+        scene.render(size=16, pose=moved(0, 0, 7), light="fast" if step % 100 else "shadowed")  # Shadows are slow.
         if step in (steps // 100, steps // 10, steps):
             print(f"after {step} steps, at most {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.1f} MiB")
 

@@ -94,10 +94,11 @@ geometry::ShadowMap contact_shadow(const geometry::View& view, const geometry::G
 void paint_shadow(const geometry::View& view, const geometry::ShadowMap& shadow, Image& picture) {
   const glm::dmat4 ground_from_world = glm::inverse(shadow.plane().world_from_ground);
   // The picture is fitted to the model alone, so its border may cut the shadow. The broad part of the shadow fades out
-  // before that border, over so wide a band that no line shows. What is darker than its surroundings shows contact, and
-  // lasts almost to the border.
+  // before that border, over so wide a band that no line shows. What is much darker than its surroundings shows
+  // contact, and lasts almost to the border.
   geometry::ShadowMap broad = shadow;
   broad.blur(0.2 * shadow.plane().margin);
+  const double radius = glm::length(shadow.plane().reach()) / 2;
   const double broad_band = 0.25 * std::min(view.width, view.height), contact_band = broad_band / 7;
   for_each_row_of_rays(
       view, [&](int y, glm::dvec3 origin, glm::dvec3 direction, glm::dvec3 origin_step, glm::dvec3 direction_step) {
@@ -114,10 +115,16 @@ void paint_shadow(const geometry::View& view, const geometry::ShadowMap& shadow,
             const glm::dvec2 shares = glm::smoothstep(glm::dvec2(0), band, to_border);
             return static_cast<float>(shares.x * shares.y);
           };
-          // The ground is foreshortened from top to bottom, and so is the band.
-          const glm::dvec2 band(broad_band, broad_band * std::max(-direction.y / glm::length(direction), 0.3));
+          // The ground is foreshortened from top to bottom, and so is the band. Each band widens away from the middle
+          // of the shadow, which leaves that an oval where the border would cut it straight.
+          const glm::dvec3 ray = glm::normalize(direction);
+          const glm::dvec2 spot(place.x, place.z), heading(ray.x, ray.z);
+          const double behind = glm::dot(spot, heading) / radius;
+          const double aside = (2.0 * x / view.width - 1) * glm::length(heading);
+          const glm::dvec2 band = broad_band * glm::dvec2(1.8 - 1 / (1 + 3 * behind * behind),
+                                                          std::max(-ray.y, 0.3) * (0.5 + 2.2 * aside * aside));
           if (to_border.x < band.x || to_border.y < band.y) {
-            const glm::vec3 around = glm::min(broad.at({place.x, place.z}), stopped);
+            const glm::vec3 around = glm::min(1.15F * broad.at(spot), stopped);
             stopped = around * fade(band) + (stopped - around) * fade(glm::dvec2(contact_band));
           }
           PremulRgba& pixel = picture.at(x, y);

@@ -18,7 +18,7 @@ void add_piece(const Casters& casters, const Casters::Triangle& triangle, const 
   std::array<glm::vec3, 3> corners{};
   for (int k = 0; k < 3; ++k) corners[k] = a * (1 - piece[k].x - piece[k].y) + b * piece[k].x + c * piece[k].y;
   const auto side = [&](int k) { return glm::distance(corners[k], corners[(k + 1) % 3]); };
-  const int longest = std::ranges::max({0, 1, 2}, {}, side);
+  const int longer = side(1) > side(0) ? 1 : 0, longest = side(2) > side(longer) ? 2 : longer;
   if (cuts_left > 0 && side(longest) > kLongestTexels * out.texel_size) {
     const glm::vec2 from = piece[longest], to = piece[(longest + 1) % 3], other = piece[(longest + 2) % 3];
     add_piece(casters, triangle, {from, (from + to) / 2.0F, other}, cuts_left - 1, task, out);

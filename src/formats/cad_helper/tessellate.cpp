@@ -76,7 +76,7 @@ struct ExactPart {
   std::vector<glm::dvec3> positions;
 };
 
-Tessellation round_to_floats(std::map<std::size_t, ExactPart> by_material) {
+Tessellation round_to_floats(std::map<std::size_t, ExactPart>&& by_material) {
   Tessellation result;
   std::vector<glm::dvec3> all;
   for (const auto& [material, part] : by_material) all.insert(all.end(), part.positions.begin(), part.positions.end());

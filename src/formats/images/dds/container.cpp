@@ -133,7 +133,7 @@ std::array<glm::vec4, 16> decode_float_unit(const Format& format, const std::uin
     std::memcpy(&halves, bytes, sizeof halves);
     block[0] = glm::unpackHalf4x16(halves);
   }
-  block[0] = glm::mix(block[0], glm::vec4(0), glm::isnan(block[0] - block[0]));  // Infinities give NaN too.
+  block[0] = glm::mix(block[0], glm::vec4(0), glm::isnan(block[0] * 0.0F));  // Infinities give NaN too.
   return block;
 }
 

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(sheer VERSION 1.1.0 LANGUAGES C CXX DESCRIPTION "A transparency renderer that needs no GPU")
+project(sheer VERSION 1.2.0 LANGUAGES C CXX DESCRIPTION "A transparency renderer that needs no GPU")
 
 option(SHEER_BUILD_TESTS "Build the tests, benchmarks and examples" ${PROJECT_IS_TOP_LEVEL})
 option(SHEER_BUILD_VIEWER "Build sheer-view, if SDL2 and Dear ImGui are there" ${PROJECT_IS_TOP_LEVEL})

@@ -33,7 +33,8 @@ class MeshBuilder {
     ImportedMaterial::MapRole role = ImportedMaterial::MapRole::covers;
     bool has_corner_colors = false, is_baked = false;
 
-    auto operator<=>(const Look&) const = default;
+    auto operator<=>(const Look&) const =
+        default;  // NOLINT(modernize-use-nullptr): it means the 0 that the compiler adds
   };
   struct Draft;
 

@@ -32,6 +32,7 @@ class Unit:
     files: list[Path]
     flags: list[str]
     names: set[str]
+    is_wide: bool  # A file that asks for wide vectors changes what the headers define.
 
 
 def flags_of(command: str) -> list[str]:
@@ -44,7 +45,8 @@ def unit_of(file: Path, flags: list[str]) -> Unit:
     text = file.read_text("utf-8")
     namespace = "".join(NAMESPACE.findall(text)[:1])
     names = {"".join(name) for name in DEFINITION.findall(text)}
-    return Unit([file], flags, {name if name == "main" else f"{namespace}::{name}" for name in names})
+    qualified = {name if name == "main" else f"{namespace}::{name}" for name in names}
+    return Unit([file], flags, qualified, "#define SHEER_WIDE_LANES" in text)
 
 
 def merged(singles: list[Unit]) -> list[Unit]:
@@ -54,7 +56,8 @@ def merged(singles: list[Unit]) -> list[Unit]:
         if STANDS_ALONE.search(single.files[0].read_text("utf-8")):
             alone.append(single)
             continue
-        fitting = (unit for unit in units if len(unit.files) < MOST_FILES and not unit.names & single.names)
+        fitting = (unit for unit in units
+                   if len(unit.files) < MOST_FILES and unit.is_wide == single.is_wide and not unit.names & single.names)
         if unit := next(fitting, None):
             unit.files += single.files
             unit.flags += [flag for flag in single.flags if flag not in unit.flags]

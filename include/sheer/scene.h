@@ -121,7 +121,7 @@ struct NodeId {
   std::uint64_t id = 0;
   std::size_t part = 0;  ///< From 1 for the nodes inside a model.
   explicit operator bool() const { return id != 0; }
-  auto operator<=>(const NodeId&) const = default;
+  auto operator<=>(const NodeId&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
 };
 
 /// Where a new node goes.

@@ -44,10 +44,10 @@ struct TexturedSquare {
 
 TEST(TexelDensity, IsThatOfTheSparsestDirectionAndTheLargestCopy) {
   TexturedSquare square;
-  EXPECT_NEAR(square.texels_per_pixel(), 512 / 32, 1e-6);
-  EXPECT_NEAR(square.texels_per_pixel({1, 4}), 512 / 32 / 4, 1e-6);
+  EXPECT_NEAR(square.texels_per_pixel(), 512.0 / 32, 1e-6);
+  EXPECT_NEAR(square.texels_per_pixel({1, 4}), 512.0 / 32 / 4, 1e-6);
   square.material.base_color_texture.uv_transform[0] *= 0.25F;
-  EXPECT_NEAR(square.texels_per_pixel(), 256 / 32, 1e-6);
+  EXPECT_NEAR(square.texels_per_pixel(), 256.0 / 32, 1e-6);
 }
 
 TEST(TexelDensity, IsZeroWhereMoreThanATraceOfTheSurfaceReadsSingleTexels) {

@@ -141,6 +141,7 @@ TEST(SetUp, ABlockCoversWhatEdgeFunctionsInDoubleSay) {
       if (round % 7 == 0) v[(round + 2) % 3].x = v[round % 3].x;
       v[1].inverse_depth = 3;
       std::vector<glm::vec3> p;
+      p.reserve(v.size());
       for (const ScreenVertex& vertex : v) p.emplace_back(vertex.x / kSubpixels - 16, vertex.y / kSubpixels - 32, 0);
 
       const Coverage found = cover_in_block({&v[0], &v[1], &v[2]}, round % 8, 1, 2, false);

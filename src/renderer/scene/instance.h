@@ -50,7 +50,7 @@ struct Instance {
   struct Identity {
     std::uint64_t node = 0;
     std::uint32_t model_node = 0, copy = 0, primitive = 0;
-    auto operator<=>(const Identity&) const = default;
+    auto operator<=>(const Identity&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
   };
   Identity identity{};
   bool faces_camera = false;  // its triangles stand for points, lines or edges, and were made for one view

@@ -33,8 +33,7 @@ class MeshBuilder {
     ImportedMaterial::MapRole role = ImportedMaterial::MapRole::covers;
     bool has_corner_colors = false, is_baked = false;
 
-    auto operator<=>(const Look&) const =
-        default;  // NOLINT(modernize-use-nullptr): it means the 0 that the compiler adds
+    auto operator<=>(const Look&) const = default;  // NOLINT(modernize-use-nullptr): not a pointer
   };
   struct Draft;
 

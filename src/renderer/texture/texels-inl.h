@@ -32,8 +32,20 @@ class SrgbDecoder {
 
   HWY_INLINE Words operator()(Words encoded) const {
     const Words past = hn::SaturatedSub(encoded, knee_);
+#if HWY_ARCH_WASM
+    // WebAssembly's MulHigh takes a dozen instructions, so this is the same sum in signed, rounded products of halves.
+    // What would not fit a signed word is negated or taken apart.
+    const auto product = [](Words a, Words b) {
+      const hn::RebindToSigned<decltype(kWords)> signed_words;
+      return hn::BitCast(kWords, hn::MulFixedPoint15(hn::BitCast(signed_words, a), hn::BitCast(signed_words, b)));
+    };
+    const Words half = hn::ShiftRight<1>(past), square = product(half, half);
+    const Words rest = word(19918 - 16384) + product(half, word(17463) - product(half, word(4239)));
+    return hn::ShiftRight<1>(square) + product(square, rest) - product(hn::ShiftRight<1>(encoded), word(0) - slope_);
+#else
     const Words factor = word(19918) + hn::MulHigh(past, word(17463) - hn::MulHigh(past, word(4239)));
     return hn::MulHigh(encoded, slope_) + hn::MulHigh(hn::MulHigh(past, past), factor);
+#endif
   }
 
  private:

@@ -28,7 +28,7 @@ async function medianTime(work) {
 }
 
 function frameTime(program, model) {
-  const words = ["bench", model, "--size", SIZE, "--light", "fast", "--frames", 7, "--json"];
+  const words = ["bench", model, "--size", SIZE, "--light", "fast", "--frames", 15, "--json"];
   return JSON.parse(execFileSync(program, words, { stdio: ["ignore", "pipe", "ignore"] })).median_ms;
 }
 
@@ -49,7 +49,7 @@ async function startThree(model) {
     "--disable-background-networking", "--disable-component-update", "--disable-sync", `--user-data-dir=${profile}`,
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--remote-debugging-pipe",
     ...(process.getuid?.() === 0 ? ["--no-sandbox"] : []), `http://127.0.0.1:${server.address().port}/`,
-  ], { stdio: ["ignore", "ignore", "ignore", "pipe", "pipe"] });
+  ], { detached: true, stdio: ["ignore", "ignore", "ignore", "pipe", "pipe"] });
   let [waiting] = await once(server, "ready");
   return {
     async draw() {
@@ -60,10 +60,10 @@ async function startThree(model) {
       fs.writeFileSync(inCheckout("build/wasm/three/three.png"), png);
     },
     async stop() {
-      browser.kill();
+      process.kill(-browser.pid, "SIGKILL");
       await once(browser, "exit");
       server.close().closeAllConnections();
-      fs.rmSync(profile, { recursive: true, force: true, maxRetries: 9 });
+      await fs.promises.rm(profile, { recursive: true, force: true, maxRetries: 9 });
     },
   };
 }

@@ -44,5 +44,5 @@ useDisk(module, process.cwd());
 writeRawBytes(module, 1);
 writeRawBytes(module, 2);
 // So that `onExit` is called, also when the thread of --timeout ends the program.
-module.__emscripten_runtime_keepalive_clear?.();
+module.__emscripten_runtime_keepalive_clear();
 process.exit(module.callMain(words));

@@ -10,7 +10,7 @@ from pathlib import Path
 INCLUDE = re.compile(r'^\s*#\s*(?:include|define\s+HWY_TARGET_INCLUDE)\s*([<"])([^>"]+)[>"]', re.MULTILINE)
 DECLARATION = re.compile(r"^sheer_(module|client)\(\w+(?:\s+USES([\sa-z_]+))?", re.MULTILINE)
 # For each folder of src/, the other folders and the single modules that its modules may use.
-MAY_USE = {
+MAY_USE: dict[str, set[str]] = {
     "base": set(),
     "renderer": {"base"},
     "formats": {"base", "scene"},
@@ -59,7 +59,7 @@ def graph_faults(folders: dict[str, Folder]) -> Iterator[str]:
     for name, folder in folders.items():
         if not folder.kind:
             yield f"{name}: its CMakeLists.txt calls neither sheer_module nor sheer_client"
-        allowed = {*MAY_USE.get(folder.group, set()), folder.group}
+        allowed = MAY_USE.get(folder.group, set()) | {folder.group}
         for used in sorted(folder.uses):
             if used not in folders or folders[used].kind != "module" or not {used, folders[used].group} & allowed:
                 yield f"{name}: may not use {used}"

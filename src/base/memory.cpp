@@ -10,6 +10,7 @@
 #include <chrono>
 #include <cstdint>
 #include <cstdlib>
+#include <cstring>
 #include <new>
 
 namespace sheer {
@@ -47,6 +48,8 @@ void populate(void* block, std::size_t bytes) {
 
 constexpr std::size_t kLineBytes = 64;
 
+std::atomic<bool> is_short_run = false;
+
 /// The first cache line that starts within an allocation. The byte before it says how far back the allocation starts.
 void* align(void* allocated) {
   if (allocated == nullptr) throw std::bad_alloc();
@@ -68,7 +71,7 @@ void advise_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_
 
 void give_up_huge_pages_when_slow() {
 #ifdef __linux__
-  times_huge_pages = true;
+  times_huge_pages = is_short_run = true;
   release_block(allocate_prefaulted(2 * kHugePageBytes));  // This tries the heap's next pages.
 #endif
 }
@@ -82,6 +85,9 @@ void prefault([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) 
 }
 
 void* allocate_zeroed(std::size_t bytes) {
+  // The C library would clear a block of this size itself, and so take its pages one by one, with nobody to time them.
+  constexpr std::size_t kMostCleared = std::size_t{32} << 20;
+  if (is_short_run && bytes < kMostCleared) return std::memset(allocate_prefaulted(bytes), 0, bytes);
   void* const block = align(bytes < SIZE_MAX - kLineBytes ? std::calloc(bytes + kLineBytes, 1) : nullptr);
   advise_huge_pages(block, bytes);
   return block;

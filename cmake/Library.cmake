@@ -22,7 +22,7 @@ foreach(header IN LISTS public_headers)
     if(declaration MATCHES "class ")
       # All members but the private 5State.
       foreach(scope _ZN5sheer${length}${name} _ZNK5sheer${length}${name})
-        string(APPEND exports "${scope}[!5]*;\n${scope}5[!S]*;\n")
+        string(APPEND exports "${scope}[^5]*;\n${scope}5[^S]*;\n")
       endforeach()
     else()
       string(APPEND exports "_ZN5sheer${length}${name}[BE]*;\n")

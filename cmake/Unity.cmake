@@ -13,8 +13,8 @@ function(sheer_compile_for_demo target)
   endif()
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
-    file(STRINGS ${source} is_kernel REGEX "^#define HWY_TARGET_INCLUDE")
-    if(is_kernel AND NOT target MATCHES "sheer_(layers|splat|trace)") # The demo runs none of their kernels.
+    file(STRINGS ${source} is_kernel REGEX "^(#define HWY_TARGET_INCLUDE|HWY_BEFORE_NAMESPACE)")
+    if(is_kernel) # Some of the intrinsics do not compile without optimisation.
       set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS -Og SKIP_PRECOMPILE_HEADERS ON)
     endif()
   endforeach()

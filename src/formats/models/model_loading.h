@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "base/tasks.h"
 #include "formats/models/sandbox.h"
 #include "sheer/scene.h"
 
@@ -39,15 +40,5 @@ class Loading {
   std::set<std::string> seen_;
   int faulty_lines_ = 0;
 };
-
-/// Work for any thread, with a guess at how long it takes, in bytes.
-struct Task {
-  std::uint64_t cost = 0;
-  std::function<void()> work;
-};
-
-/// Runs the tasks in parallel, the longest first. If some throw, the error of the first in `tasks` is the one passed
-/// on.
-void run_tasks(const std::vector<Task>& tasks);
 
 }  // namespace sheer::models

@@ -176,6 +176,8 @@ class CauseFinder {
     for (const auto& [side, coverage] : covered) {
       const Contribution& shares = shares_.at(side);
       if (!is_partial(coverage.right) || std::abs(coverage.here - coverage.right) < kCoverageError) continue;
+      // Several layers of one object add up to more than the pixel, which says nothing about an edge.
+      if (coverage.here > 1 + kCoverageError) continue;
       if (std::abs(shares.here - shares.right) <= kStep || ++said > kMostOfOneKind) continue;
       found_.push_back(fmt::format("\"{}\" covers {} of the pixel, and with --aa {} it counts as {}.",
                                    std::get<1>(side), percent(coverage.right), to_string(pixel_.plan.aa),

@@ -46,7 +46,7 @@ Art make_art(int width, int height, unsigned hue, const Alpha& alpha_at) {
   return {LayerImage(Pixels{width, height, std::move(samples)}), image};
 }
 
-struct Stack {
+struct LayerStack {
   Composition composition{.size = {kWidth, kHeight}};
   std::vector<PixmanImage> images;  // one for each layer
 
@@ -60,7 +60,7 @@ struct Stack {
 enum class Sprites { discs, squares, faded, turned };
 
 /// 2,000 of 16 sprites, 64 to 192 pixels wide: soft discs, or squares with no clear or opaque texel to skip.
-Stack sprites(Sprites kind) {
+LayerStack sprites(Sprites kind) {
   std::mt19937 random(1);
   std::vector<Art> arts;
   for (int i = 0; i < 16; ++i) {
@@ -70,7 +70,7 @@ Stack sprites(Sprites kind) {
       return kind == Sprites::squares ? 0.6 - 0.7 * distance : 0.8 - 1.6 * distance;
     }));
   }
-  Stack stack;
+  LayerStack stack;
   for (int i = 0; i < 2000; ++i) {
     Layer layer{.at = {random() % kWidth - 64.0F, random() % kHeight - 64.0F}};
     if (kind == Sprites::faded) layer.opacity = (50 + random() % 200) / 255.0F;
@@ -81,7 +81,7 @@ Stack sprites(Sprites kind) {
 }
 
 /// 100 of 20 windows, from 480x270 to 1280x720, with round corners. One in five is translucent.
-Stack panels() {
+LayerStack panels() {
   std::mt19937 random(2);
   std::vector<Art> arts;
   for (int i = 0; i < 20; ++i) {
@@ -93,7 +93,7 @@ Stack panels() {
       return (i % 5 == 0 ? 0.7 : 1) * std::min(1.0, 12.5 - std::hypot(past(x, width), past(y, height)));
     }));
   }
-  Stack stack;
+  LayerStack stack;
   for (std::size_t i = 0; i < 100; ++i) {
     const Art& art = arts[i % arts.size()];
     const Size size = art.ours.size();
@@ -123,7 +123,7 @@ void draw_with_pixman(const Layer& layer, pixman_image_t* image, pixman_image_t*
                            size.width + 2 * margin, size.height + 2 * margin);
 }
 
-void draw_with_pixman(const Stack& stack, pixman_image_t* target) {
+void draw_with_pixman(const LayerStack& stack, pixman_image_t* target) {
   pixman_fill(pixman_image_get_data(target), kWidth, 32, 0, 0, kWidth, kHeight, 0);
   for (std::size_t i = stack.images.size(); i-- > 0;) {
     draw_with_pixman(stack.composition.layers[i], stack.images[i].get(), target);
@@ -148,7 +148,7 @@ void time_into(double& least_ms, const Work& work) {
   }
 }
 
-void beside_pixman(benchmark::State& state, const Stack& stack) {
+void beside_pixman(benchmark::State& state, const LayerStack& stack) {
   const PixmanImage target = own(pixman_image_create_bits(PIXMAN_a8r8g8b8, kWidth, kHeight, nullptr, 0));
   Image out;
   double pixman_ms = INFINITY, one_ms = INFINITY, two_ms = INFINITY;

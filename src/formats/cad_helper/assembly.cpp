@@ -110,7 +110,10 @@ class AssemblyReader {
   auto face_materials(const TDF_Label& part) {
     Labels found;
     Shapes::GetSubShapes(part, found);
-    std::vector<TDF_Label> pieces(found.begin(), found.end());
+    // In Open CASCADE 8 the sequence's iterators cannot be subtracted, as a vector's constructor would do.
+    std::vector<TDF_Label> pieces;
+    pieces.reserve(found.Length());
+    for (const TDF_Label& piece : found) pieces.push_back(piece);
     std::ranges::stable_sort(pieces, {}, [](const TDF_Label& piece) { return Shapes::GetShape(piece).ShapeType(); });
     NCollection_DataMap<TopoDS_Shape, std::optional<std::size_t>, TopTools_ShapeMapHasher> materials;
     for (const TDF_Label& piece : pieces) {  // the larger first, so that the smaller have the last word

@@ -64,8 +64,12 @@ def copy_licences(environment: Path, names: set[str], to: Path) -> None:
         if not files.intersection(package["files"]):
             continue
         lines.append(f"{package['name']} {package['version']}: {package['license']}\n")
-        unpacked = Path(package["extracted_package_dir"])
-        texts = next(filter(Path.is_dir, [unpacked / "info/licenses", unpacked / "share/licenses"]), None)
+        # A project that is split into packages may keep the text in the main one, as freetype does for libfreetype6.
+        mains = [other for other in packages if other["name"] in package["name"] and
+                 (other["version"], other["license"]) == (package["version"], package["license"])]
+        places = (Path(one["extracted_package_dir"], folder, "licenses")
+                  for one in [package, *mains] for folder in ("info", "share"))
+        texts = next(filter(Path.is_dir, places), None)
         if texts is None:
             sys.exit(f"bundle: the package {package['name']} has no text of its licence")
         shutil.copytree(texts, to / package["name"], dirs_exist_ok=True)

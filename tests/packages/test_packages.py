@@ -147,8 +147,10 @@ def test_each_wheel_is_manylinux_2_28_under_40_mb_with_its_licences():
         assert int(shown.split('platform tag: "manylinux_2_')[1].split("_")[0]) <= 28
         names = " ".join(zipfile.ZipFile(wheel).namelist())
         assert "/tbb/LICENSE" in names and "/libstdcxx/GPL-3" in names
-        if "denoiser" not in wheel.name:
+        if wheel.name.startswith("sheer-"):
             assert wheel.stat().st_size < 40e6 and "/embree/LICENSE" in names and "licences/stb.txt" in names
+        elif wheel.name.startswith("sheer_cad-"):
+            assert wheel.stat().st_size < 40e6 and "/occt/LICENSE" in names
 
 
 @portable
